@@ -1,0 +1,51 @@
+"""The errors that symfluid raises on purpose, and help for wording them."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class SymfluidError(Exception):
+    """Base class of every error that symfluid raises on purpose."""
+
+
+class ModelError(SymfluidError, ValueError):
+    """The input does not describe a model, or a question about one."""
+
+
+class UnstableError(ModelError):
+    """The model has no stationary law."""
+
+
+class PrecisionError(SymfluidError):
+    """Fewer digits could be verified than were asked for; ``reached`` says how many."""
+
+    def __init__(self, message: str, reached: int = 0) -> None:
+        super().__init__(message)
+        self.reached = reached
+
+
+class TooLargeError(SymfluidError):
+    """The work would pass one of the limits in ``symfluid.settings``."""
+
+
+class UnsupportedError(SymfluidError):
+    """The theory does not cover this question."""
+
+
+def shorten(value: object, width: int = 60) -> str:
+    """``repr(value)``, cut to fit in a message."""
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def suggest(wrong: object, choices: Iterable[object]) -> str:
+    """A sentence that offers the choice nearest to ``wrong``, and lists the choices."""
+    known = {str(choice).casefold(): choice for choice in choices}
+    if not known:
+        return "There are none to choose from."
+    listed = ", ".join(repr(choice) for choice in list(known.values())[:12])
+    listed = f"The choices are {listed}{', ...' if len(known) > 12 else '.'}"
+    nearest = difflib.get_close_matches(str(wrong).casefold(), known, n=1, cutoff=0.5)
+    return f"Did you mean {known[nearest[0]]!r}? {listed}" if nearest else listed
