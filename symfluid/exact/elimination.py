@@ -1,0 +1,130 @@
+"""Gaussian elimination on sparse rows, each a mapping from column to nonzero entry.
+
+Entries may be of any type with the arithmetic that a function asks for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from symfluid.exact.graphs import components
+
+Row = dict[int, Any]
+Solver = Callable[[list[Row], list[Any]], list[Any]]
+
+
+def solve_by_blocks(rows: Sequence[Row], rhs: Sequence[Any], solve_block: Solver) -> list[Any]:
+    """Solve one irreducible diagonal block at a time. The diagonal must have no zero."""
+    solution: dict[int, Any] = {}
+    for block in components(dict(enumerate(rows))):
+        local = {unknown: i for i, unknown in enumerate(block)}
+        inner, values = [], []
+        for unknown in block:
+            row, value = rows[unknown], rhs[unknown]
+            inner.append({local[j]: entry for j, entry in row.items() if j in local})
+            values.append(value - sum(e * solution[j] for j, e in row.items() if j not in local))
+        solution.update(zip(block, solve_block(inner, values)))
+    return [solution[i] for i in range(len(rows))]
+
+
+def is_narrow(rows: Sequence[Row]) -> bool:
+    """Whether the band is so narrow that sparse elimination beats FLINT's dense solver."""
+    width = max(abs(i - j) for i, row in enumerate(rows) for j in (i, *row))
+    return 8 * width * width < len(rows)
+
+
+def _subtract(row: Row, factor: Any, other: Row) -> None:
+    for column, entry in other.items():
+        row[column] = row.get(column, 0) - factor * entry
+        if row[column] == 0:
+            del row[column]
+
+
+def _triangular_rows(rows: Sequence[Row]) -> Iterator[tuple[Any, Row]]:
+    """Each pivot and the rest of its row, without row exchanges."""
+    done: list[tuple[Any, Row]] = []
+    for i, original in enumerate(rows):
+        row = dict(original)
+        while (column := min(row, default=i)) < i:
+            pivot, rest = done[column]
+            _subtract(row, row.pop(column) / pivot, rest)
+        done.append((row.pop(i, 0), row))
+        yield done[-1]
+
+
+def pivots(rows: Sequence[Row]) -> Iterator[Any]:
+    """The ratios of successive leading principal minors. Stop at the first zero."""
+    return (pivot for pivot, _ in _triangular_rows(rows))
+
+
+def solve_without_exchanges(rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+    """Solve a system whose leading principal minors are not zero, as those of an M-matrix."""
+    size = len(rows)
+    upper = list(_triangular_rows([{**row, size: value} for row, value in zip(rows, rhs)]))
+    solution: dict[int, Any] = {size: -1}
+    for i in reversed(range(size)):
+        pivot, rest = upper[i]
+        solution[i] = -sum(entry * solution[j] for j, entry in rest.items()) / pivot
+    return [solution[i] for i in range(size)]
+
+
+def extend_basis(basis: dict[int, Row], vector: Row) -> bool:
+    """Add ``vector`` to an echelon basis, keyed by leading column. False if it is in the span."""
+    vector = {column: entry for column, entry in vector.items() if entry != 0}
+    while vector:
+        column = min(vector)
+        if column not in basis:
+            basis[column] = vector
+            return True
+        _subtract(vector, vector[column] / basis[column][column], basis[column])
+    return False
+
+
+def fraction_free_solve(
+    rows: Sequence[Row], columns: Sequence[Sequence[Any]], one: Any
+) -> tuple[Any, list[list[Any]]]:
+    """``det(A)`` and ``adj(A) b`` for each ``b`` in ``columns``, over a polynomial ring.
+
+    This is Bareiss' (1968) elimination, in which every division is exact. A row is rescaled only
+    when it is next used, so that a sparse matrix stays cheap. A singular matrix gives ``(0, [])``.
+    """
+    size = len(rows)
+    work = [dict(row) for row in rows]
+    for k, column in enumerate(columns):
+        for row, entry in zip(work, column):
+            if entry != 0:
+                row[size + k] = entry
+    divisors = [one] * size
+    waiting, order, pivot, sign = list(range(size)), [], one, 1
+    for step in range(size):
+        candidates = [i for i in waiting if step in work[i]]
+        if not candidates:
+            return 0 * one, []
+        chosen = min(candidates, key=lambda i: (len(work[i][step]), len(work[i])))
+        sign *= (-1) ** waiting.index(chosen)
+        waiting.remove(chosen)
+        if divisors[chosen] is not pivot:
+            work[chosen] = {j: e * pivot / divisors[chosen] for j, e in work[chosen].items()}
+        pivot = work[chosen].pop(step)
+        order.append((pivot, work[chosen]))
+        for i in candidates:
+            if i != chosen:
+                factor = work[i].pop(step)
+                scaled = {j: entry * pivot for j, entry in work[i].items()}
+                _subtract(scaled, factor, work[chosen])
+                work[i] = {j: entry / divisors[i] for j, entry in scaled.items()}
+                divisors[i] = pivot
+    solutions = [_back_substitute(order, size + k) for k in range(len(columns))]
+    return sign * pivot, [[sign * entry for entry in solution] for solution in solutions]
+
+
+def _back_substitute(order: list[tuple[Any, Row]], column: int) -> list[Any]:
+    size, (determinant, last) = len(order), order[-1]
+    zero = 0 * determinant
+    solution = [zero] * (size - 1) + [last.get(column, zero)]
+    for i in reversed(range(size - 1)):
+        pivot, rest = order[i]
+        known = sum(entry * solution[j] for j, entry in rest.items() if j < size)
+        solution[i] = (determinant * rest.get(column, zero) - known) / pivot
+    return solution

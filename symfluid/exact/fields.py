@@ -1,0 +1,234 @@
+"""Exact fields in which SymPy values can be computed with at FLINT's speed.
+
+A field converts an expression when called, solves linear systems, and expresses its elements in
+SymPy again. Elements have ``+ - * / **`` and ``==``, also with Python integers.
+
+>>> a, b = sympy.symbols("a b")
+>>> field = field_for([a, b])
+>>> field.express(field(a**2 - b**2) / field(a**2 + 2 * a * b + b**2))
+(a - b)/(a + b)
+
+Anything that is not rational, such as ``sqrt(2)`` or ``exp(-a)``, is one more variable. Sums,
+products and quotients stay right; only a test for zero can miss a relation such as
+``sqrt(2)**2 == 2``, so ``express`` refuses a denominator that vanishes through one.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+import flint
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact import building
+from symfluid.exact.elimination import (
+    Row,
+    fraction_free_solve,
+    is_narrow,
+    solve_by_blocks,
+    solve_without_exchanges,
+)
+from symfluid.exact.rational_functions import Polynomial, RationalFunction, Ring
+
+_FACTOR_UP_TO = 300  # terms; a longer numerator only has its common monomial pulled out
+
+
+class Arithmetic(Protocol):
+    """What a recursion needs, of an exact field or of ball arithmetic."""
+
+    def __call__(self, value: Any) -> Any: ...
+
+    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+        """Solve a sparse system whose leading principal minors are not zero."""
+
+
+class Rationals:
+    """The rational numbers."""
+
+    def __call__(self, value: Any) -> Any:
+        return flint.fmpq(value) if isinstance(value, int) else flint.fmpq(value.p, value.q)
+
+    def express(self, value: Any) -> Expr:
+        return building.rational(flint.fmpq(value))
+
+    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+        return solve_by_blocks(rows, rhs, self._solve_block)
+
+    def _solve_block(self, rows: list[Row], rhs: list[Any]) -> list[Any]:
+        if is_narrow(rows):
+            return solve_without_exchanges(rows, rhs)
+        matrix = flint.fmpq_mat(len(rows), len(rows))
+        for i, row in enumerate(rows):
+            for j, entry in row.items():
+                matrix[i, j] = entry
+        return list(matrix.solve(flint.fmpq_mat(len(rhs), 1, rhs)).entries())
+
+
+def _is_compound(expr: Expr) -> bool:
+    return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
+
+
+def _split_power(leaf: Expr) -> tuple[tuple[Expr, Expr], Expr]:
+    """``leaf`` as a rational power of ``base**exponent``."""
+    base, exponent = leaf.as_base_exp()
+    multiple, exponent = exponent.as_coeff_Mul(rational=True)
+    return (base, exponent), multiple
+
+
+def _leaves(expressions: Iterable[Expr]) -> set[Expr]:
+    found, seen, stack = set(), set(), list(expressions)
+    while stack:
+        expr = stack.pop()
+        if not isinstance(expr, int) and not expr.is_Rational and expr not in seen:
+            seen.add(expr)
+            if _is_compound(expr):
+                stack.extend(expr.args)
+            else:
+                found.add(expr)
+    return found
+
+
+class Functions:
+    """Rational functions of the symbols and irrational parts of some expressions."""
+
+    def __init__(self, expressions: Iterable[Expr]) -> None:
+        multiples = defaultdict(list)
+        for leaf in _leaves(expressions):
+            key, multiple = _split_power(leaf)
+            multiples[key].append(multiple)
+        # Powers of one base share a variable, so that sqrt(a) and a stay related.
+        self._units = {}
+        for key in sorted(multiples, key=sympy.default_sort_key):
+            unit = sympy.Rational(1, math.lcm(*(m.q for m in multiples[key])))
+            if key[0] is sympy.E:
+                unit *= math.gcd(*(m.p for m in multiples[key]))
+                unit *= -1 if min(multiples[key]) < 0 else 1
+            self._units[key] = unit
+        self.generators = [base ** (power * unit) for (base, power), unit in self._units.items()]
+        self.ring = Ring(max(len(self.generators), 1))
+        self._variables = dict(zip(self._units, self.ring.context.gens()))
+        self._plain = all(generator.is_Symbol for generator in self.generators)
+        self._expressed: dict[int, Expr] = {}
+
+    def __call__(self, value: Any) -> RationalFunction:
+        if isinstance(value, int) or value.is_Rational:
+            return self.lift(self.ring.context.constant(Rationals()(value)))
+        if value.is_Add:
+            parts = [self(term) for term in value.args]
+            while len(parts) > 1:  # in pairs, so that a long sum is not copied once per term
+                parts = [sum(parts[i + 1 : i + 2], parts[i]) for i in range(0, len(parts), 2)]
+            return parts[0]
+        if value.is_Mul:
+            return math.prod(map(self, value.args[1:]), start=self(value.args[0]))
+        if _is_compound(value):
+            return self(value.base) ** int(value.exp)
+        key, multiple = _split_power(value)
+        return self.lift(self._variables[key]) ** int(multiple / self._units[key])
+
+    def lift(self, polynomial: Polynomial) -> RationalFunction:
+        return RationalFunction(self.ring, polynomial)
+
+    def expand(self, polynomial: Polynomial) -> Expr:
+        """A polynomial as a SymPy sum of monomials."""
+        return building.polynomial(polynomial, self.generators)
+
+    def express(self, value: Any) -> Expr:
+        if isinstance(value, int):
+            return sympy.Integer(value)
+        if value.numerator.is_zero():
+            return sympy.S.Zero
+        if len(value.numerator) <= _FACTOR_UP_TO:
+            constant, factors = value.numerator.factor()
+        else:
+            monomial = value.numerator.term_content()
+            rest = value.numerator / monomial
+            constant = flint.fmpq(1, math.lcm(*(int(c.q) for c in rest.coeffs())))
+            factors = [(monomial, 1), (rest / constant, 1)]
+        parts = [(self.expand(factor), int(power)) for factor, power in factors]
+        parts += [(self._denominator(index), -power) for index, power in value.powers.items()]
+        return _product(building.rational(constant), parts)
+
+    def _denominator(self, index: int) -> Expr:
+        if index not in self._expressed:
+            factor = self.expand(self.ring.factors[index])
+            if not self._plain and vanishes_numerically(factor):
+                raise UnsupportedError(
+                    "a relation between the irrational entries makes the closed form 0/0; "
+                    "use digits=, or give the entries as rationals"
+                )
+            self._expressed[index] = factor
+        return self._expressed[index]
+
+    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+        return solve_by_blocks(rows, rhs, self.solve_general)
+
+    def solve_general(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+        """Solve any nonsingular system; ``ZeroDivisionError`` for a singular one."""
+        cleared, scaled = [], []
+        for row, value in zip(rows, rhs):
+            numerators, powers = self.ring.common_denominator(row.values())
+            cleared.append({j: entry for j, entry in zip(row, numerators) if entry != 0})
+            scaled.append(self.lift(self.ring.expand(powers)) * value)
+        numerators, below = self.ring.common_denominator(scaled)
+        determinant, solutions = fraction_free_solve(cleared, [numerators], self.ring.one)
+        if determinant == 0:
+            raise ZeroDivisionError("singular system")
+        constant, powers = self.ring.factor(determinant)
+        return [self.ring.quotient(entry / constant, below + powers) for entry in solutions[0]]
+
+
+def _product(constant: Expr, parts: list[tuple[Expr, int]]) -> Expr:
+    """The product of powers, with a leading minus sign moved into a difference if there is one."""
+    if constant < 0:
+        for i, (base, power) in reversed(list(enumerate(parts))):
+            if power % 2 and base.is_Add and any(t.as_coeff_Mul()[0] < 0 for t in base.args):
+                constant, parts[i] = -constant, (-base, power)
+                break
+    return sympy.Mul(constant, *(base**power for base, power in parts))
+
+
+def vanishes_numerically(expr: Expr) -> bool:
+    """Whether ``expr`` is zero to 200 digits at an arbitrary positive point."""
+    if expr.is_Rational or getattr(expr, "is_deferred", False):
+        return bool(expr == 0)
+    if any(getattr(part, "is_deferred", False) for part in sympy.preorder_traversal(expr)):
+        return False
+    names = sorted(expr.free_symbols, key=sympy.default_sort_key)
+    point = {name: sympy.Rational(101 + 37 * i * i, 103 + 10 * i) for i, name in enumerate(names)}
+    try:
+        return bool(expr.xreplace(point).evalf(5, maxn=200, strict=True) == 0)
+    except sympy.PrecisionExhausted:
+        return True
+
+
+Field = Rationals | Functions
+
+
+def field_for(expressions: Iterable[Expr]) -> Field:
+    """The cheapest field that holds all of ``expressions``."""
+    irrational = [e for e in expressions if not isinstance(e, int) and not e.is_Rational]
+    return Functions(irrational) if irrational else Rationals()
+
+
+def tidy(expr: Expr) -> Expr:
+    """``expr`` as one cancelled fraction with a factored denominator."""
+    if expr.is_Atom or expr.has(sympy.oo, sympy.zoo, sympy.nan):
+        return expr
+    field = Functions([expr])
+    return field.express(field(expr))
+
+
+def is_zero(expr: Expr) -> bool:
+    """Whether ``expr`` is zero for all values of its parameters."""
+    if expr.is_Atom:
+        return bool(expr == 0)
+    field = Functions([expr])
+    numerator = field(expr).numerator
+    if numerator.is_zero() or all(generator.is_Symbol for generator in field.generators):
+        return bool(numerator.is_zero())
+    return vanishes_numerically(field.expand(numerator))

@@ -1,0 +1,148 @@
+"""Rational functions in many variables, kept cancelled, with their denominators factored.
+
+Denominators in a recursion are products of a few determinants. Holding them as irreducible
+factors replaces every gcd by trial divisions, and is the form in which answers are shown.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import flint
+from flint.utils.flint_exceptions import DomainError
+
+Polynomial = Any  # flint.fmpq_mpoly
+Powers = Counter[int]  # index of an irreducible factor in its Ring -> exponent
+
+
+class Ring:
+    """Polynomials over the rationals, with a table of the irreducible ones met so far."""
+
+    def __init__(self, variables: int) -> None:
+        self.context = flint.fmpq_mpoly_ctx.get(("x", variables), "lex")
+        self.one = self.context.constant(1)
+        self.factors: list[Polynomial] = []
+        self._by_shape: dict[tuple[int, ...], list[int]] = {}
+        self._lock = threading.Lock()
+
+    def factor(self, polynomial: Polynomial) -> tuple[Any, Powers]:
+        """The constant and the irreducible factors of a nonzero polynomial."""
+        constant, factors = polynomial.factor()
+        with self._lock:
+            return constant, Counter({self._index(f): int(power) for f, power in factors})
+
+    def _index(self, factor: Polynomial) -> int:
+        alike = self._by_shape.setdefault((len(factor), *map(int, factor.degrees())), [])
+        for index in alike:
+            if self.factors[index] == factor:
+                return index
+        self.factors.append(factor)
+        alike.append(len(self.factors) - 1)
+        return alike[-1]
+
+    def expand(self, powers: Powers) -> Polynomial:
+        product = self.one
+        for index, power in powers.items():
+            product = product * self.factors[index] ** power
+        return product
+
+    def divide_out(self, polynomial: Polynomial, powers: Powers) -> tuple[Polynomial, Powers]:
+        """Cancel as much of ``powers`` as divides the polynomial; return what is left of both."""
+        if polynomial.is_zero():
+            return polynomial, Counter()
+        left = Counter(powers)
+        for index in powers:
+            try:
+                while left[index]:
+                    polynomial = polynomial / self.factors[index]
+                    left[index] -= 1
+            except DomainError:
+                continue
+        return polynomial, +left
+
+    def quotient(self, numerator: Polynomial, powers: Powers) -> RationalFunction:
+        return RationalFunction(self, *self.divide_out(numerator, powers))
+
+    def common_denominator(
+        self, values: Iterable[RationalFunction]
+    ) -> tuple[list[Polynomial], Powers]:
+        """The numerators of ``values`` over their least common denominator, and that."""
+        values = list(values)
+        common: Powers = Counter()
+        for value in values:
+            common |= value.powers
+        return [value.numerator * self.expand(common - value.powers) for value in values], common
+
+
+class RationalFunction:
+    """A numerator over powers of irreducible factors, none of which divides it."""
+
+    __slots__ = ("numerator", "powers", "ring")
+
+    def __init__(self, ring: Ring, numerator: Polynomial, powers: Powers | None = None) -> None:
+        self.ring = ring
+        self.numerator = numerator
+        self.powers: Powers = powers or Counter()
+
+    def _lift(self, other: Any) -> RationalFunction:
+        if isinstance(other, RationalFunction):
+            return other
+        return RationalFunction(self.ring, self.ring.one * other)
+
+    def __eq__(self, other: object) -> bool:
+        lifted = self._lift(other)
+        return bool(self.numerator == lifted.numerator) and self.powers == lifted.powers
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(self.ring, -self.numerator, self.powers)
+
+    def __add__(self, other: Any) -> RationalFunction:
+        other = self._lift(other)
+        if other.numerator.is_zero():
+            return self
+        if not self.powers and not other.powers:
+            return RationalFunction(self.ring, self.numerator + other.numerator)
+        (left, right), common = self.ring.common_denominator((self, other))
+        total = left + right
+        if total.is_zero():
+            return RationalFunction(self.ring, total)
+        # A factor can cancel only if both terms have it to the same power.
+        shared = Counter({i: power for i, power in self.powers.items() if other.powers[i] == power})
+        total, kept = self.ring.divide_out(total, shared)
+        return RationalFunction(self.ring, total, common - shared + kept)
+
+    def __sub__(self, other: Any) -> RationalFunction:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> RationalFunction:
+        return -self + other
+
+    def __mul__(self, other: Any) -> RationalFunction:
+        other = self._lift(other)
+        left, right_powers = self.ring.divide_out(self.numerator, other.powers)
+        right, left_powers = self.ring.divide_out(other.numerator, self.powers)
+        return RationalFunction(self.ring, left * right, left_powers + right_powers)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def inverse(self) -> RationalFunction:
+        if self.numerator.is_zero():
+            raise ZeroDivisionError("division by the zero rational function")
+        constant, powers = self.ring.factor(self.numerator)
+        return RationalFunction(self.ring, self.ring.expand(self.powers) / constant, powers)
+
+    def __truediv__(self, other: Any) -> RationalFunction:
+        return self * self._lift(other).inverse()
+
+    def __rtruediv__(self, other: Any) -> RationalFunction:
+        return self.inverse() * other
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent < 0:
+            return self.inverse() ** -exponent
+        powers = Counter({index: power * exponent for index, power in self.powers.items()})
+        return RationalFunction(self.ring, self.numerator**exponent, +powers)

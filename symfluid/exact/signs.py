@@ -1,0 +1,233 @@
+"""Decide signs, given that every symbol is positive and that some inequalities hold.
+
+A decision is a proof; where none is found the answer is ``None``.
+
+>>> r, mu = sympy.symbols("r mu")
+>>> Facts().sign(r - mu) is None, Facts([r > mu]).sign(2 * r - mu)
+(True, 1)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symfluid.errors import ModelError, shorten
+from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.parser import parse_inequality
+from symfluid.exact.rational_functions import Polynomial
+from symfluid.exact.values import is_sequence, read_value
+
+_INEQUALITIES = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
+
+
+def number_sign(number: Expr) -> int | None:
+    """The sign of a real expression without symbols."""
+    if number.is_Rational:
+        return int(number.p > 0) - int(number.p < 0)
+    try:
+        value = number.evalf(5, maxn=200, strict=True)
+    except sympy.PrecisionExhausted:
+        return 0 if is_zero(number) else None
+    return int(sympy.sign(value)) if value.is_Number else None
+
+
+def _sympy_sign(expr: Expr) -> int | None:
+    if expr.is_number:
+        return number_sign(expr)
+    expr = expr.xreplace({s: sympy.Dummy(positive=True) for s in expr.free_symbols})
+    return 1 if expr.is_positive else -1 if expr.is_negative else None
+
+
+def _evident_sign(field: Functions, polynomial: Polynomial) -> int | None:
+    """The sign that a polynomial has because all its terms have it."""
+    used = [g for g, degree in zip(field.generators, polynomial.degrees()) if degree > 0]
+    if all(generator.is_Symbol for generator in used):
+        signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
+        return signs.pop() if len(signs) == 1 else None
+    return _sympy_sign(field.expand(polynomial))
+
+
+def _factor_signs(expr: Expr) -> tuple[int, list[tuple[Expr, int]]]:
+    """The sign of the evident factors of ``expr``, and its other factors with their powers."""
+    field = Functions([expr])
+    value = field(expr)
+    if value == 0:
+        return 0, []
+    evident = _evident_sign(field, value.numerator)
+    if evident is None:
+        constant, factors = value.numerator.factor()
+        evident = 1 if constant > 0 else -1
+    else:
+        factors = []
+    factors += [(field.ring.factors[index], -power) for index, power in value.powers.items()]
+    open_factors = []
+    for factor, power in factors:
+        sign = _evident_sign(field, factor)
+        if sign is None:
+            open_factors.append((field.expand(factor), int(power)))
+        else:
+            evident *= sign ** abs(int(power))
+    return evident, open_factors
+
+
+class Facts:
+    """Inequalities taken to hold, from which signs follow."""
+
+    def __init__(self, inequalities: Iterable[Boolean] = ()) -> None:
+        self.inequalities: tuple[Boolean, ...] = tuple(
+            dict.fromkeys(
+                part
+                for item in inequalities
+                for part in sympy.And.make_args(item)
+                if part is not sympy.true
+            )
+        )
+        usable = [item for item in self.inequalities if isinstance(item, _INEQUALITIES)]
+        self._positive = tuple(i.gts - i.lts for i in usable if i.rel_op in ("<", ">"))
+        self._nonnegative = tuple(i.gts - i.lts for i in usable)
+
+    def plus(self, *inequalities: Boolean) -> Facts:
+        return Facts((*self.inequalities, *inequalities))
+
+    @property
+    def condition(self) -> Boolean:
+        return sympy.And(*self.inequalities)
+
+    def sign(self, expr: Expr) -> int | None:
+        """1, 0 or -1 if ``expr`` has that sign wherever the facts hold."""
+        return _sign(expr, self._positive[:8])
+
+    def is_nonnegative(self, expr: Expr) -> bool:
+        """Whether ``expr >= 0`` is proved."""
+        return _sign(expr, self._nonnegative[:8]) in (0, 1)
+
+    def positive(self, expr: Expr) -> Boolean:
+        """``expr > 0``, decided if possible, and otherwise without its evident factors."""
+        sign = self.sign(expr)
+        if sign is not None:
+            return sympy.true if sign > 0 else sympy.false
+        evident, factors = _factor_signs(expr)
+        rest, squares = sympy.Integer(evident), []
+        for factor, power in factors:
+            known = self.sign(factor)
+            if known is None and power % 2 == 0:
+                squares.append(sympy.Ne(factor, 0))
+            else:
+                rest *= factor if known is None else known ** abs(power)
+        return sympy.And(_balanced(rest), *squares)
+
+    def constrain(self, value: Expr, where: str, remedy: str, strict: bool = False) -> Boolean:
+        """The condition under which ``value`` is not negative; an error if it never holds."""
+        sign = self.sign(value)
+        if sign == -1 or (sign == 0 and strict):
+            raise ModelError(
+                f"{where} is {'zero' if sign == 0 else f'negative ({value})'}; {remedy}"
+            )
+        if sign is not None:
+            return sympy.true
+        condition = self.positive(value)
+        if strict or not isinstance(condition, sympy.Lt):
+            return condition
+        return sympy.Le(*condition.args, evaluate=False)
+
+    def nonzero_denominators(self, expr: Expr) -> Boolean:
+        """That no denominator in ``expr`` vanishes, leaving out those that cannot."""
+        bases = {p.base for p in expr.atoms(sympy.Pow) if p.exp.is_negative and p.base.is_Add}
+        free = [b for b in bases if b.free_symbols and b.free_symbols <= expr.free_symbols]
+        return sympy.And(*(sympy.Ne(base, 0) for base in free if self.sign(base) is None))
+
+    def require_sign(self, expr: Expr, what: str) -> int:
+        """The sign of ``expr``, or an error that shows how to settle it."""
+        sign = self.sign(expr)
+        if sign is None:
+            above, below = self.positive(expr), self.positive(-expr)
+            raise ModelError(
+                f"the answer depends on the sign of {what}, {expr}, which is undecided; give the "
+                f'model assume="{above}" or assume="{below}", or give the parameters values'
+            )
+        return sign
+
+
+def _balanced(expr: Expr) -> Boolean:
+    """``expr > 0`` with the negative terms moved across."""
+    if expr.is_Rational:
+        return expr > 0
+    losses = -sympy.Add(*(t for t in sympy.Add.make_args(expr) if t.as_coeff_Mul()[0] < 0))
+    return sympy.Lt(losses, expr + losses, evaluate=False)
+
+
+def _sign(expr: Expr, positives: tuple[Expr, ...], depth: int = 3) -> int | None:
+    if expr.is_Symbol:
+        return 1
+    if expr.is_number:
+        return number_sign(expr)
+    sign, factors = _factor_signs(expr)
+    for factor, power in factors:
+        known = _sign_from_facts(factor, positives, depth)
+        if known is None:
+            return None
+        sign *= known ** abs(power)
+    return sign
+
+
+def _sign_from_facts(factor: Expr, positives: tuple[Expr, ...], depth: int) -> int | None:
+    related = [fact for fact in positives if fact.free_symbols & factor.free_symbols]
+    for fact in related:
+        sign, others = _factor_signs(factor / fact)
+        if not others:
+            return sign
+    if depth == 0 or len(factor.args) > 200:
+        return None
+    for fact in related:
+        for change in _changes_of_variable(fact, factor):
+            rest = tuple(other.xreplace(change) for other in related if other is not fact)
+            found = _sign(factor.xreplace(change), rest[:2], depth - 1)
+            if found is not None:
+                return found
+    return None
+
+
+def _changes_of_variable(fact: Expr, factor: Expr) -> Iterator[dict[Symbol, Expr]]:
+    """Ways to write a symbol through the slack of ``fact > 0``, a new positive symbol."""
+    if not fact.is_polynomial():
+        return
+    for symbol in sorted(fact.free_symbols & factor.free_symbols, key=str)[:6]:
+        slope = fact.diff(symbol)
+        direction = None if slope.has(symbol) else _sign(slope, ())
+        if direction:
+            offset, slack = fact.xreplace({symbol: sympy.S.Zero}), sympy.Dummy(positive=True)
+            if direction > 0:
+                yield {symbol: (slack - offset) / slope}
+            elif _sign(offset, ()) == 1:
+                yield {symbol: -offset / slope / (1 + slack)}
+
+
+def read_assumptions(value: Any, known: Iterable[Symbol]) -> tuple[Boolean, ...]:
+    """The inequalities in an ``assume`` argument: one or several, as SymPy or as text."""
+    known = list(known)
+    found: list[Boolean] = []
+    for item in value if is_sequence(value) else [] if value is None else [value]:
+        if isinstance(item, str):
+            try:
+                item = parse_inequality(item, known)
+            except ModelError as error:
+                raise type(error)(f"assume: {error}") from None
+        for part in item.args if isinstance(item, sympy.And) else [item]:
+            if isinstance(part, _INEQUALITIES):
+                part = part.func(*(read_value(side, "assume") for side in part.args))
+            if part is True or part is sympy.true:
+                continue
+            if not isinstance(part, _INEQUALITIES) and part not in (False, sympy.false):
+                raise ModelError(f"assume: {shorten(part)} is not an inequality such as 'r > mu'")
+            if part in (False, sympy.false) or Facts(found).sign(part.gts - part.lts) == -1:
+                raise ModelError(
+                    f"assume: an inequality is false here ({shorten(value)}); change it or the "
+                    "values, and note that all parameters are positive"
+                )
+            found.append(part)
+    return tuple(found)

@@ -1,0 +1,205 @@
+"""Turn what people type into exact SymPy values, or say which entry is wrong.
+
+Every reader takes ``where``, the name of the argument, for its messages.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+import sys
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import sympy
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from symfluid.errors import ModelError, shorten
+from symfluid.exact.parser import parse
+from symfluid.exact.tokens import canonical_name
+
+_SMALL_FRACTION = 10**12  # bound on numerator × denominator
+
+
+def symbols(names: str | Iterable[str]) -> Any:
+    """Positive SymPy symbols, the same that these names mean inside strings.
+
+    >>> a, lam = symbols("a λ")
+    >>> lam, lam.is_positive
+    (lambda, True)
+    """
+    spelled = canonical_name(names) if isinstance(names, str) else list(map(canonical_name, names))
+    try:
+        return sympy.symbols(spelled, positive=True)
+    except ValueError as error:
+        raise ModelError(f"names: {error}; write them as in 'a b lambda'") from None
+
+
+def _from_float(value: Any) -> Fraction:
+    """The shortest decimal or, if that is long, the small fraction that rounds to ``value``."""
+    decimal = Decimal(str(value))
+    if len(decimal.normalize().as_tuple().digits) > 15:
+        for power in range(1, 13):
+            small = Fraction(float(value)).limit_denominator(10**power)
+            if float(small) == value and abs(small.numerator) * small.denominator < _SMALL_FRACTION:
+                return small
+    return Fraction(decimal)
+
+
+def _from_sympy_float(value: sympy.Float) -> Expr:
+    if value._prec <= 53 and 1e-300 < abs(value) < 1e300:
+        return sympy.Rational(_from_float(float(value)))
+    return sympy.Rational(Fraction(Decimal(str(value))))
+
+
+def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool = True) -> Expr:
+    """One exact value.
+
+    >>> [read_value(value, "rate") for value in (0.1, 1 / 3, "2^-3")]
+    [1/10, 1/3, 1/8]
+    """
+    if isinstance(value, str):
+        try:
+            return parse(value, known)
+        except ModelError as error:
+            raise type(error)(f"{where}: {error}") from None
+    if isinstance(value, mpmath.mpf):
+        value = sympy.Float(value._mpf_, precision=max(value._mpf_[3], 53))
+    if isinstance(value, Expr) and not value.is_Matrix:
+        return _read_expression(value, where, real)
+    if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number):
+        return read_value(value.item(), where, known, real)
+    if isinstance(value, bool) or not isinstance(value, numbers.Number):
+        raise ModelError(f"{where}: {shorten(value)} is not a number, a string or an expression")
+    if isinstance(value, numbers.Rational):
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        parts = read_value(value.real, where), read_value(value.imag, where)
+        return _read_expression(parts[0] + sympy.I * parts[1], where, real)
+    number: Any = value
+    if not math.isfinite(number):
+        raise _not_finite(value, where)
+    return sympy.Rational(Fraction(value) if isinstance(value, Decimal) else _from_float(value))
+
+
+def _not_finite(value: object, where: str) -> ModelError:
+    shown = "NaN" if "nan" in str(value).lower() else value
+    return ModelError(f"{where}: {shown} is not a finite number; give a number or a parameter")
+
+
+def _read_expression(value: Expr, where: str, real: bool) -> Expr:
+    if value.is_Rational:
+        return value
+    if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        raise _not_finite(value, where)
+    value = value.xreplace({part: _from_sympy_float(part) for part in value.atoms(sympy.Float)})
+    if real and (value.has(sympy.I) or value.is_real is False):
+        raise ModelError(f"{where}: {value} is not real; give a real value")
+    for symbol in value.free_symbols:
+        if not isinstance(symbol, Symbol) or (real and symbol.is_positive is False):
+            raise ModelError(
+                f"{where}: parameters are positive symbols, and {symbol} is not one; "
+                "for a negative value write -x with a positive x"
+            )
+    return value
+
+
+def read_count(value: Any, where: str, least: int = 0) -> int:
+    """A whole number of at least ``least``."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        count = int(value)
+    else:
+        exact = read_value(value, where)
+        count = int(exact) if exact.is_Integer else least - 1
+    if count < least:
+        raise ModelError(f"{where}: {shorten(value)} is not a whole number of at least {least}")
+    return count
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether ``value`` lists several entries in order."""
+    if isinstance(value, sympy.MatrixBase | sympy.Tuple):
+        return True
+    unordered = str | bytes | Mapping | set | frozenset | sympy.Basic
+    scalar_array = getattr(value, "shape", None) == ()
+    return isinstance(value, Iterable) and not isinstance(value, unordered) and not scalar_array
+
+
+def entries(value: Any, where: str) -> list[Any]:
+    """The entries of a vector, or the rows of a matrix, not yet read."""
+    if not is_sequence(value):
+        raise ModelError(f"{where}: {shorten(value)} is not a list; write its entries in [...]")
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if isinstance(value, sympy.MatrixBase):
+        return list(value.tolist())
+    return list(value.A if type(value).__name__ == "matrix" and hasattr(value, "A") else value)
+
+
+def flat_entries(value: Any, where: str) -> list[Any]:
+    """The entries of a vector, which may come as a one-row or one-column matrix."""
+    items = entries(value, where)
+    if items and all(map(is_sequence, items)):
+        rows = [entries(item, where) for item in items]
+        if len(rows) == 1 or all(len(row) == 1 for row in rows):
+            return [entry for row in rows for entry in row]
+    return items
+
+
+def read_vector(
+    value: Any, where: str, length: int | None = None, per: str = "", known: Iterable[Symbol] = ()
+) -> tuple[Expr, ...]:
+    """A vector. Where ``length`` is known, a scalar stands for that many copies."""
+    if length is not None and not is_sequence(value):
+        return (read_value(value, where, known),) * length
+    items = flat_entries(value, where)
+    if length is not None and len(items) != length:
+        raise ModelError(f"{where} has {len(items)} entries; give {length}, one per {per}")
+    if not items and length is None:
+        raise ModelError(f"{where} is empty; give at least one entry")
+    return tuple(read_value(item, f"{where}[{i}]", known) for i, item in enumerate(items))
+
+
+def read_square_matrix(value: Any, where: str, size: int | None = None) -> ImmutableMatrix:
+    """A square matrix, from its rows."""
+    rows = [entries(row, f"{where}[{i}]") for i, row in enumerate(entries(value, where))]
+    if not rows:
+        raise ModelError(f"{where} is empty; give a square matrix as a list of rows")
+    if size is not None and len(rows) != size:
+        raise ModelError(f"{where} has {len(rows)} rows; give a {size} by {size} matrix")
+    for i, row in enumerate(rows):
+        if len(row) != len(rows):
+            raise ModelError(
+                f"{where}[{i}] has {len(row)} entries, but there are {len(rows)} rows; "
+                "give a square matrix"
+            )
+    return ImmutableMatrix(
+        [
+            [read_value(entry, f"{where}[{i}][{j}]") for j, entry in enumerate(row)]
+            for i, row in enumerate(rows)
+        ]
+    )
+
+
+def rounding_unit(value: Any) -> float:
+    """The relative rounding error of the coarsest float inside ``value``; 0 if it has none."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if is_sequence(value):
+        return max(map(rounding_unit, entries(value, "")), default=0.0)
+    if isinstance(value, sympy.Basic):
+        return sys.float_info.epsilon if value.has(sympy.Float) else 0.0
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        return {2: 2.0**-10, 4: 2.0**-23}.get(getattr(value, "itemsize", 8), 2.0**-52)
+    return 0.0
+
+
+def is_rounding_error(gap: Expr, parts: Iterable[Expr], unit: float) -> bool:
+    """Whether floats of this rounding unit can explain that ``parts`` miss a sum by ``gap``."""
+    if not unit or not gap.is_Rational:
+        return False
+    sizes = [abs(part.as_coeff_Add()[0]) for part in parts]
+    return bool(abs(gap) <= (2 + len(sizes)) * sympy.Rational(unit) * sum(sizes))
