@@ -1,0 +1,79 @@
+"""Real ball arithmetic with the interface of an exact field, and matrix exponentials."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flint import acb_mat, arb, arb_mat
+
+from symfluid.exact.elimination import Row, is_narrow, solve_by_blocks, solve_without_exchanges
+from symfluid.numeric.evaluation import real_ball
+from symfluid.numeric.precision import Ball, current_bits
+from symfluid.work import require_within
+
+
+def dense(rows: Sequence[Row]) -> Any:
+    """The square ``arb_mat`` with these sparse rows."""
+    matrix = arb_mat(len(rows), len(rows))
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            matrix[i, j] = entry
+    return matrix
+
+
+def complex_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
+    return acb_mat([list(row) for row in rows])
+
+
+class Balls:
+    """Balls at the current working precision."""
+
+    def __call__(self, value: Any) -> Ball:
+        return real_ball(value)
+
+    def solve(self, rows: Sequence[Row], rhs: Sequence[Ball]) -> list[Ball]:
+        return solve_by_blocks(rows, rhs, self._solve_block)
+
+    def _solve_block(self, rows: list[Row], rhs: list[Ball]) -> list[Ball]:
+        if is_narrow(rows):
+            return solve_without_exchanges(rows, rhs)
+        return list(dense(rows).solve(arb_mat(len(rhs), 1, rhs)).entries())
+
+
+def flow(rows: Sequence[Row], start: Sequence[Ball], time: Ball) -> list[Ball]:
+    """The solution at ``time`` of ``y' = A y``, for the sparse rows of ``A``."""
+    shift = max(abs(arb(row.get(i, 0))).upper() for i, row in enumerate(rows))
+    shifted = [{**row, i: row.get(i, 0) + shift} for i, row in enumerate(rows)]
+    norm = max(sum(map(abs, row.values()), arb(0)).upper() for row in shifted) * time
+    terms = 3 * float(norm.upper().min(arb(1e100))) + current_bits()
+    sparse_cost = terms * sum(map(len, rows))
+    dense_cost = len(rows) ** 3 * (math.log2(terms) + math.sqrt(current_bits())) / 20
+    require_within(
+        "max_steps",
+        min(sparse_cost, dense_cost) * max(1, current_bits() / 400),
+        "the transient equations take {} steps",
+        "ask for a lower order, fewer digits or a smaller argument",
+    )
+    if dense_cost < sparse_cost:
+        return list(((dense(rows) * time).exp() * arb_mat(len(start), 1, start)).entries())
+    return [y * (-shift * time).exp() for y in _exponential_series(shifted, start, time, norm)]
+
+
+def _exponential_series(
+    rows: Sequence[Row], start: Sequence[Ball], time: Ball, norm: Ball
+) -> list[Ball]:
+    """``exp(A time) start`` by its power series, where ``norm`` bounds ``A time``."""
+    scaled = [[(j, entry * time) for j, entry in row.items()] for row in rows]
+    term, total, k = [arb(y) for y in start], [arb(y) for y in start], 0
+    while True:
+        k += 1
+        term = [sum([entry * term[j] for j, entry in row]) / k for row in scaled]
+        total = [y + extra for y, extra in zip(total, term)]
+        if k % 16 == 0 and k > 2 * norm and k > len(rows):
+            # From here on each term is at most half the one before, in the maximum norm.
+            rest = max(abs(extra).upper() for extra in term)
+            smallest = min((abs(y).upper() for y in total if not y.is_zero()), default=arb(1))
+            if not rest > smallest * arb(2) ** -current_bits():
+                return [y if y.is_zero() else y + arb(0, rest) for y in total]

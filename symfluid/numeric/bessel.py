@@ -1,0 +1,57 @@
+"""A multiple of Bessel's K whose series at 0 SymPy cannot find while the order is a symbol."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+
+def _formula(order: Expr, x: Expr) -> Expr:
+    return 2 * x ** (order / 2) * sympy.besselk(order, 2 * sympy.sqrt(x)) / sympy.gamma(order)
+
+
+class NormalisedBesselK(Expr):
+    """2 x^(ν/2) K_ν(2 √x) / Γ(ν), which is 1 at x = 0.
+
+    It prints as that formula, and becomes it under ``doit`` or once ν or x is a number. Its
+    series holds for the powers of x below ν.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, order: Expr, x: Expr, formula: Expr | None = None) -> Expr:
+        if x == 0:
+            return sympy.S.One
+        if order.is_number or x.is_number:
+            return _formula(order, x)
+        return super().__new__(cls, order, x, _formula(order, x))
+
+    def doit(self, **hints: Any) -> Expr:
+        return self.args[2]
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        order, x, formula = self.args
+        if order.has(symbol):
+            return formula.diff(symbol)
+        return NormalisedBesselK(order - 1, x) * x.diff(symbol) / (1 - order)
+
+    def _eval_nseries(self, symbol: Symbol, n: int, logx: Any, cdir: int = 0) -> Expr:
+        terms = (
+            self.diff(symbol, k).subs(symbol, 0) * symbol**k / sympy.factorial(k) for k in range(n)
+        )
+        return sympy.Add(*terms) + sympy.Order(symbol**n, symbol)
+
+    def _eval_as_leading_term(self, symbol: Symbol, logx: Any = None, cdir: int = 0) -> Expr:
+        return self.subs(symbol, 0)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({printer._print(self.args[2])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        formula = str(printer._print(self.args[2]))
+        return formula if exp is None else rf"\left({formula}\right)^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(self.args[2])

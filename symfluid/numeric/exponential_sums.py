@@ -1,0 +1,203 @@
+"""Invert a rational Laplace transform exactly, as a real sum of exponentials.
+
+>>> z, t = sympy.symbols("z t", positive=True)
+>>> field = Functions([z])
+>>> invert_rational(field, field(1 / (z * (z**2 + 2 * z + 2))), z, t)
+(-sin(t)/2 - cos(t)/2)*exp(-t) + 1/2
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import sympy
+from flint import acb
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.signs import Facts
+from symfluid.exact.univariate import Pole, coefficients, poles, reduce_modulo
+from symfluid.numeric.deferred import NumericObject, implicit_derivative
+from symfluid.numeric.evaluation import Evaluator
+from symfluid.numeric.polynomial_roots import roots_with_multiplicity
+from symfluid.numeric.precision import Ball
+
+
+class SumOverRoots(NumericObject):
+    """The sum of ``term`` over all roots ``variable`` of a real polynomial.
+
+    SymPy's ``RootSum`` refactors its polynomial at every substitution and gives no control of
+    the error, so it cannot keep the promises of an answer.
+    """
+
+    def __new__(cls, polynomial: Expr, variable: Symbol, term: Expr) -> Expr:
+        if term == 0:
+            return sympy.S.Zero
+        if term.is_rational_function(variable):
+            return _trace(polynomial, variable, term)
+        return super().__new__(cls, polynomial, variable, term)
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        polynomial, variable, term = self.args
+        return (polynomial.free_symbols | term.free_symbols) - {variable}
+
+    @property
+    def is_number(self) -> bool:
+        return not self.free_symbols
+
+    def _eval_is_real(self) -> bool | None:
+        return True if all(symbol.is_real for symbol in self.free_symbols) else None
+
+    def _eval_subs(self, old: Expr, new: Expr) -> Expr | None:
+        return self if old == self.args[1] else None
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        polynomial, variable, term = self.args
+        moved = term.diff(variable) * implicit_derivative(polynomial, variable, symbol)
+        return SumOverRoots(polynomial, variable, term.diff(symbol) + moved)
+
+    def ball(self, evaluator: Evaluator) -> Ball:
+        polynomial, variable, term = self.args
+        polynomial = polynomial.xreplace(
+            {number: sympy.Rational(number) for number in polynomial.atoms(sympy.Float)}
+        )
+        outer = {symbol: evaluator(symbol) for symbol in term.free_symbols - {variable}}
+        total = sum(
+            count * Evaluator({**outer, variable: root})(term)
+            for root, count in roots_with_multiplicity(polynomial, variable)
+        )
+        return acb(total.real) if not term.has(sympy.I) else total
+
+    def _shown(self) -> tuple[Expr, ...]:
+        """The arguments, with a plain name for the bound variable."""
+        taken = {symbol.name for symbol in self.free_symbols}
+        name = Symbol(next(n for n in ("z", "zeta", "xi", "_z") if n not in taken))
+        return tuple(part.xreplace({self.args[1]: name}) for part in self.args)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"SumOverRoots({', '.join(map(printer._print, self._shown()))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        polynomial, _, term = map(printer._print, self._shown())
+        text = rf"\left[\sum_{{{polynomial} = 0}} {term}\right]"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _pretty(self, printer: Any) -> Any:
+        return printer._print(sympy.Function("SumOverRoots")(*self._shown()))
+
+
+def _trace(polynomial: Expr, variable: Symbol, term: Expr) -> Expr:
+    """The sum of a rational function over the roots: a residue at infinity."""
+    field = Functions([polynomial, variable, term])
+    modulus = field(polynomial).numerator
+    slope = field.lift(modulus.derivative(field.generators.index(variable)))
+    try:
+        reduced = reduce_modulo(field, field(term) * slope, modulus, variable)
+    except ZeroDivisionError:
+        return sympy.nan
+    return field.express(reduced[-1] / coefficients(field, modulus, variable)[-1])
+
+
+ROOT = Symbol("root of the sum", complex=True)  # no parameter can have this name
+
+
+def invert_rational(field: Functions, value: RationalFunction, z: Symbol, time: Expr) -> Expr:
+    """The function of ``time`` whose Laplace transform in ``z`` is ``value``."""
+    return sympy.Add(*(pole_term(field, pole, z, time) for pole in poles(field, value, z)))
+
+
+def pole_term(field: Functions, pole: Pole, z: Symbol, time: Expr) -> Expr:
+    """What all roots of one irreducible factor add to the inverse transform."""
+    factor = coefficients(field, pole.polynomial, z)
+
+    def in_time(parts: list[Expr]) -> Expr:
+        return sympy.Add(*(part * time**j for j, part in enumerate(parts)))
+
+    if len(factor) > 3:
+        weight = in_time([_weight(field, w, pole.polynomial, z) for w in pole.weights])
+        term = (weight * sympy.exp(z * time)).xreplace({z: ROOT})
+        return SumOverRoots(field.expand(pole.polynomial).xreplace({z: ROOT}), ROOT, term)
+    reduced = [reduce_modulo(field, weight, pole.polynomial, z) for weight in pole.weights]
+    if len(factor) == 2:
+        rate = field.express(-factor[0] / factor[1])
+        return in_time([field.express(w[0]) for w in reduced]) * sympy.exp(rate * time)
+    # The roots are centre ± sqrt(gap), and w0 + w1 z = even ± w1 sqrt(gap).
+    centre = -factor[1] / (2 * factor[2])
+    gap = field.express(centre**2 - factor[0] / factor[2])
+    even = in_time([field.express(2 * (w[0] + w[1] * centre)) for w in reduced])
+    odd = in_time([field.express(2 * w[1]) for w in reduced])
+    rate, sign = field.express(centre), Facts().sign(gap)
+    if sign == -1:
+        speed = sympy.sqrt(-gap)
+        waves = even * sympy.cos(speed * time) - odd * speed * sympy.sin(speed * time)
+        return waves * sympy.exp(rate * time)
+    spread = sympy.sqrt(gap)
+    if sign == 1:
+        return sympy.Add(
+            *((even + odd * d) / 2 * sympy.exp((rate + d) * time) for d in (spread, -spread))
+        )
+    # SymPy turns cosh and sinh into cos and sin should the gap be given a negative value.
+    waves = even * sympy.cosh(spread * time) + odd * spread * sympy.sinh(spread * time)
+    return waves * sympy.exp(rate * time)
+
+
+def _weight(field: Functions, weight: RationalFunction, modulus: Polynomial, z: Symbol) -> Expr:
+    """A weight at the roots of ``modulus``, reduced only where that does not make it longer."""
+    involved = [modulus, *(field.ring.factors[index] for index in weight.powers)]
+    position = field.generators.index(z)
+    for polynomial in involved:
+        degrees = polynomial.degrees()
+        if degrees[position] > 0 and sum(degrees) > degrees[position]:
+            return field.express(weight)
+    reduced = reduce_modulo(field, weight, modulus, z)
+    return field.express(sum(c * field(z) ** k for k, c in enumerate(reduced)))
+
+
+def distinct_rates(expr: Expr, facts: Facts) -> Boolean:
+    """That a sum of exponentials does not divide by zero, as it would where two rates meet."""
+    conditions = [facts.nonzero_denominators(expr)]
+    for total in expr.atoms(SumOverRoots):
+        polynomial, variable, term = total.args
+        for power in term.atoms(sympy.Pow):
+            divisor = power.base
+            if power.exp.is_negative and divisor.has(variable):
+                field = Functions([polynomial, divisor])
+                position = field.generators.index(variable)
+                common = field(polynomial).numerator.resultant(field(divisor).numerator, position)
+                conditions.append(facts.nonzero_denominators(field.express(1 / field.lift(common))))
+    return sympy.And(*conditions)
+
+
+def collect_exponentials(expr: Expr) -> Expr:
+    """Multiply out sums of exponentials, and give each exponential one cancelled coefficient."""
+    if expr.has(SumOverRoots) or any(
+        power.exp.is_negative and power.base.has(sympy.exp) for power in expr.atoms(sympy.Pow)
+    ):
+        return expr
+    return sympy.Add(
+        *(tidy(weight) * sympy.exp(rate) for rate, weight in _by_exponent(expr).items())
+    )
+
+
+def _by_exponent(expr: Expr) -> dict[Expr, Expr]:
+    if not expr.has(sympy.exp):
+        return {sympy.S.Zero: expr}
+    if expr.func is sympy.exp:
+        return {tidy(expr.args[0]): sympy.S.One}
+    groups: dict[Expr, Expr] = defaultdict(lambda: sympy.S.Zero)
+    if expr.is_Add:
+        for term in expr.args:
+            for rate, weight in _by_exponent(term).items():
+                groups[rate] += weight
+    elif expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 1):
+        left, right = expr.as_two_terms() if expr.is_Mul else (expr.base, expr / expr.base)
+        for rate, weight in _by_exponent(left).items():
+            for other_rate, other_weight in _by_exponent(right).items():
+                groups[tidy(rate + other_rate)] += weight * other_weight
+    else:
+        groups[sympy.S.Zero] = expr
+    return groups

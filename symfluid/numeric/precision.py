@@ -1,0 +1,163 @@
+"""Working precision, and the way from a ball to a SymPy ``Float`` whose digits are right."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import flint
+import sympy
+from flint import acb, arb
+from mpmath.libmp import from_man_exp
+from sympy import Expr
+
+from symfluid.errors import PrecisionError
+from symfluid.exact.values import read_count
+from symfluid.work import require_within
+
+Ball = Any  # flint.arb or flint.acb
+DEFAULT_DIGITS = 15
+BITS_PER_DIGIT = math.log2(10)
+_GUARD_BITS = 4  # so that the error is well below a unit in the last digit kept
+_SPARE_BITS = 32
+_PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
+
+
+@contextmanager
+def working_bits(bits: int) -> Iterator[None]:
+    """Compute at this precision, and leave the user's own as it was."""
+    with _PRECISION_LOCK:
+        before = flint.ctx.prec
+        flint.ctx.prec = max(int(bits), 16)
+        try:
+            yield
+        finally:
+            flint.ctx.prec = before
+
+
+def current_bits() -> int:
+    return int(flint.ctx.prec)
+
+
+def current_digits() -> int:
+    return math.ceil(current_bits() / BITS_PER_DIGIT)
+
+
+def goal_digits() -> int:
+    """The digits that ``enclose`` is after, for inputs too costly to give every working bit."""
+    return max(int((current_bits() - _SPARE_BITS) / BITS_PER_DIGIT), 1)
+
+
+def bits_for(digits: float) -> int:
+    return math.ceil(digits * BITS_PER_DIGIT) + _GUARD_BITS
+
+
+def read_digits(digits: Any) -> int | None:
+    """The ``digits`` argument of any method."""
+    if digits is None:
+        return None
+    count = read_count(digits, "digits", least=1)
+    require_within("max_digits", count, "digits is {}", "ask for fewer, or for the exact answer")
+    return count
+
+
+def unknown() -> Ball:
+    """The ball that says nothing, which asks for more precision."""
+    return acb(arb.nan(), arb.nan())
+
+
+def correct_digits(value: Ball) -> int:
+    """How many leading digits all numbers in the ball share."""
+    if not value.is_finite():
+        return 0
+    bits = min(acb(value).rel_accuracy_bits(), 10**12)
+    return max(int((bits - _GUARD_BITS + 1) / BITS_PER_DIGIT), 0)
+
+
+def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int = 7) -> list[Ball]:
+    """Run ``compute`` at rising precision until its balls have ``digits``; else the last try."""
+    extra, values = _SPARE_BITS, []
+    reached = 0
+    for _ in range(doublings + 1):
+        with working_bits(bits_for(digits) + extra):
+            try:
+                values = [acb(value) for value in compute()]
+            except ZeroDivisionError:  # a pivot's ball holds zero
+                values = [unknown()]
+        before, reached = reached, min(map(correct_digits, values), default=digits)
+        if reached >= digits or 0 < reached <= before:  # done, or limited by something else
+            break
+        extra = 2 * extra + bits_for(digits) // 2
+    return values
+
+
+def enclose(compute: Callable[[], Ball], digits: int, doublings: int = 7) -> Ball:
+    """``enclose_all`` for a single number."""
+    return enclose_all(lambda: [compute()], digits, doublings)[0]
+
+
+def widen(value: Ball, error: Ball) -> Ball:
+    """``value`` with ``|error|`` added to its radius; a real ball stays real."""
+    value, spread = acb(value), arb(0, abs(error).upper())
+    bits = max(value.bits(), 64) + 64
+    with working_bits(max(bits, current_bits())):
+        return value + acb(spread, 0 if value.imag == 0 else spread)
+
+
+def agree(approximations: Iterable[Ball], digits: int) -> Ball:
+    """Take ever finer approximations until two in a row share ``digits``; else the last pair.
+
+    The radius is twice their difference, which covers any error that falls by a third or more
+    with each refinement.
+    """
+    result, previous = unknown(), None
+    for value in approximations:
+        value = acb(value)
+        if previous is not None and value.is_finite():
+            with working_bits(max(value.bits(), 64) + 64):
+                result = widen(value, 2 * (value.mid() - previous.mid()))
+            if correct_digits(result) >= digits:
+                break
+        previous = value if value.is_finite() else None
+    return result
+
+
+def midpoint(value: Ball) -> Expr:
+    """The centre of the ball's real part, as an exact rational."""
+    mantissa, exponent = acb(value).real.mid().man_exp()
+    return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
+
+
+def _float(part: Ball, digits: int) -> Expr:
+    mantissa, exponent = part.mid().man_exp()
+    return sympy.Float(from_man_exp(int(mantissa), int(exponent)), digits)
+
+
+def to_float(value: Ball, digits: int | None, what: str = "the answer") -> Expr:
+    """A ``Float`` of ``digits`` digits or, for ``None``, of as many as are right, up to 15."""
+    value = acb(value)
+    if value.is_zero():
+        return sympy.S.Zero
+    reached = correct_digits(value)
+    if reached < (digits or 1):
+        advice = f"ask for digits={reached}" if reached else f"it lies in {_bounds(value)}"
+        raise PrecisionError(
+            f"only {reached} of {digits or DEFAULT_DIGITS} digits of {what} could be verified; "
+            + advice,
+            reached,
+        )
+    digits = digits or min(reached, DEFAULT_DIGITS)
+    result = sympy.S.Zero
+    for part, unit in ((value.real, 1), (value.imag, sympy.I)):
+        # A part much smaller than the other keeps only the digits that it has itself.
+        if not part.contains(0) and (own := min(digits, correct_digits(part))):
+            number = _float(part, own)
+            result = number if unit == 1 else sympy.Add(result, sympy.Mul(number, unit))
+    return result
+
+
+def _bounds(value: Ball) -> str:
+    return str(value.real.str(3, radius=True)) if value.is_finite() else "no known range"
