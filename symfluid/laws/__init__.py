@@ -1,0 +1,1 @@
+"""Laws: the questions that every model's answers share, written once."""

@@ -1,0 +1,41 @@
+"""Read and check a routing matrix, whose entry (i, j) is the share of i's output sent to j."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import ImmutableMatrix
+from sympy.logic.boolalg import Boolean
+
+from symfluid.errors import ModelError
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import is_rounding_error, read_square_matrix, rounding_unit
+
+
+def read_routing(value: Any, where: str = "routing", size: int | None = None) -> ImmutableMatrix:
+    """The matrix, with rows of floats that miss 1 only by rounding made to sum to it."""
+    rows, unit = read_square_matrix(value, where, size).tolist(), rounding_unit(value)
+    for row in rows:
+        total = sympy.Add(*row)
+        row[:] = [tidy(p / total if is_rounding_error(total - 1, row, unit) else p) for p in row]
+    return ImmutableMatrix(rows)
+
+
+def check_routing(matrix: ImmutableMatrix, facts: Facts, may_grow: bool = False) -> list[Boolean]:
+    """The conditions under which no share is negative and, unless it may, no fluid is created."""
+    conditions = []
+    for i, row in enumerate(matrix.tolist()):
+        for j, share in enumerate(row):
+            conditions.append(facts.constrain(share, f"routing[{i}][{j}]", "a share is at least 0"))
+        total = tidy(sympy.Add(*row))
+        if may_grow:
+            continue
+        if facts.sign(1 - total) == -1:
+            raise ModelError(
+                f"routing: row {i} sums to {total}, so station {i} would pass on more than it "
+                "releases; entry (i, j) is the share from i to j, and a row sums to at most 1"
+            )
+        conditions.append(facts.constrain(1 - total, "routing", ""))
+    return conditions

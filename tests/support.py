@@ -1,0 +1,58 @@
+"""Models, strategies and comparisons that many tests share."""
+
+import mpmath
+import sympy
+from hypothesis import strategies as st
+from sympy import Rational
+
+from symfluid import LinearNetwork, LinearQueue, MarkovChain
+
+# Not reversible, so that a generator confused with its reversal shows.
+C = MarkovChain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]])
+L1 = LinearQueue(C, [0, 2, 5], [1, 2, 3])
+L2 = LinearQueue(C, [0, 2, 5], [1, 2, 3], ["1/4", "1/2", 0])
+NETWORK = LinearNetwork(C, [[1, 0], [0, 2], [3, 1]], [4, 1], [[0, "1/2"], ["1/4", 0]])
+SOURCE = MarkovChain([["-a", "a"], ["b", "-b"]], states=["off", "on"])
+ON_OFF = LinearQueue(SOURCE, [0, "lambda"], "mu")
+
+
+def number(value, digits=80):
+    if isinstance(value, str):
+        return sympy.Float(value, digits)
+    if isinstance(value, mpmath.mpf | mpmath.mpc):
+        return sympy.Float(value.real._mpf_, digits) + sympy.I * sympy.Float(
+            value.imag._mpf_, digits
+        )
+    return sympy.N(value, digits)
+
+
+def assert_digits(value, expected, digits):
+    """The two agree to within a unit in the last of ``digits`` significant digits."""
+    value, expected = (number(x, digits + 10) for x in (value, expected))
+    assert abs(value - expected) <= abs(expected) * Rational(10) ** (1 - digits), (value, expected)
+
+
+def assert_same(left, right):
+    """Two rational functions are equal, by SymPy's own arithmetic."""
+    assert sympy.cancel(sympy.together(left - right)) == 0, (left, right)
+
+
+def rationals(low=1, high=6):
+    return st.builds(Rational, st.integers(low, high), st.integers(1, 3))
+
+
+def vectors(size, low=1, high=6):
+    return st.lists(rationals(low, high), min_size=size, max_size=size)
+
+
+@st.composite
+def chains(draw, size=3):
+    """Irreducible through a cycle, and rarely reversible."""
+    return MarkovChain.from_rates(
+        {
+            (i, j): draw(rationals(1 if j == (i + 1) % size else 0))
+            for i in range(size)
+            for j in range(size)
+            if i != j
+        }
+    )
