@@ -1,0 +1,123 @@
+"""The stationary laws of a single queue that are classical distributions.
+
+With two states and no volatility, the content given each state is a scaled beta, gamma or beta
+prime variable. With one state and volatility it is inverse gamma (Dufresne, 1990).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.linear.dynamics import Dynamics, Vector, all_equal
+from symfluid.linear.tails import is_empty
+from symfluid.numeric.bessel import NormalisedBesselK
+
+
+class Shape:
+    """A classical law. A function without a closed form gives ``None``."""
+
+    def laplace(self, s: Expr) -> Expr | None:
+        return None
+
+
+@dataclass(frozen=True)
+class Point(Shape):
+    level: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return sympy.exp(-s * self.level)
+
+
+@dataclass(frozen=True)
+class Beta(Shape):
+    """``origin + span B`` for B ~ Beta(a, b); the span may be negative."""
+
+    origin: Expr
+    span: Expr
+    a: Expr
+    b: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        series = sympy.hyper([self.a], [tidy(self.a + self.b)], -s * self.span)
+        return sympy.exp(-s * self.origin) * series
+
+
+@dataclass(frozen=True)
+class Gamma(Shape):
+    origin: Expr
+    shape: Expr
+    rate: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return sympy.exp(-s * self.origin) * (1 + s / self.rate) ** -self.shape
+
+
+@dataclass(frozen=True)
+class BetaPrime(Shape):
+    """``origin + span B/(1 - B)`` for B ~ Beta(a, b)."""
+
+    origin: Expr
+    span: Expr
+    a: Expr
+    b: Expr
+
+
+@dataclass(frozen=True)
+class InverseGamma(Shape):
+    shape: Expr
+    scale: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return NormalisedBesselK(self.shape, self.scale * s)
+
+
+Mixture = list[tuple[Expr, Shape]]
+
+
+def constant_level(dynamics: Dynamics) -> Expr | None:
+    """The level at which a stable queue stays for ever, if there is one."""
+    if is_empty(dynamics):
+        return sympy.S.Zero
+    pairs = list(zip(dynamics.queue_inflow, dynamics.queue_release))
+    if dynamics.is_volatile or any(inflow != 0 for inflow, release in pairs if release == 0):
+        return None
+    levels = [tidy(inflow / release) for inflow, release in pairs if release != 0]
+    return levels[0] if all_equal(levels) else None
+
+
+def classical_law(
+    dynamics: Dynamics, pi: Vector, states: Sequence[int], facts: Facts
+) -> Mixture | None:
+    """The stationary law given that the environment is in ``states``, with its weights."""
+    inflow, release, variance = dynamics.queue_inflow, dynamics.queue_release, dynamics.variance
+    if (level := constant_level(dynamics)) is not None:
+        return [(sympy.S.One, Point(level))]
+    if all(map(all_equal, (inflow, release, variance))):
+        shape = InverseGamma(tidy(1 + 2 * release[0] / variance[0]), 2 * inflow[0] / variance[0])
+        return [(sympy.S.One, shape)]
+    signs = [facts.sign(rate) for rate in release]
+    if len(dynamics.states) != 2 or dynamics.is_volatile or None in signs:
+        return None
+    home = signs.index(1)
+    away = 1 - home
+    origin, a = tidy(inflow[home] / release[home]), tidy(dynamics.leaving[home] / release[home])
+    shapes: dict[int, Shape]
+    if signs[away] == 0:
+        rate = tidy(dynamics.leaving[away] / inflow[away])
+        shapes = {home: Gamma(origin, a, rate), away: Gamma(origin, a + 1, rate)}
+    else:
+        span = tidy(inflow[away] / release[away] - origin)
+        b = tidy(dynamics.leaving[away] / release[away])
+        if signs[away] == -1:
+            shapes = {i: BetaPrime(origin, -span, a + int(i == away), -a - b) for i in (0, 1)}
+        elif len(states) == 2 and all_equal(release):
+            return [(sympy.S.One, Beta(origin, span, a, b))]
+        else:
+            shapes = {home: Beta(origin, span, a, b + 1), away: Beta(origin, span, a + 1, b)}
+    return [(pi[i] if len(states) == 2 else sympy.S.One, shapes[i]) for i in states]

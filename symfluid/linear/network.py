@@ -1,0 +1,215 @@
+"""A network of queues with linear release."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy
+from sympy import ImmutableMatrix
+from sympy.logic.boolalg import Boolean
+
+from symfluid.chain import MarkovChain, generator_of, read_chain
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.graphs import components, reachable
+from symfluid.exact.values import entries, is_sequence, read_value, read_vector
+from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.linear.laws import LinearJointLaw
+from symfluid.linear.observation import AtTime, LongRun
+from symfluid.model import Model
+from symfluid.numeric.precision import read_digits
+from symfluid.routing import check_routing, read_routing
+from symfluid.states import States, by_label, read_start
+
+T = TypeVar("T")
+
+
+def _depth(value: Any) -> int:
+    items = entries(value, "") if is_sequence(value) else None
+    return 0 if items is None else 1 + (_depth(items[0]) if items else 0)
+
+
+def _by_state(
+    value: Any, states: States, where: str, depth: int, read: Callable[[Any, str], T]
+) -> tuple[T, ...]:
+    """One item per state, where ``value`` is one item of ``depth`` levels or one for each state."""
+    if isinstance(value, Mapping):
+        return by_label(value, states, where, read)
+    if _depth(value) <= depth:
+        return (read(value, where),) * len(states)
+    items = entries(value, where)
+    if len(items) != len(states):
+        raise ModelError(f"{where} has {len(items)} rows; give {len(states)}, one per state")
+    return tuple(read(item, f"{where}[{i}]") for i, item in enumerate(items))
+
+
+def _once_if_constant(items: tuple[Any, ...]) -> Any:
+    return items[0] if all(item == items[0] for item in items) else items
+
+
+class LinearNetwork(Model):
+    """Stations whose contents obey dZ = (λ(X) - (I - Pᵀ) diag(μ) Z) dt.
+
+    Parameters
+    ----------
+    chain : MarkovChain
+        The environment X.
+    inflow : matrix, or mapping by state
+        λ, with a row per state and a column per station.
+    release : scalar, list with an entry per station, or one such list per state
+        μ, which is at least 0.
+    routing : square matrix, or one per state
+        P: entry (i, j) is the fraction of station i's output that goes to station j.
+    assume : inequality or list of them, optional
+
+    References
+    ----------
+    Rabehasaina (2006), who has constant release and routing.
+
+    Examples
+    --------
+    >>> line = LinearNetwork([[-1, 1], [1, -1]], [[0, 0], [1, 0]], [1, "mu"], [[0, 1], [0, 0]])
+    >>> line.stationary().cov()[0, 1]
+    (mu + 3)/(12*(mu + 1)*(mu + 2))
+    """
+
+    chain: MarkovChain
+    inflow: ImmutableMatrix
+    release: Any
+    routing: Any
+    _releases: tuple[Vector, ...]
+    _routings: tuple[ImmutableMatrix, ...]
+
+    def __init__(
+        self, chain: Any, inflow: Any, release: Any, routing: Any, *, assume: Any = None
+    ) -> None:
+        chain = read_chain(chain)
+        states = chain.states
+        routings = _by_state(routing, states, "routing", 2, read_routing)
+        size = routings[0].rows
+        if any(matrix.rows != size for matrix in routings):
+            raise ModelError("routing: the matrices differ in size; give all the same stations")
+
+        def read_row(value: Any, where: str) -> Vector:
+            return tuple(map(tidy, read_vector(value, where, size, "station")))
+
+        if _depth(inflow) == 1 and len(states) > 1:
+            if size == 1:
+                inflow = [[rate] for rate in entries(inflow, "inflow")]
+            elif size == len(states):
+                raise ModelError(
+                    "inflow: a flat list could be per state or per station; "
+                    "give a row per state, with a column per station"
+                )
+        if isinstance(release, sympy.MatrixBase) and release.shape in ((size, 1), (1, size)):
+            release = list(release)
+        inflows = _by_state(inflow, states, "inflow", 1, read_row)
+        releases = _by_state(release, states, "release", 1, read_row)
+        self._define_model(
+            assume,
+            chain=chain,
+            inflow=ImmutableMatrix(inflows),
+            release=_once_if_constant(releases),
+            routing=_once_if_constant(routings),
+        )
+        self.__dict__.update(_releases=releases, _routings=routings)
+        for name, rows in (("inflow", inflows), ("release", releases)):
+            self._add_facts(
+                self._facts.constrain(
+                    rate, f"{name} of station {n} in state {state!r}", "give a rate of at least 0"
+                )
+                for state, row in zip(states, rows)
+                for n, rate in enumerate(row)
+            )
+        for matrix in dict.fromkeys(routings):
+            self._add_facts(check_routing(matrix, self._facts))
+        if trapped := self._trapped(with_release=False):
+            raise ModelError(
+                f"routing traps fluid: what reaches stations {trapped} never leaves the network; "
+                "let one of their rows sum to less than 1"
+            )
+
+    def stationary(self, digits: int | None = None) -> LinearJointLaw:
+        """The joint law of the contents in the long run."""
+        return LinearJointLaw(LongRun(self), read_digits(digits))
+
+    def transient(
+        self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
+    ) -> LinearJointLaw:
+        """The joint law of the contents at time ``t``, from ``level`` (one per station).
+
+        ``start`` is the environment at time 0: a state, a distribution, or ``None`` for the
+        stationary one.
+        """
+        observation = AtTime(
+            self,
+            read_value(t, "t", self._symbols),
+            read_vector(level, "level", self.inflow.cols, "station", self._symbols),
+            read_start(start, self.chain.states, self._symbols),
+        )
+        return LinearJointLaw(observation, read_digits(digits))
+
+    def similarity_transform(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
+        """``(H, A_hat)``: a diagonal H for which A_hat = H⁻¹ A H has no negative row sum.
+
+        This is Lemma 3.3 of Rabehasaina (2006), with A = (I - Pᵀ) diag(μ). H holds the stationary
+        law of a drop of fluid that moves between the stations and never leaves.
+        """
+        dynamics = self._dynamics
+        if not dynamics.has_constant_drain or len(components(dynamics.feeders)) > 1:
+            raise UnsupportedError(
+                "the similarity transform needs release and routing that do not depend on the "
+                "state, and a path from every station to every other; the moments do not"
+            )
+        drain, size = dynamics.drain[0], self.inflow.cols
+        moves = tuple({m: -drain[m][n] for m in range(size) if m != n} for n in range(size))
+        weights = MarkovChain(generator_of(moves))._stationary
+        scaled = ImmutableMatrix(
+            size, size, lambda n, m: tidy(drain[n][m] * weights[m] / weights[n])
+        )
+        return ImmutableMatrix(sympy.diag(*weights)), scaled
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        stations = range(self.inflow.cols)
+
+        def drain(release: Vector, routing: ImmutableMatrix) -> tuple[Vector, ...]:
+            shares = routing.tolist()
+            return tuple(
+                tuple(tidy((int(n == m) - shares[m][n]) * release[m]) for m in stations)
+                for n in stations
+            )
+
+        pairs = list(zip(self._releases, self._routings))
+        drains = {pair: drain(*pair) for pair in set(pairs)}
+        return Dynamics(
+            self.chain._rates,
+            tuple(map(tuple, self.inflow.tolist())),
+            tuple(drains[pair] for pair in pairs),
+            (sympy.S.Zero,) * len(pairs),
+        )
+
+    def _trapped(self, with_release: bool) -> list[int]:
+        """The stations from which fluid cannot leave the network in the long run."""
+        size = self.inflow.cols
+        senders: dict[int, set[int]] = {n: set() for n in range(size + 1)}  # the last is outside
+        for release, routing in {
+            (self._releases[i], self._routings[i]) for i in self.chain._recurrent
+        }:
+            for n, row in enumerate(routing.tolist()):
+                if not (with_release and release[n] == 0):
+                    for m, share in enumerate([*row, 1 - sympy.Add(*row)]):
+                        if not is_zero(share):
+                            senders[m].add(n)
+        return sorted(set(range(size)) - reachable(senders, [size]))
+
+    def _stability(self) -> Boolean:
+        return sympy.false if self._trapped(with_release=True) else sympy.true
+
+    def _explain_instability(self) -> str:
+        return (
+            f"a release of zero keeps fluid at stations {self._trapped(with_release=True)} for "
+            "ever; give them a positive release, or ask for transient(t)"
+        )
