@@ -1,0 +1,5 @@
+"""The ``symfluid`` command."""
+
+from symfluid.cli.command import main
+
+__all__ = ["main"]

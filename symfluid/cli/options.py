@@ -1,0 +1,53 @@
+"""The options that pick a model and one of its laws."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.model_file import load
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a model file, in TOML")
+    parser.add_argument(
+        "--set",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="give parameters values, as in a=1/2",
+    )
+    parser.add_argument("--time", metavar="T", help="a time, or a symbol, in place of the long run")
+    parser.add_argument(
+        "--level", nargs="+", metavar="Y", help="with --time, the content at time 0 (default 0)"
+    )
+    parser.add_argument(
+        "--start", metavar="STATE", help="with --time, the state at time 0 (default stationary)"
+    )
+
+
+def chosen_model(options: argparse.Namespace) -> Any:
+    values: dict[str, str] = {}
+    for setting in options.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ModelError(f"--set: {setting!r} has no '='; write it as in a=1/2")
+        if values.setdefault(name.strip(), value) != value:
+            raise ModelError(f"--set: {name} is given twice; keep one")
+    return load(options.file).subs(values)
+
+
+def chosen_law(model: Any, options: argparse.Namespace, digits: int | None = None) -> Any:
+    if options.time is None:
+        if options.level or options.start:
+            raise ModelError("--level and --start describe time 0; add --time T")
+        return model.stationary(digits=digits)
+    if not hasattr(model, "transient"):
+        raise UnsupportedError(
+            f"--time: the theory of a {type(model).__name__} is stationary; leave it out"
+        )
+    level = options.level or [0]
+    level = level[0] if len(level) == 1 else level
+    return model.transient(options.time, level=level, start=options.start, digits=digits)
