@@ -17,6 +17,7 @@ from symfluid import typesetting
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, read_value
+from symfluid.numeric.evaluation import require_numbers
 
 T = TypeVar("T")
 
@@ -134,6 +135,19 @@ class Parametric(Description):
         """The parameters that have no value yet."""
         return set(self._symbols)
 
+    @property
+    def _placeholders(self) -> dict[str, Any]:
+        """The parts that stand for something unspecified, by name."""
+        return {p.name: p for p in parts(self) if getattr(p, "_is_placeholder", False)}
+
+    def _require_numbers(self, purpose: str, *others: Expr) -> None:
+        require_numbers([*self._symbols, *others], purpose)
+        for name in self._placeholders:
+            raise ModelError(
+                f"{purpose} needs a distribution for {name}; "
+                f"give one as in model.subs({{{name!r}: Exponential(1)}})"
+            )
+
     def subs(self, *changes: Any, **named: Any) -> Self:
         """The same thing with values for some parameters, validated again.
 
@@ -141,7 +155,7 @@ class Parametric(Description):
         symbol or its name, and all are replaced at once.
         """
         targets: dict[str, Any] = {canonical_name(s.name): s for s in self._symbols}
-        targets |= {p.name: p for p in parts(self) if getattr(p, "_is_placeholder", False)}
+        targets |= self._placeholders
         found = {}
         for key, value in [*_pairs(changes), *named.items()]:
             name = canonical_name(str(getattr(key, "name", key)).strip())

@@ -35,6 +35,7 @@ from symfluid.exact.elimination import (
 )
 from symfluid.exact.rational_functions import Polynomial, RationalFunction, Ring
 
+_HIGHEST_POWER = 60
 _FACTOR_UP_TO = 300  # terms; a longer numerator only has its common monomial pulled out
 
 
@@ -93,6 +94,16 @@ def _leaves(expressions: Iterable[Expr]) -> set[Expr]:
     return found
 
 
+def _units(multiples: list[Expr], is_exponential: bool) -> list[tuple[Expr, list[Expr]]]:
+    """One power of which all are small whole powers; failing that, each on its own."""
+    unit = sympy.Rational(1, math.lcm(*(m.q for m in multiples)))
+    if is_exponential:
+        unit *= math.gcd(*(m.p for m in multiples)) * (-1 if multiples[0] < 0 else 1)
+    if all(abs(m / unit) <= _HIGHEST_POWER for m in multiples):
+        return [(unit, multiples)]
+    return [(m, [m]) for m in multiples]
+
+
 class Functions:
     """Rational functions of the symbols and irrational parts of some expressions."""
 
@@ -102,16 +113,15 @@ class Functions:
             key, multiple = _split_power(leaf)
             multiples[key].append(multiple)
         # Powers of one base share a variable, so that sqrt(a) and a stay related.
-        self._units = {}
+        self.generators: list[Expr] = []
+        self._powers: dict[tuple[Any, Expr], tuple[int, int]] = {}
         for key in sorted(multiples, key=sympy.default_sort_key):
-            unit = sympy.Rational(1, math.lcm(*(m.q for m in multiples[key])))
-            if key[0] is sympy.E:
-                unit *= math.gcd(*(m.p for m in multiples[key]))
-                unit *= -1 if min(multiples[key]) < 0 else 1
-            self._units[key] = unit
-        self.generators = [base ** (power * unit) for (base, power), unit in self._units.items()]
+            base, exponent = key
+            for unit, group in _units(sorted(multiples[key]), base is sympy.E):
+                self._powers |= {(key, m): (len(self.generators), int(m / unit)) for m in group}
+                self.generators.append(base ** (exponent * unit))
         self.ring = Ring(max(len(self.generators), 1))
-        self._variables = dict(zip(self._units, self.ring.context.gens()))
+        self._variables = self.ring.context.gens()
         self._plain = all(generator.is_Symbol for generator in self.generators)
         self._expressed: dict[int, Expr] = {}
 
@@ -127,8 +137,18 @@ class Functions:
             return math.prod(map(self, value.args[1:]), start=self(value.args[0]))
         if _is_compound(value):
             return self(value.base) ** int(value.exp)
-        key, multiple = _split_power(value)
-        return self.lift(self._variables[key]) ** int(multiple / self._units[key])
+        return self._leaf(value)
+
+    def _leaf(self, leaf: Expr) -> RationalFunction:
+        key, multiple = _split_power(leaf)
+        if (key, multiple) in self._powers:
+            index, power = self._powers[key, multiple]
+            return self.lift(self._variables[index]) ** power
+        # SymPy has merged powers of generators, as in exp(-a) * exp(-2*a) = exp(-3*a).
+        for (known_key, known), (index, power) in self._powers.items():
+            if known_key == key and (multiple * power / known).is_Integer:
+                return self.lift(self._variables[index]) ** int(multiple * power / known)
+        raise KeyError(leaf)
 
     def lift(self, polynomial: Polynomial) -> RationalFunction:
         return RationalFunction(self.ring, polynomial)

@@ -9,7 +9,7 @@ A decision is a proof; where none is found the answer is ``None``.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy
@@ -17,7 +17,8 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.elimination import Row, pivots
+from symfluid.exact.fields import Functions, field_for, is_zero
 from symfluid.exact.parser import parse_inequality
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.values import is_sequence, read_value
@@ -134,6 +135,16 @@ class Facts:
         if strict or not isinstance(condition, sympy.Lt):
             return condition
         return sympy.Le(*condition.args, evaluate=False)
+
+    def is_m_matrix(self, rows: Sequence[Row]) -> Boolean:
+        """When a matrix with no positive entry off its diagonal is a nonsingular M-matrix."""
+        field = field_for(entry for row in rows for entry in row.values())
+        conditions: list[Boolean] = []
+        for pivot in pivots([{j: field(entry) for j, entry in row.items()} for row in rows]):
+            conditions.append(self.plus(*conditions).positive(field.express(pivot)))
+            if conditions[-1] is sympy.false:
+                break
+        return sympy.And(*conditions)
 
     def nonzero_denominators(self, expr: Expr) -> Boolean:
         """That no denominator in ``expr`` vanishes, leaving out those that cannot."""

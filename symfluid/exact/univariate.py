@@ -88,21 +88,24 @@ def _divide_series(series: list[Any], divisor: list[Any]) -> list[Any]:
     return quotient
 
 
+def pole_at(field: Functions, value: RationalFunction, index: int, variable: Symbol) -> Pole:
+    """The poles of ``value`` at the roots of the ring's irreducible factor ``index``."""
+    position, order = field.generators.index(variable), value.powers[index]
+    series = _taylor(field, value.numerator, position, order)
+    for other, power in value.powers.items():
+        # The pole's own factor starts one term later: its value at the root is zero.
+        own = int(other == index)
+        divisor = _taylor(field, field.ring.factors[other], position, order + own)[own:]
+        for _ in range(power):
+            series = _divide_series(series, divisor)
+    weights = [series[order - 1 - j] / math.factorial(j) for j in range(order)]
+    return Pole(field.ring.factors[index], weights)
+
+
 def poles(field: Functions, value: RationalFunction, variable: Symbol) -> list[Pole]:
-    """The poles of ``value``, grouped by the irreducible factors of its denominator."""
-    position = field.generators.index(variable)
-    found = []
-    for index, order in value.powers.items():
-        polynomial = field.ring.factors[index]
-        if degree(field, polynomial, variable) == 0:
-            continue
-        series = _taylor(field, value.numerator, position, order)
-        for other, power in value.powers.items():
-            # The pole's own factor starts one term later: its value at the root is zero.
-            own = int(other == index)
-            divisor = _taylor(field, field.ring.factors[other], position, order + own)[own:]
-            for _ in range(power):
-                series = _divide_series(series, divisor)
-        weights = [series[order - 1 - j] / math.factorial(j) for j in range(order)]
-        found.append(Pole(polynomial, weights))
-    return found
+    """All poles of ``value``, grouped by the irreducible factors of its denominator."""
+    return [
+        pole_at(field, value, index, variable)
+        for index in value.powers
+        if degree(field, field.ring.factors[index], variable) > 0
+    ]

@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.joint import JointLaw, Powers, unit_powers
 from symfluid.laws.law import Law
@@ -95,9 +96,12 @@ class LinearLaw(_LinearLaw, Law):
         """
         return self._lagged_covariance(self._station, self._station, lag)
 
-    def atoms(self) -> dict[Expr, Expr]:
-        found = self._observation.atoms(self._station)
-        return {finish(x, self.digits): finish(mass, self.digits) for x, mass in found.items()}
+    @property
+    def _known(self) -> Facts:
+        return self._observation.facts
+
+    def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
+        return self._observation.atoms(self._station)
 
     def _powers(self, order: int) -> Powers:
         return tuple(order * (n == self._station) for n in range(self._stations))

@@ -19,6 +19,7 @@ from symfluid.linear.laws import LinearLaw
 from symfluid.linear.observation import AtTime, LongRun
 from symfluid.model import Model
 from symfluid.numeric.evaluation import finish
+from symfluid.numeric.polynomial_roots import closed_least_positive_zero, least_positive_zero
 from symfluid.numeric.precision import Ball, read_digits
 from symfluid.states import per_state, read_start
 
@@ -105,7 +106,7 @@ class LinearQueue(Model):
         if tails.has_light_tail(long_run.dynamics, long_run.facts):
             return sympy.oo
         polynomial = self._tail_polynomial
-        index = tails.closed_tail_index(polynomial, _ORDER, long_run.facts)
+        index = closed_least_positive_zero(polynomial, _ORDER, long_run.facts)
         if index is None:
             index = Computed("kappa", self, "_tail_ball", (), polynomial, _ORDER).expression()
         return finish(index, digits)
@@ -115,7 +116,7 @@ class LinearQueue(Model):
         return tails.tail_polynomial(LongRun(self).dynamics, _ORDER)
 
     def _tail_ball(self, digits: int) -> Ball:
-        return tails.least_positive_zero(self._tail_polynomial, _ORDER, digits)
+        return least_positive_zero(self._tail_polynomial, _ORDER, digits)
 
     @cached_property
     def _dynamics(self) -> Dynamics:

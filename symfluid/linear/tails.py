@@ -12,12 +12,10 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.elimination import fraction_free_solve, pivots
-from symfluid.exact.fields import Functions, field_for, tidy
+from symfluid.exact.elimination import fraction_free_solve
+from symfluid.exact.fields import Functions
 from symfluid.exact.signs import Facts
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.polynomial_roots import irreducible_factors, roots_with_multiplicity
-from symfluid.numeric.precision import Ball, enclose, unknown
 
 
 def _killing(dynamics: Dynamics, order: Expr) -> list[Expr]:
@@ -34,18 +32,12 @@ def _is_m_matrix(
     # States whose killing is surely not negative go first: their minors need no condition.
     states = sorted(states, key=lambda i: not facts.is_nonnegative(killing[i]))
     position = {state: k for k, state in enumerate(states)}
-    field = field_for([*dynamics.entries(), *killing])
     rows = [
-        {position[j]: -field(rate) for j, rate in dynamics.rates[i].items() if j in position}
-        | {position[i]: field(killing[i]) + field(dynamics.leaving[i])}
+        {position[j]: -rate for j, rate in dynamics.rates[i].items() if j in position}
+        | {position[i]: killing[i] + dynamics.leaving[i]}
         for i in states
     ]
-    conditions: list[Boolean] = []
-    for pivot in pivots(rows):
-        conditions.append(facts.plus(*conditions).positive(field.express(pivot)))
-        if conditions[-1] is sympy.false:
-            break
-    return sympy.And(*conditions)
+    return facts.is_m_matrix(rows)
 
 
 def is_empty(dynamics: Dynamics) -> bool:
@@ -94,40 +86,3 @@ def tail_polynomial(dynamics: Dynamics, order: Symbol) -> Expr:
         rows.append(dict(zip(row, field.ring.common_denominator(row.values())[0])))
     determinant, _ = fraction_free_solve(rows, [], field.ring.one)
     return field.expand(determinant / field(order).numerator)
-
-
-def least_positive_zero(polynomial: Expr, variable: Symbol, digits: int) -> Ball:
-    def compute() -> Ball:
-        real = [r.real for r, _ in roots_with_multiplicity(polynomial, variable) if r.imag == 0]
-        if any(root.contains(0) for root in real):
-            return unknown()
-        positive = [root for root in real if root > 0]
-        least = positive[0]
-        for root in positive:
-            least = least.min(root)
-        return least
-
-    return enclose(compute, digits)
-
-
-def closed_tail_index(polynomial: Expr, variable: Symbol, facts: Facts) -> Expr | None:
-    """The least positive zero, if it is a root of a factor of degree at most 2."""
-    factors = [factor for factor, _ in irreducible_factors(polynomial, variable)]
-    if any(len(factor) > 3 for factor in factors):
-        return None
-    candidates = []
-    for factor in factors:
-        if len(factor) == 2:
-            roots = [tidy(-factor[0] / factor[1])]
-        else:
-            centre, product = tidy(-factor[1] / factor[2] / 2), tidy(factor[0] / factor[2])
-            spread = sympy.sqrt(tidy(centre**2 - product))
-            roots = [centre - spread, centre + spread]
-            if len(factors) == 1 and facts.sign(product) is not None:
-                return roots[0 if facts.sign(product) == 1 else 1]
-        candidates += [root for root in roots if not root.has(sympy.I) and facts.sign(root) != -1]
-    if len(candidates) == 1:
-        return candidates[0]
-    if all(root.is_number for root in candidates):
-        return sympy.Min(*candidates)
-    return None

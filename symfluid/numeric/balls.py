@@ -23,6 +23,16 @@ def dense(rows: Sequence[Row]) -> Any:
     return matrix
 
 
+def solve_consistent(rows: Sequence[Sequence[Ball]], rhs: Sequence[Ball]) -> list[Ball]:
+    """Enclose the solution of equations that are known to have one, though there may be spares."""
+    matrix, column = complex_matrix(rows), acb_mat(len(rhs), 1, list(rhs))
+    if matrix.nrows() > matrix.ncols():
+        # Any combination of true equations is true, so the weights need not be exact.
+        weights = matrix.mid().conjugate().transpose()
+        matrix, column = weights * matrix, weights * column
+    return list(matrix.solve(column).entries())
+
+
 def complex_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
     return acb_mat([list(row) for row in rows])
 

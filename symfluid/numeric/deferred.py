@@ -88,6 +88,10 @@ class NumericObject(Expr):
     def ball(self, evaluator: Evaluator) -> Ball:
         raise NotImplementedError
 
+    def _eval_is_finite(self) -> bool:
+        """Said outright, or SymPy would evaluate every product that holds this to find out."""
+        return True
+
     def _eval_evalf(self, prec: int) -> Expr | None:
         if not self.is_number:
             return None

@@ -14,15 +14,34 @@ from symfluid.errors import ModelError, UnsupportedError
 from symfluid.numeric.precision import (
     DEFAULT_DIGITS,
     Ball,
+    current_bits,
     current_digits,
     enclose,
     to_float,
     widen,
+    working_bits,
 )
 
 
 def _beta_integral(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
     return high.beta_lower(a, b, regularized=1) - low.beta_lower(a, b, regularized=1)
+
+
+def exponential_integral(order: Ball, z: Ball) -> Ball:
+    """E_order(z). Arb's series cancels at middling z, so it gets an exact z and more bits."""
+    if not z.real > 0:
+        return z.expint(order)
+    bits = current_bits()
+    for factor in (1, 2, 4, 8):
+        with working_bits(bits * factor):
+            value = z.mid().expint(order.mid())
+        if value.rel_accuracy_bits() >= bits - 16:
+            break
+    # Both partial derivatives are at most E_(order-1) at the least real part.
+    with working_bits(64):
+        steepest = acb(z.real.lower()).expint(acb(order.real.lower() - 1).mid())
+        error = abs(steepest) * (z.rad() + order.rad())
+    return widen(value, error)
 
 
 _FUNCTIONS: dict[Any, Callable[..., Ball]] = {
@@ -40,7 +59,7 @@ _FUNCTIONS: dict[Any, Callable[..., Ball]] = {
     sympy.Abs: lambda z: acb(abs(z)),
     sympy.LambertW: lambda z, branch=0: z.lambertw(int(acb(branch).real.unique_fmpz())),
     sympy.besselk: lambda order, z: z.bessel_k(order),
-    sympy.expint: lambda order, z: z.expint(order),
+    sympy.expint: exponential_integral,
     sympy.uppergamma: lambda order, z: z.gamma_upper(order),
     sympy.lowergamma: lambda order, z: z.gamma_lower(order),
     sympy.betainc_regularized: _beta_integral,
@@ -118,7 +137,7 @@ def require_numbers(values: Any, purpose: str) -> None:
 
 def evaluate(expr: Expr, digits: int | None) -> Expr:
     """``expr`` as a ``Float`` with verified digits. Zero and infinity stay exact."""
-    if expr.is_infinite or expr == 0:
+    if expr in (0, sympy.oo):
         return expr
     require_numbers([expr], "digits=" if digits else "a numeric answer")
     return to_float(enclose(lambda: ball(expr), digits or DEFAULT_DIGITS), digits)

@@ -19,11 +19,11 @@ from sympy.logic.boolalg import Boolean
 from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.signs import Facts
-from symfluid.exact.univariate import Pole, coefficients, poles, reduce_modulo
+from symfluid.exact.univariate import Pole, coefficients, pole_at, poles, reduce_modulo
 from symfluid.numeric.deferred import NumericObject, implicit_derivative
 from symfluid.numeric.evaluation import Evaluator
-from symfluid.numeric.polynomial_roots import roots_with_multiplicity
-from symfluid.numeric.precision import Ball
+from symfluid.numeric.polynomial_roots import half_planes, radicals, roots_with_multiplicity
+from symfluid.numeric.precision import Ball, unknown
 
 
 class SumOverRoots(NumericObject):
@@ -33,10 +33,12 @@ class SumOverRoots(NumericObject):
     the error, so it cannot keep the promises of an answer.
     """
 
+    left_only = False
+
     def __new__(cls, polynomial: Expr, variable: Symbol, term: Expr) -> Expr:
         if term == 0:
             return sympy.S.Zero
-        if term.is_rational_function(variable):
+        if not cls.left_only and term.is_rational_function(variable):
             return _trace(polynomial, variable, term)
         return super().__new__(cls, polynomial, variable, term)
 
@@ -58,7 +60,7 @@ class SumOverRoots(NumericObject):
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         polynomial, variable, term = self.args
         moved = term.diff(variable) * implicit_derivative(polynomial, variable, symbol)
-        return SumOverRoots(polynomial, variable, term.diff(symbol) + moved)
+        return self.func(polynomial, variable, term.diff(symbol) + moved)
 
     def ball(self, evaluator: Evaluator) -> Ball:
         polynomial, variable, term = self.args
@@ -66,10 +68,12 @@ class SumOverRoots(NumericObject):
             {number: sympy.Rational(number) for number in polynomial.atoms(sympy.Float)}
         )
         outer = {symbol: evaluator(symbol) for symbol in term.free_symbols - {variable}}
-        total = sum(
-            count * Evaluator({**outer, variable: root})(term)
-            for root, count in roots_with_multiplicity(polynomial, variable)
-        )
+        total = acb(0)
+        for root, count in roots_with_multiplicity(polynomial, variable):
+            if self.left_only and root.real.contains(0):
+                return unknown()
+            if not self.left_only or root.real < 0:
+                total += count * Evaluator({**evaluator.known, **outer, variable: root})(term)
         return acb(total.real) if not term.has(sympy.I) else total
 
     def _shown(self) -> tuple[Expr, ...]:
@@ -79,15 +83,22 @@ class SumOverRoots(NumericObject):
         return tuple(part.xreplace({self.args[1]: name}) for part in self.args)
 
     def _sympystr(self, printer: Any) -> str:
-        return f"SumOverRoots({', '.join(map(printer._print, self._shown()))})"
+        return f"{type(self).__name__}({', '.join(map(printer._print, self._shown()))})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        polynomial, _, term = map(printer._print, self._shown())
-        text = rf"\left[\sum_{{{polynomial} = 0}} {term}\right]"
+        polynomial, variable, term = map(printer._print, self._shown())
+        side = rf",\ \Re {variable} < 0" if self.left_only else ""
+        text = rf"\left[\sum_{{{polynomial} = 0{side}}} \left({term}\right)\right]"
         return text if exp is None else f"{text}^{{{exp}}}"
 
     def _pretty(self, printer: Any) -> Any:
-        return printer._print(sympy.Function("SumOverRoots")(*self._shown()))
+        return printer._print(sympy.Function(type(self).__name__)(*self._shown()))
+
+
+class SumOverLeftRoots(SumOverRoots):
+    """The same sum over only those roots whose real part is negative."""
+
+    left_only = True
 
 
 def _trace(polynomial: Expr, variable: Symbol, term: Expr) -> Expr:
@@ -107,10 +118,41 @@ ROOT = Symbol("root of the sum", complex=True)  # no parameter can have this nam
 
 def invert_rational(field: Functions, value: RationalFunction, z: Symbol, time: Expr) -> Expr:
     """The function of ``time`` whose Laplace transform in ``z`` is ``value``."""
-    return sympy.Add(*(pole_term(field, pole, z, time) for pole in poles(field, value, z)))
+    return sympy.Add(*(_pole_term(field, pole, z, time) for pole in poles(field, value, z)))
 
 
-def pole_term(field: Functions, pole: Pole, z: Symbol, time: Expr) -> Expr:
+def invert_left_poles(
+    field: Functions, value: RationalFunction, z: Symbol, time: Expr, facts: Facts
+) -> Expr:
+    """The same, for a transform whose poles off the left half-plane are known to be removable."""
+    terms = []
+    for index in value.powers:
+        factor = [field.express(c) for c in coefficients(field, field.ring.factors[index], z)]
+        signs = half_planes(factor, facts) if len(factor) > 1 else []
+        if signs is not None and -1 not in signs:
+            continue
+        pole = pole_at(field, value, index, z)
+        if signs is not None and 1 not in signs:
+            terms.append(_pole_term(field, pole, z, time))
+        elif signs == [-1, 1]:
+            root = radicals(factor)[0]
+            for j, weight in enumerate(pole.weights):
+                even, odd = map(field.express, reduce_modulo(field, weight, pole.polynomial, z))
+                terms.append(tidy(even + odd * root) * time**j * sympy.exp(root * time))
+        else:
+            terms.append(_sum_over(SumOverLeftRoots, field, pole, z, time))
+    return sympy.Add(*terms)
+
+
+def _sum_over(
+    kind: type[SumOverRoots], field: Functions, pole: Pole, z: Symbol, time: Expr
+) -> Expr:
+    weights = (_weight(field, w, pole.polynomial, z) * time**j for j, w in enumerate(pole.weights))
+    term = (sympy.Add(*weights) * sympy.exp(z * time)).xreplace({z: ROOT})
+    return kind(field.expand(pole.polynomial).xreplace({z: ROOT}), ROOT, term)
+
+
+def _pole_term(field: Functions, pole: Pole, z: Symbol, time: Expr) -> Expr:
     """What all roots of one irreducible factor add to the inverse transform."""
     factor = coefficients(field, pole.polynomial, z)
 
@@ -118,9 +160,7 @@ def pole_term(field: Functions, pole: Pole, z: Symbol, time: Expr) -> Expr:
         return sympy.Add(*(part * time**j for j, part in enumerate(parts)))
 
     if len(factor) > 3:
-        weight = in_time([_weight(field, w, pole.polynomial, z) for w in pole.weights])
-        term = (weight * sympy.exp(z * time)).xreplace({z: ROOT})
-        return SumOverRoots(field.expand(pole.polynomial).xreplace({z: ROOT}), ROOT, term)
+        return _sum_over(SumOverRoots, field, pole, z, time)
     reduced = [reduce_modulo(field, weight, pole.polynomial, z) for weight in pole.weights]
     if len(factor) == 2:
         rate = field.express(-factor[0] / factor[1])
