@@ -7,10 +7,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.errors import UnsupportedError
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.moments import BaseLaw, central_moment, cumulant, read_order, square_root
-from symfluid.laws.pointwise import value_of
+from symfluid.laws.pointwise import beyond_support, value_of
+from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import Ball
 
 
@@ -61,9 +63,59 @@ class Law(BaseLaw):
         """E exp(-sW), for a real, complex or symbolic ``s``."""
         return value_of(self, "laplace", (read_value(s, "s", self._symbols, real=False),))
 
-    def atoms(self) -> dict[Expr, Expr]:
-        """The points that have positive probability, with their masses."""
-        raise UnsupportedError("the atoms of this law are not known; its moments are")
+    def cdf(self, x: Any) -> Expr:
+        """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support."""
+        return self._at_level("cdf", x)
+
+    def sf(self, x: Any) -> Expr:
+        """P(W > x), with its digits right however far out in the tail."""
+        return self._at_level("sf", x)
+
+    def pdf(self, x: Any) -> Expr:
+        """The density of the part without atoms; where it jumps, its limit from the right."""
+        return self._at_level("pdf", x)
+
+    def ppf(self, p: Any) -> Expr:
+        """The least x with P(W ≤ x) ≥ p."""
+        p = read_value(p, "p", self._symbols)
+        for value in (p, 1 - p):
+            if self._known.sign(value) == -1:
+                raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")
+        return value_of(self, "ppf", (p,))
+
+    def support(self) -> tuple[Expr, Expr]:
+        """The least and the greatest value; the latter may be ``oo``."""
+        low, high = self._support()
+        return finish(low, self.digits), finish(high, self.digits)
+
+    def atoms(self, up_to: Any = None) -> dict[Expr, Expr]:
+        """The points that have positive probability, with their masses.
+
+        A law with infinitely many needs ``up_to``, the greatest point to list.
+        """
+        if up_to is not None:
+            up_to = read_value(up_to, "up_to", self._symbols)
+        return {
+            finish(x, self.digits): finish(mass, self.digits)
+            for x, mass in self._atoms(up_to).items()
+            if up_to is None or self._known.require_sign(up_to - x, "up_to minus an atom") >= 0
+        }
+
+    def _at_level(self, kind: str, x: Any) -> Expr:
+        if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
+            return beyond_support(kind, above=x > 0)
+        return value_of(self, kind, (read_value(x, "x", self._symbols),))
+
+    @property
+    def _known(self) -> Facts:
+        return self.model._stable_facts
+
+    def _support(self) -> tuple[Expr, Expr]:
+        raise UnsupportedError("the support of this law is not known; its moments are")
+
+    def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
+        """At least the atoms up to ``up_to``."""
+        raise NotImplementedError
 
     def _closed(self, kind: str, *point: Expr) -> Expr | None:
         """The function named ``kind`` at ``point``, if it has a closed form."""

@@ -15,7 +15,7 @@ from symfluid.description import Description
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import tidy
 from symfluid.exact.values import read_count
-from symfluid.numeric.evaluation import ball, evaluate, require_numbers
+from symfluid.numeric.evaluation import ball, evaluate
 from symfluid.numeric.precision import Ball, correct_digits, enclose, to_float
 from symfluid.work import require_within
 
@@ -83,7 +83,7 @@ class BaseLaw(Description):
         return tidy(expr)
 
     def _require_numbers(self, purpose: str, *arguments: Expr) -> None:
-        require_numbers([*self._symbols, *arguments], purpose)
+        self.model._require_numbers(purpose, *self._symbols, *arguments)
 
     def _raw_moment(self, order: Any) -> Expr:
         if self.digits is not None:

@@ -12,17 +12,70 @@ from sympy import Expr
 from symfluid.computed import at_values
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_value
+from symfluid.numeric.crossing import crossing
 from symfluid.numeric.deferred import Recipe, defer
-from symfluid.numeric.evaluation import Evaluator, ball, finish
+from symfluid.numeric.evaluation import Evaluator, ball, evaluate, finish, real_ball
 from symfluid.numeric.precision import DEFAULT_DIGITS, Ball, enclose, goal_digits, to_float
 
-_NAMES = {"laplace": "phi", "cdf": "F", "sf": "Fbar", "pdf": "f"}
+_NAMES = {"laplace": "phi", "cdf": "F", "sf": "Fbar", "pdf": "f", "ppf": "q"}
+
+
+def beyond_support(kind: str, above: bool) -> Expr:
+    return sympy.Integer(kind == ("cdf" if above else "sf"))
 
 
 def _closed(law: Any, kind: str, point: tuple[Expr, ...]) -> Expr | None:
-    if kind == "laplace" and all(coordinate == 0 for coordinate in point):
-        return sympy.S.One
-    return law._closed(kind, *point)
+    if kind == "laplace":
+        return sympy.S.One if all(s == 0 for s in point) else law._closed(kind, *point)
+    (x,), (low, high) = point, law._support()
+    if kind == "ppf":
+        return _closed_quantile(law, x, low, high)
+    side = law._known.sign(x - low)
+    if side == -1:
+        return beyond_support(kind, above=False)
+    if high != sympy.oo and law._known.sign(x - high) in (0, 1):
+        return beyond_support(kind, above=True)
+    if side == 0 and kind != "pdf":
+        mass = _mass_at(law, low)
+        return mass if kind == "cdf" else law._tidy(1 - mass)
+    return law._closed(kind, x)
+
+
+def _mass_at(law: Any, level: Expr) -> Expr:
+    atoms = law._memo(("atoms", level), lambda: law._atoms(level))
+    return sympy.Add(*(mass for x, mass in atoms.items() if law._known.sign(x - level) == 0))
+
+
+def _closed_quantile(law: Any, p: Expr, low: Expr, high: Expr) -> Expr | None:
+    if p == 1:
+        return high
+    if p == 0 or low == high or law._known.sign(_mass_at(law, low) - p) in (0, 1):
+        return low
+    x = sympy.Dummy("x", positive=True)
+    tail = law._closed("sf", x) if low == 0 and law.digits is None else None
+    if tail is not None:
+        weight, shape = tail.as_independent(x, as_Add=False)
+        if shape.func is sympy.exp and not (rate := -shape.args[0] / x).has(x):
+            quantile = sympy.log(weight / (1 - p)) / rate
+            above_the_atom = weight == 1 or law._known.sign(p - 1 + weight) == 1
+            return quantile if above_the_atom else sympy.Max(0, quantile)
+    return None
+
+
+def _numeric(law: Any, kind: str, point: tuple[Expr, ...], digits: int) -> Ball:
+    if kind != "ppf":
+        return law._numeric(kind, point, digits)
+    (p,), low = point, law._support()[0]
+
+    def excess(distance: Expr, effort: int) -> Ball:
+        """Increasing, and taken from the nearer tail so that it keeps its digits."""
+        if p < sympy.S.Half:
+            return ball_of(law, "cdf", (low + distance,), effort).real - real_ball(p)
+        return real_ball(1 - p) - ball_of(law, "sf", (low + distance,), effort).real
+
+    guess = sympy.S.One if law._diverges(1) else evaluate(law._raw_moment(1) - low, 3)
+    distance = crossing(excess, guess, digits + 1)
+    return enclose(lambda: real_ball(low) + distance, digits)
 
 
 def infinite_transform(s: Expr) -> Expr:
@@ -43,14 +96,14 @@ def value_of(law: Any, kind: str, point: tuple[Expr, ...]) -> Expr:
         law._require_numbers(f"{kind} has no closed form here, so it")
     if law._symbols or not all(coordinate.is_number for coordinate in point):
         return defer(LawFunction(_NAMES[kind], law, kind, len(point)), *point, *law._symbols)
-    return to_float(law._numeric(kind, point, law.digits or DEFAULT_DIGITS), law.digits, kind)
+    return to_float(_numeric(law, kind, point, law.digits or DEFAULT_DIGITS), law.digits, kind)
 
 
 def ball_of(law: Any, kind: str, point: tuple[Expr, ...], digits: int) -> Ball:
     """The same as a ball, for a law and a point without symbols."""
     closed = _closed(law, kind, point)
     if closed is None:
-        return law._numeric(kind, point, digits)
+        return _numeric(law, kind, point, digits)
     return enclose(lambda: ball(closed), digits)
 
 
