@@ -7,6 +7,7 @@ A model gives laws, and every law answers the same questions as SymPy expression
 a*lambda/(mu*(a + b))
 """
 
+from symfluid import classic
 from symfluid.chain import MarkovChain
 from symfluid.errors import (
     ModelError,
@@ -17,8 +18,20 @@ from symfluid.errors import (
     UnsupportedError,
 )
 from symfluid.exact.values import symbols
+from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
+from symfluid.laws.phase_type import PhaseType
+from symfluid.laws.sizes import (
+    Deterministic,
+    Erlang,
+    Exponential,
+    Gamma,
+    GeneralSize,
+    Mixture,
+    Pareto,
+    Uniform,
+)
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.model_file import load
@@ -27,17 +40,29 @@ from symfluid.work import settings
 __version__ = "0.1.0"
 
 __all__ = [
+    "Deterministic",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "GeneralSize",
     "JointLaw",
+    "JumpQueue",
     "Law",
     "LinearNetwork",
     "LinearQueue",
     "MarkovChain",
+    "Mixture",
     "ModelError",
+    "Pareto",
+    "PhaseType",
     "PrecisionError",
     "SymfluidError",
     "TooLargeError",
+    "Transition",
+    "Uniform",
     "UnstableError",
     "UnsupportedError",
+    "classic",
     "load",
     "settings",
     "symbols",

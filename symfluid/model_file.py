@@ -9,15 +9,40 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from symfluid import classic
 from symfluid.chain import MarkovChain
 from symfluid.errors import ModelError, shorten, suggest
+from symfluid.exact.values import entries
+from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.laws.phase_type import PhaseType
+from symfluid.laws.sizes import (
+    Deterministic,
+    Erlang,
+    Exponential,
+    Gamma,
+    GeneralSize,
+    Mixture,
+    Pareto,
+    Uniform,
+)
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 
 FORMAT = 1
-MODELS: dict[str, Callable[..., Any]] = {
-    kind.__name__: kind for kind in (LinearQueue, LinearNetwork)
-}
+Kinds = dict[str, Callable[..., Any]]
+Reader = Callable[[Any, str], Any]
+
+
+def _by_name(*kinds: Callable[..., Any]) -> Kinds:
+    return {kind.__name__: kind for kind in kinds}
+
+
+MODELS = _by_name(
+    LinearQueue, LinearNetwork, JumpQueue, *(getattr(classic, n) for n in classic.__all__)
+)
+SIZES = _by_name(
+    Exponential, Erlang, Gamma, Deterministic, Uniform, PhaseType, Mixture, Pareto, GeneralSize
+)
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -41,7 +66,7 @@ def _read_table(path: Path) -> dict[str, Any]:
         raise ModelError(f"is not valid TOML: {error}") from None
 
 
-def _choose(name: Any, choices: dict[str, Callable[..., Any]], where: str) -> Callable[..., Any]:
+def _choose(name: Any, choices: Kinds, where: str) -> Callable[..., Any]:
     for known, kind in choices.items():
         if isinstance(name, str) and name.strip().casefold() == known.casefold():
             return kind
@@ -67,14 +92,60 @@ def _build_model(table: dict[str, Any]) -> Any:
     if "model" not in table:
         raise ModelError('the key "model" is missing; add one such as model = "LinearQueue"')
     kind = _choose(table.pop("model"), MODELS, "model")
+    if kind is JumpQueue and "generator" in table:
+        return _call(JumpQueue.from_chain, table, "a JumpQueue with a generator")
+    return _call(kind, table, kind.__name__)
+
+
+def _call(kind: Callable[..., Any], table: dict[str, Any], what: str) -> Any:
     parameters = inspect.signature(kind).parameters
     allowed = [key for name in parameters for key in _keys_for(name)]
     required = [_keys_for(name)[0] for name, p in parameters.items() if p.default is p.empty]
-    _check_keys(table, allowed, required, kind.__name__)
+    _check_keys(table, allowed, required, what)
+    arguments = {
+        key: _READERS[key](value, key) if key in _READERS else value for key, value in table.items()
+    }
     if "chain" in parameters:
-        table["chain"] = MarkovChain(table.pop("generator"), table.pop("states", None))
-    return kind(**table)
+        arguments["chain"] = MarkovChain(arguments.pop("generator"), arguments.pop("states", None))
+    return kind(**arguments)
 
 
 def _keys_for(parameter: str) -> list[str]:
     return ["generator", "states"] if parameter == "chain" else [parameter]
+
+
+def _of_kind(kinds: Kinds, example: str) -> Reader:
+    """Reads a table such as ``example``, and passes a number or a formula through."""
+
+    def read(value: Any, where: str) -> Any:
+        called = isinstance(value, str) and value.partition("(")[0].strip() in kinds
+        if not isinstance(value, dict) and not called:
+            return value
+        if called or "kind" not in value:
+            raise ModelError(f"{where}: write a table with a kind, such as {example}")
+        kind = _choose(value["kind"], kinds, f"{where}.kind")
+        rest = {key: item for key, item in value.items() if key != "kind"}
+        return _call(kind, rest, f"{where}: {kind.__name__}")
+
+    return read
+
+
+def _each(read: Reader) -> Reader:
+    def read_all(value: Any, where: str) -> Any:
+        return [read(item, f"{where}[{k}]") for k, item in enumerate(entries(value, where))]
+
+    return read_all
+
+
+def _transition(value: Any, where: str) -> Any:
+    if not isinstance(value, dict):
+        raise ModelError(f"{where}: write a table such as {{source = 0, target = 1, rate = 2}}")
+    return _call(Transition, value, where)
+
+
+_size = _of_kind(SIZES, '{kind = "Exponential", rate = 2}')
+_READERS: dict[str, Reader] = {
+    **dict.fromkeys(("jump", "service", "batch", "size"), _size),
+    "sizes": _each(_size),
+    "transitions": _each(_transition),
+}

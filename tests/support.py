@@ -5,7 +5,7 @@ import sympy
 from hypothesis import strategies as st
 from sympy import Rational
 
-from symfluid import LinearNetwork, LinearQueue, MarkovChain
+from symfluid import LinearNetwork, LinearQueue, MarkovChain, classic
 
 # Not reversible, so that a generator confused with its reversal shows.
 C = MarkovChain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]])
@@ -56,3 +56,13 @@ def chains(draw, size=3):
             if i != j
         }
     )
+
+
+MD1 = classic.mg1("1/2", 1)
+MMPP = [[[-2, 1], [2, -6]], [[1, 0], [0, 4]]]
+
+
+def erlang_arrivals(phases, service):
+    """Arrivals at rate 1, with Erlang gaps."""
+    gaps = [[phases * ((j == i + 1) - (j == i)) for j in range(phases)] for i in range(phases)]
+    return classic.ph_g1([1] + [0] * (phases - 1), gaps, service)

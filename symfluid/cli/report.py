@@ -74,7 +74,7 @@ def _decimal(value: Any) -> Expr | None:
         return None
     return (
         None
-        if value.is_Integer or value.is_infinite or value.has(sympy.Float)
+        if value.is_Integer or value == sympy.oo or value.has(sympy.Float)
         else evaluate(value, 10)
     )
 

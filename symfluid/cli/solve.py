@@ -10,9 +10,11 @@ import sympy
 from symfluid.cli.options import add_model_options, chosen_law, chosen_model
 from symfluid.cli.report import FORMATS, Report
 from symfluid.exact.values import read_count
+from symfluid.jumps.queue import JumpQueue
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.moments import read_order
+from symfluid.numeric.evaluation import finish
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,5 +49,9 @@ def run(options: argparse.Namespace) -> int:
         report.answers["covariance"] = law.cov()
     else:
         report.answers |= _summary(law, order)
+    if isinstance(model, JumpQueue):
+        report.answers["load"] = finish(model.load, digits)
+        report.answers["empty_in_state"] = dict(zip(states, model.boundary(digits)))
+        report.answers["roots"] = model.roots(digits)
     print(report.render(options.format))
     return 0

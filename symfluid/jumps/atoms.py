@@ -1,0 +1,57 @@
+"""Atoms above zero, which arise when a jump of fixed size lands in a state of zero drift."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.fields import field_for, tidy
+from symfluid.jumps.solution import Solution, neaten
+from symfluid.laws.sizes import collect
+from symfluid.work import require_within
+
+
+def atoms(solution: Solution, states: Sequence[int], up_to: Expr | None) -> dict[Expr, Expr]:
+    """P(W = x, X in states) at every x, or at least at every x up to ``up_to``."""
+    found = [(sympy.S.Zero, sympy.Add(*(solution.boundary[i] for i in states)))]
+    if up_to == 0:
+        return collect(found)
+    steps = [
+        (source, solution.resting.index(target), step, rate * chance)
+        for source, target, rate, size in solution.moves
+        if size is not None and target in solution.resting and size._has_atoms()
+        for step, chance in size._atoms().items()
+        if step != 0
+    ]
+    field = field_for([*solution.values(), *solution.boundary, *(step[3] for step in steps)])
+    masses = {sympy.S.Zero: dict(enumerate(map(field, solution.boundary)))}
+    jumps = 0
+    while masses:
+        entering: dict[Expr, list[Any]] = defaultdict(lambda: [field(0)] * len(solution.resting))
+        for level, row in masses.items():
+            for source, target, step, rate in steps:
+                if row.get(source, 0) != 0 and (
+                    up_to is None
+                    or solution.facts.require_sign(up_to - level - step, "up_to minus an atom") >= 0
+                ):
+                    entering[tidy(level + step)][target] += row[source] * field(rate)
+        jumps += 1
+        if entering and up_to is None and jumps > len(solution.resting):
+            raise UnsupportedError(
+                "jumps of fixed size can pile up while the drift is zero, so there are infinitely "
+                "many atoms; ask for atoms(up_to=x), or for cdf(0)"
+            )
+        masses = {
+            level: dict(zip(solution.resting, solution.after_rest(rates, field)))
+            for level, rates in entering.items()
+        }
+        found += [
+            (x, field.express(sum(row.get(i, 0) for i in states))) for x, row in masses.items()
+        ]
+        require_within("max_unknowns", len(found), "there are over {} atoms", "lower up_to")
+    return {level: neaten(tidy(mass)) for level, mass in collect(found).items()}

@@ -1,0 +1,68 @@
+"""Moments from the Taylor series of F̃(s) M(s) = s F(0) R at s = 0.
+
+With F̃ = Σ f_k s^k and M = Σ M_k s^k, order k reads f_k M_0 = (terms in lower orders). The matrix
+M_0 = -Q is singular, so this leaves a multiple of π open, and the equation of order k + 1 has a
+solution for only one choice of it. That is why moment k needs moment k + 1 of the jumps.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from symfluid.exact.elimination import Row
+from symfluid.exact.fields import Arithmetic
+from symfluid.jumps.solution import Solution
+
+
+class TaylorRows:
+    """The rows f_k, in any arithmetic, given the row F(0) in it."""
+
+    def __init__(self, solution: Solution, arithmetic: Arithmetic, boundary: Sequence[Any]) -> None:
+        self.solution, self.arithmetic = solution, arithmetic
+        self.drift = [arithmetic(rate) for rate in solution.drift]
+        self.source = [mass * rate for mass, rate in zip(boundary, self.drift)]
+        self.rows = [[arithmetic(p) for p in solution.pi]]
+        self._jumps: dict[int, list[tuple[int, int, Any]]] = {}
+        # The transpose of M_0 without its first state, which is a nonsingular M-matrix.
+        self._balance: list[Row] = [{k: arithmetic(0)} for k in range(len(self.drift) - 1)]
+        for source, target, rate, _ in solution.moves:
+            if source and source != target:
+                self._balance[source - 1][source - 1] += arithmetic(rate)
+                if target:
+                    row = self._balance[target - 1]
+                    row[source - 1] = row.get(source - 1, 0) - arithmetic(rate)
+
+    def _times(self, row: Sequence[Any], order: int) -> list[Any]:
+        """``row`` times M_order, for an order of at least 1."""
+        if order not in self._jumps:
+            scale = self.arithmetic((-1) ** (order + 1)) / math.factorial(order)
+            self._jumps[order] = [
+                (
+                    source,
+                    target,
+                    self.arithmetic(rate) * self.arithmetic(size.moment(order)) * scale,
+                )
+                for source, target, rate, size in self.solution.moves
+                if size is not None
+            ]
+        product = [
+            x * rate if order == 1 else self.arithmetic(0) for x, rate in zip(row, self.drift)
+        ]
+        for source, target, entry in self._jumps[order]:
+            product[target] += row[source] * entry
+        return product
+
+    def row(self, order: int) -> list[Any]:
+        pi = self.rows[0]
+        for k in range(len(self.rows), order + 1):
+            rhs = self.source if k == 1 else [self.arithmetic(0)] * len(pi)
+            for j in range(k):
+                rhs = [a - b for a, b in zip(rhs, self._times(self.rows[j], k - j))]
+            particular = [self.arithmetic(0), *self.arithmetic.solve(self._balance, rhs[1:])]
+            excess = sum(self._times(particular, 1))
+            excess += sum(sum(self._times(self.rows[j], k + 1 - j)) for j in range(k))
+            multiple = excess / sum(self._times(pi, 1))
+            self.rows[k:] = [[x - multiple * p for x, p in zip(particular, pi)]]
+        return self.rows[order]

@@ -1,0 +1,250 @@
+"""A fluid queue with jumps."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr, ImmutableMatrix
+from sympy.logic.boolalg import Boolean
+
+from symfluid.chain import MarkovChain, Rates, generator_of, read_chain
+from symfluid.description import Parametric
+from symfluid.errors import ModelError, shorten
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
+from symfluid.jumps.laws import JumpLaw, WaitingLaw
+from symfluid.jumps.pencil import Move, Pencil
+from symfluid.jumps.solution import Solution
+from symfluid.jumps.tail import decay_ball
+from symfluid.laws.sizes import Size, read_size, require_finite_mean
+from symfluid.model import Model
+from symfluid.numeric.precision import Ball, enclose, enclose_all, read_digits, to_float
+from symfluid.states import States, find_state, labels_in, per_state, read_label, read_states
+
+
+class Transition(Parametric):
+    """A move of the environment at this ``rate``, which adds a ``jump`` to the content.
+
+    ``source`` may equal ``target``: the content jumps and the environment stays. ``jump`` is a
+    size, a number, a nonnegative ``sympy.stats`` variable, or ``None`` for no jump.
+    """
+
+    source: Hashable
+    target: Hashable
+    rate: Expr
+    jump: Size | None
+
+    def __init__(self, source: Any, target: Any, rate: Any, jump: Any = None) -> None:
+        source, target = read_label(source, "source"), read_label(target, "target")
+        where = f"of the transition from {source!r} to {target!r}"
+        self._define(
+            source=source,
+            target=target,
+            rate=tidy(read_value(rate, f"the rate {where}")),
+            jump=None if jump is None else read_size(jump, f"the jump {where}"),
+        )
+        conditions = []
+        if self.rate != 0:
+            conditions.append(
+                Facts().constrain(self.rate, f"the rate {where}", "give at least 0", True)
+            )
+        if self.jump is not None:
+            conditions.append(require_finite_mean(self.jump, f"the jump {where}", Facts()))
+        self.__dict__["_facts"] = Facts(conditions)
+
+
+def _read_transition(item: Any, where: str) -> Transition:
+    if isinstance(item, Transition):
+        return item
+    if isinstance(item, list | tuple) and len(item) in (3, 4):
+        return Transition(*item)
+    raise ModelError(f"{where}: {shorten(item)} is not a Transition(source, target, rate, jump)")
+
+
+def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
+    if isinstance(drift, Mapping):
+        return read_states(list(drift))
+    if is_sequence(drift):
+        return read_states(None, len(flat_entries(drift, "drift")))
+    return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
+
+
+class JumpQueue(Model):
+    """A buffer whose content moves at rate ``drift[X]``, jumps at transitions, and stays ≥ 0.
+
+    Parameters
+    ----------
+    drift : scalar, list, or mapping by state
+        The net rate in each state, of any sign.
+    transitions : list of Transition
+    states : list, optional
+        The labels, in the order of a list of drifts; by default 0, 1, ... or the mapping's keys.
+    assume : inequality or list of them, optional
+        What else is known of the parameters, such as ``"r > mu"`` for the sign of a drift.
+
+    References
+    ----------
+    Tzenova, Adan and Kulkarni (2004).
+
+    Examples
+    --------
+    >>> from symfluid import GeneralSize
+    >>> queue = JumpQueue(-1, [Transition(0, 0, "lambda", GeneralSize("G"))])
+    >>> queue.stability
+    G_1*lambda < 1
+    >>> queue.stationary().mean()
+    G_2*lambda/(2*(-G_1*lambda + 1))
+    """
+
+    drift: tuple[Expr, ...]
+    transitions: tuple[Transition, ...]
+    states: States
+    chain: MarkovChain
+
+    def __init__(
+        self, drift: Any, transitions: Any, states: Any = None, *, assume: Any = None
+    ) -> None:
+        items = (
+            [transitions]
+            if isinstance(transitions, Transition)
+            else entries(transitions, "transitions")
+        )
+        read = tuple(_read_transition(item, f"transitions[{k}]") for k, item in enumerate(items))
+        labels = _default_states(drift, read) if states is None else read_states(states)
+        if not labels:
+            raise ModelError("drift is empty; give one entry per state")
+        rates: Rates = tuple({} for _ in labels)
+        for k, move in enumerate(read):
+            i, j = (find_state(labels, x, f"transitions[{k}]") for x in (move.source, move.target))
+            if i != j:
+                rates[i][j] = rates[i].get(j, 0) + move.rate
+        drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
+        self._define_model(assume, drift=drifts, transitions=read, states=labels)
+        self.__dict__["chain"] = MarkovChain(generator_of(rates), labels)
+
+    @classmethod
+    def from_chain(cls, chain: Any, drift: Any, *, assume: Any = None) -> JumpQueue:
+        """The ordinary fluid queue, without jumps, in this environment."""
+        chain = read_chain(chain)
+        transitions = [
+            Transition(chain.states[i], chain.states[j], rate)
+            for i, row in enumerate(chain._rates)
+            for j, rate in row.items()
+        ]
+        return cls(drift, transitions, chain.states, assume=assume)
+
+    @property
+    def load(self) -> Expr:
+        """The mean input over the capacity, which is below 1 exactly when the queue is stable.
+
+        The capacity is the fastest fall of the content, and whatever slows that fall is input:
+        a source that is on, or a server that is down.
+        """
+        drifts = [self.drift[i] for i in self.chain._recurrent]
+        lowest = drifts[0]
+        for rate in drifts[1:]:
+            lower = self._stable_facts.sign(rate - lowest)
+            lowest = sympy.Min(rate, lowest) if lower is None else rate if lower < 0 else lowest
+        if self._facts.sign(lowest) in (0, 1):
+            return sympy.S.Zero if self._never_fills else sympy.oo
+        return tidy(1 - self._mean_drift / lowest)
+
+    def stationary(self, digits: int | None = None) -> JumpLaw:
+        """The law of the content in the long run."""
+        return JumpLaw(self, read_digits(digits))
+
+    def waiting_time(self, digits: int | None = None) -> WaitingLaw:
+        """The law of the time that an arrival waits for service, first come first served.
+
+        Every transition with a jump is an arrival; of a batch, this is the wait of the first.
+        """
+        return WaitingLaw(self, read_digits(digits))
+
+    def characteristic(self, s: Any) -> Expr:
+        """det(sR - Q̃(s)), on the closed class of the environment."""
+        s, pencil = read_value(s, "s", self._symbols, real=False), self._pencil
+        return s if s == 0 else pencil.restore(pencil.field.express(pencil.characteristic), s)
+
+    def roots(self, digits: int | None = None) -> list[Expr]:
+        """0, then the roots of ``characteristic`` to its right, repeated by multiplicity.
+
+        There is one for each state of negative drift. Numbers are ordered by real part.
+        """
+        digits, solution = read_digits(digits), self._solution
+        if not solution.draining:
+            return []
+        if digits is None:
+            return [sympy.S.Zero, *solution.exact_roots]
+        self._require_numbers("digits=")
+        balls = enclose_all(solution.roots.balls, digits)
+        return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
+
+    def boundary(self, digits: int | None = None) -> ImmutableMatrix:
+        """The row F(0) of the probabilities P(W = 0, X = i)."""
+        digits, solution = read_digits(digits), self._solution
+        if digits is None:
+            values = solution.boundary
+        else:
+            self._require_numbers("digits=")
+            values = [
+                to_float(x, digits, "F(0)") for x in enclose_all(solution.boundary_balls, digits)
+            ]
+        by_state = dict(zip(solution.recurrent, values))
+        return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
+
+    def _root_ball(self, index: int, digits: int) -> Ball:
+        if index >= self._solution.roots.count:
+            raise ModelError("at these values a drift has changed sign; solve the model again")
+        return enclose(lambda: self._solution.roots.balls()[index], digits)
+
+    def _boundary_ball(self, state: int, digits: int) -> Ball:
+        return enclose(lambda: self._solution.boundary_balls()[state], digits)
+
+    def _decay_ball(self, digits: int) -> Ball:
+        return self._memo(("decay", digits), lambda: decay_ball(self._solution, digits))
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        position = {self.states[i]: k for k, i in enumerate(self.chain._recurrent)}
+        moves = []
+        for move in self.transitions:
+            source, target = (
+                self.states[find_state(self.states, x, "")] for x in (move.source, move.target)
+            )
+            if source in position and move.rate != 0:
+                moves.append(Move(position[source], position[target], move.rate, move.jump))
+        return moves
+
+    @cached_property
+    def _pencil(self) -> Pencil:
+        return Pencil([self.drift[i] for i in self.chain._recurrent], self._moves)
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return Solution(self)
+
+    @cached_property
+    def _mean_drift(self) -> Expr:
+        rates = list(self.drift)
+        for source, _, rate, size in self._moves:
+            if size is not None:
+                rates[self.chain._recurrent[source]] += rate * size.mean()
+        return self.chain._average(rates)
+
+    @cached_property
+    def _never_fills(self) -> bool:
+        falling = all(self._facts.sign(self.drift[i]) in (0, -1) for i in self.chain._recurrent)
+        return falling and all(m.size is None or is_zero(m.size.mean()) for m in self._moves)
+
+    def _stability(self) -> Boolean:
+        return sympy.true if self._never_fills else self._facts.positive(-self._mean_drift)
+
+    def _explain_instability(self) -> str:
+        return (
+            f"its load is {self.load}, and must be below 1 (the mean drift is {self._mean_drift}); "
+            "lower the input or raise the service rate"
+        )

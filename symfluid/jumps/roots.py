@@ -1,0 +1,86 @@
+"""The roots of det M(s) with a positive real part.
+
+Theorem 2.3 of Tzenova, Adan and Kulkarni (2004): a stable model with N₋ states of negative drift
+has exactly N₋ - 1 of them, counted by multiplicity. Its proof scales the transforms by a factor
+u, which is the guarantee that ``RightZeros`` needs.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.signs import Facts
+from symfluid.exact.univariate import coefficients
+from symfluid.jumps.pencil import Pencil
+from symfluid.laws.inverted import S
+from symfluid.numeric.evaluation import ball
+from symfluid.numeric.mixed_polynomials import Expansions
+from symfluid.numeric.polynomial_roots import half_planes, radicals
+from symfluid.numeric.precision import current_bits, enclose_all, working_bits
+from symfluid.numeric.right_zeros import NotProvedError, RightZeros, Zero, merge_and_sort
+
+
+class Roots:
+    """``count`` is how many there are."""
+
+    def __init__(self, pencil: Pencil, count: int, facts: Facts) -> None:
+        self.pencil, self.count, self.facts = pencil, count, facts
+        self.expansions = Expansions(pencil.inner, S)
+        self._best: tuple[int, list[Zero]] = (0, [])
+
+    @cached_property
+    def _finders(self) -> list[tuple[RightZeros, int]]:
+        field = self.pencil.field
+        return [(RightZeros(field, f, self.expansions), power) for f, power in self.pencil.factors]
+
+    def zeros(self) -> list[Zero]:
+        """Disjoint balls, at the working precision, that are proved to hold all the roots."""
+        if self.count > 0 and self._best[0] < current_bits():
+            found = [
+                Zero(zero.ball, zero.multiplicity * power)
+                for finder, power in self._finders
+                for zero in finder.find()
+            ]
+            if sum(zero.multiplicity for zero in found) != self.count:
+                raise NotProvedError
+            self._best = current_bits(), merge_and_sort(found)
+        return self._best[1]
+
+    def balls(self) -> list[Expr]:
+        return [zero.ball for zero in self.zeros() for _ in range(zero.multiplicity)]
+
+    @cached_property
+    def closed(self) -> list[Expr]:
+        """Those that are roots of a polynomial factor of degree 1 or 2, with repeats."""
+        field, found = self.pencil.field, []
+        for polynomial, power in self.pencil.factors if self.count > 0 else []:
+            factor = [field.express(c) for c in coefficients(field, polynomial, S)]
+            if len(factor) > 3 or any(c.has(*self.pencil.inner) for c in factor):
+                continue
+            roots, signs = radicals(factor), half_planes(factor, self.facts)
+            if len(self.pencil.factors) == 1:
+                signs = ([-1, -1] + [1] * (self.count // power))[-len(roots) :]
+            found += [root for root, sign in zip(roots, signs or []) if sign == 1] * power
+        return found
+
+    def closed_in_order(self) -> list[Expr | None]:
+        """For a model without symbols: the closed form of each root, where it has one."""
+        if not self.closed:
+            return [None] * self.count
+        balls = enclose_all(self.balls, 30)
+        with working_bits(400):
+            spare = [(root, ball(root)) for root in self.closed]
+        matched: list[Expr | None] = []
+        for found in balls:
+            index = next((k for k, (_, near) in enumerate(spare) if near.overlaps(found)), None)
+            matched.append(None if index is None else spare.pop(index)[0])
+        return matched
+
+    @cached_property
+    def equation(self) -> Expr:
+        """A function of S of which every root is a simple zero, for almost all parameters."""
+        factors = (self.pencil.field.expand(factor) for factor, _ in self.pencil.factors)
+        return self.pencil.restore(sympy.Mul(*factors))
