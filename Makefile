@@ -14,7 +14,7 @@ lint: .venv/with-lint .venv/with-plot
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/with-test
+bench: .venv/with-peer
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:

@@ -33,6 +33,15 @@ class Case:
     target: float | None = None
 
 
+def agree_to(digits: int) -> Callable[[Any, Any], bool]:
+    """Compares two lists of numbers."""
+
+    def agree(ours: Any, theirs: Any) -> bool:
+        return all(abs(a - b) <= abs(b) / 10**digits for a, b in zip(ours, theirs, strict=True))
+
+    return agree
+
+
 class Run(NamedTuple):
     seconds: float
     megabytes: float | None = None  # None if it was cut off
@@ -79,9 +88,9 @@ def report(case: Case) -> str:
     ours = measure(case.ours)
     assert ours.megabytes is not None, f"{case.name}: cut off"
     cells = [case.name, _show(ours), "", "", "", ""]
-    theirs = measure(case.baseline) if case.baseline else Run(0)
-    assert case.agree(ours.answer, theirs.answer), f"{case.name}: the answers differ"
     if case.baseline:
+        theirs = measure(case.baseline)
+        assert case.agree(ours.answer, theirs.answer), f"{case.name}: the answers differ"
         speedup = theirs.seconds / ours.seconds
         bound = "over " if theirs.megabytes is None else ""
         cells[2:5] = [case.baseline_name, _show(theirs), bound + _ratio(speedup)]
