@@ -9,10 +9,10 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from symfluid.description import Description
+from symfluid.exact.enclosures import Ball, Evaluator
 from symfluid.exact.values import read_value
 from symfluid.numeric.deferred import Deferred, Recipe, defer, implicit_derivative
-from symfluid.numeric.evaluation import Evaluator
-from symfluid.numeric.precision import Ball, current_digits
+from symfluid.numeric.precision import current_digits
 
 
 def at_values(owner: Any, arguments: Sequence[Expr]) -> Any:

@@ -61,6 +61,12 @@ def test_a_long_band_is_solved_like_a_dense_matrix():
     assert [sum(e * solution[j] for j, e in row.items()) for row in rows] == list(range(size))
 
 
+def test_a_tiny_number_is_not_taken_for_zero():
+    for tiny in (Rational(1, 10**15), Rational(1, 10**400)):
+        gap = sympy.log(1 + tiny) + exp(-tiny) - 1
+        assert not is_zero(gap) and Facts().sign(gap) == 1
+
+
 def test_powers_of_one_base_stay_related():
     assert tidy((a - 1) / (sqrt(a) - 1)) == sqrt(a) + 1
     assert tidy((1 - exp(-2 * a)) / (1 - exp(-a))) == 1 + exp(-a)

@@ -33,6 +33,7 @@ from symfluid.exact.elimination import (
     solve_by_blocks,
     solve_without_exchanges,
 )
+from symfluid.exact.enclosures import holds_deferred, separate_from_zero
 from symfluid.exact.rational_functions import Polynomial, RationalFunction, Ring
 
 _HIGHEST_POWER = 60
@@ -213,17 +214,12 @@ def _product(constant: Expr, parts: list[tuple[Expr, int]]) -> Expr:
 
 
 def vanishes_numerically(expr: Expr) -> bool:
-    """Whether ``expr`` is zero to 200 digits at an arbitrary positive point."""
-    if expr.is_Rational or getattr(expr, "is_deferred", False):
+    """Whether ``expr`` is zero to hundreds of digits at an arbitrary positive point."""
+    if expr.is_Rational or holds_deferred(expr):
         return bool(expr == 0)
-    if any(getattr(part, "is_deferred", False) for part in sympy.preorder_traversal(expr)):
-        return False
     names = sorted(expr.free_symbols, key=sympy.default_sort_key)
     point = {name: sympy.Rational(101 + 37 * i * i, 103 + 10 * i) for i, name in enumerate(names)}
-    try:
-        return bool(expr.xreplace(point).evalf(5, maxn=200, strict=True) == 0)
-    except sympy.PrecisionExhausted:
-        return True
+    return separate_from_zero(expr.xreplace(point)) is None
 
 
 Field = Rationals | Functions
@@ -241,6 +237,16 @@ def tidy(expr: Expr) -> Expr:
         return expr
     field = Functions([expr])
     return field.express(field(expr))
+
+
+def neaten(value: Expr) -> Expr:
+    """A number in a few square roots, with a rational denominator; anything else as it is."""
+    roots = {power for power in value.atoms(sympy.Pow) if not power.exp.is_Integer}
+    if not 0 < len(roots) <= 3 or not all(r.base.is_Rational and r.exp.q == 2 for r in roots):
+        return value
+    if value.atoms(sympy.Function, sympy.Symbol, sympy.NumberSymbol) or holds_deferred(value):
+        return value
+    return sympy.radsimp(value).expand()
 
 
 def is_zero(expr: Expr) -> bool:

@@ -108,3 +108,14 @@ def expand_rational(
         return expand_rational(expr.base, values, arithmetic) ** int(expr.exp)
     first, *rest = (expand_rational(part, values, arithmetic) for part in expr.args)
     return sum(rest, first) if expr.is_Add else math.prod(rest, start=first)
+
+
+def revert(taylor: Sequence[Any]) -> list[Any]:
+    """The Taylor coefficients of the inverse of a function that is 0 at 0, after Lagrange."""
+    order, zero = len(taylor) - 1, taylor[0]
+    ratio = Series((order - 1,), {(k,): c for k, c in enumerate(taylor[1:])}).inverse()
+    found, power = [zero], ratio
+    for n in range(1, order + 1):
+        found.append(power.terms.get((n - 1,), zero) / n)
+        power = power * ratio
+    return found

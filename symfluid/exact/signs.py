@@ -18,7 +18,8 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.elimination import Row, pivots
-from symfluid.exact.fields import Functions, field_for, is_zero
+from symfluid.exact.enclosures import holds_deferred, separate_from_zero
+from symfluid.exact.fields import Functions, field_for
 from symfluid.exact.parser import parse_inequality
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.values import is_sequence, read_value
@@ -30,11 +31,10 @@ def number_sign(number: Expr) -> int | None:
     """The sign of a real expression without symbols."""
     if number.is_Rational:
         return int(number.p > 0) - int(number.p < 0)
-    try:
-        value = number.evalf(5, maxn=200, strict=True)
-    except sympy.PrecisionExhausted:
-        return 0 if is_zero(number) else None
-    return int(sympy.sign(value)) if value.is_Number else None
+    value = separate_from_zero(number)
+    if value is None:
+        return None if holds_deferred(number) else 0
+    return None if not value.imag.contains(0) else 1 if value.real > 0 else -1
 
 
 def _sympy_sign(expr: Expr) -> int | None:

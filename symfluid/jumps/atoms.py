@@ -10,8 +10,8 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.fields import field_for, tidy
-from symfluid.jumps.solution import Solution, neaten
+from symfluid.exact.fields import field_for, neaten, tidy
+from symfluid.jumps.solution import Solution
 from symfluid.laws.sizes import collect
 from symfluid.work import require_within
 

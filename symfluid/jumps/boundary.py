@@ -16,14 +16,13 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import Ball, real_ball
 from symfluid.exact.fields import Functions, is_zero
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.jumps.pencil import Pencil
 from symfluid.jumps.roots import Roots
 from symfluid.numeric.balls import solve_consistent
-from symfluid.numeric.evaluation import real_ball
 from symfluid.numeric.mixed_polynomials import MixedPolynomial
-from symfluid.numeric.precision import Ball
 
 
 class Boundary:

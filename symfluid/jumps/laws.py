@@ -13,18 +13,18 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.elimination import Row
-from symfluid.exact.fields import Field, field_for, is_zero, tidy
+from symfluid.exact.enclosures import Ball, current_bits
+from symfluid.exact.fields import Field, field_for, is_zero, neaten, tidy
 from symfluid.exact.series import Series, expand_rational
 from symfluid.jumps.atoms import atoms
 from symfluid.jumps.moments import TaylorRows
-from symfluid.jumps.solution import Solution, neaten
+from symfluid.jumps.solution import Solution
 from symfluid.jumps.tail import exact_decay_rate
 from symfluid.laws.inverted import InvertedLaw, S
 from symfluid.laws.sizes import Size
 from symfluid.numeric.balls import Balls
 from symfluid.numeric.evaluation import evaluate, finish
 from symfluid.numeric.inversion import Inversion
-from symfluid.numeric.precision import Ball, current_bits
 from symfluid.states import find_state
 
 
@@ -52,9 +52,6 @@ class _JumpLaw(InvertedLaw):
         if solution.roots.count and len(solution.pi) > 2 and not solution.is_numeric:
             conditions += map(self._known.nonzero_denominators, solution.emptying)
         return sympy.And(*conditions)
-
-    def _tidy(self, expr: Expr) -> Expr:
-        return neaten(tidy(expr))
 
     def _taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
         """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""
@@ -166,7 +163,7 @@ class JumpLaw(_JumpLaw):
             m.size is not None and m.target in solution.resting and m.size._has_atoms()
             for m in solution.moves
         )
-        return Inversion(expr, S, self._growth(), decay, rough)
+        return Inversion(expr, S, rough or kind == "pdf", self._growth(), decay, rough)
 
     def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
         found = atoms(self._solution, self._states, up_to)
@@ -278,7 +275,7 @@ class WaitingLaw(_JumpLaw):
 
     def _inversion(self, kind: str, expr: Expr) -> Inversion:
         speed = -self._solution.drift[self._solution.draining[0]]
-        return Inversion(expr, S, self._growth() * float(speed))
+        return Inversion(expr, S, kind == "pdf", self._growth() * float(speed))
 
     def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
         solution = self._solution

@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.chain import MarkovChain, Rates, generator_of, read_chain
 from symfluid.description import Parametric
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.enclosures import Ball
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
@@ -22,7 +23,7 @@ from symfluid.jumps.solution import Solution
 from symfluid.jumps.tail import decay_ball
 from symfluid.laws.sizes import Size, read_size, require_finite_mean
 from symfluid.model import Model
-from symfluid.numeric.precision import Ball, enclose, enclose_all, read_digits, to_float
+from symfluid.numeric.precision import enclose, enclose_all, read_digits, to_float
 from symfluid.states import States, find_state, labels_in, per_state, read_label, read_states
 
 

@@ -12,14 +12,14 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
+from symfluid.exact.enclosures import ball, current_bits, working_bits
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.jumps.pencil import Pencil
 from symfluid.laws.inverted import S
-from symfluid.numeric.evaluation import ball
 from symfluid.numeric.mixed_polynomials import Expansions
 from symfluid.numeric.polynomial_roots import half_planes, radicals
-from symfluid.numeric.precision import current_bits, enclose_all, working_bits
+from symfluid.numeric.precision import enclose_all
 from symfluid.numeric.right_zeros import NotProvedError, RightZeros, Zero, merge_and_sort
 
 

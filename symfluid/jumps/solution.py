@@ -10,14 +10,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.computed import Computed
-from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, tidy
+from symfluid.exact.enclosures import Ball, ball, current_bits
+from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, neaten, tidy
 from symfluid.jumps.boundary import Boundary
 from symfluid.jumps.roots import Roots
 from symfluid.laws.inverted import S
 from symfluid.numeric.balls import Balls
-from symfluid.numeric.deferred import NumericObject
-from symfluid.numeric.evaluation import ball
-from symfluid.numeric.precision import Ball, current_bits, enclose_all
+from symfluid.numeric.precision import enclose_all
 
 _EXPLICIT_UP_TO = 8  # states; beyond, a formula in the roots is too long to be of use
 
@@ -181,13 +180,3 @@ class Solution:
 def staying(rate: Expr, size: Any) -> Expr:
     """The rate of a transition times the chance that it leaves the level as it is."""
     return rate if size is None else rate * size._zero_mass()
-
-
-def neaten(value: Expr) -> Expr:
-    """A number in one or two square roots with a rational denominator; anything else as it is."""
-    roots = {power for power in value.atoms(sympy.Pow) if not power.exp.is_Integer}
-    plain = all(root.base.is_Rational and root.exp.q == 2 for root in roots)
-    irrational = value.atoms(sympy.Function, sympy.Symbol, sympy.NumberSymbol, NumericObject)
-    if 0 < len(roots) <= 3 and plain and not irrational:
-        return sympy.radsimp(value).expand()
-    return value

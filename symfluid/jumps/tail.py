@@ -6,12 +6,12 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.elimination import pivots
+from symfluid.exact.enclosures import Ball, Evaluator, ball
 from symfluid.jumps.solution import Solution
 from symfluid.laws.inverted import S
 from symfluid.numeric.crossing import crossing
-from symfluid.numeric.evaluation import Evaluator, ball
 from symfluid.numeric.polynomial_roots import closed_least_positive_zero
-from symfluid.numeric.precision import Ball, enclose, unknown
+from symfluid.numeric.precision import enclose, unknown
 
 
 def exact_decay_rate(solution: Solution) -> Expr:

@@ -7,12 +7,12 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
+from symfluid.exact.enclosures import Ball
 from symfluid.exact.fields import Functions, is_zero
 from symfluid.laws.law import Law
 from symfluid.laws.pointwise import infinite_transform
 from symfluid.numeric.exponential_sums import invert_left_poles, invert_rational
 from symfluid.numeric.inversion import Inversion
-from symfluid.numeric.precision import Ball
 
 # No parameter can have these names.
 S = sympy.Symbol("argument of the transform")
@@ -82,4 +82,4 @@ class InvertedLaw(Law):
             image = {"cdf": transform / S, "sf": (1 - transform) / S, "pdf": transform}
             return self._inversion(kind, image[kind])
 
-        return self._memo(("inversion", kind), build).at(point[0], digits, kind == "pdf")
+        return self._memo(("inversion", kind), build).at(point[0], digits)

@@ -9,11 +9,11 @@ import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.enclosures import Ball
 from symfluid.exact.values import flat_entries, read_count, read_value
 from symfluid.laws.law import Law
 from symfluid.laws.moments import BaseLaw, Moment, read_order, square_root
 from symfluid.laws.pointwise import value_of
-from symfluid.numeric.precision import Ball
 
 Powers = tuple[int, ...]
 

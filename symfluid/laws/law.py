@@ -8,12 +8,12 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.enclosures import Ball
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.moments import BaseLaw, central_moment, cumulant, read_order, square_root
 from symfluid.laws.pointwise import beyond_support, value_of
 from symfluid.numeric.evaluation import finish
-from symfluid.numeric.precision import Ball
 
 
 class Law(BaseLaw):

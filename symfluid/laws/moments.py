@@ -13,10 +13,11 @@ from sympy.logic.boolalg import Boolean
 from symfluid import typesetting
 from symfluid.description import Description
 from symfluid.errors import UnsupportedError
-from symfluid.exact.fields import tidy
+from symfluid.exact.enclosures import Ball, ball
+from symfluid.exact.fields import neaten, tidy
 from symfluid.exact.values import read_count
-from symfluid.numeric.evaluation import ball, evaluate
-from symfluid.numeric.precision import Ball, correct_digits, enclose, to_float
+from symfluid.numeric.evaluation import evaluate
+from symfluid.numeric.precision import correct_digits, enclose, to_float
 from symfluid.work import require_within
 
 Moment = Callable[[Any], Any]  # an order, or a tuple of powers -> that moment
@@ -80,7 +81,7 @@ class BaseLaw(Description):
         return False
 
     def _tidy(self, expr: Expr) -> Expr:
-        return tidy(expr)
+        return neaten(tidy(expr))
 
     def _require_numbers(self, purpose: str, *arguments: Expr) -> None:
         self.model._require_numbers(purpose, *self._symbols, *arguments)

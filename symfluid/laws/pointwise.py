@@ -11,11 +11,12 @@ from sympy import Expr
 
 from symfluid.computed import at_values
 from symfluid.errors import ModelError
+from symfluid.exact.enclosures import Ball, Evaluator, ball, real_ball
 from symfluid.exact.values import read_value
 from symfluid.numeric.crossing import crossing
 from symfluid.numeric.deferred import Recipe, defer
-from symfluid.numeric.evaluation import Evaluator, ball, evaluate, finish, real_ball
-from symfluid.numeric.precision import DEFAULT_DIGITS, Ball, enclose, goal_digits, to_float
+from symfluid.numeric.evaluation import evaluate, finish
+from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, goal_digits, to_float
 
 _NAMES = {"laplace": "phi", "cdf": "F", "sf": "Fbar", "pdf": "f", "ppf": "q"}
 

@@ -24,9 +24,12 @@ class InverseGaussian(Size):
     def __init__(self, average: Any, shape: Any) -> None:
         self._define_positive(average=average, shape=shape)
 
-    def _transform(self, s: Expr) -> Expr:
+    def _log_transform(self, s: Expr) -> Expr:
         root = sympy.sqrt(1 + 2 * self.average**2 * s / self.shape)
-        return sympy.exp(self.shape * (1 - root) / self.average)
+        return self.shape * (1 - root) / self.average
+
+    def _transform(self, s: Expr) -> Expr:
+        return sympy.exp(self._log_transform(s))
 
     def _moment(self, order: int) -> Expr:
         ratio = self.average / (2 * self.shape)

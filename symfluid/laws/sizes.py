@@ -16,6 +16,7 @@ from symfluid.description import Parametric
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
+from symfluid.exact.special import expint
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, read_value, read_vector
 from symfluid.laws.moments import read_order
@@ -197,8 +198,7 @@ class Pareto(Size):
         self._define_positive(shape=shape, scale=scale)
 
     def _transform(self, s: Expr) -> Expr:
-        # Evaluated, a half-integer order would turn into error functions that hide the delay.
-        return self.shape * sympy.expint(self.shape + 1, s * self.scale, evaluate=False)
+        return self.shape * expint(self.shape + 1, s * self.scale)
 
     def _moment(self, order: int) -> Expr:
         return self.shape * self.scale**order / (self.shape - order)

@@ -14,9 +14,9 @@ from sympy import Expr
 
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
+from symfluid.exact.special import NormalisedBesselK
 from symfluid.linear.dynamics import Dynamics, Vector, all_equal
 from symfluid.linear.tails import is_empty
-from symfluid.numeric.bessel import NormalisedBesselK
 
 
 class Shape:

@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import Ball, current_bits
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.joint import JointLaw, Powers, unit_powers
@@ -18,7 +19,7 @@ from symfluid.laws.moments import BaseLaw
 from symfluid.linear.moments import lagged_products
 from symfluid.linear.observation import LongRun, Observation
 from symfluid.numeric.evaluation import finish
-from symfluid.numeric.precision import Ball, correct_digits, current_bits, enclose, to_float
+from symfluid.numeric.precision import correct_digits, enclose, to_float
 
 
 class _LinearLaw(BaseLaw):

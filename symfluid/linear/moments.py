@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.exact.enclosures import Ball, current_bits, real_ball
 from symfluid.exact.fields import Arithmetic, Functions, field_for
 from symfluid.linear.dynamics import Dynamics, Vector
 from symfluid.linear.recursion import (
@@ -23,9 +24,7 @@ from symfluid.linear.recursion import (
     TransformedRecursion,
 )
 from symfluid.numeric.balls import Balls, flow
-from symfluid.numeric.evaluation import real_ball
 from symfluid.numeric.exponential_sums import invert_rational
-from symfluid.numeric.precision import Ball, current_bits
 
 
 class StationaryMoments:

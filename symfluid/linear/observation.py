@@ -15,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.description import Description
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.enclosures import Ball, ball, working_bits
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.signs import Facts
@@ -26,9 +27,8 @@ from symfluid.linear.dynamics import Dynamics, Vector
 from symfluid.linear.moments import Evolution, StationaryMoments, evolution_from
 from symfluid.linear.recursion import Monomial, monomials_up_to
 from symfluid.linear.tails import has_light_tail, moment_condition, transform_diverges
-from symfluid.numeric.evaluation import ball
 from symfluid.numeric.exponential_sums import collect_exponentials, distinct_rates
-from symfluid.numeric.precision import Ball, bits_for, working_bits
+from symfluid.numeric.precision import bits_for
 from symfluid.states import check_distribution, find_state
 
 

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.chain import MarkovChain, read_chain
 from symfluid.computed import Computed
+from symfluid.exact.enclosures import Ball
 from symfluid.exact.fields import tidy
 from symfluid.exact.values import read_value
 from symfluid.linear import tails
@@ -20,7 +21,7 @@ from symfluid.linear.observation import AtTime, LongRun
 from symfluid.model import Model
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.polynomial_roots import closed_least_positive_zero, least_positive_zero
-from symfluid.numeric.precision import Ball, read_digits
+from symfluid.numeric.precision import read_digits
 from symfluid.states import per_state, read_start
 
 _ORDER = sympy.Symbol("order of the moment")

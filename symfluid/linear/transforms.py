@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterator, Sequence
 from sympy import Expr
 
 from symfluid.exact.elimination import Row
+from symfluid.exact.enclosures import Ball, ball, real_ball, working_bits
 from symfluid.linear.dynamics import Dynamics, Vector
 from symfluid.linear.recursion import MomentEquations, Monomial, monomials_up_to
 from symfluid.numeric.balls import Balls, complex_matrix
 from symfluid.numeric.collocation import Slope, finer_goals, integrate
-from symfluid.numeric.evaluation import ball, real_ball
-from symfluid.numeric.precision import Ball, agree, bits_for, working_bits
+from symfluid.numeric.precision import agree, bits_for
 
 
 def _forward_generator(dynamics: Dynamics) -> list[Row]:

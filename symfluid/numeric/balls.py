@@ -9,8 +9,7 @@ from typing import Any
 from flint import acb_mat, arb, arb_mat
 
 from symfluid.exact.elimination import Row, is_narrow, solve_by_blocks, solve_without_exchanges
-from symfluid.numeric.evaluation import real_ball
-from symfluid.numeric.precision import Ball, current_bits
+from symfluid.exact.enclosures import Ball, current_bits, real_ball
 from symfluid.work import require_within
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from flint import acb, acb_mat, arb, fmpq_poly
 
 from symfluid.exact.elimination import Row
-from symfluid.numeric.precision import Ball, current_bits
+from symfluid.exact.enclosures import Ball, current_bits
 from symfluid.work import require_within
 
 

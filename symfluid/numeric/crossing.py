@@ -7,15 +7,8 @@ from collections.abc import Callable
 import sympy
 from sympy import Expr
 
-from symfluid.numeric.evaluation import real_ball
-from symfluid.numeric.precision import (
-    Ball,
-    bits_for,
-    correct_digits,
-    midpoint,
-    unknown,
-    working_bits,
-)
+from symfluid.exact.enclosures import Ball, real_ball, working_bits
+from symfluid.numeric.precision import bits_for, correct_digits, midpoint, unknown
 
 Signed = Callable[[Expr, int], Ball | None]  # (x, digits to work to); None stands for +∞
 _WIDEST_EXPONENT = 2**14

@@ -17,18 +17,9 @@ from sympy import Expr, Symbol
 from sympy.core.expr import AtomicExpr
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import Ball, Evaluator, ball, current_bits, working_bits
 from symfluid.exact.values import read_value
-from symfluid.numeric.evaluation import Evaluator, ball
-from symfluid.numeric.precision import (
-    BITS_PER_DIGIT,
-    Ball,
-    agree,
-    current_bits,
-    current_digits,
-    enclose,
-    to_float,
-    working_bits,
-)
+from symfluid.numeric.precision import BITS_PER_DIGIT, agree, current_digits, enclose, to_float
 
 
 class Recipe:

@@ -17,10 +17,9 @@ from flint import acb
 from sympy import Expr, Symbol
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import Ball, Evaluator, exponential_integral
 from symfluid.exact.fields import Functions
 from symfluid.exact.univariate import coefficients
-from symfluid.numeric.evaluation import Evaluator, exponential_integral
-from symfluid.numeric.precision import Ball
 
 
 class Delayed:
@@ -96,6 +95,17 @@ class Delayed:
         return Delayed(parts, self.horizon)
 
 
+def refine_root(root: Delayed, equation: Callable[[Delayed], tuple[Delayed, Delayed]]) -> Delayed:
+    """Complete a root whose undelayed part is right, given the value and the derivative."""
+    reached = 0  # each Newton step doubles the delay up to which the series is right
+    while reached <= root.horizon:
+        value, derivative = equation(root)
+        step = (value * derivative**-1).later
+        root = root - step
+        reached = 2 * (reached or min(step.parts, default=root.horizon + 1))
+    return root
+
+
 def sums_of(steps: Iterable[int], horizon: int, most: float = math.inf) -> list[int]:
     """0 and all sums of ``steps`` up to ``horizon``, in order; cut off after ``most``."""
     steps, waiting, seen = list(steps), [0], {0}
@@ -160,7 +170,7 @@ class DelayEvaluator(Evaluator):
     def compute(self, expr: Expr) -> Any:
         if expr.func is sympy.exp:
             return self.split(self(expr.args[0])).exp().postponed(self.ticks(expr))
-        if expr.func is sympy.expint:
+        if isinstance(expr, sympy.expint):
             order, x = self(expr.args[0]), self.split(self(expr.args[1]))
             series = x.compose(
                 lambda k: exponential_integral(order - k, x.first) * (-1) ** k / math.factorial(k)
@@ -169,6 +179,11 @@ class DelayEvaluator(Evaluator):
         if expr.func is sympy.log:
             x = self.split(self(expr.args[0]))
             return x.compose(lambda k: -((-x.first) ** -k) / k if k else x.first.log())
+        if expr.func is sympy.LambertW:
+            x = self.split(self(expr.args[0]))
+            return refine_root(
+                self.split(x.first.lambertw()), lambda w: (w - x * (w * -1).exp(), w + 1)
+            )
         if expr.is_Function and any(isinstance(self(part), Delayed) for part in expr.args):
             raise UnsupportedError(f"a transform with {expr.func} of a delay cannot be inverted")
         return super().compute(expr)

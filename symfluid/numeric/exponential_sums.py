@@ -16,14 +16,14 @@ from flint import acb
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.enclosures import Ball, Evaluator
 from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import Pole, coefficients, pole_at, poles, reduce_modulo
 from symfluid.numeric.deferred import NumericObject, implicit_derivative
-from symfluid.numeric.evaluation import Evaluator
 from symfluid.numeric.polynomial_roots import half_planes, radicals, roots_with_multiplicity
-from symfluid.numeric.precision import Ball, unknown
+from symfluid.numeric.precision import unknown
 
 
 class SumOverRoots(NumericObject):

@@ -16,17 +16,9 @@ import sympy
 from flint import acb, arb
 from sympy import Expr, Symbol
 
+from symfluid.exact.enclosures import Ball, Evaluator, real_ball, working_bits
 from symfluid.numeric.delays import DelayEvaluator, delay_of, delays_in, sums_of
-from symfluid.numeric.evaluation import Evaluator, real_ball
-from symfluid.numeric.precision import (
-    Ball,
-    agree,
-    bits_for,
-    correct_digits,
-    midpoint,
-    unknown,
-    working_bits,
-)
+from symfluid.numeric.precision import agree, bits_for, correct_digits, midpoint, unknown
 from symfluid.work import require_within, settings
 
 _TICK_BITS = 400  # an irrational delay is placed to this many bits
@@ -73,11 +65,13 @@ class Inversion:
 
     ``growth`` bounds the real parts of the singularities of each delayed term. ``decay`` is a
     rate at which the function is known to fall, which keeps a far tail cheap. ``rough`` says
-    that its kinks stay sharp however far out they are.
+    that its kinks stay sharp however far out they are, and ``has_steps`` that it may be
+    discontinuous at them.
     """
 
     expr: Expr
     s: Symbol
+    has_steps: bool
     growth: float = 0.0
     decay: Expr = sympy.S.Zero
     rough: bool = False
@@ -94,8 +88,7 @@ class Inversion:
         evaluator = Evaluator()
         return {part: evaluator(part) for part in self._constant_parts}
 
-    def at(self, x: Expr, digits: int, has_steps: bool) -> Ball:
-        """``has_steps`` says that the function may be discontinuous at the first delays."""
+    def at(self, x: Expr, digits: int) -> Ball:
         if not self._delays:
             return agree(self._whole(x, digits), digits)
         clock = _Clock([x, *self._delays], self.s)
@@ -104,11 +97,13 @@ class Inversion:
         cheap = len(ticks) <= _MOST_TERMS and self.growth * float(x) < 2000
         # Each jump smooths the next kink, so past some dozens they no longer matter.
         near = horizon <= max(steps) * max(20, digits)
-        if not (self.rough or (near and cheap)):
-            if has_steps and horizon <= 2 * max(steps):
+        if not (
+            cheap and (near or (self.rough and len(ticks) <= 60)) or self.rough and self.has_steps
+        ):
+            if self.has_steps and horizon <= 2 * max(steps):
                 return unknown()  # the whole series could settle on the middle of a step
             value = agree(self._whole(x, digits), digits)
-            if correct_digits(value) >= digits or not cheap:
+            if correct_digits(value) >= digits or not cheap or self.rough:
                 return value
         return agree(self._by_terms(x, clock, ticks, digits), digits)
 

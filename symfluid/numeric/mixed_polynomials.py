@@ -11,10 +11,9 @@ import sympy
 from flint import acb, acb_poly
 from sympy import Expr, Symbol
 
+from symfluid.exact.enclosures import Ball, Evaluator, ball
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial
-from symfluid.numeric.evaluation import Evaluator, ball
-from symfluid.numeric.precision import Ball
 
 
 @lru_cache(maxsize=256)

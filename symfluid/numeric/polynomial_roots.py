@@ -8,18 +8,11 @@ import sympy
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 from sympy import Expr, Symbol
 
+from symfluid.exact.enclosures import Ball, ball, current_bits, working_bits
 from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients, degree
-from symfluid.numeric.evaluation import ball
-from symfluid.numeric.precision import (
-    Ball,
-    current_bits,
-    enclose,
-    enclose_all,
-    unknown,
-    working_bits,
-)
+from symfluid.numeric.precision import enclose, enclose_all, unknown
 
 
 def irreducible_factors(expr: Expr, variable: Symbol) -> list[tuple[list[Expr], int]]:

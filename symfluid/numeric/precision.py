@@ -3,43 +3,23 @@
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
-import flint
 import sympy
 from flint import acb, arb
 from mpmath.libmp import from_man_exp
 from sympy import Expr
 
 from symfluid.errors import PrecisionError
+from symfluid.exact.enclosures import Ball, current_bits, widen, working_bits
 from symfluid.exact.values import read_count
 from symfluid.work import require_within
 
-Ball = Any  # flint.arb or flint.acb
 DEFAULT_DIGITS = 15
 BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = 4  # so that the error is well below a unit in the last digit kept
 _SPARE_BITS = 32
-_PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
-
-
-@contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Compute at this precision, and leave the user's own as it was."""
-    with _PRECISION_LOCK:
-        before = flint.ctx.prec
-        flint.ctx.prec = max(int(bits), 16)
-        try:
-            yield
-        finally:
-            flint.ctx.prec = before
-
-
-def current_bits() -> int:
-    return int(flint.ctx.prec)
 
 
 def current_digits() -> int:
@@ -97,14 +77,6 @@ def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int =
 def enclose(compute: Callable[[], Ball], digits: int, doublings: int = 7) -> Ball:
     """``enclose_all`` for a single number."""
     return enclose_all(lambda: [compute()], digits, doublings)[0]
-
-
-def widen(value: Ball, error: Ball) -> Ball:
-    """``value`` with ``|error|`` added to its radius; a real ball stays real."""
-    value, spread = acb(value), arb(0, abs(error).upper())
-    bits = max(value.bits(), 64) + 64
-    with working_bits(max(bits, current_bits())):
-        return value + acb(spread, 0 if value.imag == 0 else spread)
 
 
 def agree(approximations: Iterable[Ball], digits: int) -> Ball:

@@ -16,11 +16,11 @@ from typing import NamedTuple
 from flint import acb, arb
 from sympy import Expr
 
+from symfluid.exact.enclosures import Ball, current_bits
 from symfluid.exact.fields import Functions, is_zero
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.numeric.mixed_polynomials import Expansions, MixedPolynomial
 from symfluid.numeric.polynomial_roots import roots_with_multiplicity
-from symfluid.numeric.precision import Ball, current_bits
 
 
 class Zero(NamedTuple):

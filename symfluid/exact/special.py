@@ -1,4 +1,4 @@
-"""A multiple of Bessel's K whose series at 0 SymPy cannot find while the order is a symbol."""
+"""Special functions of SymPy, adjusted where its own behaviour would break an answer."""
 
 from __future__ import annotations
 
@@ -6,6 +6,20 @@ from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
+
+
+class expint(sympy.expint):
+    """E_ν(z), never rewritten: error functions would hide that it delays by exp(-z)."""
+
+    @classmethod
+    def eval(cls, order: Expr, z: Expr) -> Expr | None:
+        if z == 0:
+            return sympy.oo if (order - 1).is_nonpositive else 1 / (order - 1)
+        return None
+
+    def fdiff(self, argindex: int) -> Expr:
+        order, z = self.args
+        return -expint(order - 1, z) if argindex == 2 else super().fdiff(argindex)
 
 
 def _formula(order: Expr, x: Expr) -> Expr:
@@ -16,7 +30,7 @@ class NormalisedBesselK(Expr):
     """2 x^(ν/2) K_ν(2 √x) / Γ(ν), which is 1 at x = 0.
 
     It prints as that formula, and becomes it under ``doit`` or once ν or x is a number. Its
-    series holds for the powers of x below ν.
+    series, which SymPy cannot find for a symbolic order, holds for the powers of x below ν.
     """
 
     is_commutative = True
