@@ -32,6 +32,16 @@ from symfluid.laws.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
+from symfluid.levy.inputs import (
+    Brownian,
+    CompoundPoisson,
+    Drift,
+    GammaProcess,
+    InverseGaussianProcess,
+)
+from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
+from symfluid.levy.reflection import skorokhod
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.model_file import load
@@ -40,11 +50,16 @@ from symfluid.work import settings
 __version__ = "0.1.0"
 
 __all__ = [
+    "Brownian",
+    "CompoundPoisson",
     "Deterministic",
+    "Drift",
     "Erlang",
     "Exponential",
     "Gamma",
+    "GammaProcess",
     "GeneralSize",
+    "InverseGaussianProcess",
     "JointLaw",
     "JumpQueue",
     "Law",
@@ -56,14 +71,20 @@ __all__ = [
     "Pareto",
     "PhaseType",
     "PrecisionError",
+    "PrioritySystem",
     "SymfluidError",
+    "TandemNetwork",
     "TooLargeError",
     "Transition",
+    "TreeNetwork",
     "Uniform",
     "UnstableError",
     "UnsupportedError",
     "classic",
     "load",
+    "maxima_laplace",
     "settings",
+    "skorokhod",
     "symbols",
+    "undershoot_laplace",
 ]

@@ -25,6 +25,15 @@ from symfluid.laws.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.levy.inputs import (
+    Brownian,
+    CompoundPoisson,
+    Drift,
+    GammaProcess,
+    InverseGaussianProcess,
+    read_input,
+)
+from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 
@@ -38,8 +47,15 @@ def _by_name(*kinds: Callable[..., Any]) -> Kinds:
 
 
 MODELS = _by_name(
-    LinearQueue, LinearNetwork, JumpQueue, *(getattr(classic, n) for n in classic.__all__)
+    LinearQueue,
+    LinearNetwork,
+    JumpQueue,
+    TandemNetwork,
+    TreeNetwork,
+    PrioritySystem,
+    *(getattr(classic, n) for n in classic.__all__),
 )
+INPUTS = _by_name(CompoundPoisson, Brownian, Drift, GammaProcess, InverseGaussianProcess)
 SIZES = _by_name(
     Exponential, Erlang, Gamma, Deterministic, Uniform, PhaseType, Mixture, Pareto, GeneralSize
 )
@@ -143,9 +159,18 @@ def _transition(value: Any, where: str) -> Any:
     return _call(Transition, value, where)
 
 
+def _input(value: Any, where: str) -> Any:
+    """A table, a number, or a list of them that are added up."""
+    read = _of_kind(INPUTS, '{kind = "Brownian", drift = 0, variance = 1}')
+    if not isinstance(value, list):
+        return read(value, where)
+    return sum((read_input(part, where) for part in _each(read)(value, where)), Drift(0))
+
+
 _size = _of_kind(SIZES, '{kind = "Exponential", rate = 2}')
 _READERS: dict[str, Reader] = {
     **dict.fromkeys(("jump", "service", "batch", "size"), _size),
     "sizes": _each(_size),
+    "inputs": _each(_input),
     "transitions": _each(_transition),
 }

@@ -5,7 +5,16 @@ import sympy
 from hypothesis import strategies as st
 from sympy import Rational
 
-from symfluid import LinearNetwork, LinearQueue, MarkovChain, classic
+from symfluid import (
+    CompoundPoisson,
+    Exponential,
+    LinearNetwork,
+    LinearQueue,
+    MarkovChain,
+    PrioritySystem,
+    TandemNetwork,
+    classic,
+)
 
 # Not reversible, so that a generator confused with its reversal shows.
 C = MarkovChain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]])
@@ -66,3 +75,9 @@ def erlang_arrivals(phases, service):
     """Arrivals at rate 1, with Erlang gaps."""
     gaps = [[phases * ((j == i + 1) - (j == i)) for j in range(phases)] for i in range(phases)]
     return classic.ph_g1([1] + [0] * (phases - 1), gaps, service)
+
+
+TANDEM = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0, 0], [4, 3, 2])
+PRIORITY = PrioritySystem(
+    [CompoundPoisson("1/4", Exponential(1)), CompoundPoisson("1/2", Exponential(2))], 1
+)

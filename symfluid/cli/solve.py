@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from typing import Any
 
 import sympy
 
 from symfluid.cli.options import add_model_options, chosen_law, chosen_model
 from symfluid.cli.report import FORMATS, Report
+from symfluid.errors import UnsupportedError
 from symfluid.exact.values import read_count
 from symfluid.jumps.queue import JumpQueue
 from symfluid.laws.joint import JointLaw
@@ -46,7 +48,8 @@ def run(options: argparse.Namespace) -> int:
     report.answers["conditions"] = _conditions(law, max(order, 2))
     if isinstance(law, JointLaw):
         report.answers["stations"] = [_summary(marginal, order) for marginal in law]
-        report.answers["covariance"] = law.cov()
+        with contextlib.suppress(UnsupportedError):  # across the branches of a tree
+            report.answers["covariance"] = law.cov()
     else:
         report.answers |= _summary(law, order)
     if isinstance(model, JumpQueue):

@@ -1,0 +1,92 @@
+"""The results on Lévy processes behind the networks, for use on their own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import is_sequence, read_value, read_vector
+from symfluid.laws.joint import per_station, read_station
+from symfluid.levy.calculus import Formulas
+from symfluid.levy.inputs import read_input
+from symfluid.levy.laws import require_right_half_plane, shortened
+from symfluid.levy.line import Stage, next_stage, quasi_product
+from symfluid.levy.network import read_inputs
+
+
+def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Expr]:
+    items = per_station(values, count, where) if is_sequence(values) else [values] * count
+    found = [read_value(item, where, known, real=False) for item in items]
+    require_right_half_plane(found)
+    return found
+
+
+def maxima_laplace(
+    processes: Any, alpha: Any, beta: Any, factors: Any = 1, nonpositive: int | None = None
+) -> Expr:
+    """E exp(-alpha·G - beta·M), for the maxima M of ordered Lévy processes and their times G.
+
+    ``processes`` is X_0 and then independent subordinators Υ_1, Υ_2, ..., which define
+    X_j = factors[j - 1] X_(j-1) + Υ_j. Each X_j must drift downwards. With ``nonpositive=k`` the
+    mean is taken given that X_k never rises above 0: X_(k+1) is then a process conditioned to
+    stay below the subordinator Υ_(k+1).
+
+    These are Theorem 3.1 and Corollary 3.1 of Dębicki, Dieker and Rolski (2007).
+
+    >>> from symfluid import Brownian
+    >>> maxima_laplace([Brownian("-m", "v")], alpha=0, beta="s")
+    2*m/(2*m + s*v)
+    """
+    parts = read_inputs(processes)
+    known = [symbol for part in parts for symbol in part._symbols]
+    scales = [sympy.S.Zero, *read_vector(factors, "factors", len(parts) - 1, "subordinator", known)]
+    line: list[Stage] = []
+    for j, (part, scale) in enumerate(zip(parts, scales)):
+        if j and (part._variance != 0 or Facts().sign(part._drift) == -1):
+            raise UnsupportedError(f"processes[{j}] can decrease; all but the first must not")
+        if j:
+            Facts().constrain(scale, f"factors[{j - 1}]", "give a positive one", strict=True)
+        line.append(next_stage(line[-1] if line else None, scale, part))
+        line[-1].process._require_falling(f"X_{j}")
+    times, weights = (
+        _read_arguments(x, len(line), name, known) for name, x in (("alpha", alpha), ("beta", beta))
+    )
+    for j in reversed(range(len(line) - 1)):
+        weights[j] += scales[j + 1] * weights[j + 1]
+    at_rest = -1 if nonpositive is None else read_station(nonpositive, len(line), "nonpositive")
+    formulas = Formulas({stage.process: f"Phi_{j}" for j, stage in enumerate(line)})
+    return shortened(quasi_product(formulas, line, weights, times, at_rest))
+
+
+def undershoot_laplace(process: Any, beta: Any, gamma: Any = 0, kappa: Any = 0) -> Expr:
+    """E exp(-beta U - gamma T - kappa Y), for one excursion of a compound Poisson process.
+
+    The process has a negative drift and starts with a jump. T is the time until it is back at 0,
+    U the time from its last jump until then, and Y the size of that jump. This is
+    Proposition A.1 of Dębicki, Dieker and Rolski (2007), with the sizes as marks.
+
+    >>> from symfluid import CompoundPoisson, Drift, Exponential
+    >>> undershoot_laplace(CompoundPoisson(1, Exponential(1)) + Drift(-2), "b")
+    2/(b + 2)
+    """
+    process = read_input(process, "process")
+    if process._variance != 0 or process._has_small_jumps or process._jump_rate == 0:
+        raise ModelError("process: give a CompoundPoisson plus a negative Drift")
+    process._require_falling("process")
+    beta, gamma, kappa = (
+        _read_arguments(x, 1, name, process._symbols)[0]
+        for name, x in (("beta", beta), ("gamma", gamma), ("kappa", kappa))
+    )
+    rate, speed = process._jump_rate, -process._drift
+
+    def jumps(s: Expr) -> Expr:
+        """The rate of jumps times the transform of their size."""
+        return process._exponent(s) - speed * s + rate
+
+    total = beta + gamma + rate
+    last = jumps(total / speed + kappa) / (beta + jumps(total / speed))
+    return shortened((total - speed * Formulas().inverse(process, gamma)) * last / rate)

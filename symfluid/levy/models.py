@@ -1,0 +1,154 @@
+"""Tandem, tree and priority networks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr, ImmutableMatrix
+from sympy.logic.boolalg import Boolean
+
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.graphs import components
+from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
+from symfluid.levy.calculus import Calculus
+from symfluid.levy.line import priority_transform
+from symfluid.levy.network import LevyNetwork, read_inputs
+from symfluid.levy.quantities import PriorityAges
+from symfluid.routing import check_routing, read_routing
+
+
+def _read_rates(rates: Any, count: int) -> tuple[Expr, ...]:
+    if is_sequence(rates) and (given := len(flat_entries(rates, "rates"))) != count:
+        raise ModelError(
+            f"there are {count} inputs and {given} rates; give one of each per station, "
+            "with 0 for no input"
+        )
+    return read_vector(rates, "rates", count, "station")
+
+
+class TandemNetwork(LevyNetwork):
+    """Stations in a row, each draining at a constant rate into the next.
+
+    Parameters
+    ----------
+    inputs : list
+        The independent Lévy input of each station, 0 for none. Only the first may be Brownian.
+    rates : list
+        The drain rates. The formulas need each station to fill while the one before it is busy.
+    fractions : scalar or list, optional
+        The share of station j's output that goes to station j + 1; it may exceed 1.
+    assume : inequality or list of them, optional
+
+    References
+    ----------
+    Dębicki, Dieker and Rolski (2007), Section 6.
+
+    Examples
+    --------
+    >>> from symfluid import Brownian
+    >>> W = TandemNetwork([Brownian(0, "v"), 0], ["r", "c"]).stationary()
+    >>> W[1].mean()
+    v*(-c + r)/(2*c*r)
+    >>> W.conditions()
+    c <= r
+    """
+
+    rates: tuple[Expr, ...]
+    fractions: tuple[Expr, ...]
+
+    def __init__(self, inputs: Any, rates: Any, fractions: Any = 1, *, assume: Any = None) -> None:
+        inputs = read_inputs(inputs)
+        self._define_model(
+            assume,
+            inputs=inputs,
+            rates=_read_rates(rates, len(inputs)),
+            fractions=read_vector(fractions, "fractions", len(inputs) - 1, "link between stations"),
+        )
+        self._add_facts(
+            self._facts.constrain(
+                share, f"fractions[{j}]", "give a share of at least 0", share != 0
+            )
+            for j, share in enumerate(self.fractions)
+        )
+        parents = [None, *(None if share == 0 else j for j, share in enumerate(self.fractions))]
+        self._connect(self.rates, parents, [sympy.S.Zero, *self.fractions])
+
+
+class TreeNetwork(LevyNetwork):
+    """Stations that each have at most one feeder, in any order.
+
+    ``routing[i][j]`` is the share of station i's output that goes to station j; ``inputs`` and
+    ``rates`` are as in ``TandemNetwork``. Joint laws are known along each path from a root.
+    """
+
+    rates: tuple[Expr, ...]
+    routing: ImmutableMatrix
+
+    def __init__(self, inputs: Any, rates: Any, routing: Any, *, assume: Any = None) -> None:
+        inputs = read_inputs(inputs)
+        size = len(inputs)
+        self._define_model(
+            assume,
+            inputs=inputs,
+            rates=_read_rates(rates, size),
+            routing=read_routing(routing, "routing", size),
+        )
+        self._add_facts(check_routing(self.routing, self._facts))
+        feeders = {j: [i for i in range(size) if self.routing[i, j] != 0] for j in range(size)}
+        for j, senders in feeders.items():
+            if len(senders) > 1:
+                raise ModelError(
+                    f"routing: station {j} is fed by stations {senders}, but in a tree each has at "
+                    "most one feeder; entry (i, j) is the share from i to j"
+                )
+        for group in components(feeders):
+            if len(group) > 1 or group == feeders[group[0]]:
+                raise ModelError(
+                    f"routing: stations {group} form a loop, but a tree has none; cut it"
+                )
+        parents = [senders[0] if senders else None for senders in feeders.values()]
+        self._connect(self.rates, parents, [sum(self.routing[:, j]) for j in range(size)])
+
+
+class PrioritySystem(LevyNetwork):
+    """One server of speed ``rate``, and a buffer per class. Class 0 goes first, pre-emptively.
+
+    The ages of ``busy_ages`` and ``joint_laplace`` are those of Theorem 6.2 in Dębicki, Dieker and
+    Rolski (2007): entry j is the age of the busy period of classes 0 to j together, or 0 if
+    classes j and later are all empty. It is not the time since buffer j was last empty. Likewise
+    ``busy_period(j)`` is that of classes 0 to j together.
+
+    Examples
+    --------
+    >>> from symfluid import CompoundPoisson, Exponential
+    >>> classes = [CompoundPoisson("1/4", Exponential(1)), CompoundPoisson("1/2", Exponential(2))]
+    >>> list(PrioritySystem(classes, 1).stationary().mean())
+    [1/3, 5/12]
+    """
+
+    rate: Expr
+    _ages = PriorityAges
+
+    def __init__(self, inputs: Any, rate: Any, *, assume: Any = None) -> None:
+        self._define_model(assume, inputs=read_inputs(inputs), rate=read_value(rate, "rate"))
+        size = len(self.inputs)
+        # The contents move as those of a tandem whose stations all have the server's speed.
+        self._connect([self.rate] * size, [None, *range(size - 1)], [sympy.S.One] * size)
+
+    def _assumptions(self, ages: bool) -> list[Boolean]:
+        return super()._assumptions(ages=False)
+
+    def _require_single_input(self) -> None:
+        if len(self.inputs) > 1:
+            raise UnsupportedError(
+                "idle ages need one input and falling rates (assumption T8), which a priority "
+                "system has not; the contents and the busy ages are known"
+            )
+        super()._require_single_input()
+
+    def _joint(self, calculus: Calculus, omega: Sequence[Any], beta: Sequence[Any]) -> Any:
+        if any(b is sympy.oo for b in beta):
+            raise UnsupportedError("beta: a priority system takes no oo; use busy_ages()[j].cdf(0)")
+        return priority_transform(calculus, self._stages, omega, beta)
