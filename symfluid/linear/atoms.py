@@ -124,8 +124,7 @@ def transient_atoms(
         mass = _staying(dynamics, group, start, ends, time)
         if mass == 0:
             continue
-        i = group[0]
-        frozen = Dynamics(({},), (dynamics.inflow[i],), (dynamics.drain[i],), (sympy.S.Zero,))
+        frozen = dynamics.frozen(group[0])
         position = evolution_from(frozen, level, (sympy.S.One,)).exact(monomial, [0], time)
         for k, atom in enumerate(atoms):
             if is_zero(atom.position - position):

@@ -25,6 +25,37 @@ class Shape:
     def laplace(self, s: Expr) -> Expr | None:
         return None
 
+    def inside(self, kind: str, x: Expr, facts: Facts) -> Expr:
+        """The cdf, sf or pdf inside the support."""
+        raise NotImplementedError
+
+
+def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
+    if a.is_Integer and b.is_Integer and a + b <= 12:
+        count = a + b - 1
+        return tidy(
+            sum(
+                sympy.binomial(count, k) * u**k * (1 - u) ** (count - k)
+                for k in range(a, count + 1)
+            )
+        )
+    return sympy.betainc_regularized(a, b, 0, u)
+
+
+def _beta(kind: str, a: Expr, b: Expr, u: Expr, stretch: Expr) -> Expr:
+    """Of a variable that is an increasing function of a beta variable u, with du/dx = stretch."""
+    u, rest = tidy(u), tidy(1 - u)
+    if kind != "pdf":
+        return _beta_cdf(a, b, u) if kind == "cdf" else _beta_cdf(b, a, rest)
+    norm = sympy.gamma(tidy(a + b)) / (sympy.gamma(a) * sympy.gamma(b))
+    return norm * u ** (a - 1) * rest ** (b - 1) * stretch
+
+
+def _gamma(kind: str, shape: Expr, u: Expr, stretch: Expr) -> Expr:
+    if kind == "pdf":
+        return u ** (shape - 1) * sympy.exp(-u) * stretch / sympy.gamma(shape)
+    return (sympy.lowergamma if kind == "cdf" else sympy.uppergamma)(shape, u) / sympy.gamma(shape)
+
 
 @dataclass(frozen=True)
 class Point(Shape):
@@ -47,6 +78,12 @@ class Beta(Shape):
         series = sympy.hyper([self.a], [tidy(self.a + self.b)], -s * self.span)
         return sympy.exp(-s * self.origin) * series
 
+    def inside(self, kind: str, x: Expr, facts: Facts) -> Expr:
+        u = (x - self.origin) / self.span
+        if facts.require_sign(self.span, "the difference between the two levels") > 0:
+            return _beta(kind, self.a, self.b, u, 1 / self.span)
+        return _beta(kind, self.b, self.a, 1 - u, -1 / self.span)
+
 
 @dataclass(frozen=True)
 class Gamma(Shape):
@@ -56,6 +93,9 @@ class Gamma(Shape):
 
     def laplace(self, s: Expr) -> Expr:
         return sympy.exp(-s * self.origin) * (1 + s / self.rate) ** -self.shape
+
+    def inside(self, kind: str, x: Expr, facts: Facts) -> Expr:
+        return _gamma(kind, self.shape, self.rate * (x - self.origin), self.rate)
 
 
 @dataclass(frozen=True)
@@ -67,6 +107,10 @@ class BetaPrime(Shape):
     a: Expr
     b: Expr
 
+    def inside(self, kind: str, x: Expr, facts: Facts) -> Expr:
+        whole = x - self.origin + self.span
+        return _beta(kind, self.a, self.b, (x - self.origin) / whole, self.span / whole**2)
+
 
 @dataclass(frozen=True)
 class InverseGamma(Shape):
@@ -75,6 +119,12 @@ class InverseGamma(Shape):
 
     def laplace(self, s: Expr) -> Expr:
         return NormalisedBesselK(self.shape, self.scale * s)
+
+    def inside(self, kind: str, x: Expr, facts: Facts) -> Expr:
+        if x == 0:
+            return sympy.S.Zero
+        mirrored = {"cdf": "sf", "sf": "cdf"}.get(kind, kind)
+        return _gamma(mirrored, self.shape, self.scale / x, self.scale / x**2)
 
 
 Mixture = list[tuple[Expr, Shape]]

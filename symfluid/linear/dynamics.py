@@ -80,6 +80,10 @@ class Dynamics:
         """These stations and all whose fluid can reach them."""
         return sorted(reachable(self.feeders, stations))
 
+    def frozen(self, state: int) -> Dynamics:
+        """The motion, without noise, if the environment never left this state."""
+        return Dynamics(({},), (self.inflow[state],), (self.drain[state],), (sympy.S.Zero,))
+
     def restrict(self, states: Sequence[int], stations: Sequence[int]) -> Dynamics:
         """The part on states that the chain cannot leave and stations that no other feeds."""
         position = {state: k for k, state in enumerate(states)}

@@ -14,8 +14,8 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.description import Description
-from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.enclosures import Ball, ball, working_bits
+from symfluid.errors import ModelError
+from symfluid.exact.enclosures import Ball, real_ball, working_bits
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.signs import Facts
@@ -72,6 +72,21 @@ class Observation(Description):
     def title(self) -> str:
         return "" if self.state is None else f", given state {self.state}"
 
+    @cached_property
+    def weights(self) -> Vector:
+        """The law of the environment at time 0, on ``visited``."""
+        raise NotImplementedError
+
+    def mass(self) -> Ball:
+        """The probability of ``ends``."""
+        raise NotImplementedError
+
+    def conditioned(self, joint: Ball, digits: int) -> Ball:
+        if self.state is None:
+            return joint
+        with working_bits(bits_for(digits) + 64):
+            return joint / self.mass()
+
     def exact(self, monomial: Monomial) -> Expr:
         raise NotImplementedError
 
@@ -93,6 +108,10 @@ class Observation(Description):
     def closed_transform(self, point: Vector) -> Expr | None:
         raise NotImplementedError
 
+    def has_power_tail(self) -> bool:
+        """Whether ``transform`` does not apply."""
+        return self.dynamics.is_volatile
+
     def transform(self, point: Vector, digits: int) -> Ball:
         raise NotImplementedError
 
@@ -105,11 +124,6 @@ def _is_left(s: Expr) -> bool:
     return bool(s.is_number and sympy.re(s).is_negative)
 
 
-def _conditioned(joint: Ball, mass: Any, digits: int) -> Ball:
-    with working_bits(bits_for(digits) + 64):
-        return joint / mass()
-
-
 class LongRun(Observation):
     """The stationary law."""
 
@@ -119,12 +133,12 @@ class LongRun(Observation):
         self._observe(model.chain._recurrent, model._stable_facts, "in the long run")
 
     @cached_property
-    def pi(self) -> Vector:
+    def weights(self) -> Vector:
         return tuple(self.model.chain._stationary[i] for i in self.visited)
 
     @property
     def moments(self) -> StationaryMoments:
-        return self.model._memo("moments", lambda: StationaryMoments(self.dynamics, self.pi))
+        return self.model._memo("moments", lambda: StationaryMoments(self.dynamics, self.weights))
 
     def title(self) -> str:
         return "in the long run" + super().title()
@@ -150,7 +164,7 @@ class LongRun(Observation):
     def classical(self, station: int) -> Mixture | None:
         dynamics, upstream = self.seen_from([station])
         if len(upstream) == 1:
-            return classical_law(dynamics, self.pi, self.ends, self.facts)
+            return classical_law(dynamics, self.weights, self.ends, self.facts)
         return None
 
     def atoms(self, station: int) -> dict[Expr, Expr]:
@@ -180,15 +194,21 @@ class LongRun(Observation):
         dynamics, upstream = self.seen_from(_active(point))
         seen = tuple(point[n] for n in upstream)
         if len(upstream) == 1:
-            if not has_light_tail(dynamics, self.facts):
-                raise UnsupportedError("the transform of a law with a power tail is not known")
-            joint = transforms.along_ray(dynamics, self.pi, seen[0], self.ends, digits)
+            joint = transforms.along_ray(dynamics, self.weights, seen[0], self.ends, digits)
         elif dynamics.has_constant_drain:
             empty = (sympy.S.Zero,) * len(seen)
-            joint = transforms.along_time(dynamics, self.pi, empty, None, seen, self.ends, digits)
+            joint = transforms.along_time(
+                dynamics, self.weights, empty, None, seen, self.ends, digits
+            )
         else:
             return transforms.by_moments(self.balls, point, digits)
-        return _conditioned(joint, lambda: sum(ball(self.pi[i]) for i in self.ends), digits)
+        return self.conditioned(joint, digits)
+
+    def has_power_tail(self) -> bool:
+        return len(self.dynamics.stations) == 1 and not has_light_tail(self.dynamics, self.facts)
+
+    def mass(self) -> Ball:
+        return sum(real_ball(self.weights[i]) for i in self.ends)
 
 
 class AtTime(Observation):
@@ -287,14 +307,13 @@ class AtTime(Observation):
 
     def transform(self, point: Vector, digits: int) -> Ball:
         dynamics, upstream = self.seen_from(_active(point))
-        if dynamics.is_volatile:
-            raise UnsupportedError("the transform at a finite time needs zero volatility")
         if not dynamics.has_constant_drain:
             return transforms.by_moments(self.balls, point, digits)
         seen, level = (tuple(values[n] for n in upstream) for values in (point, self.level))
         joint = transforms.along_time(
             dynamics, self.weights, level, self.time, seen, self.ends, digits
         )
-        return _conditioned(
-            joint, lambda: self.evolution.balls([self._constant], self.ends, self.time)[0], digits
-        )
+        return self.conditioned(joint, digits)
+
+    def mass(self) -> Ball:
+        return self.evolution.balls([self._constant], self.ends, self.time)[0]

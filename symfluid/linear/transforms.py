@@ -21,7 +21,8 @@ from symfluid.numeric.collocation import Slope, finer_goals, integrate
 from symfluid.numeric.precision import agree, bits_for
 
 
-def _forward_generator(dynamics: Dynamics) -> list[Row]:
+def forward_generator(dynamics: Dynamics) -> list[Row]:
+    """The transpose of Q, in balls."""
     equations = MomentEquations(dynamics, Balls())
     return [{**row, j: -equations.leaving[j]} for j, row in enumerate(equations.entering)]
 
@@ -48,7 +49,7 @@ def along_ray(dynamics: Dynamics, pi: Vector, s: Expr, states: Sequence[int], di
     """
 
     def solve(goal: int) -> list[Ball]:
-        generator = _forward_generator(dynamics)
+        generator = forward_generator(dynamics)
         release = [real_ball(rate) for rate in dynamics.queue_release]
         forcing = [-ball(s * inflow) for inflow in dynamics.queue_inflow]
 
@@ -77,7 +78,7 @@ def along_time(
     """
 
     def solve(goal: int) -> list[Ball]:
-        generator = _forward_generator(dynamics)
+        generator = forward_generator(dynamics)
         drain = complex_matrix([[ball(entry) for entry in row] for row in dynamics.drain[0]])
         inflow = complex_matrix(
             [[ball(entry) for entry in row] for row in dynamics.inflow]

@@ -32,6 +32,10 @@ def solve_consistent(rows: Sequence[Sequence[Ball]], rhs: Sequence[Ball]) -> lis
     return list(matrix.solve(column).entries())
 
 
+def real_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
+    return arb_mat([list(row) for row in rows])
+
+
 def complex_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
     return acb_mat([list(row) for row in rows])
 

@@ -17,44 +17,51 @@ from symfluid.exact.enclosures import Ball, current_bits
 from symfluid.work import require_within
 
 
-class Radau:
-    """Polynomials on [0, 1], given by their values at 0 and at the right Radau points."""
+class Nodes:
+    """Polynomials on [0, 1], given by their values at ``nodes``."""
 
-    def __init__(self, degree: int) -> None:
-        legendre = fmpq_poly.legendre_p(degree) - fmpq_poly.legendre_p(degree - 1)
-        inner = sorted((root.real.mid() for root, _ in legendre.complex_roots()), key=float)
-        self.nodes = [arb(0), *(((x + 1) / 2).mid() for x in inner[:-1]), arb(1)]
+    def __init__(self, nodes: Sequence[Ball]) -> None:
+        self.nodes = nodes
         self.weights = [
-            (1 / math.prod((x - y for y in self.nodes if y is not x), start=arb(1))).mid()
-            for x in self.nodes
+            (1 / math.prod((x - y for y in nodes if y is not x), start=arb(1))).mid() for x in nodes
         ]
         self.derivative = []
-        for x, own in zip(self.nodes, self.weights):
-            row: list[Ball] = [
-                0 if y is x else w / own / (x - y) for y, w in zip(self.nodes, self.weights)
-            ]
+        for x, own in zip(nodes, self.weights):
+            row = [arb(0) if y is x else w / own / (x - y) for y, w in zip(nodes, self.weights)]
             self.derivative.append(
-                [(-sum(row, arb(0)) if y is x else e).mid() for y, e in zip(self.nodes, row)]
+                [(-sum(row, arb(0)) if y is x else e).mid() for y, e in zip(nodes, row)]
             )
-        self.quadrature = [
-            (x / (degree * (2 * x - 1).legendre_p(degree - 1)) ** 2).mid() for x in self.nodes
-        ]
-
-    def integral(self, values: Sequence[Ball]) -> Ball:
-        return sum((w * value for w, value in zip(self.quadrature, values)), arb(0)).mid()
 
     def roughness(self, values: Sequence[Ball]) -> Ball:
         """The size of the highest Chebyshev coefficient, which estimates the error."""
         leading = sum(w * value for w, value in zip(self.weights, values))
         return (abs(leading) * 2 / arb(4) ** (len(values) - 1)).mid()
 
-    def interpolate(self, values: Sequence[Ball], point: Ball) -> Ball:
+    def basis(self, point: Ball) -> list[Ball]:
+        """The weight of each node's value in the value at ``point``."""
         point = point.mid()
-        for node, value in zip(self.nodes, values):
-            if node == point:
-                return value
+        if any(node == point for node in self.nodes):
+            return [arb(int(node == point)) for node in self.nodes]
         terms = [w / (point - node).mid() for w, node in zip(self.weights, self.nodes)]
-        return (sum(term * value for term, value in zip(terms, values)) / sum(terms, arb(0))).mid()
+        total = sum(terms, arb(0)).mid()
+        return [(term / total).mid() for term in terms]
+
+
+def dot(weights: Sequence[Ball], values: Sequence[Ball]) -> Ball:
+    return sum((w * value for w, value in zip(weights, values)), arb(0)).mid()
+
+
+class Radau(Nodes):
+    """The nodes are 0 and the right Radau points; ``inner`` has only the latter."""
+
+    def __init__(self, degree: int) -> None:
+        legendre = fmpq_poly.legendre_p(degree) - fmpq_poly.legendre_p(degree - 1)
+        roots = sorted((root.real.mid() for root, _ in legendre.complex_roots()), key=float)
+        super().__init__([arb(0), *(((x + 1) / 2).mid() for x in roots[:-1]), arb(1)])
+        self.inner = Nodes(self.nodes[1:])
+        self.quadrature = [
+            (x / (degree * (2 * x - 1).legendre_p(degree - 1)) ** 2).mid() for x in self.nodes
+        ]
 
 
 @lru_cache(maxsize=32)
@@ -140,7 +147,7 @@ def integrate(
         if not (error < tolerance and rule.roughness(drift) * length < tolerance):
             length /= 2
             continue
-        growth = (rule.integral(drift) * length).exp()
+        growth = (dot(rule.quadrature, drift) * length).exp()
         values = [(component[-1] * growth).mid() for component in found]
         time = end.mid() if last else (time + length).mid()
         length *= 2 if error < tolerance / arb(2) ** (len(rule.nodes) // 2) else 1

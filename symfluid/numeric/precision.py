@@ -53,8 +53,12 @@ def correct_digits(value: Ball) -> int:
     """How many leading digits all numbers in the ball share."""
     if not value.is_finite():
         return 0
-    bits = min(acb(value).rel_accuracy_bits(), 10**12)
-    return max(int((bits - _GUARD_BITS + 1) / BITS_PER_DIGIT), 0)
+    value = acb(value)
+    if value.rad() == 0:
+        return 10**12
+    with working_bits(53):  # a relative error of 10^-n / 2 is at most half a unit in digit n
+        ratio = abs(value.mid()).lower() / (2 * value.rad())
+        return int(float(ratio.log().min(arb(10**12)).lower()) / math.log(10)) if ratio > 1 else 0
 
 
 def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int = 7) -> list[Ball]:
@@ -95,6 +99,11 @@ def agree(approximations: Iterable[Ball], digits: int) -> Ball:
                 break
         previous = value if value.is_finite() else None
     return result
+
+
+def float_ball(value: complex, error: float) -> Ball:
+    """A number computed in double precision, with an estimate of its error."""
+    return widen(acb(value), arb(error))
 
 
 def midpoint(value: Ball) -> Expr:

@@ -1,0 +1,265 @@
+"""Carry a distribution forward in time on a grid, in double precision.
+
+In each step the environment moves, and in state i the content x becomes a_i x + b_i, perhaps
+times lognormal noise: the equation of Theorem 3.1 in Rabehasaina and Sericola (2003), solved
+along its characteristics. Atoms are carried exactly beside the grid, which
+holds only the continuous part. The error is of second order in the step.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+_NEGLIGIBLE = 1e-11
+_SPARE_CELLS = 32  # on each side, for what interpolation smears past the support
+
+
+@dataclass
+class Motion:
+    """``flow(t0, t1)`` gives the arrays a and b; ``groups`` are the sets of states with an atom."""
+
+    generator: Array
+    start: Array
+    level: float
+    flow: Callable[[float, float], tuple[Array, Array]]
+    variance: Array
+    groups: Sequence[Sequence[int]]
+
+
+def _exponential(matrix: Array) -> Array:
+    squarings = max(0, math.ceil(math.log2(np.abs(matrix).sum(axis=1).max() + 1e-300)) + 2)
+    term = total = np.eye(len(matrix))
+    for k in range(1, 14):
+        term = term @ matrix / (k * 2**squarings)
+        total = total + term
+    return np.linalg.matrix_power(total, 2**squarings)
+
+
+def _cubic(values: Array, position: Array) -> Array:
+    """Interpolate at fractional indices; beyond the ends, the values there."""
+    padded = np.concatenate([values[:1], values, values[-1:], values[-1:]])
+    position = np.clip(position, 0, len(values) - 1)
+    index = position.astype(np.intp)
+    u = position - index
+    before, left, right, after = (padded[index + k] for k in range(4))
+    bend = (2 - u) * (before - 2 * left + right) + (1 + u) * (left - 2 * right + after)
+    return np.asarray(left + u * (right - left) + u * (u - 1) * bend / 6)
+
+
+class Grid:
+    """Equally spaced in x, or in log x under volatility; it moves with the distribution."""
+
+    def __init__(self, low: float, high: float, size: int, logarithmic: bool) -> None:
+        self.logarithmic = logarithmic
+        high = max(high, low * (1 + 1e-12) + 1e-100)
+        low, high = (
+            (math.log(max(low, high * _NEGLIGIBLE)), math.log(high)) if logarithmic else (low, high)
+        )
+        self.step = (high - low) / (size - 1 - 2 * _SPARE_CELLS)
+        self.origin = low - _SPARE_CELLS * self.step
+        coordinates = self.origin + self.step * np.arange(size)
+        self.x = np.exp(coordinates) if logarithmic else coordinates
+
+    def read(self, values: Array, x: Array) -> Array:
+        if not self.logarithmic:
+            return _cubic(values, (x - self.origin) / self.step)
+        inside = _cubic(values, (np.log(np.maximum(x, 1e-300)) - self.origin) / self.step)
+        return np.where(x > 0, inside, 0.0)
+
+    def ramp(self, first: float, second: float) -> Array:
+        """The cdf of a uniform variable between the two, at least a cell wide."""
+        centre = (first + second) / 2
+        width = max(abs(first - second), self.step * (centre if self.logarithmic else 1), 1e-300)
+        return (
+            np.clip((self.x - centre) / width + 0.5, 0, 1)
+            if centre or not self.logarithmic
+            else np.ones_like(self.x)
+        )
+
+    def spread(self, places: Array, early: float, late: float) -> Array:
+        """The cdf of mass that leaves an atom in the first and the second half of a step.
+
+        ``places`` are where it ends up, having left at the start, the middle and the end.
+        """
+        first, middle, last = places
+        cell = self.step * (middle if self.logarithmic else 1)
+        if (middle - first) * (last - middle) <= 0 or abs(last - first) < 4 * cell:
+            return (early + late) * self.ramp(first, last)
+        u = np.linspace(0, 1, 33)
+        path = first + u * (last - first) + 2 * u * (1 - u) * (2 * middle - first - last)
+        gone = u * (early + late) + 2 * u * (1 - u) * (early - late)
+        if last < first:
+            path, gone = path[::-1], early + late - gone[::-1]
+        return np.interp(self.x, np.maximum.accumulate(np.clip(path, path[0], path[-1])), gone)
+
+    def area(self, values: Array) -> Callable[[Array], Array]:
+        """The integral of a cdf up to any point."""
+        sums = (np.cumsum(values) - values / 2) * self.step
+        return lambda x: np.interp(x, self.x, sums) + values[-1] * np.maximum(x - self.x[-1], 0)
+
+    def blur(self, values: Array, variance: float) -> Array:
+        """Multiply the content by lognormal noise with a log of mean 0."""
+        frequencies = 2 * np.pi * np.fft.rfftfreq(len(values), self.step)
+        spectrum = np.fft.rfft(np.diff(values, prepend=values[0]))
+        spread = np.fft.irfft(spectrum * np.exp(-variance * frequencies**2 / 2), len(values))
+        return np.asarray(values[0] + np.cumsum(spread))
+
+
+class GridSolution:
+    """The law after the steps between ``times``. Row i of ``continuous`` is that of state i."""
+
+    def __init__(self, motion: Motion, times: Sequence[float], size: int, window: float) -> None:
+        self.window = window
+        self.motion, self.size, self.volatile = motion, size, bool(motion.variance.any())
+        count = len(motion.start)
+        self.members = np.array(
+            [[i in group for i in range(count)] for group in motion.groups], dtype=float
+        ).reshape(-1, count)
+        self.masses = motion.start * self.members
+        self.positions = np.full(len(motion.groups), motion.level)
+        self.low = self.high = motion.level
+        self.grid = self._grid(times[1] - times[0])
+        loose = motion.start - self.masses.sum(axis=0)
+        self.continuous = np.outer(loose, self.grid.ramp(motion.level, motion.level))
+        for begin, end in zip(times, times[1:]):
+            self._step(begin, end)
+
+    def _grid(self, duration: float) -> Grid:
+        if not self.volatile:
+            return Grid(self.low, self.high, self.size, False)
+        margin = math.exp(8 * math.sqrt(self.motion.variance.max() * duration))
+        return Grid(self.low / margin, self.high * margin, self.size, True)
+
+    def _move(self, begin: float, end: float, duration: float) -> tuple[Grid, Array]:
+        """Move the grid; give the old one, and in each state the origins of the new points."""
+        a, b = self.motion.flow(begin, end)
+        old = self.grid
+        self.low, self.high = float((a * self.low + b).min()), float((a * self.high + b).max())
+        self.grid = self._grid(duration)
+        return old, (self.grid.x - b[:, None]) / np.maximum(a[:, None], 1e-100)
+
+    def _step(self, begin: float, end: float) -> None:
+        motion, duration, middle = self.motion, end - begin, (begin + end) / 2
+        half = _exponential(motion.generator * duration / 2)
+        before, masses = self.positions, self.masses
+        staying = [
+            _exponential(motion.generator * np.outer(m, m) * duration / 2) for m in self.members
+        ]
+        midway = np.array([row @ stay for row, stay in zip(masses, staying)]).reshape(masses.shape)
+        self.masses = np.array([row @ stay for row, stay in zip(midway, staying)]).reshape(
+            masses.shape
+        )
+        late = midway @ half - self.masses
+        early = masses @ half @ half - self.masses - late
+        flows = [motion.flow(*span) for span in ((begin, end), (begin, middle), (middle, end))]
+        leaders = [group[0] for group in motion.groups]
+        self.positions, between = (a[leaders] * before + b[leaders] for a, b in flows[:2])
+        noisy = motion.variance > 0
+        if self.volatile:
+            # Mass that leaves an atom for a noisy state should get half the step's noise. So half
+            # of it enters now, to be mixed again on the way, and half at the end.
+            entering = (early + late) * noisy / 2
+            self.continuous = half.T @ self.continuous
+            for shares, position in zip(entering, before):
+                self.continuous += np.outer(shares, self.grid.ramp(position, position))
+            self._move_with_noise(begin, end)
+            self.continuous = half.T @ self.continuous
+            late -= entering @ half
+        else:
+            self._move_and_mix(begin, end, half @ half)
+        for k in np.flatnonzero(masses.sum(axis=1) > 1e-18):
+            # Where it ends up in each state, having left at the start, the middle and the end.
+            (a, b), _, (a_late, b_late) = flows
+            places = np.array(
+                [a * before[k] + b, a_late * between[k] + b_late, 0 * a + self.positions[k]]
+            )
+            places = np.where(noisy, places[2], np.clip(places, self.low, self.high))
+            for j in np.flatnonzero(np.abs(early[k]) + np.abs(late[k]) > 1e-18):
+                detours = (
+                    masses[k] @ motion.generator * motion.generator[:, j] * (1 - self.members[k])
+                )
+                if not (self.members[k, j] and detours.sum() > 0):
+                    self.continuous[j] += self.grid.spread(places[:, j], early[k, j], late[k, j])
+                    continue
+                # It has left and come back; a short stay in the other state is the likelier.
+                shares = (early[k, j] + late[k, j]) * detours / detours.sum()
+                for i in np.flatnonzero(shares):
+                    self.continuous[j] += self.grid.spread(
+                        places[:, i], shares[i] / 4, shares[i] * 3 / 4
+                    )
+
+    def _move_and_mix(self, begin: float, end: float, chances: Array) -> None:
+        """A switch from i to j comes at a uniform time, so its origin is between theirs."""
+        old, origins = self._move(begin, end, end - begin)
+        moved = np.zeros_like(self.continuous)
+        for i, row in enumerate(self.continuous):
+            own = old.read(row, origins[i])
+            area = old.area(row)
+            own_area = area(origins[i])
+            for j in np.flatnonzero(chances[i] > 1e-15):
+                if j == i:
+                    moved[j] += chances[i, j] * own
+                    continue
+                gap = origins[j] - origins[i]
+                narrow = np.abs(gap) < 4 * old.step
+                mean = (area(origins[j]) - own_area) / np.where(narrow, 1, gap)
+                mean[narrow] = old.read(row, (origins[i] + gap / 2)[narrow])
+                moved[j] += chances[i, j] * mean
+        self.continuous = moved
+
+    def _drift(self, begin: float, end: float, duration: float) -> None:
+        old, origins = self._move(begin, end, duration)
+        self.continuous = np.array([old.read(*pair) for pair in zip(self.continuous, origins)])
+
+    def _move_with_noise(self, begin: float, end: float) -> None:
+        total = self.continuous.sum(axis=0)
+        held = self.grid.x[(total > _NEGLIGIBLE) & (total[-1] - total > _NEGLIGIBLE)]
+        alive = self.positions[self.masses.sum(axis=1) > _NEGLIGIBLE]
+        if len(held) > 16:
+            self.low = 0.0 if total[0] > _NEGLIGIBLE else float(held[0])
+            self.high = float(held[-1])
+        self.low, self.high = min([self.low, *alive]), max([self.high, *alive])
+        middle = (begin + end) / 2
+        self._drift(begin, middle, end - begin)
+        for i in np.flatnonzero(self.motion.variance):
+            self.continuous[i] = self.grid.blur(
+                self.continuous[i], self.motion.variance[i] * (end - begin)
+            )
+        self._drift(middle, end, end - begin)
+
+    def value(self, kind: str, x: float, states: Sequence[int]) -> float:
+        """The continuous part of the cdf, sf, pdf or transform, jointly with ``states``."""
+        row, grid = self.continuous[list(states)].sum(axis=0), self.grid
+        if kind == "pdf":
+            return self._density(row, x)
+        below = float(grid.read(row, np.array([x]))[0])
+        return below if kind == "cdf" else float(row[-1]) - below
+
+    def _density(self, row: Array, x: float) -> float:
+        """The slope of a fit over a few steps' travel, kept off the atoms, where it may jump."""
+        reach = self.window * (x if self.volatile else self.high - self.low)
+        margin, atoms = reach / 8, self.positions[self.masses.sum(axis=1) > 1e-7]
+        left = max([self.low, *atoms[atoms <= x * (1 + 1e-13)]]) + margin
+        right = min([self.high, *atoms[atoms > x * (1 + 1e-13)]]) - margin
+        left = max(left, min(x - reach, right - 2 * reach))
+        points = np.linspace(left, min(right, left + 2 * reach), 200)
+        if not points[0] < points[-1]:
+            return math.nan
+        fit = np.polynomial.Polynomial.fit(
+            points, self.grid.read(row, points), 4, w=np.hanning(200)
+        )
+        return float(fit.deriv()(x))
+
+    def transform(self, s: complex, states: Sequence[int]) -> complex:
+        """With the atoms."""
+        row, x = self.continuous[list(states)].sum(axis=0), self.grid.x
+        continuous = row[0] + np.diff(row) @ np.exp(-s * (x[1:] + x[:-1]) / 2)
+        return complex(
+            continuous + self.masses[:, list(states)].sum(axis=1) @ np.exp(-s * self.positions)
+        )

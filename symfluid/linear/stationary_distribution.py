@@ -1,0 +1,141 @@
+"""The stationary distribution of a linear queue that has no classical law.
+
+A bounded one is solved by series at its levels λ_i/μ_i (Theorem 4.1 of Rabehasaina and Sericola,
+2004), and any other on a mesh. Both are verified by agreement under refinement.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, cmp_to_key, partial
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.enclosures import Ball, real_ball, widen, working_bits
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts, number_sign
+from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.linear.stationary_mesh import StationaryMesh
+from symfluid.linear.support import stationary_support
+from symfluid.linear.transforms import forward_generator
+from symfluid.numeric.collocation import finer_goals
+from symfluid.numeric.frobenius import MatchedSeries
+from symfluid.numeric.precision import agree, bits_for
+
+_LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
+_DEPTHS = (4, 16, 48, 128, 320, 800)
+_COARSE_DIGITS = 6  # fewer cost almost as much, so all such requests share one solution
+
+
+def _compare(left: Expr, right: Expr) -> int:
+    return number_sign(left - right) or 0
+
+
+class StationaryDistribution:
+    """For a queue without symbols, on the closed class of its environment."""
+
+    def __init__(self, dynamics: Dynamics, pi: Vector) -> None:
+        self.dynamics, self.pi = dynamics, pi
+        self.low, self.high = stationary_support(dynamics, Facts())
+        self._solutions: dict[tuple[int, ...], Any] = {}
+
+    @cached_property
+    def levels(self) -> dict[int, Expr]:
+        """Where each state without volatility would bring the content to rest."""
+        dynamics = self.dynamics
+        return {
+            i: tidy(dynamics.queue_inflow[i] / rate)
+            for i, rate in enumerate(dynamics.queue_release)
+            if dynamics.variance[i] == 0 and number_sign(rate) == 1
+        }
+
+    @cached_property
+    def points(self) -> list[Expr]:
+        found = [self.low]
+        for level in sorted(self.levels.values(), key=cmp_to_key(_compare)):
+            if number_sign(level - found[-1]) == 1:
+                found.append(level)
+        return [*found, sympy.oo] if self.high == sympy.oo else found
+
+    @cached_property
+    def _exponent(self) -> float:
+        """The largest exponent at a level; infinite if the series do not apply."""
+        if len(self.levels) < len(self.pi):
+            return float("inf")
+        return max(
+            float(q / mu) for q, mu in zip(self.dynamics.leaving, self.dynamics.queue_release)
+        )
+
+    def density_is_infinite(self, x: Expr) -> bool:
+        """Whether the chain lingers at this level for longer than the content takes to approach."""
+        own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
+        # At the least value an exponent of exactly 1 gives a finite density; inside, a logarithm.
+        slack = sympy.Rational(10**30 - 1, 10**30) if number_sign(x - self.low) == 0 else 1
+        rows = [
+            {k: -self.dynamics.rates[i].get(j, sympy.S.Zero) for k, j in enumerate(own)}
+            | {own.index(i): self.dynamics.leaving[i] - slack * self.dynamics.queue_release[i]}
+            for i in own
+        ]
+        return Facts().is_m_matrix(rows) is sympy.false
+
+    def _solution(self, key: tuple[int, ...], build: Callable[[], Any]) -> Any:
+        if key not in self._solutions:
+            self._solutions[key] = build()
+        return self._solutions[key]
+
+    def value(self, kind: str, x: Expr, states: Sequence[int], digits: int) -> Ball:
+        """The cdf, sf or pdf inside the support, jointly with the state being in ``states``."""
+        if self._exponent <= _LARGEST_EXPONENT:
+            return agree(self._by_series(kind, x, tuple(states), digits), digits)
+        return agree(self._on_mesh(lambda mesh: mesh.value(kind, x, states), digits), digits)
+
+    def transform(self, s: Expr, states: Sequence[int], digits: int) -> Ball:
+        return agree(self._on_mesh(lambda mesh: mesh.transform(s, states), digits), digits)
+
+    def _by_series(self, kind: str, x: Expr, rows: tuple[int, ...], digits: int) -> Iterator[Ball]:
+        nearest = sum(number_sign(2 * x - a - b) == 1 for a, b in zip(self.points, self.points[1:]))
+        offset = x - self.points[nearest]
+        for goal in finer_goals(max(digits, _COARSE_DIGITS) + 2):
+            with working_bits(bits_for(3 * goal + self._exponent) + 30):
+                series = self._solution((goal,), partial(self._series, goal))
+                h = real_ball(offset)
+                if number_sign(offset) == 0:
+                    h = real_ball(10) ** (-3 * goal) if kind == "pdf" else real_ball(0)
+                value = series.value(kind, nearest, h, rows)
+            yield value
+
+    def _series(self, goal: int) -> MatchedSeries:
+        generator, states = forward_generator(self.dynamics), self.dynamics.states
+        release = [real_ball(rate) for rate in self.dynamics.queue_release]
+        return MatchedSeries(
+            [real_ball(point) for point in self.points],
+            [
+                sum(number_sign(self.levels[i] - point) == 1 for point in self.points)
+                for i in states
+            ],
+            [[generator[i].get(j, 0) / release[i] for j in states] for i in states],
+            [real_ball(p) for p in self.pi],
+            goal,
+        )
+
+    def _on_mesh(
+        self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int
+    ) -> Iterator[Ball]:
+        """``read`` gives a value and how small a probability it rests on."""
+        depths = list(_DEPTHS)
+        for goal in finer_goals(max(digits, _COARSE_DIGITS), count=3):
+            while True:
+                depth = depths[0]
+                with working_bits(bits_for(1.5 * goal + depth) + 60):
+                    build = partial(
+                        StationaryMesh, self.dynamics, self.pi, self.points, goal, depth
+                    )
+                    value, size = read(self._solution((goal, depth), build))
+                    floor = real_ball(10) ** -depth
+                    if size > floor or len(depths) == 1:
+                        value = value if size > floor else widen(value, floor)
+                        break
+                depths.pop(0)
+            yield value
