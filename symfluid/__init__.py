@@ -9,6 +9,7 @@ a*lambda/(mu*(a + b))
 
 from symfluid import classic
 from symfluid.chain import MarkovChain
+from symfluid.comparison import compare
 from symfluid.errors import (
     ModelError,
     PrecisionError,
@@ -44,6 +45,7 @@ from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.levy.reflection import skorokhod
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
+from symfluid.linear.risk import RiskProcess
 from symfluid.model_file import load
 from symfluid.work import settings
 
@@ -72,6 +74,7 @@ __all__ = [
     "PhaseType",
     "PrecisionError",
     "PrioritySystem",
+    "RiskProcess",
     "SymfluidError",
     "TandemNetwork",
     "TooLargeError",
@@ -81,6 +84,7 @@ __all__ = [
     "UnstableError",
     "UnsupportedError",
     "classic",
+    "compare",
     "load",
     "maxima_laplace",
     "settings",

@@ -36,6 +36,7 @@ from symfluid.levy.inputs import (
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
+from symfluid.linear.risk import RiskProcess
 
 FORMAT = 1
 Kinds = dict[str, Callable[..., Any]]
@@ -49,6 +50,7 @@ def _by_name(*kinds: Callable[..., Any]) -> Kinds:
 MODELS = _by_name(
     LinearQueue,
     LinearNetwork,
+    RiskProcess,
     JumpQueue,
     TandemNetwork,
     TreeNetwork,

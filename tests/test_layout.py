@@ -11,7 +11,7 @@ LAYERS = [
     {"__main__"},
     {"cli"},
     {"__init__"},
-    {"model_file", "sweep"},
+    {"model_file", "sweep", "comparison"},
     {"literature"},
     {"classic"},
     {"linear", "jumps", "levy"},

@@ -6,6 +6,7 @@ import argparse
 from typing import Any
 
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.linear.risk import RiskProcess
 from symfluid.model_file import load
 
 
@@ -24,7 +25,9 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         "--level", nargs="+", metavar="Y", help="with --time, the content at time 0 (default 0)"
     )
     parser.add_argument(
-        "--start", metavar="STATE", help="with --time, the state at time 0 (default stationary)"
+        "--start",
+        metavar="STATE",
+        help="with --time, or for ruin: the state at time 0 (default stationary)",
     )
 
 
@@ -40,6 +43,11 @@ def chosen_model(options: argparse.Namespace) -> Any:
 
 
 def chosen_law(model: Any, options: argparse.Namespace, digits: int | None = None) -> Any:
+    if isinstance(model, RiskProcess):
+        if options.time or options.level:
+            raise UnsupportedError("--time: ruin is known over an infinite horizon; leave it out")
+        law = model.dual().stationary(digits)
+        return law if options.start is None else law.given(options.start)
     if options.time is None:
         if options.level or options.start:
             raise ModelError("--level and --start describe time 0; add --time T")

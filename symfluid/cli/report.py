@@ -11,6 +11,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid import typesetting
+from symfluid.comparison import Comparison
 from symfluid.numeric.evaluation import evaluate
 
 FORMATS = ("text", "latex", "json")
@@ -24,19 +25,30 @@ class Report:
     title: str
     states: tuple[Any, ...]
     answers: dict[str, Any] = field(default_factory=dict)
+    comparison: Comparison | None = None
 
     def render(self, style: str) -> str:
         if style == "json":
             header = {"model": self.model, "law": self.title}
             states = {"states": [str(state) for state in self.states]} if self.states else {}
-            return json.dumps(header | states | _plain(self.answers), indent=2)
+            answers = dict(self.answers)
+            if self.comparison:
+                rows = [row._asdict() for row in self.comparison]
+                answers["simulation"] = {
+                    "n": self.comparison.n,
+                    "confidence": self.comparison.confidence,
+                    "rows": rows,
+                }
+            return json.dumps(header | states | _plain(answers), indent=2)
         heading, lines = f"{self.model}: {self.title}", _lines(self.answers)
         if style == "latex":
             rows = [rf"{typesetting.text(name)} &: {_latex(value)}" for name, value in lines]
             body = " \\\\\n".join([f"&{typesetting.text(heading)}", *rows])
-            return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
+            table = f"\n\\[\n{typesetting.latex(self.comparison)}\n\\]" if self.comparison else ""
+            return f"\\begin{{align*}}\n{body}\n\\end{{align*}}{table}"
         width = max(len(name) for name, _ in lines)
-        return "\n".join([heading, *(f"  {name:{width}}  {_text(v)}" for name, v in lines)])
+        rows = [f"  {name:{width}}  {_text(value)}" for name, value in lines]
+        return "\n".join([heading, *rows, *(["", str(self.comparison)] if self.comparison else [])])
 
 
 _SINGULAR = {"moments": "moment", "stations": "station", "roots": "root"}

@@ -10,12 +10,15 @@ import sympy
 
 from symfluid.cli.options import add_model_options, chosen_law, chosen_model
 from symfluid.cli.report import FORMATS, Report
-from symfluid.errors import UnsupportedError
+from symfluid.comparison import law_and_samples, table
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.values import read_count
 from symfluid.jumps.queue import JumpQueue
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.moments import read_order
+from symfluid.laws.plots import file_axes
+from symfluid.linear.risk import RiskProcess
 from symfluid.numeric.evaluation import finish
 
 
@@ -24,6 +27,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--moments", default=2, metavar="N", help="the highest order (default 2)")
     parser.add_argument("--digits", metavar="N", help="N verified digits in place of exact values")
     parser.add_argument("--format", choices=FORMATS, default="text")
+    parser.add_argument(
+        "--capital", metavar="X", help="for a RiskProcess: the chance of ruin from X"
+    )
+    parser.add_argument("--simulate", metavar="N", help="compare with N simulated samples")
+    parser.add_argument("--seed", default=0, metavar="K", help="for --simulate (default 0)")
+    parser.add_argument("--plot", metavar="FILE", help="draw the law into a PNG, PDF or SVG file")
 
 
 def _summary(law: Law, order: int) -> dict[str, Any]:
@@ -36,25 +45,78 @@ def _conditions(law: Any, order: int) -> Any:
     return next(c for k in range(order, -1, -1) if (c := law.conditions(k)) is not sympy.false)
 
 
-def run(options: argparse.Namespace) -> int:
-    order = read_order(options.moments, "--moments")
+def _answers(model: Any, law: Any, order: int) -> dict[str, Any]:
+    answers = {"conditions": _conditions(law, max(order, 2))}
+    if isinstance(law, JointLaw):
+        answers["stations"] = [_summary(marginal, order) for marginal in law]
+        with contextlib.suppress(UnsupportedError):  # across the branches of a tree
+            answers["covariance"] = law.cov()
+    else:
+        answers |= _summary(law, order)
+    if isinstance(model, JumpQueue):
+        answers["load"] = finish(model.load, law.digits)
+        answers["empty_in_state"] = dict(zip(model.states, model.boundary(law.digits)))
+        answers["roots"] = model.roots(law.digits)
+    return answers
+
+
+def _exact_part(report: Report, model: Any, options: argparse.Namespace, order: int) -> Any:
+    """Fill in the exact answers, and give the law that they are of, if there is one."""
     digits = None if options.digits is None else read_count(options.digits, "--digits", least=1)
-    model = chosen_model(options)
+    if options.capital is not None:
+        if not isinstance(model, RiskProcess):
+            raise ModelError("--capital is for a RiskProcess; leave it out")
+        chance = model.ruin_probability(options.capital, options.start, digits)
+        report.answers["ruin_probability"] = chance
+    if isinstance(model, RiskProcess):
+        report.title = "the least capital that survives"
+        if model.stability is sympy.false:
+            report.answers |= {"conditions": sympy.true, "mean": sympy.oo}
+            return None
     law = chosen_law(model, options, digits)
-    states = getattr(getattr(model, "chain", model), "states", ())
-    report = Report(type(model).__name__, law._title(), states)
     if digits is not None:
         law._require_numbers("--digits")
-    report.answers["conditions"] = _conditions(law, max(order, 2))
-    if isinstance(law, JointLaw):
-        report.answers["stations"] = [_summary(marginal, order) for marginal in law]
-        with contextlib.suppress(UnsupportedError):  # across the branches of a tree
-            report.answers["covariance"] = law.cov()
-    else:
-        report.answers |= _summary(law, order)
-    if isinstance(model, JumpQueue):
-        report.answers["load"] = finish(model.load, digits)
-        report.answers["empty_in_state"] = dict(zip(states, model.boundary(digits)))
-        report.answers["roots"] = model.roots(digits)
-    print(report.render(options.format))
+    report.title = report.title or law._title()
+    report.answers |= _answers(model, law, order)
+    return law
+
+
+def _samples(model: Any, law: Any, options: argparse.Namespace) -> Any:
+    count, seed = (
+        read_count(options.simulate, "--simulate", least=2),
+        read_count(options.seed, "--seed"),
+    )
+    if isinstance(model, RiskProcess):
+        return model.sample(count, seed, options.start)
+    return law_and_samples(model if law is None else law, count, seed)[1]
+
+
+def _save_plot(law: Any, samples: Any, path: str, is_transient: bool) -> None:
+    if law is None:
+        raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
+    axes = file_axes(path, 2)
+    for kind, ax in zip(("pdf", "mean" if is_transient else "sf"), axes):
+        law.plot(kind, ax, samples, points=150)
+    try:
+        axes[0].figure.savefig(path, dpi=150)
+    except OSError as error:
+        raise ModelError(f"--plot: {path} cannot be written: {error.strerror}") from None
+
+
+def run(options: argparse.Namespace) -> int:
+    order, model = read_order(options.moments, "--moments"), chosen_model(options)
+    report = Report(type(model).__name__, "", getattr(getattr(model, "chain", None), "states", ()))
+    law = samples = None
+    try:
+        law = _exact_part(report, model, options, order)
+    except UnsupportedError as error:
+        if options.simulate is None or options.time is not None:
+            raise
+        report.title, report.answers["no_exact_answer"] = "the contents in the long run", str(error)
+    if options.simulate is not None:
+        samples = _samples(model, law, options)
+        report.comparison = table(law, samples, order, 0.95)
+    print(report.render(options.format), flush=True)
+    if options.plot is not None:
+        _save_plot(law, samples, options.plot, options.time is not None)
     return 0

@@ -25,6 +25,7 @@ from symfluid.laws.sizes import Size
 from symfluid.numeric.balls import Balls
 from symfluid.numeric.evaluation import evaluate, finish
 from symfluid.numeric.inversion import Inversion
+from symfluid.simulation.models import oversample
 from symfluid.states import find_state
 
 
@@ -66,10 +67,9 @@ class _JumpLaw(InvertedLaw):
 
     def _growth(self) -> float:
         """The paper's circle holds all poles of the transform without its delayed terms."""
-        solution = self._solution
-        leaving = [sum(m.rate for m in solution.moves if m.source == i) for i in solution.draining]
-        bounds = [-2 * rate / solution.drift[i] for rate, i in zip(leaving, solution.draining)]
-        return float(max([*bounds, *(size._undelayed_growth() for size in self._sizes)]))
+        return float(
+            max([2 * self._solution.radius, *(size._undelayed_growth() for size in self._sizes)])
+        )
 
     def _support(self) -> tuple[Expr, Expr]:
         return sympy.S.Zero, sympy.S.Zero if self._solution.never_fills else sympy.oo
@@ -168,6 +168,11 @@ class JumpLaw(_JumpLaw):
     def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
         found = atoms(self._solution, self._states, up_to)
         return {level: self._tidy(mass / self._mass) for level, mass in found.items()}
+
+    def _sample(self, count: int, seed: Any) -> Any:
+        copies = self.model._process().long_run(oversample(count, float(self._mass)), seed)
+        states = [self._solution.recurrent[i] for i in self._states]
+        return copies.in_states(states).level[:count, 0]
 
     def _title(self) -> str:
         given = "" if self.state is None else f", given state {self.state}"
@@ -284,6 +289,9 @@ class WaitingLaw(_JumpLaw):
         )
         mass = self._tidy(sympy.Add(*at_once))
         return {} if mass == 0 else {sympy.S.Zero: mass}
+
+    def _sample(self, count: int, seed: Any) -> Any:
+        return self.model._process().waits(count, seed)
 
     def _title(self) -> str:
         return "the waiting time of an arrival in the long run"

@@ -21,9 +21,10 @@ from symfluid.jumps.laws import JumpLaw, WaitingLaw
 from symfluid.jumps.pencil import Move, Pencil
 from symfluid.jumps.solution import Solution
 from symfluid.jumps.tail import decay_ball
+from symfluid.laws.plots import draw_roots
 from symfluid.laws.sizes import Size, read_size, require_finite_mean
-from symfluid.model import Model
 from symfluid.numeric.precision import enclose, enclose_all, read_digits, to_float
+from symfluid.simulation.models import Simulated
 from symfluid.states import States, find_state, labels_in, per_state, read_label, read_states
 
 
@@ -74,7 +75,7 @@ def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
     return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
 
 
-class JumpQueue(Model):
+class JumpQueue(Simulated):
     """A buffer whose content moves at rate ``drift[X]``, jumps at transitions, and stays ≥ 0.
 
     Parameters
@@ -196,6 +197,25 @@ class JumpQueue(Model):
             ]
         by_state = dict(zip(solution.recurrent, values))
         return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
+
+    def plot_roots(self, ax: Any = None) -> Any:
+        """Draw the roots in the complex plane, with the circle that holds them; gives the axes."""
+        self._require_numbers("a plot")
+        return draw_roots(self.roots(digits=8), float(self._solution.radius), ax)
+
+    def _process(self) -> Any:
+        from symfluid.simulation.engine import Event
+        from symfluid.simulation.reflected import JumpProcess
+        from symfluid.simulation.sizes import floats, sampler
+
+        events = []
+        for move in self.transitions:
+            source, target = (find_state(self.states, x, "") for x in (move.source, move.target))
+            # Mixtures are taken apart, so that the warm-up knows of a rare large jump.
+            for weight, size in move.jump._components() if move.jump else [(1, None)]:
+                draw = None if size is None else sampler(size)
+                events.append(Event(source, target, float(move.rate * weight), 0, draw))
+        return JumpProcess(floats(self.drift), events)
 
     def _root_ball(self, index: int, digits: int) -> Ball:
         if index >= self._solution.roots.count:

@@ -45,6 +45,12 @@ class Solution:
         self.is_numeric = not model._symbols and not model._placeholders
         self._best_boundary: tuple[int, list[Ball]] = (0, [])
 
+    @property
+    def radius(self) -> Expr:
+        """The roots lie in the circle of this radius that touches the imaginary axis at 0."""
+        leaving = [sum(m.rate for m in self.moves if m.source == i) for i in self.draining]
+        return sympy.Max(0, *(-rate / self.drift[i] for rate, i in zip(leaving, self.draining)))
+
     def deferred(self, name: str, method: str, *inputs: int, equation: Expr | None = None) -> Expr:
         computable = not self.model._placeholders
         return Computed(name, self.model, method, inputs, equation, S, computable).expression()

@@ -13,6 +13,7 @@ from symfluid.exact.enclosures import Ball
 from symfluid.exact.values import flat_entries, read_count, read_value
 from symfluid.laws.law import Law
 from symfluid.laws.moments import BaseLaw, Moment, read_order, square_root
+from symfluid.laws.plots import set_title
 from symfluid.laws.pointwise import value_of
 
 Powers = tuple[int, ...]
@@ -95,6 +96,20 @@ class JointLaw(BaseLaw):
     def laplace(self, vector: Any) -> Expr:
         """E exp(-vector · W)."""
         return value_of(self, "laplace", self._read_point(vector, "vector"))
+
+    def plot(
+        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
+    ) -> Any:
+        """Draw ``Law.plot`` of each station on one set of axes, and give those."""
+        points = read_count(points, "points", least=2)
+        for j, marginal in enumerate(self):
+            column = None if samples is None else [row[j] for row in samples]
+            ax = marginal._draw(kind, ax, column, points, self._entry_name(j))
+        set_title(ax, self._title())
+        return ax
+
+    def _entry_name(self, entry: int) -> str:
+        return f"station {entry}"
 
     def _read_point(self, vector: Any, where: str) -> tuple[Expr, ...]:
         return tuple(

@@ -7,11 +7,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.errors import ModelError, UnsupportedError
+from symfluid.errors import ModelError
 from symfluid.exact.enclosures import Ball
 from symfluid.exact.signs import Facts
-from symfluid.exact.values import read_value
+from symfluid.exact.values import read_count, read_value
 from symfluid.laws.moments import BaseLaw, central_moment, cumulant, read_order, square_root
+from symfluid.laws.plots import draw_law
 from symfluid.laws.pointwise import beyond_support, value_of
 from symfluid.numeric.evaluation import finish
 
@@ -85,6 +86,7 @@ class Law(BaseLaw):
 
     def support(self) -> tuple[Expr, Expr]:
         """The least and the greatest value; the latter may be ``oo``."""
+        self._require_sharp_support()
         low, high = self._support()
         return finish(low, self.digits), finish(high, self.digits)
 
@@ -101,6 +103,19 @@ class Law(BaseLaw):
             if up_to is None or self._known.require_sign(up_to - x, "up_to minus an atom") >= 0
         }
 
+    def plot(
+        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
+    ) -> Any:
+        """Draw the ``"pdf"`` with its atoms, the ``"cdf"``, or the ``"sf"`` on a log scale.
+
+        ``samples``, such as ``model.sample(n)``, are drawn behind it. A transient law also has
+        ``"mean"``: the mean from time 0 on, in a band of one standard deviation. Gives the axes.
+        """
+        return self._draw(kind, ax, samples, read_count(points, "points", least=2), None)
+
+    def _draw(self, kind: str, ax: Any, samples: Any, points: int, label: str | None) -> Any:
+        return draw_law(self, kind, ax, samples, points, label)
+
     def _at_level(self, kind: str, x: Any) -> Expr:
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
             return beyond_support(kind, above=x > 0)
@@ -111,7 +126,15 @@ class Law(BaseLaw):
         return self.model._stable_facts
 
     def _support(self) -> tuple[Expr, Expr]:
-        raise UnsupportedError("the support of this law is not known; its moments are")
+        """Bounds on the values, which are the best unless ``_require_sharp_support`` objects."""
+        raise NotImplementedError
+
+    def _require_sharp_support(self) -> None:
+        pass
+
+    def _may_be_closed(self) -> bool:
+        """False if the distribution surely needs numbers, so that this can be said first."""
+        return True
 
     def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
         """At least the atoms up to ``up_to``."""

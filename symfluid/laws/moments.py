@@ -106,6 +106,10 @@ class BaseLaw(Description):
         exact = self._tidy(sympy.S(formula(self._moment)))
         return exact if self.digits is None else evaluate(exact, self.digits)
 
+    def _sample(self, count: int, seed: Any) -> Any:
+        """Independent draws, with a column per station for a joint law."""
+        raise NotImplementedError
+
     def _title(self) -> str:
         raise NotImplementedError
 

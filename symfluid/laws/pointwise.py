@@ -48,9 +48,10 @@ def _mass_at(law: Any, level: Expr) -> Expr:
 
 
 def _closed_quantile(law: Any, p: Expr, low: Expr, high: Expr) -> Expr | None:
-    if p == 1:
-        return high
-    if p == 0 or low == high or law._known.sign(_mass_at(law, low) - p) in (0, 1):
+    if p in (0, 1):
+        law._require_sharp_support()
+        return high if p == 1 else low
+    if low == high or law._known.sign(_mass_at(law, low) - p) in (0, 1):
         return low
     x = sympy.Dummy("x", positive=True)
     tail = law._closed("sf", x) if low == 0 and law.digits is None else None
@@ -90,7 +91,11 @@ def value_of(law: Any, kind: str, point: tuple[Expr, ...]) -> Expr:
     """The function named ``kind`` of a single or joint law."""
     if law.digits is not None:
         law._require_numbers("digits=", *point)
-    closed = _closed(law, kind, point)
+    closed = (
+        _closed(law, kind, point)
+        if kind == "laplace" or not law._symbols or law._may_be_closed()
+        else None
+    )
     if closed is not None:
         return finish(closed, law.digits)
     if kind != "laplace":

@@ -42,6 +42,9 @@ class _LevyLaw(BaseLaw):
     def _powers(self, order: Any) -> Powers:
         return tuple(order)
 
+    def _sample_all(self, count: int, seed: Any) -> Any:
+        return self._quantity.sample(self.model._sample_size(count), seed)
+
     def _finite(self, powers: Powers) -> Boolean:
         vanishes = any(power and self._quantity.is_zero(j) for j, power in enumerate(powers))
         return sympy.true if vanishes or not any(powers) else self._quantity.finite(powers)
@@ -103,6 +106,9 @@ class LevyLaw(_LevyLaw, InvertedLaw):
             return {sympy.S.Zero: sympy.S.One}
         return {x: self._tidy(mass) for x, mass in self._quantity.atoms(self._entry, up_to).items()}
 
+    def _sample(self, count: int, seed: Any) -> Any:
+        return self._sample_all(count, seed)[:, self._entry]
+
     def _title(self) -> str:
         return f"{self._quantity.name(self._entry)} in the long run"
 
@@ -138,6 +144,16 @@ class LevyJointLaw(_LevyLaw, JointLaw):
     def _closed(self, kind: str, *point: Expr) -> Expr:
         require_right_half_plane(point)
         return shortened(self._quantity.transform(self.model._formulas, point))
+
+    def _sample(self, count: int, seed: Any) -> Any:
+        return self._sample_all(count, seed)
+
+    def _entry_name(self, entry: int) -> str:
+        return (
+            ("age", "remainder")[entry]
+            if isinstance(self._quantity, BusyPeriod)
+            else super()._entry_name(entry)
+        )
 
     def _title(self) -> str:
         return f"{self._quantity.title}, at each station, in the long run"

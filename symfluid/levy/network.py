@@ -21,9 +21,9 @@ from symfluid.levy.inputs import Drift, LevyInput, read_input
 from symfluid.levy.laws import BusyPeriodLaw, LevyJointLaw, require_right_half_plane, shortened
 from symfluid.levy.line import Line, Stage, next_stage, quasi_product
 from symfluid.levy.quantities import BusyAges, BusyLength, Contents, IdleAges, Quantity
-from symfluid.model import Model
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
+from symfluid.simulation.models import Simulated
 
 _SIMULATE = "model.sample(n) simulates it all the same"
 
@@ -35,13 +35,14 @@ def read_inputs(inputs: Any) -> tuple[LevyInput, ...]:
     return tuple(read_input(item, f"inputs[{j}]") for j, item in enumerate(items))
 
 
-class LevyNetwork(Model):
+class LevyNetwork(Simulated):
     """Station j drains at ``_rates[j]`` and gets ``_shares[j]`` of its parent's output."""
 
     inputs: tuple[LevyInput, ...]
     _rates: Sequence[Expr]
     _parents: Sequence[int | None]
     _shares: Sequence[Expr]
+    _is_network = True
     _ages: type[Quantity] = BusyAges
 
     def _connect(
@@ -118,6 +119,12 @@ class LevyNetwork(Model):
                 per_station(values, size, where) if is_sequence(values) else [values] * size
             )
         ]
+
+    def _process(self) -> Any:
+        from symfluid.levy.simulated import tree_process
+
+        order = sorted(range(len(self.inputs)), key=lambda j: len(self._path(j)))
+        return tree_process(self.inputs, self._rates, self._parents, self._shares, order)
 
     def _quantity(self, kind: type[Quantity]) -> Quantity:
         return self._memo(kind.__name__, lambda: kind(self))

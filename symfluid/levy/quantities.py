@@ -10,6 +10,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.description import Description
+from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.laws.sizes import collect
@@ -44,6 +45,9 @@ class Quantity(Description):
 
     def transform(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         raise NotImplementedError
+
+    def sample(self, count: int, seed: Any) -> Any:
+        raise UnsupportedError("this quantity is not simulated; contents and busy ages are")
 
     def finite(self, powers: Sequence[int]) -> Boolean:
         return self.model._has_moment(powers, self.facts)
@@ -82,6 +86,9 @@ class Contents(Quantity):
     def transform(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         return self.model._joint(calculus, point, [calculus.constant(sympy.S.Zero)] * len(point))
 
+    def sample(self, count: int, seed: Any) -> Any:
+        return self.model.sample(count, seed)
+
     def is_zero(self, entry: int) -> bool:
         stage = self.line(entry)[-1]
         return super().is_zero(entry) or (
@@ -115,8 +122,16 @@ class BusyAges(Quantity):
     def transform(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         return self.model._joint(calculus, [calculus.constant(sympy.S.Zero)] * len(point), point)
 
+    def sample(self, count: int, seed: Any) -> Any:
+        return self.model._process().long_run(count, seed).ages()
+
 
 class PriorityAges(BusyAges):
+    def sample(self, count: int, seed: Any) -> Any:
+        copies = self.model._process().long_run(count, seed)
+        waiting = copies.level[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
+        return copies.ages() * waiting
+
     def is_zero(self, entry: int) -> bool:
         later = self.model._stages[max(entry, 1) :]
         silent = all(s.addition._is_deterministic and not s.always_adds for s in later)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
-from sympy import ImmutableMatrix
+from sympy import Eq, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.chain import MarkovChain, generator_of, read_chain
@@ -16,11 +16,12 @@ from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
 from symfluid.exact.values import entries, is_sequence, read_value, read_vector
 from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.linear.equations import network_equations, read_variables
 from symfluid.linear.laws import LinearJointLaw
 from symfluid.linear.observation import AtTime, LongRun
-from symfluid.model import Model
 from symfluid.numeric.precision import read_digits
 from symfluid.routing import check_routing, read_routing
+from symfluid.simulation.models import Simulated
 from symfluid.states import States, by_label, read_start
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ def _once_if_constant(items: tuple[Any, ...]) -> Any:
     return items[0] if all(item == items[0] for item in items) else items
 
 
-class LinearNetwork(Model):
+class LinearNetwork(Simulated):
     """Stations whose contents obey dZ = (λ(X) - (I - Pᵀ) diag(μ) Z) dt.
 
     Parameters
@@ -79,6 +80,7 @@ class LinearNetwork(Model):
     inflow: ImmutableMatrix
     release: Any
     routing: Any
+    _is_network = True
     _releases: tuple[Vector, ...]
     _routings: tuple[ImmutableMatrix, ...]
 
@@ -170,6 +172,22 @@ class LinearNetwork(Model):
             size, size, lambda n, m: tidy(drain[n][m] * weights[m] / weights[n])
         )
         return ImmutableMatrix(sympy.diag(*weights)), scaled
+
+    def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
+        """One equation per state for f_i, the joint density of the contents given X = i.
+
+        Its variables are x_0, x_1, ..., after ``t`` if given. The environment is stationary.
+        """
+        return network_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
+
+    def _process(self) -> Any:
+        from symfluid.simulation.linear import NetworkProcess
+        from symfluid.simulation.sizes import floats
+
+        routings = [matrix.tolist() for matrix in self._routings]
+        return NetworkProcess(
+            *map(floats, (self.chain.generator, self.inflow, self._releases, routings))
+        )
 
     @cached_property
     def _dynamics(self) -> Dynamics:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Eq, Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.chain import MarkovChain, read_chain
@@ -16,18 +16,19 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.values import read_value
 from symfluid.linear import tails
 from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.linear.equations import queue_equations, read_variables
 from symfluid.linear.laws import LinearLaw
 from symfluid.linear.observation import AtTime, LongRun
-from symfluid.model import Model
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.polynomial_roots import closed_least_positive_zero, least_positive_zero
 from symfluid.numeric.precision import read_digits
+from symfluid.simulation.models import Simulated
 from symfluid.states import per_state, read_start
 
 _ORDER = sympy.Symbol("order of the moment")
 
 
-class LinearQueue(Model):
+class LinearQueue(Simulated):
     """A queue whose content obeys dZ = (λ(X) - μ(X) Z) dt + σ(X) Z dB.
 
     Parameters
@@ -111,6 +112,25 @@ class LinearQueue(Model):
         if index is None:
             index = Computed("kappa", self, "_tail_ball", (), polynomial, _ORDER).expression()
         return finish(index, digits)
+
+    def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
+        """One equation per state for F_i(x) = P(W ≤ x | X = i), or with ``t`` for F_i(t, x).
+
+        The environment is stationary. These are Theorem 4.1 of Rabehasaina and Sericola (2004)
+        and Theorem 3.1 of their 2003 paper, with the terms for volatility added.
+
+        >>> LinearQueue([[-1, 1], [2, -2]], [0, 1], 1).equations()[1]
+        Eq((1 - x)*Derivative(F_1(x), x), 2*F_0(x) - 2*F_1(x))
+        """
+        return queue_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
+
+    def _process(self) -> Any:
+        from symfluid.simulation.linear import QueueProcess
+        from symfluid.simulation.sizes import floats
+
+        return QueueProcess(
+            *map(floats, (self.chain.generator, self.inflow, self.release, self.volatility))
+        )
 
     @cached_property
     def _tail_polynomial(self) -> Expr:

@@ -1,0 +1,151 @@
+"""An insurer whose capital earns interest and pays claims, in a switching market."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Eq, Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.chain import MarkovChain, read_chain
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.values import read_value
+from symfluid.laws.pointwise import ball_of
+from symfluid.linear.dynamics import Vector
+from symfluid.linear.equations import read_variable, ruin_equations
+from symfluid.linear.queue import LinearQueue
+from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, read_digits, to_float
+from symfluid.simulation.models import Simulated
+from symfluid.states import per_state, read_start
+
+
+class RiskProcess(Simulated):
+    """A capital that obeys dR = (ρ(I) R - v(I)) dt + s(I) R dw, and is ruined when it reaches 0.
+
+    Parameters
+    ----------
+    chain : MarkovChain
+        The regime I of the market; it must be irreducible.
+    claims, interest, volatility : scalar, list, or mapping by state
+        v, ρ and s.
+    assume : inequality or list of them, optional
+
+    ``stability`` is the condition that ruin is not certain; formulas in symbols hold under it.
+
+    References
+    ----------
+    Rabehasaina and Sericola (2004), Section 1.
+
+    Examples
+    --------
+    >>> RiskProcess([[0]], claims="v", interest=1, volatility=1).ruin_probability("x")
+    1 - exp(-2*v/x)
+    """
+
+    chain: MarkovChain
+    claims: Vector
+    interest: Vector
+    volatility: Vector
+    _path_quantity = "capital"
+
+    def __init__(
+        self, chain: Any, claims: Any, interest: Any, volatility: Any = 0, *, assume: Any = None
+    ) -> None:
+        chain = read_chain(chain)
+        self._define_model(
+            assume,
+            chain=chain,
+            claims=per_state(claims, chain.states, "claims"),
+            interest=per_state(interest, chain.states, "interest"),
+            volatility=per_state(volatility, chain.states, "volatility"),
+        )
+        self._add_facts(
+            self._facts.constrain(rate, f"claims[{state!r}]", "claims are at least 0")
+            for state, rate in zip(chain.states, self.claims)
+        )
+
+    def dual(self) -> LinearQueue:
+        """The queue whose stationary content exceeds x just as often as a capital x is ruined.
+
+        Its environment is the reversed chain, and its state now is the regime at the start.
+        """
+        release = [rho - s**2 for rho, s in zip(self.interest, self.volatility)]
+        return self._memo(
+            "dual",
+            lambda: LinearQueue(
+                self.chain.reversed(), self.claims, release, self.volatility, assume=self.assume
+            ),
+        )
+
+    def ruin_probability(self, capital: Any, start: Any = None, digits: int | None = None) -> Expr:
+        """The chance that this ``capital`` is ever lost.
+
+        ``start`` is the regime at time 0: a state, a distribution, or ``None`` for the
+        stationary one.
+        """
+        digits, capital = read_digits(digits), read_value(capital, "capital", self._symbols)
+        self._facts.constrain(capital, "capital", "give at least 0")
+        weights = read_start(start, self.chain.states, self._symbols)
+        if all(rate == 0 for rate in self.claims) and capital != 0:
+            return sympy.S.Zero
+        if capital == 0 or self.stability is sympy.false:
+            return sympy.S.One
+        law = self.dual().stationary(digits)
+        parts = [
+            (w, law.given(state)) for w, state in zip(weights or (), self.chain.states) if w != 0
+        ]
+        if len(parts) <= 1:
+            return (parts[0][1] if parts else law).sf(capital)
+        values = [weight * part.sf(capital) for weight, part in parts]
+        if not any(value.has(sympy.Float) for value in values):
+            return sympy.Add(*values)
+        self._require_numbers("a numeric answer", *(weight for weight, _ in parts))
+        goal = digits or DEFAULT_DIGITS
+        balls = [ball_of(part, "sf", (capital,), goal) for _, part in parts]
+        return to_float(
+            enclose(lambda: sum(real_ball(w) * b for (w, _), b in zip(parts, balls)), goal, 0),
+            digits,
+        )
+
+    def equations(self, x: Any = "x") -> list[Eq]:
+        """One equation per regime for psi_i(x), the chance of ruin from capital x in regime i."""
+        coefficients = (self.claims, self.interest, self.volatility)
+        return ruin_equations(self.chain, coefficients, read_variable(x, "x", self._symbols))
+
+    def sample(self, n: int, seed: Any = None, start: Any = None) -> Any:
+        """For each of ``n`` simulated futures, the least capital that would survive it."""
+        from symfluid.simulation.linear import ClaimsProcess
+
+        count, weights = self._sample_size(n), read_start(start, self.chain.states, ())
+        return ClaimsProcess(*self._coefficients()).long_run(count, seed, weights).level[:, 0]
+
+    def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
+        """One path of the capital up to ``horizon``, from the capital ``level``."""
+        return super().sample_path(horizon, seed, level, start)
+
+    def _coefficients(self) -> list[Any]:
+        from symfluid.simulation.sizes import floats
+
+        return [
+            floats(x) for x in (self.chain.generator, self.claims, self.interest, self.volatility)
+        ]
+
+    def _process(self) -> Any:
+        from symfluid.simulation.linear import ReserveProcess
+
+        return ReserveProcess(*self._coefficients())
+
+    def _growth(self) -> Expr:
+        return self.chain._average(
+            [rho - s**2 / 2 for rho, s in zip(self.interest, self.volatility)]
+        )
+
+    def _stability(self) -> Boolean:
+        return self._facts.positive(self._growth())
+
+    def _explain_instability(self) -> str:
+        return (
+            f"the mean of interest - volatility^2/2 is {self._growth()}, so no capital is enough; "
+            "sample_path still works"
+        )

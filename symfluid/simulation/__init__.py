@@ -1,0 +1,1 @@
+"""Simulation from the dynamics alone. It shares no formula with the families, and checks them."""

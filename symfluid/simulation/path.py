@@ -1,0 +1,29 @@
+"""One simulated path."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from symfluid.laws.plots import draw_path
+from symfluid.simulation.sizes import Array
+
+
+@dataclass(frozen=True)
+class SamplePath:
+    """The content through time, straight between the points; a jump is two points at one time.
+
+    ``levels`` has a column per station if the model is a network. ``states`` holds positions in
+    ``labels``, each for the time from its point on.
+    """
+
+    times: Array
+    levels: Array
+    states: Array
+    labels: tuple[Hashable, ...]
+    quantity: str = "content"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the path over the states of the environment; gives the axes."""
+        return draw_path(self, ax)

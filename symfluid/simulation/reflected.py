@@ -1,0 +1,184 @@
+"""Contents that are held at zero. A copy recalls only what came after it was last empty."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from symfluid.simulation.engine import Copies, Event, Process, generator_from
+from symfluid.simulation.models import oversample
+from symfluid.simulation.sizes import Array
+
+Increments = Callable[[np.random.Generator, Array], Array]
+_STEP = 0.2  # of the time in which a station drains one typical fluctuation of its input
+
+
+class _Emptying(Process):
+    """The memory is the earliest time at which something that still matters happened."""
+
+    def _filling_events(self) -> list[Event]:
+        return [event for event in self.events if event.size is not None]
+
+    def first_warm_up(self, count: int) -> float:
+        """Long enough for the rarest cause of a backlog to be seen many times among the copies."""
+        flows = [self.pi[event.source] * event.rate for event in self._filling_events()]
+        rarest = min((flow for flow in flows if flow > 0), default=np.inf)
+        return max(200 / (count * rarest), 10 / (self.leaving.max() or 1))
+
+    def has_forgotten(self, copies: Copies, now: float) -> bool:
+        return bool(copies.memory.min() >= now / 3)
+
+
+class JumpProcess(_Emptying):
+    """One buffer with a drift in each state: exact."""
+
+    is_curved = False
+
+    def __init__(self, drift: Array, events: Sequence[Event]) -> None:
+        super().__init__(len(drift), 1, events)
+        self.drift = drift
+
+    def _filling_events(self) -> list[Event]:
+        return [e for e in self.events if e.size is not None or self.drift[e.target] > 0]
+
+    def flow(self, copies: Copies, duration: Array, rng: np.random.Generator) -> None:
+        copies.level[:, 0] = np.maximum(copies.level[:, 0] + self.drift[copies.state] * duration, 0)
+        np.copyto(copies.memory[:, 0], copies.time, where=copies.level[:, 0] == 0)
+
+    def next_corner(self, copies: Copies) -> Array:
+        level, drift = copies.level[:, 0], self.drift[copies.state]
+        return np.divide(
+            level, -drift, out=np.full_like(level, np.inf), where=(drift < 0) & (level > 0)
+        )
+
+    def waits(self, count: int, seed: object) -> Array:
+        """How long arrivals wait until the work that they found is done and the server is up."""
+        rng = generator_from(seed)
+        arrivals = [event for event in self.events if event.size is not None]
+        rates = np.bincount([e.source for e in arrivals], [e.rate for e in arrivals], self.states)
+        # Arrivals see a state in proportion to their rate in it.
+        kept = self.long_run(oversample(count, self.pi @ rates / rates.max()), rng)
+        kept = kept.take(rng.random(len(kept.time)) * rates.max() < rates[kept.state])
+        for state in np.unique(before := kept.state.copy()):
+            own, rows = [e for e in arrivals if e.source == state], before == state
+            chances = np.array([e.rate for e in own]) / rates[state]
+            kept.state[rows] = rng.choice([e.target for e in own], rows.sum(), p=chances)
+        quiet, kept.time[:] = self.without_jumps(), 0
+        while (
+            rows := np.flatnonzero((kept.level[:, 0] > 1e-12) | (self.drift[kept.state] == 0))
+        ).size:
+            waiting = kept.take(rows)
+            quiet.fire(
+                waiting, quiet.step(waiting, waiting.time + self.next_corner(waiting), rng), rng
+            )
+            kept.put(rows, waiting)
+        return kept.time[:count]
+
+
+@dataclass
+class Station:
+    """``small`` draws the increments of the inputs that have infinitely many jumps."""
+
+    rate: float
+    parent: int | None
+    share: float
+    drift: float
+    variance: float
+    small: list[Increments] = field(default_factory=list)
+    small_variance: float = 0.0
+
+
+class TreeProcess(_Emptying):
+    """Stations with constant rates, in any order and of any speeds.
+
+    With compound Poisson input and drifts it is exact. Brownian input is exact in each step for
+    the sum of the contents down to any station, through the minimum of a Brownian bridge.
+    Infinitely many small jumps enter as one in the middle of each step.
+    """
+
+    def __init__(
+        self, stations: Sequence[Station], order: Sequence[int], events: Sequence[Event]
+    ) -> None:
+        super().__init__(1, len(stations), events)
+        self.tree, self.order = stations, order
+        spread: dict[int | None, float] = {None: 0.0}
+        for j in order:
+            own = stations[j]
+            spread[j] = own.variance + own.small_variance + own.share**2 * spread[own.parent]
+        scales = [spread[j] / station.rate**2 for j, station in enumerate(stations)]
+        self._step = _STEP * min((scale for scale in scales if scale > 0), default=np.inf)
+        self.is_curved = bool(np.isfinite(self._step))
+
+    def longest_step(self, copies: Copies) -> float:
+        return self._step
+
+    def first_warm_up(self, count: int) -> float:
+        if not self.is_curved:
+            return super().first_warm_up(count)
+        return max(10 * self._step / _STEP, super().first_warm_up(count) if self.events else 0)
+
+    def next_corner(self, copies: Copies) -> float:
+        outflow: dict[int | None, float] = {None: 0.0}
+        soonest = np.inf
+        for j in self.order:
+            station, level = self.tree[j], float(copies.level[0, j])
+            inflow = station.drift + station.share * outflow[station.parent]
+            outflow[j] = station.rate if level > 0 else min(station.rate, inflow)
+            if level > 0 and inflow < station.rate:
+                soonest = min(soonest, level / (station.rate - inflow))
+        return soonest
+
+    def flow(self, copies: Copies, duration: Array, rng: np.random.Generator) -> None:
+        if not any(station.small for station in self.tree):
+            return self._reflect(copies, duration, copies.time, rng)
+        self._reflect(copies, duration / 2, copies.time - duration / 2, rng)
+        for j, station in enumerate(self.tree):
+            for increments in station.small:
+                copies.level[:, j] += increments(rng, duration)
+        return self._reflect(copies, duration / 2, copies.time, rng)
+
+    def _reflect(
+        self, copies: Copies, duration: Array, now: Array, rng: np.random.Generator
+    ) -> None:
+        """A station idles just enough to keep itself, and its path, from going negative."""
+        zero = np.zeros(len(duration))
+        outside = (0.0, zero, zero, zero, 0.0, now, zero)
+        above: dict[int | None, tuple[float, Array, Array, Array, float, Array, Array]] = {
+            None: outside
+        }
+        for j in self.order:
+            station, level = self.tree[j], copies.level[:, j]
+            rate, idle, held, net, variance, memory, dip = above[station.parent]
+            change = (station.drift + station.share * rate - station.rate) * duration
+            if station.variance:
+                change = change + np.sqrt(station.variance * duration) * rng.standard_normal(
+                    len(zero)
+                )
+                dip = rng.standard_exponential(len(zero))
+            held, net = level + station.share * held, change + station.share * net
+            variance = station.variance + station.share**2 * variance
+            free = level + change - station.share * idle
+            idle = np.maximum(-free, 0)
+            if variance:
+                lowest = (net - np.sqrt(net**2 + 2 * variance * duration * dip)) / 2
+                idle = np.maximum(idle, -(held + lowest))
+            # Rounding must not leave a trace of fluid in a station that has just run dry.
+            copies.level[:, j] = np.where(
+                free + idle > 1e-13 * (level + np.abs(change)), free + idle, 0
+            )
+            np.copyto(copies.memory[:, j], memory, where=(idle > 0) | (copies.level[:, j] == 0))
+            above[j] = (station.rate, idle, held, net, variance, copies.memory[:, j], dip)
+
+
+def gamma_increments(shape: float, scale: float) -> Increments:
+    return lambda rng, duration: rng.gamma(shape * duration, scale)
+
+
+def inverse_gaussian_increments(mean: float, shape: float) -> Increments:
+    def draw(rng: np.random.Generator, duration: Array) -> Array:
+        duration = np.maximum(duration, 1e-9 * mean / shape)  # NumPy's sampler cancels below this
+        return np.maximum(rng.wald(mean * duration, shape * duration**2), 0)
+
+    return draw
