@@ -46,13 +46,20 @@ class Computed(Recipe):
         method = getattr(at_values(self.owner, arguments), self.method)
         return method(*self.inputs, current_digits())
 
+    def _at(self, expr: Expr, value: Deferred) -> Expr:
+        return expr.xreplace(
+            {self.unknown: value, **dict(zip(self.owner._symbols, value.arguments))}
+        )
+
     def partial(self, value: Deferred, index: int) -> Expr | None:
         if self.equation is None:
             return None
-        slope = implicit_derivative(self.equation, self.unknown, self.owner._symbols[index])
-        return slope.xreplace(
-            {self.unknown: value, **dict(zip(self.owner._symbols, value.arguments))}
+        return self._at(
+            implicit_derivative(self.equation, self.unknown, self.owner._symbols[index]), value
         )
+
+    def equation_of(self, value: Deferred) -> Expr | None:
+        return None if self.equation is None else self._at(self.equation, value)
 
     def expression(self) -> Expr:
         return defer(self, *self.owner._symbols)

@@ -6,6 +6,7 @@ factors replaces every gcd by trial divisions, and is the form in which answers 
 
 from __future__ import annotations
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Iterable
@@ -14,8 +15,48 @@ from typing import Any
 import flint
 from flint.utils.flint_exceptions import DomainError
 
+from symfluid.errors import TooLargeError
+from symfluid.work import require_within, settings
+
 Polynomial = Any  # flint.fmpq_mpoly
 Powers = Counter[int]  # index of an irreducible factor in its Ring -> exponent
+
+
+_REMEDY = "give some parameters values, or use digits="
+_HIGHEST_DEGREE = 100_000
+
+
+def _require_room(terms: float, degree: int, variables: int) -> None:
+    """``terms`` is one bound on the size of a result; its degree gives another."""
+    if terms > settings.max_terms:
+        most = min(terms, math.comb(degree + variables, variables))
+        require_within("max_terms", most, "a polynomial may have {} terms", _REMEDY)
+
+
+def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
+    """The product, unless it is out of reach."""
+    pairs = len(left) * len(right)
+    if pairs > settings.max_terms:
+        require_within("max_steps", pairs / 30, "a product of polynomials takes {} steps", _REMEDY)
+        degrees = [int(a + b) for a, b in zip(left.degrees(), right.degrees())]
+        # Many pairs give the same term; a hundred to one is about the least seen at this size.
+        terms = min(pairs / 100, math.prod(degree + 1 for degree in degrees))
+        _require_room(
+            terms, int(left.total_degree() + right.total_degree()), sum(map(bool, degrees))
+        )
+    return left * right
+
+
+def power(base: Polynomial, exponent: int) -> Polynomial:
+    """The power, unless it is out of reach."""
+    if exponent > 2:
+        degree = exponent * max(int(base.total_degree()), 1)
+        if degree > _HIGHEST_DEGREE:
+            raise TooLargeError(f"a power has a degree over {_HIGHEST_DEGREE:,}; {_REMEDY}")
+        terms = math.comb(len(base) + exponent - 1, exponent) if base != 0 else 0
+        # The coefficients grow with the exponent too.
+        _require_room(terms * (1 + exponent // 50), degree, sum(d > 0 for d in base.degrees()) + 1)
+    return multiply(base, base) if exponent == 2 else base**exponent
 
 
 class Ring:
@@ -32,7 +73,7 @@ class Ring:
         """The constant and the irreducible factors of a nonzero polynomial."""
         constant, factors = polynomial.factor()
         with self._lock:
-            return constant, Counter({self._index(f): int(power) for f, power in factors})
+            return constant, Counter({self._index(f): int(k) for f, k in factors})
 
     def _index(self, factor: Polynomial) -> int:
         alike = self._by_shape.setdefault((len(factor), *map(int, factor.degrees())), [])
@@ -45,8 +86,8 @@ class Ring:
 
     def expand(self, powers: Powers) -> Polynomial:
         product = self.one
-        for index, power in powers.items():
-            product = product * self.factors[index] ** power
+        for index, exponent in powers.items():
+            product = multiply(product, power(self.factors[index], exponent))
         return product
 
     def divide_out(self, polynomial: Polynomial, powers: Powers) -> tuple[Polynomial, Powers]:
@@ -74,7 +115,9 @@ class Ring:
         common: Powers = Counter()
         for value in values:
             common |= value.powers
-        return [value.numerator * self.expand(common - value.powers) for value in values], common
+        return [
+            multiply(value.numerator, self.expand(common - value.powers)) for value in values
+        ], common
 
 
 class RationalFunction:
@@ -110,7 +153,7 @@ class RationalFunction:
         if total.is_zero():
             return RationalFunction(self.ring, total)
         # A factor can cancel only if both terms have it to the same power.
-        shared = Counter({i: power for i, power in self.powers.items() if other.powers[i] == power})
+        shared = Counter({i: k for i, k in self.powers.items() if other.powers[i] == k})
         total, kept = self.ring.divide_out(total, shared)
         return RationalFunction(self.ring, total, common - shared + kept)
 
@@ -124,7 +167,7 @@ class RationalFunction:
         other = self._lift(other)
         left, right_powers = self.ring.divide_out(self.numerator, other.powers)
         right, left_powers = self.ring.divide_out(other.numerator, self.powers)
-        return RationalFunction(self.ring, left * right, left_powers + right_powers)
+        return RationalFunction(self.ring, multiply(left, right), left_powers + right_powers)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -144,5 +187,5 @@ class RationalFunction:
     def __pow__(self, exponent: int) -> RationalFunction:
         if exponent < 0:
             return self.inverse() ** -exponent
-        powers = Counter({index: power * exponent for index, power in self.powers.items()})
-        return RationalFunction(self.ring, self.numerator**exponent, +powers)
+        powers = Counter({index: k * exponent for index, k in self.powers.items()})
+        return RationalFunction(self.ring, power(self.numerator, exponent), +powers)

@@ -45,6 +45,9 @@ class NormalisedBesselK(Expr):
     def doit(self, **hints: Any) -> Expr:
         return self.args[2]
 
+    def canonical(self, rewrite: Any) -> Expr:
+        return rewrite(self.doit())
+
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         order, x, formula = self.args
         if order.has(symbol):

@@ -33,7 +33,7 @@ def coefficients(
     return [field.lift(field.ring.context.from_dict(groups[k])) for k in range(top + 1)]
 
 
-def _remainder(values: Sequence[Any], modulus: Sequence[Any]) -> list[Any]:
+def remainder(values: Sequence[Any], modulus: Sequence[Any]) -> list[Any]:
     size = len(modulus) - 1
     values = [*values, *[0 * modulus[0]] * (size - len(values))]
     lead = 1 / modulus[-1]
@@ -50,16 +50,16 @@ def reduce_modulo(
     """The polynomial of least degree that equals ``value`` at every root of ``modulus``."""
     divisor = coefficients(field, modulus, variable)
     size = len(divisor) - 1
-    result = _remainder(coefficients(field, value.numerator, variable), divisor)
+    result = remainder(coefficients(field, value.numerator, variable), divisor)
     for index, power in value.powers.items():
         factor = field.ring.factors[index]
         if degree(field, factor, variable) == 0:
             scale = RationalFunction(field.ring, field.ring.one, Counter({index: power}))
             result = [entry * scale for entry in result]
             continue
-        columns = [_remainder(coefficients(field, factor, variable), divisor)]
+        columns = [remainder(coefficients(field, factor, variable), divisor)]
         while len(columns) < size:
-            columns.append(_remainder([field(0), *columns[-1]], divisor))
+            columns.append(remainder([field(0), *columns[-1]], divisor))
         rows = [{j: column[i] for j, column in enumerate(columns)} for i in range(size)]
         for _ in range(power):
             result = field.solve_general(rows, result)

@@ -121,6 +121,7 @@ class LawFunction(Recipe):
     law: Any
     kind: str
     size: int
+    is_costly = True
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
         point = tuple(read_value(x, "the argument", real=False) for x in arguments[: self.size])

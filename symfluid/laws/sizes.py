@@ -328,6 +328,7 @@ def collect(pairs: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
 class UnspecifiedTransform(Recipe):
     name: str
     computable = False
+    is_transform = True
 
     def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
         if arguments[0] != 0:

@@ -102,6 +102,10 @@ class InverseExponent(Recipe):
             {Z: value, **dict(zip(self.process._symbols, value.arguments[1:]))}
         )
 
+    def equation_of(self, value: Deferred) -> Expr:
+        exponent = self._bind(self.process._exponent(Z), value.arguments)
+        return exponent.xreplace({Z: value}) - value.arguments[0]
+
     def slope(self, arguments: Sequence[Expr], s: Symbol) -> Expr:
         if self.process._variance != 0:
             return sympy.S.Zero

@@ -40,9 +40,9 @@ class Recipe:
         """A formula for the derivative in one argument, if there is one."""
         return None
 
-    def shown(self, arguments: Sequence[Expr]) -> Sequence[Expr]:
-        """The arguments to print."""
-        return arguments
+    def equation_of(self, value: Deferred) -> Expr | None:
+        """An expression in ``value`` that is zero, if one is known."""
+        return None
 
 
 class _Head(AtomicExpr):
@@ -138,6 +138,10 @@ class Deferred(NumericObject):
     def is_number(self) -> bool:
         return self.recipe.computable and all(argument.is_number for argument in self.arguments)
 
+    @property
+    def equation(self) -> Expr | None:
+        return None if any(self.orders) else self.recipe.equation_of(self)
+
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         total = sympy.S.Zero
         for index, argument in enumerate(self.arguments):
@@ -176,18 +180,18 @@ class Deferred(NumericObject):
         return f"^({','.join(map(str, self.orders))})" if any(self.orders) else ""
 
     def _sympystr(self, printer: Any) -> str:
-        listed = ", ".join(map(printer._print, self.recipe.shown(self.arguments)))
+        listed = ", ".join(map(printer._print, self.arguments))
         return str(self.recipe.name) + self._primes() + (f"({listed})" if listed else "")
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        listed = ", ".join(map(printer._print, self.recipe.shown(self.arguments)))
+        listed = ", ".join(map(printer._print, self.arguments))
         primes = self._primes().replace("^(", "^{(").replace(")", ")}")
         text = printer._print(Symbol(self.recipe.name)) + primes
         text += rf"\left({listed}\right)" if listed else ""
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
     def _pretty(self, printer: Any) -> Any:
-        name, shown = self.recipe.name + self._primes(), self.recipe.shown(self.arguments)
+        name, shown = self.recipe.name + self._primes(), self.arguments
         return printer._print(sympy.Function(name)(*shown) if shown else Symbol(name))
 
 

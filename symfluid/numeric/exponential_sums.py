@@ -76,6 +76,19 @@ class SumOverRoots(NumericObject):
                 total += count * Evaluator({**evaluator.known, **outer, variable: root})(term)
         return acb(total.real) if not term.has(sympy.I) else total
 
+    def canonical(self, rewrite: Any) -> Expr:
+        """As a combination of the sums of 1, z, z², ... times what else depends on the root z."""
+        polynomial, variable, term = self.args
+        field = Functions([polynomial, variable, term])
+        modulus, value = field(polynomial).numerator, field(term)
+        opaque = [g for g in field.generators if g != variable and g.has(variable)]
+        if len(opaque) != 1 or (term / opaque[0]).has(opaque[0]):
+            return self
+        monic = field.expand(modulus / modulus.leading_coefficient())
+        weights = reduce_modulo(field, value / field(opaque[0]), modulus, variable)
+        sums = (self.func(monic, variable, variable**k * opaque[0]) for k in range(len(weights)))
+        return sympy.Add(*(rewrite(field.express(w)) * total for w, total in zip(weights, sums)))
+
     def _shown(self) -> tuple[Expr, ...]:
         """The arguments, with a plain name for the bound variable."""
         taken = {symbol.name for symbol in self.free_symbols}

@@ -61,6 +61,12 @@ def correct_digits(value: Ball) -> int:
         return int(float(ratio.log().min(arb(10**12)).lower()) / math.log(10)) if ratio > 1 else 0
 
 
+def agreeing_digits(difference: Ball, size: Ball) -> int:
+    """How many digits two numbers of this ``size`` share, given a ball around their difference."""
+    scale = acb(size.mid()) if not size.contains(0) else acb(1)
+    return min(correct_digits(widen(scale, difference)), current_digits())
+
+
 def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int = 7) -> list[Ball]:
     """Run ``compute`` at rising precision until its balls have ``digits``; else the last try."""
     extra, values = _SPARE_BITS, []

@@ -1,0 +1,1 @@
+"""Check a claimed formula against a derived one: by proof, or by a counterexample."""

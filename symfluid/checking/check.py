@@ -1,0 +1,289 @@
+"""Compare a claimed formula with a derived one."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import sympy
+from mpmath.libmp import prec_to_dps
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from symfluid.checking.hints import hint
+from symfluid.checking.points import Point, points, unspecified_transforms
+from symfluid.checking.verdict import Verdict
+from symfluid.errors import ModelError, SymfluidError, TooLargeError, shorten
+from symfluid.exact.enclosures import (
+    Ball,
+    Evaluator,
+    ball,
+    holds_deferred,
+    real_ball,
+    widen,
+    working_bits,
+)
+from symfluid.exact.fields import neaten
+from symfluid.exact.identities import is_zero_algebraic, reduced
+from symfluid.exact.parser import parse
+from symfluid.exact.signs import Facts, read_assumptions
+from symfluid.exact.tokens import canonical_name
+from symfluid.exact.values import entries, is_sequence, read_value
+from symfluid.numeric.deferred import Deferred, defer
+from symfluid.numeric.precision import agreeing_digits, to_float
+
+_DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
+_POINTS = 12
+_SHORT_DIFFERENCE = 2000  # terms
+
+
+def check(claimed: Any, derived: Any, conditions: Any = None) -> Verdict:
+    """Whether ``claimed`` equals ``derived`` for all positive values that meet ``conditions``.
+
+    Each may be an expression, a string, or a matrix or list of them. Symbols are matched by name.
+    A string that is one decimal, such as ``"0.3820"``, is checked to the digits that it shows.
+    ``conditions`` is such as ``law.conditions(2)``, or inequalities as strings.
+
+    >>> check("1/(a + b) + 1/(a - b)", "2a/(a^2 - b^2)").holds
+    True
+    >>> check("2a/(a + b)", "a/(a + b)")
+    Fails: the two differ; the claim is 2 times the derived value.
+      at       a = 2, b = 2
+      claimed  1
+      derived  1/2 ~ 0.50000000
+    """
+    claims, claimed_shape = _cells(claimed, "claimed")
+    answers, derived_shape = _cells(derived, "derived")
+    if claimed_shape != derived_shape:
+        raise ModelError(
+            f"claimed has the shape {claimed_shape or 'of a scalar'} and derived "
+            f"{derived_shape or 'that of a scalar'}; give them the same"
+        )
+    verdicts = []
+    for index, (claim, answer) in zip(
+        itertools.product(*map(range, derived_shape)), zip(claims, answers)
+    ):
+        verdict = _check_one(claim, answer, conditions)
+        if verdict.holds is False:
+            where = f"in entry {', '.join(map(str, index))}, " if index else ""
+            return replace(verdict, explanation=where + verdict.explanation)
+        verdicts.append(verdict)
+    undecided = [verdict for verdict in verdicts if verdict.holds is None]
+    return min(undecided, key=lambda verdict: verdict.digits or 0) if undecided else verdicts[0]
+
+
+def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
+    """The entries, and the shape without its dimensions of length 1."""
+    if not is_sequence(value):
+        return [value], ()
+    parts = [_cells(item, where) for item in entries(value, where)]
+    if len({shape for _, shape in parts}) != 1:
+        raise ModelError(f"{where} is empty, or its rows differ in length; give a full matrix")
+    return [cell for cells, _ in parts for cell in cells], (len(parts),) * (len(parts) > 1) + parts[
+        0
+    ][1]
+
+
+def _read(
+    value: Any, where: str, known: list[Symbol], functions: dict[str, Callable[..., Expr]]
+) -> Expr:
+    if isinstance(value, str) and value.strip().lower() in ("oo", "inf", "infinity", "∞"):
+        return sympy.oo
+    if isinstance(value, Expr | float) and value in (sympy.oo, -sympy.oo):
+        return sympy.S(value)
+    if isinstance(value, str):
+        try:
+            return parse(value, known, functions)
+        except ModelError as error:
+            raise type(error)(f"{where}: {error}") from None
+    expr = _by_name(read_value(value, where, real=False), known)
+    for symbol in expr.free_symbols:
+        read_value(symbol, where)  # refuses one that is declared negative or complex
+    for call in sorted(expr.atoms(AppliedUndef), key=sympy.count_ops, reverse=True):
+        if call.name not in functions or len(call.args) != 1:
+            raise ModelError(
+                f"{where}: the function {call.name} is not defined; use a GeneralSize's laplace"
+            )
+        expr = expr.xreplace({call: functions[call.name](*call.args)})
+    return expr.doit() if expr.has(sympy.Derivative, sympy.Subs) else expr
+
+
+def _by_name(expr: Any, known: list[Symbol]) -> Any:
+    """With one symbol for each name, a known one if there is one."""
+    names = {canonical_name(symbol.name): symbol for symbol in known}
+    own = sorted(expr.free_symbols, key=sympy.default_sort_key)
+    return expr.xreplace({x: names.setdefault(canonical_name(x.name), x) for x in own})
+
+
+def _read_conditions(conditions: Any, known: list[Symbol]) -> Boolean:
+    found = []
+    for item in (
+        conditions if is_sequence(conditions) else [] if conditions is None else [conditions]
+    ):
+        if not isinstance(item, Boolean | bool) or isinstance(item, Symbol):
+            try:
+                item = sympy.And(*read_assumptions(item, known))
+            except ModelError as error:
+                raise type(error)(str(error).replace("assume:", "conditions:")) from None
+        found.append(_by_name(sympy.S(item), known))
+    if sympy.And(*found) is sympy.false:
+        raise ModelError(f"conditions: {shorten(conditions)} never hold; give ones that can")
+    return sympy.And(*found)
+
+
+def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
+    given = [side for side in (derived, claimed) if isinstance(side, Expr)]
+    known = [
+        x for side in reversed(given) for x in sorted(side.free_symbols, key=sympy.default_sort_key)
+    ]
+    functions: dict[str, Callable[..., Expr]] = {
+        value.recipe.name: partial(defer, value.recipe)
+        for side in given
+        for value in unspecified_transforms(side)
+    }
+    answer = _read(derived, "derived", known, functions)
+    printed, verified = _printed(claimed), _verified(derived)
+    if printed is not None and not answer.free_symbols and answer != sympy.oo:
+        return _check_decimal(*printed, answer, verified)
+    claim = _read(claimed, "claimed", [*known, *answer.free_symbols], functions)
+    condition = _read_conditions(conditions, [*claim.free_symbols, *answer.free_symbols])
+    rough = min((d for d in (verified, _verified(claimed)) if d is not None), default=None)
+    return _check_formula(claim, answer, condition, rough)
+
+
+def _verified(value: Any) -> int | None:
+    """The digits of a ``Float`` that came as an answer; a float typed in a formula is exact."""
+    if isinstance(value, Expr) and value.is_number and value.has(sympy.Float):
+        return min(prec_to_dps(part._prec) for part in value.atoms(sympy.Float))
+    return None
+
+
+def _printed(claimed: Any) -> tuple[Expr, Expr] | None:
+    """The value of a printed decimal, and a unit in its last place."""
+    text = claimed.strip().replace("−", "-") if isinstance(claimed, str) else ""
+    if not _DECIMAL.fullmatch(text):
+        return None
+    decimal = Decimal(text)
+    return sympy.Rational(Fraction(decimal)), sympy.Integer(10) ** decimal.as_tuple().exponent
+
+
+def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) -> Verdict:
+    if answer.is_Rational and verified is None:
+        gap, fits, fails = (
+            answer - value,
+            abs(answer - value) <= unit / 2,
+            abs(answer - value) > unit / 2,
+        )
+    else:
+        with working_bits(4 * len(str(value / unit)) + 60):
+            found = ball(answer)
+            gap = (
+                found if verified is None else widen(found, found * real_ball(10) ** -verified)
+            ) - ball(value)
+            fits, fails = abs(gap) < real_ball(unit / 2), abs(gap) > real_ball(unit / 2)
+    if fits:
+        return Verdict(True, "right to the digits printed")
+    if not fails:
+        return Verdict(None, "the derived value has too few digits to tell", digits=verified)
+    cut = abs(float(abs(gap))) < unit and abs(value) < abs(answer)
+    return Verdict(
+        False,
+        "wrong in the digits printed" + "; it is cut off, not rounded" * bool(cut),
+        {},
+        (value, answer),
+    )
+
+
+def _at(expr: Expr, point: Point) -> Ball:
+    if holds_deferred(expr):
+        return ball(expr.xreplace(point))
+    return Evaluator({symbol: ball(value) for symbol, value in point.items()})(expr)
+
+
+def _compare_at(
+    difference: Expr, answer: Expr, point: Point, rough: int | None
+) -> int | bool | None:
+    """False if the two differ at the point; else the digits that agree, or None for no value."""
+    length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in difference.atoms(sympy.Rational))
+    costly = any(getattr(value.recipe, "is_costly", False) for value in difference.atoms(Deferred))
+    ladder = (
+        (64,)
+        if costly
+        else (64, 400)
+        if holds_deferred(difference)
+        else (64, 512, min(1024 + 4 * length, 10**5))
+    )
+    for bits in ladder:
+        with working_bits(bits):
+            try:
+                gap, size = _at(difference, point), _at(answer, point)
+            except (SymfluidError, ZeroDivisionError):
+                return None
+            if rough is not None and size.is_finite():
+                gap = widen(gap, size * real_ball(10) ** -rough)
+            if gap.is_finite() and size.is_finite() and not gap.contains(0):
+                return False
+            digits = agreeing_digits(gap, size) if gap.is_finite() and size.is_finite() else None
+    return digits
+
+
+def _value(expr: Expr, point: Point, tractable: bool) -> Expr:
+    if tractable:
+        return neaten(expr.xreplace(point))
+    with working_bits(200):
+        return to_float(_at(expr, point), None)
+
+
+def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | None) -> Verdict:
+    symbols = sorted(claim.free_symbols | answer.free_symbols | condition.free_symbols, key=str)
+    candidates = points(symbols, unspecified_transforms(sympy.Tuple(claim, answer)), condition)
+    if claim == answer and rough is None:
+        return Verdict(True, "the two are the same")
+    if claim.has(sympy.oo, -sympy.oo) or answer.has(sympy.oo, -sympy.oo):
+        point = next(candidates, {})
+        return Verdict(
+            False,
+            "only one of the two is infinite",
+            point,
+            (claim.xreplace(point), answer.xreplace(point)),
+        )
+    facts, difference = Facts([condition]), claim - answer
+    tractable = True
+    try:
+        field, rest = reduced(difference, facts)
+    except ZeroDivisionError:
+        raise ModelError("claimed or derived divides by zero for all values; correct it") from None
+    except TooLargeError:
+        tractable = False
+    if tractable and rough is None:
+        if rest == 0 or (difference.is_number and is_zero_algebraic(difference)):
+            return Verdict(True, "proved")
+        if len(rest.numerator) <= _SHORT_DIFFERENCE:  # what has cancelled cannot hide a small term
+            below = (field.expand(field.ring.factors[i]) ** k for i, k in rest.powers.items())
+            difference = field.expand(rest.numerator) / sympy.Mul(*below)
+    agreements = []
+    for point in itertools.islice(candidates, 5 * _POINTS):
+        outcome = _compare_at(difference, answer, point, rough)
+        if outcome is False:
+            values = _value(claim, point, tractable), _value(answer, point, tractable)
+            if not any(value.has(sympy.zoo, sympy.nan) for value in values):
+                how = hint(claim, answer, facts) if tractable and rough is None else ""
+                return Verdict(False, f"the two differ{how}", point, values)
+        elif outcome is not None:
+            agreements.append(outcome)
+        if len(agreements) >= (3 if holds_deferred(difference) else _POINTS):
+            break
+    if not agreements:
+        return Verdict(
+            None, "no point was found that meets the conditions and gives both a value", digits=0
+        )
+    digits = min(*agreements, rough or 10**9)
+    places = f" at {len(agreements)} points" if symbols else ""
+    return Verdict(None, f"the two agree to {digits} digits{places}", digits=digits)

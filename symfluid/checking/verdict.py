@@ -1,0 +1,69 @@
+"""The outcome of a check."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from symfluid.numeric.evaluation import evaluate
+
+
+def shown(value: Expr) -> str:
+    """A value with its first digits, or only those if it is long."""
+    text = str(value)
+    if value.is_Atom and (not value.is_Rational or value.is_Integer) and len(text) <= 40:
+        return text
+    decimal = evaluate(value, None).evalf(8)
+    return f"{text} ~ {decimal}" if len(text) <= 40 else f"about {decimal}"
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """Whether a claim holds. It is truthy only if it is proved.
+
+    Attributes
+    ----------
+    holds : True, False or None
+        ``True`` is a proof. ``None`` means that no difference was found, but no proof either.
+    explanation : str
+        How it was decided and, for a failure, how the claim is off if that is simple.
+    counterexample : dict or None
+        For a failure, the values of the symbols; empty if there are no symbols.
+    values : pair or None
+        For a failure, the claimed and the derived value there.
+    digits : int or None
+        For ``None``, to how many digits the two agree.
+    """
+
+    holds: bool | None
+    explanation: str
+    counterexample: dict[Expr, Expr] | None = None
+    values: tuple[Expr, Expr] | None = None
+    digits: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+    @property
+    def _word(self) -> str:
+        return {True: "Holds", False: "Fails", None: "Not proved"}[self.holds]
+
+    def __repr__(self) -> str:
+        lines = [f"{self._word}: {self.explanation}."]
+        if self.counterexample:
+            lines.append(
+                "  at       " + ", ".join(f"{k} = {v}" for k, v in self.counterexample.items())
+            )
+        if self.values:
+            lines += [
+                f"  {name}  {shown(value)}"
+                for name, value in zip(("claimed", "derived"), self.values)
+            ]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        first, *rest = repr(self).removeprefix(self._word).split("\n")
+        details = "<pre>" + html.escape("\n".join(rest)) + "</pre>" if rest else ""
+        return f"<p><b>{self._word}</b>{html.escape(first)}</p>{details}"
