@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench notebooks
 
 demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
@@ -16,6 +16,9 @@ lint: .venv/with-lint .venv/with-plot
 
 bench: .venv/with-peer
 	$(BIN)/python -m benchmarks
+
+notebooks: .venv/with-notebooks
+	$(BIN)/jupyter lab notebooks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -7,8 +7,10 @@ A model gives laws, and every law answers the same questions as SymPy expression
 a*lambda/(mu*(a + b))
 """
 
-from symfluid import classic
+from symfluid import classic, literature
 from symfluid.chain import MarkovChain
+from symfluid.checking.check import check
+from symfluid.checking.verdict import Verdict
 from symfluid.comparison import compare
 from symfluid.errors import (
     ModelError,
@@ -83,8 +85,11 @@ __all__ = [
     "Uniform",
     "UnstableError",
     "UnsupportedError",
+    "Verdict",
+    "check",
     "classic",
     "compare",
+    "literature",
     "load",
     "maxima_laplace",
     "settings",

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 import symfluid
-from symfluid.cli import solve
+from symfluid.cli import check, papers, solve
 from symfluid.errors import SymfluidError
 
 BAD_INPUT = 2
@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"symfluid {symfluid.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solve,):
+    for module in (solve, check, papers):
         name = module.__name__.rpartition(".")[2]
         summary = str(module.__doc__).splitlines()[0]
         command = commands.add_parser(

@@ -60,7 +60,11 @@ class Pencil:
     def restore(self, expr: Expr, s: Expr = S) -> Expr:
         """``expr`` at ``s``, with the transforms in place of their symbols."""
         return expr.xreplace(
-            {S: s} | {g: size._transform(s) for size, g in self._symbol_of.items()}
+            {S: s}
+            | {
+                g: size._transform(s) if s != 0 else sympy.S.One
+                for size, g in self._symbol_of.items()
+            }
         )
 
     def matrix(self, s: Expr) -> sympy.ImmutableMatrix:

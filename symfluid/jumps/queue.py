@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Expr, ImmutableMatrix
+from sympy import Eq, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.chain import MarkovChain, Rates, generator_of, read_chain
@@ -20,6 +20,7 @@ from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
 from symfluid.jumps.laws import JumpLaw, WaitingLaw
 from symfluid.jumps.pencil import Move, Pencil
 from symfluid.jumps.solution import Solution
+from symfluid.jumps.steps import boundary_equations
 from symfluid.jumps.tail import decay_ball
 from symfluid.laws.plots import draw_roots
 from symfluid.laws.sizes import Size, read_size, require_finite_mean
@@ -166,10 +167,15 @@ class JumpQueue(Simulated):
         """
         return WaitingLaw(self, read_digits(digits))
 
+    def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
+        """sR - Q̃(s), on the closed class of the environment."""
+        s = read_value(s, "s", self._symbols, real=False)
+        return self._pencil.matrix(s)
+
     def characteristic(self, s: Any) -> Expr:
         """det(sR - Q̃(s)), on the closed class of the environment."""
         s, pencil = read_value(s, "s", self._symbols, real=False), self._pencil
-        return s if s == 0 else pencil.restore(pencil.field.express(pencil.characteristic), s)
+        return pencil.restore(pencil.field.express(pencil.characteristic), s)
 
     def roots(self, digits: int | None = None) -> list[Expr]:
         """0, then the roots of ``characteristic`` to its right, repeated by multiplicity.
@@ -197,6 +203,17 @@ class JumpQueue(Simulated):
             ]
         by_state = dict(zip(solution.recurrent, values))
         return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
+
+    def boundary_equations(self) -> list[Eq]:
+        """The equations of Theorem 2.4 for the symbols F_i = P(W = 0, X = i).
+
+        In order: one per state of positive drift, one per state of zero drift, one per nonzero
+        root, and the balance of the mean drift.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary_equations()
+        [Eq(F_1, 0), Eq(-F_0 + F_1, -1/3)]
+        """
+        return boundary_equations(self._solution)
 
     def plot_roots(self, ax: Any = None) -> Any:
         """Draw the roots in the complex plane, with the circle that holds them; gives the axes."""

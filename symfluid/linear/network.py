@@ -19,6 +19,7 @@ from symfluid.linear.dynamics import Dynamics, Vector
 from symfluid.linear.equations import network_equations, read_variables
 from symfluid.linear.laws import LinearJointLaw
 from symfluid.linear.observation import AtTime, LongRun
+from symfluid.linear.steps import MomentSystem, moment_system
 from symfluid.numeric.precision import read_digits
 from symfluid.routing import check_routing, read_routing
 from symfluid.simulation.models import Simulated
@@ -172,6 +173,10 @@ class LinearNetwork(Simulated):
             size, size, lambda n, m: tidy(drain[n][m] * weights[m] / weights[n])
         )
         return ImmutableMatrix(sympy.diag(*weights)), scaled
+
+    def moment_equations(self, order: int) -> MomentSystem:
+        """The matrices that give the moments of this order from those of the one before."""
+        return moment_system(self._dynamics, self.chain.states, order)
 
     def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
         """One equation per state for f_i, the joint density of the contents given X = i.

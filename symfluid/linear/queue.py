@@ -19,6 +19,7 @@ from symfluid.linear.dynamics import Dynamics, Vector
 from symfluid.linear.equations import queue_equations, read_variables
 from symfluid.linear.laws import LinearLaw
 from symfluid.linear.observation import AtTime, LongRun
+from symfluid.linear.steps import MomentSystem, moment_system
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.polynomial_roots import closed_least_positive_zero, least_positive_zero
 from symfluid.numeric.precision import read_digits
@@ -112,6 +113,15 @@ class LinearQueue(Simulated):
         if index is None:
             index = Computed("kappa", self, "_tail_ball", (), polynomial, _ORDER).expression()
         return finish(index, digits)
+
+    def moment_equations(self, order: int) -> MomentSystem:
+        """The matrices that give the moments of this order from those of the one before.
+
+        >>> queue = LinearQueue([["-a", "a"], ["b", "-b"]], [0, 1], "mu")
+        >>> queue.moment_equations(2).matrix.tolist()
+        [[a + 2*mu, -a], [-b, b + 2*mu]]
+        """
+        return moment_system(self._dynamics, self.chain.states, order)
 
     def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
         """One equation per state for F_i(x) = P(W ≤ x | X = i), or with ``t`` for F_i(t, x).

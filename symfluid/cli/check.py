@@ -1,0 +1,96 @@
+"""Check formulas against what a model gives.
+
+The exit code is 0 if all hold, 1 if one fails, 2 for bad input, and 3 if one only agrees
+numerically. A formula that starts with a minus sign needs an equals sign: --mean="-a".
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.checking.check import check
+from symfluid.checking.verdict import Verdict
+from symfluid.cli.options import add_model_options, chosen_law, chosen_model
+from symfluid.errors import ModelError
+from symfluid.exact.values import read_count, read_value
+from symfluid.laws.joint import JointLaw, read_station
+
+FAILS, NOT_PROVED = 1, 3
+_PLAIN = {"mean": ("mean", 1), "variance": ("var", 2), "std": ("std", 2)}
+_AT_A_POINT = {"laplace": "S", "cdf": "X", "sf": "X", "pdf": "X"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser)
+    parser.add_argument("--station", metavar="J", help="the station of a network, counted from 0")
+    parser.add_argument("--given", metavar="STATE", help="the state at the moment of observation")
+    for name in _PLAIN:
+        parser.add_argument(f"--{name}", metavar="FORMULA")
+    repeated: dict[str, Any] = {"nargs": 2, "action": "append", "default": []}
+    parser.add_argument("--moment", metavar=("K", "FORMULA"), **repeated)
+    for name, variable in _AT_A_POINT.items():
+        parser.add_argument(f"--{name}", metavar=(variable, "FORMULA"), **repeated)
+    parser.add_argument("--format", choices=("text", "json"), default="text")
+
+
+def _marginal(options: argparse.Namespace) -> Any:
+    law = chosen_law(chosen_model(options), options)
+    if isinstance(law, JointLaw):
+        if options.station is None:
+            raise ModelError(f"the model has {len(law)} stations; choose one with --station J")
+        law = law[read_station(options.station, len(law), "--station")]
+    elif options.station is not None:
+        raise ModelError("--station is for a network; leave it out")
+    return law if options.given is None else law.given(options.given)
+
+
+def _claims(law: Any, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Any]]:
+    """Each claim's name and text, the derived answer, and the conditions for it."""
+    for name, (method, order) in _PLAIN.items():
+        if (claim := getattr(options, name)) is not None:
+            yield name, claim, getattr(law, method)(), law.conditions(order)
+    for order, claim in options.moment:
+        count = read_count(order, "--moment")
+        yield f"moment {count}", claim, law.moment(count), law.conditions(count)
+    for name in _AT_A_POINT:
+        for text, claim in getattr(options, name):
+            point = read_value(text, f"--{name}", law._symbols)
+            answer, conditions = getattr(law, name)(point), law.conditions(0)
+            if name != "laplace" and not point.is_number:
+                low, high = law._support()
+                conditions &= (low < point) & (sympy.true if high == sympy.oo else point < high)
+            yield f"{name}({point})", claim, answer, conditions
+
+
+def verdict_as_json(verdict: Verdict) -> dict[str, Any]:
+    point = verdict.counterexample
+    return {
+        "holds": verdict.holds,
+        "explanation": verdict.explanation,
+        "counterexample": None if point is None else {str(k): str(v) for k, v in point.items()},
+        "values": verdict.values and [str(value) for value in verdict.values],
+        "digits": verdict.digits,
+    }
+
+
+def run(options: argparse.Namespace) -> int:
+    results = [
+        # Where a moment is infinite its conditions are false, and there is nothing to restrict.
+        (name, answer, check(claim, answer, None if conditions is sympy.false else conditions))
+        for name, claim, answer, conditions in _claims(_marginal(options), options)
+    ]
+    if not results:
+        raise ModelError('there is nothing to check; add a claim such as --mean "a/(a + b)"')
+    if options.format == "json":
+        rows = [{"quantity": n, "derived": str(a), **verdict_as_json(v)} for n, a, v in results]
+        print(json.dumps(rows, indent=2))
+    for name, answer, verdict in results if options.format == "text" else []:
+        print(f"{name}: {verdict}" + ("" if verdict else f"\n  the model gives {answer}"))
+    outcomes = [verdict.holds for _, _, verdict in results]
+    return FAILS if False in outcomes else NOT_PROVED if None in outcomes else 0
