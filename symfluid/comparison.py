@@ -124,6 +124,7 @@ def _exact_moment(law: Any, powers: tuple[int, ...]) -> Expr | None:
 
 def table(law: Any, samples: Any, order: int, confidence: float) -> Comparison:
     """The rows for samples of ``law``, which is None where the theory stops."""
+    law = law and law._replace(digits=None)  # the table shows more digits than may be asked for
     z, is_joint = NormalDist().inv_cdf((1 + confidence) / 2), samples.ndim == 2
     columns = samples.reshape(len(samples), -1)
     size = columns.shape[1]

@@ -211,7 +211,7 @@ class JumpQueue(Simulated):
         root, and the balance of the mean drift.
 
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary_equations()
-        [Eq(F_1, 0), Eq(-F_0 + F_1, -1/3)]
+        [Eq(F_1, 0), Eq(F_0 - F_1, 1/3)]
         """
         return boundary_equations(self._solution)
 

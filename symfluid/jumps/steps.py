@@ -29,13 +29,13 @@ def boundary_equations(solution: Solution) -> list[Eq]:
         vector = zip(solution.draining, solution.equations.null_vector(root) or [])
         equations.append(
             Eq(
-                sum(unknowns[i] * solution.drift[i] * entry for i, entry in vector),
+                sum(unknowns[i] * (-solution.drift[i] * entry) for i, entry in vector),
                 0,
                 evaluate=False,
             )
         )
     flow = sum(F * rate for F, rate in zip(unknowns, solution.drift))
-    return [*equations, Eq(flow, solution.model._mean_drift, evaluate=False)]
+    return [*equations, Eq(-flow, -solution.model._mean_drift, evaluate=False)]
 
 
 def _has_repeated_root(solution: Solution) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
@@ -16,7 +17,8 @@ from symfluid.states import States
 from symfluid.work import require_within
 
 
-class MomentSystem(NamedTuple):
+@dataclass(frozen=True)
+class MomentSystem:
     """The row m of the ``unknowns`` obeys m' = previous * source - m * matrix.
 
     ``previous`` is the row of the ``knowns``, of one order less. Each entry is labelled by a pair

@@ -83,6 +83,11 @@ class NumericObject(Expr):
         """Said outright, or SymPy would evaluate every product that holds this to find out."""
         return True
 
+    def _eval_is_extended_positive(self) -> None:
+        """Left open, so that printing neither evaluates this nor turns exp(-x) into 1/exp(x)."""
+
+    _eval_is_extended_negative = _eval_is_extended_positive
+
     def _eval_evalf(self, prec: int) -> Expr | None:
         if not self.is_number:
             return None
