@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench notebooks
+.PHONY: demo test lint bench notebooks wheel
 
 demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
@@ -14,8 +14,11 @@ lint: .venv/with-lint .venv/with-plot
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/with-peer
+bench: .venv/with-peer .venv/with-plot
 	$(BIN)/python -m benchmarks
+
+wheel:
+	PYTHON=$(PYTHON) .ci/check-wheel
 
 notebooks: .venv/with-notebooks
 	$(BIN)/jupyter lab notebooks

@@ -23,6 +23,7 @@ class Case:
     """``ours`` and ``baseline`` prepare their inputs and return the work to be timed.
 
     ``target`` is the least ratio of the baseline's time to ours that meets the goal.
+    ``reference`` gives the answer to agree with if the baseline is cut off.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Case:
     baseline_name: str = ""
     agree: Callable[[Any, Any], bool] = lambda ours, theirs: bool(ours == theirs)
     target: float | None = None
+    reference: Work = lambda: None
 
 
 def agree_to(digits: int) -> Callable[[Any, Any], bool]:
@@ -56,7 +58,10 @@ def _child(prepare: Callable[[], Work], pipe: Connection) -> None:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak = max(
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
     pipe.send(Run(min(times), peak / (2**20 if sys.platform == "darwin" else 2**10), answer))
 
 
@@ -90,7 +95,8 @@ def report(case: Case) -> str:
     cells = [case.name, _show(ours), "", "", "", ""]
     if case.baseline:
         theirs = measure(case.baseline)
-        assert case.agree(ours.answer, theirs.answer), f"{case.name}: the answers differ"
+        expected = case.reference() if theirs.megabytes is None else theirs.answer
+        assert case.agree(ours.answer, expected), f"{case.name}: the answers differ"
         speedup = theirs.seconds / ours.seconds
         bound = "over " if theirs.megabytes is None else ""
         cells[2:5] = [case.baseline_name, _show(theirs), bound + _ratio(speedup)]

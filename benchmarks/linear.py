@@ -7,11 +7,13 @@ import random
 from functools import partial
 from typing import Any
 
+import flint
+import mpmath
 import sympy
 from sympy import QQ, Matrix, Rational
 from sympy.polys.matrices import DomainMatrix
 
-from benchmarks.harness import Case, Work
+from benchmarks.harness import Case, Work, agree_to
 from symfluid import LinearNetwork, LinearQueue, MarkovChain, symbols
 
 
@@ -83,8 +85,12 @@ def network_ours(stations: int, states: int, order: int, digits: int | None = No
     return work
 
 
-def network_kronecker(stations: int, states: int, order: int) -> Work:
-    """Theorem 3.1 of Rabehasaina (2006), with an unknown per word of stations."""
+def network_kronecker(stations: int, states: int, order: int, through_flint: bool = True) -> Work:
+    """Theorem 3.1 of Rabehasaina (2006), with an unknown per word of stations.
+
+    A dense ``DomainMatrix`` solves through FLINT when that is installed, as it is here.
+    ``through_flint=False`` takes the elimination in Python that SymPy has without it.
+    """
     generator, inflow, release, routing = random_network(stations, states)
     drain = (sympy.eye(stations) - routing.T) * sympy.diag(*release)
     chain = MarkovChain(generator)
@@ -111,7 +117,12 @@ def network_kronecker(stations: int, states: int, order: int) -> Work:
                     for other in range(stations):
                         rows[k][index[(*before, other, *after), i]] += drain[station][other]
             matrix = DomainMatrix(rows, (len(keys), len(keys)), QQ)
-            solution = matrix.lu_solve(DomainMatrix(source, (len(keys), 1), QQ))
+            column = DomainMatrix(source, (len(keys), 1), QQ)
+            solution = (
+                matrix.lu_solve(column)
+                if through_flint
+                else matrix.rep.to_ddm().lu_solve(column.rep.to_ddm())
+            )
             known |= dict(zip(keys, solution.to_list_flat()))
         return [
             sum(pi[i] * QQ.to_sympy(known[word, i]) for i in range(states))
@@ -119,6 +130,67 @@ def network_kronecker(stations: int, states: int, order: int) -> Work:
         ]
 
     return work
+
+
+def network_flint(stations: int, states: int, order: int) -> Work:
+    """The forward equations with one unknown per monomial, straight in FLINT."""
+    generator, inflow, release, routing = random_network(stations, states)
+    drain, pi = (
+        (sympy.eye(stations) - routing.T) * sympy.diag(*release),
+        MarkovChain(generator).stationary(),
+    )
+    generator, drain, inflow, (pi,) = (
+        [[flint.fmpq(x.p, x.q) for x in row] for row in m.tolist()]
+        for m in (generator, drain, inflow, pi)
+    )
+
+    def work() -> Any:
+        known = {(): pi}
+        for n in range(1, order + 1):
+            words = list(itertools.combinations_with_replacement(range(stations), n))
+            index = {word: k * states for k, word in enumerate(words)}
+            size = len(words) * states
+            matrix, source = flint.fmpq_mat(size, size), flint.fmpq_mat(size, 1)
+            for (word, k), i in itertools.product(index.items(), range(states)):
+                for j in range(states):
+                    matrix[k + i, k + j] -= generator[j][i]
+                for place, station in enumerate(word):
+                    rest = word[:place] + word[place + 1 :]
+                    source[k + i, 0] += inflow[i][station] * known[rest][i]
+                    for other in range(stations):
+                        matrix[k + i, index[tuple(sorted((*rest, other)))] + i] += drain[station][
+                            other
+                        ]
+            solution = matrix.solve(source).entries()
+            known |= {word: solution[k : k + states] for word, k in index.items()}
+        totals = (sum(known[word]) for word in sorted_words(stations, order))
+        return [Rational.from_coprime_ints(int(x.p), int(x.q)) for x in totals]
+
+    return work
+
+
+L1 = (Matrix([[-3, 2, 1], [1, -2, 1], [4, 0, -4]]), [0, 2, 5], [1, 2, 3])
+T = symbols("t")
+
+
+def transient_blocks() -> tuple[Matrix, Matrix]:
+    """The rows m_0, m_1, m_2 at time 0, side by side, and the matrix that moves them."""
+    generator, inflow, release = L1
+    blocks = sympy.diag(*(generator - k * sympy.diag(*release) for k in range(3)))
+    for k in (1, 2):
+        blocks[3 * k - 3, 3 * k] = k * sympy.diag(*inflow)
+    return Matrix([list(MarkovChain(generator).stationary()) * 3]), blocks
+
+
+def transient_matrix_exp() -> Work:
+    start, blocks = transient_blocks()
+    return lambda: sum((start * (blocks * T).exp())[6:])
+
+
+def transient_reference() -> Any:
+    start, blocks = (mpmath.matrix(m.tolist()) for m in transient_blocks())
+    moved = start * mpmath.expm(blocks)
+    return sympy.Float(moved[6] + moved[7] + moved[8])
 
 
 CASES = [
@@ -143,5 +215,36 @@ CASES = [
         partial(network_kronecker, 4, 3, 4),
         "the Kronecker system in `DomainMatrix`",
         target=500,
+    ),
+    Case(
+        "4 stations, 3 states, all moments to order 4",
+        partial(network_ours, 4, 3, 4),
+        partial(network_kronecker, 4, 3, 4, through_flint=False),
+        "the same, with SymPy's own elimination",
+        target=500,
+    ),
+    Case(
+        "10 stations, 4 states, to order 3, exact",
+        partial(network_ours, 10, 4, 3),
+        partial(network_flint, 10, 4, 3),
+        "bare `fmpq_mat.solve`",
+        target=1 / 1.2,
+    ),
+    Case(
+        "10 stations, 4 states, to order 3, `digits=30`",
+        partial(network_ours, 10, 4, 3, 30),
+        partial(network_ours, 10, 4, 3),
+        "our exact route",
+        agree_to(29),
+        target=5,
+    ),
+    Case(
+        "3 states, transient second moment, closed in t",
+        lambda: lambda: LinearQueue(*L1).transient(T, level=1).moment(2),
+        transient_matrix_exp,
+        "`Matrix.exp`",
+        lambda ours, theirs: agree_to(13)([ours.subs(T, 1).evalf()], [theirs.subs(T, 1).evalf()]),
+        target=100,
+        reference=transient_reference,
     ),
 ]

@@ -49,6 +49,7 @@ from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
 from symfluid.model_file import load
+from symfluid.sweep import sweep
 from symfluid.work import settings
 
 __version__ = "0.1.0"
@@ -94,6 +95,7 @@ __all__ = [
     "maxima_laplace",
     "settings",
     "skorokhod",
+    "sweep",
     "symbols",
     "undershoot_laplace",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import sympy
@@ -21,6 +21,7 @@ from symfluid.exact.values import (
     read_square_matrix,
     read_value,
     rounding_unit,
+    sparse_matrix,
 )
 from symfluid.states import States, by_label, find_state, labels_in, read_label, read_states
 
@@ -31,7 +32,7 @@ def generator_of(rates: Rates) -> ImmutableMatrix:
     """The generator with these rates off its diagonal."""
     cells = {(i, j): rate for i, row in enumerate(rates) for j, rate in row.items()}
     cells |= {(i, i): -sympy.Add(*row.values()) for i, row in enumerate(rates)}
-    return ImmutableMatrix(sympy.SparseMatrix(len(rates), len(rates), cells))
+    return sparse_matrix(len(rates), cells)
 
 
 def _rates_in(matrix: ImmutableMatrix) -> Rates:
@@ -195,9 +196,11 @@ def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[An
 
 
 def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any) -> None:
+    unit = cache(lambda: rounding_unit(raw))
+
     def sums_to_zero(line: list[Expr]) -> bool:
         total = tidy(sympy.Add(*line))
-        return is_zero(total) or is_rounding_error(total, line, rounding_unit(raw))
+        return is_zero(total) or is_rounding_error(total, line, unit())
 
     for i, row in enumerate(rates):
         if sums_to_zero([matrix[i, i], *row.values()]):

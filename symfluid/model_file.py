@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import inspect
 import os
-import tomllib
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,7 @@ from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
+from symfluid.toml_text import read_table
 
 FORMAT = 1
 Kinds = dict[str, Callable[..., Any]]
@@ -63,32 +64,41 @@ SIZES = _by_name(
 )
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
     """The model in a TOML file. Nothing in the file is ever executed.
+
+    UTF-8 and UTF-16 are recognised. ``encoding`` names a legacy code page, where that matters.
 
     >>> load("examples/on_off.toml").stationary().mean()
     a*lambda/(mu*(a + b))
     """
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"path: {shorten(path)} is not a file name; give such as 'model.toml'")
     try:
-        return _build_model(_read_table(Path(path)))
+        return _build_model(read_table(Path(path), encoding))
     except ModelError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 
 
-def _read_table(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise ModelError(f"cannot be read: {error.strerror}") from None
-    except ValueError as error:
-        raise ModelError(f"is not valid TOML: {error}") from None
-
-
 def _choose(name: Any, choices: Kinds, where: str) -> Callable[..., Any]:
+    plain = unicodedata.normalize("NFKC", str(name)).strip().casefold()
     for known, kind in choices.items():
-        if isinstance(name, str) and name.strip().casefold() == known.casefold():
+        if plain == known.casefold():
             return kind
     raise ModelError(f"{where}: {shorten(name)} is not known. {suggest(name, choices)}")
+
+
+def _respelled(table: dict[str, Any], keys: Sequence[str]) -> dict[str, Any]:
+    """The table with any of these keys, in whatever letter case, spelled as they are here."""
+    spellings, found = {key.casefold(): key for key in keys}, {}
+    for key, value in table.items():
+        proper = spellings.get(key.casefold(), key)
+        if proper in found:
+            raise ModelError(
+                f"the key {proper!r} appears twice, in different letter case; keep one"
+            )
+        found[proper] = value
+    return found
 
 
 def _check_keys(table: dict[str, Any], allowed: list[str], required: list[str], what: str) -> None:
@@ -101,8 +111,9 @@ def _check_keys(table: dict[str, Any], allowed: list[str], required: list[str], 
 
 
 def _build_model(table: dict[str, Any]) -> Any:
+    table = _respelled(table, ["format", "model", "generator"])
     version = table.pop("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
+    if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
         raise ModelError(
             f"format: this release reads format = {FORMAT}, not {shorten(version)}; "
             "correct the line, or upgrade symfluid"
@@ -119,6 +130,7 @@ def _call(kind: Callable[..., Any], table: dict[str, Any], what: str) -> Any:
     parameters = inspect.signature(kind).parameters
     allowed = [key for name in parameters for key in _keys_for(name)]
     required = [_keys_for(name)[0] for name, p in parameters.items() if p.default is p.empty]
+    table = _respelled(table, allowed)
     _check_keys(table, allowed, required, what)
     arguments = {
         key: _READERS[key](value, key) if key in _READERS else value for key, value in table.items()
@@ -139,7 +151,7 @@ def _of_kind(kinds: Kinds, example: str) -> Reader:
         called = isinstance(value, str) and value.partition("(")[0].strip() in kinds
         if not isinstance(value, dict) and not called:
             return value
-        if called or "kind" not in value:
+        if called or "kind" not in (value := _respelled(value, ["kind"])):
             raise ModelError(f"{where}: write a table with a kind, such as {example}")
         kind = _choose(value["kind"], kinds, f"{where}.kind")
         rest = {key: item for key, item in value.items() if key != "kind"}

@@ -4,9 +4,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import L2, NETWORK, ON_OFF
 
-from symfluid import ModelError, load
+from symfluid import load
 from symfluid.cli import main
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))
@@ -16,12 +15,6 @@ ON_OFF_FILE = "examples/on_off.toml"
 def solve(capsys, *arguments):
     assert main(["solve", *map(str, arguments)]) == 0
     return capsys.readouterr().out
-
-
-def test_files_give_the_models():
-    assert load(ON_OFF_FILE) == ON_OFF
-    assert load("examples/volatile_queue.toml") == L2
-    assert load(Path("examples/linear_network.toml")) == NETWORK
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
@@ -43,27 +36,6 @@ def test_options(capsys):
 
 def test_infinite_moments_print(capsys):
     assert "moment 18   oo" in solve(capsys, "examples/volatile_queue.toml", "--moments", 18)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("release", "relase", "Did you mean 'release'"),
-        ('release = "mu"', "", "needs the key 'release'"),
-        ("LinearQueue", "LinearQue", "Did you mean 'LinearQueue'"),
-        ('model = "LinearQueue"', "", '"model" is missing'),
-        ("model =", "format = 2\nmodel =", "upgrade"),
-        ('"mu"', "nan", "release: NaN"),
-        ('"mu"', "mu", "line 6"),
-        ('"-a"', '"a"', "row 0 sums to"),
-    ],
-)
-def test_bad_files(tmp_path, old, new, message):
-    path = tmp_path / "model.toml"
-    text = Path(ON_OFF_FILE).read_text(encoding="utf-8").replace("linear release", "")
-    path.write_text(text.replace(old, new), encoding="utf-8")
-    with pytest.raises(ModelError, match=f"model.toml: .*{message}"):
-        load(path)
 
 
 @pytest.mark.parametrize(

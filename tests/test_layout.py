@@ -19,7 +19,7 @@ LAYERS = [
     {"laws"},
     {"chain", "checking", "model", "routing", "computed"},
     {"description", "states"},
-    {"numeric", "typesetting"},
+    {"numeric", "typesetting", "toml_text"},
     {"exact"},
     {"work"},
     {"errors"},

@@ -17,5 +17,8 @@ def typeset(notebook):
 def test_a_notebook_runs_and_its_saved_formulas_are_current(path):
     notebook = nbformat.read(path, 4)
     saved = typeset(notebook)
+    notebook.cells.insert(
+        0, nbformat.v4.new_code_cell("import symfluid; symfluid.settings.progress = False")
+    )
     NotebookClient(notebook, timeout=300).execute()
     assert typeset(notebook) == saved and True in saved

@@ -31,6 +31,7 @@ def _parser() -> argparse.ArgumentParser:
             name, help=summary, description=module.__doc__, allow_abbrev=False
         )
         module.add_arguments(command)
+        command.add_argument("--no-progress", action="store_true", help="show no progress bar")
         command.set_defaults(run=module.run)
     return parser
 
@@ -40,7 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a state's name on a narrow console
-    longest_integer = sys.get_int_max_str_digits()
+    longest_integer, progress = sys.get_int_max_str_digits(), symfluid.settings.progress
+    symfluid.settings.progress = False if options.no_progress else progress
     sys.set_int_max_str_digits(0)  # exact moments of high order pass Python's default
     try:
         return int(options.run(options))
@@ -54,3 +56,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     finally:
         sys.set_int_max_str_digits(longest_integer)
+        symfluid.settings.progress = progress

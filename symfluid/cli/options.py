@@ -12,6 +12,7 @@ from symfluid.model_file import load
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a model file, in TOML")
+    parser.add_argument("--encoding", metavar="NAME", help="the file's code page, such as cp1252")
     parser.add_argument(
         "--set",
         action="extend",
@@ -39,7 +40,7 @@ def chosen_model(options: argparse.Namespace) -> Any:
             raise ModelError(f"--set: {setting!r} has no '='; write it as in a=1/2")
         if values.setdefault(name.strip(), value) != value:
             raise ModelError(f"--set: {name} is given twice; keep one")
-    return load(options.file).subs(values)
+    return load(options.file, options.encoding).subs(values)
 
 
 def chosen_law(model: Any, options: argparse.Namespace, digits: int | None = None) -> Any:

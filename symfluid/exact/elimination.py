@@ -5,10 +5,15 @@ Entries may be of any type with the arithmetic that a function asks for.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import flint
+
 from symfluid.exact.graphs import components
+from symfluid.exact.rational_functions import REMEDY, multiply
+from symfluid.work import require_within, settings, track
 
 Row = dict[int, Any]
 Solver = Callable[[list[Row], list[Any]], list[Any]]
@@ -17,7 +22,7 @@ Solver = Callable[[list[Row], list[Any]], list[Any]]
 def solve_by_blocks(rows: Sequence[Row], rhs: Sequence[Any], solve_block: Solver) -> list[Any]:
     """Solve one irreducible diagonal block at a time. The diagonal must have no zero."""
     solution: dict[int, Any] = {}
-    for block in components(dict(enumerate(rows))):
+    for block in track(components(dict(enumerate(rows))), "linear system"):
         local = {unknown: i for i, unknown in enumerate(block)}
         inner, values = [], []
         for unknown in block:
@@ -32,6 +37,39 @@ def is_narrow(rows: Sequence[Row]) -> bool:
     """Whether the band is so narrow that sparse elimination beats FLINT's dense solver."""
     width = max(abs(i - j) for i, row in enumerate(rows) for j in (i, *row))
     return 8 * width * width < len(rows)
+
+
+def require_dense(size: int) -> None:
+    require_within(
+        "max_steps",
+        size**3 / 1000,
+        f"a system of {size:,} coupled unknowns takes {{}} steps",
+        "ask for a lower order, or simulate with model.sample",
+    )
+
+
+def _require_short_determinant(rows: Sequence[Row]) -> None:
+    """With each coefficient replaced by its sign and each variable by 1, the determinant of an
+    M-matrix counts its own terms, by the matrix-tree theorem."""
+    if len(rows) < 6 or not all(rows):
+        return
+    degrees = [
+        [max(0, *column) for column in zip(*(e.degrees() for e in row.values()))] for row in rows
+    ]
+    per_variable = [int(sum(column)) for column in zip(*degrees)]
+    total = sum(max(int(entry.total_degree()) for entry in row.values()) for row in rows)
+    most = min(
+        math.prod(d + 1 for d in per_variable),
+        math.comb(total + sum(map(bool, per_variable)), total),
+    )
+    if most > settings.max_terms:
+        signs = flint.fmpz_mat(len(rows), len(rows))
+        for i, row in enumerate(rows):
+            for j, entry in row.items():
+                signs[i, j] = sum(1 if c > 0 else -1 for c in entry.coeffs())
+        require_within(
+            "max_terms", min(most, abs(int(signs.det()))), "the answer has about {} terms", REMEDY
+        )
 
 
 def _subtract(row: Row, factor: Any, other: Row) -> None:
@@ -89,6 +127,7 @@ def fraction_free_solve(
     This is Bareiss' (1968) elimination, in which every division is exact. A row is rescaled only
     when it is next used, so that a sparse matrix stays cheap. A singular matrix gives ``(0, [])``.
     """
+    _require_short_determinant(rows)
     size = len(rows)
     work = [dict(row) for row in rows]
     for k, column in enumerate(columns):
@@ -97,7 +136,7 @@ def fraction_free_solve(
                 row[size + k] = entry
     divisors = [one] * size
     waiting, order, pivot, sign = list(range(size)), [], one, 1
-    for step in range(size):
+    for step in track(range(size), "elimination"):
         candidates = [i for i in waiting if step in work[i]]
         if not candidates:
             return 0 * one, []
@@ -111,7 +150,7 @@ def fraction_free_solve(
         for i in candidates:
             if i != chosen:
                 factor = work[i].pop(step)
-                scaled = {j: entry * pivot for j, entry in work[i].items()}
+                scaled = {j: multiply(entry, pivot) for j, entry in work[i].items()}
                 _subtract(scaled, factor, work[chosen])
                 work[i] = {j: entry / divisors[i] for j, entry in scaled.items()}
                 divisors[i] = pivot
@@ -125,6 +164,6 @@ def _back_substitute(order: list[tuple[Any, Row]], column: int) -> list[Any]:
     solution = [zero] * (size - 1) + [last.get(column, zero)]
     for i in reversed(range(size - 1)):
         pivot, rest = order[i]
-        known = sum(entry * solution[j] for j, entry in rest.items() if j < size)
-        solution[i] = (determinant * rest.get(column, zero) - known) / pivot
+        known = sum(multiply(entry, solution[j]) for j, entry in rest.items() if j < size)
+        solution[i] = (multiply(determinant, rest.get(column, zero)) - known) / pivot
     return solution

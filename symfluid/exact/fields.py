@@ -30,6 +30,7 @@ from symfluid.exact.elimination import (
     Row,
     fraction_free_solve,
     is_narrow,
+    require_dense,
     solve_by_blocks,
     solve_without_exchanges,
 )
@@ -64,6 +65,7 @@ class Rationals:
     def _solve_block(self, rows: list[Row], rhs: list[Any]) -> list[Any]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
+        require_dense(len(rows))
         matrix = flint.fmpq_mat(len(rows), len(rows))
         for i, row in enumerate(rows):
             for j, entry in row.items():

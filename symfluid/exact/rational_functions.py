@@ -22,7 +22,7 @@ Polynomial = Any  # flint.fmpq_mpoly
 Powers = Counter[int]  # index of an irreducible factor in its Ring -> exponent
 
 
-_REMEDY = "give some parameters values, or use digits="
+REMEDY = "give some of the parameters values with model.subs"
 _HIGHEST_DEGREE = 100_000
 
 
@@ -30,14 +30,14 @@ def _require_room(terms: float, degree: int, variables: int) -> None:
     """``terms`` is one bound on the size of a result; its degree gives another."""
     if terms > settings.max_terms:
         most = min(terms, math.comb(degree + variables, variables))
-        require_within("max_terms", most, "a polynomial may have {} terms", _REMEDY)
+        require_within("max_terms", most, "a polynomial may have {} terms", REMEDY)
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     """The product, unless it is out of reach."""
     pairs = len(left) * len(right)
     if pairs > settings.max_terms:
-        require_within("max_steps", pairs / 30, "a product of polynomials takes {} steps", _REMEDY)
+        require_within("max_steps", pairs / 30, "a product of polynomials takes {} steps", REMEDY)
         degrees = [int(a + b) for a, b in zip(left.degrees(), right.degrees())]
         # Many pairs give the same term; a hundred to one is about the least seen at this size.
         terms = min(pairs / 100, math.prod(degree + 1 for degree in degrees))
@@ -52,7 +52,7 @@ def power(base: Polynomial, exponent: int) -> Polynomial:
     if exponent > 2:
         degree = exponent * max(int(base.total_degree()), 1)
         if degree > _HIGHEST_DEGREE:
-            raise TooLargeError(f"a power has a degree over {_HIGHEST_DEGREE:,}; {_REMEDY}")
+            raise TooLargeError(f"a power has a degree over {_HIGHEST_DEGREE:,}; {REMEDY}")
         terms = math.comb(len(base) + exponent - 1, exponent) if base != 0 else 0
         # The coefficients grow with the exponent too.
         _require_room(terms * (1 + exponent // 50), degree, sum(d > 0 for d in base.degrees()) + 1)
@@ -189,3 +189,28 @@ class RationalFunction:
             return self.inverse() ** -exponent
         powers = Counter({index: k * exponent for index, k in self.powers.items()})
         return RationalFunction(self.ring, power(self.numerator, exponent), +powers)
+
+
+class Forecast:
+    """Refuses a recursion early, from how fast the terms of its first orders grow.
+
+    They grow like a power of the order whose exponent still rises, so the forecast errs low.
+    """
+
+    def __init__(self, goal: int) -> None:
+        self.goal = goal
+        self.terms: dict[int, int] = {}
+
+    def observe(self, order: int, values: Iterable[Any]) -> None:
+        sizes = (len(value.numerator) for value in values if isinstance(value, RationalFunction))
+        self.terms[order] = now = max(sizes, default=0)
+        before = self.terms.get(order - 1)
+        if before and now > 200 and 2 < order < self.goal:
+            exponent = math.log(now / before) / math.log(order / (order - 1))
+            expected = now * math.exp(min(exponent * math.log(self.goal / order), 100))
+            require_within(
+                "max_terms",
+                expected,
+                "the answer has about {} terms",
+                f"ask for a lower order, or {REMEDY}",
+            )

@@ -13,6 +13,8 @@ from typing import Any
 
 from sympy import Expr
 
+from symfluid.work import track
+
 Powers = tuple[int, ...]
 
 
@@ -86,7 +88,7 @@ class Series:
         """f(self), from the Taylor coefficients of f about the constant, up to ``order``."""
         rest = Series(self.box, {p: c for p, c in self.terms.items() if any(p)})
         result = Series(self.box, {})
-        for coefficient in reversed(taylor):
+        for coefficient in track(taylor[::-1], "series"):
             result = result * rest + coefficient
         return result
 

@@ -165,6 +165,11 @@ def read_vector(
 
 def read_square_matrix(value: Any, where: str, size: int | None = None) -> ImmutableMatrix:
     """A square matrix, from its rows."""
+    if isinstance(value, sympy.MatrixBase) and 0 < value.rows == value.cols == (size or value.rows):
+        return sparse_matrix(
+            value.rows,
+            {k: read_value(x, f"{where}[{k[0]}][{k[1]}]") for k, x in value.todok().items()},
+        )
     rows = [entries(row, f"{where}[{i}]") for i, row in enumerate(entries(value, where))]
     if not rows:
         raise ModelError(f"{where} is empty; give a square matrix as a list of rows")
@@ -176,12 +181,18 @@ def read_square_matrix(value: Any, where: str, size: int | None = None) -> Immut
                 f"{where}[{i}] has {len(row)} entries, but there are {len(rows)} rows; "
                 "give a square matrix"
             )
-    return ImmutableMatrix(
-        [
-            [read_value(entry, f"{where}[{i}][{j}]") for j, entry in enumerate(row)]
-            for i, row in enumerate(rows)
-        ]
-    )
+    cells = {
+        (i, j): read_value(entry, f"{where}[{i}][{j}]")
+        for i, row in enumerate(rows)
+        for j, entry in enumerate(row)
+        if not (isinstance(entry, int | float) and entry == 0 and entry is not False)
+    }
+    return sparse_matrix(len(rows), cells)
+
+
+def sparse_matrix(size: int, cells: Mapping[tuple[int, int], Expr]) -> ImmutableMatrix:
+    """The square matrix with these entries and zeros elsewhere, built without visiting those."""
+    return ImmutableMatrix(sympy.SparseMatrix(size, size, dict(cells)))
 
 
 def rounding_unit(value: Any) -> float:

@@ -13,7 +13,9 @@ from typing import Any
 
 from symfluid.exact.elimination import Row
 from symfluid.exact.fields import Arithmetic
+from symfluid.exact.rational_functions import Forecast
 from symfluid.jumps.solution import Solution
+from symfluid.work import require_within, track
 
 
 class TaylorRows:
@@ -56,7 +58,14 @@ class TaylorRows:
 
     def row(self, order: int) -> list[Any]:
         pi = self.rows[0]
-        for k in range(len(self.rows), order + 1):
+        require_within(
+            "max_steps",
+            order**3 * len(pi) / 10,
+            "this moment takes {} steps",
+            "ask for a lower order",
+        )
+        forecast = Forecast(order)
+        for k in track(range(len(self.rows), order + 1), "moments"):
             rhs = self.source if k == 1 else [self.arithmetic(0)] * len(pi)
             for j in range(k):
                 rhs = [a - b for a, b in zip(rhs, self._times(self.rows[j], k - j))]
@@ -65,4 +74,5 @@ class TaylorRows:
             excess += sum(sum(self._times(self.rows[j], k + 1 - j)) for j in range(k))
             multiple = excess / sum(self._times(pi, 1))
             self.rows[k:] = [[x - multiple * p for x, p in zip(particular, pi)]]
+            forecast.observe(k, self.rows[k])
         return self.rows[order]

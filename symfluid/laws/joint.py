@@ -15,6 +15,7 @@ from symfluid.laws.law import Law
 from symfluid.laws.moments import BaseLaw, Moment, read_order, square_root
 from symfluid.laws.plots import set_title
 from symfluid.laws.pointwise import value_of
+from symfluid.work import track
 
 Powers = tuple[int, ...]
 
@@ -125,7 +126,8 @@ class JointLaw(BaseLaw):
 
     def _symmetric(self, entry: Any) -> ImmutableMatrix:
         size = len(self)
-        upper = {(i, j): entry(i, j) for i in range(size) for j in range(i, size)}
+        pairs = [(i, j) for i in range(size) for j in range(i, size)]
+        upper = {pair: entry(*pair) for pair in track(pairs, "covariances")}
         return ImmutableMatrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
 
     def _marginal(self, station: int) -> Law:

@@ -18,7 +18,7 @@ from symfluid.exact.fields import neaten, tidy
 from symfluid.exact.values import read_count
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import correct_digits, enclose, to_float
-from symfluid.work import require_within
+from symfluid.work import require_within, track
 
 Moment = Callable[[Any], Any]  # an order, or a tuple of powers -> that moment
 
@@ -37,7 +37,8 @@ def central_moment(moment: Moment, order: int) -> Any:
 def cumulant(moment: Moment, order: int, reduce: Callable[[Any], Any] = lambda x: x) -> Any:
     """The cumulant of an order of at least 1; ``reduce`` keeps the lower ones short."""
     found: list[Any] = [0]
-    for n in range(1, order + 1):
+    require_within("max_steps", order**3, "this cumulant takes {} steps", "ask for a lower order")
+    for n in track(range(1, order + 1), "cumulants"):
         lower = sum(math.comb(n - 1, j - 1) * found[j] * moment(n - j) for j in range(1, n))
         found.append(reduce(moment(n) - lower))
     return found[order]

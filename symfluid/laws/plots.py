@@ -12,6 +12,7 @@ from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError, suggest
 from symfluid.laws.pointwise import ball_of
+from symfluid.work import track
 
 _AXIS_LABELS = {"pdf": "density", "cdf": "P(W ≤ x)", "sf": "P(W > x)"}
 _DIGITS = 3
@@ -113,7 +114,7 @@ def draw_law(law: Any, kind: str, ax: Any, samples: Any, points: int, label: str
     levels.sort(key=float)
     if samples is not None:
         _draw_samples(ax, kind, samples, (float(left), float(right)), list(map(float, atoms)))
-    values = [_number(law, kind, x) for x in levels]
+    values = [_number(law, kind, x) for x in track(levels, "plot")]
     (line,) = ax.plot(list(map(float, levels)), values, label=label or "exact")
     if kind == "pdf" and atoms:
         places, masses = list(map(float, atoms)), list(atoms.values())

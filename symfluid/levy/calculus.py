@@ -17,6 +17,7 @@ from symfluid.exact.fields import Functions, field_for, is_zero, neaten
 from symfluid.exact.series import Powers, Series, revert
 from symfluid.levy.inputs import LevyInput
 from symfluid.levy.inverse import Z, inverse_exponent
+from symfluid.work import require_within
 
 
 class Calculus(Protocol):
@@ -147,6 +148,13 @@ def moment_of(
     if not used:
         return sympy.S.One
     box = tuple(powers[j] for j in used)
+    steps = math.prod((k + 1) * (k + 2) // 2 for k in box) * sum(box) * (len(used) + 3) * 10
+    require_within(
+        "max_steps",
+        steps,
+        "this moment takes {} steps",
+        "ask for a lower order, or simulate with model.sample",
+    )
     values: set[Expr] = set()
     while True:  # which constants occur shows only on the way
         calculus = Expansions(box, values, names)

@@ -17,6 +17,7 @@ from sympy import Expr
 from symfluid.exact.fields import tidy
 from symfluid.levy.calculus import Calculus
 from symfluid.levy.inputs import LevyInput
+from symfluid.work import track
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def quasi_product(
         return calculus.constant(sympy.S.One)
     result = calculus.maximum(line[last].process, beta[last], omega[last])
     killing = calculus.constant(sympy.S.Zero)
-    for j in reversed(range(max(at_rest, 0), last)):
+    for j in track(range(max(at_rest, 0), last)[::-1], "stations"):
         following = line[j + 1]
         killing = killing + beta[j + 1]
         passed = omega[j + 1]

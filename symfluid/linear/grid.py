@@ -15,6 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from symfluid.work import track
+
 Array = NDArray[np.float64]
 _NEGLIGIBLE = 1e-11
 _SPARE_CELLS = 32  # on each side, for what interpolation smears past the support
@@ -127,7 +129,7 @@ class GridSolution:
         self.grid = self._grid(times[1] - times[0])
         loose = motion.start - self.masses.sum(axis=0)
         self.continuous = np.outer(loose, self.grid.ramp(motion.level, motion.level))
-        for begin, end in zip(times, times[1:]):
+        for begin, end in track(list(zip(times, times[1:])), "grid"):
             self._step(begin, end)
 
     def _grid(self, duration: float) -> Grid:

@@ -25,6 +25,7 @@ from symfluid.linear.recursion import (
 )
 from symfluid.numeric.balls import Balls, flow
 from symfluid.numeric.exponential_sums import invert_rational
+from symfluid.work import require_within
 
 
 class StationaryMoments:
@@ -76,6 +77,12 @@ class Evolution:
         field, recursion = self._exact
         if time == 0:
             return field.express(sum(recursion.initial(monomial)[i] for i in states))
+        require_within(
+            "max_steps",
+            ((sum(monomial) + 1) * len(self.dynamics.states)) ** 4 / 300,
+            "a form closed in time takes {} steps",
+            "give the time as a number and ask for digits, as in transient(1, digits=15)",
+        )
         row = recursion.row(monomial)
         return invert_rational(field, sum((row[i] for i in states), field(0)), self._z, time)
 

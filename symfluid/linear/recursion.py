@@ -19,8 +19,9 @@ from typing import Any
 
 from symfluid.exact.elimination import Row
 from symfluid.exact.fields import Arithmetic
+from symfluid.exact.rational_functions import Forecast
 from symfluid.linear.dynamics import Dynamics
-from symfluid.work import require_within
+from symfluid.work import require_within, track
 
 Monomial = tuple[int, ...]
 Initial = Callable[[Monomial], Sequence[Any]]
@@ -86,24 +87,29 @@ class MomentEquations:
         self, wanted: Sequence[Monomial], known: Container[Monomial]
     ) -> list[list[Monomial]]:
         """The monomials that ``wanted`` depend on, in groups of rising degree."""
-        found = {monomial for monomial in wanted if monomial not in known}
-        stack, groups = list(found), defaultdict(list)
+        groups: dict[int, set[Monomial]] = defaultdict(set)
+        stack: list[Monomial] = []
+
+        def note(monomial: Monomial) -> None:
+            if monomial not in known and monomial not in (group := groups[sum(monomial)]):
+                group.add(monomial)
+                stack.append(monomial)
+                require_within(
+                    "max_unknowns",
+                    len(group) * self.size,
+                    "the moment equations of one order have at least {} unknowns",
+                    "ask for a lower order, or simulate with model.sample",
+                )
+
+        for monomial in wanted:
+            note(monomial)
         while stack:
             monomial = stack.pop()
-            groups[sum(monomial)].append(monomial)
-            require_within(
-                "max_unknowns",
-                len(groups[sum(monomial)]) * self.size,
-                "the moment equations of one order have at least {} unknowns",
-                "ask for a lower order, or simulate with model.sample",
-            )
             for n, power in enumerate(monomial):
                 if power:
-                    below = _lower(monomial, n)
-                    for other in (below, *(_lower(below, m, -1) for m in self.dynamics.feeders[n])):
-                        if other not in found and other not in known:
-                            found.add(other)
-                            stack.append(other)
+                    note(below := _lower(monomial, n))
+                    for m in self.dynamics.feeders[n]:
+                        note(_lower(below, m, -1))
         return [sorted(groups[degree]) for degree in sorted(groups)]
 
     def system(
@@ -136,9 +142,14 @@ class Recursion:
         self.equations, self.known = equations, known
 
     def row(self, monomial: Monomial) -> Sequence[Any]:
-        for group in self.equations.needed([monomial], self.known):
+        if monomial in self.known:
+            return self.known[monomial]
+        forecast = Forecast(sum(monomial))
+        for group in track(self.equations.needed([monomial], self.known), "moments"):
             rows, sources = self.equations.system(group, self.known)
-            self.known.update(self.equations.split(group, self.solve(group, rows, sources)))
+            solution = self.solve(group, rows, sources)
+            self.known.update(self.equations.split(group, solution))
+            forecast.observe(sum(group[0]), solution)
         return self.known[monomial]
 
     def solve(self, group: list[Monomial], rows: list[Row], sources: list[Any]) -> list[Any]:

@@ -22,7 +22,7 @@ from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
 from symfluid.numeric.collocation import dot, radau
 from symfluid.numeric.scattering import Element, solve_chain
-from symfluid.work import require_within
+from symfluid.work import require_within, track
 
 
 class Cell(NamedTuple):
@@ -125,7 +125,7 @@ class StationaryMesh:
         """Split rough cells, and extend the mesh where the law still changes at its edge."""
         self._solve()
         states, finer, changed = self.dynamics.states, [], False
-        for index, (cell, element) in enumerate(self.cells):
+        for index, (cell, element) in enumerate(track(self.cells, "mesh")):
             totals = element.total(states)
             size = max(min(totals[0].mid(), (1 - totals[-1]).mid()), self.floor.mid())
             allowed = self.tolerance * size

@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from flint import acb_mat, arb, arb_mat
 
-from symfluid.exact.elimination import Row, is_narrow, solve_by_blocks, solve_without_exchanges
+from symfluid.exact.elimination import (
+    Row,
+    is_narrow,
+    require_dense,
+    solve_by_blocks,
+    solve_without_exchanges,
+)
 from symfluid.exact.enclosures import Ball, current_bits, real_ball
-from symfluid.work import require_within
+from symfluid.work import require_within, track
+
+_WORTH_REFINING = 40  # unknowns
 
 
 def dense(rows: Sequence[Row]) -> Any:
@@ -52,6 +61,12 @@ class Balls:
     def _solve_block(self, rows: list[Row], rhs: list[Ball]) -> list[Ball]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
+        require_dense(len(rows))
+        if len(rows) >= _WORTH_REFINING:
+            from symfluid.numeric.refinement import solve_m_matrix  # it needs NumPy
+
+            if (solution := solve_m_matrix(rows, rhs)) is not None:
+                return solution
         return list(dense(rows).solve(arb_mat(len(rhs), 1, rhs)).entries())
 
 
@@ -79,9 +94,8 @@ def _exponential_series(
 ) -> list[Ball]:
     """``exp(A time) start`` by its power series, where ``norm`` bounds ``A time``."""
     scaled = [[(j, entry * time) for j, entry in row.items()] for row in rows]
-    term, total, k = [arb(y) for y in start], [arb(y) for y in start], 0
-    while True:
-        k += 1
+    term, total = [arb(y) for y in start], [arb(y) for y in start]
+    for k in track(itertools.count(1), "transient moments"):
         term = [sum([entry * term[j] for j, entry in row]) / k for row in scaled]
         total = [y + extra for y, extra in zip(total, term)]
         if k % 16 == 0 and k > 2 * norm and k > len(rows):
@@ -89,4 +103,5 @@ def _exponential_series(
             rest = max(abs(extra).upper() for extra in term)
             smallest = min((abs(y).upper() for y in total if not y.is_zero()), default=arb(1))
             if not rest > smallest * arb(2) ** -current_bits():
-                return [y if y.is_zero() else y + arb(0, rest) for y in total]
+                break
+    return [y if y.is_zero() else y + arb(0, rest) for y in total]

@@ -5,6 +5,7 @@ Values here are plain high-precision numbers, not enclosures: callers verify by 
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
@@ -14,7 +15,7 @@ from flint import acb, acb_mat, arb, fmpq_poly
 
 from symfluid.exact.elimination import Row
 from symfluid.exact.enclosures import Ball, current_bits
-from symfluid.work import require_within
+from symfluid.work import require_within, track
 
 
 class Nodes:
@@ -129,9 +130,10 @@ def integrate(
     """
     rule = radau(6 + int(0.6 * digits))
     tolerance = arb(10) ** -math.ceil(0.75 * digits)
-    values, time, length, steps = [acb(v) for v in start], arb(0), end.mid(), 0
-    while time < end.mid():
-        steps += 1
+    values, time, length = [acb(v) for v in start], arb(0), end.mid()
+    for steps in track(itertools.count(1), "integration"):
+        if not time < end.mid():
+            break
         require_within(
             "max_steps",
             steps * (len(start) * len(rule.nodes)) ** 2 * 10,

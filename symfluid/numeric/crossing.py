@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 
 import sympy
@@ -9,6 +10,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import Ball, real_ball, working_bits
 from symfluid.numeric.precision import bits_for, correct_digits, midpoint, unknown
+from symfluid.work import track
 
 Signed = Callable[[Expr, int], Ball | None]  # (x, digits to work to); None stands for +∞
 _WIDEST_EXPONENT = 2**14
@@ -81,7 +83,9 @@ class _Search:
 
     def narrow(self) -> None:
         widths = [sympy.oo] * 3
-        while not self.exhausted and self.high - self.low > self.tolerance * self.low:
+        for _ in track(itertools.count(), "bracket"):
+            if self.exhausted or self.high - self.low <= self.tolerance * self.low:
+                break
             low, high = real_ball(self.low), real_ball(self.high)
             below, above = self.values[-1], self.values[1]
             widths.append(self.high - self.low)

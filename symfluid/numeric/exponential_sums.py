@@ -24,6 +24,7 @@ from symfluid.exact.univariate import Pole, coefficients, pole_at, poles, reduce
 from symfluid.numeric.deferred import NumericObject, implicit_derivative
 from symfluid.numeric.polynomial_roots import half_planes, radicals, roots_with_multiplicity
 from symfluid.numeric.precision import unknown
+from symfluid.work import track
 
 
 class SumOverRoots(NumericObject):
@@ -139,7 +140,7 @@ def invert_left_poles(
 ) -> Expr:
     """The same, for a transform whose poles off the left half-plane are known to be removable."""
     terms = []
-    for index in value.powers:
+    for index in track(value.powers, "poles"):
         factor = [field.express(c) for c in coefficients(field, field.ring.factors[index], z)]
         signs = half_planes(factor, facts) if len(factor) > 1 else []
         if signs is not None and -1 not in signs:

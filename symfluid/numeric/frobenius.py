@@ -16,6 +16,7 @@ from typing import Any
 from flint import acb, acb_mat, acb_poly, arb
 
 from symfluid.exact.enclosures import Ball, current_bits
+from symfluid.work import track
 
 
 def _diagonal(values: Sequence[Any]) -> Any:
@@ -84,7 +85,7 @@ class MatchedSeries:
         scales = [1 + nudge * (arb(i) + 2).log() for i in range(self.size)]
         self.matrix = (_diagonal(scales) * acb_mat([list(row) for row in matrix])).mid()
         self._least = int(2 * float(_norm(self.matrix))) + 8
-        self.singular = [self._singular_patch(k) for k in range(len(levels))]
+        self.singular = [self._singular_patch(k) for k in track(range(len(levels)), "series")]
         # For each level and side: the regular patches on the way to the middle of the interval.
         self.paths: dict[tuple[int, int], list[tuple[Ball, _Patch]]] = {}
         ends = {

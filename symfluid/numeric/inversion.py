@@ -19,7 +19,7 @@ from sympy import Expr, Symbol
 from symfluid.exact.enclosures import Ball, Evaluator, real_ball, working_bits
 from symfluid.numeric.delays import DelayEvaluator, delay_of, delays_in, sums_of
 from symfluid.numeric.precision import agree, bits_for, correct_digits, midpoint, unknown
-from symfluid.work import require_within, settings
+from symfluid.work import require_within, settings, track
 
 _TICK_BITS = 400  # an irrational delay is placed to this many bits
 _MOST_TERMS = 300  # past this, splitting is used only where nothing else would be right
@@ -42,7 +42,7 @@ def _euler(
     averaged = math.ceil(1.7 * goal)
     plain, damping = averaged + extra, arb(goal) * arb(10).log() / 2
     total = arb(0)
-    for k in range(plain + averaged + 1):
+    for k in track(range(plain + averaged + 1), "inversion"):
         term = transform((shift + acb(damping, k * arb.pi()) / time).mid()).real
         if k > plain:
             term = term * _euler_weights(averaged)[k - plain - 1] / 2**averaged
@@ -131,7 +131,7 @@ class Inversion:
                 "ask for a smaller x or fewer digits, or simulate with model.sample",
             )
             total = arb(0)
-            for tick in ticks:
+            for tick in track(ticks, "delayed terms"):
                 at_kink = abs(clock.ticks(x) - tick) <= clock.slack
                 with working_bits(
                     bits_for((6 if at_kink else 2) * goal)

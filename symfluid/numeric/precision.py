@@ -14,7 +14,7 @@ from sympy import Expr
 from symfluid.errors import PrecisionError
 from symfluid.exact.enclosures import Ball, current_bits, widen, working_bits
 from symfluid.exact.values import read_count
-from symfluid.work import require_within
+from symfluid.work import require_within, track
 
 DEFAULT_DIGITS = 15
 BITS_PER_DIGIT = math.log2(10)
@@ -71,7 +71,7 @@ def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int =
     """Run ``compute`` at rising precision until its balls have ``digits``; else the last try."""
     extra, values = _SPARE_BITS, []
     reached = 0
-    for _ in range(doublings + 1):
+    for _ in track(iter(range(doublings + 1)), "precisions"):
         with working_bits(bits_for(digits) + extra):
             try:
                 values = [acb(value) for value in compute()]
@@ -96,7 +96,7 @@ def agree(approximations: Iterable[Ball], digits: int) -> Ball:
     with each refinement.
     """
     result, previous = unknown(), None
-    for value in approximations:
+    for value in track(approximations, "refinements"):
         value = acb(value)
         if previous is not None and value.is_finite():
             with working_bits(max(value.bits(), 64) + 64):

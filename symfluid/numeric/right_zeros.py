@@ -21,6 +21,7 @@ from symfluid.exact.fields import Functions, is_zero
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.numeric.mixed_polynomials import Expansions, MixedPolynomial
 from symfluid.numeric.polynomial_roots import roots_with_multiplicity
+from symfluid.work import track
 
 
 class Zero(NamedTuple):
@@ -115,7 +116,7 @@ class _Tracker:
         points, tolerance = list(start), arb(2) ** -bits
         fixed = [acb(0)] if self.origin and scale == 1 else []
         moving = set(range(len(points)))
-        for _ in range(sweeps):
+        for _ in track(iter(range(sweeps)), "root search"):
             for k in sorted(moving):
                 point = points[k]
                 value, slope = self._taylor(point, 2, scale)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from symfluid.errors import ModelError, shorten
 from symfluid.simulation.sizes import Array, Sampler, choose
-from symfluid.work import require_within
+from symfluid.work import Progress, require_within, track
 
 _LEAST_COPIES = 1000  # the warm-up is judged on at least this many
 _PATH_POINTS = 1000  # a curved path is drawn through at least this many
@@ -150,12 +151,15 @@ class Process:
         self._require_affordable(copies, until)
         rows = np.arange(len(copies.time))
         running = copies.take(rows)
-        while rows.size:
-            self.fire(running, self.step(running, until, rng), rng)
-            done = running.time >= until
-            if done.any():
-                copies.put(rows[done], running.take(done))
-                rows, running = rows[~done], running.take(~done)
+        with Progress("simulation", 100) as progress:
+            begin = float(copies.time[0])
+            while rows.size:
+                progress.reach(int(100 * (running.time[0] - begin) / (until - begin or 1)))
+                self.fire(running, self.step(running, until, rng), rng)
+                done = running.time >= until
+                if done.any():
+                    copies.put(rows[done], running.take(done))
+                    rows, running = rows[~done], running.take(~done)
 
     def at_time(self, count: int, time: float, level: Any, start: Any, seed: Any) -> Copies:
         rng = generator_from(seed)
@@ -182,7 +186,9 @@ class Process:
         one = self.begin(1, rng, level, start)
         self._require_affordable(one, horizon)
         points = [(0.0, one.level[0].copy(), one.state[0])]
-        while one.time[0] < horizon:
+        for _ in track(itertools.count(), "path"):
+            if one.time[0] >= horizon:
+                break
             reach = horizon / _PATH_POINTS if self.is_curved else np.min(self.next_corner(one))
             rows = self.step(one, min(horizon, one.time[0] + max(reach, 1e-13 * horizon)), rng)
             points.append((one.time[0], one.level[0].copy(), one.state[0]))
