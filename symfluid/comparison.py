@@ -87,7 +87,7 @@ class Comparison:
 def _interval(values: Any, z: float) -> tuple[float, float]:
     """For the mean, with Hall's (1992) transformation, which removes the effect of skewness."""
     count, mean, spread = len(values), float(values.mean()), float(values.std(ddof=1))
-    if spread <= 1e-9 * abs(mean):  # a constant, known up to what is left of the warm-up
+    if spread <= 1e-7 * abs(mean):  # a constant, known up to what is left of the warm-up
         return mean - 1e-6 * abs(mean), mean + 1e-6 * abs(mean)
     skew = float((((values - mean) / spread) ** 3).mean())
     z += (z**3 + z) / (4 * (count - 1))  # Student's quantile
@@ -108,9 +108,11 @@ def _wilson(hits: int, count: int, z: float) -> tuple[float, float]:
     )
 
 
-def _name(powers: tuple[int, ...], is_joint: bool) -> str:
+def _name(letter: str, powers: tuple[int, ...], is_joint: bool) -> str:
     factors = [
-        f"W{j if is_joint else ''}" + (f"^{k}" if k > 1 else "") for j, k in enumerate(powers) if k
+        f"{letter}{j if is_joint else ''}" + (f"^{k}" if k > 1 else "")
+        for j, k in enumerate(powers)
+        if k
     ]
     return f"E[{' '.join(factors)}]"
 
@@ -127,7 +129,7 @@ def table(law: Any, samples: Any, order: int, confidence: float) -> Comparison:
     law = law and law._replace(digits=None)  # the table shows more digits than may be asked for
     z, is_joint = NormalDist().inv_cdf((1 + confidence) / 2), samples.ndim == 2
     columns = samples.reshape(len(samples), -1)
-    size = columns.shape[1]
+    size, letter = columns.shape[1], "W" if law is None else law._letter
     wanted = [unit_powers(size, *[j] * k) for j in range(size) for k in range(1, order + 1)]
     wanted += [
         unit_powers(size, *pair) for pair in itertools.combinations(range(size), 2) if order > 1
@@ -139,7 +141,11 @@ def table(law: Any, samples: Any, order: int, confidence: float) -> Comparison:
         low, high = (None, None) if wild else _interval(values, z)
         rows.append(
             Row(
-                _name(powers, is_joint), _exact_moment(law, powers), float(values.mean()), low, high
+                _name(letter, powers, is_joint),
+                _exact_moment(law, powers),
+                float(values.mean()),
+                low,
+                high,
             )
         )
     for j, column in enumerate(columns.T):
@@ -149,7 +155,7 @@ def table(law: Any, samples: Any, order: int, confidence: float) -> Comparison:
             else (law[j] if is_joint else law)._atoms(sympy.S.Zero).get(0, sympy.S.Zero)
         )
         if (hits := int((column == 0).sum())) or exact not in (None, 0):
-            name = f"P(W{j if is_joint else ''} = 0)"
+            name = f"P({letter}{j if is_joint else ''} = 0)"
             rows.append(Row(name, exact, hits / len(column), *_wilson(hits, len(column), z)))
     return Comparison(tuple(rows), len(samples), confidence)
 

@@ -12,7 +12,14 @@ from sympy.logic.boolalg import Boolean
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.signs import Facts
-from symfluid.exact.values import entries, is_rounding_error, read_value, read_vector, rounding_unit
+from symfluid.exact.values import (
+    entries,
+    is_rounding_error,
+    is_sequence,
+    read_value,
+    read_vector,
+    rounding_unit,
+)
 
 States = tuple[Hashable, ...]
 T = TypeVar("T")
@@ -83,11 +90,33 @@ def by_label(
     return tuple(found[position] for position in range(len(states)))
 
 
+def index_of(value: Any) -> list[Hashable] | None:
+    """The row labels of a pandas object, unless they are just its positions."""
+    labels = list(value.index) if hasattr(value, "to_dict") else []
+    return None if labels == list(range(len(labels))) else labels
+
+
+def keyed(value: Any, states: States) -> Any:
+    """A pandas object as a mapping, if its labels can name these states; else ``value`` itself."""
+    if not hasattr(value, "to_dict"):
+        return value
+    labels, unnamed = list(value.index), states == tuple(range(len(states)))
+    if index_of(value) is None:
+        if unnamed or set(labels) != set(states):
+            return value
+    elif unnamed and not any(str(label).isdigit() for label in labels):
+        return value
+    if len(set(labels)) < len(labels):
+        raise ModelError(f"the index {shorten(labels)} repeats a label; give each state one row")
+    rows = entries(value, "")
+    return {
+        k: row[0] if is_sequence(row) and len(row) == 1 else row for k, row in zip(labels, rows)
+    }
+
+
 def per_state(value: Any, states: States, where: str) -> tuple[Expr, ...]:
     """One value for each state, from a scalar, a list or a mapping by label."""
-    if hasattr(value, "to_dict") and set(value.keys()) == set(states):  # a pandas Series
-        value = value.to_dict()
-    if isinstance(value, Mapping):
+    if isinstance(value := keyed(value, states), Mapping):
         return by_label(value, states, where, read_value)
     return read_vector(value, where, len(states), "state")
 
@@ -112,7 +141,7 @@ def read_start(start: Any, states: States, known: Iterable[Symbol]) -> tuple[Exp
     """The distribution that ``start`` stands for; ``None`` stays ``None``."""
     if start is None:
         return None
-    if isinstance(start, Mapping):
+    if isinstance(start := keyed(start, states), Mapping):
         weights = by_label(
             start, states, "start", lambda v, where: read_value(v, where, known), sympy.S.Zero
         )

@@ -149,3 +149,7 @@ def test_the_command_in_json(tmp_path, capsys):
     path.write_text('model = "mg1"\nrate = 0.5\nservice = 1\n')
     assert main(["check", str(path), "--cdf", "1", "exp(1/2)/2", "--format", "json"]) == 3
     assert json.loads(capsys.readouterr().out)[0]["holds"] is None
+
+
+def test_a_rough_value_is_shown_with_its_own_digits():
+    assert str(check("0.9", sympy.Float("0.6817", 4))).endswith("derived  0.6817")

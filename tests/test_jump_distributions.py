@@ -13,6 +13,7 @@ from symfluid import (
     JumpQueue,
     Mixture,
     Pareto,
+    PrecisionError,
     Transition,
     Uniform,
     UnsupportedError,
@@ -153,3 +154,36 @@ def test_the_wait_at_an_unreliable_server_integrates_to_its_mean():
     assert_digits(mpmath.quad(tail, [0, 10, mpmath.inf]), waiting.mean(), 12)
     nearly = classic.up_down_server(0.5, 1, HAIR, 3).waiting_time(15)
     assert_digits(nearly.cdf(2), erlangs_formula(2), 15)
+
+
+@pytest.mark.parametrize(
+    ("size", "least"), [(1, 1), (Uniform(2, 3), 2), (Mixture([0.5, 0.5], [3, Pareto(3, 2)]), 2)]
+)
+def test_a_state_entered_only_by_jumps_has_a_least_content(size, least):
+    moves = [Transition(0, 1, 1, size), Transition(1, 2, 3, 1), Transition(2, 0, 1)]
+    law = JumpQueue([-20, 0, 1], moves).stationary()
+    assert [law.given(i).support()[0] for i in range(3)] == [0, least, least + 1]
+    assert least <= law.given(1)._sample(2000, 1).min() < least + 0.1
+
+
+def test_a_limit_that_is_approached_too_slowly_is_not_guessed():
+    sizes = Mixture(["1/10", "9/10"], [Gamma("1e-7", 1), Exponential(2)])
+    with pytest.raises(PrecisionError):
+        classic.mg1(1, sizes).stationary(4).pdf(0)
+
+
+def test_the_density_at_zero_with_very_short_jumps():
+    sizes = Mixture(["1/10", "9/10"], [Gamma("1/2", 10**60), Gamma("1/2", 1)])
+    # The rate of arrivals times the chance of an empty queue, whatever the sizes.
+    assert_digits(classic.mg1(1, sizes).stationary(6).pdf(0), "0.55", 6)
+
+
+def test_just_below_an_irrational_kink():
+    size, rate = sympy.sqrt(2), sympy.S.Half
+    value = classic.mg1(rate, size).stationary().pdf(size - sympy.Rational(1, 10**120))
+    assert_digits(value, (1 - rate * size) * rate * sympy.exp(rate * size), 15)
+
+
+def test_rational_atoms_stay_exact_keys():
+    law = JumpQueue([-2, 0], [Transition(0, 1, 1, 1), Transition(1, 0, 3)]).stationary(10)
+    assert_digits(law.atoms()[1], law._replace(digits=None).atoms()[1], 10)

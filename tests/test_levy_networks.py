@@ -13,6 +13,7 @@ from symfluid import (
     Exponential,
     GammaProcess,
     GeneralSize,
+    InverseGaussianProcess,
     Mixture,
     ModelError,
     Pareto,
@@ -177,7 +178,7 @@ def test_the_busy_period_of_md1_is_borel(size):
 
 def test_a_low_class_with_fixed_jumps_has_atoms():
     W = PrioritySystem([CompoundPoisson(0.25, 1), CompoundPoisson(0.25, 1)], 1).stationary(20)[1]
-    assert_digits(W.cdf(1) - W.cdf(1 - HAIR), W.atoms(up_to=1)[sympy.Float(1, 20)], 17)
+    assert_digits(W.cdf(1) - W.cdf(1 - HAIR), W.atoms(up_to=1)[1], 17)
     assert_digits(W.cdf(0), W.cdf(HAIR), 20)
 
 
@@ -294,3 +295,25 @@ def test_the_undershoot_of_an_excursion():
 def test_broken_assumptions_are_named(action, error, message):
     with pytest.raises(error, match=message):
         action()
+
+
+def test_a_transform_is_finite_at_the_edge_of_an_inverse_gaussian_domain():
+    process = InverseGaussianProcess(1, 1)
+    assert (process.exponent("-1/2"), process.exponent("-0.51")) == (1, sympy.oo)
+    assert TandemNetwork([process], [4]).stationary()[0].laplace("-1/2") == sympy.Rational(3, 2)
+
+
+def test_no_covariance_with_an_infinite_mean():
+    inputs = [CompoundPoisson(1, Exponential(1)), CompoundPoisson(1, Pareto("3/2", "1/4"))]
+    cov = PrioritySystem(inputs, 3).stationary().cov()
+    assert cov[0, 0].is_Rational and cov[0, 1] is sympy.nan and cov[1, 1] == sympy.oo
+
+
+def test_the_busy_period_of_fixed_jobs_is_a_length_biased_borel_law():
+    law, load = TandemNetwork([CompoundPoisson("1/2", 1)], [1]).busy_period(0), sympy.S.Half
+    borel = [
+        sympy.exp(-load * n) * (load * n) ** (n - 1) / sympy.factorial(n) for n in range(1, 101)
+    ]
+    expected = 1 - load + load * (1 - load) * sum(n * p for n, p in enumerate(borel, 1))
+    assert_digits(law.cdf(100), expected, 30)
+    assert law.pdf("3/2") == 0

@@ -252,7 +252,7 @@ def test_a_marginal_under_state_dependent_release():
 
 
 def test_too_many_digits_are_refused():
-    with pytest.raises(PrecisionError, match="ask for digits="):
+    with pytest.raises(PrecisionError, match="the law with digits=4"):
         L1.transient("1/4", digits=12).cdf(0.2)
 
 
@@ -299,3 +299,76 @@ def test_ruin_probabilities_solve_their_equations():
 
 def test_the_risk_file():
     assert load("examples/risk.toml").chain.states == ("calm", "crisis")
+
+
+TWO = [[-1, 1], [2, -2]]
+
+
+@pytest.mark.parametrize(
+    ("release", "sigma", "time", "x"), [(1, 2, 2, "1/100"), (0, 1, 10, "1/100")]
+)
+def test_wide_noise_without_inflow_is_lognormal(release, sigma, time, x):
+    law = LinearQueue([[0]], 0, release, sigma).transient(time, level=1, digits=4)
+    centre = -(release + sigma**2 / 2) * time
+    assert_digits(law.cdf(x), mpmath.ncdf(mpmath.log(mpmath.mpf(x)), centre, sigma * time**0.5), 4)
+
+
+def test_a_noisy_queue_with_an_idle_state_reaches_its_stationary_law():
+    queue = LinearQueue(TWO, [0, 1], 1, 1)
+    late, long_run = queue.transient(12, digits=3), queue.stationary(6)
+    assert_digits(late.cdf("1/5"), long_run.cdf("1/5"), 3)
+    assert_digits(late.laplace(1), long_run.laplace(1), 3)
+
+
+def test_a_content_that_can_grow_exponentially_against_simulation():
+    law = LinearQueue(TWO, [1, 1], [-1, 3]).transient(20, digits=2)
+    assert abs(law.cdf(2) - (law._sample(40_000, 1) <= 2).mean()) < 0.01
+
+
+@pytest.mark.parametrize("power", [-200, 400])
+def test_scales_beyond_double_precision_are_refused(power):
+    unit = sympy.Integer(10) ** power
+    with pytest.raises(UnsupportedError, match="other units"):
+        LinearQueue(TWO, [0, unit], 1).transient(1).cdf(unit * 3 / 10)
+
+
+def test_densities_at_the_levels():
+    law = L1.stationary()
+    assert (law.pdf(0), law.given(1).pdf(1)) == (0, sympy.oo)
+    # Near 0 the density goes as x^(rate of leaving/release - 1).
+    assert_digits(law.pdf("2e-9") / law.pdf("1e-9"), 4, 6)
+
+
+def test_noise_makes_the_transform_infinite_only_where_it_acts():
+    queue = LinearQueue([[-1, 1], [0, 0]], 1, 1, [0, 1]).transient(1, start=0)
+    assert queue.laplace(-1) == sympy.oo
+    assert queue.given(0).laplace(-1) == sympy.exp(1 - sympy.exp(-1))
+    with pytest.raises(UnsupportedError, match="finite"):
+        LinearQueue([[-1, 1], [0, 0]], [0, 1], 1, [1, 0]).transient(1, start=0).laplace(-1)
+
+
+def test_a_symbolic_argument_that_is_surely_too_far_left():
+    assert LinearQueue(TWO, [1, 0], [0, 1]).stationary().laplace("-s - 2") == sympy.oo
+    assert LinearQueue([[0]], 1, 1, 1).stationary().laplace("-s") == sympy.oo
+
+
+def test_a_ruin_formula_holds_beyond_the_support():
+    risk = RiskProcess(TWO, [0, 1], "rho")
+    formula, rho = risk.ruin_probability(2), symbols("rho")
+    assert formula.subs(rho, 1).evalf() == 0
+    quarter = sympy.Rational(1, 4)
+    assert_digits(formula.subs(rho, quarter), risk.subs(rho=quarter).ruin_probability(2), 15)
+
+
+def test_sympy_does_not_integrate_through_a_sum_over_roots():
+    t = symbols("t")
+    total = sympy.integrate(L1.transient(t).mean(), (t, 0, 1))
+    generator = mpmath.matrix(C.generator.tolist())
+    pi = [mpmath.mpf(p.p) / p.q for p in C.stationary()]
+    block = mpmath.zeros(5)  # a constant, the mean in each state, and the integral of their sum
+    for i, (inflow, release) in enumerate(zip([0, 2, 5], [1, 2, 3])):
+        block[0, i + 1], block[i + 1, 4] = pi[i] * inflow, 1
+        for j in range(3):
+            block[i + 1, j + 1] = generator[i, j] - release * (i == j)
+    assert not total.free_symbols
+    assert_digits(total.evalf(8), mpmath.expm(block)[0, 4], 7)

@@ -1,6 +1,7 @@
 import itertools
 
 import mpmath
+import pandas
 import pytest
 import sympy
 from hypothesis import given, settings
@@ -9,7 +10,15 @@ from sympy import Matrix, Rational, diag, eye
 from sympy import kronecker_product as kron
 from sympy.polys.matrices import DomainMatrix
 
-from symfluid import LinearNetwork, ModelError, UnstableError, UnsupportedError, symbols
+from symfluid import (
+    LinearNetwork,
+    LinearQueue,
+    MarkovChain,
+    ModelError,
+    UnstableError,
+    UnsupportedError,
+    symbols,
+)
 
 mu, p, t = symbols("mu p t")
 
@@ -156,3 +165,27 @@ def test_bad_questions():
         NETWORK.stationary()[2]
     with pytest.raises(ModelError, match="powers has 1 entries"):
         NETWORK.stationary().moment([1])
+
+
+def test_pandas_labels_are_followed():
+    chain = MarkovChain([[-1, 1], [2, -2]], states=["off", "on"])
+    line, order = [[0, 1], [0, 0]], ["on", "off"]
+    expected = LinearNetwork(chain, [[0, 0], [1, 0]], [[1, 1], [5, 5]], line)
+    inflow = pandas.DataFrame([[1, 0], [0, 0]], index=order)
+    routing = pandas.DataFrame([[1, 0], [0, 0]], index=["a", "b"], columns=["b", "a"])
+    for release in (pandas.Series([5, 1], order), pandas.DataFrame([[5, 5], [1, 1]], order)):
+        assert LinearNetwork(chain, inflow, release, routing) == expected
+    by_station = pandas.Series([5, 1], ["a", "b"])
+    assert LinearNetwork(chain, inflow, by_station, line).release == (5, 1)
+    queue = LinearQueue(chain, pandas.DataFrame({"rate": [1, 0]}, index=order), 1)
+    assert queue.inflow == (0, 1)
+    assert queue.transient(1, start=pandas.Series([1, 0], order)) == queue.transient(1, start="on")
+    with pytest.raises(ModelError, match="no state 'ON'"):
+        LinearQueue(chain, pandas.Series({"ON": 1, "OFF": 0}), 1)
+
+
+def test_shares_in_symbols_must_not_close_a_loop():
+    x, y = symbols("x y")
+    loop = LinearNetwork(C, [[1, 0]] * 3, 1, [[0, x], [y, 0]])
+    conditions = loop.stationary().conditions()
+    assert not conditions.subs({x: 1, y: 1}) and conditions.subs({x: 1, y: sympy.S.Half})

@@ -165,3 +165,9 @@ def test_the_command_shows_the_table(capsys):
     assert main(["solve", "examples/tandem.toml", "--simulate", "500", "--format", "json"]) == 0
     row = json.loads(capsys.readouterr().out)["simulation"]["rows"][0]
     assert row["exact"] == "1/3" and row["low"] < row["simulated"] < row["high"]
+
+
+@pytest.mark.parametrize(("inflow", "release"), [([1, 0], [0, 1000]), ([1, 2], [1, 2])])
+def test_rounding_does_not_look_like_a_disagreement(inflow, release):
+    table = compare(LinearQueue([[-1, 1], [2, -2]], inflow, release), 2000, 1, 0.999)
+    assert [row.covers for row in table] == [True, True]

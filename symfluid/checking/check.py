@@ -151,11 +151,20 @@ def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
     answer = _read(derived, "derived", known, functions)
     printed, verified = _printed(claimed), _verified(derived)
     if printed is not None and not answer.free_symbols and answer != sympy.oo:
-        return _check_decimal(*printed, answer, verified)
+        return _with_floats(_check_decimal(*printed, answer, verified), claimed, derived)
     claim = _read(claimed, "claimed", [*known, *answer.free_symbols], functions)
     condition = _read_conditions(conditions, [*claim.free_symbols, *answer.free_symbols])
     rough = min((d for d in (verified, _verified(claimed)) if d is not None), default=None)
-    return _check_formula(claim, answer, condition, rough)
+    verdict = _check_formula(claim, answer, condition, rough)
+    return _with_floats(verdict, claimed, derived)
+
+
+def _with_floats(verdict: Verdict, *given: Any) -> Verdict:
+    """The verdict showing each ``Float`` as it came, and not as a fraction with more digits."""
+    if verdict.values is None:
+        return verdict
+    claim, answer = (old if _verified(x) is None else x for old, x in zip(verdict.values, given))
+    return replace(verdict, values=(claim, answer))
 
 
 def _verified(value: Any) -> int | None:
@@ -250,7 +259,7 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
         point = next(candidates, {})
         return Verdict(
             False,
-            "only one of the two is infinite",
+            "they are not the same infinity, or only one is infinite",
             point,
             (claim.xreplace(point), answer.xreplace(point)),
         )

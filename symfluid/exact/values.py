@@ -95,6 +95,8 @@ def _read_expression(value: Expr, where: str, real: bool) -> Expr:
         return value
     if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         raise _not_finite(value, where)
+    if value.has(sympy.Indexed):
+        raise ModelError(f"{where}: {value} is indexed; use plain symbols, as in symbols('m_0:3')")
     value = value.xreplace({part: _from_sympy_float(part) for part in value.atoms(sympy.Float)})
     if real and (value.has(sympy.I) or value.is_real is False):
         raise ModelError(f"{where}: {value} is not real; give a real value")
@@ -170,6 +172,8 @@ def read_square_matrix(value: Any, where: str, size: int | None = None) -> Immut
             value.rows,
             {k: read_value(x, f"{where}[{k[0]}][{k[1]}]") for k, x in value.todok().items()},
         )
+    if hasattr(value, "to_dict") and set(getattr(value, "columns", ())) == set(value.index):
+        value = value[list(value.index)]  # a pandas frame: its columns in the order of its rows
     rows = [entries(row, f"{where}[{i}]") for i, row in enumerate(entries(value, where))]
     if not rows:
         raise ModelError(f"{where} is empty; give a square matrix as a list of rows")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -71,8 +71,22 @@ class _JumpLaw(InvertedLaw):
             max([2 * self._solution.radius, *(size._undelayed_growth() for size in self._sizes)])
         )
 
-    def _support(self) -> tuple[Expr, Expr]:
-        return sympy.S.Zero, sympy.S.Zero if self._solution.never_fills else sympy.oo
+    def _least_content(self, states: Iterable[int]) -> Expr:
+        """The least that the jumps add on the way from a draining state to one of these."""
+        solution = self._solution
+        least = dict.fromkeys(solution.draining, sympy.S.Zero)
+        waiting = list(least)
+        for source in waiting:
+            for move in solution.moves:
+                if move.source == source and least.get(move.target) != 0:
+                    arrival = least[source] + (0 if move.size is None else move.size._least())
+                    best = sympy.Min(least.get(move.target, sympy.oo), arrival)
+                    if best != least.get(move.target) and waiting.count(move.target) < len(
+                        solution.pi
+                    ):
+                        least[move.target] = best
+                        waiting.append(move.target)
+        return sympy.Min(*(least[i] for i in states))
 
     def _content_decay(self) -> Expr:
         return self.model._memo("decay rate", lambda: exact_decay_rate(self._solution))
@@ -144,6 +158,11 @@ class JumpLaw(_JumpLaw):
     def _transform(self) -> Expr:
         return self._solution.transform(self._states) / self._mass
 
+    def _support(self) -> tuple[Expr, Expr]:
+        if self._solution.never_fills:
+            return sympy.S.Zero, sympy.S.Zero
+        return self._memo("least", lambda: self._least_content(self._states)), sympy.oo
+
     def _vanishing_order(self, s: Expr) -> int:
         if getattr(s, "is_deferred", False):
             return self._solution.exact_roots.count(s)
@@ -194,9 +213,9 @@ class WaitingLaw(_JumpLaw):
         interrupted = len(speeds) == 1 and len(solution.resting) == len(solution.pi) - 1
         if solution.never_fills or not self._arrivals or not (steady or interrupted):
             raise UnsupportedError(
-                "a waiting time needs jumps, and a server with one speed: the same negative drift "
-                "in all states, or a negative drift in one state and zero in the others; "
-                "stationary().given(state) is the work found by an arrival in that state"
+                "a waiting time needs jumps above 0, and a server with one speed: the same "
+                "negative drift in all states, or a negative drift in one state and zero in "
+                "the others; stationary().given(state) is the work an arrival finds in that state"
             )
 
     @cached_property
@@ -278,9 +297,16 @@ class WaitingLaw(_JumpLaw):
             return True
         return self._beyond_decay(self._server[0].xreplace({S: s}))
 
+    @property
+    def _speed(self) -> Expr:
+        return -self._solution.drift[self._solution.draining[0]]
+
+    def _support(self) -> tuple[Expr, Expr]:
+        least = self._memo("least", lambda: self._least_content(self._weights))
+        return least / self._speed, sympy.oo
+
     def _inversion(self, kind: str, expr: Expr) -> Inversion:
-        speed = -self._solution.drift[self._solution.draining[0]]
-        return Inversion(expr, S, kind == "pdf", self._growth() * float(speed))
+        return Inversion(expr, S, kind == "pdf", self._growth() * float(self._speed))
 
     def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
         solution = self._solution

@@ -26,7 +26,15 @@ from symfluid.laws.plots import draw_roots
 from symfluid.laws.sizes import Size, read_size, require_finite_mean
 from symfluid.numeric.precision import enclose, enclose_all, read_digits, to_float
 from symfluid.simulation.models import Simulated
-from symfluid.states import States, find_state, labels_in, per_state, read_label, read_states
+from symfluid.states import (
+    States,
+    find_state,
+    index_of,
+    labels_in,
+    per_state,
+    read_label,
+    read_states,
+)
 
 
 class Transition(Parametric):
@@ -69,8 +77,8 @@ def _read_transition(item: Any, where: str) -> Transition:
 
 
 def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
-    if isinstance(drift, Mapping):
-        return read_states(list(drift))
+    if isinstance(drift, Mapping) or index_of(drift):
+        return read_states(index_of(drift) or list(drift))
     if is_sequence(drift):
         return read_states(None, len(flat_entries(drift, "drift")))
     return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
@@ -236,7 +244,10 @@ class JumpQueue(Simulated):
 
     def _root_ball(self, index: int, digits: int) -> Ball:
         if index >= self._solution.roots.count:
-            raise ModelError("at these values a drift has changed sign; solve the model again")
+            raise ModelError(
+                "at these values a drift has changed sign, or a state is never entered; "
+                "substitute in the model, and solve it again"
+            )
         return enclose(lambda: self._solution.roots.balls()[index], digits)
 
     def _boundary_ball(self, state: int, digits: int) -> Ball:

@@ -67,7 +67,8 @@ class InvertedLaw(Law):
     def _closed(self, kind: str, *point: Expr) -> Expr | None:
         (x,) = point
         if kind == "laplace":
-            if x.is_number and sympy.re(x).is_negative and self._transform_diverges(sympy.re(x)):
+            decidable = x.is_number or not self._symbols
+            if decidable and sympy.re(x).is_negative and self._transform_diverges(sympy.re(x)):
                 return infinite_transform(x)
             return self._transform_at(x)
         if self._tail is None:

@@ -67,10 +67,14 @@ class JointLaw(BaseLaw):
         return ImmutableMatrix([self._raw_moment(self._unit(j)) for j in range(len(self))])
 
     def cov(self) -> ImmutableMatrix:
-        """The covariance matrix."""
-        return self._symmetric(
-            lambda i, j: self._combine([self._unit(i, j)], lambda m: self._covariance(m, i, j))
-        )
+        """The covariance matrix; ``nan`` between two stations if one has an infinite mean."""
+
+        def entry(i: int, j: int) -> Expr:
+            if i != j and (self._diverges(self._unit(i)) or self._diverges(self._unit(j))):
+                return sympy.nan
+            return self._combine([self._unit(i, j)], lambda m: self._covariance(m, i, j))
+
+        return self._symmetric(entry)
 
     def corr(self) -> ImmutableMatrix:
         """The correlation matrix."""

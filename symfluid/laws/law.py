@@ -98,7 +98,7 @@ class Law(BaseLaw):
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)
         return {
-            finish(x, self.digits): finish(mass, self.digits)
+            x if x.is_Rational else finish(x, self.digits): finish(mass, self.digits)
             for x, mass in self._atoms(up_to).items()
             if up_to is None or self._known.require_sign(up_to - x, "up_to minus an atom") >= 0
         }

@@ -54,6 +54,11 @@ class BaseLaw(Description):
     model: Any
     digits: int | None
 
+    @property
+    def _letter(self) -> str:
+        """W for a content or a wait, and T for the age or the length of a period."""
+        return "W"
+
     def given(self, state: Any) -> Self:
         """The law given that the environment is in ``state`` at the moment of observation.
 

@@ -48,6 +48,8 @@ def _mass_at(law: Any, level: Expr) -> Expr:
 
 
 def _closed_quantile(law: Any, p: Expr, low: Expr, high: Expr) -> Expr | None:
+    if p.is_number and not 0 <= p <= 1:
+        raise ModelError(f"p: {p} is not a probability; give a value from 0 to 1")
     if p in (0, 1):
         law._require_sharp_support()
         return high if p == 1 else low
@@ -122,6 +124,10 @@ class LawFunction(Recipe):
     kind: str
     size: int
     is_costly = True
+
+    @property
+    def is_analytic(self) -> bool:
+        return self.kind == "laplace"
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
         point = tuple(read_value(x, "the argument", real=False) for x in arguments[: self.size])

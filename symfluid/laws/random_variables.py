@@ -37,7 +37,7 @@ class InverseGaussian(Size):
         return self.average**order * sympy.Add(*terms)
 
     def _converges(self, s: Expr, facts: Facts) -> Boolean:
-        return facts.positive(self.shape + 2 * self.average**2 * s)
+        return ~facts.positive(-self.shape - 2 * self.average**2 * s)
 
 
 class Geometric(Size):
@@ -71,6 +71,9 @@ class Geometric(Size):
 
     def _zero_mass(self) -> Expr:
         return sympy.S.Zero
+
+    def _least(self) -> Expr:
+        return self.step
 
 
 # The size of c times the variable, by the name of its distribution.

@@ -92,6 +92,10 @@ class Size(Parametric):
         """The size as a mixture of sizes that are not mixtures."""
         return [(sympy.S.One, self)]
 
+    def _least(self) -> Expr:
+        """The lower end of the support."""
+        return sympy.S.Zero
+
     def _has_heavy_tail(self) -> bool:
         return False
 
@@ -161,6 +165,9 @@ class Deterministic(Size):
     def _atoms(self) -> dict[Expr, Expr]:
         return {self.size: sympy.S.One}
 
+    def _least(self) -> Expr:
+        return self.size
+
 
 class Uniform(Size):
     """The uniform distribution from ``low`` to ``high``."""
@@ -187,6 +194,9 @@ class Uniform(Size):
     def _undelayed_growth(self) -> Expr:
         return 1 / self.high if self.low == 0 else sympy.S.Zero
 
+    def _least(self) -> Expr:
+        return self.low
+
 
 class Pareto(Size):
     """P(Y > y) = (scale / y)^shape for y ≥ scale, as in ``scipy.stats.pareto``."""
@@ -205,6 +215,9 @@ class Pareto(Size):
 
     def _has_moment(self, order: int, facts: Facts) -> Boolean:
         return facts.positive(self.shape - order)
+
+    def _least(self) -> Expr:
+        return self.scale
 
     def _converges(self, s: Expr, facts: Facts) -> Boolean:
         return sympy.false
@@ -275,6 +288,9 @@ class Mixture(_Composite):
     def _zero_mass(self) -> Expr:
         return sympy.Add(*(weight * size._zero_mass() for weight, size in self._components()))
 
+    def _least(self) -> Expr:
+        return sympy.Min(*(size._least() for size in self._members))
+
     def _atoms(self) -> dict[Expr, Expr]:
         return collect(
             (x, w * p) for w, size in self._components() for x, p in size._atoms().items()
@@ -310,6 +326,9 @@ class Batch(_Composite):
 
     def _zero_mass(self) -> Expr:
         return self.size._zero_mass() ** self.count
+
+    def _least(self) -> Expr:
+        return self.count * self.size._least()
 
     def _atoms(self) -> dict[Expr, Expr]:
         first, rest = self.size._atoms(), self._rest._atoms()

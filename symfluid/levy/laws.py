@@ -18,6 +18,7 @@ from symfluid.laws.inverted import InvertedLaw, S
 from symfluid.laws.joint import JointLaw, Powers
 from symfluid.laws.law import Law
 from symfluid.laws.moments import BaseLaw
+from symfluid.laws.sizes import Deterministic
 from symfluid.levy.calculus import moment_of
 from symfluid.levy.quantities import BusyPeriod, Contents, Quantity
 from symfluid.numeric.inversion import Inversion
@@ -41,6 +42,10 @@ class _LevyLaw(BaseLaw):
 
     def _powers(self, order: Any) -> Powers:
         return tuple(order)
+
+    @property
+    def _letter(self) -> str:
+        return "W" if isinstance(self._quantity, Contents) else "T"
 
     def _sample_all(self, count: int, seed: Any) -> Any:
         return self._quantity.sample(self.model._sample_size(count), seed)
@@ -120,6 +125,24 @@ class BusyPeriodLaw(LevyLaw):
     """
 
     _quantity: BusyPeriod
+
+    def _closed(self, kind: str, *point: Expr) -> Expr | None:
+        if kind == "laplace" or not self._is_discrete or not point[0].is_number:
+            return super()._closed(kind, *point)
+        if kind == "pdf":
+            return sympy.S.Zero
+        below = sympy.Add(*self._atoms(point[0]).values())
+        return below if kind == "cdf" else 1 - below
+
+    @property
+    def _is_discrete(self) -> bool:
+        """Whether all jumps have a few fixed sizes, so that the atoms make up the whole law."""
+        process = self._quantity.line(0)[-1].process
+        return not (self._symbols or process._variance != 0 or process._has_small_jumps) and all(
+            isinstance(size, Deterministic)
+            for part in process._jumps
+            for _, size in part.size._components()
+        )
 
     def age_and_remainder(self) -> JointLaw:
         """The joint law of the part that has passed, ``[0]``, and the part to come, ``[1]``."""

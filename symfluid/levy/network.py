@@ -200,7 +200,8 @@ class LevyNetwork(Simulated):
         inflow = tidy(self._rates[j] - self._stages[j].margin)
         return (
             f"station {j} has load {tidy(inflow / self._rates[j])}: fluid reaches it at the mean "
-            f"rate {inflow}, and it drains at {self._rates[j]} (assumption T4, or P3); raise that"
+            f"rate {inflow}, and it drains at {self._rates[j]}; the load must be below 1 "
+            "(assumption T4, or P3), so raise the rate at which it drains"
         )
 
     def _theory_facts(self, ages: bool) -> Facts:

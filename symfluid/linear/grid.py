@@ -32,6 +32,7 @@ class Motion:
     flow: Callable[[float, float], tuple[Array, Array]]
     variance: Array
     groups: Sequence[Sequence[int]]
+    is_multiplicative: bool  # the content ranges over many orders of magnitude
 
 
 def _exponential(matrix: Array) -> Array:
@@ -55,14 +56,13 @@ def _cubic(values: Array, position: Array) -> Array:
 
 
 class Grid:
-    """Equally spaced in x, or in log x under volatility; it moves with the distribution."""
+    """Equally spaced in x or in log x; it moves with the distribution."""
 
     def __init__(self, low: float, high: float, size: int, logarithmic: bool) -> None:
         self.logarithmic = logarithmic
-        high = max(high, low * (1 + 1e-12) + 1e-100)
-        low, high = (
-            (math.log(max(low, high * _NEGLIGIBLE)), math.log(high)) if logarithmic else (low, high)
-        )
+        high = max(high, low * (1 + 1e-12) + 1e-200)
+        if logarithmic:
+            low, high = math.log(max(low, 1e-280)), math.log(min(high, 1e280))
         self.step = (high - low) / (size - 1 - 2 * _SPARE_CELLS)
         self.origin = low - _SPARE_CELLS * self.step
         coordinates = self.origin + self.step * np.arange(size)
@@ -107,10 +107,13 @@ class Grid:
 
     def blur(self, values: Array, variance: float) -> Array:
         """Multiply the content by lognormal noise with a log of mean 0."""
-        frequencies = 2 * np.pi * np.fft.rfftfreq(len(values), self.step)
-        spectrum = np.fft.rfft(np.diff(values, prepend=values[0]))
-        spread = np.fft.irfft(spectrum * np.exp(-variance * frequencies**2 / 2), len(values))
-        return np.asarray(values[0] + np.cumsum(spread))
+        size = len(values)  # padded on both sides, so that no mass wraps round to the other end
+        frequencies = 2 * np.pi * np.fft.rfftfreq(2 * size, self.step)
+        spectrum = np.fft.rfft(np.pad(np.diff(values, prepend=values[0]), size // 2))
+        spread = np.fft.irfft(spectrum * np.exp(-variance * frequencies**2 / 2))
+        blurred = values[0] + np.cumsum(spread)[size // 2 :][:size]
+        blurred[-1] = values[-1]
+        return np.asarray(blurred)
 
 
 class GridSolution:
@@ -118,14 +121,16 @@ class GridSolution:
 
     def __init__(self, motion: Motion, times: Sequence[float], size: int, window: float) -> None:
         self.window = window
-        self.motion, self.size, self.volatile = motion, size, bool(motion.variance.any())
+        self.motion, self.size, self.logarithmic = motion, size, motion.is_multiplicative
         count = len(motion.start)
         self.members = np.array(
             [[i in group for i in range(count)] for group in motion.groups], dtype=float
         ).reshape(-1, count)
         self.masses = motion.start * self.members
         self.positions = np.full(len(motion.groups), motion.level)
-        self.low = self.high = motion.level
+        # A logarithmic grid cannot reach 0, and this stands for it.
+        self.floor = 1e-9 * motion.flow(times[0], times[1])[1].max() if self.logarithmic else 0.0
+        self.low = self.high = motion.level or self.floor
         self.grid = self._grid(times[1] - times[0])
         loose = motion.start - self.masses.sum(axis=0)
         self.continuous = np.outer(loose, self.grid.ramp(motion.level, motion.level))
@@ -133,7 +138,7 @@ class GridSolution:
             self._step(begin, end)
 
     def _grid(self, duration: float) -> Grid:
-        if not self.volatile:
+        if not self.logarithmic:
             return Grid(self.low, self.high, self.size, False)
         margin = math.exp(8 * math.sqrt(self.motion.variance.max() * duration))
         return Grid(self.low / margin, self.high * margin, self.size, True)
@@ -163,7 +168,7 @@ class GridSolution:
         leaders = [group[0] for group in motion.groups]
         self.positions, between = (a[leaders] * before + b[leaders] for a, b in flows[:2])
         noisy = motion.variance > 0
-        if self.volatile:
+        if self.logarithmic:
             # Mass that leaves an atom for a noisy state should get half the step's noise. So half
             # of it enters now, to be mixed again on the way, and half at the end.
             entering = (early + late) * noisy / 2
@@ -221,11 +226,10 @@ class GridSolution:
 
     def _move_with_noise(self, begin: float, end: float) -> None:
         total = self.continuous.sum(axis=0)
-        held = self.grid.x[(total > _NEGLIGIBLE) & (total[-1] - total > _NEGLIGIBLE)]
-        alive = self.positions[self.masses.sum(axis=1) > _NEGLIGIBLE]
+        held = self.grid.x[(total - total[0] > _NEGLIGIBLE) & (total[-1] - total > _NEGLIGIBLE)]
+        alive = [x or self.floor for x in self.positions[self.masses.sum(axis=1) > _NEGLIGIBLE]]
         if len(held) > 16:
-            self.low = 0.0 if total[0] > _NEGLIGIBLE else float(held[0])
-            self.high = float(held[-1])
+            self.low, self.high = float(held[0]), float(held[-1])
         self.low, self.high = min([self.low, *alive]), max([self.high, *alive])
         middle = (begin + end) / 2
         self._drift(begin, middle, end - begin)
@@ -243,9 +247,17 @@ class GridSolution:
         below = float(grid.read(row, np.array([x]))[0])
         return below if kind == "cdf" else float(row[-1]) - below
 
+    def unresolved(self, x: float) -> float:
+        """The mass near x that the grid cannot place: below its end, or crowded into few cells."""
+        total, grid = self.continuous.sum(axis=0), self.grid
+        cell = int(np.searchsorted(grid.x, x))
+        crowded = float(np.ptp(total[max(cell - 3, 0) : cell + 3]))
+        below = float(abs(total[0])) if self.logarithmic and cell < _SPARE_CELLS else 0.0
+        return below + (crowded if crowded > 0.05 else 0.0)
+
     def _density(self, row: Array, x: float) -> float:
         """The slope of a fit over a few steps' travel, kept off the atoms, where it may jump."""
-        reach = self.window * (x if self.volatile else self.high - self.low)
+        reach = self.window * (x if self.logarithmic else self.high - self.low)
         margin, atoms = reach / 8, self.positions[self.masses.sum(axis=1) > 1e-7]
         left = max([self.low, *atoms[atoms <= x * (1 + 1e-13)]]) + margin
         right = min([self.high, *atoms[atoms > x * (1 + 1e-13)]]) - margin

@@ -12,6 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 from sympy import Expr
 
+from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import Ball, real_ball, working_bits
 from symfluid.linear.atoms import calm_groups
 from symfluid.linear.dynamics import Dynamics, Vector
@@ -39,6 +40,12 @@ class GridDistribution:
         self, dynamics: Dynamics, start: Vector, level: Vector, time: Expr | None, station: int
     ) -> None:
         self.dynamics, self.is_stationary = dynamics, time is None
+        for value in (*dynamics.entries(), *level, time or 0):
+            if value != 0 and not 1e-50 < abs(value) < 1e50:
+                raise UnsupportedError(
+                    "this distribution is computed in double precision, which needs all rates, "
+                    "levels and times between 1e-50 and 1e50; choose other units"
+                )
         generator = np.array(
             [_floats([row.get(j, 0) for j in dynamics.states]) for row in dynamics.rates]
         )
@@ -51,7 +58,9 @@ class GridDistribution:
         else:
             self.horizon, first, flow = self._network_flow(_floats(start), level, time, station)
         groups = calm_groups(dynamics, level, station)
-        self.motion = Motion(generator, _floats(start), first, flow, variance, groups)
+        growth = -min(float(drain[station][station]) for drain in dynamics.drain) * self.horizon
+        spreads = bool(variance.any()) or growth > 4
+        self.motion = Motion(generator, _floats(start), first, flow, variance, groups, spreads)
         self._solutions: list[GridSolution] = []
 
     def _queue_flow(self, variance: Array) -> Callable[[float, float], tuple[Array, Array]]:
@@ -139,7 +148,9 @@ class GridDistribution:
                 ]
             yield self._solutions[refinement]
 
-    def _verified(self, read: Callable[[GridSolution], complex], noise: float, digits: int) -> Ball:
+    def _verified(
+        self, read: Callable[[GridSolution], complex], level: float | None, digits: int
+    ) -> Ball:
         def extrapolations() -> Iterator[Ball]:
             values: list[complex] = []
             better: list[complex] = []
@@ -153,7 +164,8 @@ class GridDistribution:
                         if len(better) > 2
                         else abs(values[-1] - values[-2])
                     )
-                    yield float_ball(better[-1], noise + earlier / 8)
+                    doubt = 0 if level is None else solution.unresolved(level)
+                    yield float_ball(better[-1], _ROUNDING + doubt + earlier / 8)
 
         return agree(extrapolations(), digits if digits <= _HIGHEST_GOAL else _DEFAULT_GOAL)
 
@@ -168,9 +180,7 @@ class GridDistribution:
                 found += solution.masses[counted][:, list(states)].sum()
             return found
 
-        return self._verified(read, _ROUNDING, digits)
+        return self._verified(read, level, digits)
 
     def transform(self, s: Expr, states: Sequence[int], digits: int) -> Ball:
-        return self._verified(
-            lambda solution: solution.transform(complex(s), states), _ROUNDING, digits
-        )
+        return self._verified(lambda solution: solution.transform(complex(s), states), None, digits)

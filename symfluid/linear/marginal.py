@@ -127,9 +127,8 @@ class Marginal:
         if mixture is not None:
             parts = [weight * shape.inside(kind, x, observation.facts) for weight, shape in mixture]
             return sympy.oo if any(part.has(sympy.zoo) for part in parts) else sympy.Add(*parts)
-        whole = observation.state is None and not observation._symbols
-        if kind == "pdf" and whole and x.is_number and self.stationary.density_is_infinite(x):
-            return sympy.oo
+        if kind == "pdf" and x.is_number and not observation._symbols:
+            return self.stationary.extreme_density(x, observation.ends)
         return None
 
     def _in_atoms(self, kind: str, x: Expr) -> Expr:

@@ -23,7 +23,7 @@ from symfluid.linear.steps import MomentSystem, moment_system
 from symfluid.numeric.precision import read_digits
 from symfluid.routing import check_routing, read_routing
 from symfluid.simulation.models import Simulated
-from symfluid.states import States, by_label, read_start
+from symfluid.states import States, by_label, index_of, keyed, read_start
 
 T = TypeVar("T")
 
@@ -37,6 +37,8 @@ def _by_state(
     value: Any, states: States, where: str, depth: int, read: Callable[[Any, str], T]
 ) -> tuple[T, ...]:
     """One item per state, where ``value`` is one item of ``depth`` levels or one for each state."""
+    if _depth(value) > depth or (depth == 1 and set(index_of(value) or ()) & set(states)):
+        value = keyed(value, states)
     if isinstance(value, Mapping):
         return by_label(value, states, where, read)
     if _depth(value) <= depth:
@@ -98,6 +100,8 @@ class LinearNetwork(Simulated):
         def read_row(value: Any, where: str) -> Vector:
             return tuple(map(tidy, read_vector(value, where, size, "station")))
 
+        if size == 1 or set(index_of(inflow) or ()) & set(states):
+            inflow = keyed(inflow, states)
         if _depth(inflow) == 1 and len(states) > 1:
             if size == 1:
                 inflow = [[rate] for rate in entries(inflow, "inflow")]
@@ -214,13 +218,15 @@ class LinearNetwork(Simulated):
             (sympy.S.Zero,) * len(pairs),
         )
 
+    @property
+    def _regimes(self) -> set[tuple[Vector, ImmutableMatrix]]:
+        return {(self._releases[i], self._routings[i]) for i in self.chain._recurrent}
+
     def _trapped(self, with_release: bool) -> list[int]:
         """The stations from which fluid cannot leave the network in the long run."""
         size = self.inflow.cols
         senders: dict[int, set[int]] = {n: set() for n in range(size + 1)}  # the last is outside
-        for release, routing in {
-            (self._releases[i], self._routings[i]) for i in self.chain._recurrent
-        }:
+        for release, routing in self._regimes:
             for n, row in enumerate(routing.tolist()):
                 if not (with_release and release[n] == 0):
                     for m, share in enumerate([*row, 1 - sympy.Add(*row)]):
@@ -229,7 +235,17 @@ class LinearNetwork(Simulated):
         return sorted(set(range(size)) - reachable(senders, [size]))
 
     def _stability(self) -> Boolean:
-        return sympy.false if self._trapped(with_release=True) else sympy.true
+        if self._trapped(with_release=True):
+            return sympy.false
+        if not any(routing.free_symbols for routing in self._routings):
+            return sympy.true
+        # Shares in symbols may close a loop: I - P, summed over the states, must be regular.
+        rows: list[dict[int, Any]] = [{} for _ in range(self.inflow.cols)]
+        for release, routing in self._regimes:
+            for (n, m), entry in (sympy.eye(len(rows)) - routing).todok().items():
+                if release[n] != 0:
+                    rows[n][m] = rows[n].get(m, 0) + entry
+        return self._facts.is_m_matrix(rows)
 
     def _explain_instability(self) -> str:
         return (

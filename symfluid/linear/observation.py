@@ -14,7 +14,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.description import Description
-from symfluid.errors import ModelError
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.enclosures import Ball, real_ball, working_bits
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import reachable
@@ -121,7 +121,7 @@ def _active(point: Vector) -> list[int]:
 
 
 def _is_left(s: Expr) -> bool:
-    return bool(s.is_number and sympy.re(s).is_negative)
+    return bool(sympy.re(s).is_negative)
 
 
 class LongRun(Observation):
@@ -298,12 +298,27 @@ class AtTime(Observation):
     def closed_transform(self, point: Vector) -> Expr | None:
         active = _active(point)
         if self.dynamics.is_volatile and self.time != 0 and _is_left(point[0]):
-            return sympy.S.One if self.atoms(0) == {0: 1} else infinite_transform(point[0])
+            if self._carries_noise:
+                return infinite_transform(point[0])
+            if sum((atoms := self.atoms(0)).values()) == 1:
+                return sympy.Add(*(p * sympy.exp(-point[0] * x) for x, p in atoms.items()))
+            raise UnsupportedError(
+                "the transform is finite here, as the noise never acts on this content, but is "
+                "known only for a real part of at least 0; set that volatility to 0"
+            )
         if self.time == 0 or len(self.visited) == 1:
-            atoms = [self.atoms(n) for n in active]
-            if all(atoms):
-                return sympy.exp(-sum(point[n] * next(iter(a)) for n, a in zip(active, atoms)))
+            levels = [self.atoms(n) for n in active]
+            if all(levels):
+                return sympy.exp(-sum(point[n] * next(iter(a)) for n, a in zip(active, levels)))
         return None
+
+    @property
+    def _carries_noise(self) -> bool:
+        """Whether some path to ``ends`` has fluid while in a state with volatility."""
+        dynamics, moves = self.dynamics, dict(enumerate(self.dynamics.rates))
+        filled = [i for i in moves if self.level[0] != 0 or dynamics.queue_inflow[i] != 0]
+        noisy = [i for i in reachable(moves, filled) if dynamics.variance[i] != 0]
+        return any(i in self.ends for i in reachable(moves, noisy))
 
     def transform(self, point: Vector, digits: int) -> Ball:
         dynamics, upstream = self.seen_from(_active(point))

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.chain import MarkovChain, read_chain
 from symfluid.computed import Computed
+from symfluid.errors import ModelError
 from symfluid.exact.enclosures import Ball
 from symfluid.exact.fields import tidy
 from symfluid.exact.values import read_value
@@ -147,6 +148,8 @@ class LinearQueue(Simulated):
         return tails.tail_polynomial(LongRun(self).dynamics, _ORDER)
 
     def _tail_ball(self, digits: int) -> Ball:
+        if self.tail_index() == sympy.oo:
+            raise ModelError("at these values the tail index is oo; substitute in the model")
         return least_positive_zero(self._tail_polynomial, _ORDER, digits)
 
     @cached_property

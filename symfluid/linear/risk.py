@@ -92,6 +92,9 @@ class RiskProcess(Simulated):
         if capital == 0 or self.stability is sympy.false:
             return sympy.S.One
         law = self.dual().stationary(digits)
+        if law._symbols and law._may_be_closed():  # the formula holds only on the support
+            low, high = law._support()
+            capital = sympy.Min(sympy.Max(capital, low), high)
         parts = [
             (w, law.given(state)) for w, state in zip(weights or (), self.chain.states) if w != 0
         ]

@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import Ball, real_ball, widen, working_bits
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts, number_sign
@@ -68,14 +69,23 @@ class StationaryDistribution:
             float(q / mu) for q, mu in zip(self.dynamics.leaving, self.dynamics.queue_release)
         )
 
-    def density_is_infinite(self, x: Expr) -> bool:
-        """Whether the chain lingers at this level for longer than the content takes to approach."""
+    def extreme_density(self, x: Expr, states: Sequence[int]) -> Expr | None:
+        """The density where it is ``oo``, or 0 at the least value; jointly with ``states``.
+
+        That turns on whether the chain lingers at a level for longer than the content takes to
+        approach it. At the least value an exponent of exactly 1 gives a finite density; inside,
+        a logarithm.
+        """
         own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
-        # At the least value an exponent of exactly 1 gives a finite density; inside, a logarithm.
-        slack = sympy.Rational(10**30 - 1, 10**30) if number_sign(x - self.low) == 0 else 1
+        margin = sympy.Rational(1, 10**30) if number_sign(x - self.low) == 0 else 0
+        if self._lingers([i for i in own if i in states], 1 - margin):
+            return sympy.oo
+        return sympy.S.Zero if own and margin and not self._lingers(own, 1 + margin) else None
+
+    def _lingers(self, own: list[int], exponent: Expr) -> bool:
         rows = [
             {k: -self.dynamics.rates[i].get(j, sympy.S.Zero) for k, j in enumerate(own)}
-            | {own.index(i): self.dynamics.leaving[i] - slack * self.dynamics.queue_release[i]}
+            | {own.index(i): self.dynamics.leaving[i] - exponent * self.dynamics.queue_release[i]}
             for i in own
         ]
         return Facts().is_m_matrix(rows) is sympy.false
@@ -89,6 +99,10 @@ class StationaryDistribution:
         """The cdf, sf or pdf inside the support, jointly with the state being in ``states``."""
         if self._exponent <= _LARGEST_EXPONENT:
             return agree(self._by_series(kind, x, tuple(states), digits), digits)
+        if kind == "pdf" and number_sign(x - self.low) == 0:
+            raise UnsupportedError(
+                f"the density at the least value, {x}, is not known; go above it"
+            )
         return agree(self._on_mesh(lambda mesh: mesh.value(kind, x, states), digits), digits)
 
     def transform(self, s: Expr, states: Sequence[int], digits: int) -> Ball:

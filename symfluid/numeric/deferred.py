@@ -8,6 +8,7 @@ precision. What it stands for is told by a ``Recipe``.
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,6 +28,10 @@ class Recipe:
 
     name: str
     computable = True
+
+    @property
+    def is_analytic(self) -> bool:
+        return True
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
         """The value at about the working precision."""
@@ -92,7 +97,9 @@ class NumericObject(Expr):
         if not self.is_number:
             return None
         digits = math.ceil(prec / BITS_PER_DIGIT)
-        return to_float(enclose(lambda: ball(self), digits), digits, str(self))
+        return to_float(
+            enclose(lambda: ball(self), digits), digits, textwrap.shorten(str(self), 60)
+        )
 
     def _eval_nseries(self, x: Symbol, n: int, logx: Any, cdir: int = 0) -> Expr:
         terms, derivative = [], self
@@ -114,7 +121,7 @@ class NumericObject(Expr):
         if value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
             raise UnsupportedError(
                 f"{self} has no Taylor series of this order at {x} = 0, as a derivative is "
-                "infinite there; ask for fewer terms"
+                "infinite there; ask for fewer terms, or use stationary() for a limit in time"
             )
         return value
 
@@ -156,6 +163,13 @@ class Deferred(NumericObject):
                     partial = Deferred(self._head_with(index, 1), *self.arguments)
                 total += partial * argument.diff(symbol)
         return total
+
+    def _at_zero(self, derivative: Expr, x: Symbol) -> Expr:
+        if not self.recipe.is_analytic:
+            raise UnsupportedError(
+                f"{self} need not be smooth, so it has no series; evaluate it at points"
+            )
+        return super()._at_zero(derivative, x)
 
     def _head_with(self, index: int, change: int) -> _Head:
         orders = tuple(k + change * (i == index) for i, k in enumerate(self.orders))

@@ -39,7 +39,9 @@ class SumOverRoots(NumericObject):
     def __new__(cls, polynomial: Expr, variable: Symbol, term: Expr) -> Expr:
         if term == 0:
             return sympy.S.Zero
-        if not cls.left_only and term.is_rational_function(variable):
+        # SymPy's integrator puts a Dummy in place of exp(z t), which still depends on the root.
+        masked = term.atoms(sympy.Dummy) - polynomial.atoms(sympy.Dummy)
+        if not (cls.left_only or masked) and term.is_rational_function(variable):
             return _trace(polynomial, variable, term)
         return super().__new__(cls, polynomial, variable, term)
 
@@ -56,7 +58,7 @@ class SumOverRoots(NumericObject):
         return True if all(symbol.is_real for symbol in self.free_symbols) else None
 
     def _eval_subs(self, old: Expr, new: Expr) -> Expr | None:
-        return self if old == self.args[1] else None
+        return self if self.args[1] in old.free_symbols else None
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         polynomial, variable, term = self.args
@@ -205,7 +207,7 @@ def _weight(field: Functions, weight: RationalFunction, modulus: Polynomial, z: 
     position = field.generators.index(z)
     for polynomial in involved:
         degrees = polynomial.degrees()
-        if degrees[position] > 0 and sum(degrees) > degrees[position]:
+        if degrees[position] > 0 and (sum(degrees) > degrees[position] or sum(degrees) > 24):
             return field.express(weight)
     reduced = reduce_modulo(field, weight, modulus, z)
     return field.express(sum(c * field(z) ** k for k, c in enumerate(reduced)))

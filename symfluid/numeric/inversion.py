@@ -8,7 +8,7 @@ smooth inverse, so near a kink each delayed term is inverted on its own (see ``d
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -21,7 +21,7 @@ from symfluid.numeric.delays import DelayEvaluator, delay_of, delays_in, sums_of
 from symfluid.numeric.precision import agree, bits_for, correct_digits, midpoint, unknown
 from symfluid.work import require_within, settings, track
 
-_TICK_BITS = 400  # an irrational delay is placed to this many bits
+_TICK_BITS = 400  # an irrational delay is placed to at least this many bits
 _MOST_TERMS = 300  # past this, splitting is used only where nothing else would be right
 
 
@@ -39,6 +39,8 @@ def _euler(
     transform: Callable[[Ball], Ball], time: Ball, shift: Ball, goal: int, extra: int
 ) -> Ball:
     """The inverse at ``time``, for a transform analytic to the right of ``shift``."""
+    if not time.is_finite():
+        return unknown()
     averaged = math.ceil(1.7 * goal)
     plain, damping = averaged + extra, arb(goal) * arb(10).log() / 2
     total = arb(0)
@@ -48,6 +50,12 @@ def _euler(
             term = term * _euler_weights(averaged)[k - plain - 1] / 2**averaged
         total += term / 2 if k == 0 else -term if k % 2 else term
     return total * (damping + shift * time).exp() / time
+
+
+def _longest_bits(values: Iterable[Expr]) -> int:
+    """The bits of the longest numerator or denominator written in them."""
+    parts = (part for value in values for part in value.atoms(sympy.Rational))
+    return max((max(abs(part.p), part.q).bit_length() for part in parts), default=0)
 
 
 def _constants(expr: Expr, s: Symbol) -> Iterator[Expr]:
@@ -88,6 +96,21 @@ class Inversion:
         evaluator = Evaluator()
         return {part: evaluator(part) for part in self._constant_parts}
 
+    @cached_property
+    def _scale_bits(self) -> int:
+        """Enough bits to span the scales of time in the model."""
+        return _longest_bits(self._constant_parts)
+
+    def _instant(self, goal: int) -> Ball:
+        """A time so short that the inverse is then at its limit from the right.
+
+        A term t^a with a tiny a has not come down by then, and refining would not show it.
+        """
+        exponents = (power.exp for power in self.expr.atoms(sympy.Pow) if power.base.has(self.s))
+        if any(not a.is_Integer and abs(a - round(float(a))) <= 0.05 for a in exponents):
+            return arb.nan()
+        return arb(10) ** (-2 * goal) / 2**self._scale_bits
+
     def at(self, x: Expr, digits: int) -> Ball:
         if not self._delays:
             return agree(self._whole(x, digits), digits)
@@ -114,8 +137,9 @@ class Inversion:
                 1, goal / 100
             ) ** 2 > settings.max_steps / 5000 and level > 1:
                 return
-            with working_bits(bits_for((2 if x != 0 else 5) * goal) + 64 * 2 ** min(level, 4)):
-                time = real_ball(x) if x != 0 else arb(10) ** (-2 * goal)
+            bits = bits_for(2 * goal) if x != 0 else bits_for(5 * goal) + 2 * self._scale_bits
+            with working_bits(bits + 64 * 2 ** min(level, 4)):
+                time = real_ball(x) if x != 0 else self._instant(goal)
                 value = _euler(self._transform(), time, -real_ball(self.decay).mid(), goal, extra)
             yield value
             goal, extra = goal + 4 + level * goal // 4, 2 * extra + goal
@@ -133,13 +157,10 @@ class Inversion:
             total = arb(0)
             for tick in track(ticks, "delayed terms"):
                 at_kink = abs(clock.ticks(x) - tick) <= clock.slack
-                with working_bits(
-                    bits_for((6 if at_kink else 2) * goal)
-                    + clock.closeness(x, tick)
-                    + 64 * 2**level
-                ):
+                bits = bits_for(6 * goal) + 2 * self._scale_bits if at_kink else bits_for(2 * goal)
+                with working_bits(bits + clock.closeness(x, tick) + 64 * 2**level):
                     delay = arb(tick) / clock.rate
-                    time = arb(10) ** (-2 * goal) if at_kink else real_ball(x) - delay
+                    time = self._instant(goal) if at_kink else real_ball(x) - delay
                     term = self._term(clock, tick, delay)
                     total += _euler(term, time, arb(self.growth), goal, int(spread))
             yield total
@@ -167,7 +188,7 @@ class _Clock:
         self.rate = math.lcm(*(time.q for time in times if time.is_Rational))
         self.slack = 0
         if not all(time.is_Rational for time in times):
-            self.rate, self.slack = self.rate << _TICK_BITS, 2**20
+            self.rate, self.slack = self.rate << (_TICK_BITS + 2 * _longest_bits(times)), 2**20
         self._of_function: dict[Expr, int] = {}
 
     def ticks(self, time: Expr) -> int:

@@ -130,7 +130,7 @@ def to_float(value: Ball, digits: int | None, what: str = "the answer") -> Expr:
         return sympy.S.Zero
     reached = correct_digits(value)
     if reached < (digits or 1):
-        advice = f"ask for digits={reached}" if reached else f"it lies in {_bounds(value)}"
+        advice = f"make the law with digits={reached}" if reached else _why_unknown(value)
         raise PrecisionError(
             f"only {reached} of {digits or DEFAULT_DIGITS} digits of {what} could be verified; "
             + advice,
@@ -146,5 +146,7 @@ def to_float(value: Ball, digits: int | None, what: str = "the answer") -> Expr:
     return result
 
 
-def _bounds(value: Ball) -> str:
-    return str(value.real.str(3, radius=True)) if value.is_finite() else "no known range"
+def _why_unknown(value: Ball) -> str:
+    if value.is_finite() and abs(value) < 1e-9:
+        return f"it is 0, or within about {abs(value).upper().str(1, radius=False)} of 0"
+    return "the estimates do not settle, as where a density is infinite; try a point nearby"

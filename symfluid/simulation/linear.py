@@ -19,6 +19,11 @@ def _settled(rate: Array, duration: Array) -> Array:
     )
 
 
+def _kept_positive(after: Array, before: Array) -> Array:
+    """Linear release never empties a queue, so an underflow must not look as if it had."""
+    return np.where((after == 0) & (before > 0), np.finfo(float).tiny, after)
+
+
 class _Fading(Process):
     pace: float
 
@@ -58,7 +63,10 @@ class QueueProcess(_Fading):
 
     def flow(self, copies: Copies, duration: Array, rng: np.random.Generator) -> None:
         factor, added, noise = self._halves(copies, duration, rng)
-        copies.level[:, 0] = (copies.level[:, 0] * factor + added) * noise * factor + added
+        before = copies.level[:, 0]
+        copies.level[:, 0] = _kept_positive(
+            (before * factor + added) * noise * factor + added, before
+        )
         copies.memory[:, 0] *= factor**2 * noise
 
 
@@ -113,4 +121,5 @@ class NetworkProcess(_Fading):
                 term *= times / k
                 total += term
                 term = term @ self.change[state]
-            copies.level[rows], copies.memory[rows] = total[: rows.size], total[rows.size :]
+            copies.level[rows] = _kept_positive(total[: rows.size], copies.level[rows])
+            copies.memory[rows] = total[rows.size :]
