@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import compileall
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+import symfluid
 from benchmarks.harness import Case, Work
 from benchmarks.linear import L1
 from symfluid import (
@@ -21,7 +24,8 @@ from symfluid import (
 
 
 def importing(module: str) -> Work:
-    """Timed with the start of the interpreter, as a user meets it."""
+    """Timed with the start of the interpreter, and byte-compiled as an installation is."""
+    compileall.compile_dir(Path(symfluid.__file__).parent, quiet=1)
     return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True).returncode
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from sympy.core.cache import clear_cache
 
 CUT_OFF = 60.0  # seconds
-REPEAT_FOR = 2.0  # seconds; the best of the repeats counts
+REPEAT_FOR = 6.0  # seconds; the best of the repeats counts
 Work = Callable[[], Any]
 
 
@@ -53,7 +53,7 @@ class Run(NamedTuple):
 def _child(prepare: Callable[[], Work], pipe: Connection) -> None:
     work, times = prepare(), []
     pipe.send("ready")
-    while sum(times) < REPEAT_FOR and len(times) < 7:
+    while sum(times) < REPEAT_FOR and len(times) < 15:
         clear_cache()
         start = time.perf_counter()
         answer = work()
@@ -95,7 +95,7 @@ def report(case: Case) -> str:
     cells = [case.name, _show(ours), "", "", "", ""]
     if case.baseline:
         theirs = measure(case.baseline)
-        expected = case.reference() if theirs.megabytes is None else theirs.answer
+        expected = (measure(lambda: case.reference) if theirs.megabytes is None else theirs).answer
         assert case.agree(ours.answer, expected), f"{case.name}: the answers differ"
         speedup = theirs.seconds / ours.seconds
         bound = "over " if theirs.megabytes is None else ""

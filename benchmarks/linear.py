@@ -222,6 +222,7 @@ CASES = [
         partial(network_kronecker, 4, 3, 4, through_flint=False),
         "the same, with SymPy's own elimination",
         target=500,
+        reference=lambda: network_kronecker(4, 3, 4)(),
     ),
     Case(
         "10 stations, 4 states, to order 3, exact",

@@ -7,7 +7,10 @@ A model gives laws, and every law answers the same questions as SymPy expression
 a*lambda/(mu*(a + b))
 """
 
-from symfluid import classic, literature
+import importlib
+from types import ModuleType
+
+from symfluid import classic
 from symfluid.chain import MarkovChain
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
@@ -99,3 +102,10 @@ __all__ = [
     "symbols",
     "undershoot_laplace",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """``literature`` is imported on first use, which keeps the start short."""
+    if name != "literature":
+        raise AttributeError(f"module 'symfluid' has no attribute {name!r}")
+    return importlib.import_module("symfluid.literature")

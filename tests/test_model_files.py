@@ -4,9 +4,21 @@ from pathlib import Path
 
 import pytest
 import sympy
-from support import L2, NETWORK, ON_OFF, C
+from support import L2, MD1, NETWORK, ON_OFF, C
 
-from symfluid import LinearQueue, MarkovChain, ModelError, compare, load
+from symfluid import (
+    CompoundPoisson,
+    Exponential,
+    JumpQueue,
+    LinearNetwork,
+    LinearQueue,
+    MarkovChain,
+    Mixture,
+    ModelError,
+    TandemNetwork,
+    compare,
+    load,
+)
 from symfluid.cli import main
 
 ON_OFF_FILE = "examples/on_off.toml"
@@ -142,3 +154,62 @@ def test_bad_files(tmp_path, old, new, message):
     path.write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(ModelError, match=f"model.toml: .*{message}"):
         load(path)
+
+
+# Every later release must read these, so they never change.
+FORMAT_1 = [
+    (
+        """format = 1
+        model = "LinearNetwork"
+        states = ["off", "on"]
+        generator = [[-1, 1], ["b", "-b"]]
+        inflow = { on = [1, 0], off = [0, 0.1] }
+        release = [4, "mu"]
+        routing = [[0, "1/2"], [0, 0]]
+        assume = "mu > b"
+        """,
+        lambda: LinearNetwork(
+            MarkovChain([[-1, 1], ["b", "-b"]], ["off", "on"]),
+            [[0, "1/10"], [1, 0]],
+            [4, "mu"],
+            [[0, "1/2"], [0, 0]],
+            assume="mu > b",
+        ),
+    ),
+    (
+        """model = "JumpQueue"
+        drift = [-3, 1]
+        [[transitions]]
+        source = 0
+        target = 1
+        rate = 1
+        jump.kind = "Mixture"
+        jump.weights = [0.5, 0.5]
+        jump.sizes = [1, { kind = "Exponential", rate = 2 }]
+        [[transitions]]
+        source = 1
+        target = 0
+        rate = 2
+        """,
+        lambda: JumpQueue(
+            [-3, 1], [(0, 1, 1, Mixture([0.5, 0.5], [1, Exponential(2)])), (1, 0, 2)]
+        ),
+    ),
+    (
+        'model = "JumpQueue"\ngenerator = [[-1, 1], [2, -2]]\ndrift = [-1, 1]',
+        lambda: JumpQueue([-1, 1], [(0, 1, 1), (1, 0, 2)]),
+    ),
+    (
+        """model = "TandemNetwork"
+        rates = [4, 3]
+        inputs = [[{ kind = "CompoundPoisson", rate = 1, size = 2 }, 1], 0]
+        """,
+        lambda: TandemNetwork([CompoundPoisson(1, 2) + 1, 0], [4, 3]),
+    ),
+    ('model = "mg1"\nrate = "1/2"\nservice = 1', lambda: MD1),
+]
+
+
+@pytest.mark.parametrize(("text", "build"), FORMAT_1, ids=range(len(FORMAT_1)))
+def test_files_of_format_1(saved, text, build):
+    assert load(saved(text)) == build()

@@ -99,25 +99,25 @@ class _JumpLaw(InvertedLaw):
 class JumpLaw(_JumpLaw):
     """The stationary law of the content of a ``JumpQueue``."""
 
-    state: Hashable | None
+    _state: Hashable | None
 
-    def __init__(self, model: Any, digits: int | None, state: Hashable | None = None) -> None:
-        self._define(model=model, digits=digits, state=state)
-        if state is not None and state not in self._solution.labels:
+    def __init__(self, model: Any, digits: int | None, _state: Hashable | None = None) -> None:
+        self._define(model=model, digits=digits, _state=_state)
+        if _state is not None and _state not in self._solution.labels:
             raise ModelError(
-                f"given: state {state!r} has probability 0 in the long run; choose another"
+                f"given: state {_state!r} has probability 0 in the long run; choose another"
             )
         self.__dict__["_states"] = [
-            i for i, label in enumerate(self._solution.labels) if state in (None, label)
+            i for i, label in enumerate(self._solution.labels) if _state in (None, label)
         ]
 
     _states: list[int]
 
     def given(self, state: Hashable) -> Self:
         label = self.model.states[find_state(self.model.states, state, "given")]
-        if self.state not in (None, label):
-            raise ModelError(f"given: the law is already given state {self.state!r}")
-        return self._replace(state=label)
+        if self._state not in (None, label):
+            raise ModelError(f"given: the law is already given state {self._state!r}")
+        return self._replace(_state=label)
 
     def decay_rate(self) -> Expr:
         """The limit of -log P(W > x) / x: 0 for a heavy tail, ``oo`` if the queue never fills.
@@ -194,7 +194,7 @@ class JumpLaw(_JumpLaw):
         return copies.in_states(states).level[:count, 0]
 
     def _title(self) -> str:
-        given = "" if self.state is None else f", given state {self.state}"
+        given = "" if self._state is None else f", given state {self._state}"
         return f"the content in the long run{given}"
 
 
