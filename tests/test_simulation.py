@@ -171,3 +171,9 @@ def test_the_command_shows_the_table(capsys):
 def test_rounding_does_not_look_like_a_disagreement(inflow, release):
     table = compare(LinearQueue([[-1, 1], [2, -2]], inflow, release), 2000, 1, 0.999)
     assert [row.covers for row in table] == [True, True]
+
+
+def test_the_spread_of_a_noisy_queue_after_a_short_time():
+    law = LinearQueue([[0]], 1, 1, 1).transient("1/20")
+    assert law._sample(100_000, 1).var() == pytest.approx(float(law.var()), rel=0.02)
+    assert not LinearQueue([[0]], 1, 1, 1).transient(0)._sample(10, 1).any()

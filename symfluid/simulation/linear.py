@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+from typing import Any
+
 import numpy as np
 
 from symfluid.simulation.engine import Copies, Process, environment
@@ -49,6 +52,12 @@ class QueueProcess(_Fading):
 
     def longest_step(self, copies: Copies) -> Array:
         return self._steps[copies.state]
+
+    def at_time(self, count: int, time: float, level: Any, start: Any, seed: Any) -> Copies:
+        """A short time still takes many noisy steps, or the spread would come out too small."""
+        finer = copy.copy(self)
+        finer._steps = np.where(self.volatility != 0, np.minimum(self._steps, time / 20), np.inf)
+        return Process.at_time(finer, count, time, level, start, seed)
 
     def _halves(
         self, copies: Copies, duration: Array, rng: np.random.Generator
