@@ -43,7 +43,7 @@ def assert_digits(value, expected, digits):
 
 def assert_same(left, right):
     """Two rational functions are equal, by SymPy's own arithmetic."""
-    assert sympy.cancel(sympy.together(left - right)) == 0, (left, right)
+    assert sympy.cancel(sympy.together(left - right)).doit() == 0, (left, right)
 
 
 def rationals(low=1, high=6):

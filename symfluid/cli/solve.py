@@ -20,6 +20,7 @@ from symfluid.laws.moments import read_order
 from symfluid.laws.plots import file_axes
 from symfluid.linear.risk import RiskProcess
 from symfluid.numeric.evaluation import finish
+from symfluid.work import track
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _summary(law: Law, order: int) -> dict[str, Any]:
-    moments = {k: law.moment(k) for k in range(1, order + 1)}
+    moments = {k: law.moment(k) for k in track(range(1, order + 1), "orders")}
     return {"mean": law.mean(), "variance": law.var(), "moments": moments}
 
 
@@ -48,7 +49,7 @@ def _conditions(law: Any, order: int) -> Any:
 def _answers(model: Any, law: Any, order: int) -> dict[str, Any]:
     answers = {"conditions": _conditions(law, max(order, 2))}
     if isinstance(law, JointLaw):
-        answers["stations"] = [_summary(marginal, order) for marginal in law]
+        answers["stations"] = [_summary(marginal, order) for marginal in track(law, "stations")]
         with contextlib.suppress(UnsupportedError):  # across the branches of a tree
             answers["covariance"] = law.cov()
     else:
