@@ -146,7 +146,10 @@ class StationaryDistribution:
                     build = partial(
                         StationaryMesh, self.dynamics, self.pi, self.points, goal, depth
                     )
-                    value, size = read(self._solution((goal, depth), build))
+                    try:
+                        value, size = read(self._solution((goal, depth), build))
+                    except ZeroDivisionError:  # a cell is too stiff for this precision
+                        return
                     floor = real_ball(10) ** -depth
                     if size > floor or len(depths) == 1:
                         value = value if size > floor else widen(value, floor)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
+from symfluid.errors import UnsupportedError
 from symfluid.exact.elimination import Row
 from symfluid.exact.enclosures import Ball, ball, real_ball
 from symfluid.exact.signs import number_sign
@@ -23,6 +24,8 @@ from symfluid.numeric.balls import Balls, real_matrix
 from symfluid.numeric.collocation import dot, radau
 from symfluid.numeric.scattering import Element, solve_chain
 from symfluid.work import require_within, track
+
+_WEAKEST_NOISE = 5000  # release over half the variance; the cells needed grow in proportion
 
 
 class Cell(NamedTuple):
@@ -146,13 +149,31 @@ class StationaryMesh:
                 and neighbours[1] != cell[:2]
                 and (cell.side == -1 or neighbours[1] is None)
             ):
-                parts.append(
-                    cell._replace(start=cell.end, end=cell.end + (1 if rough else 2) * length)
-                )
+                parts += self._beyond(cell, (1 if rough else 2) * length)
             finer += [(part, element if part is cell else self._element(part)) for part in parts]
             changed |= len(parts) > 1
         self.cells = finer
         return changed
+
+    def _beyond(self, cell: Cell, length: Ball) -> list[Cell]:
+        """The next cell, or several short ones where a long one would amplify its errors.
+
+        It would towards infinity, where a release far above its noise runs against the direction
+        given to F.
+        """
+        ratio = max(
+            [1e-9, *(float(self.release[i] / self.half_variance[i]) for i in self.volatile)]
+        )
+        longest, count = len(self.rule.nodes) ** 2 / ratio / 2, 1
+        if cell.side == 1 and cell.anchor == len(self.anchors) - 1 and length > longest:
+            if ratio > _WEAKEST_NOISE:
+                raise UnsupportedError(
+                    f"the distribution is out of reach if a release is over {_WEAKEST_NOISE // 2} "
+                    "times its squared volatility; set that volatility to 0, or ask for moments"
+                )
+            length, count = real_ball(1) * longest, 6
+        ends = [(cell.end + k * length).mid() for k in range(count + 1)]
+        return [cell._replace(start=a, end=b) for a, b in zip(ends, ends[1:])]
 
     def value(self, kind: str, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
         """The cdf, sf or pdf jointly with ``states``, and the smaller of the two tails at ``x``."""
