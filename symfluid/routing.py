@@ -39,3 +39,8 @@ def check_routing(matrix: ImmutableMatrix, facts: Facts, may_grow: bool = False)
             )
         conditions.append(facts.constrain(1 - total, "routing", ""))
     return conditions
+
+
+def feeders_of(matrix: ImmutableMatrix) -> dict[int, list[int]]:
+    """For each station, those that send it a share."""
+    return {j: [i for i in range(matrix.rows) if matrix[i, j] != 0] for j in range(matrix.rows)}

@@ -35,3 +35,9 @@ def closed_components(successors: Mapping[int, Iterable[int]]) -> list[list[int]
         for group in components(successors)
         if {other for node in group for other in successors[node]} <= set(group)
     ]
+
+
+def first_loop(successors: Mapping[int, Iterable[int]]) -> list[int] | None:
+    """The first component that holds a cycle, if there is one."""
+    groups = components(successors)
+    return next((g for g in groups if len(g) > 1 or g[0] in successors[g[0]]), None)

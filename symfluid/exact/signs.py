@@ -136,6 +136,17 @@ class Facts:
             return condition
         return sympy.Le(*condition.args, evaluate=False)
 
+    def extreme(self, values: Iterable[Expr], side: int) -> Expr:
+        """The greatest for ``side`` 1, the least for -1."""
+        best, *others = values
+        for value in others:
+            sign = self.sign(value - best)
+            if sign is None:
+                best = (sympy.Max if side > 0 else sympy.Min)(best, value)
+            elif sign == side:
+                best = value
+        return best
+
     def is_m_matrix(self, rows: Sequence[Row]) -> Boolean:
         """When a matrix with no positive entry off its diagonal is a nonsingular M-matrix."""
         field = field_for(entry for row in rows for entry in row.values())

@@ -155,11 +155,7 @@ class JumpQueue(Simulated):
         The capacity is the fastest fall of the content, and whatever slows that fall is input:
         a source that is on, or a server that is down.
         """
-        drifts = [self.drift[i] for i in self.chain._recurrent]
-        lowest = drifts[0]
-        for rate in drifts[1:]:
-            lower = self._stable_facts.sign(rate - lowest)
-            lowest = sympy.Min(rate, lowest) if lower is None else rate if lower < 0 else lowest
+        lowest = self._stable_facts.extreme((self.drift[i] for i in self.chain._recurrent), -1)
         if self._facts.sign(lowest) in (0, 1):
             return sympy.S.Zero if self._never_fills else sympy.oo
         return tidy(1 - self._mean_drift / lowest)

@@ -7,13 +7,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.errors import ModelError
 from symfluid.exact.enclosures import Ball
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_count, read_value
 from symfluid.laws.moments import BaseLaw, central_moment, cumulant, read_order, square_root
 from symfluid.laws.plots import draw_law
-from symfluid.laws.pointwise import beyond_support, value_of
+from symfluid.laws.pointwise import beyond_support, require_probability, value_of
 from symfluid.numeric.evaluation import finish
 
 
@@ -79,9 +78,7 @@ class Law(BaseLaw):
     def ppf(self, p: Any) -> Expr:
         """The least x with P(W ≤ x) ≥ p."""
         p = read_value(p, "p", self._symbols)
-        for value in (p, 1 - p):
-            if self._known.sign(value) == -1:
-                raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")
+        require_probability(p, self._known)
         return value_of(self, "ppf", (p,))
 
     def support(self) -> tuple[Expr, Expr]:

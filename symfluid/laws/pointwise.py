@@ -12,6 +12,7 @@ from sympy import Expr
 from symfluid.computed import at_values
 from symfluid.errors import ModelError
 from symfluid.exact.enclosures import Ball, Evaluator, ball, real_ball
+from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.numeric.crossing import crossing
 from symfluid.numeric.deferred import Recipe, defer
@@ -47,9 +48,13 @@ def _mass_at(law: Any, level: Expr) -> Expr:
     return sympy.Add(*(mass for x, mass in atoms.items() if law._known.sign(x - level) == 0))
 
 
+def require_probability(p: Expr, facts: Facts) -> None:
+    if -1 in (facts.sign(p), facts.sign(1 - p)):
+        raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")
+
+
 def _closed_quantile(law: Any, p: Expr, low: Expr, high: Expr) -> Expr | None:
-    if p.is_number and not 0 <= p <= 1:
-        raise ModelError(f"p: {p} is not a probability; give a value from 0 to 1")
+    require_probability(p, law._known)  # again, for a value put into a held q(p)
     if p in (0, 1):
         law._require_sharp_support()
         return high if p == 1 else low

@@ -17,7 +17,7 @@ from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.moments import read_order
 from symfluid.laws.random_variables import InverseGaussian
-from symfluid.laws.sizes import Size, read_size, require_finite_mean
+from symfluid.laws.sizes import Deterministic, Size, read_size, require_finite_mean
 from symfluid.levy.inverse import inverse_exponent
 
 
@@ -142,6 +142,15 @@ class LevyInput(Parametric):
     @property
     def _is_deterministic(self) -> bool:
         return self._variance == 0 and not self._has_small_jumps and self._jump_rate == 0
+
+    @property
+    def _fixed_steps(self) -> set[Expr] | None:
+        """The positive sizes of the jumps, if the process is a drift and jumps of fixed sizes."""
+        parts = [(part, scale) for _, size, scale in self._jumps for _, part in size._components()]
+        steps = [tidy(p.size * scale) for p, scale in parts if isinstance(p, Deterministic)]
+        if self._variance != 0 or self._has_small_jumps or len(steps) < len(parts):
+            return None
+        return set(steps) - {0}
 
     @cached_property
     def _jump_rate(self) -> Expr:

@@ -12,11 +12,10 @@ from sympy import Expr, Symbol
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import Ball, Evaluator
-from symfluid.exact.fields import Functions, field_for, tidy
+from symfluid.exact.fields import Functions, field_for
 from symfluid.exact.series import revert
 from symfluid.exact.univariate import coefficients
 from symfluid.exact.values import read_value
-from symfluid.laws.sizes import Deterministic
 from symfluid.numeric.deferred import Deferred, Recipe, defer, implicit_derivative
 from symfluid.numeric.delays import Delayed, DelayEvaluator, delays_in, refine_root, slope
 from symfluid.numeric.newton import right_root
@@ -48,17 +47,13 @@ def _closed_inverse(process: Any) -> Expr | None:
         equation = coefficients(field, field(exponent - _Q).numerator, Z)
         # The other root has a negative real part, so Φ is the one with the principal square root.
         return radicals([field.express(c) for c in equation])[-1] if len(equation) <= 3 else None
-    parts = [(part, scale) for _, size, scale in process._jumps for _, part in size._components()]
-    if process._variance != 0 or process._has_small_jumps:
+    steps = process._fixed_steps
+    if steps is None or len(steps) != 1:
         return None
-    if all(isinstance(part, Deterministic) for part, _ in parts):
-        steps = {tidy(part.size * scale) for part, scale in parts} - {0}
-        if len(steps) == 1:
-            step, speed, rate = steps.pop(), -process._drift, process._jump_rate
-            free = (_Q + rate) / speed
-            # The argument has modulus below 1/e, where the principal branch is the right one.
-            return free + sympy.LambertW(-rate * step / speed * sympy.exp(-step * free)) / step
-    return None
+    step, speed, rate = steps.pop(), -process._drift, process._jump_rate
+    free = (_Q + rate) / speed
+    # The argument has modulus below 1/e, where the principal branch is the right one.
+    return free + sympy.LambertW(-rate * step / speed * sympy.exp(-step * free)) / step
 
 
 @dataclass(frozen=True)

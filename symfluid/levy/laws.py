@@ -18,7 +18,6 @@ from symfluid.laws.inverted import InvertedLaw, S
 from symfluid.laws.joint import JointLaw, Powers
 from symfluid.laws.law import Law
 from symfluid.laws.moments import BaseLaw
-from symfluid.laws.sizes import Deterministic
 from symfluid.levy.calculus import moment_of
 from symfluid.levy.quantities import BusyPeriod, Contents, Quantity
 from symfluid.numeric.inversion import Inversion
@@ -137,12 +136,7 @@ class BusyPeriodLaw(LevyLaw):
     @property
     def _is_discrete(self) -> bool:
         """Whether all jumps have a few fixed sizes, so that the atoms make up the whole law."""
-        process = self._quantity.line(0)[-1].process
-        return not (self._symbols or process._variance != 0 or process._has_small_jumps) and all(
-            isinstance(size, Deterministic)
-            for part in process._jumps
-            for _, size in part.size._components()
-        )
+        return not self._symbols and self._quantity.line(0)[-1].process._fixed_steps is not None
 
     def age_and_remainder(self) -> JointLaw:
         """The joint law of the part that has passed, ``[0]``, and the part to come, ``[1]``."""

@@ -10,13 +10,13 @@ from sympy import Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.graphs import components
+from symfluid.exact.graphs import first_loop
 from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
 from symfluid.levy.calculus import Calculus
 from symfluid.levy.line import priority_transform
 from symfluid.levy.network import LevyNetwork, read_inputs
 from symfluid.levy.quantities import PriorityAges
-from symfluid.routing import check_routing, read_routing
+from symfluid.routing import check_routing, feeders_of, read_routing
 
 
 def _read_rates(rates: Any, count: int) -> tuple[Expr, ...]:
@@ -96,18 +96,15 @@ class TreeNetwork(LevyNetwork):
             routing=read_routing(routing, "routing", size),
         )
         self._add_facts(check_routing(self.routing, self._facts))
-        feeders = {j: [i for i in range(size) if self.routing[i, j] != 0] for j in range(size)}
+        feeders = feeders_of(self.routing)
         for j, senders in feeders.items():
             if len(senders) > 1:
                 raise ModelError(
                     f"routing: station {j} is fed by stations {senders}, but in a tree each has at "
                     "most one feeder; entry (i, j) is the share from i to j"
                 )
-        for group in components(feeders):
-            if len(group) > 1 or group == feeders[group[0]]:
-                raise ModelError(
-                    f"routing: stations {group} form a loop, but a tree has none; cut it"
-                )
+        if loop := first_loop(feeders):
+            raise ModelError(f"routing: stations {loop} form a loop, but a tree has none; cut it")
         parents = [senders[0] if senders else None for senders in feeders.values()]
         self._connect(self.rates, parents, [sum(self.routing[:, j]) for j in range(size)])
 

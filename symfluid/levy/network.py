@@ -123,8 +123,12 @@ class LevyNetwork(Simulated):
     def _process(self) -> Any:
         from symfluid.levy.simulated import tree_process
 
-        order = sorted(range(len(self.inputs)), key=lambda j: len(self._path(j)))
-        return tree_process(self.inputs, self._rates, self._parents, self._shares, order)
+        return tree_process(self.inputs, self._rates, self._parents, self._shares, self._top_down)
+
+    @property
+    def _top_down(self) -> list[int]:
+        """The stations, each after its parent."""
+        return sorted(range(len(self.inputs)), key=lambda j: len(self._path(j)))
 
     def _quantity(self, kind: type[Quantity]) -> Quantity:
         return self._memo(kind.__name__, lambda: kind(self))
@@ -139,7 +143,7 @@ class LevyNetwork(Simulated):
     @cached_property
     def _stages(self) -> list[Stage]:
         found: dict[int | None, Stage] = {}
-        for j in sorted(range(len(self.inputs)), key=lambda j: len(self._path(j))):
+        for j in self._top_down:
             parent = self._parents[j]
             passed = 0 if parent is None else self._shares[j] * self._rates[parent]
             addition = self.inputs[j] + Drift(passed - self._rates[j])

@@ -9,10 +9,10 @@ from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import tidy
-from symfluid.exact.graphs import components
+from symfluid.exact.graphs import components, first_loop
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, is_sequence, read_value, read_vector
-from symfluid.routing import check_routing, read_routing
+from symfluid.routing import check_routing, feeders_of, read_routing
 
 Path = list[tuple[Expr, tuple[Expr, ...]]]
 
@@ -101,14 +101,14 @@ def skorokhod(path: Any, routing: Any, initial: Any = 0) -> Reflection:
     for j, level in enumerate(start):
         Facts().constrain(level, f"initial[{j}]", "a content is at least 0")
     corners = _read_corners(path, start)
-    feeders = {j: [i for i in range(matrix.rows) if matrix[i, j] != 0] for j in range(matrix.rows)}
-    for group in components(feeders):
-        if len(group) > 1 or group[0] in feeders[group[0]]:
-            raise UnsupportedError(
-                f"routing: stations {group} form a loop, for which the reflection has no closed "
-                "form (assumption N1); any routing without loops works"
-            )
-        corners = _reflect(corners, group[0], list(matrix[group[0], :]))
+    feeders = feeders_of(matrix)
+    if loop := first_loop(feeders):
+        raise UnsupportedError(
+            f"routing: stations {loop} form a loop, for which the reflection has no closed "
+            "form (assumption N1); any routing without loops works"
+        )
+    for (station,) in components(feeders):
+        corners = _reflect(corners, station, list(matrix[station, :]))
     return Reflection(
         [(corner.time, tuple(corner.content)) for corner in corners],
         [(corner.time, tuple(corner.regulator)) for corner in corners],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import sympy
@@ -18,18 +18,6 @@ from symfluid.numeric.balls import real_matrix
 from symfluid.numeric.precision import agree, bits_for
 
 
-def _extreme(values: Iterable[Expr], side: int, facts: Facts) -> Expr:
-    """The greatest for ``side`` 1, the least for -1."""
-    best, *others = values
-    for value in others:
-        sign = facts.sign(value - best)
-        if sign is None:
-            best = (sympy.Max if side > 0 else sympy.Min)(best, value)
-        elif sign == side:
-            best = value
-    return best
-
-
 def stationary_support(dynamics: Dynamics, facts: Facts) -> tuple[Expr, Expr]:
     """Of a stable queue."""
     if (level := constant_level(dynamics)) is not None:
@@ -43,14 +31,14 @@ def stationary_support(dynamics: Dynamics, facts: Facts) -> tuple[Expr, Expr]:
     bounded = has_light_tail(dynamics, facts) and not any(
         rate == 0 != inflow for inflow, rate in pairs
     )
-    return _extreme(levels, -1, facts), _extreme(levels, 1, facts) if bounded else sympy.oo
+    return facts.extreme(levels, -1), facts.extreme(levels, 1) if bounded else sympy.oo
 
 
 def transient_bound(dynamics: Dynamics, level: Expr, time: Expr, side: int, facts: Facts) -> Expr:
     """Of a queue without volatility: at each content, follow the state that moves it furthest."""
     pairs = list(dict.fromkeys(zip(dynamics.queue_inflow, dynamics.queue_release)))
     if dynamics.has_constant_drain:
-        pairs = [(_extreme(dynamics.queue_inflow, side, facts), pairs[0][1])]
+        pairs = [(facts.extreme(dynamics.queue_inflow, side), pairs[0][1])]
 
     def sign(value: Expr) -> int:
         return facts.require_sign(value, "a difference that sets the support")
