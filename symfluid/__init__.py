@@ -25,6 +25,7 @@ from symfluid.errors import (
 )
 from symfluid.exact.values import symbols
 from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.laws.general_size import GeneralSize
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.phase_type import PhaseType
@@ -33,7 +34,6 @@ from symfluid.laws.sizes import (
     Erlang,
     Exponential,
     Gamma,
-    GeneralSize,
     Mixture,
     Pareto,
     Uniform,

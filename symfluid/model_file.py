@@ -14,13 +14,13 @@ from symfluid.chain import MarkovChain
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.values import entries
 from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.laws.general_size import GeneralSize
 from symfluid.laws.phase_type import PhaseType
 from symfluid.laws.sizes import (
     Deterministic,
     Erlang,
     Exponential,
     Gamma,
-    GeneralSize,
     Mixture,
     Pareto,
     Uniform,

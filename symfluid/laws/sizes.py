@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.description import Parametric
-from symfluid.errors import ModelError, shorten
+from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import expint
-from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, read_value, read_vector
 from symfluid.laws.moments import read_order
-from symfluid.numeric.deferred import Recipe, defer
 from symfluid.states import check_distribution
 
 
@@ -341,47 +338,6 @@ def collect(pairs: Iterable[tuple[Expr, Expr]]) -> dict[Expr, Expr]:
     for point, mass in pairs:
         masses[tidy(point)] = masses.get(tidy(point), 0) + mass
     return {point: mass for point, mass in masses.items() if mass != 0}
-
-
-@dataclass(frozen=True)
-class UnspecifiedTransform(Recipe):
-    name: str
-    computable = False
-    is_transform = True
-
-    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
-        if arguments[0] != 0:
-            return None
-        return (-1) ** orders[0] * GeneralSize(self.name).moment(orders[0])
-
-
-class GeneralSize(Size):
-    """An unspecified positive size, with transform ``name(s)`` and moments ``name_1``, ...
-
-    ``model.subs({name: size})`` specifies it.
-
-    >>> G = GeneralSize("G")
-    >>> G.laplace("s"), G.var()
-    (G(s), -G_1**2 + G_2)
-    """
-
-    name: str
-    _is_placeholder = True
-
-    def __init__(self, name: str) -> None:
-        if not isinstance(name, str) or not name.isidentifier():
-            raise ModelError(f"GeneralSize: name is {shorten(name)}; give a word such as 'G'")
-        self._define(name=canonical_name(name))
-        self._constrain([])
-
-    def _transform(self, s: Expr) -> Expr:
-        return defer(UnspecifiedTransform(self.name), s)
-
-    def _moment(self, order: int) -> Expr:
-        return Symbol(f"{self.name}_{order}", positive=True)
-
-    def _read_replacement(self, value: Any) -> Size:
-        return read_size(value, f"the value of {self.name}")
 
 
 def read_size(value: Any, where: str) -> Size:

@@ -10,7 +10,8 @@ from sympy import Expr, Matrix, diag, eye
 from symfluid import classic
 from symfluid.exact.values import symbols
 from symfluid.jumps.queue import JumpQueue, Transition
-from symfluid.laws.sizes import Exponential, GeneralSize
+from symfluid.laws.general_size import GeneralSize
+from symfluid.laws.sizes import Exponential
 from symfluid.literature.notation import CHAIN, ON_CHAIN, PI, by_state, s, solve
 from symfluid.literature.result import MISPRINT, Paper, Sides
 

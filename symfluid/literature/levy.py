@@ -15,7 +15,8 @@ from sympy import Expr, Matrix, oo
 
 from symfluid import classic
 from symfluid.exact.values import symbols
-from symfluid.laws.sizes import Exponential, GeneralSize
+from symfluid.laws.general_size import GeneralSize
+from symfluid.laws.sizes import Exponential
 from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
 from symfluid.levy.inputs import Brownian, CompoundPoisson, Drift
 from symfluid.levy.models import PrioritySystem, TandemNetwork

@@ -7,7 +7,7 @@ from sympy import Rational, binomial, exp, factorial
 
 from symfluid import classic
 from symfluid.exact.values import symbols
-from symfluid.laws.sizes import GeneralSize
+from symfluid.laws.general_size import GeneralSize
 from symfluid.linear.queue import LinearQueue
 from symfluid.literature.notation import s, x
 from symfluid.literature.result import Paper, Sides
