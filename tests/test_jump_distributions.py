@@ -7,6 +7,7 @@ from support import MD1, MMPP, assert_digits, erlang_arrivals
 from sympy import Rational, exp
 
 from symfluid import (
+    Deterministic,
     Erlang,
     Exponential,
     Gamma,
@@ -20,6 +21,7 @@ from symfluid import (
     classic,
     symbols,
 )
+from symfluid.laws.sizes import Batch
 
 x = symbols("x")
 HAIR = Rational(1, 10**25)
@@ -187,3 +189,13 @@ def test_just_below_an_irrational_kink():
 def test_rational_atoms_stay_exact_keys():
     law = JumpQueue([-2, 0], [Transition(0, 1, 1, 1), Transition(1, 0, 3)]).stationary(10)
     assert_digits(law.atoms()[1], law._replace(digits=None).atoms()[1], 10)
+
+
+def test_the_least_content_after_a_batch_and_the_least_wait():
+    moves = [Transition(0, 1, 1, Batch(Deterministic(1), 2)), Transition(1, 0, 3)]
+    queue = JumpQueue([-8, 0], moves)
+    assert queue.stationary().given(1).support()[0] == 2
+    assert queue.stationary().given(1)._sample(2000, 1).min() == 2
+    assert (
+        queue.waiting_time().support()[0] == 0 <= queue.waiting_time()._sample(2000, 1).min() < 0.01
+    )
