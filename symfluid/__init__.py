@@ -7,14 +7,9 @@ A model gives laws, and every law answers the same questions as SymPy expression
 a*lambda/(mu*(a + b))
 """
 
-import importlib
-from types import ModuleType
-
-from symfluid import classic
-from symfluid.chain import MarkovChain
+from symfluid import classic, literature
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
-from symfluid.comparison import compare
 from symfluid.errors import (
     ModelError,
     PrecisionError,
@@ -24,12 +19,20 @@ from symfluid.errors import (
     UnsupportedError,
 )
 from symfluid.exact.values import symbols
-from symfluid.jumps.queue import JumpQueue, Transition
-from symfluid.laws.general_size import GeneralSize
-from symfluid.laws.joint import JointLaw
-from symfluid.laws.law import Law
-from symfluid.laws.phase_type import PhaseType
-from symfluid.laws.sizes import (
+from symfluid.files import old_pickles
+from symfluid.files.model_file import load
+from symfluid.files.pickles import restore as _restore  # noqa: F401 (pickles call it)
+from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.general_size import GeneralSize
+from symfluid.inputs.levy_processes import (
+    Brownian,
+    CompoundPoisson,
+    Drift,
+    GammaProcess,
+    InverseGaussianProcess,
+)
+from symfluid.inputs.phase_type import PhaseType
+from symfluid.inputs.sizes import (
     Deterministic,
     Erlang,
     Exponential,
@@ -38,22 +41,18 @@ from symfluid.laws.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.laws.joint import JointLaw
+from symfluid.laws.law import Law
 from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
-from symfluid.levy.inputs import (
-    Brownian,
-    CompoundPoisson,
-    Drift,
-    GammaProcess,
-    InverseGaussianProcess,
-)
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
-from symfluid.levy.reflection import skorokhod
+from symfluid.levy.skorokhod import skorokhod
+from symfluid.limits import settings
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
-from symfluid.model_file import load
-from symfluid.sweep import sweep
-from symfluid.work import settings
+from symfluid.literature.comparison import compare
+from symfluid.literature.sweep import sweep
 
 __version__ = "0.1.0"
 
@@ -103,9 +102,4 @@ __all__ = [
     "undershoot_laplace",
 ]
 
-
-def __getattr__(name: str) -> ModuleType:
-    """``literature`` is imported on first use, which keeps the start short."""
-    if name != "literature":
-        raise AttributeError(f"module 'symfluid' has no attribute {name!r}")
-    return importlib.import_module("symfluid.literature")
+old_pickles.install()

@@ -34,6 +34,14 @@ class UnsupportedError(SymfluidError):
     """The theory does not cover this question."""
 
 
+class NoStationError(ModelError, IndexError):
+    """A station number that is out of range."""
+
+
+class FormulaTooLargeError(TooLargeError, ModelError):
+    """Text that no model could mean: bad input, and too much work."""
+
+
 def shorten(value: object, width: int = 60) -> str:
     """``repr(value)``, cut to fit in a message."""
     text = repr(value)

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -11,17 +12,19 @@ LAYERS = [
     {"__main__"},
     {"cli"},
     {"__init__"},
-    {"model_file", "sweep", "comparison"},
-    {"literature"},
+    {"files"},
     {"classic"},
+    {"literature"},
     {"linear", "jumps", "levy"},
-    {"simulation"},
+    {"simulation", "checking"},
+    {"presenting"},
     {"laws"},
-    {"chain", "checking", "model", "routing", "computed"},
-    {"description", "states"},
-    {"numeric", "typesetting", "toml_text"},
+    {"inputs"},
+    {"core"},
+    {"numeric"},
     {"exact"},
-    {"work"},
+    {"progress"},
+    {"limits"},
     {"errors"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
@@ -65,3 +68,47 @@ def test_text_is_never_executed():
 def test_import_leaves_the_heavy_packages_alone():
     code = "import sys, symfluid; print({'numpy', 'tqdm', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def nodes(kind):
+    for path in MODULES:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, kind):
+                yield path.relative_to(PACKAGE), node
+
+
+def test_few_modules_are_loose():
+    assert len(list(PACKAGE.glob("*.py"))) <= 6
+
+
+def test_objects_leave_each_others_private_names_alone():
+    """Those that remain are one accessor for each public class, and SymPy's own protocols."""
+    foreign = [
+        f"{path}:{node.lineno} {node.attr}"
+        for path, node in nodes(ast.Attribute)
+        if node.attr.startswith("_")
+        and not node.attr.endswith("__")
+        and ast.unparse(node.value) not in ("self", "cls", "super()")
+    ]
+    assert len(foreign) < 60, foreign
+
+
+def test_no_model_or_law_is_untyped():
+    arguments = [(path, node.arg, node.annotation) for path, node in nodes(ast.arg)]
+    fields = [(p, ast.unparse(node.target), node.annotation) for p, node in nodes(ast.AnnAssign)]
+    for path, name, annotation in arguments + fields:
+        if name in ("model", "law", "quantity", "owner") and path.name != "sweep.py":
+            assert ast.unparse(annotation) != "Any", f"{path}: {name}"
+
+
+def test_no_class_name_means_two_things():
+    names = Counter(node.name for _, node in nodes(ast.ClassDef) if not node.name.startswith("_"))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_law_can_be_drawn_after_a_plain_import():
+    code = (
+        "import symfluid, matplotlib.figure as f; "
+        "symfluid.classic.mg1(1, symfluid.Exponential(2)).stationary().plot(ax=f.Figure().gca())"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)

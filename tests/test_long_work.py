@@ -7,9 +7,9 @@ import sympy
 from flint import arb, ctx, fmpq, fmpq_mat
 from support import L1, MD1, NETWORK, C, assert_digits
 
-from symfluid import LinearNetwork, LinearQueue, TooLargeError, settings, work
-from symfluid.linear.recursion import Recursion
-from symfluid.numeric.refinement import solve_m_matrix
+from symfluid import LinearNetwork, LinearQueue, TooLargeError, progress, settings
+from symfluid.linear.moments.recursion import Recursion
+from symfluid.numeric.iterative_refinement import solve_m_matrix
 
 # A guard that fails would exhaust these caps, and not the machine.
 CAPPED = """
@@ -78,7 +78,7 @@ def test_a_misspelt_setting_is_an_error():
 )
 def test_the_progress_bar(monkeypatch, capsys, choice, terminal, patience, shown):
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-    monkeypatch.setattr(work, "PATIENCE", patience)
+    monkeypatch.setattr(progress, "PATIENCE", patience)
     monkeypatch.setattr(settings, "progress", choice)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     LinearQueue(C, [0, 2, 5], [1, 2, 3]).stationary().moment(3)
@@ -99,7 +99,7 @@ def test_an_interrupt_leaves_the_model_usable(monkeypatch, digits):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Recursion, "solve", interrupted)
         law.moment(5)
-    assert not work._running.tasks and ctx.prec == precision
+    assert not progress._running.tasks and ctx.prec == precision
     assert_digits(law.moment(5), L1.stationary().moment(5), 20)
 
 

@@ -20,28 +20,22 @@ from sympy.logic.boolalg import Boolean
 from symfluid.checking.hints import hint
 from symfluid.checking.points import Point, points, unspecified_transforms
 from symfluid.checking.verdict import Verdict
+from symfluid.core.deferred import Deferred, defer
 from symfluid.errors import ModelError, SymfluidError, TooLargeError, shorten
-from symfluid.exact.enclosures import (
-    Ball,
-    Evaluator,
-    ball,
-    holds_deferred,
-    real_ball,
-    widen,
-    working_bits,
-)
+from symfluid.exact.enclosures import Evaluator, ball, real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball, believed
 from symfluid.exact.fields import neaten
 from symfluid.exact.identities import is_zero_algebraic, reduced
+from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.parser import parse
 from symfluid.exact.signs import Facts, read_assumptions
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, is_sequence, read_value
-from symfluid.numeric.deferred import Deferred, defer
 from symfluid.numeric.precision import agreeing_digits, to_float
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
-_POINTS = 12
-_SHORT_DIFFERENCE = 2000  # terms
+_POINTS = 12  # two different formulas that agree at this many were built to
+_SHORT_DIFFERENCE = 2000  # terms; a longer one is slower to evaluate than the two sides
 
 
 def check(claimed: Any, derived: Any, conditions: Any = None) -> Verdict:
@@ -86,9 +80,9 @@ def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
     parts = [_cells(item, where) for item in entries(value, where)]
     if len({shape for _, shape in parts}) != 1:
         raise ModelError(f"{where} is empty, or its rows differ in length; give a full matrix")
-    return [cell for cells, _ in parts for cell in cells], (len(parts),) * (len(parts) > 1) + parts[
-        0
-    ][1]
+    inner_shape = parts[0][1]
+    shape = inner_shape if len(parts) == 1 else (len(parts), *inner_shape)
+    return [cell for cells, _ in parts for cell in cells], shape
 
 
 def _read(
@@ -192,7 +186,7 @@ def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) 
         )
     else:
         with working_bits(4 * len(str(value / unit)) + 60):
-            found = ball(answer)
+            found = believed(ball(answer))
             gap = (
                 found if verified is None else widen(found, found * real_ball(10) ** -verified)
             ) - ball(value)
@@ -204,7 +198,7 @@ def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) 
     cut = abs(float(abs(gap))) < unit and abs(value) < abs(answer)
     return Verdict(
         False,
-        "wrong in the digits printed" + "; it is cut off, not rounded" * bool(cut),
+        "wrong in the digits printed" + ("; it is cut off, not rounded" if cut else ""),
         {},
         (value, answer),
     )
@@ -212,7 +206,7 @@ def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) 
 
 def _at(expr: Expr, point: Point) -> Ball:
     if holds_deferred(expr):
-        return ball(expr.xreplace(point))
+        return believed(ball(expr.xreplace(point)))
     return Evaluator({symbol: ball(value) for symbol, value in point.items()})(expr)
 
 
@@ -221,14 +215,10 @@ def _compare_at(
 ) -> int | bool | None:
     """False if the two differ at the point; else the digits that agree, or None for no value."""
     length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in difference.atoms(sympy.Rational))
-    costly = any(getattr(value.recipe, "is_costly", False) for value in difference.atoms(Deferred))
-    ladder = (
-        (64,)
-        if costly
-        else (64, 400)
-        if holds_deferred(difference)
-        else (64, 512, min(1024 + 4 * length, 10**5))
-    )
+    costly = any(value.recipe.is_costly for value in difference.atoms(Deferred))
+    ladder = [64, 512, min(1024 + 4 * length, 10**5)]  # bits; long numbers can hide a small gap
+    if holds_deferred(difference):
+        ladder = [64] if costly else [64, 400]
     for bits in ladder:
         with working_bits(bits):
             try:

@@ -12,8 +12,8 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.identities import reduced
 from symfluid.exact.signs import Facts
 
-_SHORT = 8  # operations
-_FACTOR_UP_TO = 2000  # terms
+_SHORT = 8  # operations; a longer ratio tells the reader nothing
+_FACTOR_UP_TO = 2000  # terms; a hint is not worth seconds
 
 
 def _agreements(claimed: Expr, derived: Expr, facts: Facts) -> Iterator[str]:

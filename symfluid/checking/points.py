@@ -10,14 +10,15 @@ import sympy
 from sympy import Expr, Rational, Symbol
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.deferred import Deferred
 from symfluid.exact.signs import number_sign
-from symfluid.numeric.deferred import Deferred
+from symfluid.inputs.general_size import UnspecifiedTransform
 
 _SMALL = [
     Rational(x)
     for x in ("1", "2", "3", "1/2", "4", "5", "1/3", "3/2", "1/4", "2/3", "7", "1/5", "10", "1/10")
 ]
-_ATTEMPTS = 4000
+_ATTEMPTS = 4000  # about a second, where no point meets the conditions
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "!=": (-1, 1), "==": (0,)}
 Point = dict[Expr, Expr]
 
@@ -25,7 +26,7 @@ Point = dict[Expr, Expr]
 def unspecified_transforms(expr: Expr) -> list[Expr]:
     """The values, such as G(s), of transforms of a ``GeneralSize``."""
     found = {
-        value for value in expr.atoms(Deferred) if getattr(value.recipe, "is_transform", False)
+        value for value in expr.atoms(Deferred) if isinstance(value.recipe, UnspecifiedTransform)
     }
     return sorted(found, key=lambda part: (sympy.count_ops(part), str(part)))
 

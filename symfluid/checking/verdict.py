@@ -9,6 +9,8 @@ from sympy import Expr
 
 from symfluid.numeric.evaluation import evaluate
 
+WORDS = {True: "Holds", False: "Fails", None: "Not proved"}
+
 
 def shown(value: Expr) -> str:
     """A value with its first digits, or only those if it is long."""
@@ -46,12 +48,8 @@ class Verdict:
     def __bool__(self) -> bool:
         return self.holds is True
 
-    @property
-    def _word(self) -> str:
-        return {True: "Holds", False: "Fails", None: "Not proved"}[self.holds]
-
     def __repr__(self) -> str:
-        lines = [f"{self._word}: {self.explanation}."]
+        lines = [f"{WORDS[self.holds]}: {self.explanation}."]
         if self.counterexample:
             lines.append(
                 "  at       " + ", ".join(f"{k} = {v}" for k, v in self.counterexample.items())
@@ -64,6 +62,6 @@ class Verdict:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        first, *rest = repr(self).removeprefix(self._word).split("\n")
+        first, *rest = repr(self).removeprefix(WORDS[self.holds]).split("\n")
         details = "<pre>" + html.escape("\n".join(rest)) + "</pre>" if rest else ""
-        return f"<p><b>{self._word}</b>{html.escape(first)}</p>{details}"
+        return f"<p><b>{WORDS[self.holds]}</b>{html.escape(first)}</p>{details}"

@@ -17,9 +17,12 @@ from sympy import Expr
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
 from symfluid.cli.options import add_model_options, chosen_law, chosen_model
+from symfluid.core.immutable import symbols_of
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_count, read_value
+from symfluid.laws.base import functions_of
 from symfluid.laws.joint import JointLaw, read_station
+from symfluid.laws.law import Law
 
 FAILS, NOT_PROVED = 1, 3
 _PLAIN = {"mean": ("mean", 1), "variance": ("var", 2), "std": ("std", 2)}
@@ -39,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
-def _marginal(options: argparse.Namespace) -> Any:
+def _marginal(options: argparse.Namespace) -> Law:
     law = chosen_law(chosen_model(options), options)
     if isinstance(law, JointLaw):
         if options.station is None:
@@ -47,10 +50,11 @@ def _marginal(options: argparse.Namespace) -> Any:
         law = law[read_station(options.station, len(law), "--station")]
     elif options.station is not None:
         raise ModelError("--station is for a network; leave it out")
+    assert isinstance(law, Law)
     return law if options.given is None else law.given(options.given)
 
 
-def _claims(law: Any, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Any]]:
+def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Any]]:
     """Each claim's name and text, the derived answer, and the conditions for it."""
     for name, (method, order) in _PLAIN.items():
         if (claim := getattr(options, name)) is not None:
@@ -60,10 +64,10 @@ def _claims(law: Any, options: argparse.Namespace) -> Iterator[tuple[str, str, E
         yield f"moment {count}", claim, law.moment(count), law.conditions(count)
     for name in _AT_A_POINT:
         for text, claim in getattr(options, name):
-            point = read_value(text, f"--{name}", law._symbols)
+            point = read_value(text, f"--{name}", symbols_of(law))
             answer, conditions = getattr(law, name)(point), law.conditions(0)
             if name != "laplace" and not point.is_number:
-                low, high = law._support()
+                low, high = functions_of(law).support
                 conditions &= (low < point) & (sympy.true if high == sympy.oo else point < high)
             yield f"{name}({point})", claim, answer, conditions
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
+from symfluid.core.model import Model
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.linear.risk import RiskProcess
-from symfluid.model_file import load
+from symfluid.files.model_file import load
+from symfluid.laws.abilities import abilities_of
+from symfluid.laws.base import BaseLaw
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +33,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def chosen_model(options: argparse.Namespace) -> Any:
+def chosen_model(options: argparse.Namespace) -> Model:
     values: dict[str, str] = {}
     for setting in options.set:
         name, equals, value = setting.partition("=")
@@ -43,20 +44,20 @@ def chosen_model(options: argparse.Namespace) -> Any:
     return load(options.file, options.encoding).subs(values)
 
 
-def chosen_law(model: Any, options: argparse.Namespace, digits: int | None = None) -> Any:
-    if isinstance(model, RiskProcess):
+def chosen_law(model: Model, options: argparse.Namespace, digits: int | None = None) -> BaseLaw:
+    abilities, name = abilities_of(model), type(model).__name__
+    if abilities.stationary is None:
+        if abilities.ruin is None:
+            raise UnsupportedError(f"a {name} has no law to ask")
         if options.time or options.level:
             raise UnsupportedError("--time: ruin is known over an infinite horizon; leave it out")
-        law = model.dual().stationary(digits)
-        return law if options.start is None else law.given(options.start)
+        return abilities.ruin.capital(options.start, digits)
     if options.time is None:
         if options.level or options.start:
             raise ModelError("--level and --start describe time 0; add --time T")
-        return model.stationary(digits=digits)
-    if not hasattr(model, "transient"):
-        raise UnsupportedError(
-            f"--time: the theory of a {type(model).__name__} is stationary; leave it out"
-        )
+        return abilities.stationary(digits)
+    if abilities.transient is None:
+        raise UnsupportedError(f"--time: the theory of a {name} is stationary; leave it out")
     level = options.level or [0]
     level = level[0] if len(level) == 1 else level
-    return model.transient(options.time, level=level, start=options.start, digits=digits)
+    return abilities.transient(options.time, level, options.start, digits)

@@ -9,6 +9,7 @@ import textwrap
 from typing import Any
 
 from symfluid import literature
+from symfluid.checking.verdict import WORDS
 from symfluid.cli.check import verdict_as_json
 
 _WIDTH = 100
@@ -35,14 +36,15 @@ def _as_json(result: literature.Result) -> dict[str, Any]:
 
 def _print(result: literature.Result) -> bool | None:
     verdict = result.check()
-    print(f"  {verdict._word.lower():10}  {result.equation}: {result.subject}")
+    print(f"  {WORDS[verdict.holds].lower():10}  {result.equation}: {result.subject}")
     details = [f"on {result.checked_on}"]
     if not verdict:
         details += [
-            line.strip() for line in repr(verdict).removeprefix(f"{verdict._word}: ").splitlines()
+            line.strip()
+            for line in repr(verdict).removeprefix(f"{WORDS[verdict.holds]}: ").splitlines()
         ]
     if verdict.holds is False and result.correction:
-        outcome = result.check(corrected=True)._word.lower()
+        outcome = WORDS[result.check(corrected=True).holds].lower()
         details += [
             f"right form ({outcome}): {result.correction.right_form}",
             f"cause: {result.correction.cause}",

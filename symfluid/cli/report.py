@@ -10,8 +10,8 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid import typesetting
-from symfluid.comparison import Comparison
+from symfluid.core import latex
+from symfluid.literature.comparison import Comparison
 from symfluid.numeric.evaluation import evaluate
 
 FORMATS = ("text", "latex", "json")
@@ -42,9 +42,9 @@ class Report:
             return json.dumps(header | states | _plain(answers), indent=2)
         heading, lines = f"{self.model}: {self.title}", _lines(self.answers)
         if style == "latex":
-            rows = [rf"{typesetting.text(name)} &: {_latex(value)}" for name, value in lines]
-            body = " \\\\\n".join([f"&{typesetting.text(heading)}", *rows])
-            table = f"\n\\[\n{typesetting.latex(self.comparison)}\n\\]" if self.comparison else ""
+            rows = [rf"{latex.text(name)} &: {_latex(value)}" for name, value in lines]
+            body = " \\\\\n".join([f"&{latex.text(heading)}", *rows])
+            table = f"\n\\[\n{latex.of(self.comparison)}\n\\]" if self.comparison else ""
             return f"\\begin{{align*}}\n{body}\n\\end{{align*}}{table}"
         width = max(len(name) for name, _ in lines)
         rows = [f"  {name:{width}}  {_text(value)}" for name, value in lines]
@@ -104,8 +104,6 @@ def _parts(condition: Boolean) -> list[Boolean]:
 
 def _latex(value: Any) -> str:
     if value is sympy.true:
-        return typesetting.text("none")
+        return latex.text("none")
     decimal = _decimal(value)
-    return typesetting.latex(value) + (
-        "" if decimal is None else rf" \approx {sympy.latex(decimal)}"
-    )
+    return latex.of(value) + ("" if decimal is None else rf" \approx {sympy.latex(decimal)}")

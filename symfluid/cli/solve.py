@@ -10,17 +10,17 @@ import sympy
 
 from symfluid.cli.options import add_model_options, chosen_law, chosen_model
 from symfluid.cli.report import FORMATS, Report
-from symfluid.comparison import law_and_samples, table
+from symfluid.core.model import Model
+from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.values import read_count
-from symfluid.jumps.queue import JumpQueue
+from symfluid.exact.values import read_count, read_order
+from symfluid.laws.abilities import abilities_of
+from symfluid.laws.base import BaseLaw, title_of
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
-from symfluid.laws.moments import read_order
-from symfluid.laws.plots import file_axes
-from symfluid.linear.risk import RiskProcess
-from symfluid.numeric.evaluation import finish
-from symfluid.work import track
+from symfluid.literature.comparison import law_and_samples, table
+from symfluid.presenting.figures import file_axes
+from symfluid.progress import track
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,58 +41,59 @@ def _summary(law: Law, order: int) -> dict[str, Any]:
     return {"mean": law.mean(), "variance": law.var(), "moments": moments}
 
 
-def _conditions(law: Any, order: int) -> Any:
+def _conditions(law: BaseLaw, order: int) -> Any:
     """The conditions of the highest order that may be finite; the others are printed as oo."""
     return next(c for k in range(order, -1, -1) if (c := law.conditions(k)) is not sympy.false)
 
 
-def _answers(model: Any, law: Any, order: int) -> dict[str, Any]:
+def _answers(model: Model, law: BaseLaw, order: int) -> dict[str, Any]:
     answers = {"conditions": _conditions(law, max(order, 2))}
     if isinstance(law, JointLaw):
         answers["stations"] = [_summary(marginal, order) for marginal in track(law, "stations")]
         with contextlib.suppress(UnsupportedError):  # across the branches of a tree
             answers["covariance"] = law.cov()
-    else:
+    elif isinstance(law, Law):
         answers |= _summary(law, order)
-    if isinstance(model, JumpQueue):
-        answers["load"] = finish(model.load, law.digits)
-        answers["empty_in_state"] = dict(zip(model.states, model.boundary(law.digits)))
-        answers["roots"] = model.roots(law.digits)
+    if (details := abilities_of(model).details) is not None:
+        answers |= details(law.digits)
     return answers
 
 
-def _exact_part(report: Report, model: Any, options: argparse.Namespace, order: int) -> Any:
+def _exact_part(
+    report: Report, model: Model, options: argparse.Namespace, order: int
+) -> BaseLaw | None:
     """Fill in the exact answers, and give the law that they are of, if there is one."""
     digits = None if options.digits is None else read_count(options.digits, "--digits", least=1)
+    ruin = abilities_of(model).ruin
     if options.capital is not None:
-        if not isinstance(model, RiskProcess):
+        if ruin is None:
             raise ModelError("--capital is for a RiskProcess; leave it out")
-        chance = model.ruin_probability(options.capital, options.start, digits)
+        chance = ruin.probability(options.capital, options.start, digits)
         report.answers["ruin_probability"] = chance
-    if isinstance(model, RiskProcess):
+    if ruin is not None:
         report.title = "the least capital that survives"
         if model.stability is sympy.false:
             report.answers |= {"conditions": sympy.true, "mean": sympy.oo}
             return None
     law = chosen_law(model, options, digits)
     if digits is not None:
-        law._require_numbers("--digits")
-    report.title = report.title or law._title()
+        require_values(law, "--digits")
+    report.title = report.title or title_of(law)
     report.answers |= _answers(model, law, order)
     return law
 
 
-def _samples(model: Any, law: Any, options: argparse.Namespace) -> Any:
+def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> Any:
     count, seed = (
         read_count(options.simulate, "--simulate", least=2),
         read_count(options.seed, "--seed"),
     )
-    if isinstance(model, RiskProcess):
-        return model.sample(count, seed, options.start)
+    if (ruin := abilities_of(model).ruin) is not None:
+        return ruin.sample(count, seed, options.start)
     return law_and_samples(model if law is None else law, count, seed)[1]
 
 
-def _save_plot(law: Any, samples: Any, path: str, is_transient: bool) -> None:
+def _save_plot(law: BaseLaw | None, samples: Any, path: str, is_transient: bool) -> None:
     if law is None:
         raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
     axes = file_axes(path, 2)
@@ -106,7 +107,7 @@ def _save_plot(law: Any, samples: Any, path: str, is_transient: bool) -> None:
 
 def run(options: argparse.Namespace) -> int:
     order, model = read_order(options.moments, "--moments"), chosen_model(options)
-    report = Report(type(model).__name__, "", getattr(getattr(model, "chain", None), "states", ()))
+    report = Report(type(model).__name__, "", abilities_of(model).states)
     law = samples = None
     try:
         law = _exact_part(report, model, options, order)

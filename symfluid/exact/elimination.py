@@ -13,13 +13,16 @@ import flint
 
 from symfluid.exact.graphs import components
 from symfluid.exact.rational_functions import REMEDY, multiply
-from symfluid.work import require_within, settings, track
+from symfluid.limits import require_within, settings
+from symfluid.progress import track
 
-Row = dict[int, Any]
-Solver = Callable[[list[Row], list[Any]], list[Any]]
+SparseRow = dict[int, Any]
+Solver = Callable[[list[SparseRow], list[Any]], list[Any]]
 
 
-def solve_by_blocks(rows: Sequence[Row], rhs: Sequence[Any], solve_block: Solver) -> list[Any]:
+def solve_by_blocks(
+    rows: Sequence[SparseRow], rhs: Sequence[Any], solve_block: Solver
+) -> list[Any]:
     """Solve one irreducible diagonal block at a time. The diagonal must have no zero."""
     solution: dict[int, Any] = {}
     for block in track(components(dict(enumerate(rows))), "linear system"):
@@ -33,7 +36,7 @@ def solve_by_blocks(rows: Sequence[Row], rhs: Sequence[Any], solve_block: Solver
     return [solution[i] for i in range(len(rows))]
 
 
-def is_narrow(rows: Sequence[Row]) -> bool:
+def is_narrow(rows: Sequence[SparseRow]) -> bool:
     """Whether the band is so narrow that sparse elimination beats FLINT's dense solver."""
     width = max(abs(i - j) for i, row in enumerate(rows) for j in (i, *row))
     return 8 * width * width < len(rows)
@@ -48,7 +51,7 @@ def require_dense(size: int) -> None:
     )
 
 
-def _require_short_determinant(rows: Sequence[Row]) -> None:
+def _require_short_determinant(rows: Sequence[SparseRow]) -> None:
     """With each coefficient replaced by its sign and each variable by 1, the determinant of an
     M-matrix counts its own terms, by the matrix-tree theorem."""
     if len(rows) < 6 or not all(rows):
@@ -72,16 +75,16 @@ def _require_short_determinant(rows: Sequence[Row]) -> None:
         )
 
 
-def _subtract(row: Row, factor: Any, other: Row) -> None:
+def _subtract(row: SparseRow, factor: Any, other: SparseRow) -> None:
     for column, entry in other.items():
         row[column] = row.get(column, 0) - factor * entry
         if row[column] == 0:
             del row[column]
 
 
-def _triangular_rows(rows: Sequence[Row]) -> Iterator[tuple[Any, Row]]:
+def _triangular_rows(rows: Sequence[SparseRow]) -> Iterator[tuple[Any, SparseRow]]:
     """Each pivot and the rest of its row, without row exchanges."""
-    done: list[tuple[Any, Row]] = []
+    done: list[tuple[Any, SparseRow]] = []
     for i, original in enumerate(rows):
         row = dict(original)
         while (column := min(row, default=i)) < i:
@@ -91,12 +94,26 @@ def _triangular_rows(rows: Sequence[Row]) -> Iterator[tuple[Any, Row]]:
         yield done[-1]
 
 
-def pivots(rows: Sequence[Row]) -> Iterator[Any]:
+def transposed(rows: Sequence[SparseRow]) -> list[SparseRow]:
+    """The columns of a square matrix, for a system in a row vector."""
+    columns: list[SparseRow] = [{} for _ in rows]
+    for i, row in enumerate(rows):
+        for j, entry in row.items():
+            columns[j][i] = entry
+    return columns
+
+
+def converted(rows: Sequence[SparseRow], convert: Callable[[Any], Any]) -> list[SparseRow]:
+    """The matrix in another arithmetic."""
+    return [{j: convert(entry) for j, entry in row.items()} for row in rows]
+
+
+def pivots(rows: Sequence[SparseRow]) -> Iterator[Any]:
     """The ratios of successive leading principal minors. Stop at the first zero."""
     return (pivot for pivot, _ in _triangular_rows(rows))
 
 
-def solve_without_exchanges(rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+def solve_without_exchanges(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
     """Solve a system whose leading principal minors are not zero, as those of an M-matrix."""
     size = len(rows)
     upper = list(_triangular_rows([{**row, size: value} for row, value in zip(rows, rhs)]))
@@ -107,7 +124,7 @@ def solve_without_exchanges(rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any
     return [solution[i] for i in range(size)]
 
 
-def extend_basis(basis: dict[int, Row], vector: Row) -> bool:
+def extend_basis(basis: dict[int, SparseRow], vector: SparseRow) -> bool:
     """Add ``vector`` to an echelon basis, keyed by leading column. False if it is in the span."""
     vector = {column: entry for column, entry in vector.items() if entry != 0}
     while vector:
@@ -120,7 +137,7 @@ def extend_basis(basis: dict[int, Row], vector: Row) -> bool:
 
 
 def fraction_free_solve(
-    rows: Sequence[Row], columns: Sequence[Sequence[Any]], one: Any
+    rows: Sequence[SparseRow], columns: Sequence[Sequence[Any]], one: Any
 ) -> tuple[Any, list[list[Any]]]:
     """``det(A)`` and ``adj(A) b`` for each ``b`` in ``columns``, over a polynomial ring.
 
@@ -158,7 +175,7 @@ def fraction_free_solve(
     return sign * pivot, [[sign * entry for entry in solution] for solution in solutions]
 
 
-def _back_substitute(order: list[tuple[Any, Row]], column: int) -> list[Any]:
+def _back_substitute(order: list[tuple[Any, SparseRow]], column: int) -> list[Any]:
     size, (determinant, last) = len(order), order[-1]
     zero = 0 * determinant
     solution = [zero] * (size - 1) + [last.get(column, zero)]

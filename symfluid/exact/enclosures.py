@@ -9,7 +9,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import flint
@@ -18,9 +18,10 @@ from flint import acb, arb, fmpq
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.estimates import Ball, Bounds, apply, believed
+from symfluid.exact.opaque import Opaque, holds_deferred
 from symfluid.exact.special import expint
 
-Ball = Any  # flint.arb or flint.acb
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
 
 
@@ -65,6 +66,13 @@ def exponential_integral(order: Ball, z: Ball) -> Ball:
 
 def _beta_integral(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
     return high.beta_lower(a, b, regularized=1) - low.beta_lower(a, b, regularized=1)
+
+
+def _hypergeometric(count: int, z: Ball, *parameters: Ball) -> Ball:
+    """pFq, where the first ``count`` parameters are the upper ones."""
+    if (count, len(parameters)) == (1, 2):
+        return z.hypgeom_1f1(*parameters)
+    return z.hypgeom(list(parameters[:count]), list(parameters[count:]))
 
 
 _FUNCTIONS: dict[Any, Callable[..., Ball]] = {
@@ -115,13 +123,11 @@ class Evaluator:
         if expr.is_Pow:
             return self(expr.base) ** (int(expr.exp) if expr.exp.is_Integer else self(expr.exp))
         if expr.func in _FUNCTIONS:
-            return _FUNCTIONS[expr.func](*map(self, expr.args))
+            return apply(_FUNCTIONS[expr.func], *map(self, expr.args))
         if expr.func is sympy.hyper:
-            upper, lower = [self(a) for a in expr.ap], [self(b) for b in expr.bq]
-            if (len(upper), len(lower)) == (1, 1):
-                return self(expr.argument).hypgeom_1f1(*upper, *lower)
-            return self(expr.argument).hypgeom(upper, lower)
-        if hasattr(expr, "ball"):
+            values = map(self, (expr.argument, *expr.ap, *expr.bq))
+            return apply(partial(_hypergeometric, len(expr.ap)), *values)
+        if isinstance(expr, Opaque):
             return expr.ball(self)
         if expr.is_Float:
             return self(sympy.Rational(expr))
@@ -139,21 +145,21 @@ class Evaluator:
         return widen(value, value * arb(10) ** -digits)
 
 
-def ball(expr: Expr) -> Ball:
+def ball(expr: Expr) -> Bounds:
     """The complex ball around an expression without symbols."""
     return Evaluator()(expr)
 
 
+def complex_ball(expr: Expr) -> Ball:
+    """The ball around a parameter or a point, which solvers take as it is given."""
+    return believed(ball(expr))
+
+
 def real_ball(expr: Any) -> Ball:
-    """The real ball around a real expression without symbols."""
+    """The same for a real one."""
     if isinstance(expr, int):
         return arb(expr)
-    return arb(fmpq(expr.p, expr.q)) if expr.is_Rational else ball(expr).real
-
-
-def holds_deferred(expr: Expr) -> bool:
-    """Whether ``expr`` holds an object that is costly to evaluate, such as a root."""
-    return any(getattr(part, "is_deferred", False) for part in sympy.preorder_traversal(expr))
+    return arb(fmpq(expr.p, expr.q)) if expr.is_Rational else complex_ball(expr).real
 
 
 def separate_from_zero(number: Expr) -> Ball | None:
@@ -164,7 +170,7 @@ def separate_from_zero(number: Expr) -> Ball | None:
     length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in number.atoms(sympy.Rational))
     for bits in (48, 160) if holds_deferred(number) else (64, 512, 2048 + 8 * length):
         with working_bits(bits):
-            value = ball(number)
+            value = believed(ball(number))
         if value.is_finite() and not value.contains(0):
             return value
     return None

@@ -27,17 +27,18 @@ from sympy import Expr
 from symfluid.errors import UnsupportedError
 from symfluid.exact import building
 from symfluid.exact.elimination import (
-    Row,
+    SparseRow,
     fraction_free_solve,
     is_narrow,
     require_dense,
     solve_by_blocks,
     solve_without_exchanges,
 )
-from symfluid.exact.enclosures import holds_deferred, separate_from_zero
+from symfluid.exact.enclosures import separate_from_zero
+from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.rational_functions import Polynomial, RationalFunction, Ring
 
-_HIGHEST_POWER = 60
+_HIGHEST_POWER = 60  # of a shared variable; beyond it, factoring costs more than sharing gains
 _FACTOR_UP_TO = 300  # terms; a longer numerator only has its common monomial pulled out
 
 
@@ -46,12 +47,14 @@ class Arithmetic(Protocol):
 
     def __call__(self, value: Any) -> Any: ...
 
-    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         """Solve a sparse system whose leading principal minors are not zero."""
 
 
 class Rationals:
     """The rational numbers."""
+
+    generators: Sequence[Expr] = ()
 
     def __call__(self, value: Any) -> Any:
         return flint.fmpq(value) if isinstance(value, int) else flint.fmpq(value.p, value.q)
@@ -59,10 +62,10 @@ class Rationals:
     def express(self, value: Any) -> Expr:
         return building.rational(flint.fmpq(value))
 
-    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         return solve_by_blocks(rows, rhs, self._solve_block)
 
-    def _solve_block(self, rows: list[Row], rhs: list[Any]) -> list[Any]:
+    def _solve_block(self, rows: list[SparseRow], rhs: list[Any]) -> list[Any]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
         require_dense(len(rows))
@@ -187,10 +190,10 @@ class Functions:
             self._expressed[index] = factor
         return self._expressed[index]
 
-    def solve(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         return solve_by_blocks(rows, rhs, self.solve_general)
 
-    def solve_general(self, rows: Sequence[Row], rhs: Sequence[Any]) -> list[Any]:
+    def solve_general(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         """Solve any nonsingular system; ``ZeroDivisionError`` for a singular one."""
         cleared, scaled = [], []
         for row, value in zip(rows, rhs):

@@ -14,13 +14,14 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import ball, real_ball, working_bits
+from symfluid.exact.enclosures import complex_ball, real_ball, working_bits
 from symfluid.exact.fields import Functions
+from symfluid.exact.opaque import Opaque
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients, remainder
 
-_MOST_BITS = 200_000
+_MOST_BITS = 200_000  # of a separation bound; evaluating past it takes over a second
 _WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh)
 
 
@@ -58,8 +59,8 @@ class _Rewriter:
     def _rewrite(self, expr: Expr) -> Expr:
         if expr.is_Atom or not isinstance(expr, Expr):
             return expr
-        if hasattr(expr, "canonical"):
-            return expr.canonical(self)
+        if isinstance(expr, Opaque) and (form := expr.canonical(self)) is not None:
+            return form
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self, expr.args), evaluate=False)
         if expr.is_Pow and expr.exp.is_Integer:
@@ -143,7 +144,7 @@ def reduced(expr: Expr, facts: Facts) -> tuple[Functions, RationalFunction]:
     equations = [
         rewrite(part.equation)
         for part in sympy.preorder_traversal(expr)
-        if getattr(part, "equation", None) is not None
+        if isinstance(part, Opaque) and part.equation is not None
     ]
     field = Functions([expr, *bases, *equations])
     value = field(expr)
@@ -195,4 +196,4 @@ def is_zero_algebraic(number: Expr) -> bool:
     if not bits < _MOST_BITS:
         return False
     with working_bits(int(2 * (bits + top + bottom)) + 200):
-        return bool(abs(ball(number)) < real_ball(2) ** -math.ceil(bits))
+        return bool(abs(complex_ball(number)) < real_ball(2) ** -math.ceil(bits))

@@ -16,12 +16,12 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.errors import ModelError, TooLargeError, shorten
+from symfluid.errors import FormulaTooLargeError, ModelError, shorten
 from symfluid.exact.tokens import Token, canonical_name, tokenize
 
-Functions = Mapping[str, Callable[[Expr], Expr]]
+FunctionTable = Mapping[str, Callable[[Expr], Expr]]
 
-FUNCTIONS: Functions = {
+FUNCTIONS: FunctionTable = {
     "sqrt": sympy.sqrt,
     "exp": sympy.exp,
     "log": sympy.log,
@@ -33,15 +33,13 @@ FUNCTIONS: Functions = {
 }
 RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 _NOT_NUMBERS = {"nan", "inf", "infinity", "oo", "zoo"}
+# No model needs more, and anything within them is read in seconds. Python itself recurses only so
+# deep, and prints no integer of over 4,300 digits.
 MAX_LENGTH = 200_000
 MAX_DEPTH = 40
 MAX_DIGITS = 4000
 MAX_TERMS = 100_000
 MAX_DEGREE = 1000
-
-
-class FormulaTooLargeError(TooLargeError, ModelError):
-    """Text that no model could mean: bad input, and too much work."""
 
 
 class _Value(NamedTuple):
@@ -92,7 +90,7 @@ def _magnitude(value: _Value) -> float:
 
 
 class _Parser:
-    def __init__(self, text: str, known: Iterable[Symbol], functions: Functions) -> None:
+    def __init__(self, text: str, known: Iterable[Symbol], functions: FunctionTable) -> None:
         self.tokens = tokenize(text)
         self.position = 0
         self.depth = 0
@@ -239,7 +237,7 @@ class _Parser:
 
 
 def _read(
-    text: str, rule: Callable[[_Parser], Expr], known: Iterable[Symbol], functions: Functions
+    text: str, rule: Callable[[_Parser], Expr], known: Iterable[Symbol], functions: FunctionTable
 ) -> Expr:
     try:
         if len(text) > MAX_LENGTH:
@@ -252,7 +250,7 @@ def _read(
     return result
 
 
-def parse(text: str, known: Iterable[Symbol] = (), functions: Functions | None = None) -> Expr:
+def parse(text: str, known: Iterable[Symbol] = (), functions: FunctionTable | None = None) -> Expr:
     """The expression in ``text``. A name shared with a ``known`` symbol means that symbol."""
     return _read(text, lambda parser: parser.sum().expr, known, functions or {})
 

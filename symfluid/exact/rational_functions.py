@@ -16,14 +16,14 @@ import flint
 from flint.utils.flint_exceptions import DomainError
 
 from symfluid.errors import TooLargeError
-from symfluid.work import require_within, settings
+from symfluid.limits import require_within, settings
 
 Polynomial = Any  # flint.fmpq_mpoly
-Powers = Counter[int]  # index of an irreducible factor in its Ring -> exponent
+Multiplicities = Counter[int]  # index of an irreducible factor in its Ring -> exponent
 
 
 REMEDY = "give some of the parameters values with model.subs"
-_HIGHEST_DEGREE = 100_000
+_HIGHEST_DEGREE = 100_000  # FLINT cannot be interrupted, and factoring past it takes minutes
 
 
 def _require_room(terms: float, degree: int, variables: int) -> None:
@@ -69,7 +69,7 @@ class Ring:
         self._by_shape: dict[tuple[int, ...], list[int]] = {}
         self._lock = threading.Lock()
 
-    def factor(self, polynomial: Polynomial) -> tuple[Any, Powers]:
+    def factor(self, polynomial: Polynomial) -> tuple[Any, Multiplicities]:
         """The constant and the irreducible factors of a nonzero polynomial."""
         constant, factors = polynomial.factor()
         with self._lock:
@@ -84,13 +84,15 @@ class Ring:
         alike.append(len(self.factors) - 1)
         return alike[-1]
 
-    def expand(self, powers: Powers) -> Polynomial:
+    def expand(self, powers: Multiplicities) -> Polynomial:
         product = self.one
         for index, exponent in powers.items():
             product = multiply(product, power(self.factors[index], exponent))
         return product
 
-    def divide_out(self, polynomial: Polynomial, powers: Powers) -> tuple[Polynomial, Powers]:
+    def divide_out(
+        self, polynomial: Polynomial, powers: Multiplicities
+    ) -> tuple[Polynomial, Multiplicities]:
         """Cancel as much of ``powers`` as divides the polynomial; return what is left of both."""
         if polynomial.is_zero():
             return polynomial, Counter()
@@ -104,15 +106,15 @@ class Ring:
                 continue
         return polynomial, +left
 
-    def quotient(self, numerator: Polynomial, powers: Powers) -> RationalFunction:
+    def quotient(self, numerator: Polynomial, powers: Multiplicities) -> RationalFunction:
         return RationalFunction(self, *self.divide_out(numerator, powers))
 
     def common_denominator(
         self, values: Iterable[RationalFunction]
-    ) -> tuple[list[Polynomial], Powers]:
+    ) -> tuple[list[Polynomial], Multiplicities]:
         """The numerators of ``values`` over their least common denominator, and that."""
         values = list(values)
-        common: Powers = Counter()
+        common: Multiplicities = Counter()
         for value in values:
             common |= value.powers
         return [
@@ -125,10 +127,12 @@ class RationalFunction:
 
     __slots__ = ("numerator", "powers", "ring")
 
-    def __init__(self, ring: Ring, numerator: Polynomial, powers: Powers | None = None) -> None:
+    def __init__(
+        self, ring: Ring, numerator: Polynomial, powers: Multiplicities | None = None
+    ) -> None:
         self.ring = ring
         self.numerator = numerator
-        self.powers: Powers = powers or Counter()
+        self.powers: Multiplicities = powers or Counter()
 
     def _lift(self, other: Any) -> RationalFunction:
         if isinstance(other, RationalFunction):

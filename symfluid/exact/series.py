@@ -13,9 +13,9 @@ from typing import Any
 
 from sympy import Expr
 
-from symfluid.work import track
+from symfluid.progress import track
 
-Powers = tuple[int, ...]
+Powers = tuple[int, ...]  # one for each variable
 
 
 class Series:

@@ -17,14 +17,16 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.elimination import Row, pivots
-from symfluid.exact.enclosures import holds_deferred, separate_from_zero
+from symfluid.exact.elimination import SparseRow, pivots
+from symfluid.exact.enclosures import separate_from_zero
 from symfluid.exact.fields import Functions, field_for
+from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.parser import parse_inequality
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.values import is_sequence, read_value
 
 _INEQUALITIES = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
+_MOST_FACTS = 8  # the search tries them in every order, three deep
 
 
 def number_sign(number: Expr) -> int | None:
@@ -101,11 +103,11 @@ class Facts:
 
     def sign(self, expr: Expr) -> int | None:
         """1, 0 or -1 if ``expr`` has that sign wherever the facts hold."""
-        return _sign(expr, self._positive[:8])
+        return _sign(expr, self._positive[:_MOST_FACTS])
 
     def is_nonnegative(self, expr: Expr) -> bool:
         """Whether ``expr >= 0`` is proved."""
-        return _sign(expr, self._nonnegative[:8]) in (0, 1)
+        return _sign(expr, self._nonnegative[:_MOST_FACTS]) in (0, 1)
 
     def positive(self, expr: Expr) -> Boolean:
         """``expr > 0``, decided if possible, and otherwise without its evident factors."""
@@ -147,7 +149,7 @@ class Facts:
                 best = value
         return best
 
-    def is_m_matrix(self, rows: Sequence[Row]) -> Boolean:
+    def is_m_matrix(self, rows: Sequence[SparseRow]) -> Boolean:
         """When a matrix with no positive entry off its diagonal is a nonsingular M-matrix."""
         field = field_for(entry for row in rows for entry in row.values())
         conditions: list[Boolean] = []

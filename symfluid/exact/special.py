@@ -7,6 +7,9 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.opaque import Opaque
+
 
 class expint(sympy.expint):
     """E_ν(z), never rewritten: error functions would hide that it delays by exp(-z)."""
@@ -26,14 +29,12 @@ def _formula(order: Expr, x: Expr) -> Expr:
     return 2 * x ** (order / 2) * sympy.besselk(order, 2 * sympy.sqrt(x)) / sympy.gamma(order)
 
 
-class NormalisedBesselK(Expr):
+class NormalisedBesselK(Opaque):
     """2 x^(ν/2) K_ν(2 √x) / Γ(ν), which is 1 at x = 0.
 
     It prints as that formula, and becomes it under ``doit`` or once ν or x is a number. Its
     series, which SymPy cannot find for a symbolic order, holds for the powers of x below ν.
     """
-
-    is_commutative = True
 
     def __new__(cls, order: Expr, x: Expr, formula: Expr | None = None) -> Expr:
         if x == 0:
@@ -44,6 +45,9 @@ class NormalisedBesselK(Expr):
 
     def doit(self, **hints: Any) -> Expr:
         return self.args[2]
+
+    def ball(self, evaluator: Any) -> Bounds:
+        return evaluator(self.doit())
 
     def canonical(self, rewrite: Any) -> Expr:
         return rewrite(self.doit())

@@ -20,7 +20,9 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.parser import parse
 from symfluid.exact.tokens import canonical_name
+from symfluid.limits import require_within
 
+Vector = tuple[Expr, ...]
 _SMALL_FRACTION = 10**12  # bound on numerator × denominator
 
 
@@ -118,6 +120,13 @@ def read_count(value: Any, where: str, least: int = 0) -> int:
         count = int(exact) if exact.is_Integer else least - 1
     if count < least:
         raise ModelError(f"{where}: {shorten(value)} is not a whole number of at least {least}")
+    return count
+
+
+def read_order(order: Any, where: str) -> int:
+    """The order of a moment."""
+    count = read_count(order, where)
+    require_within("max_order", count, "the order is {}", "ask for a lower one")
     return count
 
 

@@ -11,12 +11,14 @@ from sympy import Expr
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import field_for, neaten, tidy
-from symfluid.jumps.solution import Solution
-from symfluid.laws.sizes import collect
-from symfluid.work import require_within
+from symfluid.inputs.measures import collect
+from symfluid.jumps.stationary import StationarySolution
+from symfluid.limits import require_within
 
 
-def atoms(solution: Solution, states: Sequence[int], up_to: Expr | None) -> dict[Expr, Expr]:
+def content_atoms(
+    solution: StationarySolution, states: Sequence[int], up_to: Expr | None
+) -> dict[Expr, Expr]:
     """P(W = x, X in states) at every x, or at least at every x up to ``up_to``."""
     found = [(sympy.S.Zero, sympy.Add(*(solution.boundary[i] for i in states)))]
     if up_to == 0:
@@ -24,8 +26,8 @@ def atoms(solution: Solution, states: Sequence[int], up_to: Expr | None) -> dict
     steps = [
         (source, solution.resting.index(target), step, rate * chance)
         for source, target, rate, size in solution.moves
-        if size is not None and target in solution.resting and size._has_atoms()
-        for step, chance in size._atoms().items()
+        if size is not None and target in solution.resting and size.has_atoms()
+        for step, chance in size.atoms().items()
         if step != 0
     ]
     field = field_for([*solution.values(), *solution.boundary, *(step[3] for step in steps)])

@@ -16,32 +16,39 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import Ball, real_ball
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions, is_zero
 from symfluid.exact.rational_functions import Polynomial
-from symfluid.jumps.pencil import Pencil
+from symfluid.jumps.matrix_exponent import MatrixExponent
 from symfluid.jumps.roots import Roots
 from symfluid.numeric.balls import solve_consistent
-from symfluid.numeric.mixed_polynomials import MixedPolynomial
+from symfluid.numeric.roots.mixed_polynomials import MixedPolynomial
 
 
 class Boundary:
     """``draining`` lists the states of negative drift, and ``rates`` their drifts."""
 
     def __init__(
-        self, pencil: Pencil, roots: Roots, draining: list[int], rates: list[Expr], mean_drift: Expr
+        self,
+        exponent: MatrixExponent,
+        roots: Roots,
+        draining: list[int],
+        rates: list[Expr],
+        mean_drift: Expr,
     ) -> None:
-        self.pencil, self.roots = pencil, roots
+        self.exponent, self.roots = exponent, roots
         self.draining, self.rates, self.mean_drift = draining, rates, mean_drift
         self._columns: list[list[Polynomial]] = []
 
     def _generic_columns(self, count: int) -> list[list[Polynomial]]:
         """The adjugate times arbitrary vectors. A bad one fails the solve, never misleads."""
         if len(self._columns) < count:
-            draw, size = random.Random(0).randrange, len(self.pencil.entries)
+            draw, size = random.Random(0).randrange, len(self.exponent.entries)
             vectors = [[draw(1, 2**30) for _ in range(size)] for _ in range(count)]
             self._columns = [
-                [column[i] for i in self.draining] for column in self.pencil.adjugate_times(vectors)
+                [column[i] for i in self.draining]
+                for column in self.exponent.adjugate_times(vectors)
             ]
         return self._columns[:count]
 
@@ -52,7 +59,7 @@ class Boundary:
             self._generic_columns(1)  # first, as it gives the determinant for nothing
             zeros = self.roots.zeros()
             columns = [
-                [MixedPolynomial(self.pencil.field, entry, expansions) for entry in column]
+                [MixedPolynomial(self.exponent.field, entry, expansions) for entry in column]
                 for column in self._generic_columns(max(zero.multiplicity for zero in zeros))
             ]
             # Over a ball, Taylor coefficients enclose the divided differences at the roots in
@@ -72,8 +79,8 @@ class Boundary:
 
     @cached_property
     def _adjugate(self) -> list[list[Polynomial]]:
-        size = len(self.pencil.entries)
-        columns = self.pencil.adjugate_times(
+        size = len(self.exponent.entries)
+        columns = self.exponent.adjugate_times(
             [[int(i == j) for i in range(size)] for j in range(size)]
         )
         return sorted(
@@ -82,11 +89,13 @@ class Boundary:
 
     def null_vector(self, root: Expr) -> list[Expr] | None:
         """The shortest column of the adjugate that is not zero at a simple root."""
-        field = self.pencil.field
+        field = self.exponent.field
         for column in self._adjugate:
             common = reduce(lambda a, b: a.gcd(b), column)
-            if common != 0 and not is_zero(self.pencil.restore(field.expand(common), root)):
-                return [self.pencil.restore(field.expand(entry / common), root) for entry in column]
+            if common != 0 and not is_zero(self.exponent.restore(field.expand(common), root)):
+                return [
+                    self.exponent.restore(field.expand(entry / common), root) for entry in column
+                ]
         return None
 
     def explicit(self, roots: Sequence[Expr]) -> list[Expr] | None:

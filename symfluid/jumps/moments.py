@@ -11,30 +11,29 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from symfluid.exact.elimination import Row
+from symfluid.exact.elimination import converted, transposed
 from symfluid.exact.fields import Arithmetic
 from symfluid.exact.rational_functions import Forecast
-from symfluid.jumps.solution import Solution
-from symfluid.work import require_within, track
+from symfluid.inputs.environment import killed_generator
+from symfluid.jumps.stationary import StationarySolution
+from symfluid.limits import require_within
+from symfluid.progress import track
 
 
 class TaylorRows:
     """The rows f_k, in any arithmetic, given the row F(0) in it."""
 
-    def __init__(self, solution: Solution, arithmetic: Arithmetic, boundary: Sequence[Any]) -> None:
+    def __init__(
+        self, solution: StationarySolution, arithmetic: Arithmetic, boundary: Sequence[Any]
+    ) -> None:
         self.solution, self.arithmetic = solution, arithmetic
         self.drift = [arithmetic(rate) for rate in solution.drift]
         self.source = [mass * rate for mass, rate in zip(boundary, self.drift)]
         self.rows = [[arithmetic(p) for p in solution.pi]]
         self._jumps: dict[int, list[tuple[int, int, Any]]] = {}
         # The transpose of M_0 without its first state, which is a nonsingular M-matrix.
-        self._balance: list[Row] = [{k: arithmetic(0)} for k in range(len(self.drift) - 1)]
-        for source, target, rate, _ in solution.moves:
-            if source and source != target:
-                self._balance[source - 1][source - 1] += arithmetic(rate)
-                if target:
-                    row = self._balance[target - 1]
-                    row[source - 1] = row.get(source - 1, 0) - arithmetic(rate)
+        balance = killed_generator(solution.rates, range(1, len(self.drift)))
+        self._balance = transposed(converted(balance, arithmetic))
 
     def _times(self, row: Sequence[Any], order: int) -> list[Any]:
         """``row`` times M_order, for an order of at least 1."""

@@ -3,30 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Eq, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
-from symfluid.chain import MarkovChain, Rates, generator_of, read_chain
-from symfluid.description import Parametric
+from symfluid.core.immutable import derived
+from symfluid.core.parametric import Parametric, require_values
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.enclosures import Ball
-from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
-from symfluid.jumps.laws import JumpLaw, WaitingLaw
-from symfluid.jumps.pencil import Move, Pencil
-from symfluid.jumps.solution import Solution
-from symfluid.jumps.steps import boundary_equations
-from symfluid.jumps.tail import decay_ball
-from symfluid.laws.plots import draw_roots
-from symfluid.laws.sizes import Size, read_size, require_finite_mean
-from symfluid.numeric.precision import enclose, enclose_all, read_digits, to_float
-from symfluid.simulation.models import Simulated
-from symfluid.states import (
+from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.environment import generator_of, rates_of
+from symfluid.inputs.sizes import Size, read_size, require_finite_mean
+from symfluid.inputs.states import (
     States,
     find_state,
     index_of,
@@ -35,6 +27,21 @@ from symfluid.states import (
     read_label,
     read_states,
 )
+from symfluid.jumps.boundary_equations import boundary_equations
+from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.sampling import jump_process
+from symfluid.jumps.stationary import solution_of
+from symfluid.jumps.waiting import Wait
+from symfluid.laws.abilities import Abilities
+from symfluid.laws.law import Law
+from symfluid.numeric.evaluation import finish
+from symfluid.numeric.precision import enclose_all, read_digits, to_float
+from symfluid.presenting.roots import draw_roots
+from symfluid.simulation.models import Simulated
+
+if TYPE_CHECKING:
+    from symfluid.simulation.engine import Process
 
 
 class Transition(Parametric):
@@ -65,7 +72,7 @@ class Transition(Parametric):
             )
         if self.jump is not None:
             conditions.append(require_finite_mean(self.jump, f"the jump {where}", Facts()))
-        self.__dict__["_facts"] = Facts(conditions)
+        self._add_facts(conditions)
 
 
 def _read_transition(item: Any, where: str) -> Transition:
@@ -128,14 +135,13 @@ class JumpQueue(Simulated):
         labels = _default_states(drift, read) if states is None else read_states(states)
         if not labels:
             raise ModelError("drift is empty; give one entry per state")
-        rates: Rates = tuple({} for _ in labels)
+        moves = []
         for k, move in enumerate(read):
             i, j = (find_state(labels, x, f"transitions[{k}]") for x in (move.source, move.target))
-            if i != j:
-                rates[i][j] = rates[i].get(j, 0) + move.rate
+            moves.append((i, j, move.rate))
         drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
         self._define_model(assume, drift=drifts, transitions=read, states=labels)
-        self.__dict__["chain"] = MarkovChain(generator_of(rates), labels)
+        self.__dict__["chain"] = MarkovChain(generator_of(rates_of(len(labels), moves)), labels)
 
     @classmethod
     def from_chain(cls, chain: Any, drift: Any, *, assume: Any = None) -> JumpQueue:
@@ -143,7 +149,7 @@ class JumpQueue(Simulated):
         chain = read_chain(chain)
         transitions = [
             Transition(chain.states[i], chain.states[j], rate)
-            for i, row in enumerate(chain._rates)
+            for i, row in enumerate(environment_of(chain).rates)
             for j, rate in row.items()
         ]
         return cls(drift, transitions, chain.states, assume=assume)
@@ -155,53 +161,54 @@ class JumpQueue(Simulated):
         The capacity is the fastest fall of the content, and whatever slows that fall is input:
         a source that is on, or a server that is down.
         """
-        lowest = self._stable_facts.extreme((self.drift[i] for i in self.chain._recurrent), -1)
+        part = recurrent_part(self)
+        lowest = self._facts.plus(self.stability).extreme(part.drift, -1)
         if self._facts.sign(lowest) in (0, 1):
-            return sympy.S.Zero if self._never_fills else sympy.oo
-        return tidy(1 - self._mean_drift / lowest)
+            return sympy.S.Zero if part.never_fills else sympy.oo
+        return tidy(1 - part.mean_drift / lowest)
 
     def stationary(self, digits: int | None = None) -> JumpLaw:
         """The law of the content in the long run."""
-        return JumpLaw(self, read_digits(digits))
+        return JumpLaw(derived(self, JumpContent), digits)
 
-    def waiting_time(self, digits: int | None = None) -> WaitingLaw:
+    def waiting_time(self, digits: int | None = None) -> Law:
         """The law of the time that an arrival waits for service, first come first served.
 
         Every transition with a jump is an arrival; of a batch, this is the wait of the first.
         """
-        return WaitingLaw(self, read_digits(digits))
+        return Law(derived(self, Wait), digits)
 
     def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
         """sR - Q̃(s), on the closed class of the environment."""
         s = read_value(s, "s", self._symbols, real=False)
-        return self._pencil.matrix(s)
+        return recurrent_part(self).exponent.matrix(s)
 
     def characteristic(self, s: Any) -> Expr:
         """det(sR - Q̃(s)), on the closed class of the environment."""
-        s, pencil = read_value(s, "s", self._symbols, real=False), self._pencil
-        return pencil.restore(pencil.field.express(pencil.characteristic), s)
+        s, exponent = read_value(s, "s", self._symbols, real=False), recurrent_part(self).exponent
+        return exponent.restore(exponent.field.express(exponent.characteristic), s)
 
     def roots(self, digits: int | None = None) -> list[Expr]:
         """0, then the roots of ``characteristic`` to its right, repeated by multiplicity.
 
         There is one for each state of negative drift. Numbers are ordered by real part.
         """
-        digits, solution = read_digits(digits), self._solution
+        digits, solution = read_digits(digits), solution_of(self)
         if not solution.draining:
             return []
         if digits is None:
             return [sympy.S.Zero, *solution.exact_roots]
-        self._require_numbers("digits=")
+        require_values(self, "digits=")
         balls = enclose_all(solution.roots.balls, digits)
         return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
 
     def boundary(self, digits: int | None = None) -> ImmutableMatrix:
         """The row F(0) of the probabilities P(W = 0, X = i)."""
-        digits, solution = read_digits(digits), self._solution
+        digits, solution = read_digits(digits), solution_of(self)
         if digits is None:
             values = solution.boundary
         else:
-            self._require_numbers("digits=")
+            require_values(self, "digits=")
             values = [
                 to_float(x, digits, "F(0)") for x in enclose_all(solution.boundary_balls, digits)
             ]
@@ -217,79 +224,32 @@ class JumpQueue(Simulated):
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary_equations()
         [Eq(F_1, 0), Eq(F_0 - F_1, 1/3)]
         """
-        return boundary_equations(self._solution)
+        return boundary_equations(solution_of(self))
 
     def plot_roots(self, ax: Any = None) -> Any:
         """Draw the roots in the complex plane, with the circle that holds them; gives the axes."""
-        self._require_numbers("a plot")
-        return draw_roots(self.roots(digits=8), float(self._solution.radius), ax)
+        require_values(self, "a plot")
+        return draw_roots(self.roots(digits=8), float(solution_of(self).radius), ax)
 
-    def _process(self) -> Any:
-        from symfluid.simulation.engine import Event
-        from symfluid.simulation.reflected import JumpProcess
-        from symfluid.simulation.sizes import floats, sampler
+    def _process(self) -> Process:
+        return jump_process(self)
 
-        events = []
-        for move in self.transitions:
-            source, target = (find_state(self.states, x, "") for x in (move.source, move.target))
-            # Mixtures are taken apart, so that the warm-up knows of a rare large jump.
-            for weight, size in move.jump._components() if move.jump else [(1, None)]:
-                draw = None if size is None else sampler(size)
-                events.append(Event(source, target, float(move.rate * weight), 0, draw))
-        return JumpProcess(floats(self.drift), events)
+    def _abilities(self) -> Abilities:
+        return Abilities(self.states, self.stationary, sample=self.sample, details=self._details)
 
-    def _root_ball(self, index: int, digits: int) -> Ball:
-        if index >= self._solution.roots.count:
-            raise ModelError(
-                "at these values a drift has changed sign, or a state is never entered; "
-                "substitute in the model, and solve it again"
-            )
-        return enclose(lambda: self._solution.roots.balls()[index], digits)
-
-    def _boundary_ball(self, state: int, digits: int) -> Ball:
-        return enclose(lambda: self._solution.boundary_balls()[state], digits)
-
-    def _decay_ball(self, digits: int) -> Ball:
-        return self._memo(("decay", digits), lambda: decay_ball(self._solution, digits))
-
-    @cached_property
-    def _moves(self) -> list[Move]:
-        position = {self.states[i]: k for k, i in enumerate(self.chain._recurrent)}
-        moves = []
-        for move in self.transitions:
-            source, target = (
-                self.states[find_state(self.states, x, "")] for x in (move.source, move.target)
-            )
-            if source in position and move.rate != 0:
-                moves.append(Move(position[source], position[target], move.rate, move.jump))
-        return moves
-
-    @cached_property
-    def _pencil(self) -> Pencil:
-        return Pencil([self.drift[i] for i in self.chain._recurrent], self._moves)
-
-    @cached_property
-    def _solution(self) -> Solution:
-        return Solution(self)
-
-    @cached_property
-    def _mean_drift(self) -> Expr:
-        rates = list(self.drift)
-        for source, _, rate, size in self._moves:
-            if size is not None:
-                rates[self.chain._recurrent[source]] += rate * size.mean()
-        return self.chain._average(rates)
-
-    @cached_property
-    def _never_fills(self) -> bool:
-        falling = all(self._facts.sign(self.drift[i]) in (0, -1) for i in self.chain._recurrent)
-        return falling and all(m.size is None or is_zero(m.size.mean()) for m in self._moves)
+    def _details(self, digits: int | None) -> dict[str, Any]:
+        return {
+            "load": finish(self.load, digits),
+            "empty_in_state": dict(zip(self.states, self.boundary(digits))),
+            "roots": self.roots(digits),
+        }
 
     def _stability(self) -> Boolean:
-        return sympy.true if self._never_fills else self._facts.positive(-self._mean_drift)
+        part = recurrent_part(self)
+        return sympy.true if part.never_fills else self._facts.positive(-part.mean_drift)
 
     def _explain_instability(self) -> str:
         return (
-            f"its load is {self.load}, and must be below 1 (the mean drift is {self._mean_drift}); "
-            "lower the input or raise the service rate"
+            f"its load is {self.load}, and must be below 1 (the mean drift is "
+            f"{recurrent_part(self).mean_drift}); lower the input or raise the service rate"
         )

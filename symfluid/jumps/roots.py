@@ -2,7 +2,8 @@
 
 Theorem 2.3 of Tzenova, Adan and Kulkarni (2004): a stable model with N₋ states of negative drift
 has exactly N₋ - 1 of them, counted by multiplicity. Its proof scales the transforms by a factor
-u, which is the guarantee that ``RightZeros`` needs.
+u, which is the guarantee that ``RightZeros`` needs. Under a positive killing rate the root at 0
+moves to the right too, so that there are N₋ at any load.
 """
 
 from __future__ import annotations
@@ -12,29 +13,33 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import ball, current_bits, working_bits
+from symfluid.exact.enclosures import complex_ball, current_bits, working_bits
+from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
-from symfluid.jumps.pencil import Pencil
-from symfluid.laws.inverted import S
-from symfluid.numeric.mixed_polynomials import Expansions
-from symfluid.numeric.polynomial_roots import half_planes, radicals
+from symfluid.exact.variables import S
+from symfluid.jumps.matrix_exponent import MatrixExponent
 from symfluid.numeric.precision import enclose_all
-from symfluid.numeric.right_zeros import NotProvedError, RightZeros, Zero, merge_and_sort
+from symfluid.numeric.roots.mixed_polynomials import InnerSeries
+from symfluid.numeric.roots.polynomials import half_planes, radicals
+from symfluid.numeric.roots.right_zeros import NotProvedError, RightZeros, Zero, merge_and_sort
 
 
 class Roots:
-    """``count`` is how many there are."""
+    """``draining`` is N₋, and ``count`` how many roots there are."""
 
-    def __init__(self, pencil: Pencil, count: int, facts: Facts) -> None:
-        self.pencil, self.count, self.facts = pencil, count, facts
-        self.expansions = Expansions(pencil.inner, S)
+    def __init__(self, exponent: MatrixExponent, draining: int, facts: Facts) -> None:
+        self.exponent, self.facts = exponent, facts
+        self.count = draining if exponent.killing != 0 else max(draining - 1, 0)
+        self.expansions = InnerSeries(exponent.inner, S)
         self._best: tuple[int, list[Zero]] = (0, [])
 
     @cached_property
     def _finders(self) -> list[tuple[RightZeros, int]]:
-        field = self.pencil.field
-        return [(RightZeros(field, f, self.expansions), power) for f, power in self.pencil.factors]
+        field = self.exponent.field
+        return [
+            (RightZeros(field, f, self.expansions), power) for f, power in self.exponent.factors
+        ]
 
     def zeros(self) -> list[Zero]:
         """Disjoint balls, at the working precision, that are proved to hold all the roots."""
@@ -49,20 +54,22 @@ class Roots:
             self._best = current_bits(), merge_and_sort(found)
         return self._best[1]
 
-    def balls(self) -> list[Expr]:
+    def balls(self) -> list[Ball]:
         return [zero.ball for zero in self.zeros() for _ in range(zero.multiplicity)]
 
     @cached_property
     def closed(self) -> list[Expr]:
         """Those that are roots of a polynomial factor of degree 1 or 2, with repeats."""
-        field, found = self.pencil.field, []
-        for polynomial, power in self.pencil.factors if self.count > 0 else []:
+        field, found = self.exponent.field, []
+        for polynomial, power in self.exponent.factors if self.count > 0 else []:
             factor = [field.express(c) for c in coefficients(field, polynomial, S)]
-            if len(factor) > 3 or any(c.has(*self.pencil.inner) for c in factor):
+            if len(factor) > 3 or any(c.has(*self.exponent.inner) for c in factor):
                 continue
             roots, signs = radicals(factor), half_planes(factor, self.facts)
-            if len(self.pencil.factors) == 1:
-                signs = ([-1, -1] + [1] * (self.count // power))[-len(roots) :]
+            if len(self.exponent.factors) == 1:
+                # The count tells how many of its roots, the greatest, are on the right.
+                on_the_right = min(self.count // power, len(roots))
+                signs = [-1] * (len(roots) - on_the_right) + [1] * on_the_right
             found += [root for root, sign in zip(roots, signs or []) if sign == 1] * power
         return found
 
@@ -72,7 +79,7 @@ class Roots:
             return [None] * self.count
         balls = enclose_all(self.balls, 30)
         with working_bits(400):
-            spare = [(root, ball(root)) for root in self.closed]
+            spare = [(root, complex_ball(root)) for root in self.closed]
         matched: list[Expr | None] = []
         for found in balls:
             index = next((k for k, (_, near) in enumerate(spare) if near.overlaps(found)), None)
@@ -82,5 +89,5 @@ class Roots:
     @cached_property
     def equation(self) -> Expr:
         """A function of S of which every root is a simple zero, for almost all parameters."""
-        factors = (self.pencil.field.expand(factor) for factor, _ in self.pencil.factors)
-        return self.pencil.restore(sympy.Mul(*factors))
+        factors = (self.exponent.field.expand(factor) for factor, _ in self.exponent.factors)
+        return self.exponent.restore(sympy.Mul(*factors))

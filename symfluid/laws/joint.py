@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
 
-from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.enclosures import Ball
-from symfluid.exact.values import flat_entries, read_count, read_value
+from symfluid.errors import ModelError, NoStationError, UnsupportedError
+from symfluid.exact.series import Powers
+from symfluid.exact.values import flat_entries, read_count, read_order, read_value
+from symfluid.laws.base import BaseLaw
 from symfluid.laws.law import Law
-from symfluid.laws.moments import BaseLaw, Moment, read_order, square_root
-from symfluid.laws.plots import set_title
-from symfluid.laws.pointwise import value_of
-from symfluid.work import track
-
-Powers = tuple[int, ...]
-
-
-class NoStationError(ModelError, IndexError):
-    """A station number that is out of range."""
+from symfluid.laws.moments import Moment, diverges, square_root
+from symfluid.laws.quantity import Quantity
+from symfluid.numeric.precision import read_digits
+from symfluid.numeric.question import LAPLACE
+from symfluid.progress import track
 
 
 def read_station(station: Any, count: int, where: str = "station") -> int:
@@ -47,8 +43,13 @@ def per_station(values: Any, count: int, where: str) -> list[Any]:
 class JointLaw(BaseLaw):
     """The distribution of a vector W. ``law[j]`` is the law of its entry j, counted from 0."""
 
+    _entry = None
+
+    def __init__(self, _quantity: Quantity[Any], digits: Any = None) -> None:
+        self._define_law(_quantity=_quantity, digits=read_digits(digits))
+
     def __len__(self) -> int:
-        raise NotImplementedError
+        return self._quantity.dimension
 
     def __getitem__(self, station: int) -> Law:
         index = read_station(station, len(self))
@@ -70,7 +71,7 @@ class JointLaw(BaseLaw):
         """The covariance matrix; ``nan`` between two stations if one has an infinite mean."""
 
         def entry(i: int, j: int) -> Expr:
-            if i != j and (self._diverges(self._unit(i)) or self._diverges(self._unit(j))):
+            if i != j and any(diverges(self._quantity, self._unit(n)) for n in (i, j)):
                 return sympy.nan
             return self._combine([self._unit(i, j)], lambda m: self._covariance(m, i, j))
 
@@ -100,21 +101,7 @@ class JointLaw(BaseLaw):
 
     def laplace(self, vector: Any) -> Expr:
         """E exp(-vector · W)."""
-        return value_of(self, "laplace", self._read_point(vector, "vector"))
-
-    def plot(
-        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
-    ) -> Any:
-        """Draw ``Law.plot`` of each station on one set of axes, and give those."""
-        points = read_count(points, "points", least=2)
-        for j, marginal in enumerate(self):
-            column = None if samples is None else [row[j] for row in samples]
-            ax = marginal._draw(kind, ax, column, points, self._entry_name(j))
-        set_title(ax, self._title())
-        return ax
-
-    def _entry_name(self, entry: int) -> str:
-        return f"station {entry}"
+        return self._distribution.answer(LAPLACE, self._read_point(vector, "vector"), self.digits)
 
     def _read_point(self, vector: Any, where: str) -> tuple[Expr, ...]:
         return tuple(
@@ -128,20 +115,11 @@ class JointLaw(BaseLaw):
     def _covariance(self, moment: Moment, i: int, j: int) -> Any:
         return moment(self._unit(i, j)) - moment(self._unit(i)) * moment(self._unit(j))
 
-    def _symmetric(self, entry: Any) -> ImmutableMatrix:
+    def _symmetric(self, entry: Callable[[int, int], Expr]) -> ImmutableMatrix:
         size = len(self)
         pairs = [(i, j) for i in range(size) for j in range(i, size)]
         upper = {pair: entry(*pair) for pair in track(pairs, "covariances")}
         return ImmutableMatrix(size, size, lambda i, j: upper[min(i, j), max(i, j)])
 
     def _marginal(self, station: int) -> Law:
-        raise NotImplementedError
-
-    def _closed(self, kind: str, *point: Expr) -> Expr | None:
-        return None
-
-    def _numeric(self, kind: str, point: tuple[Expr, ...], digits: int) -> Ball:
-        raise NotImplementedError
-
-    def _transform_derivative(self, orders: Powers) -> Expr:
-        return (-1) ** sum(orders) * self._raw_moment(orders)
+        return Law(self._quantity, self.digits, station)

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import Ball
-from symfluid.exact.signs import Facts
-from symfluid.exact.values import read_count, read_value
-from symfluid.laws.moments import BaseLaw, central_moment, cumulant, read_order, square_root
-from symfluid.laws.plots import draw_law
-from symfluid.laws.pointwise import beyond_support, require_probability, value_of
+from symfluid.exact.series import Powers
+from symfluid.exact.values import read_order, read_value
+from symfluid.laws.base import BaseLaw
+from symfluid.laws.distribution import beyond_support
+from symfluid.laws.moments import Moment, central_moment, cumulant, square_root
+from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import finish
+from symfluid.numeric.precision import read_digits
+from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 
 
 class Law(BaseLaw):
-    """The distribution of a nonnegative quantity W. Models give laws; users do not build them.
+    """The distribution of a quantity W. Models give laws; users do not build them.
 
     Answers are exact SymPy expressions, valid under ``conditions``. If the law was asked for with
     ``digits``, or a number has no closed form, they are ``Float`` s whose digits are verified.
     """
 
+    _entry: int
+
+    def __init__(self, _quantity: Quantity[Any], digits: Any = None, _entry: int = 0) -> None:
+        self._define_law(_quantity=_quantity, digits=read_digits(digits), _entry=_entry)
+
     def moment(self, k: int) -> Expr:
         """E W^k, which is ``oo`` if it is known to diverge."""
-        return self._raw_moment(read_order(k, "k"))
+        return self._raw_moment(self._powers(read_order(k, "k")))
 
     def mean(self) -> Expr:
         """E W."""
@@ -41,50 +49,51 @@ class Law(BaseLaw):
             return sympy.sqrt(self.var())
         if self.var() == 0:
             return sympy.S.Zero
-        return self._combine([2], lambda moment: square_root(central_moment(moment, 2)))
+        return self._from_moments(2, lambda moment: square_root(central_moment(moment, 2)))
 
     def central_moment(self, k: int) -> Expr:
         """E (W - E W)^k."""
         order = read_order(k, "k")
         if order == 0:
             return self.moment(0)
-        return self._combine([order], lambda moment: central_moment(moment, order))
+        return self._from_moments(order, lambda moment: central_moment(moment, order))
 
     def cumulant(self, k: int) -> Expr:
         """The k-th derivative of log E exp(sW) at s = 0."""
         order = read_order(k, "k")
 
-        def shorten(value: Any) -> Any:
-            return self._tidy(value) if isinstance(value, Expr) else value
+        def kept_short(value: Any) -> Any:
+            return self._quantity.tidy(value) if isinstance(value, Expr) else value
 
-        return self._combine([order], lambda moment: cumulant(moment, order, shorten))
+        return self._from_moments(order, lambda moment: cumulant(moment, order, kept_short))
 
     def laplace(self, s: Any) -> Expr:
         """E exp(-sW), for a real, complex or symbolic ``s``."""
-        return value_of(self, "laplace", (read_value(s, "s", self._symbols, real=False),))
+        point = (read_value(s, "s", self._symbols, real=False),)
+        return self._distribution.answer(LAPLACE, point, self.digits)
 
     def cdf(self, x: Any) -> Expr:
         """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support."""
-        return self._at_level("cdf", x)
+        return self._at_level(CDF, x)
 
     def sf(self, x: Any) -> Expr:
         """P(W > x), with its digits right however far out in the tail."""
-        return self._at_level("sf", x)
+        return self._at_level(SF, x)
 
     def pdf(self, x: Any) -> Expr:
         """The density of the part without atoms; where it jumps, its limit from the right."""
-        return self._at_level("pdf", x)
+        return self._at_level(PDF, x)
 
     def ppf(self, p: Any) -> Expr:
         """The least x with P(W ≤ x) ≥ p."""
         p = read_value(p, "p", self._symbols)
-        require_probability(p, self._known)
-        return value_of(self, "ppf", (p,))
+        self._distribution.require_probability(p)
+        return self._distribution.answer(PPF, (p,), self.digits)
 
     def support(self) -> tuple[Expr, Expr]:
-        """The least and the greatest value; the latter may be ``oo``."""
-        self._require_sharp_support()
-        low, high = self._support()
+        """The least and the greatest value; either may be infinite."""
+        self._quantity.require_sharp_support(self._entry)
+        low, high = self._distribution.support
         return finish(low, self.digits), finish(high, self.digits)
 
     def atoms(self, up_to: Any = None) -> dict[Expr, Expr]:
@@ -96,54 +105,22 @@ class Law(BaseLaw):
             up_to = read_value(up_to, "up_to", self._symbols)
         return {
             x if x.is_Rational else finish(x, self.digits): finish(mass, self.digits)
-            for x, mass in self._atoms(up_to).items()
-            if up_to is None or self._known.require_sign(up_to - x, "up_to minus an atom") >= 0
+            for x, mass in self._quantity.atoms(self._entry, up_to).items()
+            if up_to is None
+            or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0
         }
 
-    def plot(
-        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
-    ) -> Any:
-        """Draw the ``"pdf"`` with its atoms, the ``"cdf"``, or the ``"sf"`` on a log scale.
+    def _powers(self, order: int) -> Powers:
+        return self._quantity.unit(self._entry, order)
 
-        ``samples``, such as ``model.sample(n)``, are drawn behind it. A transient law also has
-        ``"mean"``: the mean from time 0 on, in a band of one standard deviation. Gives the axes.
-        """
-        return self._draw(kind, ax, samples, read_count(points, "points", least=2), None)
+    def _from_moments(self, highest: int, formula: Callable[[Moment], Any]) -> Expr:
+        """A formula in the moments of this one entry, which it asks for by their order."""
+        return self._combine(
+            [self._powers(highest)], lambda moment: formula(lambda k: moment(self._powers(k)))
+        )
 
-    def _draw(self, kind: str, ax: Any, samples: Any, points: int, label: str | None) -> Any:
-        return draw_law(self, kind, ax, samples, points, label)
-
-    def _at_level(self, kind: str, x: Any) -> Expr:
+    def _at_level(self, question: Question, x: Any) -> Expr:
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
-            return beyond_support(kind, above=x > 0)
-        return value_of(self, kind, (read_value(x, "x", self._symbols),))
-
-    @property
-    def _known(self) -> Facts:
-        return self.model._stable_facts
-
-    def _support(self) -> tuple[Expr, Expr]:
-        """Bounds on the values, which are the best unless ``_require_sharp_support`` objects."""
-        raise NotImplementedError
-
-    def _require_sharp_support(self) -> None:
-        pass
-
-    def _may_be_closed(self) -> bool:
-        """False if the distribution surely needs numbers, so that this can be said first."""
-        return True
-
-    def _atoms(self, up_to: Expr | None) -> dict[Expr, Expr]:
-        """At least the atoms up to ``up_to``."""
-        raise NotImplementedError
-
-    def _closed(self, kind: str, *point: Expr) -> Expr | None:
-        """The function named ``kind`` at ``point``, if it has a closed form."""
-        return None
-
-    def _numeric(self, kind: str, point: tuple[Expr, ...], digits: int) -> Ball:
-        """A ball around the function named ``kind``, as near to ``digits`` as can be had."""
-        raise NotImplementedError
-
-    def _transform_derivative(self, orders: tuple[int, ...]) -> Expr:
-        return (-1) ** orders[0] * self._raw_moment(orders[0])
+            return beyond_support(question, above=x > 0)
+        point = (read_value(x, "x", self._symbols),)
+        return self._distribution.answer(question, point, self.digits)

@@ -10,22 +10,18 @@ from sympy import Expr
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
-from symfluid.laws.sizes import collect
+from symfluid.inputs.measures import collect
+from symfluid.inputs.triplet import Triplet
 from symfluid.levy.calculus import Formulas
-from symfluid.levy.inputs import LevyInput
-from symfluid.levy.line import Line
-from symfluid.work import require_within
-
-
-def has_fixed_jumps(process: LevyInput) -> bool:
-    return any(part.size._has_atoms() for part in process._jumps)
+from symfluid.levy.quasi_product import Line
+from symfluid.limits import require_within
 
 
 def _jump_sums(
-    process: LevyInput, up_to: Expr | None, facts: Facts
+    process: Triplet, up_to: Expr | None, facts: Facts
 ) -> Iterator[tuple[int, Expr, Expr]]:
     """Each count n ≥ 1 of fixed jumps, their total, and the product of their rates over n!."""
-    if not has_fixed_jumps(process) or up_to == 0:
+    if not process.has_fixed_jumps or up_to == 0:
         return
     if up_to is None:
         raise UnsupportedError(
@@ -33,8 +29,8 @@ def _jump_sums(
         )
     steps = collect(
         (step * scale, rate * chance)
-        for rate, size, scale in process._jumps
-        for step, chance in size._atoms().items()
+        for rate, size, scale in process.jumps
+        for step, chance in size.atoms().items()
         if step != 0
     )
     totals, count = {sympy.S.Zero: sympy.S.One}, 0
@@ -50,7 +46,7 @@ def _jump_sums(
         yield from ((count, total, weight) for total, weight in totals.items())
 
 
-def content_atoms(
+def station_atoms(
     formulas: Formulas, line: Line, up_to: Expr | None, facts: Facts
 ) -> dict[Expr, Expr]:
     """Of the last station. Without a drift, it holds what came while those before it were busy."""
@@ -58,8 +54,8 @@ def content_atoms(
     if len(line) == 1 or stage.always_adds:
         return collect([(sympy.S.Zero, stage.chance_at_rest)])
     q, before = sympy.Dummy("q", positive=True), line[-2]
-    rate, share = stage.addition._jump_rate, stage.margin / (stage.factor * before.margin)
-    derivatives = [share * formulas.busy(before.process, q, sympy.S.Zero)]
+    rate, share = stage.addition.jump_rate, stage.margin / (stage.factor * before.margin)
+    derivatives = [share * formulas.busy(before.netput, q, sympy.S.Zero)]
     found = [(sympy.S.Zero, derivatives[0].xreplace({q: rate}))]
     for count, total, weight in _jump_sums(stage.addition, up_to, facts):
         if count == len(derivatives):
@@ -71,12 +67,12 @@ def content_atoms(
 def length_atoms(line: Line, up_to: Expr | None, facts: Facts) -> dict[Expr, Expr]:
     """Of the busy period: it lasts t if the jumps in that time add up to what is drained."""
     stage = line[-1]
-    process, speed = stage.process, -stage.process._drift
+    process, speed = stage.process, -stage.process.drift
     found = [(sympy.S.Zero, stage.chance_at_rest)]
-    if process._variance == 0 and not process._has_small_jumps:
+    if process.is_compound_poisson:
         reach = None if up_to is None else up_to * speed
         for count, total, weight in _jump_sums(process, reach, facts):
             time = total / speed
-            chance = weight * time**count * sympy.exp(-process._jump_rate * time)
+            chance = weight * time**count * sympy.exp(-process.jump_rate * time)
             found.append((time, stage.chance_at_rest * chance))
     return collect(found)

@@ -13,11 +13,13 @@ from typing import Any, Protocol
 import sympy
 from sympy import Expr
 
-from symfluid.exact.fields import Functions, field_for, is_zero, neaten
+from symfluid.errors import UnsupportedError
+from symfluid.exact.fields import Functions, field_for, is_zero, neaten, tidy
+from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers, Series, revert
-from symfluid.levy.inputs import LevyInput
-from symfluid.levy.inverse import Z, inverse_exponent
-from symfluid.work import require_within
+from symfluid.inputs.levy_processes import LevyInput, triplet_of
+from symfluid.inputs.right_inverse import Z, inverse_exponent
+from symfluid.limits import require_within
 
 
 class Calculus(Protocol):
@@ -32,10 +34,13 @@ class Calculus(Protocol):
         """Φ(a)."""
 
     def maximum(self, process: LevyInput, a: Any, b: Any) -> Any:
-        """E exp(-a G - b max X) = -E X(1) (Φ(a) - b)/(a - ψ(b)); the maximum is at time G."""
+        """E exp(-a G - b max X) = -E X(1) (Φ(a) - b)/(a - ψ(b)); the maximum is at time G.
+
+        This is identity (10) of Dębicki, Dieker and Rolski (2007).
+        """
 
     def busy(self, process: LevyInput, a: Any, b: Any) -> Any:
-        """-E X(1) (Φ(a) - Φ(b))/(a - b)."""
+        """-E X(1) (Φ(a) - Φ(b))/(a - b), of the age and the remainder: their Corollary 6.1."""
 
 
 class Formulas:
@@ -51,13 +56,13 @@ class Formulas:
         return bool(value == 0)
 
     def exponent(self, process: LevyInput, b: Expr) -> Expr:
-        return process._exponent_at(b)
+        return triplet_of(process).exponent(b)
 
     def inverse(self, process: LevyInput, a: Expr) -> Expr:
         return inverse_exponent(process, a, self.names.get(process, "Phi"))
 
     def maximum(self, process: LevyInput, a: Expr, b: Expr) -> Expr:
-        if b == 0 and not process._exponent(Z).is_rational_function(Z):
+        if b == 0 and not triplet_of(process).exponent(Z).is_rational_function(Z):
             return self.busy(process, a, b)
         return self._over_slope(process, self.inverse(process, a), b, a - self.exponent(process, b))
 
@@ -68,7 +73,7 @@ class Formulas:
         """-E X(1) over the slope of ψ from y to x, given ``rise`` = ψ(x) - ψ(y)."""
         if x == 0 and y == 0:
             return sympy.S.One
-        exponent = process._exponent(Z)
+        exponent = triplet_of(process).exponent(Z)
         if exponent.is_rational_function(Z):
             # Cancelling the difference quotient leaves no singularity to remove.
             other = sympy.Dummy()
@@ -84,7 +89,7 @@ class _MissingValuesError(Exception):
     """The field must be widened by the values in ``args``."""
 
 
-class Expansions:
+class PowerSeries:
     """At series in ``box``, with coefficients in a field that holds ``values``."""
 
     def __init__(self, box: Powers, values: set[Expr], names: dict[LevyInput, str]) -> None:
@@ -104,7 +109,7 @@ class Expansions:
 
     def _taylor(self, process: LevyInput, order: int) -> list[Any]:
         """ψ about 0."""
-        cumulants = self._convert([process._finite_cumulant(k) for k in range(1, order + 1)])
+        cumulants = self._convert([triplet_of(process).cumulant(k) for k in range(1, order + 1)])
         return [
             self.field(0),
             *(c * (-1) ** k / math.factorial(k) for k, c in enumerate(cumulants, 1)),
@@ -117,7 +122,7 @@ class Expansions:
         if a.constant == 0:
             return a.compose(revert(self._taylor(process, max(a.order, 1))))
         root = self.formulas.inverse(process, self.field.express(a.constant))
-        derivatives = [process._exponent(Z)]
+        derivatives = [triplet_of(process).exponent(Z)]
         for k in range(1, max(a.order, 1) + 1):
             derivatives.append(derivatives[-1].diff(Z) / k)
         centre, *taylor = self._convert([root, *(d.xreplace({Z: root}) for d in derivatives[1:])])
@@ -157,7 +162,7 @@ def moment_of(
     )
     values: set[Expr] = set()
     while True:  # which constants occur shows only on the way
-        calculus = Expansions(box, values, names)
+        calculus = PowerSeries(box, values, names)
         variables = {j: Series.variable(box, k, calculus.field(1)) for k, j in enumerate(used)}
         point = [variables.get(j, Series(box, {})) for j in range(len(powers))]
         try:
@@ -166,3 +171,20 @@ def moment_of(
             values = values | set(missing.args)
         else:
             return neaten(calculus.field.express(derivative * (-1) ** sum(powers)))
+
+
+def require_right_half_plane(point: Sequence[Expr]) -> None:
+    for s in point:
+        if s.is_number and sympy.re(s).is_negative:
+            raise UnsupportedError(
+                f"the transform is known for arguments whose real part is at least 0, and {s} is "
+                "not one; the moments give its series at 0"
+            )
+
+
+def shortened(transform: Expr) -> Expr:
+    """A rational transform cancelled; any other keeps the form of its theorem."""
+    irrational = any(not power.exp.is_Integer for power in transform.atoms(sympy.Pow))
+    if irrational or holds_deferred(transform) or transform.atoms(sympy.Function):
+        return neaten(transform)
+    return tidy(transform)

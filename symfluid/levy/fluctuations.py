@@ -7,15 +7,15 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.immutable import symbols_of
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import is_sequence, read_value, read_vector
+from symfluid.inputs.levy_processes import read_input, require_falling, triplet_of
 from symfluid.laws.joint import per_station, read_station
-from symfluid.levy.calculus import Formulas
-from symfluid.levy.inputs import read_input
-from symfluid.levy.laws import require_right_half_plane, shortened
-from symfluid.levy.line import Stage, next_stage, quasi_product
+from symfluid.levy.calculus import Formulas, require_right_half_plane, shortened
 from symfluid.levy.network import read_inputs
+from symfluid.levy.quasi_product import Stage, next_stage, quasi_product
 
 
 def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Expr]:
@@ -42,23 +42,23 @@ def maxima_laplace(
     2*m/(2*m + s*v)
     """
     parts = read_inputs(processes)
-    known = [symbol for part in parts for symbol in part._symbols]
+    known = [symbol for part in parts for symbol in symbols_of(part)]
     scales = [sympy.S.Zero, *read_vector(factors, "factors", len(parts) - 1, "subordinator", known)]
     line: list[Stage] = []
     for j, (part, scale) in enumerate(zip(parts, scales)):
-        if j and (part._variance != 0 or Facts().sign(part._drift) == -1):
+        if j and triplet_of(part).can_decrease(Facts()):
             raise UnsupportedError(f"processes[{j}] can decrease; all but the first must not")
         if j:
             Facts().constrain(scale, f"factors[{j - 1}]", "give a positive one", strict=True)
         line.append(next_stage(line[-1] if line else None, scale, part))
-        line[-1].process._require_falling(f"X_{j}")
+        require_falling(line[-1].netput, f"X_{j}")
     times, weights = (
         _read_arguments(x, len(line), name, known) for name, x in (("alpha", alpha), ("beta", beta))
     )
     for j in reversed(range(len(line) - 1)):
         weights[j] += scales[j + 1] * weights[j + 1]
     at_rest = -1 if nonpositive is None else read_station(nonpositive, len(line), "nonpositive")
-    formulas = Formulas({stage.process: f"Phi_{j}" for j, stage in enumerate(line)})
+    formulas = Formulas({stage.netput: f"Phi_{j}" for j, stage in enumerate(line)})
     return shortened(quasi_product(formulas, line, weights, times, at_rest))
 
 
@@ -67,25 +67,29 @@ def undershoot_laplace(process: Any, beta: Any, gamma: Any = 0, kappa: Any = 0) 
 
     The process has a negative drift and starts with a jump. T is the time until it is back at 0,
     U the time from its last jump until then, and Y the size of that jump. This is
-    Proposition A.1 of Dębicki, Dieker and Rolski (2007), with the sizes as marks.
+    Proposition A.1 of Dębicki, Dieker and Rolski (2007), with the sizes as marks. For the rate λ,
+    the speed c, the transform g of the sizes and t = β + γ + λ, it is
+
+        (t - c Φ(γ)) g(t/c + κ) / (β + λ g(t/c)).
 
     >>> from symfluid import CompoundPoisson, Drift, Exponential
     >>> undershoot_laplace(CompoundPoisson(1, Exponential(1)) + Drift(-2), "b")
     2/(b + 2)
     """
     process = read_input(process, "process")
-    if process._variance != 0 or process._has_small_jumps or process._jump_rate == 0:
+    triplet = triplet_of(process)
+    if not triplet.is_compound_poisson or triplet.jump_rate == 0:
         raise ModelError("process: give a CompoundPoisson plus a negative Drift")
-    process._require_falling("process")
+    require_falling(process, "process")
     beta, gamma, kappa = (
-        _read_arguments(x, 1, name, process._symbols)[0]
+        _read_arguments(x, 1, name, symbols_of(process))[0]
         for name, x in (("beta", beta), ("gamma", gamma), ("kappa", kappa))
     )
-    rate, speed = process._jump_rate, -process._drift
+    rate, speed = triplet.jump_rate, -triplet.drift
 
     def jumps(s: Expr) -> Expr:
         """The rate of jumps times the transform of their size."""
-        return process._exponent(s) - speed * s + rate
+        return triplet.exponent(s) - speed * s + rate
 
     total = beta + gamma + rate
     last = jumps(total / speed + kappa) / (beta + jumps(total / speed))

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
-from sympy.logic.boolalg import Boolean
 
-from symfluid.errors import ModelError, UnsupportedError
+from symfluid.errors import ModelError
 from symfluid.exact.graphs import first_loop
 from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
-from symfluid.levy.calculus import Calculus
-from symfluid.levy.line import priority_transform
+from symfluid.inputs.routing import check_routing, feeders_of, read_routing
+from symfluid.levy.forest import PriorityLine
 from symfluid.levy.network import LevyNetwork, read_inputs
-from symfluid.levy.quantities import PriorityAges
-from symfluid.routing import check_routing, feeders_of, read_routing
+from symfluid.levy.stations import PriorityAges
 
 
 def _read_rates(rates: Any, count: int) -> tuple[Expr, ...]:
@@ -126,26 +123,9 @@ class PrioritySystem(LevyNetwork):
     """
 
     rate: Expr
-    _ages = PriorityAges
+    _ages, _layout = PriorityAges, PriorityLine
 
     def __init__(self, inputs: Any, rate: Any, *, assume: Any = None) -> None:
         self._define_model(assume, inputs=read_inputs(inputs), rate=read_value(rate, "rate"))
         size = len(self.inputs)
-        # The contents move as those of a tandem whose stations all have the server's speed.
         self._connect([self.rate] * size, [None, *range(size - 1)], [sympy.S.One] * size)
-
-    def _assumptions(self, ages: bool) -> list[Boolean]:
-        return super()._assumptions(ages=False)
-
-    def _require_single_input(self) -> None:
-        if len(self.inputs) > 1:
-            raise UnsupportedError(
-                "idle ages need one input and falling rates (assumption T8), which a priority "
-                "system has not; the contents and the busy ages are known"
-            )
-        super()._require_single_input()
-
-    def _joint(self, calculus: Calculus, omega: Sequence[Any], beta: Sequence[Any]) -> Any:
-        if any(b is sympy.oo for b in beta):
-            raise UnsupportedError("beta: a priority system takes no oo; use busy_ages()[j].cdf(0)")
-        return priority_transform(calculus, self._stages, omega, beta)

@@ -9,11 +9,10 @@ from functools import cached_property
 import sympy
 from sympy import Expr
 
-from symfluid.chain import Rates
 from symfluid.exact.fields import is_zero
 from symfluid.exact.graphs import reachable
-
-Vector = tuple[Expr, ...]
+from symfluid.exact.values import Vector
+from symfluid.inputs.environment import Rates
 
 
 def all_equal(values: Iterable[Expr]) -> bool:

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import sympy
 from sympy import Eq, Expr, Symbol
 
-from symfluid.chain import MarkovChain
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_value
+from symfluid.inputs.chain import MarkovChain
 from symfluid.linear.dynamics import Dynamics
 
 

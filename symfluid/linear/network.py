@@ -3,27 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy
 from sympy import Eq, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
-from symfluid.chain import MarkovChain, generator_of, read_chain
+from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
-from symfluid.exact.values import entries, is_sequence, read_value, read_vector
-from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.exact.values import Vector, entries, is_sequence, read_vector
+from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.environment import generator_of
+from symfluid.inputs.routing import check_routing, read_routing
+from symfluid.inputs.states import States, by_label, index_of, keyed
+from symfluid.laws.abilities import Abilities
+from symfluid.linear.autocovariance import LinearJointLaw
+from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.equations import network_equations, read_variables
-from symfluid.linear.laws import LinearJointLaw
-from symfluid.linear.observation import AtTime, LongRun
-from symfluid.linear.steps import MomentSystem, moment_system
-from symfluid.numeric.precision import read_digits
-from symfluid.routing import check_routing, read_routing
-from symfluid.simulation.models import Simulated
-from symfluid.states import States, by_label, index_of, keyed, read_start
+from symfluid.linear.model import LinearModel
+from symfluid.linear.moments.matrices import MomentSystem, moment_system
+from symfluid.linear.stationary import stationary_contents
+from symfluid.linear.transient import TransientContents
+
+if TYPE_CHECKING:
+    from symfluid.simulation.engine import Process
 
 T = TypeVar("T")
 
@@ -53,7 +58,7 @@ def _once_if_constant(items: tuple[Any, ...]) -> Any:
     return items[0] if all(item == items[0] for item in items) else items
 
 
-class LinearNetwork(Simulated):
+class LinearNetwork(LinearModel):
     """Stations whose contents obey dZ = (λ(X) - (I - Pᵀ) diag(μ) Z) dt.
 
     Parameters
@@ -140,7 +145,7 @@ class LinearNetwork(Simulated):
 
     def stationary(self, digits: int | None = None) -> LinearJointLaw:
         """The joint law of the contents in the long run."""
-        return LinearJointLaw(LongRun(self), read_digits(digits))
+        return LinearJointLaw(stationary_contents(self), digits)
 
     def transient(
         self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
@@ -150,13 +155,9 @@ class LinearNetwork(Simulated):
         ``start`` is the environment at time 0: a state, a distribution, or ``None`` for the
         stationary one.
         """
-        observation = AtTime(
-            self,
-            read_value(t, "t", self._symbols),
-            read_vector(level, "level", self.inflow.cols, "station", self._symbols),
-            read_start(start, self.chain.states, self._symbols),
-        )
-        return LinearJointLaw(observation, read_digits(digits))
+        levels = read_vector(level, "level", self.inflow.cols, "station", self._symbols)
+        contents = derived(self, TransientContents, self._epoch(t, levels, start))
+        return LinearJointLaw(contents, digits)
 
     def similarity_transform(self) -> tuple[ImmutableMatrix, ImmutableMatrix]:
         """``(H, A_hat)``: a diagonal H for which A_hat = H⁻¹ A H has no negative row sum.
@@ -172,7 +173,7 @@ class LinearNetwork(Simulated):
             )
         drain, size = dynamics.drain[0], self.inflow.cols
         moves = tuple({m: -drain[m][n] for m in range(size) if m != n} for n in range(size))
-        weights = MarkovChain(generator_of(moves))._stationary
+        weights = list(MarkovChain(generator_of(moves)).stationary())
         scaled = ImmutableMatrix(
             size, size, lambda n, m: tidy(drain[n][m] * weights[m] / weights[n])
         )
@@ -189,17 +190,19 @@ class LinearNetwork(Simulated):
         """
         return network_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
 
-    def _process(self) -> Any:
+    def _process(self) -> Process:
+        from symfluid.inputs.sampling import floats
         from symfluid.simulation.linear import NetworkProcess
-        from symfluid.simulation.sizes import floats
 
         routings = [matrix.tolist() for matrix in self._routings]
         return NetworkProcess(
             *map(floats, (self.chain.generator, self.inflow, self._releases, routings))
         )
 
-    @cached_property
-    def _dynamics(self) -> Dynamics:
+    def _abilities(self) -> Abilities:
+        return Abilities(self.chain.states, self.stationary, self.transient, self.sample)
+
+    def _build_dynamics(self) -> Dynamics:
         stations = range(self.inflow.cols)
 
         def drain(release: Vector, routing: ImmutableMatrix) -> tuple[Vector, ...]:
@@ -212,7 +215,7 @@ class LinearNetwork(Simulated):
         pairs = list(zip(self._releases, self._routings))
         drains = {pair: drain(*pair) for pair in set(pairs)}
         return Dynamics(
-            self.chain._rates,
+            environment_of(self.chain).rates,
             tuple(map(tuple, self.inflow.tolist())),
             tuple(drains[pair] for pair in pairs),
             (sympy.S.Zero,) * len(pairs),
@@ -220,7 +223,9 @@ class LinearNetwork(Simulated):
 
     @property
     def _regimes(self) -> set[tuple[Vector, ImmutableMatrix]]:
-        return {(self._releases[i], self._routings[i]) for i in self.chain._recurrent}
+        return {
+            (self._releases[i], self._routings[i]) for i in environment_of(self.chain).recurrent
+        }
 
     def _trapped(self, with_release: bool) -> list[int]:
         """The stations from which fluid cannot leave the network in the long run."""

@@ -2,35 +2,41 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Eq, Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.chain import MarkovChain, read_chain
-from symfluid.computed import Computed
+from symfluid.core.immutable import derived
+from symfluid.core.model_numbers import ModelNumber
 from symfluid.errors import ModelError
-from symfluid.exact.enclosures import Ball
+from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import tidy
-from symfluid.exact.values import read_value
-from symfluid.linear import tails
-from symfluid.linear.dynamics import Dynamics, Vector
+from symfluid.exact.values import Vector, read_value
+from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.states import per_state
+from symfluid.laws.abilities import Abilities
+from symfluid.linear.autocovariance import LinearLaw
+from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.equations import queue_equations, read_variables
-from symfluid.linear.laws import LinearLaw
-from symfluid.linear.observation import AtTime, LongRun
-from symfluid.linear.steps import MomentSystem, moment_system
+from symfluid.linear.model import LinearModel
+from symfluid.linear.moments.finiteness import has_light_tail, tail_polynomial
+from symfluid.linear.moments.matrices import MomentSystem, moment_system
+from symfluid.linear.stationary import stationary_contents
+from symfluid.linear.transient import TransientContents
 from symfluid.numeric.evaluation import finish
-from symfluid.numeric.polynomial_roots import closed_least_positive_zero, least_positive_zero
 from symfluid.numeric.precision import read_digits
-from symfluid.simulation.models import Simulated
-from symfluid.states import per_state, read_start
+from symfluid.numeric.roots.polynomials import closed_least_positive_zero, least_positive_zero
+
+if TYPE_CHECKING:
+    from symfluid.simulation.engine import Process
 
 _ORDER = sympy.Symbol("order of the moment")
 
 
-class LinearQueue(Simulated):
+class LinearQueue(LinearModel):
     """A queue whose content obeys dZ = (λ(X) - μ(X) Z) dt + σ(X) Z dB.
 
     Parameters
@@ -79,7 +85,7 @@ class LinearQueue(Simulated):
 
     def stationary(self, digits: int | None = None) -> LinearLaw:
         """The law of the content in the long run."""
-        return LinearLaw(LongRun(self), 0, read_digits(digits))
+        return LinearLaw(stationary_contents(self), digits)
 
     def transient(
         self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
@@ -92,13 +98,8 @@ class LinearQueue(Simulated):
         >>> LinearQueue([[0]], inflow="lambda", release="mu").transient("t", level="y").mean()
         lambda/mu + (-lambda + mu*y)*exp(-mu*t)/mu
         """
-        observation = AtTime(
-            self,
-            read_value(t, "t", self._symbols),
-            (read_value(level, "level", self._symbols),),
-            read_start(start, self.chain.states, self._symbols),
-        )
-        return LinearLaw(observation, 0, read_digits(digits))
+        epoch = self._epoch(t, (read_value(level, "level", self._symbols),), start)
+        return LinearLaw(derived(self, TransientContents, epoch), digits)
 
     def tail_index(self, digits: int | None = None) -> Expr:
         """The order from which the stationary moments are infinite; ``oo`` if none is.
@@ -106,13 +107,12 @@ class LinearQueue(Simulated):
         >>> LinearQueue([[0]], inflow=1, release="mu", volatility="sigma").tail_index()
         (2*mu + sigma**2)/sigma**2
         """
-        digits, long_run = read_digits(digits), LongRun(self)
-        if tails.has_light_tail(long_run.dynamics, long_run.facts):
+        digits, long_run = read_digits(digits), stationary_contents(self)
+        if has_light_tail(long_run.dynamics, long_run.facts):
             return sympy.oo
-        polynomial = self._tail_polynomial
-        index = closed_least_positive_zero(polynomial, _ORDER, long_run.facts)
-        if index is None:
-            index = Computed("kappa", self, "_tail_ball", (), polynomial, _ORDER).expression()
+        held = TailIndex(self)
+        index = closed_least_positive_zero(*held.defining_equation(), long_run.facts)
+        index = held.expression() if index is None else index
         return finish(index, digits)
 
     def moment_equations(self, order: int) -> MomentSystem:
@@ -135,27 +135,20 @@ class LinearQueue(Simulated):
         """
         return queue_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
 
-    def _process(self) -> Any:
+    def _process(self) -> Process:
+        from symfluid.inputs.sampling import floats
         from symfluid.simulation.linear import QueueProcess
-        from symfluid.simulation.sizes import floats
 
         return QueueProcess(
             *map(floats, (self.chain.generator, self.inflow, self.release, self.volatility))
         )
 
-    @cached_property
-    def _tail_polynomial(self) -> Expr:
-        return tails.tail_polynomial(LongRun(self).dynamics, _ORDER)
+    def _abilities(self) -> Abilities:
+        return Abilities(self.chain.states, self.stationary, self.transient, self.sample)
 
-    def _tail_ball(self, digits: int) -> Ball:
-        if self.tail_index() == sympy.oo:
-            raise ModelError("at these values the tail index is oo; substitute in the model")
-        return least_positive_zero(self._tail_polynomial, _ORDER, digits)
-
-    @cached_property
-    def _dynamics(self) -> Dynamics:
+    def _build_dynamics(self) -> Dynamics:
         return Dynamics(
-            self.chain._rates,
+            environment_of(self.chain).rates,
             tuple((rate,) for rate in self.inflow),
             tuple(((rate,),) for rate in self.release),
             tuple(sigma**2 for sigma in self.volatility),
@@ -167,11 +160,30 @@ class LinearQueue(Simulated):
     def _stability(self) -> Boolean:
         if all(self._facts.sign(rate) == 1 for rate in self._contraction()):
             return sympy.true
-        return self._facts.positive(self.chain._average(self._contraction()))
+        return self._facts.positive(environment_of(self.chain).average(self._contraction()))
 
     def _explain_instability(self) -> str:
+        mean = environment_of(self.chain).average(self._contraction())
         return (
-            "the stationary mean of release + volatility^2/2 is "
-            f"{self.chain._average(self._contraction())}, and must be positive; raise the "
-            "release, or ask for transient(t)"
+            f"the stationary mean of release + volatility^2/2 is {mean}, and must be positive; "
+            "raise the release, or ask for transient(t)"
         )
+
+
+def _tail_polynomial(model: LinearQueue) -> Expr:
+    return tail_polynomial(stationary_contents(model).dynamics, _ORDER)
+
+
+@dataclass(frozen=True)
+class TailIndex(ModelNumber[LinearQueue]):
+    @property
+    def name(self) -> str:
+        return "kappa"
+
+    def value(self, owner: LinearQueue, digits: int) -> Ball:
+        if owner.tail_index() == sympy.oo:
+            raise ModelError("at these values the tail index is oo; substitute in the model")
+        return least_positive_zero(derived(owner, _tail_polynomial), _ORDER, digits)
+
+    def defining_equation(self) -> tuple[Expr, sympy.Symbol]:
+        return derived(self.owner, _tail_polynomial), _ORDER

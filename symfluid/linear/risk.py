@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Eq, Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.chain import MarkovChain, read_chain
+from symfluid.core.immutable import symbols_of
+from symfluid.core.parametric import require_values
 from symfluid.exact.enclosures import real_ball
-from symfluid.exact.values import read_value
-from symfluid.laws.pointwise import ball_of
-from symfluid.linear.dynamics import Vector
+from symfluid.exact.values import Vector, read_value
+from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.states import per_state, read_start
+from symfluid.laws.abilities import Abilities, Ruin
+from symfluid.laws.base import functions_of, quantity_of
+from symfluid.laws.law import Law
 from symfluid.linear.equations import read_variable, ruin_equations
 from symfluid.linear.queue import LinearQueue
 from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, read_digits, to_float
-from symfluid.simulation.models import Simulated
-from symfluid.states import per_state, read_start
+from symfluid.numeric.question import SF
+from symfluid.simulation.models import Simulated, read_sample_size
+
+if TYPE_CHECKING:
+    from symfluid.simulation.engine import Process
 
 
 class RiskProcess(Simulated):
@@ -68,7 +75,9 @@ class RiskProcess(Simulated):
     def dual(self) -> LinearQueue:
         """The queue whose stationary content exceeds x just as often as a capital x is ruined.
 
-        Its environment is the reversed chain, and its state now is the regime at the start.
+        Its environment is the reversed chain, its inflow v, its release ρ - s² and its
+        volatility s; its state now is the regime at the start. This is (1.4) of Rabehasaina and
+        Sericola (2004).
         """
         release = [rho - s**2 for rho, s in zip(self.interest, self.volatility)]
         return self._memo(
@@ -92,8 +101,10 @@ class RiskProcess(Simulated):
         if capital == 0 or self.stability is sympy.false:
             return sympy.S.One
         law = self.dual().stationary(digits)
-        if law._symbols and law._may_be_closed():  # the formula holds only on the support
-            low, high = law._support()
+        if symbols_of(law) and quantity_of(law).may_be_closed(
+            0
+        ):  # the formula holds only on the support
+            low, high = functions_of(law).support
             capital = sympy.Min(sympy.Max(capital, low), high)
         parts = [
             (w, law.given(state)) for w, state in zip(weights or (), self.chain.states) if w != 0
@@ -103,9 +114,9 @@ class RiskProcess(Simulated):
         values = [weight * part.sf(capital) for weight, part in parts]
         if not any(value.has(sympy.Float) for value in values):
             return sympy.Add(*values)
-        self._require_numbers("a numeric answer", *(weight for weight, _ in parts))
+        require_values(self, "a numeric answer", *(weight for weight, _ in parts))
         goal = digits or DEFAULT_DIGITS
-        balls = [ball_of(part, "sf", (capital,), goal) for _, part in parts]
+        balls = [functions_of(part).bounds(SF, (capital,), goal) for _, part in parts]
         return to_float(
             enclose(lambda: sum(real_ball(w) * b for (w, _), b in zip(parts, balls)), goal, 0),
             digits,
@@ -120,7 +131,7 @@ class RiskProcess(Simulated):
         """For each of ``n`` simulated futures, the least capital that would survive it."""
         from symfluid.simulation.linear import ClaimsProcess
 
-        count, weights = self._sample_size(n), read_start(start, self.chain.states, ())
+        count, weights = read_sample_size(self, n), read_start(start, self.chain.states, ())
         return ClaimsProcess(*self._coefficients()).long_run(count, seed, weights).level[:, 0]
 
     def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
@@ -128,19 +139,27 @@ class RiskProcess(Simulated):
         return super().sample_path(horizon, seed, level, start)
 
     def _coefficients(self) -> list[Any]:
-        from symfluid.simulation.sizes import floats
+        from symfluid.inputs.sampling import floats
 
         return [
             floats(x) for x in (self.chain.generator, self.claims, self.interest, self.volatility)
         ]
 
-    def _process(self) -> Any:
+    def _process(self) -> Process:
         from symfluid.simulation.linear import ReserveProcess
 
         return ReserveProcess(*self._coefficients())
 
+    def _least_capital(self, start: Any, digits: int | None) -> Law:
+        law = self.dual().stationary(digits)
+        return law if start is None else law.given(start)
+
+    def _abilities(self) -> Abilities:
+        ruin = Ruin(self.ruin_probability, self._least_capital, self.sample)
+        return Abilities(self.chain.states, ruin=ruin)
+
     def _growth(self) -> Expr:
-        return self.chain._average(
+        return environment_of(self.chain).average(
             [rho - s**2 / 2 for rho, s in zip(self.interest, self.volatility)]
         )
 

@@ -12,16 +12,19 @@ from collections.abc import Callable, Iterator, Sequence
 
 from sympy import Expr
 
-from symfluid.exact.elimination import Row
-from symfluid.exact.enclosures import Ball, ball, real_ball, working_bits
-from symfluid.linear.dynamics import Dynamics, Vector
-from symfluid.linear.recursion import MomentEquations, Monomial, monomials_up_to
+from symfluid.exact.elimination import SparseRow
+from symfluid.exact.enclosures import complex_ball, real_ball, working_bits
+from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.series import Powers
+from symfluid.exact.values import Vector
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
 from symfluid.numeric.balls import Balls, complex_matrix
-from symfluid.numeric.collocation import Slope, finer_goals, integrate
+from symfluid.numeric.ode.radau import Slope, finer_goals, integrate
 from symfluid.numeric.precision import agree, bits_for
 
 
-def forward_generator(dynamics: Dynamics) -> list[Row]:
+def forward_generator(dynamics: Dynamics) -> list[SparseRow]:
     """The transpose of Q, in balls."""
     equations = MomentEquations(dynamics, Balls())
     return [{**row, j: -equations.leaving[j]} for j, row in enumerate(equations.entering)]
@@ -29,8 +32,8 @@ def forward_generator(dynamics: Dynamics) -> list[Row]:
 
 def _refined(
     solve: Callable[[int], list[Ball]], point: Vector, states: Sequence[int], digits: int
-) -> Ball:
-    size = max(float(abs(ball(s)).log1p()) for s in point)
+) -> Estimate:
+    size = max(float(abs(complex_ball(s)).log1p()) for s in point)
 
     def approximations() -> Iterator[Ball]:
         for goal in finer_goals(digits):
@@ -42,7 +45,9 @@ def _refined(
     return agree(approximations(), digits)
 
 
-def along_ray(dynamics: Dynamics, pi: Vector, s: Expr, states: Sequence[int], digits: int) -> Ball:
+def along_ray(
+    dynamics: Dynamics, pi: Vector, s: Expr, states: Sequence[int], digits: int
+) -> Estimate:
     """A stationary queue whose release is nowhere negative.
 
     Its transform solves s φ' D_μ = φ (Q - s Λ), which is integrated from 0 to ``s``.
@@ -51,7 +56,7 @@ def along_ray(dynamics: Dynamics, pi: Vector, s: Expr, states: Sequence[int], di
     def solve(goal: int) -> list[Ball]:
         generator = forward_generator(dynamics)
         release = [real_ball(rate) for rate in dynamics.queue_release]
-        forcing = [-ball(s * inflow) for inflow in dynamics.queue_inflow]
+        forcing = [-complex_ball(s * inflow) for inflow in dynamics.queue_inflow]
 
         def slope(fraction: Ball) -> Slope:
             rows = [{j: rate / fraction for j, rate in row.items()} for row in generator]
@@ -70,7 +75,7 @@ def along_time(
     point: Vector,
     states: Sequence[int],
     digits: int,
-) -> Ball:
+) -> Estimate:
     """Any model whose drain A is the same in all states; ``time=None`` is the long run.
 
     Fluid that entered τ ago counts with the weights s exp(-Aτ), so the transform is that of a
@@ -79,11 +84,13 @@ def along_time(
 
     def solve(goal: int) -> list[Ball]:
         generator = forward_generator(dynamics)
-        drain = complex_matrix([[ball(entry) for entry in row] for row in dynamics.drain[0]])
+        drain = complex_matrix(
+            [[complex_ball(entry) for entry in row] for row in dynamics.drain[0]]
+        )
         inflow = complex_matrix(
-            [[ball(entry) for entry in row] for row in dynamics.inflow]
+            [[complex_ball(entry) for entry in row] for row in dynamics.inflow]
         ).transpose()
-        weights = complex_matrix([[ball(s) for s in point]])
+        weights = complex_matrix([[complex_ball(s) for s in point]])
 
         def after(age: Ball) -> Ball:
             return (weights * (drain * -age).exp()).mid()
@@ -102,22 +109,23 @@ def along_time(
             killing = (after(horizon - elapsed) * inflow).entries()
             return Slope([1] * len(killing), [-rate for rate in killing], generator)
 
-        first = (-after(horizon) * complex_matrix([[ball(y)] for y in level]))[0, 0].exp()
+        first = (-after(horizon) * complex_matrix([[complex_ball(y)] for y in level]))[0, 0].exp()
         return integrate(slope, [first * real_ball(p) for p in start], horizon, goal)
 
     return _refined(solve, point, states, digits)
 
 
 def by_moments(
-    moments: Callable[[Sequence[Monomial]], list[Ball]], point: Vector, digits: int
-) -> Ball:
+    moments: Callable[[Sequence[Powers]], list[Ball]], point: Vector, digits: int
+) -> Estimate:
     """Any model without volatility, by the Taylor series, whose cost grows with ``point``."""
     with working_bits(64):
         probe = [tuple(8 * (n == m) for m in range(len(point))) for n in range(len(point))]
         used = [(s, m) for s, m in zip(point, probe) if s != 0]
         norms = moments([m for _, m in used])
         reach = sum(
-            float(abs(ball(s))) * float(abs(x).upper()) ** 0.125 for (s, _), x in zip(used, norms)
+            float(abs(complex_ball(s))) * float(abs(x).upper()) ** 0.125
+            for (s, _), x in zip(used, norms)
         )
     reach = min(1.2 * reach, 1e6) if math.isfinite(reach) else 1.0
     lost = 2 * reach / math.log(10)  # the largest term is e^reach, and the sum may be e^-reach
@@ -132,7 +140,7 @@ def by_moments(
             below = int((order + 6) * 1.3**attempt)
             with working_bits(bits_for((digits + lost) * 1.3**attempt) + 60 + below):
                 monomials = monomials_up_to([s != 0 for s in point], below - 1)
-                arguments = [-ball(s) for s in point]
+                arguments = [-complex_ball(s) for s in point]
                 terms = [
                     (
                         sum(m),

@@ -7,13 +7,19 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, Matrix, diag, eye
 
-from symfluid import classic
 from symfluid.exact.values import symbols
+from symfluid.inputs.general_size import GeneralSize
+from symfluid.inputs.sizes import Exponential
+from symfluid.jumps.boundary import Boundary
+from symfluid.jumps.matrix_exponent import MatrixExponent
 from symfluid.jumps.queue import JumpQueue, Transition
-from symfluid.laws.general_size import GeneralSize
-from symfluid.laws.sizes import Exponential
+from symfluid.jumps.recurrent import RecurrentPart
+from symfluid.jumps.roots import Roots
+from symfluid.jumps.stationary import StationarySolution
+from symfluid.literature import classic
 from symfluid.literature.notation import CHAIN, ON_CHAIN, PI, by_state, s, solve
 from symfluid.literature.result import MISPRINT, Paper, Sides
+from symfluid.numeric.roots.right_zeros import RightZeros
 
 PAPER = Paper("Tzenova, Adan and Kulkarni (2004)")
 alpha, beta, lam, mu, r = symbols("alpha beta lambda mu r")
@@ -57,13 +63,20 @@ def _jump_generator(transform: Expr) -> Matrix:
     return matrix
 
 
-@PAPER("(2.5), (2.6)", "the conditions in states of positive and of zero drift", ON_MIXED)
+@PAPER(
+    "(2.5), (2.6)",
+    "the conditions in states of positive and of zero drift",
+    ON_MIXED,
+    code=StationarySolution.after_rest,
+)
 def boundary_conditions() -> Sides:
     empty = MIXED.boundary()
     return Sides([0, 0], [empty[2], (empty * _jump_generator(sympy.S.Zero))[1]], MIXED.stability)
 
 
-@PAPER("(2.11), (2.13)", "the equation for the transform", ON_MIXED)
+@PAPER(
+    "(2.11), (2.13)", "the equation for the transform", ON_MIXED, code=StationarySolution.transform
+)
 def transform_equation() -> Sides:
     drift = diag(*MIXED.drift)
     return Sides(
@@ -77,6 +90,7 @@ def transform_equation() -> Sides:
     "Theorem 2.3",
     "the number of roots in the circle",
     "Erlang-4 arrivals with a fixed service time",
+    code=Roots.zeros,
 )
 def circle() -> Sides:
     gaps = 4 * (eye(5)[1:, :-1] - eye(4))
@@ -88,6 +102,7 @@ def circle() -> Sides:
     "(2.15)",
     "the condition at a nonzero root",
     f"{ON_CHAIN}, with two negative drifts and no jumps",
+    code=Boundary.explicit,
 )
 def root_condition() -> Sides:
     drift, root = diag(*TWO_DRAINING.drift), TWO_DRAINING.roots()[1]
@@ -95,14 +110,18 @@ def root_condition() -> Sides:
     return Sides(0, TWO_DRAINING.boundary() * drift * vector)
 
 
-@PAPER("(2.3), (2.16)", "the mean drift, which F(0) balances", ON_MIXED)
+@PAPER(
+    "(2.3), (2.16)", "the mean drift, which F(0) balances", ON_MIXED, code=RecurrentPart.mean_drift
+)
 def mean_drift() -> Sides:
     jumps = _jump_generator(1 + G.mean()) - CHAIN.generator
     printed = PI * (diag(*MIXED.drift) + jumps) * sympy.ones(3, 1)
     return Sides(printed, MIXED.boundary() * Matrix(MIXED.drift), MIXED.stability)
 
 
-@PAPER("Section 3.1", "M/G/1: F(0) and the transform", IN_SYMBOLS)
+@PAPER(
+    "Section 3.1", "M/G/1: F(0) and the transform", IN_SYMBOLS, code=StationarySolution.transform
+)
 def mg1() -> Sides:
     queue = classic.mg1(lam, G)
     return Sides(
@@ -121,6 +140,7 @@ def _batch_transform(matrices: Sequence[Matrix], queue: JumpQueue, service: Expr
     "Section 3.2, (3.18)",
     "BMAP/G/1: the transform",
     "2 phases, batches of up to 2, and exponential service",
+    code=StationarySolution.transform,
 )
 def bmap_transform() -> Sides:
     return _batch_transform(BATCHES, BMAP, 8 / (8 + s))
@@ -130,13 +150,19 @@ def bmap_transform() -> Sides:
     "Section 3.2",
     "BMAP/G/1: the chance of an empty queue",
     "2 phases, batches of up to 2, and exponential service",
+    code=Boundary.explicit,
 )
 def bmap_empty() -> Sides:
     customers = BMAP.chain.stationary() * (BATCHES[1] + 2 * BATCHES[2]) * sympy.ones(2, 1)
     return Sides(1 - customers[0] / 8, sum(BMAP.boundary()))
 
 
-@PAPER("Section 3.3", "PH/G/1: the transform", "2 phases and a fixed service time")
+@PAPER(
+    "Section 3.3",
+    "PH/G/1: the transform",
+    "2 phases and a fixed service time",
+    code=StationarySolution.transform,
+)
 def phase_type_transform() -> Sides:
     initial, gaps = Matrix([[1, 3]]) / 4, Matrix([[-3, 1], [1, -2]])
     queue = classic.ph_g1(initial, gaps, "1/2")
@@ -152,7 +178,7 @@ def _general_form(queue: JumpQueue) -> Sides:
     return Sides(printed, _row(queue), queue.stationary().conditions(), corrected)
 
 
-@PAPER("Section 3.4", "up-down server: F(0)", IN_SYMBOLS)
+@PAPER("Section 3.4", "up-down server: F(0)", IN_SYMBOLS, code=StationarySolution.after_rest)
 def up_down_boundary() -> Sides:
     spare = alpha / (alpha + beta) - RHO
     return Sides([beta / (alpha + lam) * spare, spare], UP_DOWN.boundary(), UP_DOWN.stability)
@@ -164,12 +190,18 @@ def up_down_boundary() -> Sides:
     IN_SYMBOLS,
     WITH_R,
     MISPRINT,
+    code=StationarySolution.transform,
 )
 def up_down_general() -> Sides:
     return _general_form(UP_DOWN)
 
 
-@PAPER("Section 3.4", "up-down server: the explicit transforms", IN_SYMBOLS)
+@PAPER(
+    "Section 3.4",
+    "up-down server: the explicit transforms",
+    IN_SYMBOLS,
+    code=StationarySolution.transform,
+)
 def up_down_explicit() -> Sides:
     common = (
         s
@@ -183,27 +215,42 @@ EMPTY_STOCK = (mu - alpha / (alpha + beta) * r - RHO) / mu
 DELTA = (-s * mu + alpha + ARRIVALS) * (s * (r - mu) + beta + ARRIVALS) - alpha * beta
 
 
-@PAPER("Section 3.5", "inventory: F(0) and Δ", IN_SYMBOLS)
+@PAPER("Section 3.5", "inventory: F(0) and Δ", IN_SYMBOLS, code=MatrixExponent.characteristic)
 def inventory_boundary() -> Sides:
     derived = [*INVENTORY.boundary(), INVENTORY.characteristic(s)]
     return Sides([EMPTY_STOCK, 0, DELTA], derived, INVENTORY.stationary().conditions())
 
 
 @PAPER(
-    "Section 3.5", "inventory: the transform as s F(0) (sR - Q̃(s))⁻¹", IN_SYMBOLS, WITH_R, MISPRINT
+    "Section 3.5",
+    "inventory: the transform as s F(0) (sR - Q̃(s))⁻¹",
+    IN_SYMBOLS,
+    WITH_R,
+    MISPRINT,
+    code=StationarySolution.transform,
 )
 def inventory_general() -> Sides:
     return _general_form(INVENTORY)
 
 
-@PAPER("Section 3.5", "inventory: the explicit transforms", IN_SYMBOLS, "multiply by -μ", MISPRINT)
+@PAPER(
+    "Section 3.5",
+    "inventory: the explicit transforms",
+    IN_SYMBOLS,
+    "multiply by -μ",
+    MISPRINT,
+    code=StationarySolution.transform,
+)
 def inventory_explicit() -> Sides:
     printed = s * EMPTY_STOCK / DELTA * Matrix([[s * (r - mu) + beta + ARRIVALS, alpha]])
     return Sides(printed, _row(INVENTORY), INVENTORY.stationary().conditions(), -mu * printed)
 
 
 @PAPER(
-    "Sections 3.1, 3.4, 3.5", "the conditions of stability, through the slack in each", IN_SYMBOLS
+    "Sections 3.1, 3.4, 3.5",
+    "the conditions of stability, through the slack in each",
+    IN_SYMBOLS,
+    code=RecurrentPart.mean_drift,
 )
 def stability() -> Sides:
     queues = (classic.mg1(lam, G), UP_DOWN, INVENTORY)
@@ -217,6 +264,7 @@ def stability() -> Sides:
     "2 states, in symbols, against SymPy's determinant",
     "the sign is (-1)^N, not -1",
     MISPRINT,
+    code=RightZeros.find,
 )
 def determinant_sign() -> Sides:
     drifts, rates = symbols("r:2"), symbols("q:2")

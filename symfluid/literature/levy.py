@@ -13,14 +13,18 @@ from typing import Any
 import sympy
 from sympy import Expr, Matrix, oo
 
-from symfluid import classic
 from symfluid.exact.values import symbols
-from symfluid.laws.general_size import GeneralSize
-from symfluid.laws.sizes import Exponential
+from symfluid.inputs.general_size import GeneralSize
+from symfluid.inputs.levy_processes import Brownian, CompoundPoisson, Drift
+from symfluid.inputs.right_inverse import inverse_exponent
+from symfluid.inputs.sizes import Exponential
+from symfluid.inputs.triplet import Triplet
+from symfluid.levy.calculus import Formulas
 from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
-from symfluid.levy.inputs import Brownian, CompoundPoisson, Drift
 from symfluid.levy.models import PrioritySystem, TandemNetwork
-from symfluid.levy.reflection import skorokhod
+from symfluid.levy.quasi_product import idle_transform, priority_transform, quasi_product
+from symfluid.levy.skorokhod import skorokhod
+from symfluid.literature import classic
 from symfluid.literature.notation import s
 from symfluid.literature.result import Paper, Sides
 
@@ -43,7 +47,9 @@ def _maximum(process: Any, a: Expr, b: Expr) -> Expr:
     return -process.mean() * (process.inverse_exponent(a) - b) / (a - process.exponent(b))
 
 
-@PAPER("Theorem 3.1", "the transform of the maxima and their times", ON_BROWNIAN)
+@PAPER(
+    "Theorem 3.1", "the transform of the maxima and their times", ON_BROWNIAN, code=quasi_product
+)
 def maxima() -> Sides:
     times, weights = OMEGA, BETA
     killing, passed = times[1] + weights[1], SHARE * weights[1]
@@ -56,7 +62,12 @@ def maxima() -> Sides:
     )
 
 
-@PAPER("Corollary 3.1", "the same, given that the first process stays at or below 0", ON_BROWNIAN)
+@PAPER(
+    "Corollary 3.1",
+    "the same, given that the first process stays at or below 0",
+    ON_BROWNIAN,
+    code=quasi_product,
+)
 def conditioned_maximum() -> Sides:
     printed = _maximum(SECOND, alpha, beta) / _maximum(FIRST, alpha + beta, SHARE * beta)
     return Sides(
@@ -68,6 +79,7 @@ def conditioned_maximum() -> Sides:
     "(4), (17)",
     "the length of an excursion",
     "exponential jumps, against Kendall's equation for the busy period",
+    code=inverse_exponent,
 )
 def excursion() -> Sides:
     speed = RATES[0] - DRIFT
@@ -75,7 +87,9 @@ def excursion() -> Sides:
     return Sides(length, Exponential(speed).laplace(s + 1 - length))
 
 
-@PAPER("Theorem 5.1", "the regulator of a tree", "one path of 2 stations, with a jump")
+@PAPER(
+    "Theorem 5.1", "the regulator of a tree", "one path of 2 stations, with a jump", code=skorokhod
+)
 def regulator() -> Sides:
     routing, initial = Matrix([[0, SHARE], [0, 0]]), Matrix([1, 0])
     path = [(0, [0, 0]), (2, [-3, 0]), (2, [-1, 1]), (5, [-6, 2])]
@@ -88,6 +102,7 @@ def regulator() -> Sides:
     "(10)",
     "the transform of a maximum",
     "an unspecified G, against the M/G/1 queue of the jump models; α = 0",
+    code=Formulas.maximum,
 )
 def identity() -> Sides:
     queue, process = classic.mg1(lam, GeneralSize("G")), CompoundPoisson(lam, GeneralSize("G")) - 1
@@ -100,6 +115,7 @@ def identity() -> Sides:
     "Theorem 6.1",
     "the transform of contents and busy ages",
     "2 stations with Brownian input and half passed on; arguments in symbols",
+    code=quasi_product,
 )
 def tandem() -> Sides:
     network = TandemNetwork([Brownian(0, 2), 0], [4, 1], SHARE)
@@ -113,7 +129,9 @@ def tandem() -> Sides:
     )
 
 
-@PAPER("Corollary 6.1", "the age, remainder and length of a busy period", ON_SINGLE)
+@PAPER(
+    "Corollary 6.1", "the age, remainder and length of a busy period", ON_SINGLE, code=Formulas.busy
+)
 def busy_period() -> Sides:
     inverse, margin, length = NET[1].inverse_exponent, -NET[1].mean(), SINGLE.busy_period(1)
     printed = [
@@ -125,7 +143,7 @@ def busy_period() -> Sides:
     )
 
 
-@PAPER("(13)", "the exponents of two stations differ by a drift", ON_SINGLE)
+@PAPER("(13)", "the exponents of two stations differ by a drift", ON_SINGLE, code=Triplet.exponent)
 def exponents() -> Sides:
     return Sides((RATES[0] - RATES[2]) * omega, NET[0].exponent(omega) - NET[2].exponent(omega))
 
@@ -134,6 +152,7 @@ def exponents() -> Sides:
     "Corollary 6.2 (i)",
     "the content and age of one station, and its chance to be empty",
     f"{ON_SINGLE}; the last station",
+    code=quasi_product,
 )
 def one_station() -> Sides:
     shifted = (RATES[1] - RATES[2]) * omega + beta
@@ -153,6 +172,7 @@ def one_station() -> Sides:
     "Corollary 6.2 (ii)",
     "the same, while the station before it is empty",
     f"{ON_SINGLE}; read without a leading minus, where the copy is unclear",
+    code=quasi_product,
 )
 def upstream_empty() -> Sides:
     upstream = NET[1].inverse_exponent((RATES[1] - RATES[2]) * omega + beta)
@@ -165,7 +185,7 @@ def upstream_empty() -> Sides:
     return Sides(printed, SINGLE.joint_laplace([0, 0, omega], [0, oo, beta]))
 
 
-@PAPER("Proposition 6.1", "the transform of the idle ages", ON_SINGLE)
+@PAPER("Proposition 6.1", "the transform of the idle ages", ON_SINGLE, code=idle_transform)
 def idle_ages() -> Sides:
     speeds, gamma = [sympy.Integer(rate - DRIFT) for rate in RATES], symbols("gamma:3")
 
@@ -194,6 +214,7 @@ def idle_ages() -> Sides:
     "Theorem 6.2",
     "the transform of a priority system",
     "2 classes with exponential jumps; the second age, by the limit left to the reader",
+    code=priority_transform,
 )
 def priority() -> Sides:
     first, both = JUMPS - 4, JUMPS + JUMPS - 4
@@ -208,6 +229,7 @@ def priority() -> Sides:
     "Proposition A.1",
     "the undershoot, length and last jump of an excursion",
     "exponential jumps; arguments in symbols",
+    code=undershoot_laplace,
 )
 def undershoot() -> Sides:
     gamma, kappa = symbols("gamma kappa")

@@ -12,8 +12,10 @@ from typing import Any
 import sympy
 from sympy import Matrix, diag, eye, kronecker_product
 
-from symfluid.chain import MarkovChain
 from symfluid.exact.values import symbols
+from symfluid.inputs.chain import MarkovChain
+from symfluid.linear.moments.recursion import MomentEquations
+from symfluid.linear.moments.solvers import StationaryMoments
 from symfluid.linear.network import LinearNetwork
 from symfluid.literature.notation import CHAIN, ON_CHAIN, ONES, PI, REVERSED, by_state, solve
 from symfluid.literature.result import MISPRINT, UNCLEAR, Paper, Sides
@@ -89,6 +91,7 @@ def _auxiliary_chain() -> tuple[Matrix, MarkovChain]:
     "Proposition 2.2, (2.3)",
     "the equation for the transform",
     f"{ON_NETWORK}; its terms up to order 2",
+    code=MomentEquations.terms,
 )
 def differential_equation() -> Sides:
     u = Matrix(symbols("u:2"))
@@ -110,6 +113,7 @@ def differential_equation() -> Sides:
     f"{ON_NETWORK}; order 2",
     "each block has λ^(l_i) where λ^(k_i) stands, summed over every position i that can be dropped",
     UNCLEAR,
+    code=MomentEquations.terms,
 )
 def blocks() -> Sides:
     printed, corrected = (
@@ -122,6 +126,7 @@ def blocks() -> Sides:
     "Theorem 3.1, (3.1) and (3.4)",
     "the recursion, with the blocks that its proof gives",
     f"{ON_NETWORK}; order 3",
+    code=MomentEquations.terms,
 )
 def recursion() -> Sides:
     return Sides(
@@ -130,7 +135,7 @@ def recursion() -> Sides:
     )
 
 
-@PAPER("Lemma 3.3", "H, and Â = J - L*", ON_NETWORK)
+@PAPER("Lemma 3.3", "H, and Â = J - L*", ON_NETWORK, code=LinearNetwork.similarity_transform)
 def similarity() -> Sides:
     losses, chain = _auxiliary_chain()
     return Sides(
@@ -145,6 +150,7 @@ def similarity() -> Sides:
     f"{ON_NETWORK}; orders 1 and 2",
     "m = m̂ times the product of the v, not over it, since W = H Ŵ",
     MISPRINT,
+    code=StationaryMoments.exact,
 )
 def general_moments() -> Sides:
     weights, scaled = NETWORK.similarity_transform()
@@ -165,6 +171,7 @@ def general_moments() -> Sides:
     f"{ON_NETWORK}; its terms of order 2",
     "the weight is 1/n!, not 1/(l_1! ... l_n!)",
     MISPRINT,
+    code=StationaryMoments.exact,
 )
 def transform() -> Sides:
     u = symbols("u:2")

@@ -8,10 +8,10 @@ import sympy
 from sympy import Expr, Matrix
 from sympy.polys.matrices import DomainMatrix
 
-from symfluid.chain import MarkovChain
+from symfluid.core.exponential_sums import invert_rational
 from symfluid.exact.fields import Functions
 from symfluid.exact.values import symbols
-from symfluid.numeric.exponential_sums import invert_rational
+from symfluid.inputs.chain import MarkovChain
 
 # Not reversible, so that a generator mistaken for its reversal shows.
 CHAIN = MarkovChain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]])

@@ -48,6 +48,7 @@ class Result:
     checked_on: str
     correction: Correction | None
     _compute: Callable[[], Sides] = field(repr=False)
+    _code: object = field(default=None, repr=False, compare=False)
 
     def printed(self) -> Any:
         """The paper's formula, on this model."""
@@ -71,19 +72,22 @@ class Result:
 
 
 class Paper:
-    """Collects the results of one source; it decorates functions that give ``Sides``."""
+    """Collects the results of one source; it decorates functions that give ``Sides``.
+
+    ``code`` is the function, or property, of this package that implements the result.
+    """
 
     def __init__(self, source: str) -> None:
         self.source = source
         self.results: list[Result] = []
 
     def __call__(
-        self, equation: str, subject: str, checked_on: str, *correction: str
+        self, equation: str, subject: str, checked_on: str, *correction: str, code: object
     ) -> Callable[[Callable[[], Sides]], Callable[[], Sides]]:
         def register(compute: Callable[[], Sides]) -> Callable[[], Sides]:
             proposed = Correction(*correction) if correction else None
             self.results.append(
-                Result(self.source, equation, subject, checked_on, proposed, compute)
+                Result(self.source, equation, subject, checked_on, proposed, compute, code)
             )
             return compute
 

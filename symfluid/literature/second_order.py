@@ -8,10 +8,13 @@ import sympy
 from sympy import Expr, Matrix, diag
 
 from symfluid.exact.values import symbols
+from symfluid.linear.moments.recursion import MomentEquations
+from symfluid.linear.moments.solvers import StationaryMoments
 from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
 from symfluid.literature.notation import CHAIN, ON_CHAIN, ONES, PI, REVERSED, by_state, s, solve, x
 from symfluid.literature.result import MISPRINT, UNCLEAR, Paper, Sides
+from symfluid.numeric.ode.frobenius import MatchedSeries
 
 PAPER = Paper("Rabehasaina and Sericola (2004)")
 lam, mu, sigma, rho = symbols("lambda mu sigma rho")
@@ -34,16 +37,22 @@ def _first_order_moments(order: int) -> Matrix:
     "(1.4)",
     "ruin is the tail of the queue with release ρ - s²",
     "one regime, in symbols, against the equation for ruin",
+    code=RiskProcess.dual,
 )
 def duality() -> Sides:
-    tail = LinearQueue([[0]], lam, rho - sigma**2, sigma).stationary().sf(x)
-    (equation,) = RiskProcess([[0]], lam, rho, sigma).equations(x)
+    risk = RiskProcess([[0]], lam, rho, sigma)
+    tail, (equation,) = risk.dual().stationary().sf(x), risk.equations(x)
     return Sides(
         equation.lhs.subs(sympy.Function("psi_0")(x), tail).doit(), equation.rhs, sigma**2 < 2 * rho
     )
 
 
-@PAPER("Theorem 3.1, (3.1)", "the mean weighted by a function of the state", ON_SYMBOLS)
+@PAPER(
+    "Theorem 3.1, (3.1)",
+    "the mean weighted by a function of the state",
+    ON_SYMBOLS,
+    code=StationaryMoments.exact,
+)
 def weighted_mean() -> Sides:
     weights = PI * diag(*symbols("h:3"))
     return Sides(
@@ -52,13 +61,16 @@ def weighted_mean() -> Sides:
     )
 
 
-@PAPER("Theorem 3.1, (3.2)", "the mean", ON_SYMBOLS)
+@PAPER("Theorem 3.1, (3.2)", "the mean", ON_SYMBOLS, code=StationaryMoments.exact)
 def mean() -> Sides:
     return Sides(PI * _first_order_moments(1), NOISY.stationary().mean())
 
 
 @PAPER(
-    "Theorem 4.1, (4.1)", "the equation for the distribution", f"{ON_CHAIN}, in numbers, at x = 1/2"
+    "Theorem 4.1, (4.1)",
+    "the equation for the distribution",
+    f"{ON_CHAIN}, in numbers, at x = 1/2",
+    code=MatchedSeries.value,
 )
 def differential_equation() -> Sides:
     queue, half = LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3]), sympy.S.Half
@@ -69,12 +81,22 @@ def differential_equation() -> Sides:
     return Sides(REVERSED * cdf, (diag(*queue.inflow) - half * diag(*queue.release)) * pdf)
 
 
-@PAPER("Corollary 4.1", "the recursion for the moments", f"{ON_CALM}; order 3")
+@PAPER(
+    "Corollary 4.1",
+    "the recursion for the moments",
+    f"{ON_CALM}; order 3",
+    code=MomentEquations.terms,
+)
 def moments() -> Sides:
     return Sides(_first_order_moments(3), by_state(CALM.stationary(), lambda law: law.moment(3)))
 
 
-@PAPER("Corollary 4.2", "the series of the transform", f"{ON_CALM}; up to order 2")
+@PAPER(
+    "Corollary 4.2",
+    "the series of the transform",
+    f"{ON_CALM}; up to order 2",
+    code=StationaryMoments.exact,
+)
 def transform() -> Sides:
     printed = sum((PI * _first_order_moments(k))[0] * s**k / sympy.factorial(k) for k in range(3))
     return Sides(printed, CALM.stationary().laplace(-s).series(s, 0, 3).removeO())
@@ -86,7 +108,12 @@ def _mean_drift_of_the_square(power: int) -> Expr:
     return 2 * lam * W.mean() + (sigma**2 - 2 * mu) * W.moment(power)
 
 
-@PAPER("(5.1)", "the drift of the square, whose stationary mean is 0", "one state, in symbols")
+@PAPER(
+    "(5.1)",
+    "the drift of the square, whose stationary mean is 0",
+    "one state, in symbols",
+    code=MomentEquations.terms,
+)
 def square() -> Sides:
     return Sides(_mean_drift_of_the_square(2), 0, sigma**2 < 2 * mu)
 
@@ -97,6 +124,7 @@ def square() -> Sides:
     "one state, in symbols",
     "the last two terms of dW(t)² have W(t)², as in (5.1), where W(t) stands",
     UNCLEAR,
+    code=MomentEquations.terms,
 )
 def square_restated() -> Sides:
     return Sides(_mean_drift_of_the_square(1), 0, sigma**2 < 2 * mu, _mean_drift_of_the_square(2))
@@ -121,6 +149,7 @@ def _second_moment(queue: LinearQueue, conditions: Any = None) -> Sides:
     "one state, in symbols, under Condition 5.1",
     SECOND_MOMENT,
     MISPRINT,
+    code=MomentEquations.terms,
 )
 def second_moment_of_one_state() -> Sides:
     return _second_moment(LinearQueue([[0]], lam, mu, sigma), 4 * sigma**2 < mu)
@@ -132,6 +161,7 @@ def second_moment_of_one_state() -> Sides:
     f"{ON_CHAIN}, in numbers that meet Condition 5.1",
     SECOND_MOMENT,
     MISPRINT,
+    code=MomentEquations.terms,
 )
 def second_moment() -> Sides:
     return _second_moment(LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3], ["1/4", "1/2", 0]))

@@ -5,10 +5,14 @@ from __future__ import annotations
 import sympy
 from sympy import Rational, binomial, exp, factorial
 
-from symfluid import classic
 from symfluid.exact.values import symbols
-from symfluid.laws.general_size import GeneralSize
+from symfluid.inputs.general_size import GeneralSize
+from symfluid.jumps.matrix_exponent import MatrixExponent
+from symfluid.jumps.waiting import Wait
+from symfluid.laws.inversion import EulerInversion
+from symfluid.linear.distribution.classical import classical_law
 from symfluid.linear.queue import LinearQueue
+from symfluid.literature import classic
 from symfluid.literature.notation import s, x
 from symfluid.literature.result import Paper, Sides
 
@@ -22,6 +26,7 @@ MG1, RHO = classic.mg1(lam, G), lam * G.mean()
     "Pollaczek (1930), Khinchine (1932)",
     "the transform and mean of the wait in M/G/1",
     "an unspecified G",
+    code=Wait.transform,
 )
 def pollaczek_khinchine() -> Sides:
     wait = MG1.waiting_time()
@@ -30,7 +35,10 @@ def pollaczek_khinchine() -> Sides:
 
 
 @PAPER(
-    "Takács (1962)", "the recursion for the moments of that wait", "an unspecified G; orders 1 to 6"
+    "Takács (1962)",
+    "the recursion for the moments of that wait",
+    "an unspecified G; orders 1 to 6",
+    code=Wait.moment,
 )
 def takacs() -> Sides:
     moments = [sympy.S.One]
@@ -46,6 +54,7 @@ def takacs() -> Sides:
     "Erlang (1909)",
     "the distribution of the wait in M/D/1",
     "load 1/2, at 1, 5/2 and 7 service times",
+    code=EulerInversion.bounds,
 )
 def erlang() -> Sides:
     rate, levels = Rational(1, 2), [Rational(1), Rational(5, 2), Rational(7)]
@@ -61,6 +70,7 @@ def erlang() -> Sides:
     "Anick, Mitra and Sondhi (1982)",
     "the quadratics whose roots are the eigenvalues",
     "5 sources, with symbols for the rate and the capacity",
+    code=MatrixExponent.characteristic,
 )
 def eigenvalues() -> Sides:
     count, capacity, z = 5, symbols("c"), s
@@ -81,6 +91,7 @@ def eigenvalues() -> Sides:
     "Dufresne (1990)",
     "the perpetuity is inverse gamma: its moments, and its density",
     "symbols; orders 1 to 4",
+    code=classical_law,
 )
 def perpetuity() -> Sides:
     """λ ∫ exp(σB(t) - νt) dt is 2λ/σ² over a gamma variable of shape 2ν/σ²; here ν = μ + σ²/2."""

@@ -6,6 +6,9 @@ import sympy
 from sympy import Matrix, diag, exp, eye
 
 from symfluid.exact.values import symbols
+from symfluid.linear.distribution.atoms import transient_atoms
+from symfluid.linear.moments.recursion import MomentEquations, TransformedRecursion
+from symfluid.linear.moments.solvers import Evolution
 from symfluid.linear.queue import LinearQueue
 from symfluid.literature.notation import (
     CHAIN,
@@ -38,7 +41,7 @@ def _transformed_moments(order: int) -> Matrix:
     return column
 
 
-@PAPER("Section 2", "the places and masses of the atoms", ON_QUEUE)
+@PAPER("Section 2", "the places and masses of the atoms", ON_QUEUE, code=transient_atoms)
 def atoms() -> Sides:
     printed = [
         [y * exp(-v * t) + u * (1 - exp(-v * t)) / v, PI[i] * exp(CHAIN.generator[i, i] * t)]
@@ -53,6 +56,7 @@ def atoms() -> Sides:
     "two states with (inflow, release) = (1, 1) and (2, 2), from level 1",
     "states that all have the starting level as their equilibrium form one class",
     SPECIAL_CASE,
+    code=transient_atoms,
 )
 def shared_atom() -> Sides:
     queue = LinearQueue([[-1, 1], [1, -1]], [1, 2], [1, 2])
@@ -65,7 +69,12 @@ def shared_atom() -> Sides:
     return Sides(by_class, queue.transient(t, level=1).atoms()[1], corrected=whole_chain)
 
 
-@PAPER("Theorem 3.1", "the equation for the distribution, integrated against x", ON_QUEUE)
+@PAPER(
+    "Theorem 3.1",
+    "the equation for the distribution, integrated against x",
+    ON_QUEUE,
+    code=MomentEquations.terms,
+)
 def partial_differential_equation() -> Sides:
     first, second = (
         by_state(QUEUE.transient(t, level=y), lambda law, k=k: law.moment(k)) for k in (1, 2)
@@ -73,13 +82,25 @@ def partial_differential_equation() -> Sides:
     return Sides((REVERSED - 2 * RELEASE) * second + 2 * INFLOW * first, second.diff(t))
 
 
-@PAPER("Corollary 3.3, (8)", "the recursion for the moments", f"{ON_QUEUE}; order 3")
+@PAPER(
+    "Corollary 3.3, (8)",
+    "the recursion for the moments",
+    f"{ON_QUEUE}; order 3",
+    code=TransformedRecursion.solve,
+)
 def moments() -> Sides:
     derived = by_state(QUEUE.transient(t, level=y), lambda law: law.moment(3))
     return Sides(_transformed_moments(3).applyfunc(in_time), derived)
 
 
-@PAPER("Section 3.1", "the mean", ON_QUEUE, "the first term has the level y where γ stands", COPY)
+@PAPER(
+    "Section 3.1",
+    "the mean",
+    ON_QUEUE,
+    "the first term has the level y where γ stands",
+    COPY,
+    code=Evolution.exact,
+)
 def mean() -> Sides:
     drift = REVERSED - RELEASE
     exponential = solve(z * eye(3) - drift, eye(3)).applyfunc(in_time)
@@ -88,13 +109,23 @@ def mean() -> Sides:
     return Sides(printed, QUEUE.transient(t, level=y).mean(), corrected=corrected)
 
 
-@PAPER("Section 3.1", "the mean under one release rate", f"{ON_QUEUE}, and that rate")
+@PAPER(
+    "Section 3.1",
+    "the mean under one release rate",
+    f"{ON_QUEUE}, and that rate",
+    code=Evolution.exact,
+)
 def mean_with_one_release() -> Sides:
     printed = y * exp(-mu * t) - (exp(-mu * t) - 1) / mu * (PI * INFLOW * ONES)[0]
     return Sides(printed, LinearQueue(CHAIN, QUEUE.inflow, mu).transient(t, level=y).mean())
 
 
-@PAPER("Corollary 3.4", "the series of the transform", f"{ON_QUEUE}; its term of order 2")
+@PAPER(
+    "Corollary 3.4",
+    "the series of the transform",
+    f"{ON_QUEUE}; its term of order 2",
+    code=Evolution.exact,
+)
 def transform() -> Sides:
     derived = QUEUE.transient(t, level=y).laplace(-s).diff(s, 2).subs(s, 0) / 2
     return Sides(in_time((PI * _transformed_moments(2))[0]) / 2, derived)

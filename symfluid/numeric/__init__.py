@@ -1,6 +1,5 @@
-"""Numbers whose digits are verified, and SymPy objects that evaluate to them.
+"""Numbers whose digits are verified.
 
-Nothing here knows any probability. Every method returns a *ball*, a midpoint with a radius that
-is either a proof (Arb) or the disagreement between refinements; ``to_float`` keeps the digits
-that the radius supports.
+Every method gives a ``Ball``, whose radius is a proof, or an ``Estimate``, whose radius is the
+disagreement between refinements. ``to_float`` keeps the digits that the radius supports.
 """

@@ -10,19 +10,21 @@ from typing import Any
 from flint import acb_mat, arb, arb_mat
 
 from symfluid.exact.elimination import (
-    Row,
+    SparseRow,
     is_narrow,
     require_dense,
     solve_by_blocks,
     solve_without_exchanges,
 )
-from symfluid.exact.enclosures import Ball, current_bits, real_ball
-from symfluid.work import require_within, track
+from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.limits import require_within
+from symfluid.progress import track
 
-_WORTH_REFINING = 40  # unknowns
+_WORTH_REFINING = 40  # unknowns; below, Arb's own solver is faster than importing NumPy is worth
 
 
-def dense(rows: Sequence[Row]) -> Any:
+def dense(rows: Sequence[SparseRow]) -> Any:
     """The square ``arb_mat`` with these sparse rows."""
     matrix = arb_mat(len(rows), len(rows))
     for i, row in enumerate(rows):
@@ -55,22 +57,22 @@ class Balls:
     def __call__(self, value: Any) -> Ball:
         return real_ball(value)
 
-    def solve(self, rows: Sequence[Row], rhs: Sequence[Ball]) -> list[Ball]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Ball]) -> list[Ball]:
         return solve_by_blocks(rows, rhs, self._solve_block)
 
-    def _solve_block(self, rows: list[Row], rhs: list[Ball]) -> list[Ball]:
+    def _solve_block(self, rows: list[SparseRow], rhs: list[Ball]) -> list[Ball]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
         require_dense(len(rows))
         if len(rows) >= _WORTH_REFINING:
-            from symfluid.numeric.refinement import solve_m_matrix  # it needs NumPy
+            from symfluid.numeric.iterative_refinement import solve_m_matrix  # it needs NumPy
 
             if (solution := solve_m_matrix(rows, rhs)) is not None:
                 return solution
         return list(dense(rows).solve(arb_mat(len(rhs), 1, rhs)).entries())
 
 
-def flow(rows: Sequence[Row], start: Sequence[Ball], time: Ball) -> list[Ball]:
+def flow(rows: Sequence[SparseRow], start: Sequence[Ball], time: Ball) -> list[Ball]:
     """The solution at ``time`` of ``y' = A y``, for the sparse rows of ``A``."""
     shift = max(abs(arb(row.get(i, 0))).upper() for i, row in enumerate(rows))
     shifted = [{**row, i: row.get(i, 0) + shift} for i, row in enumerate(rows)]
@@ -90,7 +92,7 @@ def flow(rows: Sequence[Row], start: Sequence[Ball], time: Ball) -> list[Ball]:
 
 
 def _exponential_series(
-    rows: Sequence[Row], start: Sequence[Ball], time: Ball, norm: Ball
+    rows: Sequence[SparseRow], start: Sequence[Ball], time: Ball, norm: Ball
 ) -> list[Ball]:
     """``exp(A time) start`` by its power series, where ``norm`` bounds ``A time``."""
     scaled = [[(j, entry * time) for j, entry in row.items()] for row in rows]

@@ -24,7 +24,7 @@ def require_numbers(values: Any, purpose: str) -> None:
 
 def evaluate(expr: Expr, digits: int | None) -> Expr:
     """``expr`` as a ``Float`` with verified digits. Zero and infinity stay exact."""
-    if expr in (0, sympy.oo):
+    if expr in (0, sympy.oo, -sympy.oo):
         return expr
     require_numbers([expr], "digits=" if digits else "a numeric answer")
     return to_float(enclose(lambda: ball(expr), digits or DEFAULT_DIGITS), digits)

@@ -12,14 +12,16 @@ from mpmath.libmp import from_man_exp
 from sympy import Expr
 
 from symfluid.errors import PrecisionError
-from symfluid.exact.enclosures import Ball, current_bits, widen, working_bits
+from symfluid.exact.enclosures import current_bits, widen, working_bits
+from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.values import read_count
-from symfluid.work import require_within, track
+from symfluid.limits import require_within
+from symfluid.progress import track
 
 DEFAULT_DIGITS = 15
 BITS_PER_DIGIT = math.log2(10)
 _GUARD_BITS = 4  # so that the error is well below a unit in the last digit kept
-_SPARE_BITS = 32
+_SPARE_BITS = 32  # on the first try; a short computation loses fewer
 
 
 def current_digits() -> int:
@@ -49,11 +51,11 @@ def unknown() -> Ball:
     return acb(arb.nan(), arb.nan())
 
 
-def correct_digits(value: Ball) -> int:
+def correct_digits(bounds: Bounds) -> int:
     """How many leading digits all numbers in the ball share."""
+    value = acb(believed(bounds))
     if not value.is_finite():
         return 0
-    value = acb(value)
     if value.rad() == 0:
         return 10**12
     with working_bits(53):  # a relative error of 10^-n / 2 is at most half a unit in digit n
@@ -67,14 +69,17 @@ def agreeing_digits(difference: Ball, size: Ball) -> int:
     return min(correct_digits(widen(scale, difference)), current_digits())
 
 
-def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int = 7) -> list[Ball]:
-    """Run ``compute`` at rising precision until its balls have ``digits``; else the last try."""
+def enclose_all(compute: Callable[[], list[Bounds]], digits: int, doublings: int = 7) -> list[Any]:
+    """Run ``compute`` at rising precision until its balls have ``digits``; else the last try.
+
+    Proved balls come back as such, and estimates as estimates.
+    """
     extra, values = _SPARE_BITS, []
     reached = 0
     for _ in track(iter(range(doublings + 1)), "precisions"):
         with working_bits(bits_for(digits) + extra):
             try:
-                values = [acb(value) for value in compute()]
+                values = [apply(acb, value) for value in compute()]
             except ZeroDivisionError:  # a pivot's ball holds zero
                 values = [unknown()]
         before, reached = reached, min(map(correct_digits, values), default=digits)
@@ -84,12 +89,12 @@ def enclose_all(compute: Callable[[], list[Ball]], digits: int, doublings: int =
     return values
 
 
-def enclose(compute: Callable[[], Ball], digits: int, doublings: int = 7) -> Ball:
+def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> Any:
     """``enclose_all`` for a single number."""
     return enclose_all(lambda: [compute()], digits, doublings)[0]
 
 
-def agree(approximations: Iterable[Ball], digits: int) -> Ball:
+def agree(approximations: Iterable[Ball], digits: int) -> Estimate:
     """Take ever finer approximations until two in a row share ``digits``; else the last pair.
 
     The radius is twice their difference, which covers any error that falls by a third or more
@@ -104,7 +109,7 @@ def agree(approximations: Iterable[Ball], digits: int) -> Ball:
             if correct_digits(result) >= digits:
                 break
         previous = value if value.is_finite() else None
-    return result
+    return Estimate(result)
 
 
 def float_ball(value: complex, error: float) -> Ball:
@@ -123,9 +128,9 @@ def _float(part: Ball, digits: int) -> Expr:
     return sympy.Float(from_man_exp(int(mantissa), int(exponent)), digits)
 
 
-def to_float(value: Ball, digits: int | None, what: str = "the answer") -> Expr:
+def to_float(bounds: Bounds, digits: int | None, what: str = "the answer") -> Expr:
     """A ``Float`` of ``digits`` digits or, for ``None``, of as many as are right, up to 15."""
-    value = acb(value)
+    value = acb(believed(bounds))
     if value.is_zero():
         return sympy.S.Zero
     reached = correct_digits(value)

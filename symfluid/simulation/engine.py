@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symfluid.errors import ModelError, shorten
-from symfluid.simulation.sizes import Array, Sampler, choose
-from symfluid.work import Progress, require_within, track
+from symfluid.inputs.measures import Sampler
+from symfluid.inputs.sampling import Array, draw_index
+from symfluid.limits import require_within
+from symfluid.progress import Progress, track
 
 _LEAST_COPIES = 1000  # the warm-up is judged on at least this many
 _PATH_POINTS = 1000  # a curved path is drawn through at least this many
@@ -68,13 +70,13 @@ class Process:
 
     def __init__(self, states: int, stations: int, events: Sequence[Event]) -> None:
         self.states, self.stations = states, stations
-        self._listen_to([event for event in events if event.rate > 0])
+        self.listen_to([event for event in events if event.rate > 0])
         generator = np.zeros((states, states))
         for event in self.events:
             generator[event.source, [event.target]] += event.rate * (event.source != event.target)
         self.pi = _stationary(generator)
 
-    def _listen_to(self, events: list[Event]) -> None:
+    def listen_to(self, events: list[Event]) -> None:
         self.events = events
         own = [
             [k for k, event in enumerate(events) if event.source == i] for i in range(self.states)
@@ -88,7 +90,7 @@ class Process:
 
     def without_jumps(self) -> Any:
         quiet = copy.copy(self)
-        quiet._listen_to([event._replace(size=None) for event in self.events])
+        quiet.listen_to([event._replace(size=None) for event in self.events])
         return quiet
 
     def flow(self, copies: Copies, duration: Array, rng: np.random.Generator) -> None:
@@ -131,7 +133,7 @@ class Process:
 
     def fire(self, copies: Copies, rows: Array, rng: np.random.Generator) -> None:
         state = copies.state[rows]
-        chosen = self._choices[state, choose(self._cumulative[state], rng)]
+        chosen = self._choices[state, draw_index(self._cumulative[state], rng)]
         copies.state[rows] = self._targets[chosen]
         for k, event in enumerate(self.events):
             if event.size is not None and (hit := rows[chosen == k]).size:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from symfluid.inputs.sampling import Array
 from symfluid.simulation.engine import Copies, Process, environment
-from symfluid.simulation.sizes import Array
 
-_FORGOTTEN = 1e-5
+_FORGOTTEN = 1e-5  # the weight of the start, well below the noise of any affordable sample
 _NOISY_STEP = 0.05  # of the time in which release or noise acts
 
 
@@ -48,15 +48,19 @@ class QueueProcess(_Fading):
         self.inflow, self.release, self.volatility = inflow, release, volatility
         speeds = np.abs(release) + volatility**2
         self.pace = float(speeds.max())
-        self._steps = np.where(volatility != 0, _NOISY_STEP / np.maximum(speeds, 1e-300), np.inf)
+        self.step_lengths = np.where(
+            volatility != 0, _NOISY_STEP / np.maximum(speeds, 1e-300), np.inf
+        )
 
     def longest_step(self, copies: Copies) -> Array:
-        return self._steps[copies.state]
+        return self.step_lengths[copies.state]
 
     def at_time(self, count: int, time: float, level: Any, start: Any, seed: Any) -> Copies:
         """A short time still takes many noisy steps, or the spread would come out too small."""
         finer = copy.copy(self)
-        finer._steps = np.where(self.volatility != 0, np.minimum(self._steps, time / 20), np.inf)
+        finer.step_lengths = np.where(
+            self.volatility != 0, np.minimum(self.step_lengths, time / 20), np.inf
+        )
         return Process.at_time(finer, count, time, level, start, seed)
 
     def _halves(

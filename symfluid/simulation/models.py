@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from symfluid.core.model import Model, require_stable
+from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_count, read_value, read_vector
-from symfluid.model import Model
-from symfluid.states import read_start
-from symfluid.work import require_within
+from symfluid.inputs.states import read_start
+from symfluid.laws.abilities import Solvable, abilities_of
+from symfluid.limits import require_within
+from symfluid.simulation.path import SamplePath
+
+if TYPE_CHECKING:
+    from symfluid.simulation.engine import Process
 
 
-class Simulated(Model):
+class Simulated(Solvable):
     """A model that builds its own process for the simulation."""
 
     _is_network = False
     _path_quantity = "content"
 
-    def _process(self) -> Any:
+    def _process(self) -> Process:
         raise NotImplementedError
 
     def sample(self, n: int, seed: Any = None) -> Any:
@@ -26,27 +32,27 @@ class Simulated(Model):
 
         A network gives a column per station. ``seed`` is whatever NumPy's ``default_rng`` takes.
         """
-        count = self._sample_size(n)
+        count = read_sample_size(self, n)
         levels = self._process().long_run(count, seed).level
         return levels if self._is_network else levels[:, 0]
 
-    def sample_path(self, horizon: Any, seed: Any = None, level: Any = 0, start: Any = None) -> Any:
+    def sample_path(
+        self, horizon: Any, seed: Any = None, level: Any = 0, start: Any = None
+    ) -> SamplePath:
         """One path up to ``horizon``, with ``times``, ``levels``, ``states`` and ``plot()``.
 
         ``level`` and ``start`` are the content and the environment at time 0. The model need not
         be stable.
         """
-        from symfluid.simulation.path import SamplePath
-
         horizon = read_value(horizon, "horizon")
-        self._require_numbers("a simulation", horizon)
+        require_values(self, "a simulation", horizon)
         Facts().constrain(horizon, "horizon", "give a positive time", strict=True)
-        process, labels = self._process(), getattr(getattr(self, "chain", None), "states", (0,))
+        process, labels = self._process(), abilities_of(self).states or (0,)
         first, weights = (
             read_vector(level, "level", process.stations, "station"),
             read_start(start, labels, ()),
         )
-        self._require_numbers("a simulation", *first, *(weights or ()))
+        require_values(self, "a simulation", *first, *(weights or ()))
         if any(value < 0 for value in first):
             raise ModelError(f"level: {level} is negative; give at least 0")
         times, levels, states = process.path(float(horizon), first, weights, seed)
@@ -54,11 +60,17 @@ class Simulated(Model):
             times, levels if self._is_network else levels[:, 0], states, labels, self._path_quantity
         )
 
-    def _sample_size(self, n: Any) -> int:
-        count = oversample(read_count(n, "n", least=1), 1)
-        self._require_numbers("a simulation")
-        self._require_stable()
-        return count
+
+def process_of(model: Simulated) -> Process:
+    return model._process()
+
+
+def read_sample_size(model: Model, n: Any) -> int:
+    """The number of draws from the long run of a model that has one, and no symbols."""
+    count = oversample(read_count(n, "n", least=1), 1)
+    require_values(model, "a simulation")
+    require_stable(model)
+    return count
 
 
 def oversample(count: int, chance: float) -> int:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from symfluid.laws.plots import draw_path
-from symfluid.simulation.sizes import Array
+from symfluid.presenting.paths import draw_path
+
+if TYPE_CHECKING:
+    from symfluid.inputs.sampling import Array
 
 
 @dataclass(frozen=True)
@@ -26,4 +28,4 @@ class SamplePath:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the path over the states of the environment; gives the axes."""
-        return draw_path(self, ax)
+        return draw_path(self.times, self.levels, self.states, self.labels, self.quantity, ax)

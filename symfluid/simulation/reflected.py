@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from symfluid.inputs.sampling import Array
+from symfluid.inputs.triplet import Increments
 from symfluid.simulation.engine import Copies, Event, Process, generator_from
 from symfluid.simulation.models import oversample
-from symfluid.simulation.sizes import Array
 
-Increments = Callable[[np.random.Generator, Array], Array]
 _STEP = 0.2  # of the time in which a station drains one typical fluctuation of its input
 
 
@@ -78,7 +78,7 @@ class JumpProcess(_Emptying):
 
 
 @dataclass
-class Station:
+class TreeNode:
     """``small`` draws the increments of the inputs that have infinitely many jumps."""
 
     rate: float
@@ -99,7 +99,7 @@ class TreeProcess(_Emptying):
     """
 
     def __init__(
-        self, stations: Sequence[Station], order: Sequence[int], events: Sequence[Event]
+        self, stations: Sequence[TreeNode], order: Sequence[int], events: Sequence[Event]
     ) -> None:
         super().__init__(1, len(stations), events)
         self.tree, self.order = stations, order
@@ -170,15 +170,3 @@ class TreeProcess(_Emptying):
             )
             np.copyto(copies.memory[:, j], memory, where=(idle > 0) | (copies.level[:, j] == 0))
             above[j] = (station.rate, idle, held, net, variance, copies.memory[:, j], dip)
-
-
-def gamma_increments(shape: float, scale: float) -> Increments:
-    return lambda rng, duration: rng.gamma(shape * duration, scale)
-
-
-def inverse_gaussian_increments(mean: float, shape: float) -> Increments:
-    def draw(rng: np.random.Generator, duration: Array) -> Array:
-        duration = np.maximum(duration, 1e-9 * mean / shape)  # NumPy's sampler cancels below this
-        return np.maximum(rng.wald(mean * duration, shape * duration**2), 0)
-
-    return draw

@@ -1,7 +1,12 @@
 """What a release pickled opens in this one. The frozen files are never rewritten."""
 
+import base64
+import io
 import json
 import pickle
+import subprocess
+import sys
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +16,10 @@ from stored_samples import GROUPS, POINT, thaw, value_at_the_point
 from support import assert_digits
 
 from symfluid import JointLaw
+from symfluid.core.deferred import Recipe
+from symfluid.core.immutable import Immutable
+from symfluid.exact.opaque import Opaque
+from symfluid.files.pickles import STORED
 
 FROZEN = {
     f"{path.stem.removeprefix('pickles_')}, {name}": entry
@@ -89,3 +98,39 @@ def test_a_stored_result_and_settings():
 def test_stored_errors(name):
     stored, fresh = record(name)
     assert (type(stored), vars(stored)) == (type(fresh), vars(fresh))
+
+
+def test_an_old_pickle_opens_before_the_package_is_imported():
+    data = zlib.decompress(base64.b64decode(FROZEN["32548d4, laws: wait"]["pickle"]))
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).mean())"
+    printed = subprocess.check_output([sys.executable, "-c", code], input=data).decode()
+    assert printed.strip() == str(GROUPS["laws"]["wait"]().mean())
+
+
+class OnlyTheTop(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert not module.startswith("symfluid.") and (module != "symfluid" or name == "_restore")
+        return super().find_class(module, name)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        pytest.param(build, id=f"{group}: {name}")
+        for group in ("models", "laws", "answers", "records")
+        for name, build in GROUPS[group].items()
+        if name not in ("result", "settings") and "error" not in name
+    ],
+)
+def test_new_pickles_name_no_module(build):
+    thing = build()
+    copy = OnlyTheTop(io.BytesIO(pickle.dumps(thing))).load()
+    assert type(copy) is type(thing) and repr(copy) == repr(thing)
+
+
+def test_every_class_that_answers_can_hold_has_a_stored_name():
+    def leaves(cls):
+        own = [c for c in cls.__subclasses__() if c.__module__.startswith("symfluid")]
+        return {leaf for c in own for leaf in leaves(c)} or {cls}
+
+    assert leaves(Immutable) | leaves(Recipe) | leaves(Opaque) <= set(STORED.values())

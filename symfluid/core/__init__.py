@@ -1,0 +1,1 @@
+"""Immutable objects, the base of models, and numbers without a closed form."""

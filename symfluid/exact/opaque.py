@@ -1,0 +1,48 @@
+"""The base of our own SymPy objects, and all that the layers below them may ask of one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.exact.estimates import Bounds
+
+if TYPE_CHECKING:
+    from symfluid.exact.enclosures import Evaluator
+
+
+class Opaque(Expr):
+    """An expression that SymPy cannot look into."""
+
+    is_commutative = True
+    is_deferred = False  # whether a solver has to run to evaluate it
+
+    def ball(self, evaluator: Evaluator) -> Bounds:
+        """The value at about the working precision."""
+        raise NotImplementedError
+
+    def canonical(self, rewrite: Callable[[Expr], Expr]) -> Expr | None:
+        """An equal form in which identities are easier to prove, if there is one."""
+        return None
+
+    @property
+    def equation(self) -> Expr | None:
+        """An expression in this object that is zero, if one is known."""
+        return None
+
+    def slope(self, s: Symbol) -> Expr:
+        """The limit of this over s, for large s."""
+        return sympy.S.Zero
+
+    def delays(self, s: Symbol) -> set[Expr]:
+        """The times d for which exp(-s d) is hidden in it."""
+        return set()
+
+
+def holds_deferred(expr: Expr) -> bool:
+    """Whether ``expr`` holds an object that is costly to evaluate, such as a root."""
+    parts = sympy.preorder_traversal(expr)
+    return any(isinstance(part, Opaque) and part.is_deferred for part in parts)

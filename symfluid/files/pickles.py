@@ -1,0 +1,151 @@
+"""Pickles that name no module but ``symfluid`` itself, so that code can move.
+
+Each thing is stored as a call of ``restore`` with its name in ``STORED`` and the arguments of its
+constructor. The names, and those arguments, are a format: add to them, and change none.
+"""
+
+from __future__ import annotations
+
+import copyreg
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy
+
+from symfluid.checking.verdict import Verdict
+from symfluid.core.deferred import Deferred, Head
+from symfluid.core.immutable import Immutable, arguments_of
+from symfluid.core.root_sums import SumOverLeftRoots, SumOverRoots
+from symfluid.exact.special import NormalisedBesselK, expint
+from symfluid.inputs import levy_processes, sizes
+from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.general_size import GeneralSize, UnspecifiedTransform
+from symfluid.inputs.phase_type import PhaseType
+from symfluid.inputs.random_variables import Geometric, InverseGaussian
+from symfluid.inputs.right_inverse import InverseExponent
+from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.jumps.decay_rate import DecayRate
+from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.jumps.stationary import EmptyChance, Root
+from symfluid.jumps.waiting import Wait
+from symfluid.laws.distribution import LawFunction
+from symfluid.laws.epoch import Epoch
+from symfluid.laws.joint import JointLaw
+from symfluid.laws.law import Law
+from symfluid.levy import busy_period, stations
+from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
+from symfluid.levy.skorokhod import Reflection
+from symfluid.linear.autocovariance import LinearJointLaw, LinearLaw
+from symfluid.linear.distribution.station import SupportEnd
+from symfluid.linear.moments.matrices import MomentSystem
+from symfluid.linear.network import LinearNetwork
+from symfluid.linear.queue import LinearQueue, TailIndex
+from symfluid.linear.risk import RiskProcess
+from symfluid.linear.stationary import StationaryContents
+from symfluid.linear.transient import TransientContents
+from symfluid.literature.comparison import Comparison, Row
+from symfluid.numeric.question import Question
+from symfluid.simulation.path import SamplePath
+
+STORED: dict[str, type] = {
+    "MarkovChain": MarkovChain,
+    "Transition": Transition,
+    # Sizes and Lévy processes.
+    "Batch": sizes.Batch,
+    "Deterministic": sizes.Deterministic,
+    "Erlang": sizes.Erlang,
+    "Exponential": sizes.Exponential,
+    "Gamma": sizes.Gamma,
+    "GeneralSize": GeneralSize,
+    "Geometric": Geometric,
+    "InverseGaussian": InverseGaussian,
+    "Mixture": sizes.Mixture,
+    "Pareto": sizes.Pareto,
+    "PhaseType": PhaseType,
+    "Uniform": sizes.Uniform,
+    "Brownian": levy_processes.Brownian,
+    "CompoundPoisson": levy_processes.CompoundPoisson,
+    "Drift": levy_processes.Drift,
+    "GammaProcess": levy_processes.GammaProcess,
+    "InputSum": levy_processes.InputSum,
+    "InverseGaussianProcess": levy_processes.InverseGaussianProcess,
+    # Models.
+    "JumpQueue": JumpQueue,
+    "LinearNetwork": LinearNetwork,
+    "LinearQueue": LinearQueue,
+    "PrioritySystem": PrioritySystem,
+    "RiskProcess": RiskProcess,
+    "TandemNetwork": TandemNetwork,
+    "TreeNetwork": TreeNetwork,
+    # Laws and their stations.
+    "Law": Law,
+    "JointLaw": JointLaw,
+    "BusyPeriodLaw": busy_period.BusyPeriodLaw,
+    "JumpLaw": JumpLaw,
+    "LinearJointLaw": LinearJointLaw,
+    "LinearLaw": LinearLaw,
+    "Epoch": Epoch,
+    "AgeAndRemainder": busy_period.AgeAndRemainder,
+    "BusyAges": stations.BusyAges,
+    "BusyLength": busy_period.BusyLength,
+    "IdleAges": stations.IdleAges,
+    "JumpContent": JumpContent,
+    "LevyContents": stations.LevyContents,
+    "PriorityAges": stations.PriorityAges,
+    "StationaryContents": StationaryContents,
+    "TransientContents": TransientContents,
+    "Wait": Wait,
+    # Parts of answers.
+    "Deferred": Deferred,
+    "Head": Head,
+    "NormalisedBesselK": NormalisedBesselK,
+    "SumOverLeftRoots": SumOverLeftRoots,
+    "SumOverRoots": SumOverRoots,
+    "expint": expint,
+    "DecayRate": DecayRate,
+    "EmptyChance": EmptyChance,
+    "InverseExponent": InverseExponent,
+    "LawFunction": LawFunction,
+    "Question": Question,
+    "Root": Root,
+    "SupportEnd": SupportEnd,
+    "TailIndex": TailIndex,
+    "UnspecifiedTransform": UnspecifiedTransform,
+    # Records.
+    "Comparison": Comparison,
+    "MomentSystem": MomentSystem,
+    "Reflection": Reflection,
+    "Row": Row,
+    "SamplePath": SamplePath,
+    "Verdict": Verdict,
+}
+
+
+def restore(name: str, positional: tuple[Any, ...], named: dict[str, Any]) -> Any:
+    """What a pickle stands for. Pickles know this function as ``symfluid._restore``."""
+    return STORED[name](*positional, **named)
+
+
+restore.__module__, restore.__name__, restore.__qualname__ = "symfluid", "_restore", "_restore"
+
+
+def _reduce(name: str, value: Any) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    positional: tuple[Any, ...] = ()
+    named: dict[str, Any] = {}
+    if isinstance(value, Immutable):
+        named = dict(arguments_of(value))
+    elif isinstance(value, sympy.Basic):
+        positional = value.__getnewargs__()
+    elif isinstance(value, Question):
+        positional = (value.value,)
+    elif isinstance(value, tuple):
+        positional = tuple(value)
+    else:
+        named = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return restore, (name, positional, named)
+
+
+for _name, _class in STORED.items():
+    copyreg.pickle(_class, partial(_reduce, _name))

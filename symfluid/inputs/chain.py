@@ -1,0 +1,197 @@
+"""The environment: a continuous-time Markov chain on finitely many states."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import sympy
+from sympy import Expr, ImmutableMatrix
+
+from symfluid.core import latex
+from symfluid.core.parametric import Parametric
+from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.graphs import closed_components
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import (
+    entries,
+    is_rounding_error,
+    read_square_matrix,
+    read_value,
+    rounding_unit,
+)
+from symfluid.inputs.environment import Environment, Rates, generator_of
+from symfluid.inputs.states import States, by_label, find_state, labels_in, read_label, read_states
+
+
+def _rates_in(matrix: ImmutableMatrix) -> Rates:
+    rates: Rates = tuple({} for _ in range(matrix.rows))
+    for (i, j), rate in sorted(matrix.todok().items()):
+        if i != j and not is_zero(rate):
+            rates[i][j] = rate
+    return rates
+
+
+class MarkovChain(Parametric):
+    """A continuous-time Markov chain with one closed class, and possibly transient states.
+
+    Parameters
+    ----------
+    generator : square matrix
+        Entry (i, j) is the rate from state i to state j, and each row sums to zero. A mapping
+        from each label to a mapping of its rates by label also works.
+    states : list, optional
+        Labels for the states; by default 0, 1, ...
+
+    Examples
+    --------
+    >>> source = MarkovChain([["-a", "a"], ["b", "-b"]], states=["off", "on"])
+    >>> source.stationary()
+    Matrix([[b/(a + b), a/(a + b)]])
+    """
+
+    generator: ImmutableMatrix
+    states: States
+    _environment: Environment
+
+    def __init__(self, generator: Any, states: Any = None) -> None:
+        if hasattr(generator, "to_dict") and set(generator.index) == set(generator.columns):
+            generator = generator.to_dict("index")  # a pandas DataFrame
+        if isinstance(generator, Mapping):
+            states = read_states(list(generator) if states is None else states)
+            generator = _rows_by_label(generator, states)
+        matrix = read_square_matrix(generator, "generator")
+        labels = read_states(states, matrix.rows)
+        self._define(generator=matrix, states=labels)
+        rates = _rates_in(matrix)
+        conditions = [
+            Facts().constrain(
+                rate,
+                f"generator[{i}][{j}], the rate from {labels[i]!r} to {labels[j]!r},",
+                "rates off the diagonal are at least 0",
+                strict=True,
+            )
+            for i, row in enumerate(rates)
+            for j, rate in row.items()
+        ]
+        _check_row_sums(matrix, rates, generator)
+        self._define(generator=generator_of(rates), states=labels)
+        closed = closed_components(dict(enumerate(rates)))
+        if len(closed) > 1:
+            first, second = ([labels[i] for i in group] for group in closed[:2])
+            raise ModelError(
+                f"generator has {len(closed)} closed classes, such as {first} and {second}, so the "
+                "long run depends on the start; add a rate between them, or model each alone"
+            )
+        self.__dict__["_environment"] = Environment(labels, rates, closed[0])
+        self._add_facts(conditions)
+
+    @classmethod
+    def from_rates(cls, rates: Mapping[tuple[Any, Any], Any], states: Any = None) -> MarkovChain:
+        """The chain with rate ``rates[i, j]`` from state i to state j.
+
+        >>> MarkovChain.from_rates({("up", "down"): 1, ("down", "up"): 3}).stationary()
+        Matrix([[3/4, 1/4]])
+        """
+        if not isinstance(rates, Mapping) or not (rates or states):
+            raise ModelError("rates: give a mapping such as {('off', 'on'): 1, ('on', 'off'): 2}")
+        for key in rates:
+            if not isinstance(key, tuple) or len(key) != 2 or key[0] == key[1]:
+                raise ModelError(
+                    f"rates: the key {shorten(key)} is not a pair of two different states; "
+                    "write (source, target), and leave the diagonal out"
+                )
+        mentioned = labels_in(read_label(label, "rates") for key in rates for label in key)
+        labels = mentioned if states is None else read_states(states)
+        rows: Rates = tuple({} for _ in labels)
+        for key, rate in rates.items():
+            i, j = (find_state(labels, label, "rates") for label in key)
+            rows[i][j] = read_value(rate, f"rates[{key!r}]")
+            Facts().constrain(rows[i][j], f"rates[{key!r}]", "rates are at least 0")
+        return cls(generator_of(rows), labels)
+
+    def product(self, other: MarkovChain) -> MarkovChain:
+        """This chain and an independent one side by side; the states are pairs of labels."""
+        other = read_chain(other, "other")
+        size = len(other.states)
+        rates = tuple(
+            {k * size + j: rate for k, rate in mine.items()}
+            | {i * size + k: rate for k, rate in theirs.items()}
+            for i, mine in enumerate(self._environment.rates)
+            for j, theirs in enumerate(environment_of(other).rates)
+        )
+        labels = [(mine, theirs) for mine in self.states for theirs in other.states]
+        return MarkovChain(generator_of(rates), labels)
+
+    def stationary(self) -> ImmutableMatrix:
+        """The stationary distribution, as a row."""
+        return ImmutableMatrix([self._environment.pi])
+
+    def reversed(self) -> MarkovChain:
+        """The stationary chain run backwards in time."""
+        for i, state in enumerate(self.states):
+            if i not in self._environment.recurrent:
+                raise UnsupportedError(
+                    f"state {state!r} is transient, and time reversal needs an irreducible chain; "
+                    "leave the transient states out"
+                )
+        pi = self._environment.pi
+        rates: Rates = tuple({} for _ in self.states)
+        for i, row in enumerate(self._environment.rates):
+            for j, rate in row.items():
+                rates[j][i] = tidy(pi[i] * rate / pi[j])
+        return MarkovChain(generator_of(rates), self.states)
+
+    def _inline_latex(self) -> str:
+        return rf"{sympy.latex(self.generator)} \text{{ on }} {latex.of(self.states)}"
+
+
+def environment_of(chain: MarkovChain) -> Environment:
+    return chain._environment
+
+
+def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[Any]]:
+    """Rows from ``{source: {target: rate}}``, where a missing diagonal entry is filled in."""
+
+    def read_row(row: Any, where: str) -> list[Any]:
+        if not isinstance(row, Mapping):
+            return entries(row, where)
+        return list(by_label(row, states, where, lambda entry, _: entry, default=...))
+
+    rows = list(by_label(generator, states, "generator", read_row))
+    for i, row in enumerate(rows):
+        fill_diagonal = i < len(row) and row[i] is ...
+        row[:] = [0 if entry is ... else entry for entry in row]
+        if fill_diagonal:
+            row[i] = -sympy.Add(*(read_value(e, f"generator[{i}][{j}]") for j, e in enumerate(row)))
+    return rows
+
+
+def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any) -> None:
+    unit = cache(lambda: rounding_unit(raw))
+
+    def sums_to_zero(line: list[Expr]) -> bool:
+        total = tidy(sympy.Add(*line))
+        return is_zero(total) or is_rounding_error(total, line, unit())
+
+    for i, row in enumerate(rates):
+        if sums_to_zero([matrix[i, i], *row.values()]):
+            continue
+        total = tidy(sympy.Add(matrix[i, i], *row.values()))
+        remedy = f"set generator[{i}][{i}] to {-sympy.Add(*row.values())}"
+        if all(sums_to_zero(line) for line in matrix.T.tolist()):
+            remedy = "the columns do, so transpose it: entry (i, j) is the rate from i to j"
+        elif all(sums_to_zero([*line, sympy.S.NegativeOne]) for line in matrix.tolist()):
+            remedy = "it looks like a matrix of probabilities; give rates instead"
+        raise ModelError(f"generator: row {i} sums to {total}, but rows must sum to zero; {remedy}")
+
+
+def read_chain(chain: Any, where: str = "chain") -> MarkovChain:
+    """A chain, or the one that a bare generator stands for."""
+    if isinstance(chain, MarkovChain):
+        return chain
+    if isinstance(chain, Mapping) or hasattr(chain, "tolist") or isinstance(chain, list | tuple):
+        return MarkovChain(chain)
+    raise ModelError(f"{where}: {shorten(chain)} is not a chain; give MarkovChain(generator)")

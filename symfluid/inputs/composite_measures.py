@@ -1,0 +1,127 @@
+"""Laws of jump sizes that are made of others: mixtures and sums."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import Vector
+from symfluid.inputs.measures import Masses, Measure, Sampler, collect
+
+
+class _Composite(Measure):
+    """It has a moment or a transform where all its members do."""
+
+    @property
+    def members(self) -> Sequence[Measure]:
+        raise NotImplementedError
+
+    def has_moment(self, order: int, facts: Facts) -> Boolean:
+        return sympy.And(*(size.has_moment(order, facts) for size in self.members))
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        return sympy.And(*(size.converges(s, facts) for size in self.members))
+
+    def has_atoms(self) -> bool:
+        return any(size.has_atoms() for size in self.members)
+
+    def has_heavy_tail(self) -> bool:
+        return any(size.has_heavy_tail() for size in self.members)
+
+    def undelayed_growth(self) -> Expr:
+        return sympy.Max(*(size.undelayed_growth() for size in self.members))
+
+
+@dataclass(frozen=True)
+class MixedMeasure(_Composite):
+    weights: Vector
+    sizes: tuple[Measure, ...]
+
+    @property
+    def members(self) -> Sequence[Measure]:
+        return [size for _, size in self.components()]
+
+    def components(self) -> list[tuple[Expr, Measure]]:
+        return [
+            (weight * share, part)
+            for weight, size in zip(self.weights, self.sizes)
+            for share, part in size.components()
+            if weight != 0
+        ]
+
+    def transform(self, s: Expr) -> Expr:
+        return sympy.Add(*(weight * size.transform(s) for weight, size in self.components()))
+
+    def moment_formula(self, order: int) -> Expr:
+        return sympy.Add(*(weight * size.moment(order) for weight, size in self.components()))
+
+    def sampler(self) -> Sampler:
+        import numpy as np
+
+        weights = np.array(self.weights, dtype=float)
+        parts = [size.sampler() for size in self.sizes]
+
+        def draw(rng: np.random.Generator, n: int) -> Any:
+            counts = rng.multinomial(n, weights / weights.sum())
+            return rng.permutation(np.concatenate([part(rng, k) for part, k in zip(parts, counts)]))
+
+        return draw
+
+    def zero_mass(self) -> Expr:
+        return sympy.Add(*(weight * size.zero_mass() for weight, size in self.components()))
+
+    def least(self) -> Expr:
+        return sympy.Min(*(size.least() for size in self.members))
+
+    def atoms(self) -> Masses:
+        return collect((x, w * p) for w, size in self.components() for x, p in size.atoms().items())
+
+
+@dataclass(frozen=True)
+class ConvolutionPower(_Composite):
+    """The sum of ``count`` independent copies of ``size``."""
+
+    size: Measure
+    count: int
+
+    @property
+    def members(self) -> Sequence[Measure]:
+        return [self.size]
+
+    @cached_property
+    def _rest(self) -> Measure:
+        return ConvolutionPower(self.size, self.count - 1) if self.count > 2 else self.size
+
+    def summands(self) -> tuple[Measure, int]:
+        return self.size, self.count
+
+    def transform(self, s: Expr) -> Expr:
+        return self.size.transform(s) ** self.count
+
+    def moment_formula(self, order: int) -> Expr:
+        return sum(
+            math.comb(order, k) * self.size.moment(k) * self._rest.moment(order - k)
+            for k in range(order + 1)
+        )
+
+    def sampler(self) -> Sampler:
+        single, count = self.size.sampler(), self.count
+        return lambda rng, n: single(rng, n * count).reshape(n, count).sum(axis=1)
+
+    def zero_mass(self) -> Expr:
+        return self.size.zero_mass() ** self.count
+
+    def least(self) -> Expr:
+        return self.count * self.size.least()
+
+    def atoms(self) -> Masses:
+        first, rest = self.size.atoms(), self._rest.atoms()
+        return collect((x + y, p * q) for x, p in first.items() for y, q in rest.items())

@@ -1,0 +1,256 @@
+"""The law of a jump size as the solvers take it. Each public size has one of these behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.special import expint
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Sampler = Callable[["Generator", int], Any]  # gives an array of that many independent draws
+Masses = dict[Expr, Expr]  # by the point that carries each
+
+
+def collect(pairs: Iterable[tuple[Expr, Expr]]) -> Masses:
+    """Points with their masses, added up where they coincide."""
+    masses: Masses = {}
+    for point, mass in pairs:
+        masses[tidy(point)] = masses.get(tidy(point), 0) + mass
+    return {point: mass for point, mass in masses.items() if mass != 0}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The law of a size Y. The defaults are those of a density on (0, ∞) with a light tail."""
+
+    def transform(self, s: Expr) -> Expr:
+        """E exp(-sY)."""
+        raise NotImplementedError
+
+    def moment_formula(self, order: int) -> Expr:
+        """E Y^order for an order of at least 1, where it is finite."""
+        raise NotImplementedError
+
+    def sampler(self) -> Sampler:
+        raise NotImplementedError
+
+    @cached_property
+    def _moments(self) -> dict[int, Expr]:
+        return {0: sympy.S.One}
+
+    def moment(self, order: int) -> Expr:
+        """E Y^order, which is ``oo`` if it is known to diverge."""
+        if order not in self._moments:
+            diverges = self.has_moment(order, Facts()) is sympy.false
+            self._moments[order] = sympy.oo if diverges else tidy(self.moment_formula(order))
+        return self._moments[order]
+
+    def has_moment(self, order: int, facts: Facts) -> Boolean:
+        return sympy.true
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        """When the transform is finite at a negative ``s``."""
+        return sympy.true
+
+    def atoms(self) -> Masses:
+        return {}
+
+    def has_atoms(self) -> bool:
+        """Whether some positive size has positive probability."""
+        return any(point != 0 for point in self.atoms())
+
+    def zero_mass(self) -> Expr:
+        return self.atoms().get(sympy.S.Zero, sympy.S.Zero)
+
+    def fixed_size(self) -> Expr | None:
+        """The one value, if there is only one."""
+        return None
+
+    def components(self) -> list[tuple[Expr, Measure]]:
+        """This as a mixture of laws that are not mixtures."""
+        return [(sympy.S.One, self)]
+
+    def summands(self) -> tuple[Measure, int]:
+        """This as the sum of some independent copies of a law."""
+        return self, 1
+
+    def least(self) -> Expr:
+        """The lower end of the support."""
+        return sympy.S.Zero
+
+    def has_heavy_tail(self) -> bool:
+        return False
+
+    def undelayed_growth(self) -> Expr:
+        """A real part from which the transform without its delayed terms is at most 1."""
+        return sympy.S.Zero
+
+
+@dataclass(frozen=True)
+class GammaMeasure(Measure):
+    shape: Expr
+    rate: Expr
+
+    def transform(self, s: Expr) -> Expr:
+        if self.shape.is_Integer:
+            return (self.rate / (self.rate + s)) ** self.shape
+        return (1 + s / self.rate) ** -self.shape
+
+    def moment_formula(self, order: int) -> Expr:
+        return sympy.rf(self.shape, order) / self.rate**order
+
+    def sampler(self) -> Sampler:
+        shape, scale = float(self.shape), float(1 / self.rate)
+        return lambda rng, n: rng.gamma(shape, scale, n)
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        return facts.positive(self.rate + s)
+
+
+@dataclass(frozen=True)
+class PointMass(Measure):
+    size: Expr
+
+    def transform(self, s: Expr) -> Expr:
+        return sympy.exp(-s * self.size)
+
+    def moment_formula(self, order: int) -> Expr:
+        return self.size**order
+
+    def sampler(self) -> Sampler:
+        import numpy as np
+
+        step = float(self.size)
+        return lambda rng, n: np.full(n, step)
+
+    def atoms(self) -> Masses:
+        return {self.size: sympy.S.One}
+
+    def fixed_size(self) -> Expr:
+        return self.size
+
+    def least(self) -> Expr:
+        return self.size
+
+
+@dataclass(frozen=True)
+class UniformMeasure(Measure):
+    low: Expr
+    high: Expr
+
+    def transform(self, s: Expr) -> Expr:
+        return (sympy.exp(-s * self.low) - sympy.exp(-s * self.high)) / (s * (self.high - self.low))
+
+    def moment_formula(self, order: int) -> Expr:
+        return sum(self.low**k * self.high ** (order - k) for k in range(order + 1)) / (order + 1)
+
+    def sampler(self) -> Sampler:
+        low, high = float(self.low), float(self.high)
+        return lambda rng, n: rng.uniform(low, high, n)
+
+    def least(self) -> Expr:
+        return self.low
+
+    def undelayed_growth(self) -> Expr:
+        return 1 / self.high if self.low == 0 else sympy.S.Zero
+
+
+@dataclass(frozen=True)
+class ParetoMeasure(Measure):
+    shape: Expr
+    scale: Expr
+
+    def transform(self, s: Expr) -> Expr:
+        return self.shape * expint(self.shape + 1, s * self.scale)
+
+    def moment_formula(self, order: int) -> Expr:
+        return self.shape * self.scale**order / (self.shape - order)
+
+    def sampler(self) -> Sampler:
+        shape, scale = float(self.shape), float(self.scale)
+        return lambda rng, n: scale * (1 + rng.pareto(shape, n))
+
+    def has_moment(self, order: int, facts: Facts) -> Boolean:
+        return facts.positive(self.shape - order)
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        return sympy.false
+
+    def least(self) -> Expr:
+        return self.scale
+
+    def has_heavy_tail(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class InverseGaussianMeasure(Measure):
+    average: Expr
+    shape: Expr
+
+    def log_transform(self, s: Expr) -> Expr:
+        root = sympy.sqrt(1 + 2 * self.average**2 * s / self.shape)
+        return self.shape * (1 - root) / self.average
+
+    def transform(self, s: Expr) -> Expr:
+        return sympy.exp(self.log_transform(s))
+
+    def moment_formula(self, order: int) -> Expr:
+        ratio = self.average / (2 * self.shape)
+        terms = (sympy.rf(order - k, 2 * k) / sympy.factorial(k) * ratio**k for k in range(order))
+        return self.average**order * sympy.Add(*terms)
+
+    def sampler(self) -> Sampler:
+        mean, shape = float(self.average), float(self.shape)
+        return lambda rng, n: rng.wald(mean, shape, n)
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        return ~facts.positive(-self.shape - 2 * self.average**2 * s)
+
+
+@dataclass(frozen=True)
+class GeometricMeasure(Measure):
+    p: Expr
+    step: Expr
+
+    def transform(self, s: Expr) -> Expr:
+        delay = sympy.exp(-s * self.step)
+        return self.p * delay / (1 - (1 - self.p) * delay)
+
+    def moment_formula(self, order: int) -> Expr:
+        s = sympy.Dummy("s")
+        return (-1) ** order * self.transform(s).diff(s, order).subs(s, 0)
+
+    def sampler(self) -> Sampler:
+        chance, step = float(self.p), float(self.step)
+        return lambda rng, n: step * rng.geometric(chance, n)
+
+    def converges(self, s: Expr, facts: Facts) -> Boolean:
+        return facts.positive(1 - (1 - self.p) * sympy.exp(-s * self.step))
+
+    def atoms(self) -> Masses:
+        raise UnsupportedError(
+            "a geometric size that can be seen at rest has atoms at every multiple of its step; "
+            "use a Mixture of finitely many sizes"
+        )
+
+    def has_atoms(self) -> bool:
+        return True
+
+    def zero_mass(self) -> Expr:
+        return sympy.S.Zero
+
+    def least(self) -> Expr:
+        return self.step

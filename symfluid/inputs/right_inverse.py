@@ -1,0 +1,185 @@
+"""Φ, the right inverse of the exponent ψ of a process that drifts downwards: ψ(Φ(q)) = q."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.core.deferred import Deferred, Recipe, defer, implicit_derivative
+from symfluid.core.immutable import at_values, derived, symbols_of
+from symfluid.core.parametric import placeholders_of
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import Evaluator
+from symfluid.exact.estimates import Ball, apply, believed
+from symfluid.exact.fields import Functions, field_for
+from symfluid.exact.series import revert
+from symfluid.exact.univariate import coefficients
+from symfluid.inputs.levy_processes import LevyInput, require_falling, triplet_of
+from symfluid.inputs.triplet import Triplet
+from symfluid.numeric.inversion.delays import Delayed, DelayEvaluator, delays_in, refine_root, slope
+from symfluid.numeric.roots.newton import right_root
+from symfluid.numeric.roots.polynomials import radicals
+
+Z = Symbol("argument of the exponent")  # no parameter can have this name
+_Q = Symbol("value of the exponent")
+
+
+def inverse_exponent(process: LevyInput, q: Expr, name: str = "Phi") -> Expr:
+    """Φ(q): closed for a quadratic equation and for one fixed jump size, else an object."""
+    if q == 0:
+        return q
+    if q.is_number and sympy.re(q).is_negative:
+        raise UnsupportedError(
+            f"Φ is needed at {q}, but is known only where the real part is at least 0; "
+            "give arguments whose real parts are not negative"
+        )
+    closed = derived(process, _closed_inverse)
+    if closed is not None:
+        return closed.xreplace({_Q: q})
+    return defer(InverseExponent(name, process), q, *symbols_of(process))
+
+
+def _closed_inverse(process: LevyInput) -> Expr | None:
+    triplet = triplet_of(process)
+    exponent = triplet.exponent(Z)
+    if exponent.is_rational_function(Z):
+        field = Functions([exponent, Z, _Q])
+        equation = coefficients(field, field(exponent - _Q).numerator, Z)
+        # The other root has a negative real part, so Φ is the one with the principal square root.
+        return radicals([field.express(c) for c in equation])[-1] if len(equation) <= 3 else None
+    steps = triplet.fixed_steps
+    if steps is None or len(steps) != 1:
+        return None
+    step, speed, rate = steps.pop(), -triplet.drift, triplet.jump_rate
+    free = (_Q + rate) / speed
+    # The argument has modulus below 1/e, where the principal branch is the right one.
+    return free + sympy.LambertW(-rate * step / speed * sympy.exp(-step * free)) / step
+
+
+@dataclass(frozen=True)
+class InverseExponent(Recipe):
+    """Its arguments are q and then the parameters of the process."""
+
+    letter: str
+    process: LevyInput
+
+    @property
+    def name(self) -> str:
+        return self.letter
+
+    @property
+    def is_computable(self) -> bool:
+        return not placeholders_of(self.process)
+
+    @property
+    def _triplet(self) -> Triplet:
+        return triplet_of(self.process)
+
+    def _bind(self, expr: Expr, arguments: Sequence[Expr]) -> Expr:
+        return expr.xreplace(dict(zip(symbols_of(self.process), arguments[1:])))
+
+    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
+        if arguments[0] != 0:
+            return None
+        order = orders[0]
+        if order == 0:
+            return sympy.S.Zero
+        taylor = [
+            self.process.cumulant(k) * (-1) ** k / sympy.factorial(k) for k in range(order + 1)
+        ]
+        if self.process.cumulant(order) == sympy.oo:
+            return sympy.oo * (-1) ** (order + 1)
+        field = field_for(taylor)
+        value = field.express(revert([field(c) for c in taylor])[order]) * sympy.factorial(order)
+        for symbol, count in zip(symbols_of(self.process), orders[1:]):
+            value = value.diff(symbol, count) if count else value
+        return self._bind(value, arguments)
+
+    def partial(self, value: Deferred, index: int) -> Expr | None:
+        exponent = self._triplet.exponent(Z)
+        if any(value.orders) or exponent.subs(Z, 0) is sympy.nan:
+            return None  # a formula would fail at q = 0, where ``exact`` does not
+        variable = (_Q, *symbols_of(self.process))[index]
+        derivative = implicit_derivative(exponent - _Q, Z, variable)
+        return derivative.xreplace(
+            {Z: value, **dict(zip(symbols_of(self.process), value.arguments[1:]))}
+        )
+
+    def equation_of(self, value: Deferred) -> Expr:
+        exponent = self._bind(self._triplet.exponent(Z), value.arguments)
+        return exponent.xreplace({Z: value}) - value.arguments[0]
+
+    def slope(self, arguments: Sequence[Expr], s: Symbol) -> Expr:
+        if self._triplet.variance != 0:
+            return sympy.S.Zero
+        return slope(arguments[0], s) / self._bind(-self._triplet.drift, arguments)
+
+    def delays(self, arguments: Sequence[Expr], s: Symbol) -> set[Expr]:
+        exponent = self._bind(self._triplet.exponent(Z), arguments)
+        return {delay * self.slope(arguments, s) for delay in delays_in(exponent, Z)}
+
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
+        process = at_values(self.process, arguments[1:])
+        exponent, derivative, speed, variance = derived(process, _equation)
+        q = evaluator(arguments[0])
+        if not isinstance(evaluator, DelayEvaluator):
+            if believed(q).real < 0:
+                raise UnsupportedError("Φ is known only where the real part is at least 0")
+            plain = partial(_solve, lambda z: Evaluator({Z: z}), exponent, derivative)
+            return apply(lambda value: plain(value, speed, variance), q)
+
+        def ticks(function: Expr) -> int:
+            return evaluator.ticks(_placed(function, self, tuple(arguments)))
+
+        def undelayed(z: Ball) -> Callable[[Expr], Ball]:
+            inner = DelayEvaluator({Z: z}, ticks, 0)
+            return lambda expr: inner.split(inner(expr)).first
+
+        q = evaluator.split(q)
+        root = evaluator.split(_solve(undelayed, exponent, derivative, q.first, speed, variance))
+
+        def equation(z: Delayed) -> tuple[Delayed, Delayed]:
+            inner = DelayEvaluator({Z: z}, ticks, z.horizon)
+            return inner.split(inner(exponent)) - q, inner.split(inner(derivative))
+
+        return refine_root(root, equation)
+
+
+@lru_cache(maxsize=256)
+def _placed(function: Expr, recipe: InverseExponent, arguments: tuple[Expr, ...]) -> Expr:
+    return function.xreplace({Z: defer(recipe, *arguments)})
+
+
+def _equation(process: LevyInput) -> tuple[Expr, Expr, Expr, Expr]:
+    require_falling(process, "at these values the process")
+    triplet = triplet_of(process)
+    exponent = triplet.exponent(Z)
+    return exponent, exponent.diff(Z), -triplet.drift, triplet.variance
+
+
+def _solve(
+    at: Callable[[Ball], Callable[[Expr], Ball]],
+    exponent: Expr,
+    derivative: Expr,
+    q: Ball,
+    speed: Expr,
+    variance: Expr,
+) -> Ball:
+    c, v = Evaluator()(speed), Evaluator()(variance)
+
+    def without_jumps(value: Ball) -> Ball:
+        return 2 * value / (c + (c * c + 2 * v * value).sqrt())
+
+    def equation(z: Ball) -> tuple[Ball, Ball]:
+        evaluate = at(z)
+        return evaluate(exponent) - q, evaluate(derivative)
+
+    # Solving with the jump terms held fixed is a contraction of the right half-plane.
+    def contraction(z: Ball, residual: Ball) -> Ball:
+        return without_jumps(c * z + v * z * z / 2 - residual)
+
+    return right_root(equation, contraction, without_jumps(q))

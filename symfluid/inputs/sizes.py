@@ -1,0 +1,196 @@
+"""The sizes of jumps, as users give them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.parametric import Parametric, facts_of
+from symfluid.errors import ModelError
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import entries, read_order, read_value, read_vector
+from symfluid.inputs.composite_measures import ConvolutionPower, MixedMeasure
+from symfluid.inputs.measures import GammaMeasure, Measure, ParetoMeasure, PointMass, UniformMeasure
+from symfluid.inputs.states import check_distribution
+
+
+class Size(Parametric):
+    """The distribution of a nonnegative jump Y."""
+
+    _measure: Measure
+
+    def laplace(self, s: Any) -> Expr:
+        """E exp(-sY)."""
+        s = read_value(s, "s", self._symbols, real=False)
+        if s == 0:
+            return sympy.S.One
+        if s.is_number and s.is_negative and self._measure.converges(s, self._facts) is sympy.false:
+            return sympy.oo
+        return self._measure.transform(s)
+
+    def moment(self, k: int) -> Expr:
+        """E Y^k, which is ``oo`` if it is known to diverge."""
+        return self._measure.moment(read_order(k, "k"))
+
+    def mean(self) -> Expr:
+        """E Y."""
+        return self.moment(1)
+
+    def var(self) -> Expr:
+        """The variance."""
+        return sympy.oo if self.moment(2) == sympy.oo else tidy(self.moment(2) - self.mean() ** 2)
+
+    def _define_positive(self, **arguments: Any) -> None:
+        owner = type(self).__name__
+        values = {name: read_value(x, f"{owner}: {name}") for name, x in arguments.items()}
+        self._define(**values)
+        self._add_facts(
+            Facts().constrain(x, f"{owner}: {name}", "give a positive value", strict=True)
+            for name, x in values.items()
+        )
+
+    def _stand_for(self, measure: Measure) -> None:
+        self.__dict__["_measure"] = measure
+
+
+def measure_of(size: Size) -> Measure:
+    return size._measure
+
+
+class Gamma(Size):
+    """The gamma distribution, with mean ``shape / rate``.
+
+    >>> Gamma("1/2", "mu").laplace("s")
+    1/sqrt(1 + s/mu)
+    """
+
+    shape: Expr
+    rate: Expr
+
+    def __init__(self, shape: Any, rate: Any) -> None:
+        self._define_positive(shape=shape, rate=rate)
+        self._stand_for(GammaMeasure(self.shape, self.rate))
+
+
+class Erlang(Gamma):
+    """The sum of ``shape`` exponential phases, each of this ``rate``."""
+
+    def __init__(self, shape: Any, rate: Any) -> None:
+        super().__init__(shape, rate)
+        if self.shape.is_number and not self.shape.is_Integer:
+            raise ModelError(f"Erlang: shape is {self.shape}; give a whole number, or use Gamma")
+
+
+class Exponential(Gamma):
+    """The exponential distribution, with mean ``1 / rate``."""
+
+    shape = sympy.S.One
+
+    def __init__(self, rate: Any) -> None:
+        self._define_positive(rate=rate)
+        self._stand_for(GammaMeasure(self.shape, self.rate))
+
+
+class Deterministic(Size):
+    """A jump of exactly this ``size``."""
+
+    size: Expr
+
+    def __init__(self, size: Any) -> None:
+        self._define(size=tidy(read_value(size, "Deterministic: size")))
+        self._add_facts([Facts().constrain(self.size, "Deterministic: size", "jumps go upwards")])
+        self._stand_for(PointMass(self.size))
+
+
+class Uniform(Size):
+    """The uniform distribution from ``low`` to ``high``."""
+
+    low: Expr
+    high: Expr
+
+    def __init__(self, low: Any, high: Any) -> None:
+        self._define(low=read_value(low, "Uniform: low"), high=read_value(high, "Uniform: high"))
+        remedy = "give a high above low, or use Deterministic"
+        self._add_facts(
+            [
+                Facts().constrain(self.low, "Uniform: low", "jumps go upwards"),
+                Facts().constrain(self.high - self.low, "Uniform: high - low", remedy, strict=True),
+            ]
+        )
+        self._stand_for(UniformMeasure(self.low, self.high))
+
+
+class Pareto(Size):
+    """P(Y > y) = (scale / y)^shape for y ≥ scale, as in ``scipy.stats.pareto``."""
+
+    shape: Expr
+    scale: Expr
+
+    def __init__(self, shape: Any, scale: Any) -> None:
+        self._define_positive(shape=shape, scale=scale)
+        self._stand_for(ParetoMeasure(self.shape, self.scale))
+
+
+class Mixture(Size):
+    """``sizes[k]`` with probability ``weights[k]``. A number among the sizes is deterministic.
+
+    >>> Mixture(["1/4", "3/4"], [0, Exponential(2)]).mean()
+    3/8
+    """
+
+    weights: tuple[Expr, ...]
+    sizes: tuple[Size, ...]
+
+    def __init__(self, weights: Any, sizes: Any) -> None:
+        items = entries(sizes, "Mixture: sizes")
+        read = tuple(read_size(size, f"Mixture: sizes[{k}]") for k, size in enumerate(items))
+        shares = read_vector(weights, "Mixture: weights", len(read), "size")
+        shares, conditions = check_distribution(shares, weights, "Mixture: weights")
+        self._define(weights=shares, sizes=read)
+        self._add_facts([*conditions, *(facts_of(size).condition for size in read)])
+        self._stand_for(MixedMeasure(shares, tuple(map(measure_of, read))))
+
+
+class Batch(Size):
+    """The sum of ``count`` independent copies of ``size``."""
+
+    size: Size
+    count: int
+
+    def __init__(self, size: Size, count: int) -> None:
+        self._define(size=size, count=count)
+        self._add_facts(facts_of(size).inequalities)
+        self._stand_for(ConvolutionPower(measure_of(size), count))
+
+
+def read_size(value: Any, where: str) -> Size:
+    """A size, from one of these classes, a ``sympy.stats`` variable, or a number."""
+    if isinstance(value, Size):
+        return value
+    if isinstance(value, Expr) and any(
+        hasattr(part, "pspace") for part in sympy.preorder_traversal(value)
+    ):
+        from symfluid.inputs.random_variables import size_of_variable
+
+        return size_of_variable(value, where)
+    try:
+        size = read_value(value, where)
+    except ModelError as error:
+        raise ModelError(f"{error}; a size is a number, or such as Exponential(2)") from None
+    Facts().constrain(size, where, "jumps go upwards")
+    return Deterministic(size)
+
+
+def require_finite_mean(size: Size, where: str, facts: Facts) -> Boolean:
+    """The condition for a finite mean; an error if there is none."""
+    condition = measure_of(size).has_moment(1, facts)
+    if condition is sympy.false:
+        raise ModelError(
+            f"{where}: {size} has an infinite mean, so no queue can keep up with it; "
+            "give a Pareto size a shape above 1"
+        )
+    return condition

@@ -1,0 +1,150 @@
+"""The stationary content of a jump queue."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.core.parametric import require_values
+from symfluid.exact.enclosures import current_bits
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import is_zero, neaten, tidy
+from symfluid.exact.opaque import Opaque
+from symfluid.exact.series import Powers
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
+from symfluid.inputs.measures import Masses
+from symfluid.inputs.states import States
+from symfluid.jumps.atoms import content_atoms
+from symfluid.jumps.moments import TaylorRows
+from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.sampling import jump_process
+from symfluid.jumps.stationary import solution_of
+from symfluid.laws.inversion import Roughness
+from symfluid.laws.law import Law
+from symfluid.numeric.balls import Balls
+from symfluid.numeric.evaluation import evaluate, finish
+from symfluid.numeric.question import CDF, Question
+from symfluid.simulation.models import oversample
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+
+def _rows_in_balls(model: JumpQueue, bits: int) -> TaylorRows:
+    solution = solution_of(model)
+    return TaylorRows(solution, Balls(), solution.boundary_balls())
+
+
+class JumpContent(JumpQuantity):
+    def name(self, entry: int | None) -> str:
+        return "the content"
+
+    @property
+    def states(self) -> States:
+        return self.model.states
+
+    def can_be_in(self, state: Hashable) -> bool:
+        return state in self.solution.labels
+
+    def validate(self) -> Facts:
+        return self.solution.facts
+
+    @cached_property
+    def ends(self) -> list[int]:
+        """The states that it may be observed in."""
+        return [i for i, label in enumerate(self.solution.labels) if self.state in (None, label)]
+
+    @cached_property
+    def mass(self) -> Expr:
+        return tidy(sympy.Add(*(self.solution.pi[i] for i in self.ends)))
+
+    def _from_rows(self, rows: TaylorRows, order: int) -> Any:
+        joint, mass = (sum(rows.row(k)[i] for i in self.ends) for k in (order, 0))
+        return joint * (-1) ** order * math.factorial(order) / mass
+
+    def moment(self, powers: Powers) -> Expr:
+        (order,) = powers
+        if self.solution.never_fills or order == 0:
+            return sympy.Integer(order == 0)
+        field, rows = self.taylor(order)
+        return self._memo(order, lambda: neaten(field.express(self._from_rows(rows, order))))
+
+    def moment_ball(self, powers: Powers) -> Bounds:
+        if self.solution.never_fills:
+            return super().moment_ball(powers)
+        return self._from_rows(derived(self.model, _rows_in_balls, current_bits()), powers[0])
+
+    @cached_property
+    def _transform(self) -> Expr:
+        return self.solution.transform(self.ends) / self.mass
+
+    def transform(self, point: Vector) -> Expr:
+        """By l'Hôpital's rule where the formula is 0/0."""
+        (s,) = point
+        if s == S:
+            return self._transform
+        top, bottom = sympy.fraction(self._transform)
+        for _ in range(self._vanishing_order(s)):
+            top, bottom = top.diff(S), bottom.diff(S)
+        return top.xreplace({S: s}) / bottom.xreplace({S: s})
+
+    def _vanishing_order(self, s: Expr) -> int:
+        if isinstance(s, Opaque):
+            return self.solution.exact_roots.count(s)
+        order, bottom = 0, sympy.denom(self._transform)
+        while not s.is_Symbol and is_zero(bottom.xreplace({S: s})):
+            order, bottom = order + 1, bottom.diff(S)
+        return order
+
+    def transform_diverges(self, entry: int, s: Expr) -> bool:
+        return self.is_beyond_decay(s)
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        if self.solution.never_fills:
+            return sympy.S.Zero, sympy.S.Zero
+        return self.least_content(self.ends), sympy.oo
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        found = content_atoms(self.solution, self.ends, up_to)
+        return {level: self.tidy(mass / self.mass) for level, mass in found.items()}
+
+    def roughness(self, entry: int, question: Question) -> Roughness:
+        solution = self.solution
+        decay = sympy.S.Zero
+        if question is not CDF:  # a little below the rate, however far out x is
+            rate = sympy.Rational(evaluate(self.content_decay, 25))
+            decay = rate * (1 - sympy.Rational(1, 10**20))
+        piles_up = any(
+            m.size is not None and m.target in solution.resting and m.size.has_atoms()
+            for m in solution.moves
+        )
+        return Roughness(piles_up, piles_up, self.growth, decay)
+
+    def sample(self, count: int, seed: Any) -> Any:
+        copies = jump_process(self.model).long_run(oversample(count, float(self.mass)), seed)
+        return copies.in_states([self.solution.recurrent[i] for i in self.ends]).level[:count]
+
+
+class JumpLaw(Law):
+    """The stationary law of the content of a ``JumpQueue``."""
+
+    _quantity: JumpContent
+
+    def decay_rate(self) -> Expr:
+        """The limit of -log P(W > x) / x: 0 for a heavy tail, ``oo`` if the queue never fills.
+
+        >>> from symfluid import Exponential, classic
+        >>> classic.mg1("lambda", Exponential("mu")).stationary().decay_rate()
+        -lambda + mu
+        """
+        if self.digits is not None:
+            require_values(self, "digits=")
+        return finish(self._quantity.content_decay, self.digits)

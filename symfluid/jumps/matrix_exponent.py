@@ -1,0 +1,124 @@
+"""The matrix M(s) = sR - Q̃(s) + θI, for a killing rate θ.
+
+R holds the drifts, and Q̃(s) is the generator with each rate multiplied by the transform of its
+jump: (2.11) and (2.13) of Tzenova, Adan and Kulkarni (2004), who have θ = 0. For the content Y
+that is not held at zero,
+
+    E[exp(-s Y(t)); X(t) = j, not killed | Y(0) = 0, X(0) = i] = exp(-t M(s))_ij.
+
+Its entries are kept as polynomials in s and in the transforms that are not rational.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.exact.elimination import fraction_free_solve
+from symfluid.exact.fields import Functions
+from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.variables import S
+from symfluid.inputs.measures import Measure
+
+
+class Move(NamedTuple):
+    """A transition between positions in the closed class; ``size`` is None for no jump."""
+
+    source: int
+    target: int
+    rate: Expr
+    size: Measure | None
+
+
+class MatrixExponent:
+    """Each row of M is multiplied by its denominator, which has no zero with Re s ≥ 0."""
+
+    def __init__(
+        self, drift: Sequence[Expr], moves: Sequence[Move], killing: Expr = sympy.S.Zero
+    ) -> None:
+        self.killing = killing
+        self._symbol_of: dict[Measure, Symbol] = {}
+        self.entries = [{i: S * rate + killing} for i, rate in enumerate(drift)]
+        for source, target, rate, size in moves:
+            row = self.entries[source]
+            row[source] += rate
+            transform = 1 if size is None else self._polynomial(size)
+            row[target] = row.get(target, 0) - rate * transform
+        self.inner = {symbol: size.transform(S) for size, symbol in self._symbol_of.items()}
+        cells = [entry for row in self.entries for entry in row.values()]
+        self.field = field = Functions([S, *self.inner, *drift, *(m.rate for m in moves), *cells])
+        self._rows, self._scales = [], []
+        for row in self.entries:
+            numerators, powers = field.ring.common_denominator(map(field, row.values()))
+            self._rows.append({j: entry for j, entry in zip(row, numerators) if entry != 0})
+            self._scales.append(field.ring.expand(powers))
+
+    def _polynomial(self, size: Measure) -> Expr:
+        total = sympy.S.Zero
+        for weight, part in size.components():
+            summand, count = part.summands()
+            if count > 1:
+                total += weight * self._polynomial(summand) ** count
+            elif part.transform(S).is_rational_function(S):
+                total += weight * part.transform(S)
+            else:
+                total += weight * self._symbol_of.setdefault(part, sympy.Dummy("g"))
+        return total
+
+    def restore(self, expr: Expr, s: Expr = S) -> Expr:
+        """``expr`` at ``s``, with the transforms in place of their symbols."""
+        return expr.xreplace(
+            {S: s}
+            | {
+                g: size.transform(s) if s != 0 else sympy.S.One
+                for size, g in self._symbol_of.items()
+            }
+        )
+
+    def matrix(self, s: Expr) -> sympy.ImmutableMatrix:
+        size = len(self.entries)
+        cells = [[row.get(j, sympy.S.Zero) for j in range(size)] for row in self.entries]
+        return self.restore(sympy.ImmutableMatrix(cells), s)
+
+    def adjugate_times(self, columns: Sequence[Sequence[int]]) -> list[list[Polynomial]]:
+        """The adjugate of the scaled matrix, times each column."""
+        one = self.field.ring.one
+        return self._solve([[one * entry for entry in column] for column in columns])
+
+    def _solve(self, columns: list[list[Polynomial]]) -> list[list[Polynomial]]:
+        determinant, solutions = fraction_free_solve(self._rows, columns, self.field.ring.one)
+        self.__dict__["determinant"] = determinant
+        return solutions
+
+    @cached_property
+    def determinant(self) -> Polynomial:
+        """The determinant of the scaled matrix."""
+        return fraction_free_solve(self._rows, [], self.field.ring.one)[0]
+
+    @cached_property
+    def characteristic(self) -> RationalFunction:
+        """det M."""
+        value = self.field.lift(self.determinant)
+        for scale in self._scales:
+            value /= self.field.lift(scale)
+        return value
+
+    @cached_property
+    def factors(self) -> list[tuple[Polynomial, int]]:
+        """The irreducible factors of det M that can vanish at some s other than 0."""
+        if self.determinant == 0:
+            return []
+        varying = [self.field.generators.index(symbol) for symbol in (S, *self.inner)]
+        return [
+            (factor, int(power))
+            for factor, power in self.characteristic.numerator.factor()[1]
+            if any(factor.degrees()[k] > 0 for k in varying) and factor != self.field(S).numerator
+        ]
+
+    def inverse_times(self, column: Sequence[int]) -> list[Polynomial]:
+        """M⁻¹ times a column, as numerators over ``determinant``."""
+        return self._solve([[scale * entry for scale, entry in zip(self._scales, column)]])[0]

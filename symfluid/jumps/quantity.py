@@ -1,0 +1,87 @@
+"""What the stationary quantities of a jump queue share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.immutable import derived
+from symfluid.exact.fields import Field, field_for
+from symfluid.exact.series import Powers
+from symfluid.jumps.decay_rate import decay_rate
+from symfluid.jumps.distribution import method_for
+from symfluid.jumps.moments import TaylorRows
+from symfluid.jumps.stationary import StationarySolution, solution_of
+from symfluid.laws.methods import Method
+from symfluid.laws.quantity import Quantity
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+
+def _exact_rows(model: JumpQueue) -> dict[tuple[Expr, ...], tuple[Field, TaylorRows]]:
+    return {}
+
+
+class JumpQuantity(Quantity["JumpQueue"]):
+    """One that is computed from the stationary content."""
+
+    @property
+    def solution(self) -> StationarySolution:
+        return solution_of(self.model)
+
+    def has_moment(self, powers: Powers) -> Boolean:
+        (order,) = powers
+        return sympy.And(*(size.has_moment(order + 1, self.facts) for size in self.solution.sizes))
+
+    def conditions(self, entry: int, order: int) -> Boolean:
+        solution, conditions = self.solution, [super().conditions(entry, order)]
+        if solution.roots.count and len(solution.pi) > 2 and not solution.is_numeric:
+            conditions += map(self.facts.nonzero_denominators, solution.emptying)
+        return sympy.And(*conditions)
+
+    def method(self, entry: int) -> Method[Any]:
+        return method_for(self.to_invert(entry), self.solution)
+
+    def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
+        """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""
+        solution, known = self.solution, derived(self.model, _exact_rows)
+        field = field_for([*solution.values(order + 1), *solution.boundary, *extra])
+        if (key := tuple(field.generators)) not in known:
+            known[key] = field, TaylorRows(solution, field, [field(x) for x in solution.boundary])
+        return known[key]
+
+    @property
+    def growth(self) -> float:
+        """The paper's circle holds all poles of the transform without its delayed terms."""
+        solution = self.solution
+        own = (size.undelayed_growth() for size in solution.sizes)
+        return float(max([2 * solution.radius, *own]))
+
+    def least_content(self, states: Iterable[int]) -> Expr:
+        """The least that the jumps add on the way from a draining state to one of these."""
+        solution = self.solution
+        least = dict.fromkeys(solution.draining, sympy.S.Zero)
+        waiting = list(least)
+        for source in waiting:  # Bellman and Ford: no state improves more often than there are
+            for move in solution.moves:
+                if move.source == source and least.get(move.target) != 0:
+                    arrival = least[source] + (0 if move.size is None else move.size.least())
+                    best = sympy.Min(least.get(move.target, sympy.oo), arrival)
+                    may_improve = waiting.count(move.target) < len(solution.pi)
+                    if best != least.get(move.target) and may_improve:
+                        least[move.target] = best
+                        waiting.append(move.target)
+        return sympy.Min(*(least[i] for i in states))
+
+    @property
+    def content_decay(self) -> Expr:
+        return derived(self.model, decay_rate)
+
+    def is_beyond_decay(self, s: Expr) -> bool:
+        rate = self.content_decay
+        return rate != sympy.oo and self.facts.sign(s + rate) in (0, -1)

@@ -1,0 +1,78 @@
+"""A jump queue on the closed class of its environment, which is all that the long run sees."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.core.parametric import facts_of
+from symfluid.exact.fields import is_zero
+from symfluid.inputs.chain import environment_of
+from symfluid.inputs.environment import rates_of
+from symfluid.inputs.sizes import measure_of
+from symfluid.inputs.states import find_state
+from symfluid.jumps.matrix_exponent import MatrixExponent, Move
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+
+def moves_of(model: JumpQueue) -> list[Move]:
+    """Its transitions, between positions in ``model.states``."""
+    return [
+        Move(
+            find_state(model.states, move.source, ""),
+            find_state(model.states, move.target, ""),
+            move.rate,
+            None if move.jump is None else measure_of(move.jump),
+        )
+        for move in model.transitions
+    ]
+
+
+class RecurrentPart:
+    """Its states are positions in ``recurrent``, which lists positions in ``model.states``."""
+
+    def __init__(self, model: JumpQueue) -> None:
+        self._environment, self._facts = environment_of(model.chain), facts_of(model)
+        self.recurrent = self._environment.recurrent
+        self.labels = [model.states[i] for i in self.recurrent]
+        self.drift = [model.drift[i] for i in self.recurrent]
+        position = {state: k for k, state in enumerate(self.recurrent)}
+        self.moves = [
+            Move(position[source], position[target], rate, size)
+            for source, target, rate, size in moves_of(model)
+            if source in position and rate != 0
+        ]
+        self.rates = rates_of(len(self.drift), (move[:3] for move in self.moves))
+        self.sizes = {move.size for move in self.moves if move.size is not None}
+
+    @cached_property
+    def pi(self) -> list[Expr]:
+        return [self._environment.pi[i] for i in self.recurrent]
+
+    @cached_property
+    def exponent(self) -> MatrixExponent:
+        return MatrixExponent(self.drift, self.moves)
+
+    @cached_property
+    def mean_drift(self) -> Expr:
+        """π (R + Γ) 1, where Γ has the rates of jumps times their means: (2.3) of the paper."""
+        speeds = dict(zip(self.recurrent, self.drift))
+        for source, _, rate, size in self.moves:
+            if size is not None:
+                speeds[self.recurrent[source]] += rate * size.moment(1)
+        states = range(len(self._environment.states))
+        return self._environment.average(speeds.get(i, 0) for i in states)
+
+    @cached_property
+    def never_fills(self) -> bool:
+        falling = all(self._facts.sign(rate) in (0, -1) for rate in self.drift)
+        return falling and all(is_zero(size.moment(1)) for size in self.sizes)
+
+
+def recurrent_part(model: JumpQueue) -> RecurrentPart:
+    return derived(model, RecurrentPart)

@@ -1,0 +1,241 @@
+"""The stationary solution of a jump queue: its roots, the row F(0), and its transform.
+
+The row φ(s) of E[exp(-sW); X = i] obeys equation (2.11) of Tzenova, Adan and Kulkarni (2004),
+
+    φ(s) M(s) = s F(0) R,
+
+where F(0) is the row of P(W = 0, X = i), which ``boundary`` finds from the roots of det M.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.core.immutable import derived
+from symfluid.core.model import require_stable
+from symfluid.core.model_numbers import ModelNumber
+from symfluid.core.parametric import is_numeric
+from symfluid.errors import ModelError
+from symfluid.exact.elimination import converted, transposed
+from symfluid.exact.enclosures import ball, current_bits
+from symfluid.exact.estimates import Ball
+from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, neaten, tidy
+from symfluid.exact.variables import S
+from symfluid.inputs.environment import killed_generator, rates_of
+from symfluid.inputs.measures import Measure
+from symfluid.jumps.boundary import Boundary
+from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.roots import Roots
+from symfluid.numeric.balls import Balls
+from symfluid.numeric.precision import enclose, enclose_all
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+_EXPLICIT_UP_TO = 8  # states; beyond, a formula in the roots is too long to be of use
+_MOST_RADICALS = 2  # square roots of numbers; with more, or with symbols in them, likewise
+
+
+class StationarySolution:
+    """States are those of the ``RecurrentPart``."""
+
+    def __init__(self, model: JumpQueue) -> None:
+        self.model, self.facts, part = model, require_stable(model), recurrent_part(model)
+        self.recurrent, self.labels, self.pi = part.recurrent, part.labels, part.pi
+        self.drift, self.moves, self.rates = part.drift, part.moves, part.rates
+        self.sizes, self.mean_drift, self.exponent = part.sizes, part.mean_drift, part.exponent
+        signs = [
+            self.facts.require_sign(rate, f"the drift in state {label!r}")
+            for label, rate in zip(self.labels, self.drift)
+        ]
+        self.draining = [i for i, sign in enumerate(signs) if sign < 0]
+        self.resting = [i for i, sign in enumerate(signs) if sign == 0]
+        self.never_fills = part.never_fills
+        self.roots = Roots(self.exponent, len(self.draining), self.facts)
+        rates = [self.drift[i] for i in self.draining]
+        self.equations = Boundary(self.exponent, self.roots, self.draining, rates, self.mean_drift)
+        self.is_numeric = is_numeric(model)
+        self._best_boundary: tuple[int, list[Ball]] = (0, [])
+
+    @property
+    def radius(self) -> Expr:
+        """The roots lie in the circle of this radius that touches the imaginary axis at 0."""
+        leaving = [sum(m.rate for m in self.moves if m.source == i) for i in self.draining]
+        return sympy.Max(0, *(-rate / self.drift[i] for rate, i in zip(leaving, self.draining)))
+
+    @cached_property
+    def exact_roots(self) -> list[Expr]:
+        """The nonzero roots, in radicals where those are short."""
+        closed: Sequence[Expr | None] = self.roots.closed
+        if self.is_numeric:
+            closed = self.roots.closed_in_order()
+        elif len(closed) < self.roots.count:
+            closed = [None] * self.roots.count
+        return [
+            Root(self.model, k).expression() if root is None else root
+            for k, root in enumerate(closed)
+        ]
+
+    def _ignores_environment(self) -> bool:
+        """Whether π is a left eigenvector of M(s) for all s: then W is independent of X."""
+        if any(not is_zero(rate - self.drift[0]) for rate in self.drift):
+            return False
+        columns = [sympy.S.Zero] * len(self.pi)
+        for weight, row in zip(self.pi, self.exponent.entries):
+            for j, entry in row.items():
+                columns[j] += weight * entry
+        return all(is_zero(c / p - columns[0] / self.pi[0]) for c, p in zip(columns, self.pi))
+
+    def _explicit(self) -> list[Expr] | None:
+        if self.never_fills:
+            return [self.pi[i] for i in self.draining]
+        if self.roots.count == 0:
+            return [tidy(self.mean_drift / self.drift[self.draining[0]])]
+        if self._ignores_environment():
+            return [tidy(p * self.mean_drift / self.drift[0]) for p in self.pi]
+        if len(self.pi) > _EXPLICIT_UP_TO:
+            return None
+        if self.roots.count == 1:
+            roots = self.exact_roots
+        else:
+            roots = self.roots.closed
+            irrational = [
+                root for root in roots if any(not p.exp.is_Integer for p in root.atoms(sympy.Pow))
+            ]
+            most_radicals = _MOST_RADICALS if self.is_numeric else 0
+            if len(set(roots)) < self.roots.count or len(irrational) > most_radicals:
+                return None
+        if any(root.has(sympy.I) for root in roots):
+            return None
+        found = self.equations.explicit(roots)
+        if found is not None and self.is_numeric:
+            # At special values a formula can be 0/0, which the proved enclosure shows up.
+            values = enclose_all(lambda: [*map(ball, found), *self.equations.balls()], 20, 3)
+            pairs = zip(values[: len(found)], values[len(found) :])
+            if len(values) < 2 * len(found) or not all(
+                a.is_finite() and a.overlaps(b) for a, b in pairs
+            ):
+                return None
+        return found
+
+    @cached_property
+    def emptying(self) -> list[Expr]:
+        """F(0) in the draining states: as formulas, or else as objects F_i."""
+        explicit = self._explicit()
+        if explicit is not None:
+            return explicit
+        return [EmptyChance(self.model, i).expression() for i in self.draining]
+
+    def after_rest(self, entering: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+        """The mass at one level in each state of zero drift, from the rates of arrival there."""
+        if not self.resting:
+            return []
+        # The level is left at each jump, and the state at each move.
+        moves = [(m.source, m.target, staying(m.rate, m.size)) for m in self.moves]
+        jumping = [sympy.S.Zero] * len(self.pi)
+        for move, (_, _, rate) in zip(self.moves, moves):
+            jumping[move.source] += move.rate - rate
+        rows = killed_generator(rates_of(len(self.pi), moves), self.resting, jumping)
+        return arithmetic.solve(transposed(converted(rows, arithmetic)), entering)
+
+    def _whole_row(self, emptying: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+        """F(0) in all states, by equations (2.5) and (2.6)."""
+        if self.never_fills:
+            return [arithmetic(p) for p in self.pi]
+        row = dict(zip(self.draining, emptying))
+        entering = {state: arithmetic(0) for state in self.resting}
+        for source, target, rate, size in self.moves:
+            if source in row and target in entering:
+                entering[target] += row[source] * arithmetic(staying(rate, size))
+        row |= zip(self.resting, self.after_rest(list(entering.values()), arithmetic))
+        return [row.get(i, arithmetic(0)) for i in range(len(self.pi))]
+
+    def values(self, orders: int = 0) -> list[Expr]:
+        """All that a field must hold for the equations with moments of jumps up to ``orders``."""
+        return [
+            *self.drift,
+            *self.pi,
+            *self.emptying,
+            *(move.rate for move in self.moves),
+            *(size.zero_mass() for size in self.sizes),
+            *(size.moment(k) for size in self.sizes for k in range(1, orders + 1)),
+        ]
+
+    @cached_property
+    def boundary(self) -> list[Expr]:
+        field = field_for(self.values())
+        row = self._whole_row([field(value) for value in self.emptying], field)
+        return [neaten(field.express(value)) for value in row]
+
+    def boundary_balls(self) -> list[Ball]:
+        if self._best_boundary[0] < current_bits():
+            emptying = [] if self.never_fills else self.equations.balls()
+            self._best_boundary = current_bits(), self._whole_row(emptying, Balls())
+        return self._best_boundary[1]
+
+    def transform(self, states: Sequence[int]) -> Expr:
+        """E[exp(-S W); X in states] = S F(0) R M(S)⁻¹ 1_states."""
+        if self.never_fills:
+            return tidy(sympy.Add(*(self.pi[i] for i in states)))
+        exponent = self.exponent
+        column = exponent.inverse_times([int(i in states) for i in range(len(self.pi))])
+        weights: list[Symbol | Expr] = [
+            f * self.drift[i] for f, i in zip(self.emptying, self.draining)
+        ]
+        parts = [exponent.field.expand(column[i]) for i in self.draining]
+        bottom = exponent.field.expand(exponent.determinant)
+        field = Functions([S, bottom, *weights, *parts])
+        top = sum(field(weight) * field(part) for weight, part in zip(weights, parts))
+        return exponent.restore(field.express(field(S) * top / field(bottom)))
+
+
+def staying(rate: Expr, size: Measure | None) -> Expr:
+    """The rate of a transition times the chance that it leaves the level as it is."""
+    return rate if size is None else rate * size.zero_mass()
+
+
+def solution_of(model: JumpQueue) -> StationarySolution:
+    return derived(model, StationarySolution)
+
+
+@dataclass(frozen=True)
+class Root(ModelNumber["JumpQueue"]):
+    """A nonzero root, by its ``index`` in the order of real parts."""
+
+    index: int
+
+    @property
+    def name(self) -> str:
+        return f"s_{self.index + 1}"
+
+    def value(self, owner: JumpQueue, digits: int) -> Ball:
+        roots = solution_of(owner).roots
+        if self.index >= roots.count:
+            raise ModelError(
+                "at these values a drift has changed sign, or a state is never entered; "
+                "substitute in the model, and solve it again"
+            )
+        return enclose(lambda: roots.balls()[self.index], digits)
+
+    def defining_equation(self) -> tuple[Expr, Symbol]:
+        return solution_of(self.owner).roots.equation, S
+
+
+@dataclass(frozen=True)
+class EmptyChance(ModelNumber["JumpQueue"]):
+    """The entry of F(0) for one ``state``."""
+
+    state: int
+
+    @property
+    def name(self) -> str:
+        return f"F_{recurrent_part(self.owner).recurrent[self.state]}"
+
+    def value(self, owner: JumpQueue, digits: int) -> Ball:
+        return enclose(lambda: solution_of(owner).boundary_balls()[self.state], digits)

@@ -1,0 +1,136 @@
+"""The time from an arrival until the work that it found is done and the server is up.
+
+Work w takes a time with transform exp(-η(s) w) once the server is up, and coming up from state j
+takes a time with transform h_j(s). With a_ij the share of arrivals that move from i to j per unit
+of π_i, and φ the row of the content's transforms,
+
+    E exp(-s wait) = Σ_ij a_ij φ_i(η(s)) h_j(s).
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.elimination import SparseRow, converted
+from symfluid.exact.fields import field_for, is_zero, neaten, tidy
+from symfluid.exact.series import Powers, Series, expand_rational
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
+from symfluid.inputs.environment import killed_generator
+from symfluid.inputs.measures import Masses
+from symfluid.jumps.content import JumpContent
+from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.sampling import jump_process
+from symfluid.laws.inversion import Roughness
+from symfluid.numeric.question import Question
+
+
+class Wait(JumpQuantity):
+    def name(self, entry: int | None) -> str:
+        return "the waiting time of an arrival"
+
+    def validate(self) -> Facts:
+        solution = self.solution
+        speeds = [solution.drift[i] for i in solution.draining]
+        steady = len(speeds) == len(solution.pi) and all(is_zero(r - speeds[0]) for r in speeds)
+        interrupted = len(speeds) == 1 and len(solution.resting) == len(solution.pi) - 1
+        if solution.never_fills or not self.arrivals or not (steady or interrupted):
+            raise UnsupportedError(
+                "a waiting time needs jumps above 0, and a server with one speed: the same "
+                "negative drift in all states, or a negative drift in one state and zero in "
+                "the others; stationary().given(state) is the work an arrival finds in that state"
+            )
+        return solution.facts
+
+    @cached_property
+    def arrivals(self) -> list[tuple[int, int, Expr]]:
+        """Each kind of arrival's source and target, and its rate over the total rate of all."""
+        found = [(m.source, m.target, m.rate) for m in self.solution.moves if m.size is not None]
+        total = sympy.Add(*(self.solution.pi[i] * rate for i, _, rate in found))
+        return [(i, j, tidy(rate / total)) for i, j, rate in found]
+
+    @property
+    def speed(self) -> Expr:
+        return -self.solution.drift[self.solution.draining[0]]
+
+    def _repair_rows(self, s: Expr) -> list[SparseRow]:
+        """s I - Q on the states in which the server is down."""
+        solution = self.solution
+        return killed_generator(solution.rates, solution.resting, [s] * len(solution.pi))
+
+    @cached_property
+    def _server(self) -> tuple[Expr, list[Expr]]:
+        """η(S) and all h_j(S)."""
+        solution = self.solution
+        up, down = solution.draining[0], solution.resting
+        field = field_for([S, *solution.values()])
+        repairs = [field(solution.rates[i].get(up, 0)) for i in down]
+        solved = field.solve(converted(self._repair_rows(S), field), repairs)
+        found = dict(zip(down, map(field.express, solved)))
+        returns = [found.get(j, sympy.S.One) for j in range(len(solution.pi))]
+        lost = sum(m.rate * (1 - returns[m.target]) for m in solution.moves if m.source == up)
+        return tidy((S + lost) / self.speed), returns
+
+    @cached_property
+    def _weights(self) -> dict[int, Expr]:
+        """Σ_j a_ij h_j(S), for each i."""
+        weights: dict[int, Expr] = {}
+        for source, target, rate in self.arrivals:
+            weights[source] = tidy(weights.get(source, 0) + rate * self._server[1][target])
+        return weights
+
+    @cached_property
+    def _found(self) -> dict[int, JumpContent]:
+        """The work found by an arrival in each state."""
+        return {i: JumpContent(self.model, state=self.solution.labels[i]) for i in self._weights}
+
+    def transform(self, point: Vector) -> Expr:
+        at = {S: point[0]}
+        exponent = self._server[0].xreplace(at)
+        return sympy.Add(
+            *(
+                weight.xreplace(at) * self.solution.pi[i] * self._found[i].transform((exponent,))
+                for i, weight in self._weights.items()
+            )
+        )
+
+    def transform_diverges(self, entry: int, s: Expr) -> bool:
+        if self.facts.is_m_matrix(self._repair_rows(s)) is sympy.false:
+            return True
+        return self.is_beyond_decay(self._server[0].xreplace({S: s}))
+
+    def moment(self, powers: Powers) -> Expr:
+        (order,) = powers
+        if order == 0:
+            return sympy.S.One
+        field, rows = self.taylor(order, [S, self._server[0], *self._weights.values()])
+        s = {S: Series.variable((order,), 0, field(1))}
+        exponent = expand_rational(self._server[0], s, field)
+        total = Series((order,), {})
+        for i, weight in self._weights.items():
+            work = exponent.compose([rows.row(k)[i] for k in range(order + 1)])
+            total += work * expand_rational(weight, s, field)
+        return neaten(field.express(total.derivative_at_zero() * (-1) ** order))
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        return self.least_content(self._weights) / self.speed, sympy.oo
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        solution = self.solution
+        at_once = (
+            rate * solution.boundary[i] for i, j, rate in self.arrivals if j in solution.draining
+        )
+        mass = self.tidy(sympy.Add(*at_once))
+        return {} if mass == 0 else {sympy.S.Zero: mass}
+
+    def roughness(self, entry: int, question: Question) -> Roughness:
+        return Roughness(growth=self.growth * float(self.speed))
+
+    def sample(self, count: int, seed: Any) -> Any:
+        return jump_process(self.model).waits(count, seed)[:, None]

@@ -1,0 +1,49 @@
+"""What a model can do, as it declares to the tools that work on any model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from sympy import Expr
+
+from symfluid.core.model import Model
+from symfluid.inputs.states import States
+from symfluid.laws.base import BaseLaw
+
+
+class Transient(Protocol):
+    def __call__(self, t: Any, level: Any, start: Any, digits: int | None) -> BaseLaw: ...
+
+
+@dataclass(frozen=True)
+class Ruin:
+    """``start`` is the regime at time 0, and ``capital`` the least one that survives."""
+
+    probability: Callable[[Any, Any, int | None], Expr]  # (capital, start, digits)
+    capital: Callable[[Any, int | None], BaseLaw]  # (start, digits)
+    sample: Callable[[int, Any, Any], Any]  # (n, seed, start)
+
+
+@dataclass(frozen=True)
+class Abilities:
+    """``None`` for what it cannot do. ``details`` are further answers for a report, by name."""
+
+    states: States = ()
+    stationary: Callable[[int | None], BaseLaw] | None = None
+    transient: Transient | None = None
+    sample: Callable[[int, Any], Any] | None = None
+    ruin: Ruin | None = None
+    details: Callable[[int | None], dict[str, Any]] | None = None
+
+
+class Solvable(Model):
+    """A model that the command, ``compare`` and ``sweep`` can ask."""
+
+    def _abilities(self) -> Abilities:
+        raise NotImplementedError
+
+
+def abilities_of(model: Model) -> Abilities:
+    return model._abilities() if isinstance(model, Solvable) else Abilities()

@@ -1,0 +1,106 @@
+"""What single and joint laws share: a quantity, and the digits in which to answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import singledispatch
+from typing import Any, Self
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core import latex
+from symfluid.core.immutable import Immutable
+from symfluid.core.model import Model
+from symfluid.exact.series import Powers
+from symfluid.exact.values import read_count, read_order
+from symfluid.laws.distribution import Distribution, distribution_of
+from symfluid.laws.moments import Moment, combine, exact_moment
+from symfluid.laws.quantity import Quantity
+
+
+@singledispatch
+def draw(law: BaseLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+    """``presenting.plots``, a layer above this one, registers how each class of law is drawn."""
+    raise NotImplementedError
+
+
+class BaseLaw(Immutable):
+    """``_entry`` is the entry of the quantity that it is the law of, or ``None`` for all."""
+
+    model: Model
+    digits: int | None
+    _quantity: Quantity[Any]
+    _entry: int | None
+
+    def _define_law(self, **arguments: Any) -> None:
+        self._define(**arguments)
+        self.__dict__["model"] = self._quantity.model
+
+    def given(self, state: Any) -> Self:
+        """The law given that the environment is in ``state`` at the moment of observation.
+
+        This is not the state at time 0, which ``start`` fixes.
+        """
+        return self._replace(_quantity=self._quantity.given(state))
+
+    def conditions(self, order: int = 1) -> Boolean:
+        """What the parameters must satisfy for the formulas up to this order of moment to hold."""
+        count, quantity = read_order(order, "order"), self._quantity
+        entries = range(quantity.dimension) if self._entry is None else [self._entry]
+        return sympy.And(*(quantity.conditions(entry, count) for entry in entries))
+
+    def plot(
+        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
+    ) -> Any:
+        """Draw the ``"pdf"`` with its atoms, the ``"cdf"``, or the ``"sf"`` on a log scale.
+
+        ``samples``, such as ``model.sample(n)``, are drawn behind it. A transient law also has
+        ``"mean"``: the mean from time 0 on, in a band of one standard deviation. A joint law
+        draws all its stations together. Gives the axes.
+        """
+        return draw(self, kind, ax, samples, read_count(points, "points", least=2))
+
+    @property
+    def _distribution(self) -> Distribution:
+        return distribution_of(self._quantity, self._entry)
+
+    def _raw_moment(self, powers: Powers) -> Expr:
+        if self.digits is None:
+            return exact_moment(self._quantity, powers)
+        return self._combine([powers], lambda moment: moment(powers))
+
+    def _combine(self, highest: Iterable[Powers], formula: Callable[[Moment], Any]) -> Expr:
+        return combine(self._quantity, highest, formula, self.digits)
+
+    def _sample(self, count: int, seed: Any) -> Any:
+        draws = self._quantity.sample(count, seed)
+        return draws if self._entry is None else draws[:, self._entry]
+
+    def __str__(self) -> str:
+        return f"the law of {title_of(self)}, in {self.model}"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _inline_latex(self) -> str:
+        title = latex.text(f"the law of {title_of(self)}, in the model")
+        return latex.table([[title], [latex.of(self.model)]], "l")
+
+
+def quantity_of(law: BaseLaw) -> Quantity[Any]:
+    return law._quantity
+
+
+def functions_of(law: BaseLaw) -> Distribution:
+    return law._distribution
+
+
+def title_of(law: BaseLaw) -> str:
+    return quantity_of(law).title(law._entry)
+
+
+def samples_of(law: BaseLaw, count: int, seed: Any) -> Any:
+    """Independent draws, with a column per station for a joint law."""
+    return law._sample(count, seed)

@@ -1,0 +1,223 @@
+"""The functions of a law at a point: in closed form, as a verified number, or held for later."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.deferred import Recipe, defer
+from symfluid.core.immutable import at_values, derived, symbols_of
+from symfluid.core.parametric import require_values
+from symfluid.errors import ModelError
+from symfluid.exact.enclosures import Evaluator, ball, real_ball
+from symfluid.exact.estimates import Bounds, believed
+from symfluid.exact.values import Vector, read_value
+from symfluid.inputs.measures import Masses
+from symfluid.laws.methods import Method
+from symfluid.laws.moments import exact_moment
+from symfluid.laws.quantity import Quantity
+from symfluid.numeric.evaluation import evaluate, finish
+from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, goal_digits, to_float
+from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
+from symfluid.numeric.roots.crossing import crossing
+
+_NAMES = {LAPLACE: "phi", CDF: "F", SF: "Fbar", PDF: "f", PPF: "q"}
+
+
+def beyond_support(question: Question, above: bool) -> Expr:
+    return sympy.Integer(question is (CDF if above else SF))
+
+
+def infinite_transform(s: Expr) -> Expr:
+    """The transform at a point left of where it converges."""
+    if sympy.im(s) != 0:
+        raise ModelError(f"s: E exp(-sW) does not converge at {s}; give s a larger real part")
+    return sympy.oo
+
+
+class Distribution:
+    """Of one entry of a quantity or, for the transform alone, of all: then ``entry`` is None."""
+
+    def __init__(self, quantity: Quantity[Any], entry: int | None) -> None:
+        self.quantity, self.is_joint, self.entry = quantity, entry is None, entry or 0
+        self.facts, self.symbols = quantity.facts, symbols_of(quantity)
+        self._atoms_up_to: dict[Expr, Masses] = {}
+
+    @cached_property
+    def support(self) -> tuple[Expr, Expr]:
+        return self.quantity.support(self.entry)
+
+    @cached_property
+    def method(self) -> Method[Any]:
+        return self.quantity.method(self.entry)
+
+    @property
+    def mean(self) -> Expr:
+        return exact_moment(self.quantity, self.quantity.unit(self.entry, 1))
+
+    def answer(self, question: Question, point: Vector, digits: int | None) -> Expr:
+        """What a law of these ``digits`` gives its user."""
+        if digits is not None:
+            require_values(self.quantity, "digits=", *point)
+        if question is LAPLACE or not self.symbols or self.quantity.may_be_closed(self.entry):
+            closed = self._formula(question, point, digits)
+            if closed is not None:
+                return finish(closed, digits)
+        if question is not LAPLACE:
+            require_values(self.quantity, f"{question.value} has no closed form here, so it")
+        if self.symbols or not all(coordinate.is_number for coordinate in point):
+            recipe = LawFunction(self.quantity, None if self.is_joint else self.entry, question)
+            return defer(recipe, *point, *self.symbols)
+        bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
+        return to_float(bounds, digits, question.value)
+
+    def bounds(self, question: Question, point: Vector, digits: int) -> Bounds:
+        """The same as a ball, for a quantity and a point without symbols."""
+        closed = self._formula(question, point, digits)
+        if closed is None:
+            return self._numeric(question, point, digits)
+        return enclose(lambda: ball(closed), digits)
+
+    def require_probability(self, p: Expr) -> None:
+        if -1 in (self.facts.sign(p), self.facts.sign(1 - p)):
+            raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")
+
+    def _in_all_entries(self, point: Vector) -> Vector:
+        return point if self.is_joint else self.quantity.unit(self.entry, point[0])
+
+    def _formula(self, question: Question, point: Vector, digits: int | None) -> Expr | None:
+        if question is LAPLACE:
+            return self._closed_transform(point)
+        if question is PPF:
+            return self._closed_quantile(point[0], digits)
+        (x,), (low, high) = point, self.support
+        side = 1 if low == -sympy.oo else self.facts.sign(x - low)
+        if side == -1:
+            return beyond_support(question, above=False)
+        if high != sympy.oo and self.facts.sign(x - high) in (0, 1):
+            return beyond_support(question, above=True)
+        if side == 0 and question is not PDF:
+            mass = self._mass_at(low)
+            return mass if question is CDF else self.quantity.tidy(1 - mass)
+        return self.method.formula(question, x)
+
+    def _closed_transform(self, point: Vector) -> Expr | None:
+        if all(s == 0 for s in point):
+            return sympy.S.One
+        if self.is_joint:
+            self.quantity.require_domain(point)
+        s = point[0]
+        is_decidable = not self.is_joint and (s.is_number or not self.symbols)
+        if (
+            is_decidable
+            and sympy.re(s).is_negative
+            and self.quantity.transform_diverges(self.entry, sympy.re(s))
+        ):
+            return infinite_transform(s)
+        return self.quantity.transform(self._in_all_entries(point))
+
+    def _mass_at(self, level: Expr) -> Expr:
+        if level == -sympy.oo:
+            return sympy.S.Zero
+        if level not in self._atoms_up_to:
+            self._atoms_up_to[level] = self.quantity.atoms(self.entry, level)
+        atoms = self._atoms_up_to[level]
+        return sympy.Add(*(mass for x, mass in atoms.items() if self.facts.sign(x - level) == 0))
+
+    def _closed_quantile(self, p: Expr, digits: int | None) -> Expr | None:
+        low, high = self.support
+        self.require_probability(p)  # again, for a value put into a held q(p)
+        if p in (0, 1):
+            self.quantity.require_sharp_support(self.entry)
+            return high if p == 1 else low
+        if low == high or self.facts.sign(self._mass_at(low) - p) in (0, 1):
+            return low
+        x = sympy.Dummy("x", positive=True)
+        tail = self.method.formula(SF, x) if low == 0 and digits is None else None
+        if tail is not None:  # one exponential can be solved for x
+            weight, shape = tail.as_independent(x, as_Add=False)
+            if shape.func is sympy.exp and not (rate := -shape.args[0] / x).has(x):
+                quantile = sympy.log(weight / (1 - p)) / rate
+                above_the_atom = weight == 1 or self.facts.sign(p - 1 + weight) == 1
+                return quantile if above_the_atom else sympy.Max(0, quantile)
+        return None
+
+    def _numeric(self, question: Question, point: Vector, digits: int) -> Bounds:
+        if question is LAPLACE:
+            return self.quantity.transform_bounds(self._in_all_entries(point), digits)
+        if question is PPF:
+            return self._quantile(point[0], digits)
+        return self.method.bounds(question, point[0], digits)
+
+    def level_below(self, p: Expr) -> Expr:
+        """A finite level that the quantile of ``p`` is not below."""
+        low = self.support[0]
+        if low == -sympy.oo:
+            low = -sympy.S.One
+            while not believed(self.bounds(CDF, (low,), 3)).real < real_ball(p):
+                low *= 2
+        return low
+
+    def _quantile(self, p: Expr, digits: int) -> Bounds:
+        low = self.level_below(p)
+
+        def excess(distance: Expr, effort: int) -> Bounds:
+            """Increasing, and taken from the nearer tail so that it keeps its digits."""
+            if p < sympy.S.Half:
+                return self.bounds(CDF, (low + distance,), effort).real - real_ball(p)
+            return real_ball(1 - p) - self.bounds(SF, (low + distance,), effort).real
+
+        mean = self.mean
+        guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))
+        # From a negative start the sum below may cancel.
+        distance = crossing(excess, guess, digits + (1 if low == self.support[0] else 10))
+        return enclose(lambda: ball(low) + distance, digits)
+
+
+def distribution_of(quantity: Quantity[Any], entry: int | None) -> Distribution:
+    return derived(quantity, Distribution, entry)
+
+
+@dataclass(frozen=True)
+class LawFunction(Recipe):
+    """Its arguments are the coordinates of the point, and then the quantity's parameters."""
+
+    quantity: Quantity[Any]
+    entry: int | None
+    question: Question
+    is_costly = True
+
+    @property
+    def name(self) -> str:
+        return _NAMES[self.question]
+
+    @property
+    def is_analytic(self) -> bool:
+        return self.question is LAPLACE
+
+    @property
+    def _size(self) -> int:
+        return self.quantity.dimension if self.entry is None else 1
+
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
+        point = tuple(read_value(x, "the argument", real=False) for x in arguments[: self._size])
+        quantity = at_values(self.quantity, arguments[self._size :])
+        return distribution_of(quantity, self.entry).bounds(self.question, point, goal_digits())
+
+    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
+        """The derivatives of a transform at 0 are moments."""
+        size, symbols = self._size, symbols_of(self.quantity)
+        if self.question is not LAPLACE or any(x != 0 for x in arguments[:size]):
+            return None
+        powers = tuple(orders[:size])
+        if self.entry is not None:
+            powers = self.quantity.unit(self.entry, orders[0])
+        value = (-1) ** sum(powers) * exact_moment(self.quantity, powers)
+        for symbol, order in zip(symbols, orders[size:]):
+            value = value.diff(symbol, order) if order else value
+        return value.xreplace(dict(zip(symbols, arguments[size:])))

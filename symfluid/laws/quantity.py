@@ -1,0 +1,189 @@
+"""The contract between a model and its laws."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.immutable import Immutable
+from symfluid.core.model import Model
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.enclosures import ball
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import neaten, tidy
+from symfluid.exact.series import Powers
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
+from symfluid.inputs.measures import Masses
+from symfluid.inputs.states import States, find_state
+from symfluid.laws.epoch import LONG_RUN, Epoch
+from symfluid.laws.inversion import EulerInversion, PartialFractions, Roughness, Transform
+from symfluid.laws.methods import Method, choose
+from symfluid.numeric.question import Question
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+class Quantity(Immutable, ABC, Generic[AnyModel]):
+    """A random number or vector W of a model, at an epoch, perhaps given the ``state`` then.
+
+    A subclass gives the four abstract methods, and overrides the others where their defaults are
+    not true of it. A number is a vector of ``dimension`` 1: its powers and points are tuples of
+    one item, and its ``entry`` is 0.
+    """
+
+    model: AnyModel
+    epoch: Epoch
+    state: Hashable | None
+    facts: Facts
+    letter: ClassVar[str] = "W"  # how tables of moments call it
+
+    def __init__(
+        self, model: AnyModel, epoch: Epoch = LONG_RUN, state: Hashable | None = None, **more: Any
+    ) -> None:
+        """``more`` are a subclass's own arguments, which become attributes."""
+        self._define(model=model, epoch=epoch, state=state, **more)
+        self.__dict__["facts"] = self.validate()
+        if state is not None and not self.can_be_in(state):
+            when = epoch if epoch.is_long_run else "at that time"
+            raise ModelError(f"given: state {state!r} has probability 0 {when}; choose another")
+
+    # What it is.
+
+    @abstractmethod
+    def name(self, entry: int | None) -> str:
+        """Such as "the content", for one entry or, with ``None``, for the whole vector."""
+
+    def title(self, entry: int | None) -> str:
+        given = "" if self.state is None else f", given state {self.state}"
+        return f"{self.name(entry)} {self.epoch}{given}"
+
+    def label(self, entry: int) -> str:
+        """What tells an entry from the others in a legend."""
+        return f"station {entry}"
+
+    @property
+    def dimension(self) -> int:
+        return 1
+
+    def unit(self, entry: int, value: Any) -> tuple[Any, ...]:
+        """The powers, or the point, with ``value`` at this entry and 0 elsewhere."""
+        zero = sympy.S.Zero if isinstance(value, Expr) else 0
+        return tuple(value if j == entry else zero for j in range(self.dimension))
+
+    def validate(self) -> Facts:
+        """Raise if the theory does not apply; else give the facts under which it holds."""
+        return self.epoch.facts(self.model)
+
+    # The environment.
+
+    @property
+    def states(self) -> States:
+        """The states that it can be given; none, if it has no environment."""
+        return ()
+
+    def can_be_in(self, state: Hashable) -> bool:
+        """Whether the state has a positive probability at the epoch."""
+        return True
+
+    def given(self, state: Any) -> Self:
+        if not self.states:
+            raise UnsupportedError(
+                f"given: a {type(self.model).__name__} has no environment to condition on"
+            )
+        label = self.states[find_state(self.states, state, "given")]
+        if self.state not in (None, label):
+            raise ModelError(f"given: the law is already given state {self.state!r}")
+        return self._memo(("given", label), lambda: self._conditioned(label))
+
+    def _conditioned(self, state: Hashable) -> Self:
+        quantity = self._replace(state=state)
+        quantity.__dict__["unconditioned"] = self.unconditioned
+        return quantity
+
+    @cached_property
+    def unconditioned(self) -> Self:
+        """The same, not given a state: the place for work that all the states share."""
+        return self if self.state is None else self._replace(state=None)
+
+    # Moments.
+
+    @abstractmethod
+    def moment(self, powers: Powers) -> Expr:
+        """The exact mean of this product of powers, where it is finite."""
+
+    def moment_ball(self, powers: Powers) -> Bounds:
+        """The same at the working precision, for which there may be a cheaper way."""
+        return ball(self.moment(powers))
+
+    def has_moment(self, powers: Powers) -> Boolean:
+        return sympy.true
+
+    def conditions(self, entry: int, order: int) -> Boolean:
+        """When the formulas for this entry hold, up to this order of moment."""
+        return sympy.And(self.facts.condition, self.has_moment(self.unit(entry, order)))
+
+    def tidy(self, expr: Expr) -> Expr:
+        """The form in which a combination of its answers is shown."""
+        return neaten(tidy(expr))
+
+    # The transform.
+
+    @abstractmethod
+    def transform(self, point: Vector) -> Expr | None:
+        """E exp(-point · W), or ``None`` if it has no closed form."""
+
+    def require_domain(self, point: Vector) -> None:
+        """Raise at a point where the theory does not give the joint transform."""
+        return None
+
+    def transform_bounds(self, point: Vector, digits: int) -> Bounds:
+        """Its value where it has no closed form."""
+        raise NotImplementedError
+
+    def transform_diverges(self, entry: int, s: Expr) -> bool:
+        """Whether that of one entry is known to be infinite at a negative number."""
+        return False
+
+    # The distribution of one entry.
+
+    @abstractmethod
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        """Bounds on the values, perhaps infinite: the best, unless the next method objects."""
+
+    def require_sharp_support(self, entry: int) -> None:
+        return None
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        """At least the atoms up to ``up_to``."""
+        return {}
+
+    def may_be_closed(self, entry: int) -> bool:
+        """False if the distribution surely needs numbers, so that this can be said first."""
+        return True
+
+    def roughness(self, entry: int, question: Question) -> Roughness:
+        return Roughness()
+
+    def method(self, entry: int) -> Method[Any]:
+        """How its distribution is computed: by default from the transform, on [0, ∞)."""
+        return choose((PartialFractions, EulerInversion), self.to_invert(entry))
+
+    def to_invert(self, entry: int) -> Transform:
+        expr = self.transform(self.unit(entry, S))
+        if expr is not None and expr.is_rational_function(S):
+            expr = tidy(expr)
+        return Transform(expr, self.facts, lambda question: self.roughness(entry, question))
+
+    # Simulation.
+
+    def sample(self, count: int, seed: Any) -> Any:
+        """Independent draws, as an array with a column per entry. It uses none of the formulas."""
+        raise UnsupportedError(f"{self.name(None).rstrip(',')} is not simulated")

@@ -1,0 +1,30 @@
+"""Hand a network's parameters to the simulation, as floats."""
+
+from __future__ import annotations
+
+from symfluid.inputs.levy_processes import triplet_of
+from symfluid.inputs.measures import Sampler
+from symfluid.levy.forest import Forest
+from symfluid.simulation.engine import Event
+from symfluid.simulation.reflected import TreeNode, TreeProcess
+
+
+def _scaled(draw: Sampler, scale: float) -> Sampler:
+    return lambda rng, count: scale * draw(rng, count)
+
+
+def tree_process(forest: Forest) -> TreeProcess:
+    nodes, events = [], []
+    for j, own in enumerate(map(triplet_of, forest.inputs)):
+        rate, share = float(forest.rates[j]), float(forest.shares[j])
+        node = TreeNode(rate, forest.parents[j], share, float(own.drift), float(own.variance))
+        for scale, part in own.small_jumps:
+            node.small.append(part.increments(scale))
+            node.small_variance += float(scale**2 * part.cumulant(2))
+        events += [
+            Event(0, 0, float(intensity * weight), j, _scaled(component.sampler(), float(scale)))
+            for intensity, size, scale in own.jumps
+            for weight, component in size.components()
+        ]
+        nodes.append(node)
+    return TreeProcess(nodes, forest.top_down, events)

@@ -1,0 +1,143 @@
+"""The contents of a linear model: what the long run and a finite time share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits, working_bits
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.fields import tidy
+from symfluid.exact.series import Powers
+from symfluid.exact.values import Vector
+from symfluid.inputs.chain import environment_of
+from symfluid.inputs.environment import Environment
+from symfluid.inputs.measures import Masses
+from symfluid.inputs.states import States
+from symfluid.laws.methods import Method
+from symfluid.laws.quantity import Quantity
+from symfluid.linear.distribution.choice import method_for, transform_method_for
+from symfluid.linear.distribution.classical import WeightedShapes
+from symfluid.linear.distribution.station import Station
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.model import LinearModel, dynamics_of
+from symfluid.numeric.precision import bits_for, enclose
+from symfluid.simulation.models import oversample, process_of
+
+
+def active_stations(point: Vector) -> list[int]:
+    return [n for n, s in enumerate(point) if s != 0]
+
+
+class LinearContents(Quantity[LinearModel]):
+    """Its ``dynamics`` has only the states in ``visited``."""
+
+    def name(self, entry: int | None) -> str:
+        if entry is None:
+            return "the contents"
+        return f"the content of station {entry}" if self.dimension > 1 else "the content"
+
+    @property
+    def dimension(self) -> int:
+        return len(dynamics_of(self.model).stations)
+
+    @property
+    def states(self) -> States:
+        return self.model.chain.states
+
+    @property
+    def environment(self) -> Environment:
+        return environment_of(self.model.chain)
+
+    def can_be_in(self, state: Hashable) -> bool:
+        return self.states.index(state) in self.visited
+
+    @cached_property
+    def visited(self) -> list[int]:
+        """The states that the environment can be in."""
+        raise NotImplementedError
+
+    @cached_property
+    def weights(self) -> Vector:
+        """The law of the environment at time 0, on ``visited``."""
+        return tuple((self.epoch.start or self.environment.pi)[i] for i in self.visited)
+
+    @cached_property
+    def ends(self) -> list[int]:
+        """The positions in ``visited`` of the states that it may be observed in."""
+        return [k for k, i in enumerate(self.visited) if self.state in (None, self.states[i])]
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        whole = dynamics_of(self.model)
+        return whole.restrict(self.visited, whole.stations)
+
+    def seen_from(self, stations: Sequence[int]) -> tuple[Dynamics, list[int]]:
+        """The dynamics of the stations that can affect these, and which those are."""
+        upstream = self.dynamics.upstream(stations)
+        return self.dynamics.restrict(self.dynamics.states, upstream), upstream
+
+    def mass(self) -> Ball:
+        """The probability of ``ends``."""
+        raise NotImplementedError
+
+    def conditioned(self, joint: Bounds, digits: int) -> Bounds:
+        if self.state is None:
+            return joint
+        with working_bits(bits_for(digits) + 64):
+            return joint / self.mass()
+
+    def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
+        raise NotImplementedError
+
+    def moment_ball(self, powers: Powers) -> Ball:
+        return self._memo((powers, current_bits()), lambda: self.moment_balls([powers])[0])
+
+    def tidy(self, expr: Expr) -> Expr:
+        return tidy(expr)
+
+    def has_power_tail(self) -> bool:
+        """Whether the transform has no series, and has to come from the distribution."""
+        return self.dynamics.is_volatile
+
+    def transform_bounds(self, point: Vector, digits: int) -> Bounds:
+        if self.has_power_tail():
+            return transform_method_for(self.station(0)).transform(point[0], digits)
+        return self.transform_by_ode(point, digits)
+
+    def transform_by_ode(self, point: Vector, digits: int) -> Bounds:
+        raise NotImplementedError
+
+    def classical(self, station: int) -> WeightedShapes | None:
+        """The law of a station, if it is a mixture of classical ones."""
+        return None
+
+    def station_atoms(self, station: int) -> Masses:
+        raise NotImplementedError
+
+    def station(self, entry: int) -> Station:
+        return self._memo(("station", entry), lambda: Station(self, entry))
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        return self.station(entry).atoms
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        return self.station(entry).bounds()
+
+    def require_sharp_support(self, entry: int) -> None:
+        self.station(entry).require_sharp_bounds()
+
+    def method(self, entry: int) -> Method[Any]:
+        return method_for(self.station(entry))
+
+    def sample(self, count: int, seed: Any) -> Any:
+        epoch, process = self.epoch, process_of(self.model)
+        draws = oversample(count, float(enclose(self.mass, 5).real))
+        if epoch.time is None:
+            copies = process.long_run(draws, seed)
+        else:
+            copies = process.at_time(draws, float(epoch.time), epoch.level, epoch.start, seed)
+        return copies.in_states([self.visited[k] for k in self.ends]).level[:count]

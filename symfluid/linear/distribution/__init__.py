@@ -1,0 +1,1 @@
+"""The distribution of the content of one station. ``choice`` picks the method."""

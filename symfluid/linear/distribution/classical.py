@@ -1,0 +1,179 @@
+"""The stationary laws of a single queue that are classical distributions.
+
+With two states and no volatility, the content given each state is a scaled beta, gamma or beta
+prime variable. With one state and volatility it is inverse gamma (Dufresne, 1990).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.special import NormalisedBesselK
+from symfluid.exact.values import Vector
+from symfluid.linear.dynamics import Dynamics, all_equal
+from symfluid.linear.moments.finiteness import is_empty
+from symfluid.numeric.question import CDF, PDF, SF, Question
+
+_LONGEST_POLYNOMIAL = 12  # terms; beyond, the incomplete beta function reads better
+
+
+class Shape:
+    """A classical law. A function without a closed form gives ``None``."""
+
+    def laplace(self, s: Expr) -> Expr | None:
+        return None
+
+    def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
+        """The cdf, sf or pdf inside the support."""
+        raise NotImplementedError
+
+
+def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
+    if a.is_Integer and b.is_Integer and a + b <= _LONGEST_POLYNOMIAL:
+        count = a + b - 1
+        return tidy(
+            sum(
+                sympy.binomial(count, k) * u**k * (1 - u) ** (count - k)
+                for k in range(a, count + 1)
+            )
+        )
+    return sympy.betainc_regularized(a, b, 0, u)
+
+
+def _beta(question: Question, a: Expr, b: Expr, u: Expr, stretch: Expr) -> Expr:
+    """Of a variable that is an increasing function of a beta variable u, with du/dx = stretch."""
+    u, rest = tidy(u), tidy(1 - u)
+    if question is not PDF:
+        return _beta_cdf(a, b, u) if question is CDF else _beta_cdf(b, a, rest)
+    norm = sympy.gamma(tidy(a + b)) / (sympy.gamma(a) * sympy.gamma(b))
+    return norm * u ** (a - 1) * rest ** (b - 1) * stretch
+
+
+def _gamma(question: Question, shape: Expr, u: Expr, stretch: Expr) -> Expr:
+    if question is PDF:
+        return u ** (shape - 1) * sympy.exp(-u) * stretch / sympy.gamma(shape)
+    return (sympy.lowergamma if question is CDF else sympy.uppergamma)(shape, u) / sympy.gamma(
+        shape
+    )
+
+
+@dataclass(frozen=True)
+class Certain(Shape):
+    level: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return sympy.exp(-s * self.level)
+
+
+@dataclass(frozen=True)
+class Beta(Shape):
+    """``origin + span B`` for B ~ Beta(a, b); the span may be negative."""
+
+    origin: Expr
+    span: Expr
+    a: Expr
+    b: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        series = sympy.hyper([self.a], [tidy(self.a + self.b)], -s * self.span)
+        return sympy.exp(-s * self.origin) * series
+
+    def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
+        u = (x - self.origin) / self.span
+        if facts.require_sign(self.span, "the difference between the two levels") > 0:
+            return _beta(question, self.a, self.b, u, 1 / self.span)
+        return _beta(question, self.b, self.a, 1 - u, -1 / self.span)
+
+
+@dataclass(frozen=True)
+class ShiftedGamma(Shape):
+    origin: Expr
+    shape: Expr
+    rate: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return sympy.exp(-s * self.origin) * (1 + s / self.rate) ** -self.shape
+
+    def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
+        return _gamma(question, self.shape, self.rate * (x - self.origin), self.rate)
+
+
+@dataclass(frozen=True)
+class BetaPrime(Shape):
+    """``origin + span B/(1 - B)`` for B ~ Beta(a, b)."""
+
+    origin: Expr
+    span: Expr
+    a: Expr
+    b: Expr
+
+    def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
+        whole = x - self.origin + self.span
+        return _beta(question, self.a, self.b, (x - self.origin) / whole, self.span / whole**2)
+
+
+@dataclass(frozen=True)
+class InverseGamma(Shape):
+    shape: Expr
+    scale: Expr
+
+    def laplace(self, s: Expr) -> Expr:
+        return NormalisedBesselK(self.shape, self.scale * s)
+
+    def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
+        if x == 0:
+            return sympy.S.Zero
+        mirrored = {CDF: SF, SF: CDF}.get(question, question)
+        return _gamma(mirrored, self.shape, self.scale / x, self.scale / x**2)
+
+
+WeightedShapes = list[tuple[Expr, Shape]]
+
+
+def constant_level(dynamics: Dynamics) -> Expr | None:
+    """The level at which a stable queue stays for ever, if there is one."""
+    if is_empty(dynamics):
+        return sympy.S.Zero
+    pairs = list(zip(dynamics.queue_inflow, dynamics.queue_release))
+    if dynamics.is_volatile or any(inflow != 0 for inflow, release in pairs if release == 0):
+        return None
+    levels = [tidy(inflow / release) for inflow, release in pairs if release != 0]
+    return levels[0] if all_equal(levels) else None
+
+
+def classical_law(
+    dynamics: Dynamics, pi: Vector, states: Sequence[int], facts: Facts
+) -> WeightedShapes | None:
+    """The stationary law given that the environment is in ``states``, with its weights."""
+    inflow, release, variance = dynamics.queue_inflow, dynamics.queue_release, dynamics.variance
+    if (level := constant_level(dynamics)) is not None:
+        return [(sympy.S.One, Certain(level))]
+    if all(map(all_equal, (inflow, release, variance))):
+        shape = InverseGamma(tidy(1 + 2 * release[0] / variance[0]), 2 * inflow[0] / variance[0])
+        return [(sympy.S.One, shape)]
+    signs = [facts.sign(rate) for rate in release]
+    if len(dynamics.states) != 2 or dynamics.is_volatile or None in signs:
+        return None
+    home = signs.index(1)
+    away = 1 - home
+    origin, a = tidy(inflow[home] / release[home]), tidy(dynamics.leaving[home] / release[home])
+    shapes: dict[int, Shape]
+    if signs[away] == 0:
+        rate = tidy(dynamics.leaving[away] / inflow[away])
+        shapes = {home: ShiftedGamma(origin, a, rate), away: ShiftedGamma(origin, a + 1, rate)}
+    else:
+        span = tidy(inflow[away] / release[away] - origin)
+        b = tidy(dynamics.leaving[away] / release[away])
+        if signs[away] == -1:
+            shapes = {i: BetaPrime(origin, -span, a + int(i == away), -a - b) for i in (0, 1)}
+        elif len(states) == 2 and all_equal(release):
+            return [(sympy.S.One, Beta(origin, span, a, b))]
+        else:
+            shapes = {home: Beta(origin, span, a, b + 1), away: Beta(origin, span, a + 1, b)}
+    return [(pi[i] if len(states) == 2 else sympy.S.One, shapes[i]) for i in states]

@@ -1,0 +1,267 @@
+"""The stationary distribution of any linear queue, on a mesh that adapts to it.
+
+F_i(x) = P(W ≤ x, X = i) solves (λ_i - μ_i x) F_i' - (σ_i² x² F_i')'/2 = (F Q)_i. A state with
+volatility has a second unknown, x F_i'. The mesh is logarithmic towards 0, towards infinity and
+towards each level λ_i/μ_i of a state without volatility, where power laws become exponentials.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.elimination import SparseRow
+from symfluid.exact.enclosures import complex_ball, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.exact.signs import number_sign
+from symfluid.exact.values import Vector
+from symfluid.limits import require_within
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.transforms import forward_generator
+from symfluid.numeric.balls import Balls, real_matrix
+from symfluid.numeric.ode.galerkin import Element, solve_chain
+from symfluid.numeric.ode.radau import dot, radau
+from symfluid.numeric.question import CDF, PDF, Question
+from symfluid.progress import track
+
+_WEAKEST_NOISE = 5000  # release over half the variance; the cells needed grow in proportion
+
+
+class Cell(NamedTuple):
+    """The x = points[anchor] + side exp(side u) for u from ``start`` to ``end``."""
+
+    anchor: int
+    side: int
+    start: Ball
+    end: Ball
+
+    def distance(self, fraction: Ball) -> Ball:
+        return (self.side * (self.start + (self.end - self.start) * fraction)).exp()
+
+
+class StationaryMesh:
+    """Right to ``digits`` wherever both tails are above 10^-depth.
+
+    ``points`` are the least value, the levels above it, and the greatest value if there is one.
+    """
+
+    def __init__(
+        self, dynamics: Dynamics, pi: Vector, points: Sequence[Expr], digits: int, depth: int
+    ) -> None:
+        self.dynamics, self.pi = dynamics, [real_ball(p) for p in pi]
+        self.bounded, self.points = points[-1] != sympy.oo, [x for x in points if x != sympy.oo]
+        self.anchors = [real_ball(x) for x in self.points]
+        self.tolerance = real_ball(10) ** -digits
+        self.floor = real_ball(10) ** -depth * min(p.mid() for p in self.pi)
+        self.rule = radau(6 + int(0.75 * digits))
+        self.volatile = [i for i in dynamics.states if dynamics.variance[i] != 0]
+        self.generator = forward_generator(dynamics)
+        self.release = [real_ball(rate) for rate in dynamics.queue_release]
+        self.half_variance = [real_ball(v / 2) for v in dynamics.variance]
+        # The speed at each anchor is exact, so that it is right however near to a level.
+        pairs = list(zip(dynamics.queue_inflow, dynamics.queue_release))
+        self.speeds = [[_exactly(inflow - rate * x) for inflow, rate in pairs] for x in self.points]
+        self.inflow = [real_ball(rate) for rate in dynamics.queue_inflow]
+        self.work = 0
+        self.cells = [(cell, self._element(cell)) for cell in self._first_cells()]
+        while self._refine():
+            pass
+
+    def _first_cells(self) -> Iterator[Cell]:
+        for k, anchor in enumerate(self.anchors):
+            if k + 1 < len(self.anchors):
+                middle = ((self.anchors[k + 1] - anchor) / 2).log().mid()
+                yield from (Cell(k, 1, middle - 3, middle - 1), Cell(k, 1, middle - 1, middle))
+                yield from (
+                    Cell(k + 1, -1, -middle, 1 - middle),
+                    Cell(k + 1, -1, 1 - middle, 3 - middle),
+                )
+            elif not self.bounded:
+                rates = sum(abs(r) + v for r, v in zip(self.release, self.half_variance))
+                scale = (anchor + sum(self.inflow) / rates).log().mid()
+                yield from (Cell(k, 1, scale + u, scale + u + 1) for u in (-2, -1, 0))
+
+    def _element(self, cell: Cell) -> Element:
+        def equations(fraction: Ball) -> tuple[list[Ball], list[SparseRow]]:
+            distance = cell.distance(fraction)
+            x, stretch = (
+                self.anchors[cell.anchor] + cell.side * distance,
+                distance * (cell.end - cell.start),
+            )
+            masses = [
+                (speed - rate * cell.side * distance) / stretch
+                for speed, rate in zip(self.speeds[cell.anchor], self.release)
+            ]
+            rows = list(self.generator)
+            for k, i in enumerate(self.volatile, start=len(rows)):
+                masses[i], rows[i] = x / stretch, {k: real_ball(1)}
+                masses.append(self.half_variance[i] * x / stretch)
+                own = self.inflow[i] / x - self.release[i] - self.half_variance[i]
+                rows.append({j: -rate for j, rate in self.generator[i].items()} | {k: own})
+            return masses, rows
+
+        masses, _ = equations(real_ball(sympy.S.Half))
+        directions = [int(m > 0) - int(m < 0) for m in masses[: len(self.pi)]] + [-1] * len(
+            self.volatile
+        )
+        self.work += (len(directions) * len(self.rule.nodes)) ** 3 // 40
+        require_within(
+            "max_steps",
+            self.work * max(1, math.log2(float(1 / self.floor.root(100))) / 4),
+            "the mesh for this distribution takes {} steps",
+            "ask for fewer digits, or less far out in the tail",
+        )
+        return Element(self.rule, equations, directions)
+
+    def _solve(self) -> None:
+        size = len(self.pi) + len(self.volatile)
+        reflection = [[0] * size for _ in range(size)]
+        for k, i in enumerate(self.volatile, start=len(self.pi)):
+            reflection[k][i] = -1  # x F' = π - F, which any power tail meets well enough far out
+        supply = [[p] for p in (*self.pi, *(self.pi[i] for i in self.volatile))]
+        solve_chain(
+            [element for _, element in self.cells], real_matrix(reflection), real_matrix(supply)
+        )
+
+    def _refine(self) -> bool:
+        """Split rough cells, and extend the mesh where the law still changes at its edge."""
+        self._solve()
+        states, finer, changed = self.dynamics.states, [], False
+        for index, (cell, element) in enumerate(track(self.cells, "mesh")):
+            totals = element.total(states)
+            size = max(min(totals[0].mid(), (1 - totals[-1]).mid()), self.floor.mid())
+            allowed = self.tolerance * size
+            rough = any(self.rule.inner.roughness(values) > allowed for values in element.values)
+            changing = any(
+                abs(element.values[i][-1] - element.values[i][0]) > allowed for i in states
+            )
+            neighbours = [
+                self.cells[k][0][:2] if 0 <= k < len(self.cells) else None
+                for k in (index - 1, index + 1)
+            ]
+            length, middle = cell.end - cell.start, ((cell.start + cell.end) / 2).mid()
+            parts = [cell._replace(end=middle), cell._replace(start=middle)] if rough else [cell]
+            if changing and cell.side == 1 and neighbours[0] != cell[:2]:
+                parts.insert(0, cell._replace(start=cell.start - 2 * length, end=cell.start))
+            if (
+                changing
+                and neighbours[1] != cell[:2]
+                and (cell.side == -1 or neighbours[1] is None)
+            ):
+                parts += self._beyond(cell, (1 if rough else 2) * length)
+            finer += [(part, element if part is cell else self._element(part)) for part in parts]
+            changed |= len(parts) > 1
+        self.cells = finer
+        return changed
+
+    def _beyond(self, cell: Cell, length: Ball) -> list[Cell]:
+        """The next cell, or several short ones where a long one would amplify its errors.
+
+        It would towards infinity, where a release far above its noise runs against the direction
+        given to F.
+        """
+        ratio = max(
+            [1e-9, *(float(self.release[i] / self.half_variance[i]) for i in self.volatile)]
+        )
+        longest, count = len(self.rule.nodes) ** 2 / ratio / 2, 1
+        if cell.side == 1 and cell.anchor == len(self.anchors) - 1 and length > longest:
+            if ratio > _WEAKEST_NOISE:
+                raise UnsupportedError(
+                    f"the distribution is out of reach if a release is over {_WEAKEST_NOISE // 2} "
+                    "times its squared volatility; set that volatility to 0, or ask for moments"
+                )
+            length, count = real_ball(1) * longest, 6
+        ends = [(cell.end + k * length).mid() for k in range(count + 1)]
+        return [cell._replace(start=a, end=b) for a, b in zip(ends, ends[1:])]
+
+    def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
+        """The cdf, sf or pdf jointly with ``states``, and the smaller of the two tails at ``x``."""
+        above = [k for k, point in enumerate(self.points) if number_sign(x - point) != -1]
+        anchor, side = above[-1], 1
+        if (
+            anchor + 1 < len(self.points)
+            and number_sign(2 * x - sum(self.points[anchor : anchor + 2])) == 1
+        ):
+            anchor, side = anchor + 1, -1
+        chart = [(cell, element) for cell, element in self.cells if cell[:2] == (anchor, side)]
+        distance = abs(_exactly(x - self.points[anchor]))
+        u = (side * distance.log()).mid() if distance != 0 else chart[0][0].start
+        u = min(max(u, chart[0][0].start.mid()), chart[-1][0].end.mid())
+        cell, element = next(pair for pair in chart if u <= pair[0].end.mid())
+        fraction = (u - cell.start) / (cell.end - cell.start)
+        basis = self.rule.inner.basis(fraction)
+        below, mass = dot(basis, element.total(states)), sum(self.pi[i] for i in states)
+        smaller = min(below, (mass - below).mid()) / mass
+        if question is PDF and distance == 0 and anchor > 0:
+            densities = self._densities_at(anchor, [dot(basis, row) for row in element.values])
+            return sum(densities[i] for i in states), smaller
+        if question is PDF:
+            slope = dot(basis, element.total(states, slope=True))
+            return slope / (cell.distance(fraction) * (cell.end - cell.start)), smaller
+        return (below if question is CDF else mass - below), smaller
+
+    def _densities_at(self, anchor: int, values: Sequence[Ball]) -> list[Ball]:
+        """At a level, where the mesh is too fine to take a slope: from the equations themselves."""
+        rows: list[SparseRow] = []
+        sources = []
+        for i, speed in enumerate(self.speeds[anchor]):
+            if i in self.volatile:
+                rows.append({i: self.anchors[anchor]})
+                sources.append(values[len(self.pi) + self.volatile.index(i)])
+            elif speed != 0:
+                rows.append({i: speed})
+                sources.append(sum(rate * values[j] for j, rate in self.generator[i].items()))
+            else:  # its equation says nothing here, but its derivative does
+                rows.append(self.generator[i] | {i: self.generator[i][i] + self.release[i]})
+                sources.append(real_ball(0))
+        return Balls().solve(rows, sources)
+
+    def transform(self, s: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
+        """E[exp(-sW); X in states] = s ∫ exp(-sx) F(x) dx, and its size without the least value."""
+        argument, low = complex_ball(s), self.anchors[0]
+        total, last = complex_ball(sympy.S.Zero), self.cells[-1][0]
+        for cell, element in self.cells:
+            values = element.total(states)
+            waiting = [(real_ball(0), real_ball(1))]
+            while waiting:
+                begin, width = waiting.pop()
+                integrand, reach = [], []
+                for node in self.rule.nodes:
+                    fraction = begin + width * node
+                    distance = cell.distance(fraction)
+                    reach.append(
+                        argument * (self.anchors[cell.anchor] - low + cell.side * distance)
+                    )
+                    height = dot(self.rule.inner.basis(fraction), values)
+                    scale = argument * distance * (cell.end - cell.start) * width
+                    integrand.append(((-reach[-1]).exp() * height * scale).mid())
+                size = max(abs(total).mid(), self.floor.mid())
+                if abs((-reach[0]).exp()) < self.tolerance * size / (1 + abs(reach[-1])):
+                    continue
+                self.work += 20 * len(self.rule.nodes) ** 2
+                require_within(
+                    "max_steps",
+                    self.work,
+                    "the transform takes {} steps",
+                    "give s a larger real part",
+                )
+                if (
+                    abs(reach[-1] - reach[0]) > 8
+                    or self.rule.roughness(integrand) > self.tolerance * size
+                ):
+                    waiting += [(begin + width / 2, width / 2), (begin, width / 2)]
+                else:
+                    total += sum(w * y for w, y in zip(self.rule.quadrature, integrand))
+        end = self.anchors[last.anchor] - low + last.side * last.distance(real_ball(1))
+        total += (-argument * end).exp() * sum(self.pi[i] for i in states)
+        return (total * (-argument * low).exp()).mid(), abs(total).mid()
+
+
+def _exactly(number: Expr) -> Ball:
+    """A ball that is exactly 0 if the number is."""
+    return real_ball(0 if number_sign(number) == 0 else number)

@@ -1,0 +1,191 @@
+"""The methods for the distribution of a station: what each knows, and when it applies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.core.parametric import is_numeric
+from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.laws.distribution import beyond_support
+from symfluid.laws.methods import Method
+from symfluid.linear.distribution.station import (
+    FEEDERS,
+    FINITE_TIME,
+    VARYING_DRAIN,
+    VOLATILITY,
+    Station,
+)
+from symfluid.linear.distribution.stationary import StationaryDistribution
+from symfluid.numeric.inversion.chebyshev import from_moments
+from symfluid.numeric.precision import agree, bits_for, enclose
+from symfluid.numeric.question import PDF, Question
+
+if TYPE_CHECKING:
+    from symfluid.linear.contents import LinearContents
+    from symfluid.linear.distribution.richardson import GridDistribution
+
+_MOST_MOMENTS = 15_000  # joint moments in the long run, which take some seconds
+_TRANSIENT_COST = 40  # how many times dearer each is at a finite time
+
+
+class Constant(Method[Station]):
+    """A content that has one value."""
+
+    knows = frozenset({FINITE_TIME, VOLATILITY, FEEDERS, VARYING_DRAIN})
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        return subject.constant is not None
+
+    def formula(self, question: Question, x: Expr) -> Expr:
+        facts, value = self.subject.contents.facts, self.subject.constant
+        above = facts.require_sign(x - value, "x minus the only value") >= 0
+        return beyond_support(question, above)
+
+
+class Classical(Method[Station]):
+    """Mixtures of beta, gamma and related laws."""
+
+    knows = frozenset({VOLATILITY, VARYING_DRAIN})
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        return subject.contents.classical(subject.entry) is not None
+
+    def formula(self, question: Question, x: Expr) -> Expr:
+        contents = self.subject.contents
+        parts = [
+            weight * shape.inside(question, x, contents.facts)
+            for weight, shape in contents.classical(self.subject.entry) or []
+        ]
+        return sympy.oo if any(part.has(sympy.zoo) for part in parts) else sympy.Add(*parts)
+
+
+def _stationary_solver(contents: LinearContents, entry: int) -> StationaryDistribution:
+    return StationaryDistribution(contents.station(entry).dynamics, contents.weights)
+
+
+def _stationary_solver_of(station: Station) -> StationaryDistribution:
+    return derived(station.contents.unconditioned, _stationary_solver, station.entry)
+
+
+class _StationaryQueue(Method[Station]):
+    @cached_property
+    def solver(self) -> StationaryDistribution:
+        return _stationary_solver_of(self.subject)
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        if question is PDF and x.is_number and is_numeric(self.subject.contents):
+            return self.solver.extreme_density(x, self.subject.contents.ends)
+        return None
+
+
+class FrobeniusSeries(_StationaryQueue):
+    """Series at the levels λ/μ, if every state has one and none is left too quickly."""
+
+    knows = frozenset({VARYING_DRAIN})
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        return _stationary_solver_of(subject).has_series
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        contents = self.subject.contents
+        joint = self.solver.by_series(question, x, contents.ends, digits)
+        return contents.conditioned(joint, digits)
+
+
+class AdaptiveMesh(_StationaryQueue):
+    """Any stationary queue."""
+
+    knows = frozenset({VOLATILITY, VARYING_DRAIN})
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        contents = self.subject.contents
+        return contents.conditioned(self.solver.on_mesh(question, x, contents.ends, digits), digits)
+
+    def transform(self, s: Expr, digits: int) -> Bounds:
+        contents = self.subject.contents
+        return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)
+
+
+def _grid(contents: LinearContents, entry: int) -> GridDistribution:
+    from symfluid.linear.distribution.richardson import GridDistribution  # it needs NumPy
+
+    station = contents.station(entry)
+    return GridDistribution(
+        station.dynamics, contents.weights, station.level, station.time, station.position
+    )
+
+
+class _Grid(Method[Station]):
+    @cached_property
+    def solver(self) -> GridDistribution:
+        return derived(self.subject.contents.unconditioned, _grid, self.subject.entry)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        contents, in_atoms = self.subject.contents, self.subject.in_atoms(question, x)
+        atoms = float(enclose(lambda: real_ball(in_atoms) * contents.mass(), 17).real)
+        joint = self.solver.value(question, x, contents.ends, atoms, digits)
+        return contents.conditioned(joint, digits)
+
+
+class QueueGrid(_Grid):
+    """One queue, stepped through time."""
+
+    knows = frozenset({FINITE_TIME, VOLATILITY, VARYING_DRAIN})
+
+    def transform(self, s: Expr, digits: int) -> Bounds:
+        contents = self.subject.contents
+        return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)
+
+
+class NetworkGrid(_Grid):
+    """A station under a constant drain, stepped through the ages of the inflow."""
+
+    knows = frozenset({FINITE_TIME, FEEDERS})
+
+
+class ChebyshevSeries(Method[Station]):
+    """Any bounded content, from its moments."""
+
+    knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return agree(self._approximations(question, x), min(digits, 8))
+
+    @cached_property
+    def _highest(self) -> int:
+        stations = len(self.subject.dynamics.stations)
+        most = _MOST_MOMENTS if self.subject.time is None else _MOST_MOMENTS / _TRANSIENT_COST
+        return max(n for n in range(1, 400) if math.comb(n + stations, stations) <= most or n == 12)
+
+    @cached_property
+    def _moments(self) -> list[Ball]:
+        """Of the part without atoms."""
+        station, contents = self.subject, self.subject.contents
+        monomials = [contents.unit(station.entry, k) for k in range(self._highest + 1)]
+        return [
+            moment - sum(real_ball(at) ** k * real_ball(mass) for at, mass in station.atoms.items())
+            for k, moment in enumerate(contents.moment_balls(monomials))
+        ]
+
+    def _approximations(self, question: Question, x: Expr) -> Iterator[Ball]:
+        with working_bits(bits_for(1.2 * self._highest) + 100):
+            atoms = real_ball(self.subject.in_atoms(question, x))
+            counts = (int(self._highest * share) + 1 for share in (0.6, 0.7, 0.85, 1))
+            *coarse, fine = (
+                from_moments(question, self._moments[:count], real_ball(x)) + atoms
+                for count in counts
+            )
+            # The error oscillates with the order, so the worst of three coarser values counts.
+            worst = max(coarse, key=lambda value: abs(value - fine).mid())
+        yield from (worst, fine)

@@ -1,0 +1,142 @@
+"""One station's content as the methods take it: its features, its atoms and its support."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.core.model_numbers import ModelNumber
+from symfluid.core.parametric import require_values
+from symfluid.errors import UnsupportedError
+from symfluid.exact.estimates import Estimate
+from symfluid.exact.graphs import components
+from symfluid.exact.signs import number_sign
+from symfluid.inputs.measures import Masses
+from symfluid.laws.methods import Features
+from symfluid.linear.distribution import support
+from symfluid.linear.moments.solvers import StationaryMoments, evolution_from
+from symfluid.numeric.question import CDF, SF, Question
+
+if TYPE_CHECKING:
+    from symfluid.linear.contents import LinearContents
+
+
+class LinearFeature(Enum):
+    FINITE_TIME = "a finite time"
+    VOLATILITY = "volatility"
+    FEEDERS = "stations that feed this one"
+    VARYING_DRAIN = "a release or routing that depends on the state"
+
+
+FINITE_TIME, VOLATILITY, FEEDERS, VARYING_DRAIN = LinearFeature
+
+
+class Station:
+    """``dynamics`` has only the stations that can affect this one, which is number ``position``."""
+
+    def __init__(self, contents: LinearContents, entry: int) -> None:
+        self.contents, self.entry, self.time = contents, entry, contents.epoch.time
+        self.dynamics, upstream = contents.seen_from([entry])
+        self.position, self.is_queue = upstream.index(entry), len(upstream) == 1
+        start = contents.epoch.level
+        self.level = tuple(start[n] if start else sympy.S.Zero for n in upstream)
+
+    @cached_property
+    def features(self) -> Features:
+        present = {
+            FINITE_TIME: self.time is not None,
+            VOLATILITY: self.dynamics.is_volatile,
+            FEEDERS: not self.is_queue,
+            VARYING_DRAIN: not self.dynamics.has_constant_drain,
+        }
+        return frozenset(feature for feature, is_present in present.items() if is_present)
+
+    @cached_property
+    def atoms(self) -> Masses:
+        return self.contents.station_atoms(self.entry)
+
+    @cached_property
+    def constant(self) -> Expr | None:
+        """The only value, if there is only one."""
+        return next((x for x, mass in self.atoms.items() if mass == 1), None)
+
+    def bounds(self) -> tuple[Expr, Expr]:
+        dynamics, facts = self.dynamics, self.contents.facts
+        if self.constant is not None:
+            return self.constant, self.constant
+        if self.is_queue and self.time is None:
+            return support.stationary_support(dynamics, facts)
+        if dynamics.is_volatile or not (self.is_queue or dynamics.has_constant_drain):
+            return sympy.S.Zero, sympy.oo
+        if self.is_queue:
+            low, high = (
+                support.transient_bound(dynamics, self.level[0], self.time, side, facts)
+                for side in (-1, 1)
+            )
+            return low, high
+        require_values(self.contents, "the support of a station")
+        return self._network_bound(-1), self._network_bound(1)
+
+    def _network_bound(self, side: int) -> Expr:
+        state = support.steady_extreme(self.dynamics, self.position, self.time, side)
+        if state is None:
+            return SupportEnd(self.contents, self.entry, side).expression()
+        return self._frozen(state)
+
+    def require_sharp_bounds(self) -> None:
+        if self.constant is not None:
+            return
+        if len(components(dict(enumerate(self.dynamics.rates)))) > 1:
+            problem = "the chain starts in states that it leaves for good"
+        elif not (self.is_queue or self.dynamics.has_constant_drain):
+            problem = "release or routing depends on the state"
+        else:
+            return
+        raise UnsupportedError(
+            f"the support is not known when {problem}; ppf gives quantiles near its ends"
+        )
+
+    def _frozen(self, state: int) -> Expr:
+        """The content if the environment never left this state."""
+        frozen, one = self.dynamics.frozen(state), (sympy.S.One,)
+        monomial = tuple(int(n == self.position) for n in frozen.stations)
+        if self.time is None:
+            return StationaryMoments(frozen, one).exact(monomial, [0])
+        return evolution_from(frozen, self.level, one).exact(monomial, [0], self.time)
+
+    def in_atoms(self, question: Question, x: Expr) -> Expr:
+        """What the atoms add to the cdf, sf or pdf at ``x``."""
+        counted = {CDF: (0, 1), SF: (-1,)}.get(question, ())
+        return sympy.Add(
+            *(mass for at, mass in self.atoms.items() if number_sign(x - at) in counted)
+        )
+
+
+@dataclass(frozen=True)
+class SupportEnd(ModelNumber["LinearContents"]):
+    """The greatest content of a station for ``side`` 1, and the least for -1."""
+
+    station: int
+    side: int
+
+    @property
+    def name(self) -> str:
+        return "w_max" if self.side > 0 else "w_min"
+
+    def value(self, owner: LinearContents, digits: int) -> Estimate:
+        shared = 16 * math.ceil(digits / 16)  # so that nearby requests share the work
+        return derived(owner, _end, self.station, self.side, shared)
+
+
+def _end(contents: LinearContents, entry: int, side: int, digits: int) -> Estimate:
+    station = contents.station(entry)
+    return support.network_bound(
+        station.dynamics, station.position, station.level, station.time, side, digits
+    )

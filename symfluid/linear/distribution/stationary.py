@@ -1,0 +1,169 @@
+"""The stationary distribution of a linear queue that has no classical law.
+
+A bounded one is solved by series at its levels λ_i/μ_i (Theorem 4.1 of Rabehasaina and Sericola,
+2004), and any other on a mesh. Both are verified by agreement under refinement.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, cmp_to_key, partial
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts, number_sign
+from symfluid.exact.values import Vector
+from symfluid.inputs.environment import killed_generator
+from symfluid.linear.distribution.mesh import StationaryMesh
+from symfluid.linear.distribution.support import stationary_support
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.transforms import forward_generator
+from symfluid.numeric.ode.frobenius import MatchedSeries
+from symfluid.numeric.ode.radau import finer_goals
+from symfluid.numeric.precision import agree, bits_for
+from symfluid.numeric.question import PDF, Question
+
+_LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
+_DEPTHS = (4, 16, 48, 128, 320, 800)  # digits of the tails that successive meshes reach down to
+_COARSE_DIGITS = 6  # fewer cost almost as much, so all such requests share one solution
+
+
+def _compare(left: Expr, right: Expr) -> int:
+    return number_sign(left - right) or 0
+
+
+class StationaryDistribution:
+    """For a queue without symbols, on the closed class of its environment."""
+
+    def __init__(self, dynamics: Dynamics, pi: Vector) -> None:
+        self.dynamics, self.pi = dynamics, pi
+        self.low, self.high = stationary_support(dynamics, Facts())
+        self._solutions: dict[tuple[int, ...], Any] = {}
+
+    @cached_property
+    def levels(self) -> dict[int, Expr]:
+        """Where each state without volatility would bring the content to rest."""
+        dynamics = self.dynamics
+        return {
+            i: tidy(dynamics.queue_inflow[i] / rate)
+            for i, rate in enumerate(dynamics.queue_release)
+            if dynamics.variance[i] == 0 and number_sign(rate) == 1
+        }
+
+    @cached_property
+    def points(self) -> list[Expr]:
+        found = [self.low]
+        for level in sorted(self.levels.values(), key=cmp_to_key(_compare)):
+            if number_sign(level - found[-1]) == 1:
+                found.append(level)
+        return [*found, sympy.oo] if self.high == sympy.oo else found
+
+    @cached_property
+    def _exponent(self) -> float:
+        """The largest exponent at a level; infinite if the series do not apply."""
+        if len(self.levels) < len(self.pi):
+            return float("inf")
+        return max(
+            float(q / mu) for q, mu in zip(self.dynamics.leaving, self.dynamics.queue_release)
+        )
+
+    def extreme_density(self, x: Expr, states: Sequence[int]) -> Expr | None:
+        """The density where it is ``oo``, or 0 at the least value; jointly with ``states``.
+
+        That turns on whether the chain lingers at a level for longer than the content takes to
+        approach it. At the least value an exponent of exactly 1 gives a finite density; inside,
+        a logarithm.
+        """
+        own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
+        margin = sympy.Rational(1, 10**30) if number_sign(x - self.low) == 0 else 0
+        if self._lingers([i for i in own if i in states], 1 - margin):
+            return sympy.oo
+        return sympy.S.Zero if own and margin and not self._lingers(own, 1 + margin) else None
+
+    def _lingers(self, own: list[int], exponent: Expr) -> bool:
+        killing = [-exponent * rate for rate in self.dynamics.queue_release]
+        rows = killed_generator(self.dynamics.rates, own, killing)
+        return Facts().is_m_matrix(rows) is sympy.false
+
+    def _solution(self, key: tuple[int, ...], build: Callable[[], Any]) -> Any:
+        if key not in self._solutions:
+            self._solutions[key] = build()
+        return self._solutions[key]
+
+    @property
+    def has_series(self) -> bool:
+        return self._exponent <= _LARGEST_EXPONENT
+
+    def by_series(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int
+    ) -> Estimate:
+        """The cdf, sf or pdf inside the support, jointly with the state being in ``states``."""
+        return agree(self._by_series(question, x, tuple(states), digits), digits)
+
+    def on_mesh(self, question: Question, x: Expr, states: Sequence[int], digits: int) -> Estimate:
+        """The same, for any queue."""
+        if question is PDF and number_sign(x - self.low) == 0:
+            raise UnsupportedError(
+                f"the density at the least value, {x}, is not known; go above it"
+            )
+        return agree(self._on_mesh(lambda mesh: mesh.value(question, x, states), digits), digits)
+
+    def transform(self, s: Expr, states: Sequence[int], digits: int) -> Estimate:
+        return agree(self._on_mesh(lambda mesh: mesh.transform(s, states), digits), digits)
+
+    def _by_series(
+        self, question: Question, x: Expr, rows: tuple[int, ...], digits: int
+    ) -> Iterator[Ball]:
+        nearest = sum(number_sign(2 * x - a - b) == 1 for a, b in zip(self.points, self.points[1:]))
+        offset = x - self.points[nearest]
+        for goal in finer_goals(max(digits, _COARSE_DIGITS) + 2):
+            with working_bits(bits_for(3 * goal + self._exponent) + 30):
+                series = self._solution((goal,), partial(self._series, goal))
+                h = real_ball(offset)
+                if number_sign(offset) == 0:
+                    h = real_ball(10) ** (-3 * goal) if question is PDF else real_ball(0)
+                value = series.value(question, nearest, h, rows)
+            yield value
+
+    def _series(self, goal: int) -> MatchedSeries:
+        generator, states = forward_generator(self.dynamics), self.dynamics.states
+        release = [real_ball(rate) for rate in self.dynamics.queue_release]
+        return MatchedSeries(
+            [real_ball(point) for point in self.points],
+            [
+                sum(number_sign(self.levels[i] - point) == 1 for point in self.points)
+                for i in states
+            ],
+            [[generator[i].get(j, 0) / release[i] for j in states] for i in states],
+            [real_ball(p) for p in self.pi],
+            goal,
+        )
+
+    def _on_mesh(
+        self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int
+    ) -> Iterator[Ball]:
+        """``read`` gives a value and how small a probability it rests on."""
+        depths = list(_DEPTHS)
+        for goal in finer_goals(max(digits, _COARSE_DIGITS), count=3):
+            while True:
+                depth = depths[0]
+                with working_bits(bits_for(1.5 * goal + depth) + 60):
+                    build = partial(
+                        StationaryMesh, self.dynamics, self.pi, self.points, goal, depth
+                    )
+                    try:
+                        value, size = read(self._solution((goal, depth), build))
+                    except ZeroDivisionError:  # a cell is too stiff for this precision
+                        return
+                    floor = real_ball(10) ** -depth
+                    if size > floor or len(depths) == 1:
+                        value = value if size > floor else widen(value, floor)
+                        break
+                depths.pop(0)
+            yield value

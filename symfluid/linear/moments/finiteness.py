@@ -1,0 +1,82 @@
+"""Which stationary moments and transforms of a single queue are finite.
+
+Moment k is finite exactly when k D_μ - k(k-1)/2 D_σ² - Q is a nonsingular M-matrix, on the closed
+class of the chain and provided that fluid ever flows in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symfluid.exact.elimination import converted, fraction_free_solve
+from symfluid.exact.fields import Functions
+from symfluid.exact.signs import Facts
+from symfluid.inputs.environment import killed_generator
+from symfluid.linear.dynamics import Dynamics
+
+
+def _killing(dynamics: Dynamics, order: Expr) -> list[Expr]:
+    return [
+        order * release - order * (order - 1) * variance / 2
+        for release, variance in zip(dynamics.queue_release, dynamics.variance)
+    ]
+
+
+def _is_m_matrix(
+    dynamics: Dynamics, killing: Sequence[Expr], states: Sequence[int], facts: Facts
+) -> Boolean:
+    """When diag(killing) - Q, on ``states``, has positive leading principal minors."""
+    # States whose killing is surely not negative go first: their minors need no condition.
+    states = sorted(states, key=lambda i: not facts.is_nonnegative(killing[i]))
+    return facts.is_m_matrix(killed_generator(dynamics.rates, states, killing))
+
+
+def is_empty(dynamics: Dynamics) -> bool:
+    return all(inflow == 0 for inflow in dynamics.queue_inflow)
+
+
+def moment_condition(dynamics: Dynamics, order: int, facts: Facts) -> Boolean:
+    """When the stationary moment of this order is finite, in a stable queue."""
+    if order == 0 or is_empty(dynamics):
+        return sympy.true
+    killing = _killing(dynamics, sympy.Integer(order))
+    if all(map(facts.is_nonnegative, killing)) and any(facts.sign(k) == 1 for k in killing):
+        return sympy.true
+    return _is_m_matrix(dynamics, killing, dynamics.states, facts)
+
+
+def has_light_tail(dynamics: Dynamics, facts: Facts) -> bool:
+    """Whether all moments are finite. An undecided sign is an error that says so."""
+    return is_empty(dynamics) or not (
+        dynamics.is_volatile
+        or any(
+            not facts.is_nonnegative(release) and facts.require_sign(release, "a release") < 0
+            for release in dynamics.queue_release
+        )
+    )
+
+
+def transform_diverges(dynamics: Dynamics, s: Expr, facts: Facts) -> bool:
+    """Whether E exp(-sW) is known to be infinite, for a real negative ``s``."""
+    if not has_light_tail(dynamics, facts):
+        return True
+    # The level grows without bound only while the release is zero.
+    idle = [i for i, release in enumerate(dynamics.queue_release) if release == 0]
+    killing = [s * inflow for inflow in dynamics.queue_inflow]
+    return _is_m_matrix(dynamics, killing, idle, facts) is sympy.false
+
+
+def tail_polynomial(dynamics: Dynamics, order: Symbol) -> Expr:
+    """The determinant, without its zero at order 0. The tail index is its least positive zero."""
+    killing = _killing(dynamics, order)
+    field = Functions([*dynamics.entries(), order])
+    rows = [
+        dict(zip(row, field.ring.common_denominator(row.values())[0]))
+        for row in converted(killed_generator(dynamics.rates, dynamics.states, killing), field)
+    ]
+    determinant, _ = fraction_free_solve(rows, [], field.ring.one)
+    return field.expand(determinant / field(order).numerator)

@@ -1,0 +1,168 @@
+"""The moment equations of a linear model, in any arithmetic.
+
+The generator maps polynomials of degree k to degree at most k. So the rows
+m_α(i) = E[Z^α; X = i], one for each monomial α of degree k, obey
+
+    m' = -M_k m + (terms in the rows of degree k - 1),
+
+which for one station reads m_k' = m_k (Q - k D_μ + k(k-1)/2 D_σ²) + k m_{k-1} Λ. This forward
+form needs no time reversal and no irreducible routing. Setting m' = 0 gives the stationary
+moments, and m' = z m - m(0) the Laplace transform in time of the transient ones.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any
+
+from symfluid.exact.elimination import SparseRow
+from symfluid.exact.fields import Arithmetic
+from symfluid.exact.rational_functions import Forecast
+from symfluid.exact.series import Powers
+from symfluid.limits import require_within
+from symfluid.linear.dynamics import Dynamics
+from symfluid.progress import track
+
+Initial = Callable[[Powers], Sequence[Any]]
+
+
+def _lower(monomial: Powers, station: int, by: int = 1) -> Powers:
+    return (*monomial[:station], monomial[station] - by, *monomial[station + 1 :])
+
+
+def monomials_up_to(used: Sequence[bool], order: int) -> list[Powers]:
+    """All monomials in the ``used`` stations, of degree ``order`` down to 0."""
+    require_within(
+        "max_unknowns",
+        math.comb(order + sum(used), order),
+        "this takes {} moments",
+        "ask for a lower order or a smaller argument",
+    )
+    found: list[Powers] = [()]
+    for is_used in used:
+        found = [(*m, k) for m in found for k in range(order - sum(m) + 1 if is_used else 1)]
+    return sorted(found, key=sum, reverse=True)
+
+
+class MomentEquations:
+    """The coefficients of the equations, converted once."""
+
+    def __init__(self, dynamics: Dynamics, arithmetic: Arithmetic) -> None:
+        self.dynamics, self.arithmetic = dynamics, arithmetic
+        self.size = len(dynamics.states)
+        self.leaving = [arithmetic(rate) for rate in dynamics.leaving]
+        self.entering: list[SparseRow] = [{} for _ in dynamics.states]
+        for i, row in enumerate(dynamics.rates):
+            for j, rate in row.items():
+                self.entering[j][i] = arithmetic(rate)
+        self.inflow = [self._nonzero(row) for row in dynamics.inflow]
+        self.drain = [[self._nonzero(row) for row in matrix] for matrix in dynamics.drain]
+        self.variance = self._nonzero(dynamics.variance)
+
+    def _nonzero(self, values: Sequence[Any]) -> SparseRow:
+        return {k: self.arithmetic(value) for k, value in enumerate(values) if value != 0}
+
+    def terms(self, monomial: Powers, state: int) -> Iterator[tuple[Powers, int, Any]]:
+        """The derivative of m_monomial(state), as coefficients of other moments."""
+        order = sum(monomial)
+        own = -self.leaving[state]
+        if order > 1 and state in self.variance:
+            own += self.variance[state] * (order * (order - 1) // 2)
+        for n, power in enumerate(monomial):
+            if power:
+                below = _lower(monomial, n)
+                if n in self.inflow[state]:
+                    yield below, state, self.inflow[state][n] * power
+                for m, entry in self.drain[state][n].items():
+                    if m == n:
+                        own -= entry * power
+                    else:
+                        yield _lower(below, m, -1), state, entry * -power
+        yield monomial, state, own
+        for other, rate in self.entering[state].items():
+            yield monomial, other, rate
+
+    def needed(self, wanted: Sequence[Powers], known: Container[Powers]) -> list[list[Powers]]:
+        """The monomials that ``wanted`` depend on, in groups of rising degree."""
+        groups: dict[int, set[Powers]] = defaultdict(set)
+        stack: list[Powers] = []
+
+        def note(monomial: Powers) -> None:
+            if monomial not in known and monomial not in (group := groups[sum(monomial)]):
+                group.add(monomial)
+                stack.append(monomial)
+                require_within(
+                    "max_unknowns",
+                    len(group) * self.size,
+                    "the moment equations of one order have at least {} unknowns",
+                    "ask for a lower order, or simulate with model.sample",
+                )
+
+        for monomial in wanted:
+            note(monomial)
+        while stack:
+            monomial = stack.pop()
+            for n, power in enumerate(monomial):
+                if power:
+                    note(below := _lower(monomial, n))
+                    for m in self.dynamics.feeders[n]:
+                        note(_lower(below, m, -1))
+        return [sorted(groups[degree]) for degree in sorted(groups)]
+
+    def system(
+        self, monomials: Sequence[Powers], known: dict[Powers, Sequence[Any]]
+    ) -> tuple[list[SparseRow], list[Any]]:
+        """``M`` and ``b`` in m' = -M m + b, with one unknown per monomial and state."""
+        offset = {monomial: k * self.size for k, monomial in enumerate(monomials)}
+        rows, sources, zero = [], [], self.arithmetic(0)
+        for monomial in monomials:
+            for state in range(self.size):
+                row, source = {}, zero
+                for other, other_state, coefficient in self.terms(monomial, state):
+                    if other in offset:
+                        row[offset[other] + other_state] = -coefficient
+                    else:
+                        source = source + coefficient * known[other][other_state]
+                rows.append(row)
+                sources.append(source)
+        return rows, sources
+
+    def split(self, monomials: Sequence[Powers], values: list[Any]) -> dict[Powers, Any]:
+        """A solution of ``system``, as one row per monomial."""
+        return {m: values[k * self.size : (k + 1) * self.size] for k, m in enumerate(monomials)}
+
+
+class Recursion:
+    """Solves the equations order by order, and keeps what it has found."""
+
+    def __init__(self, equations: MomentEquations, known: dict[Powers, Sequence[Any]]) -> None:
+        self.equations, self.known = equations, known
+
+    def row(self, monomial: Powers) -> Sequence[Any]:
+        if monomial in self.known:
+            return self.known[monomial]
+        forecast = Forecast(sum(monomial))
+        for group in track(self.equations.needed([monomial], self.known), "moments"):
+            rows, sources = self.equations.system(group, self.known)
+            solution = self.solve(group, rows, sources)
+            self.known.update(self.equations.split(group, solution))
+            forecast.observe(sum(group[0]), solution)
+        return self.known[monomial]
+
+    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[Any]) -> list[Any]:
+        return self.equations.arithmetic.solve(rows, sources)
+
+
+class TransformedRecursion(Recursion):
+    """The Laplace transforms at ``z`` of the moments that start from ``initial``."""
+
+    def __init__(self, equations: MomentEquations, z: Any, initial: Initial) -> None:
+        super().__init__(equations, {})
+        self.z, self.initial = z, initial
+
+    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[Any]) -> list[Any]:
+        starts = [value for monomial in group for value in self.initial(monomial)]
+        shifted = [{**row, k: row[k] + self.z} for k, row in enumerate(rows)]
+        return super().solve(group, shifted, [b + start for b, start in zip(sources, starts)])

@@ -1,0 +1,131 @@
+"""Stationary and transient moments of a linear model, exact and as balls.
+
+Both kinds answer E[Z^α; X in states], where ``states`` lists positions in their ``dynamics``.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.exponential_sums import invert_rational
+from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.exact.fields import Arithmetic, Functions, field_for
+from symfluid.exact.series import Powers
+from symfluid.exact.values import Vector
+from symfluid.limits import require_within
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.moments.recursion import (
+    Initial,
+    MomentEquations,
+    Recursion,
+    TransformedRecursion,
+)
+from symfluid.numeric.balls import Balls, flow
+
+
+class StationaryMoments:
+    """Moments in the long run, where the environment has the law ``pi``."""
+
+    def __init__(self, dynamics: Dynamics, pi: Vector) -> None:
+        self.dynamics, self.pi = dynamics, pi
+        self.field = field_for(dynamics.entries())
+        self._by_precision: dict[int, Recursion] = {}
+
+    def recursion(self, arithmetic: Arithmetic) -> Recursion:
+        constant = (0,) * len(self.dynamics.stations)
+        equations = MomentEquations(self.dynamics, arithmetic)
+        return Recursion(equations, {constant: [arithmetic(p) for p in self.pi]})
+
+    @cached_property
+    def _exact(self) -> Recursion:
+        return self.recursion(self.field)
+
+    def exact(self, monomial: Powers, states: Sequence[int]) -> Expr:
+        """The moment given that the environment is in ``states``."""
+        row, mass = self._exact.row(monomial), self._exact.row((0,) * len(monomial))
+        return self.field.express(sum(row[i] for i in states) / sum(mass[i] for i in states))
+
+    def balls(self, monomials: Sequence[Powers], states: Sequence[int]) -> list[Ball]:
+        if current_bits() not in self._by_precision:
+            self._by_precision[current_bits()] = self.recursion(Balls())
+        recursion = self._by_precision[current_bits()]
+        mass = sum(real_ball(self.pi[i]) for i in states)
+        return [sum(recursion.row(m)[i] for i in states) / mass for m in monomials]
+
+
+class Evolution:
+    """Moments over time, from moments at time 0 that ``initial`` gives in any arithmetic."""
+
+    def __init__(
+        self, dynamics: Dynamics, initial: Callable[[Arithmetic], Initial], extra: Sequence[Expr]
+    ) -> None:
+        self.dynamics, self.initial, self.extra = dynamics, initial, extra
+        self._z = sympy.Dummy("z")
+
+    @cached_property
+    def _exact(self) -> tuple[Functions, TransformedRecursion]:
+        field = Functions([*self.dynamics.entries(), *self.extra, self._z])
+        equations = MomentEquations(self.dynamics, field)
+        return field, TransformedRecursion(equations, field(self._z), self.initial(field))
+
+    def exact(self, monomial: Powers, states: Sequence[int], time: Expr) -> Expr:
+        field, recursion = self._exact
+        if time == 0:
+            return field.express(sum(recursion.initial(monomial)[i] for i in states))
+        require_within(
+            "max_steps",
+            ((sum(monomial) + 1) * len(self.dynamics.states)) ** 4 / 300,
+            "a form closed in time takes {} steps",
+            "give the time as a number and ask for digits, as in transient(1, digits=15)",
+        )
+        row = recursion.row(monomial)
+        return invert_rational(field, sum((row[i] for i in states), field(0)), self._z, time)
+
+    def balls(self, monomials: Sequence[Powers], states: Sequence[int], time: Expr) -> list[Ball]:
+        equations, initial = MomentEquations(self.dynamics, Balls()), self.initial(Balls())
+        unknowns = [m for group in equations.needed(monomials, ()) for m in group]
+        rows, _ = equations.system(unknowns, {})
+        values = [value for monomial in unknowns for value in initial(monomial)]
+        if time != 0:
+            values = flow(
+                [{j: -e for j, e in row.items()} for row in rows], values, real_ball(time)
+            )
+        found = equations.split(unknowns, values)
+        return [sum(found[monomial][i] for i in states) for monomial in monomials]
+
+
+def evolution_from(dynamics: Dynamics, level: Vector, start: Vector) -> Evolution:
+    """Moments over time from a fixed ``level``, with the environment distributed as ``start``."""
+
+    def initial(arithmetic: Arithmetic) -> Initial:
+        contents, weights = [arithmetic(y) for y in level], [arithmetic(p) for p in start]
+
+        def row(monomial: Powers) -> list[Any]:
+            value = math.prod(y**k for y, k in zip(contents, monomial) if k)
+            return [weight * value for weight in weights]
+
+        return row
+
+    return Evolution(dynamics, initial, [*level, *start])
+
+
+def lagged_products(stationary: StationaryMoments, station: int) -> Evolution:
+    """Its moment α at time τ is E[(W_station(0) - mean) W(τ)^α] in the stationary model."""
+
+    def initial(arithmetic: Arithmetic) -> Initial:
+        recursion = stationary.recursion(arithmetic)
+
+        def times_station(monomial: Powers) -> Sequence[Any]:
+            return recursion.row(tuple(k + (n == station) for n, k in enumerate(monomial)))
+
+        mean = sum(times_station((0,) * len(stationary.dynamics.stations)))
+        return lambda m: [a - mean * b for a, b in zip(times_station(m), recursion.row(m))]
+
+    return Evolution(stationary.dynamics, initial, [])

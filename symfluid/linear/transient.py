@@ -1,0 +1,143 @@
+"""The contents of a linear model at a finite time."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.exponential_sums import collect_exponentials, distinct_rates
+from symfluid.core.immutable import derived, symbols_of
+from symfluid.errors import UnsupportedError
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.fields import tidy
+from symfluid.exact.graphs import reachable
+from symfluid.exact.series import Powers
+from symfluid.exact.values import Vector
+from symfluid.inputs.measures import Masses
+from symfluid.laws.distribution import infinite_transform
+from symfluid.linear import transforms
+from symfluid.linear.contents import LinearContents, active_stations
+from symfluid.linear.distribution.atoms import transient_atoms
+from symfluid.linear.model import LinearModel, dynamics_of
+from symfluid.linear.moments.recursion import monomials_up_to
+from symfluid.linear.moments.solvers import Evolution, evolution_from
+
+
+def _evolution(
+    model: LinearModel, visited: tuple[int, ...], level: Vector, weights: Vector
+) -> Evolution:
+    whole = dynamics_of(model)
+    return evolution_from(whole.restrict(visited, whole.stations), level, weights)
+
+
+class TransientContents(LinearContents):
+    @property
+    def time(self) -> Expr:
+        return self.epoch.time
+
+    @cached_property
+    def _first_states(self) -> list[int]:
+        return [i for i, p in enumerate(self.epoch.start or self.environment.pi) if p != 0]
+
+    def can_be_in(self, state: Hashable) -> bool:
+        return self.states.index(state) in (self._first_states if self.time == 0 else self.visited)
+
+    @cached_property
+    def visited(self) -> list[int]:
+        if self.time == 0:
+            return list(range(len(self.states)))
+        return sorted(reachable(dict(enumerate(self.environment.rates)), self._first_states))
+
+    @property
+    def evolution(self) -> Evolution:
+        """Shared by all times, and all states given."""
+        return derived(self.model, _evolution, tuple(self.visited), self.epoch.level, self.weights)
+
+    @property
+    def _constant(self) -> Powers:
+        return (0,) * self.dimension
+
+    def mass(self) -> Ball:
+        return self.evolution.balls([self._constant], self.ends, self.time)[0]
+
+    def _joint(self, powers: Powers) -> Expr:
+        return self._memo(powers, lambda: self.evolution.exact(powers, self.ends, self.time))
+
+    def _condition(self, joint: Expr) -> Expr:
+        mass = self._joint(self._constant)
+        if self.time == 0:
+            return tidy(joint / mass)
+        return collect_exponentials(joint / mass) if mass != 1 else joint
+
+    def moment(self, powers: Powers) -> Expr:
+        return self._condition(self._joint(powers)) if any(powers) else sympy.S.One
+
+    def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
+        *joint, mass = self.evolution.balls([*monomials, self._constant], self.ends, self.time)
+        return [value / mass for value in joint]
+
+    def conditions(self, entry: int, order: int) -> Boolean:
+        return self._memo(("conditions", order), lambda: self._conditions(order))
+
+    def _conditions(self, order: int) -> Boolean:
+        """Also that no two decay rates meet, where a closed form would divide by zero."""
+        conditions = [self.facts.condition]
+        if symbols_of(self.model):
+            for monomial in monomials_up_to([True] * self.dimension, order):
+                conditions.append(distinct_rates(self._joint(monomial), self.facts))
+        return sympy.And(*conditions)
+
+    def tidy(self, expr: Expr) -> Expr:
+        return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)
+
+    def may_be_closed(self, entry: int) -> bool:
+        return len(self.visited) == 1 and not self.dynamics.is_volatile
+
+    def station_atoms(self, station: int) -> Masses:
+        if self.time == 0:
+            return {self.epoch.level[station]: sympy.S.One}
+        dynamics, upstream = self.seen_from([station])
+        level = tuple(self.epoch.level[n] for n in upstream)
+        found = transient_atoms(
+            dynamics, level, self.weights, self.time, upstream.index(station), self.ends
+        )
+        return {atom.position: self._condition(self.tidy(atom.mass)) for atom in found}
+
+    def transform(self, point: Vector) -> Expr | None:
+        active = active_stations(point)
+        if self.dynamics.is_volatile and self.time != 0 and sympy.re(point[0]).is_negative:
+            if self._carries_noise:
+                return infinite_transform(point[0])
+            if sum((atoms := self.station_atoms(0)).values()) == 1:
+                return sympy.Add(*(p * sympy.exp(-point[0] * x) for x, p in atoms.items()))
+            raise UnsupportedError(
+                "the transform is finite here, as the noise never acts on this content, but is "
+                "known only for a real part of at least 0; set that volatility to 0"
+            )
+        if self.time == 0 or len(self.visited) == 1:
+            levels = [self.station_atoms(n) for n in active]
+            if all(levels):
+                return sympy.exp(-sum(point[n] * next(iter(a)) for n, a in zip(active, levels)))
+        return None
+
+    @property
+    def _carries_noise(self) -> bool:
+        """Whether some path to ``ends`` has fluid while in a state with volatility."""
+        dynamics, moves = self.dynamics, dict(enumerate(self.dynamics.rates))
+        filled = [i for i in moves if self.epoch.level[0] != 0 or dynamics.queue_inflow[i] != 0]
+        noisy = [i for i in reachable(moves, filled) if dynamics.variance[i] != 0]
+        return any(i in self.ends for i in reachable(moves, noisy))
+
+    def transform_by_ode(self, point: Vector, digits: int) -> Bounds:
+        dynamics, upstream = self.seen_from(active_stations(point))
+        if not dynamics.has_constant_drain:
+            return transforms.by_moments(self.moment_balls, point, digits)
+        seen, level = (tuple(values[n] for n in upstream) for values in (point, self.epoch.level))
+        joint = transforms.along_time(
+            dynamics, self.weights, level, self.time, seen, self.ends, digits
+        )
+        return self.conditioned(joint, digits)

@@ -1,0 +1,131 @@
+"""Textbook queues, each as a ``JumpQueue`` whose content is the work in the system."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from symfluid.core.immutable import replaced
+from symfluid.core.parametric import facts_of
+from symfluid.errors import ModelError
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import (
+    entries,
+    is_rounding_error,
+    read_count,
+    read_square_matrix,
+    read_value,
+    rounding_unit,
+)
+from symfluid.inputs.phase_type import PhaseType, PhaseTypeMeasure
+from symfluid.inputs.sizes import Batch, read_size
+from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.limits import require_within
+
+__all__ = ["anick_mitra_sondhi", "bmap_g1", "inventory", "mg1", "ph_g1", "up_down_server"]
+
+
+def _rate(value: Any, where: str) -> sympy.Expr:
+    rate = read_value(value, where)
+    Facts().constrain(rate, where, "give a rate of at least 0")
+    return rate
+
+
+def mg1(rate: Any, service: Any) -> JumpQueue:
+    """Poisson arrivals at this ``rate``, each with a ``service`` time, at a server of speed 1.
+
+    >>> from symfluid import Exponential
+    >>> mg1(1, Exponential(2)).stationary().sf("x")
+    exp(-x)/2
+    """
+    return JumpQueue([-1], [Transition(0, 0, _rate(rate, "rate"), read_size(service, "service"))])
+
+
+def bmap_g1(D: Any, service: Any) -> JumpQueue:
+    """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers."""
+    size, raw = read_size(service, "service"), entries(D, "D")
+    if len(raw) < 2:
+        raise ModelError("D: give the list of matrices [D0, D1, ...], at least two")
+    first = read_square_matrix(raw[0], "D[0]")
+    matrices = [read_square_matrix(m, f"D[{k}]", first.rows).tolist() for k, m in enumerate(raw)]
+    transitions = []
+    for i in range(first.rows):
+        line = [rate for matrix in matrices for rate in matrix[i]]
+        total = tidy(sympy.Add(*line))
+        if not is_zero(total) and not is_rounding_error(total, line, rounding_unit(raw)):
+            raise ModelError(
+                f"D: row {i} of D0 + D1 + ... sums to {total}, but must sum to zero; "
+                f"set D[0][{i}][{i}] to {tidy(first[i, i] - total)}"
+            )
+        for k, matrix in enumerate(matrices):
+            jump = None if k == 0 else size if k == 1 else Batch(size, k)
+            transitions += [
+                Transition(i, j, _rate(rate, f"D[{k}][{i}][{j}]"), jump)
+                for j, rate in enumerate(matrix[i])
+                if rate != 0 and (k > 0 or j != i)
+            ]
+    return JumpQueue([-1] * first.rows, transitions)
+
+
+def ph_g1(initial: Any, subgenerator: Any, service: Any) -> JumpQueue:
+    """Renewal arrivals with phase-type gaps; the states are the phases."""
+    gap = PhaseType(initial, subgenerator)
+    if not is_zero(1 - (total := tidy(sympy.Add(*gap.initial)))):
+        raise ModelError(f"initial sums to {total}; probabilities must sum to 1")
+    exits = PhaseTypeMeasure(gap.initial, gap.subgenerator).exits
+    arrivals = [[rate * p for p in gap.initial] for rate in exits]
+    return bmap_g1([gap.subgenerator, arrivals], service)
+
+
+def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition]:
+    return [
+        Transition(0, 1, _rate(repair, "repair")),
+        Transition(1, 0, _rate(failure, "failure")),
+        *(Transition(state, state, _rate(rate, "rate"), size) for state in (0, 1)),
+    ]
+
+
+def up_down_server(rate: Any, service: Any, failure: Any, repair: Any) -> JumpQueue:
+    """M/G/1 with a server that fails and is repaired at these rates. State 0 is down, 1 is up."""
+    return JumpQueue([0, -1], _machine(rate, read_size(service, "service"), failure, repair))
+
+
+def inventory(
+    demand: Any,
+    production: Any,
+    failure: Any,
+    repair: Any,
+    rate: Any,
+    batch: Any,
+    *,
+    assume: Any = None,
+) -> JumpQueue:
+    """A stock that meets a steady ``demand`` from a machine and from Poisson deliveries.
+
+    State 0 is a machine that is down, 1 one that is up. Unless the arguments or ``assume`` say
+    otherwise, ``production > demand`` is assumed, and appears in the law's conditions.
+    """
+    demand, production = _rate(demand, "demand"), _rate(production, "production")
+    transitions = _machine(rate, read_size(batch, "batch"), failure, repair)
+    queue = JumpQueue([-demand, production - demand], transitions, assume=assume)
+    if facts_of(queue).sign(production - demand) is None:
+        return replaced(queue, assume=[*queue.assume, production > demand])
+    return queue
+
+
+def anick_mitra_sondhi(
+    sources: int, switch_on: Any, switch_off: Any, peak: Any, capacity: Any, *, assume: Any = None
+) -> JumpQueue:
+    """Independent on-off sources that share a link. The state is the number that are on.
+
+    Each source switches at these rates, and sends at rate ``peak`` while on.
+    """
+    count = read_count(sources, "sources", least=1)
+    require_within("max_unknowns", count, "there are {} sources", "model fewer")
+    on, off = _rate(switch_on, "switch_on"), _rate(switch_off, "switch_off")
+    peak, capacity = _rate(peak, "peak"), _rate(capacity, "capacity")
+    transitions = [Transition(k, k + 1, (count - k) * on) for k in range(count)]
+    transitions += [Transition(k + 1, k, (k + 1) * off) for k in range(count)]
+    return JumpQueue([k * peak - capacity for k in range(count + 1)], transitions, assume=assume)

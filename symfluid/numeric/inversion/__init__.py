@@ -1,0 +1,1 @@
+"""A distribution from its transform or its moments."""

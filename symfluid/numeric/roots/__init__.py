@@ -1,0 +1,1 @@
+"""Zeros of functions, each in a ball."""

@@ -1,0 +1,212 @@
+"""All zeros in the right half-plane of a polynomial in s and analytic functions g(s).
+
+The caller guarantees that, with every g scaled by a factor u in the open unit disc, no zero
+crosses the imaginary axis or escapes to infinity. At u = 0 the function is a polynomial, so the
+number of zeros is known, and they can be followed to u = 1 by Aberth's (1973) iteration. That
+search proves nothing. The proof is Rouché's theorem in ball arithmetic, which gives disjoint
+discs with a known number of zeros in each; when the numbers add up, none is missing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cmp_to_key
+from typing import NamedTuple
+
+from flint import acb, arb
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits
+from symfluid.exact.estimates import Ball
+from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.rational_functions import Polynomial
+from symfluid.numeric.roots.mixed_polynomials import InnerSeries, MixedPolynomial
+from symfluid.numeric.roots.polynomials import roots_with_multiplicity
+from symfluid.progress import track
+
+
+class Zero(NamedTuple):
+    """A ball that holds exactly ``multiplicity`` zeros."""
+
+    ball: Ball
+    multiplicity: int
+
+
+class NotProvedError(ZeroDivisionError):
+    """The working precision is too low; ``enclose`` will raise it."""
+
+
+def _right_roots(polynomial: Expr, expansions: InnerSeries) -> list[Zero]:
+    roots = [Zero(*pair) for pair in roots_with_multiplicity(polynomial, expansions.variable)]
+    if any(root.ball.real.contains(0) and not root.ball.is_zero() for root in roots):
+        raise NotProvedError
+    return [root for root in roots if root.ball.real > 0]
+
+
+class RightZeros:
+    """Finds the zeros of one irreducible polynomial, and remembers them for higher precisions."""
+
+    def __init__(self, field: Functions, polynomial: Polynomial, expansions: InnerSeries) -> None:
+        self.field, self.polynomial, self.expansions = field, polynomial, expansions
+        self.expression = field.expand(polynomial)
+        self._points: list[Ball] | None = None
+
+    def find(self) -> list[Zero]:
+        """The zeros with a positive real part, at the working precision."""
+        inner, variable = self.expansions.inner, self.expansions.variable
+        if not self.expression.has(*inner) or not inner:
+            return _right_roots(self.expression, self.expansions)
+        function = MixedPolynomial(self.field, self.polynomial, self.expansions)
+        at_origin = self.expression.xreplace({variable: 0, **dict.fromkeys(inner, 1)})
+        tracker = _Tracker(function, self.expansions, is_zero(at_origin + self.field.express(0)))
+        points, self._points = self._points, None
+        if points is None:
+            plain = self.expression.xreplace(dict.fromkeys(inner, self.field.express(0)))
+            points = tracker.follow(_right_roots(plain, self.expansions))
+        points = tracker.iterate(points, 1, int(0.6 * current_bits()), 2 * current_bits()) or points
+        zeros = _isolate(function, self.expansions, points)
+        self._points = points
+        return zeros
+
+
+class _Tracker:
+    def __init__(self, function: MixedPolynomial, expansions: InnerSeries, origin: bool) -> None:
+        self.function, self.expansions, self.origin = function, expansions, origin
+
+    def _taylor(self, point: Ball, count: int, scale: Ball) -> list[Ball]:
+        return self.function.taylor(point, count, self.expansions.at(point, count, scale))
+
+    def _spread(self, starts: Sequence[Zero], scale: Ball) -> list[Ball]:
+        """Each start opened into a ring about as wide as ``scale`` moves its zeros."""
+        points = []
+        for centre, count in starts:
+            centre = centre.mid()
+            ratio = self._taylor(centre, 1, scale)[0] / self._taylor(centre, count + 1, 0)[count]
+            radius = abs(ratio).upper().root(count).min(centre.real * 0.9).mid()
+            radius = radius if radius > 0 else centre.real.mid() / 1000
+            points += [
+                (centre + radius * acb((2 * k + 0.3) / count).exp_pi_i()).mid()
+                for k in range(count)
+            ]
+        return points
+
+    def follow(self, starts: Sequence[Zero]) -> list[Ball]:
+        """The zeros at u = 1, roughly. The path in u is complex, so that no two collide."""
+        points, left, ratio = None, arb(1), 0.25
+        for _ in range(400):
+            last = points or self._spread(starts, 1)
+            if self.origin:
+                last = sorted(last, key=lambda point: abs(point).mid())[1:]
+            found = self.iterate(last, 1, 24, 30)
+            if found is not None:
+                return found
+            while found is None and ratio < 0.999:
+                nearer = (left * ratio).mid()
+                scale = (1 - nearer) * acb(1, -0.3 * nearer)
+                found = self.iterate(points or self._spread(starts, scale), scale, 12, 40)
+                ratio = ratio**0.5 if found is None else max(ratio**2, 1 / 64)
+            if found is None:
+                break
+            points, left = found, nearer
+        raise NotProvedError
+
+    def iterate(
+        self, start: Sequence[Ball], scale: Ball, bits: int, sweeps: int
+    ) -> list[Ball] | None:
+        """Aberth's iteration until no point moves by more than ``bits``; None if it fails."""
+        points, tolerance = list(start), arb(2) ** -bits
+        fixed = [acb(0)] if self.origin and scale == 1 else []
+        moving = set(range(len(points)))
+        for _ in track(iter(range(sweeps)), "root search"):
+            for k in sorted(moving):
+                point = points[k]
+                value, slope = self._taylor(point, 2, scale)
+                if value.contains(0):
+                    moving.remove(k)
+                    continue
+                push = sum(1 / (point - other) for other in (*points[:k], *points[k + 1 :], *fixed))
+                step = (1 / (slope.mid() / value.mid() - push).mid()).mid()
+                if not step.is_finite():
+                    return None
+                moved = (point - step).mid()
+                points[k] = (
+                    moved
+                    if moved.real > 0
+                    else acb(point.real / 4, moved.imag / 4 + point.imag / 2).mid()
+                )
+                if abs(step) < tolerance * abs(point):
+                    moving.remove(k)
+            if not moving:
+                return points
+        return None
+
+
+def _disc(
+    function: MixedPolynomial, expansions: InnerSeries, centre: Ball, count: int
+) -> Zero | None:
+    """A disc in which the Taylor term of degree ``count`` outweighs all others together."""
+    *lower, leading = function.taylor(centre, count + 1, expansions.at(centre, count + 1))
+    if not abs(leading) > 0:
+        return None
+    radius = (abs(centre) * arb(2) ** -current_bits()).upper()
+    for k, coefficient in enumerate(lower):
+        ratio = (abs(coefficient) / abs(leading)).upper()
+        if ratio != 0:
+            radius = radius.max((3 * ratio.root(count - k)).upper()).upper()
+    # With this radius the lower terms sum to less than half the leading one. The square that
+    # stands for the disc is inside the disc of twice the radius, which holds no other zero.
+    wide = centre + acb(arb(0, 2 * radius), arb(0, 2 * radius))
+    if not wide.real > 0:
+        return None
+    rest = function.taylor(wide, count + 2, expansions.at(wide, count + 2))[-1]
+    if not 4 * abs(rest) * radius < abs(leading):
+        return None
+    if centre.imag == 0 and count == 1:  # a lone zero in a symmetric disc is real
+        return Zero(centre + acb(arb(0, radius)), 1)
+    found = Zero(centre + acb(arb(0, radius), arb(0, radius)), count)
+    if centre.imag != 0 and found.ball.imag.contains(0):
+        return _disc(function, expansions, acb(centre.real), count)
+    return found
+
+
+def _isolate(function: MixedPolynomial, expansions: InnerSeries, points: list[Ball]) -> list[Zero]:
+    """Disjoint discs that hold as many zeros as there are points, merging points as needed."""
+
+    def certify(group: list[Ball]) -> tuple[list[Ball], Zero | None]:
+        centre = (sum(group, acb(0)) / len(group)).mid()
+        return group, _disc(function, expansions, centre, len(group))
+
+    groups = [certify([point]) for point in points]
+    while True:
+        proved = [zero for _, zero in groups if zero is not None]
+        unsettled = (
+            k
+            for k, (_, zero) in enumerate(groups)
+            if zero is None or sum(zero.ball.overlaps(other.ball) for other in proved) > 1
+        )
+        index = next(unsettled, None)
+        if index is None:
+            return proved
+        group, _ = groups.pop(index)
+        if not groups:
+            raise NotProvedError
+        nearest = min(range(len(groups)), key=lambda k: abs(groups[k][0][0] - group[0]).mid())
+        groups[nearest] = certify(groups[nearest][0] + group)
+
+
+def merge_and_sort(zeros: Sequence[Zero]) -> list[Zero]:
+    """Join balls that overlap, and order them by real part, then by imaginary part."""
+    merged: list[Zero] = []
+    for zero in zeros:
+        while touching := [other for other in merged if other.ball.overlaps(zero.ball)]:
+            merged = [other for other in merged if other is not touching[0]]
+            zero = Zero(
+                zero.ball.union(touching[0].ball), zero.multiplicity + touching[0].multiplicity
+            )
+        merged.append(zero)
+
+    def compare(left: Zero, right: Zero) -> int:
+        a, b = left.ball, right.ball
+        return -1 if (a.imag < b.imag if a.real.overlaps(b.real) else a.real < b.real) else 1
+
+    return sorted(merged, key=cmp_to_key(compare))

@@ -1,0 +1,173 @@
+"""Plots of laws, written once for all of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import replaced
+from symfluid.core.parametric import require_values
+from symfluid.errors import ModelError, suggest
+from symfluid.exact.estimates import believed
+from symfluid.laws.base import draw, functions_of, quantity_of, title_of
+from symfluid.laws.distribution import Distribution
+from symfluid.laws.joint import JointLaw
+from symfluid.laws.law import Law
+from symfluid.numeric.question import CDF, PDF, SF, Question
+from symfluid.presenting.figures import add_legend, axes, set_title
+from symfluid.progress import track
+
+_AXIS_LABELS = {PDF: "density", CDF: "P(W ≤ x)", SF: "P(W > x)"}
+_DIGITS = 3  # as many as the eye can tell
+# How much of the law lies beyond the right end of each kind of plot.
+_LEFT_OUT = {PDF: 0.005, CDF: 0.005, SF: 0.0002}
+_MOST_TIMES = 60  # in a plot of the mean, which is smooth
+
+
+@draw.register(JointLaw)
+def _draw_stations(law: JointLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+    for j, marginal in enumerate(law):
+        column = None if samples is None else [row[j] for row in samples]
+        ax = _draw_one(marginal, kind, ax, column, points, quantity_of(law).label(j))
+    set_title(ax, title_of(law))
+    return ax
+
+
+@draw.register(Law)
+def _draw_one(
+    law: Law, kind: str, ax: Any, samples: Any, points: int, label: str | None = None
+) -> Any:
+    """``kind`` is the user's word for the plot."""
+    questions = {question.value: question for question in _AXIS_LABELS}
+    is_mean = kind == "mean" and not quantity_of(law).epoch.is_long_run
+    if not is_mean and kind not in questions:
+        raise ModelError(f"kind: {kind!r} is not a plot of this law. {suggest(kind, questions)}")
+    require_values(law, "a plot")
+    ax = axes(ax)
+    if is_mean:
+        _draw_mean(functions_of(law), ax, min(points, _MOST_TIMES), label)
+        set_title(ax, title_of(law).replace(" at time ", " up to time ", 1))
+    else:
+        _draw_function(functions_of(law), questions[kind], ax, samples, points, label)
+        set_title(ax, title_of(law))
+    return ax
+
+
+def _number(law: Distribution, question: Question, x: Expr) -> float:
+    value = believed(law.bounds(question, (x,), _DIGITS)).real
+    return float(value) if value.is_finite() else float("nan")
+
+
+def _rough_quantile(law: Distribution, tail: float, low: Expr, scale: Expr) -> Expr:
+    """Where P(W > x) falls to ``tail``, as well as the eye can tell."""
+    near, far = sympy.S.Zero, scale
+    for _ in range(200):
+        if not _number(law, SF, low + far) > tail:
+            break
+        near, far = far, 2 * far
+    for _ in range(8):
+        middle = (near + far) / 2
+        near, far = (middle, far) if _number(law, SF, low + middle) > tail else (near, middle)
+    return low + far
+
+
+def _short(value: Expr) -> Expr:
+    return sympy.Rational(f"{float(value):.12g}")
+
+
+def _range(law: Distribution, question: Question) -> tuple[Expr, Expr]:
+    """The support, or as much of it as shows; an end that is very thin is cut off."""
+    low, high = law.level_below(sympy.Rational(1, 1000)), law.support[1]
+    if low == high:
+        return low - sympy.S.Half, high + sympy.S.Half
+    above, mean = _number(law, SF, low), law.mean
+    scale = sympy.S.One if mean == sympy.oo else _short((mean - low) / above)
+    first, last = (
+        _rough_quantile(law, above * share, _short(low), scale)
+        for share in (0.999, _LEFT_OUT[question])
+    )
+    width = last - first
+    left = low if above < 1 or first - low < width / 2 else first - width / 10
+    return left, high if question is not SF and high - last < width / 5 else last
+
+
+def _draw_function(
+    law: Distribution, question: Question, ax: Any, samples: Any, points: int, label: str | None
+) -> None:
+    left, right = _range(law, question)
+    masses_at = law.quantity.atoms(law.entry, right)
+    atoms = {x: float(mass) for x, mass in masses_at.items() if x <= right}
+    start, width = _short(left), _short(right - left)
+    # Midpoints miss the ends, where a density may be infinite; a step is drawn from both sides.
+    levels = [start + width * sympy.Rational(2 * k + 1, 2 * points) for k in range(points)]
+    if question is not PDF:
+        levels += [
+            x + side * width / 10**6 for x in atoms for side in (-1, 1) if x + side > 0 or side > 0
+        ]
+    levels.sort(key=float)
+    if samples is not None:
+        _draw_samples(ax, question, samples, (float(left), float(right)), list(map(float, atoms)))
+    values = [_number(law, question, x) for x in track(levels, "plot")]
+    (line,) = ax.plot(list(map(float, levels)), values, label=label or "exact")
+    if question is PDF and atoms:
+        places, masses = list(map(float, atoms)), list(atoms.values())
+        colour = line.get_color() if label else "C3"
+        ax.vlines(places, 0, masses, color=colour)
+        ax.plot(
+            places,
+            masses,
+            "o",
+            clip_on=False,
+            color=colour,
+            label=None if label else "atom (height is its mass)",
+        )
+    if question is SF:
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, ax.dataLim.ymax * (1.3 if question is PDF else 1.05))  # room for the legend
+    ax.set(xlabel="x", ylabel=_AXIS_LABELS[question])
+    if len(ax.get_legend_handles_labels()[0]) > 1:
+        add_legend(ax)
+
+
+def _draw_samples(
+    ax: Any, question: Question, samples: Any, span: tuple[float, float], atoms: list[float]
+) -> None:
+    import numpy as np
+
+    values = np.sort(np.asarray(samples, dtype=float))
+    if values.ndim != 1 or not values.size:
+        raise ModelError(
+            "samples: give a list of numbers, such as model.sample(n) or a column of it"
+        )
+    style = {"color": "0.75", "label": f"simulated ({values.size:,} samples)"}
+    if question is PDF:
+        spread = values[~np.isclose(values[:, None], atoms, rtol=1e-9, atol=0).any(axis=1)]
+        counts, edges = np.histogram(spread, min(60, 5 + int(values.size**0.4)), span)
+        ax.stairs(counts / values.size / np.diff(edges), edges, fill=True, **style)
+        return
+    grid = np.linspace(*span, 600)
+    below = np.searchsorted(values, grid, side="right") / values.size
+    shown = below if question is CDF else np.where(below < 1, 1 - below, np.nan)
+    ax.plot(grid, shown, linewidth=4, drawstyle="steps-post", **style)
+
+
+def _draw_mean(final: Distribution, ax: Any, points: int, label: str | None) -> None:
+    quantity = final.quantity
+    horizon: Expr = quantity.epoch.time
+
+    def at_time(t: Expr) -> Law:
+        return Law(replaced(quantity, epoch=replaced(quantity.epoch, time=t)), 6, final.entry)
+
+    times = [horizon * sympy.Rational(k, points) ** 2 for k in range(1, points + 1)]
+    laws = [at_time(t) for t in (horizon / 10**9, *times)]
+    means, spreads = [float(law.mean()) for law in laws], [float(law.std()) for law in laws]
+    grid = [0.0, *map(float, times)]
+    (line,) = ax.plot(grid, means, label=label or "mean")
+    low, high = ([max(m + side * s, 0) for m, s in zip(means, spreads)] for side in (-1, 1))
+    band = None if label else "± one standard deviation"
+    ax.fill_between(grid, low, high, color=line.get_color(), alpha=0.2, linewidth=0, label=band)
+    ax.set(xlabel="time", ylabel="content")
+    add_legend(ax)

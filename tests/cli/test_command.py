@@ -1,0 +1,61 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from symfluid import load
+from symfluid.cli import main
+
+EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
+ON_OFF_FILE = "examples/on_off.toml"
+
+
+def solve(capsys, *arguments):
+    assert main(["solve", *map(str, arguments)]) == 0
+    return capsys.readouterr().out
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_every_example_solves_in_every_format(path, capsys):
+    assert "conditions" in solve(capsys, path)
+    assert solve(capsys, path, "--format", "latex").startswith(r"\begin{align*}")
+    assert json.loads(solve(capsys, path, "--format", "json"))["model"] == type(load(path)).__name__
+
+
+def test_options(capsys):
+    values = ["--set", "a=1/2", "b=1.5", "--set", "λ=1", "mu=1", "--format", "json"]
+    report = json.loads(solve(capsys, ON_OFF_FILE, "--moments", 3, *values))
+    assert (report["mean"], report["moments"]["3"]) == ("1/4", "5/64")
+    report = json.loads(solve(capsys, ON_OFF_FILE, "--time", 1, "--digits", 20, *values))
+    assert report["mean"] == "0.15803013970713941960"  # (1 - 1/e)/4
+    report = json.loads(solve(capsys, ON_OFF_FILE, "--time", "t", "--level", 2, *values))
+    assert report["mean"] == "1/4 + 7*exp(-t)/4"
+
+
+def test_infinite_moments_print(capsys):
+    assert "moment 18   oo" in solve(capsys, "examples/volatile_queue.toml", "--moments", 18)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing.toml"], "cannot be read"),
+        ([ON_OFF_FILE, "--set", "a"], "has no '='"),
+        ([ON_OFF_FILE, "--set", "c=1"], "no parameter 'c'"),
+        ([ON_OFF_FILE, "--set", "mu=0"], "unstable"),
+        ([ON_OFF_FILE, "--digits", "5"], "needs values for a, b, lambda, mu"),
+        ([ON_OFF_FILE, "--moments", "x"], "--moments"),
+        ([ON_OFF_FILE, "--start", "on"], "add --time"),
+    ],
+)
+def test_errors_are_one_line(capsys, arguments, message):
+    assert main(["solve", *arguments]) == 2
+    out, err = capsys.readouterr()
+    assert not out and message in err and err.count("\n") == 1
+
+
+def test_the_module_runs_as_a_program():
+    command = [sys.executable, "-m", "symfluid", "solve", ON_OFF_FILE]
+    assert "a*lambda/(mu*(a + b))" in subprocess.check_output(command, text=True)
