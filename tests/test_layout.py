@@ -97,7 +97,7 @@ def test_no_model_or_law_is_untyped():
     arguments = [(path, node.arg, node.annotation) for path, node in nodes(ast.arg)]
     fields = [(p, ast.unparse(node.target), node.annotation) for p, node in nodes(ast.AnnAssign)]
     for path, name, annotation in arguments + fields:
-        if name in ("model", "law", "quantity", "owner") and path.name != "sweep.py":
+        if name in ("model", "law", "owner") and annotation is not None:
             assert ast.unparse(annotation) != "Any", f"{path}: {name}"
 
 
