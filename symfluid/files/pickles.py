@@ -30,8 +30,8 @@ from symfluid.jumps.decay_rate import DecayRate
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.jumps.stationary import EmptyChance, Root
 from symfluid.jumps.waiting import Wait
-from symfluid.laws.distribution import LawFunction
 from symfluid.laws.epoch import Epoch
+from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.levy import busy_period, stations

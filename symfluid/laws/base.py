@@ -14,10 +14,12 @@ from symfluid.core import latex
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.exact.series import Powers
-from symfluid.exact.values import read_count, read_order
+from symfluid.exact.values import Vector, read_count, read_order
 from symfluid.laws.distribution import Distribution, distribution_of
+from symfluid.laws.held import answer
 from symfluid.laws.moments import Moment, combine, exact_moment
 from symfluid.laws.quantity import Quantity
+from symfluid.numeric.question import Question
 
 
 @singledispatch
@@ -65,6 +67,9 @@ class BaseLaw(Immutable):
     @property
     def _distribution(self) -> Distribution:
         return distribution_of(self._quantity, self._entry)
+
+    def _answer(self, question: Question, point: Vector) -> Expr:
+        return answer(self._quantity, self._entry, question, point, self.digits)
 
     def _raw_moment(self, powers: Powers) -> Expr:
         if self.digits is None:

@@ -1,32 +1,27 @@
-"""The functions of a law at a point: in closed form, as a verified number, or held for later."""
+"""The functions of a law at a point: in closed form, or as a verified number."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.core.deferred import Recipe, defer
-from symfluid.core.immutable import at_values, derived, symbols_of
+from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
-from symfluid.exact.enclosures import Evaluator, ball, real_ball
+from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Bounds, believed
-from symfluid.exact.values import Vector, read_value
+from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, goal_digits, to_float
+from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
-
-_NAMES = {LAPLACE: "phi", CDF: "F", SF: "Fbar", PDF: "f", PPF: "q"}
 
 
 def beyond_support(question: Question, above: bool) -> Expr:
@@ -60,8 +55,8 @@ class Distribution:
     def mean(self) -> Expr:
         return exact_moment(self.quantity, self.quantity.unit(self.entry, 1))
 
-    def answer(self, question: Question, point: Vector, digits: int | None) -> Expr:
-        """What a law of these ``digits`` gives its user."""
+    def answer(self, question: Question, point: Vector, digits: int | None) -> Expr | None:
+        """A formula or a verified number; ``None`` if symbols stand in the way of both."""
         if digits is not None:
             require_values(self.quantity, "digits=", *point)
         if question is LAPLACE or not self.symbols or self.quantity.may_be_closed(self.entry):
@@ -71,8 +66,7 @@ class Distribution:
         if question is not LAPLACE:
             require_values(self.quantity, f"{question.value} has no closed form here, so it")
         if self.symbols or not all(coordinate.is_number for coordinate in point):
-            recipe = LawFunction(self.quantity, None if self.is_joint else self.entry, question)
-            return defer(recipe, *point, *self.symbols)
+            return None
         bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
         return to_float(bounds, digits, question.value)
 
@@ -181,43 +175,3 @@ class Distribution:
 
 def distribution_of(quantity: Quantity[Any], entry: int | None) -> Distribution:
     return derived(quantity, Distribution, entry)
-
-
-@dataclass(frozen=True)
-class LawFunction(Recipe):
-    """Its arguments are the coordinates of the point, and then the quantity's parameters."""
-
-    quantity: Quantity[Any]
-    entry: int | None
-    question: Question
-    is_costly = True
-
-    @property
-    def name(self) -> str:
-        return _NAMES[self.question]
-
-    @property
-    def is_analytic(self) -> bool:
-        return self.question is LAPLACE
-
-    @property
-    def _size(self) -> int:
-        return self.quantity.dimension if self.entry is None else 1
-
-    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
-        point = tuple(read_value(x, "the argument", real=False) for x in arguments[: self._size])
-        quantity = at_values(self.quantity, arguments[self._size :])
-        return distribution_of(quantity, self.entry).bounds(self.question, point, goal_digits())
-
-    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
-        """The derivatives of a transform at 0 are moments."""
-        size, symbols = self._size, symbols_of(self.quantity)
-        if self.question is not LAPLACE or any(x != 0 for x in arguments[:size]):
-            return None
-        powers = tuple(orders[:size])
-        if self.entry is not None:
-            powers = self.quantity.unit(self.entry, orders[0])
-        value = (-1) ** sum(powers) * exact_moment(self.quantity, powers)
-        for symbol, order in zip(symbols, orders[size:]):
-            value = value.diff(symbol, order) if order else value
-        return value.xreplace(dict(zip(symbols, arguments[size:])))

@@ -101,7 +101,7 @@ class JointLaw(BaseLaw):
 
     def laplace(self, vector: Any) -> Expr:
         """E exp(-vector · W)."""
-        return self._distribution.answer(LAPLACE, self._read_point(vector, "vector"), self.digits)
+        return self._answer(LAPLACE, self._read_point(vector, "vector"))
 
     def _read_point(self, vector: Any, where: str) -> tuple[Expr, ...]:
         return tuple(

@@ -70,7 +70,7 @@ class Law(BaseLaw):
     def laplace(self, s: Any) -> Expr:
         """E exp(-sW), for a real, complex or symbolic ``s``."""
         point = (read_value(s, "s", self._symbols, real=False),)
-        return self._distribution.answer(LAPLACE, point, self.digits)
+        return self._answer(LAPLACE, point)
 
     def cdf(self, x: Any) -> Expr:
         """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support."""
@@ -88,7 +88,7 @@ class Law(BaseLaw):
         """The least x with P(W ≤ x) ≥ p."""
         p = read_value(p, "p", self._symbols)
         self._distribution.require_probability(p)
-        return self._distribution.answer(PPF, (p,), self.digits)
+        return self._answer(PPF, (p,))
 
     def support(self) -> tuple[Expr, Expr]:
         """The least and the greatest value; either may be infinite."""
@@ -123,4 +123,4 @@ class Law(BaseLaw):
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
             return beyond_support(question, above=x > 0)
         point = (read_value(x, "x", self._symbols),)
-        return self._distribution.answer(question, point, self.digits)
+        return self._answer(question, point)
