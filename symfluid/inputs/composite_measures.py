@@ -12,9 +12,12 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses, Measure, Sampler, collect
+from symfluid.numeric.inversion.arguments import Analytic, weighted_sum
+from symfluid.numeric.inversion.image import Bump, Roughness
 
 
 class _Composite(Measure):
@@ -36,8 +39,14 @@ class _Composite(Measure):
     def has_heavy_tail(self) -> bool:
         return any(size.has_heavy_tail() for size in self.members)
 
+    def is_finite_valued(self) -> bool:
+        return all(size.is_finite_valued() for size in self.members)
+
+    def is_rational(self) -> bool:
+        return all(size.is_rational() for size in self.members)
+
     def undelayed_growth(self) -> Expr:
-        return sympy.Max(*(size.undelayed_growth() for size in self.members))
+        return sympy.Max(*{size.undelayed_growth() for size in self.members})
 
 
 @dataclass(frozen=True)
@@ -79,10 +88,30 @@ class MixedMeasure(_Composite):
         return sympy.Add(*(weight * size.zero_mass() for weight, size in self.components()))
 
     def least(self) -> Expr:
-        return sympy.Min(*(size.least() for size in self.members))
+        return Facts().extreme((size.least() for size in self.members), -1)
 
     def atoms(self) -> Masses:
         return collect((x, w * p) for w, size in self.components() for x, p in size.atoms().items())
+
+    def spans(self) -> list[tuple[Expr, Expr]]:
+        return [span for size in self.members for span in size.spans()]
+
+    @cached_property
+    def _fixed_and_others(self) -> tuple[Masses, list[tuple[Expr, Measure]]]:
+        """The fixed sizes are evaluated together."""
+        parts = [(weight, size, size.fixed_size()) for weight, size in self.components()]
+        fixed = collect((value, weight) for weight, _, value in parts if value is not None)
+        return fixed, [(weight, size) for weight, size, value in parts if value is None]
+
+    def analytic(self) -> Analytic:
+        fixed, others = self._fixed_and_others
+        terms = [(real_ball(weight), size.analytic()) for weight, size in others]
+        return weighted_sum([*terms, (1, Analytic.of_exponentials(fixed))] if fixed else terms)
+
+    def roughness(self) -> Roughness:
+        fixed, others = self._fixed_and_others
+        own = Roughness(frozenset(fixed) - {0}, cost=2 * len(others) + 1, points=len(fixed))
+        return sum((size.roughness() for _, size in others), own)
 
 
 @dataclass(frozen=True)
@@ -125,3 +154,15 @@ class ConvolutionPower(_Composite):
     def atoms(self) -> Masses:
         first, rest = self.size.atoms(), self._rest.atoms()
         return collect((x + y, p * q) for x, p in first.items() for y, q in rest.items())
+
+    def analytic(self) -> Analytic:
+        (value, derivative, abscissa), n = self.size.analytic(), self.count
+        return Analytic(
+            lambda w: value(w) ** n, lambda w: value(w) ** (n - 1) * derivative(w) * n, abscissa
+        )
+
+    def roughness(self) -> Roughness:
+        single = self.size.roughness()
+        bumps = frozenset(Bump(shape * self.count, rate) for shape, rate in single.bumps)
+        powers = frozenset(a * k % 1 for a in single.powers for k in range(1, self.count + 1))
+        return single + Roughness(bumps=bumps, powers=powers - {0}, cost=4)

@@ -12,9 +12,14 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import expint
+from symfluid.exact.variables import S
+from symfluid.numeric.inversion.algebras.element import exp, scaled_expint
+from symfluid.numeric.inversion.arguments import ENTIRE, Analytic, Argument, Exponentials
+from symfluid.numeric.inversion.image import Bump, Roughness
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -93,6 +98,25 @@ class Measure:
     def has_heavy_tail(self) -> bool:
         return False
 
+    def spans(self) -> list[tuple[Expr, Expr]]:
+        """Intervals that make up its support. One that is a single point is an atom."""
+        return [(self.least(), sympy.oo)]
+
+    # For numerical inversion, and so without symbols but for the first.
+
+    def is_rational(self) -> bool:
+        return bool(self.transform(S).is_rational_function(S))
+
+    def analytic(self) -> Analytic:
+        """The transform and its derivative, with their constants at the working precision."""
+        raise NotImplementedError
+
+    def roughness(self) -> Roughness:
+        raise NotImplementedError
+
+    def is_finite_valued(self) -> bool:
+        return self.fixed_size() is not None
+
     def undelayed_growth(self) -> Expr:
         """A real part from which the transform without its delayed terms is at most 1."""
         return sympy.S.Zero
@@ -117,6 +141,21 @@ class GammaMeasure(Measure):
 
     def converges(self, s: Expr, facts: Facts) -> Boolean:
         return facts.positive(self.rate + s)
+
+    def analytic(self) -> Analytic:
+        rate, shape = real_ball(self.rate), real_ball(self.shape)
+        power = int(self.shape) if self.shape.is_Integer else shape
+
+        def value(w: Argument) -> Any:
+            return (w.reciprocal(rate) * rate) ** power
+
+        return Analytic(value, lambda w: value(w) * w.reciprocal(rate) * -shape, (-rate).upper())
+
+    def roughness(self) -> Roughness:
+        shape, is_whole = float(self.shape), bool(self.shape.is_Integer)
+        powers = frozenset() if is_whole else frozenset({float(self.shape % 1)})
+        bumps = frozenset({Bump(shape, float(self.rate))})
+        return Roughness(frozenset(), bumps, powers, is_whole, cost=8 if is_whole else 16)
 
 
 @dataclass(frozen=True)
@@ -144,6 +183,15 @@ class PointMass(Measure):
     def least(self) -> Expr:
         return self.size
 
+    def spans(self) -> list[tuple[Expr, Expr]]:
+        return [(self.size, self.size)]
+
+    def analytic(self) -> Analytic:
+        return Analytic.of_exponentials(self.atoms())
+
+    def roughness(self) -> Roughness:
+        return Roughness(frozenset({self.size} - {0}), cost=1, points=1)
+
 
 @dataclass(frozen=True)
 class UniformMeasure(Measure):
@@ -165,6 +213,25 @@ class UniformMeasure(Measure):
 
     def undelayed_growth(self) -> Expr:
         return 1 / self.high if self.low == 0 else sympy.S.Zero
+
+    def spans(self) -> list[tuple[Expr, Expr]]:
+        return [(self.low, self.high)]
+
+    def analytic(self) -> Analytic:
+        height = 1 / (self.high - self.low)
+        ends = Exponentials.of({self.low: height, self.high: -height})
+
+        def value(w: Argument) -> Any:
+            return w.domain.average(ends, w)
+
+        def derivative(w: Argument) -> Any:
+            return (w.exponentials(ends.derivative) - value(w)) * w.reciprocal()
+
+        return Analytic(value, derivative, ENTIRE)
+
+    def roughness(self) -> Roughness:
+        ends, sharpness = frozenset({self.low, self.high} - {0}), float(1 / (self.high - self.low))
+        return Roughness(ends, cost=6, points=2, sharpness=sharpness)
 
 
 @dataclass(frozen=True)
@@ -194,6 +261,21 @@ class ParetoMeasure(Measure):
     def has_heavy_tail(self) -> bool:
         return True
 
+    def analytic(self) -> Analytic:
+        start, scale = Exponentials.of({self.scale: self.shape}), real_ball(self.scale)
+
+        def of_order(order: Expr, w: Argument) -> Any:
+            return w.exponentials(start) * scaled_expint(order, w.value * scale)
+
+        return Analytic(
+            lambda w: of_order(self.shape + 1, w),
+            lambda w: of_order(self.shape, w) * -scale,
+            real_ball(0),
+        )
+
+    def roughness(self) -> Roughness:
+        return Roughness(frozenset({self.scale}), is_elementary=False, cost=200, points=1)
+
 
 @dataclass(frozen=True)
 class InverseGaussianMeasure(Measure):
@@ -218,6 +300,25 @@ class InverseGaussianMeasure(Measure):
 
     def converges(self, s: Expr, facts: Facts) -> Boolean:
         return ~facts.positive(-self.shape - 2 * self.average**2 * s)
+
+    def analytic_logarithm(self) -> Analytic:
+        mean, shape = real_ball(self.average), real_ball(self.shape)
+        edge, half = shape / (2 * mean * mean), real_ball(sympy.S.Half)
+
+        def root(w: Argument) -> Any:
+            return (w.value / edge + 1) ** half
+
+        return Analytic(
+            lambda w: (1 - root(w)) * (shape / mean), lambda w: -mean / root(w), (-edge).upper()
+        )
+
+    def analytic(self) -> Analytic:
+        log, slope, abscissa = self.analytic_logarithm()
+        return Analytic(lambda w: exp(log(w)), lambda w: exp(log(w)) * slope(w), abscissa)
+
+    def roughness(self) -> Roughness:
+        bump = Bump(float(self.shape / self.average), float(self.shape / self.average**2))
+        return Roughness(bumps=frozenset({bump}), is_elementary=False, cost=20)
 
 
 @dataclass(frozen=True)
@@ -254,3 +355,22 @@ class GeometricMeasure(Measure):
 
     def least(self) -> Expr:
         return self.step
+
+    def analytic(self) -> Analytic:
+        p, step = real_ball(self.p), real_ball(self.step)
+        once = Exponentials.of({self.step: sympy.S.One})
+
+        def value(w: Argument) -> Any:
+            delay = w.exponentials(once)
+            return delay * p / (1 - delay * (1 - p))
+
+        def derivative(w: Argument) -> Any:
+            whole = value(w)
+            return whole * (whole * ((1 - p) / p) + 1) * -step
+
+        return Analytic(
+            value, derivative, ENTIRE if self.p == 1 else ((1 - p).log() / step).upper()
+        )
+
+    def roughness(self) -> Roughness:
+        return Roughness(frozenset({self.step}), cost=6, points=1)

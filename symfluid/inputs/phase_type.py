@@ -13,6 +13,8 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError
 from symfluid.exact.elimination import SparseRow, converted
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import field_for, is_zero, tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.signs import Facts
@@ -27,6 +29,11 @@ from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.measures import Masses, Measure, Sampler
 from symfluid.inputs.sizes import Size
+from symfluid.numeric.balls import is_m_matrix
+from symfluid.numeric.inversion.arguments import Analytic, Argument
+from symfluid.numeric.inversion.image import Bump, Roughness
+
+_HALVINGS = 50  # the tail of a queue falls well more slowly, unless its load is all but 0
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,44 @@ class PhaseTypeMeasure(Measure):
     def atoms(self) -> Masses:
         mass = tidy(1 - sum(self.initial))
         return {} if mass == 0 else {sympy.S.Zero: mass}
+
+    def is_rational(self) -> bool:
+        return True
+
+    def analytic(self) -> Analytic:
+        used, exact = self._shifted(sympy.S.Zero)
+        rows = converted(exact, real_ball)
+        initial, exits = ([real_ball(x[i]) for i in used] for x in (self.initial, self.exits))
+
+        def resolve(w: Argument, column: list[Any]) -> list[Any]:
+            matrix = [{j: entry * w.bottom for j, entry in row.items()} for row in rows]
+            for k, row in enumerate(matrix):
+                row[k] += w.top
+            return w.domain.solve(matrix, [x * w.bottom for x in column])
+
+        def average(column: list[Any]) -> Any:
+            return sum(p * x for p, x in zip(initial, column))
+
+        return Analytic(
+            lambda w: average(resolve(w, exits)) + (1 - sum(initial)),
+            lambda w: -average(resolve(w, resolve(w, exits))),
+            -_decay_rate(rows),
+        )
+
+    def roughness(self) -> Roughness:
+        _, rows = self._shifted(sympy.S.Zero)
+        bumps = frozenset(Bump(len(rows), float(row[k])) for k, row in enumerate(rows))
+        return Roughness(bumps=bumps, cost=6 * sum(map(len, rows)))
+
+
+def _decay_rate(rows: list[SparseRow]) -> Ball:
+    """A little less than the least eigenvalue of -T, which is at most any diagonal entry."""
+    low, high = real_ball(0), min((row[k].mid() for k, row in enumerate(rows)), default=0)
+    for _ in range(_HALVINGS if rows else 0):
+        middle = ((low + high) / 2).mid()
+        is_below = is_m_matrix([{**row, k: row[k] - middle} for k, row in enumerate(rows)])
+        low, high = (middle, high) if is_below else (low, middle)
+    return low
 
 
 class PhaseType(Size):

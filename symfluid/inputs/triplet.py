@@ -5,6 +5,7 @@ By the Lévy–Khintchine formula its exponent ψ(s) = log E exp(-s J(1)) is the
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,9 +15,12 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.inputs.measures import InverseGaussianMeasure, Measure
+from symfluid.numeric.inversion.arguments import Analytic, Exponent, weighted_sum
+from symfluid.numeric.inversion.image import Bump, Roughness
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -74,6 +78,14 @@ class SmallJumps(Part):
         """Draws what ``scale`` times this part adds."""
         raise NotImplementedError
 
+    def analytic(self) -> Analytic:
+        """As ``Measure.analytic``, of the exponent."""
+        raise NotImplementedError
+
+    def roughness(self) -> Roughness:
+        """Over a long time they add a nearly fixed amount, so their bump has any shape."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class GammaJumps(SmallJumps):
@@ -92,6 +104,19 @@ class GammaJumps(SmallJumps):
     def increments(self, scale: Expr) -> Increments:
         shape, size = float(self.shape), float(scale / self.rate)
         return lambda rng, duration: rng.gamma(shape * duration, size)
+
+    def analytic(self) -> Analytic:
+        shape, rate = real_ball(self.shape), real_ball(self.rate)
+        return Analytic(
+            lambda w: (w.value / rate + 1).log() * -shape,
+            lambda w: w.reciprocal(rate) * -shape,
+            (-rate).upper(),
+        )
+
+    def roughness(self) -> Roughness:
+        bumps = frozenset({Bump(math.inf, float(self.rate))})
+        logarithm = frozenset({0.0})  # which is slower than any power
+        return Roughness(bumps=bumps, powers=logarithm, is_elementary=False, cost=12)
 
 
 @dataclass(frozen=True)
@@ -116,6 +141,12 @@ class InverseGaussianJumps(SmallJumps):
             return rng.wald(mean * duration, shape * duration**2).clip(0)
 
         return draw
+
+    def analytic(self) -> Analytic:
+        return self.unit.analytic_logarithm()
+
+    def roughness(self) -> Roughness:
+        return self.unit.roughness().piled_up()
 
 
 class ScaledJumps(NamedTuple):
@@ -212,6 +243,44 @@ class Triplet:
 
     def converges(self, s: Expr, facts: Facts) -> Boolean:
         return sympy.And(*(part.converges(scale * s, facts) for scale, part in self.terms))
+
+    # For numerical inversion, and so without symbols but for the first two.
+
+    @property
+    def is_rational(self) -> bool:
+        return not self.small_jumps and all(part.size.is_rational() for part in self.jumps)
+
+    @cached_property
+    def is_finite_valued(self) -> bool:
+        """Whether it has no small jumps, and its others have finitely many sizes."""
+        return not self.small_jumps and all(part.size.is_finite_valued() for part in self.jumps)
+
+    def analytic_jumps(self) -> Analytic:
+        """Their part of the exponent."""
+        terms = [(real_ball(rate), size.analytic().scaled(k)) for rate, size, k in self.jumps]
+        small = [(1, part.analytic().scaled(scale)) for scale, part in self.small_jumps]
+        return weighted_sum(terms + small, -sum((rate for rate, _ in terms), real_ball(0)))
+
+    def analytic(self) -> Exponent:
+        """Of a process that drifts downwards."""
+        speed, variance, margin, rate = map(
+            real_ball, (-self.drift, self.variance, -self.mean, self.jump_rate)
+        )
+        return Exponent(-self.drift, speed, variance, self.analytic_jumps(), margin, rate)
+
+    @cached_property
+    def roughness(self) -> Roughness:
+        """Of its exponent."""
+        parts = [size.roughness().scaled(scale) for _, size, scale in self.jumps]
+        parts += [part.roughness().scaled(scale) for scale, part in self.small_jumps]
+        return sum(parts, Roughness(cost=2 * len(parts)))
+
+    @property
+    def growth(self) -> Expr:
+        """A real part beyond which the exponent without its delayed terms has no zero."""
+        work = sum(rate * size.moment(1) * scale for rate, size, scale in self.jumps)
+        own = (size.undelayed_growth() / scale for _, size, scale in self.jumps)
+        return sympy.Max(2 * self.jump_rate / (work - self.mean), *own)
 
 
 def combined(terms: Iterable[tuple[Expr, Triplet]]) -> Triplet:

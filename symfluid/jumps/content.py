@@ -23,15 +23,14 @@ from symfluid.exact.variables import S
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States
 from symfluid.jumps.atoms import content_atoms
+from symfluid.jumps.images import ContentImage
 from symfluid.jumps.moments import TaylorRows
 from symfluid.jumps.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
-from symfluid.laws.inversion import Roughness
 from symfluid.laws.law import Law
 from symfluid.numeric.balls import Balls
-from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.question import CDF, Question
+from symfluid.numeric.evaluation import finish
 from symfluid.simulation.models import oversample
 
 if TYPE_CHECKING:
@@ -116,17 +115,8 @@ class JumpContent(JumpQuantity):
         found = content_atoms(self.solution, self.ends, up_to)
         return {level: self.tidy(mass / self.mass) for level, mass in found.items()}
 
-    def roughness(self, entry: int, question: Question) -> Roughness:
-        solution = self.solution
-        decay = sympy.S.Zero
-        if question is not CDF:  # a little below the rate, however far out x is
-            rate = sympy.Rational(evaluate(self.content_decay, 25))
-            decay = rate * (1 - sympy.Rational(1, 10**20))
-        piles_up = any(
-            m.size is not None and m.target in solution.resting and m.size.has_atoms()
-            for m in solution.moves
-        )
-        return Roughness(piles_up, piles_up, self.growth, decay)
+    def image(self, entry: int) -> ContentImage:
+        return ContentImage(self.solution, self.ends, self.mass)
 
     def sample(self, count: int, seed: Any) -> Any:
         copies = jump_process(self.model).long_run(oversample(count, float(self.mass)), seed)

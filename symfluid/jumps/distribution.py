@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from symfluid.jumps.stationary import StationarySolution
-from symfluid.laws.inversion import EulerInversion, PartialFractions, Transform
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.quantity import Quantity
 
-METHODS = (PartialFractions, EulerInversion)
+METHODS = (PartialFractions, NumericInversion)
 
 
-def method_for(transform: Transform, solution: StationarySolution) -> Method[Any]:
-    return choose(METHODS, replace(transform, has_removable_poles=solution.roots.count > 0))
+def method_for(quantity: Quantity[Any], solution: StationarySolution) -> Method[Any]:
+    is_rational = all(size.is_rational() for size in solution.sizes)
+    return choose(METHODS, Transform(quantity, 0, is_rational, solution.roots.count > 0))

@@ -24,6 +24,8 @@ from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.variables import S
 from symfluid.inputs.measures import Measure
 
+_MOST_SYMBOLS = 4  # for the parts of a mixture; a determinant grows as a power of their number
+
 
 class Move(NamedTuple):
     """A transition between positions in the closed class; ``size`` is None for no jump."""
@@ -58,8 +60,10 @@ class MatrixExponent:
             self._scales.append(field.ring.expand(powers))
 
     def _polynomial(self, size: Measure) -> Expr:
-        total = sympy.S.Zero
-        for weight, part in size.components():
+        total, parts = sympy.S.Zero, size.components()
+        if len(parts) > _MOST_SYMBOLS and not size.is_rational():
+            return self._symbol_of.setdefault(size, sympy.Dummy("g"))
+        for weight, part in parts:
             summand, count = part.summands()
             if count > 1:
                 total += weight * self._polynomial(summand) ** count

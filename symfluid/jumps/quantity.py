@@ -45,7 +45,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         return sympy.And(*conditions)
 
     def method(self, entry: int) -> Method[Any]:
-        return method_for(self.to_invert(entry), self.solution)
+        return method_for(self, self.solution)
 
     def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
         """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""
@@ -54,13 +54,6 @@ class JumpQuantity(Quantity["JumpQueue"]):
         if (key := tuple(field.generators)) not in known:
             known[key] = field, TaylorRows(solution, field, [field(x) for x in solution.boundary])
         return known[key]
-
-    @property
-    def growth(self) -> float:
-        """The paper's circle holds all poles of the transform without its delayed terms."""
-        solution = self.solution
-        own = (size.undelayed_growth() for size in solution.sizes)
-        return float(max([2 * solution.radius, *own]))
 
     def least_content(self, states: Iterable[int]) -> Expr:
         """The least that the jumps add on the way from a draining state to one of these."""

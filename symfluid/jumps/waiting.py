@@ -25,10 +25,9 @@ from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
 from symfluid.jumps.content import JumpContent
+from symfluid.jumps.images import WaitImage
 from symfluid.jumps.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
-from symfluid.laws.inversion import Roughness
-from symfluid.numeric.question import Question
 
 
 class Wait(JumpQuantity):
@@ -129,8 +128,8 @@ class Wait(JumpQuantity):
         mass = self.tidy(sympy.Add(*at_once))
         return {} if mass == 0 else {sympy.S.Zero: mass}
 
-    def roughness(self, entry: int, question: Question) -> Roughness:
-        return Roughness(growth=self.growth * float(self.speed))
+    def image(self, entry: int) -> WaitImage:
+        return WaitImage(self.solution, self.arrivals, self.speed)
 
     def sample(self, count: int, seed: Any) -> Any:
         return jump_process(self.model).waits(count, seed)[:, None]

@@ -19,7 +19,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, to_float
+from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, enclose, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
 
@@ -68,7 +68,8 @@ class Distribution:
         if self.symbols or not all(coordinate.is_number for coordinate in point):
             return None
         bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
-        return to_float(bounds, digits, question.value)
+        is_short = question is not LAPLACE and correct_digits(bounds) < (digits or 1)
+        return to_float(bounds, digits, question.value, self.method.shortfall if is_short else "")
 
     def bounds(self, question: Question, point: Vector, digits: int) -> Bounds:
         """The same as a ball, for a quantity and a point without symbols."""
@@ -98,6 +99,8 @@ class Distribution:
         if side == 0 and question is not PDF:
             mass = self._mass_at(low)
             return mass if question is CDF else self.quantity.tidy(1 - mass)
+        if digits is not None and self.method.prefers_bounds(question):
+            return None
         return self.method.formula(question, x)
 
     def _closed_transform(self, point: Vector) -> Expr | None:

@@ -54,6 +54,15 @@ class Method(Generic[Subject]):
         """The answer where there is no formula, as near to ``digits`` as can be had."""
         raise NotImplementedError
 
+    def prefers_bounds(self, question: Question) -> bool:
+        """Whether digits come quicker from ``bounds`` than from a formula that it may have."""
+        return False
+
+    @property
+    def shortfall(self) -> str:
+        """Why the last ``bounds`` had fewer digits than were asked for, if it knows."""
+        return ""
+
 
 def choose(methods: Iterable[type[Method[Any]]], subject: HasFeatures) -> Method[Any]:
     """The first that knows all the features of the subject, and applies to it."""

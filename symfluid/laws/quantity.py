@@ -24,9 +24,10 @@ from symfluid.exact.variables import S
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States, find_state
 from symfluid.laws.epoch import LONG_RUN, Epoch
-from symfluid.laws.inversion import EulerInversion, PartialFractions, Roughness, Transform
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
-from symfluid.numeric.question import Question
+from symfluid.numeric.inversion.expression import ExpressionImage
+from symfluid.numeric.inversion.image import LawImage
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -169,18 +170,13 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """False if the distribution surely needs numbers, so that this can be said first."""
         return True
 
-    def roughness(self, entry: int, question: Question) -> Roughness:
-        return Roughness()
+    def image(self, entry: int) -> LawImage:
+        """The transform as numerical inversion takes it, with the points where the law is rough."""
+        return ExpressionImage(self.transform(self.unit(entry, S)), S)
 
     def method(self, entry: int) -> Method[Any]:
         """How its distribution is computed: by default from the transform, on [0, ∞)."""
-        return choose((PartialFractions, EulerInversion), self.to_invert(entry))
-
-    def to_invert(self, entry: int) -> Transform:
-        expr = self.transform(self.unit(entry, S))
-        if expr is not None and expr.is_rational_function(S):
-            expr = tidy(expr)
-        return Transform(expr, self.facts, lambda question: self.roughness(entry, question))
+        return choose((PartialFractions, NumericInversion), Transform(self, entry))
 
     # Simulation.
 

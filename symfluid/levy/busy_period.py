@@ -8,15 +8,16 @@ from typing import Any
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import symbols_of
 from symfluid.exact.series import Powers
 from symfluid.inputs.measures import Masses
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.levy.atoms import length_atoms
 from symfluid.levy.calculus import Calculus
+from symfluid.levy.images import LengthImage
 from symfluid.levy.quasi_product import Line
 from symfluid.levy.stations import LevyQuantity
+from symfluid.levy.totals import Totals
 
 
 class AgeAndRemainder(LevyQuantity):
@@ -58,11 +59,12 @@ class BusyLength(AgeAndRemainder):
     def masses(self, entry: int, up_to: Expr | None) -> Masses:
         return length_atoms(self.line(0), up_to, self.facts)
 
-    def has_steps(self, entry: int) -> bool:
-        return self.is_rough(entry)
+    def totals(self, entry: int) -> Totals | None:
+        process = self.line(0)[-1].process
+        return Totals(process, -process.drift, True) if process.is_compound_poisson else None
 
-    def is_discrete(self, entry: int) -> bool:
-        return not symbols_of(self) and self.line(0)[-1].process.fixed_steps is not None
+    def image(self, entry: int) -> LengthImage:
+        return LengthImage(self.line(0)[-1].process)
 
 
 class BusyPeriodLaw(Law):

@@ -7,34 +7,48 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr
 
-from symfluid.laws.inversion import EulerInversion, PartialFractions
-from symfluid.laws.methods import Features, Method, choose
+from symfluid.core.parametric import is_numeric
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
+from symfluid.laws.methods import Method, choose
+from symfluid.levy.totals import Totals
 from symfluid.numeric.question import CDF, PDF, Question
 
 if TYPE_CHECKING:
     from symfluid.levy.stations import LevyQuantity
 
 
-class SumOfAtoms(Method["Discrete"]):
-    """For a law that is all atoms."""
+def _totals(subject: Transform) -> Totals | None:
+    quantity: LevyQuantity = subject.quantity  # type: ignore[assignment]
+    return quantity.totals(subject.entry) if is_numeric(quantity) else None
+
+
+class SumOfJumps(NumericInversion):
+    """For a quantity that is a sum of jumps: its density is exactly 0 wherever none adds up.
+
+    A few atoms that make up the whole law are summed exactly.
+    """
+
+    @classmethod
+    def applies(cls, subject: Transform) -> bool:
+        return _totals(subject) is not None
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return question is not PDF
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        if not x.is_number:
+        totals = _totals(self.subject)
+        if totals is None or not x.is_number:
             return None
         if question is PDF:
-            return sympy.S.Zero
+            return sympy.S.Zero if totals.has_no_density_at(x) else None
+        if not totals.has_few_atoms_up_to(x):
+            return None
         below = sympy.Add(*self.subject.quantity.atoms(self.subject.entry, x).values())
         return below if question is CDF else 1 - below
 
 
-class Discrete:
-    features: Features = frozenset()
-
-    def __init__(self, quantity: LevyQuantity, entry: int) -> None:
-        self.quantity, self.entry = quantity, entry
+METHODS = (PartialFractions, SumOfJumps, NumericInversion)
 
 
 def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
-    if quantity.is_discrete(entry):
-        return SumOfAtoms(Discrete(quantity, entry))
-    return choose((PartialFractions, EulerInversion), quantity.to_invert(entry))
+    return choose(METHODS, Transform(quantity, entry, quantity.may_be_rational(entry)))

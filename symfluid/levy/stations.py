@@ -15,17 +15,17 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
-from symfluid.exact.variables import S
 from symfluid.inputs.measures import Masses, collect
-from symfluid.laws.inversion import Roughness
 from symfluid.laws.methods import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.levy.atoms import station_atoms
 from symfluid.levy.calculus import Calculus, moment_of, require_right_half_plane, shortened
 from symfluid.levy.distribution import method_for
 from symfluid.levy.forest import Forest
+from symfluid.levy.images import AgeImage, DownstreamImage, PriorityAgeImage, RootImage
 from symfluid.levy.quasi_product import Line, idle_transform
-from symfluid.numeric.question import Question
+from symfluid.levy.totals import Totals
+from symfluid.numeric.inversion.image import LawImage
 from symfluid.simulation.models import process_of, read_sample_size
 
 if TYPE_CHECKING:
@@ -89,8 +89,7 @@ class LevyQuantity(Quantity["LevyNetwork"]):
         return self.line(entry)[-1].process.is_deterministic
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        is_constant = self.transform(self.unit(entry, S)) == 1
-        return sympy.S.Zero, sympy.S.Zero if is_constant else sympy.oo
+        return sympy.S.Zero, sympy.S.Zero if self.is_zero(entry) else sympy.oo
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:
         if self.is_zero(entry):
@@ -104,33 +103,19 @@ class LevyQuantity(Quantity["LevyNetwork"]):
     def method(self, entry: int) -> Method[Any]:
         return method_for(self, entry)
 
-    def roughness(self, entry: int, question: Question) -> Roughness:
-        return Roughness(self.has_steps(entry), self.is_rough(entry), float(self.growth(entry)))
-
-    def is_discrete(self, entry: int) -> bool:
-        """Whether the atoms make up the whole law."""
+    def may_be_rational(self, entry: int) -> bool:
+        """Not if it holds a Φ, which has a branch point."""
         return False
 
-    def is_rough(self, entry: int) -> bool:
-        """Whether kinks stay sharp: a busy period of n fixed jumps has an exact length."""
-        return self.line(entry)[-1].process.has_fixed_jumps
+    def totals(self, entry: int) -> Totals | None:
+        """The jumps that it is a sum of, if it is one."""
+        return None
 
-    def has_steps(self, entry: int) -> bool:
-        """Whether there are atoms above 0."""
-        return False
-
-    def growth(self, entry: int) -> Expr:
-        """A real part beyond which the transform without its delayed terms is analytic."""
-        process = self.line(entry)[-1].process
-        least = _undelayed_growth(self.line(entry))
-        return 0 if least == 0 else 2 * process.jump_rate - process.drift * least
+    def image(self, entry: int) -> LawImage:
+        return AgeImage(self.line(entry)[-1].process)
 
     def sample(self, count: int, seed: Any) -> Any:
         raise UnsupportedError("this quantity is not simulated; contents and busy ages are")
-
-
-def _undelayed_growth(line: Line) -> Expr:
-    return sympy.Max(0, *(j.size.undelayed_growth() / j.scale for j in line[-1].process.jumps))
 
 
 class LevyContents(LevyQuantity):
@@ -156,21 +141,19 @@ class LevyContents(LevyQuantity):
     def masses(self, entry: int, up_to: Expr | None) -> Masses:
         return station_atoms(self.forest.formulas, self.line(entry), up_to, self.facts)
 
-    def has_steps(self, entry: int) -> bool:
+    def may_be_rational(self, entry: int) -> bool:
         *before, stage = self.line(entry)
-        return bool(before) and not stage.always_adds and stage.addition.has_fixed_jumps
+        return stage.process.is_rational and all(s.process.is_deterministic for s in before)
 
-    def is_rough(self, entry: int) -> bool:
-        return len(self.line(entry)) > 1 and super().is_rough(entry)
+    def totals(self, entry: int) -> Totals | None:
+        *before, stage = self.line(entry)
+        return (
+            Totals(stage.addition, sympy.S.One, False) if before and not stage.always_adds else None
+        )
 
-    def growth(self, entry: int) -> Expr:
-        line = self.line(entry)
-        stage = line[-1]
-        jumps = sum(rate * size.moment(1) * scale for rate, size, scale in stage.process.jumps)
-        bounds = [2 * stage.process.jump_rate / (stage.margin + jumps), _undelayed_growth(line)]
-        if (before := self.forest.parents[entry]) is not None and stage.addition.drift != 0:
-            bounds.append(super().growth(before) / stage.addition.drift)
-        return sympy.Max(*bounds)
+    def image(self, entry: int) -> LawImage:
+        *before, stage = self.line(entry)
+        return DownstreamImage(stage, before[-1].process) if before else RootImage(stage.process)
 
 
 class BusyAges(LevyQuantity):
@@ -194,15 +177,28 @@ class PriorityAges(BusyAges):
         silent = all(s.addition.is_deterministic and not s.always_adds for s in later)
         return super().is_zero(entry) or (entry > 0 and silent)
 
+    def _arrivals(self, entry: int) -> Expr | None:
+        """The rate at which this class and the later ones stop being empty, if they ever are."""
+        later = self.forest.stages[entry:]
+        if entry == 0 or any(stage.always_adds for stage in later):
+            return None
+        return tidy(sum(stage.addition.jump_rate for stage in later))
+
     def masses(self, entry: int, up_to: Expr | None) -> Masses:
         stages = self.forest.stages
         mass = stages[entry].chance_at_rest
-        if entry > 0 and not any(stage.always_adds for stage in stages[entry:]):
+        if (arrivals := self._arrivals(entry)) is not None:
             before = stages[entry - 1]
-            arrivals = tidy(sum(stage.addition.jump_rate for stage in stages[entry:]))
             undisturbed = self.forest.formulas.busy(before.netput, arrivals, sympy.S.Zero)
             mass += stages[-1].margin / before.margin * (undisturbed - before.chance_at_rest)
         return collect([(sympy.S.Zero, mass)])
+
+    def image(self, entry: int) -> LawImage:
+        if (arrivals := self._arrivals(entry)) is None:
+            return super().image(entry)
+        stages = self.forest.stages
+        share = stages[-1].margin / stages[entry - 1].margin
+        return PriorityAgeImage(stages[entry].process, stages[entry - 1].process, arrivals, share)
 
 
 class IdleAges(LevyQuantity):
@@ -211,6 +207,9 @@ class IdleAges(LevyQuantity):
     def validate(self) -> Facts:
         self.forest.require_single_input()
         return super().validate()
+
+    def may_be_rational(self, entry: int) -> bool:
+        return True
 
     def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         used = [j for j, gamma in enumerate(point) if not calculus.is_zero(gamma)]

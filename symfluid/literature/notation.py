@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -12,6 +13,7 @@ from symfluid.core.exponential_sums import invert_rational
 from symfluid.exact.fields import Functions
 from symfluid.exact.values import symbols
 from symfluid.inputs.chain import MarkovChain
+from symfluid.laws.base import BaseLaw, quantity_of
 
 # Not reversible, so that a generator mistaken for its reversal shows.
 CHAIN = MarkovChain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]])
@@ -32,6 +34,6 @@ def in_time(transform: Expr) -> Expr:
     return invert_rational(field, field(transform), z, t)
 
 
-def by_state(law: Any, question: Any) -> Matrix:
+def by_state(law: BaseLaw, question: Callable[..., Expr]) -> Matrix:
     """The column of answers given each state."""
-    return Matrix([question(law.given(state)) for state in law.model.chain.states])
+    return Matrix([question(law.given(state)) for state in quantity_of(law).states])

@@ -9,7 +9,7 @@ from symfluid.exact.values import symbols
 from symfluid.inputs.general_size import GeneralSize
 from symfluid.jumps.matrix_exponent import MatrixExponent
 from symfluid.jumps.waiting import Wait
-from symfluid.laws.inversion import EulerInversion
+from symfluid.laws.inversion import NumericInversion
 from symfluid.linear.distribution.classical import classical_law
 from symfluid.linear.queue import LinearQueue
 from symfluid.literature import classic
@@ -54,7 +54,7 @@ def takacs() -> Sides:
     "Erlang (1909)",
     "the distribution of the wait in M/D/1",
     "load 1/2, at 1, 5/2 and 7 service times",
-    code=EulerInversion.bounds,
+    code=NumericInversion.bounds,
 )
 def erlang() -> Sides:
     rate, levels = Rational(1, 2), [Rational(1), Rational(5, 2), Rational(7)]

@@ -12,6 +12,7 @@ from flint import acb_mat, arb, arb_mat
 from symfluid.exact.elimination import (
     SparseRow,
     is_narrow,
+    pivots,
     require_dense,
     solve_by_blocks,
     solve_without_exchanges,
@@ -41,6 +42,11 @@ def solve_consistent(rows: Sequence[Sequence[Ball]], rhs: Sequence[Ball]) -> lis
         weights = matrix.mid().conjugate().transpose()
         matrix, column = weights * matrix, weights * column
     return list(matrix.solve(column).entries())
+
+
+def is_m_matrix(rows: Sequence[SparseRow]) -> bool:
+    """Whether a real matrix with no positive entry off its diagonal is proved to be one."""
+    return all(pivot > 0 for pivot in pivots(rows))
 
 
 def real_matrix(rows: Sequence[Sequence[Ball]]) -> Any:

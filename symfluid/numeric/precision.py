@@ -128,14 +128,16 @@ def _float(part: Ball, digits: int) -> Expr:
     return sympy.Float(from_man_exp(int(mantissa), int(exponent)), digits)
 
 
-def to_float(bounds: Bounds, digits: int | None, what: str = "the answer") -> Expr:
+def to_float(bounds: Bounds, digits: int | None, what: str = "the answer", cause: str = "") -> Expr:
     """A ``Float`` of ``digits`` digits or, for ``None``, of as many as are right, up to 15."""
     value = acb(believed(bounds))
     if value.is_zero():
         return sympy.S.Zero
     reached = correct_digits(value)
     if reached < (digits or 1):
-        advice = f"make the law with digits={reached}" if reached else _why_unknown(value)
+        advice = cause or ("" if reached else _why_unknown(value))
+        if reached:
+            advice = f"make the law with digits={reached}" + (f": {cause}" if cause else "")
         raise PrecisionError(
             f"only {reached} of {digits or DEFAULT_DIGITS} digits of {what} could be verified; "
             + advice,

@@ -1,0 +1,218 @@
+"""The transforms of a jump queue, as numerical inversion takes them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.elimination import SparseRow, converted
+from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.inputs.environment import killed_generator
+from symfluid.jumps.stationary import StationarySolution
+from symfluid.numeric.balls import is_m_matrix
+from symfluid.numeric.inversion.arguments import Argument, Domain
+from symfluid.numeric.inversion.image import Bump, Formula, LawImage, Roughness, SmoothDensity
+from symfluid.numeric.inversion.points import Point
+
+
+class _Content:
+    """The row φ(w) with φ M = w F(0) R, in balls at the precision when it was made."""
+
+    def __init__(self, solution: StationarySolution) -> None:
+        self.resting, self.drift = set(solution.resting), list(map(real_ball, solution.drift))
+        self.sizes = {size: size.analytic() for size in solution.sizes}
+        self.moves = [(i, j, real_ball(rate), size) for i, j, rate, size in solution.moves]
+        self.leaving = [real_ball(0)] * len(self.drift)
+        for source, _, rate, _ in self.moves:
+            self.leaving[source] += rate
+        self.solution = solution
+        self._last: tuple[Argument, list[SparseRow]] | None = None
+
+    def _killed(self, w: Argument) -> list[SparseRow]:
+        """The columns of -Q̃(w)."""
+        if self._last is None or self._last[0] is not w:
+            transforms = {size: function.value(w) for size, function in self.sizes.items()}
+            columns: list[SparseRow] = [{j: rate} for j, rate in enumerate(self.leaving)]
+            for i, j, rate, size in self.moves:
+                entry = rate if size is None else transforms[size] * rate
+                columns[j][i] = columns[j].get(i, 0) - entry
+            self._last = w, columns
+        return list(self._last[1])
+
+    def times_generator(self, row: Sequence[Any], w: Argument) -> list[Any]:
+        return [-sum(row[i] * entry for i, entry in column.items()) for column in self._killed(w)]
+
+    def _columns(self, w: Argument) -> list[SparseRow]:
+        """Of M(w). That of a state with a drift is multiplied by ``w.bottom``."""
+        columns = self._killed(w)
+        for j, drift in enumerate(self.drift):
+            if j not in self.resting:
+                columns[j] = {i: entry * w.bottom for i, entry in columns[j].items()}
+                columns[j][j] += w.top * drift
+        return columns
+
+    def row(self, w: Argument, boundary: Sequence[Ball]) -> list[Any]:
+        draining = self.solution.draining
+        sources = [
+            w.top * (boundary[j] * drift) if j in draining else 0
+            for j, drift in enumerate(self.drift)
+        ]
+        return w.domain.solve(self._columns(w), sources)
+
+    def converges(self, w: Ball) -> bool:
+        """M(w) is an M-matrix exactly between minus the decay rate and 0."""
+        if not all(w > function.abscissa for function in self.sizes.values()):
+            return False
+        return is_m_matrix(self._columns(Point(w).s))
+
+
+class _JumpImage(LawImage):
+    def __init__(self, solution: StationarySolution) -> None:
+        self.solution = solution
+        leaving = [
+            sum(m.rate for m in solution.moves if m.source == i) for i in range(len(solution.pi))
+        ]
+        # A run through many states of one speed lasts a nearly fixed time.
+        bumps = frozenset(
+            Bump(len(leaving), float(rate / abs(drift)))
+            for rate, drift in zip(leaving, solution.drift)
+            if drift != 0 and rate != 0
+        )
+        band = max(abs(move.source - move.target) for move in solution.moves)
+        cost = len(leaving) * (6 + min(band * band, len(leaving) ** 2 // 3)) + len(solution.moves)
+        sizes = (size.roughness() for size in solution.sizes)
+        self.roughness = sum(sizes, Roughness(bumps=bumps, cost=cost))
+        self.has_only_fixed_sizes = all(size.is_finite_valued() for size in solution.sizes)
+        self._contents: dict[int, _Content] = {}
+
+    @property
+    def content(self) -> _Content:
+        if current_bits() not in self._contents:
+            self._contents = {current_bits(): _Content(self.solution)}
+        return self._contents[current_bits()]
+
+    def growth(self) -> float:
+        """The circle of Theorem 2.3 holds all poles of the transform without its delayed terms."""
+        own = (size.undelayed_growth() for size in self.solution.sizes)
+        return float(max([2 * self.solution.radius, *own]))
+
+    def _smooth(
+        self, shares: dict[int, Ball], speed: Expr, x: Expr, tilt: Ball
+    ) -> SmoothDensity | None:
+        """For the content over ``speed``, with these ``shares`` of the states.
+
+        With fixed sizes and no state at rest, F' R = F * Q makes each density a sum of multiples
+        of the tails a size earlier. Twice over, that bounds its slope.
+        """
+        solution, content = self.solution, self.content
+        if solution.resting or not self.has_only_fixed_sizes:
+            return None
+        boundary, longest = solution.boundary_balls(), self.roughness.longest_delay()
+        if not real_ball(x) > longest:
+            return None
+        factors = [real_ball(speed) / drift for drift in content.drift]
+
+        def times_s(domain: Domain) -> Any:
+            w = Argument(domain, 1 / speed)
+            slopes = content.times_generator(content.row(w, boundary), w)
+            return sum(slopes[j] * (factors[j] * share) for j, share in shares.items())
+
+        pace = 2 * sum(content.leaving) * max(abs(k).upper() for k in factors)
+        pace *= (tilt * longest).exp()
+        at_tilt = Argument(Point(-tilt), 1 / speed)
+        whole = sum(shares.values()) * (sum(content.row(at_tilt, boundary)) if tilt > 0 else 1)
+        return SmoothDensity(times_s, pace * whole, pace * pace * whole)
+
+
+class ContentImage(_JumpImage):
+    """Of the content given that the state is in ``ends``, which has the chance ``mass``."""
+
+    def __init__(self, solution: StationarySolution, ends: Sequence[int], mass: Expr) -> None:
+        super().__init__(solution)
+        self.ends, self.mass = ends, mass
+        self.has_steps = any(
+            size is not None and target in solution.resting and size.has_atoms()
+            for _, target, _, size in solution.moves
+        )
+
+    def compile(self) -> Formula:
+        content, boundary, mass = self.content, self.solution.boundary_balls(), real_ball(self.mass)
+
+        def formula(domain: Domain) -> Any:
+            row = content.row(domain.s, boundary)
+            return sum(row[i] for i in self.ends) / mass
+
+        return formula
+
+    def converges(self, s: Ball) -> bool:
+        return self.content.converges(s)
+
+    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+        return self._smooth(
+            dict.fromkeys(self.ends, 1 / real_ball(self.mass)), sympy.S.One, x, tilt
+        )
+
+
+class WaitImage(_JumpImage):
+    """The formula of ``waiting``, for its ``arrivals`` and the server's ``speed``."""
+
+    has_steps = False
+
+    def __init__(
+        self, solution: StationarySolution, arrivals: Sequence[tuple[int, int, Expr]], speed: Expr
+    ) -> None:
+        super().__init__(solution)
+        self.arrivals, self.speed = arrivals, speed
+        self.repairs = killed_generator(solution.rates, solution.resting)
+        # Many short breakdowns add a nearly fixed time to a job.
+        bumps = frozenset(Bump(math.inf, float(row[k])) for k, row in enumerate(self.repairs))
+        extra = (20 + 6 * self.roughness.points) * len(self.repairs)
+        self.roughness = self.roughness.scaled(1 / speed) + Roughness(bumps=bumps, cost=extra)
+
+    def growth(self) -> float:
+        return super().growth() * float(self.speed)
+
+    def _server(self) -> Callable[[Domain], tuple[Argument, dict[int, Any]]]:
+        """Gives η(s), and h_j(s) for the states in which the server is down."""
+        solution, speed = self.solution, real_ball(self.speed)
+        up, down, rows = solution.draining[0], solution.resting, converted(self.repairs, real_ball)
+        repairs = [real_ball(solution.rates[i].get(up, 0)) for i in down]
+        failures = [real_ball(solution.rates[up].get(j, 0)) for j in down]
+
+        def server(domain: Domain) -> tuple[Argument, dict[int, Any]]:
+            matrix = [{j: entry * domain.u for j, entry in row.items()} for row in rows]
+            for k, row in enumerate(matrix):
+                row[k] += domain.p
+            returns = domain.solve(matrix, [rate * domain.u for rate in repairs]) if down else []
+            lost = sum((1 - h) * (rate / speed) for h, rate in zip(returns, failures))
+            return Argument(domain, 1 / self.speed, lost), dict(zip(down, returns))
+
+        return server
+
+    def compile(self) -> Formula:
+        content, boundary, server = self.content, self.solution.boundary_balls(), self._server()
+        shares = [(i, j, real_ball(rate)) for i, j, rate in self.arrivals]
+
+        def formula(domain: Domain) -> Any:
+            exponent, returns = server(domain)
+            row = content.row(exponent, boundary)
+            return sum(row[i] * (returns.get(j, 1) * share) for i, j, share in shares)
+
+        return formula
+
+    def converges(self, s: Ball) -> bool:
+        rows = converted(self.repairs, real_ball)
+        if not is_m_matrix([{**row, k: row[k] + s} for k, row in enumerate(rows)]):
+            return False
+        return self.content.converges(self._server()(Point(s))[0].value)
+
+    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+        shares: dict[int, Ball] = {}
+        for source, _, rate in self.arrivals:
+            shares[source] = shares.get(source, 0) + real_ball(rate)
+        return self._smooth(shares, self.speed, x, tilt)

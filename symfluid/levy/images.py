@@ -1,0 +1,257 @@
+"""The transforms of single contents and ages of a Lévy network, as numerical inversion takes them.
+
+Each is Theorem 6.1 or Corollary 6.1 of Dębicki, Dieker and Rolski (2007) with all arguments but
+one at 0. Here ψ is the exponent of a station's net input, Φ its inverse, and m = ψ'(0).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.inputs.triplet import Triplet
+from symfluid.levy.lagrange import (
+    LagrangeImage,
+    age_tail,
+    downstream_tail,
+    has_lattice_tails,
+    has_own_plane,
+    length_tail,
+)
+from symfluid.levy.quasi_product import Stage
+from symfluid.numeric.inversion.arguments import Argument, Domain
+from symfluid.numeric.inversion.image import (
+    Bump,
+    Formula,
+    LatticeTail,
+    LawImage,
+    Piece,
+    Roughness,
+    SmoothDensity,
+)
+from symfluid.numeric.inversion.points import Point, proved_root
+
+_NEWTON_COST = 12  # evaluations of the exponent, or of its derivative, for one root
+
+
+def _of_inverse(process: Triplet, scale: Expr) -> Roughness:
+    """That of Φ(scale s + what is bounded)."""
+    own = process.roughness
+    cost = _NEWTON_COST * (30 + own.cost + 6 * own.points)
+    if scale == 0:
+        return Roughness(cost=cost)
+    speed = -process.drift
+    if process.variance == 0:
+        found = own.scaled(scale / speed)
+        return replace(found, is_elementary=process.is_finite_valued, cost=cost, points=0)
+    # Weak noise blurs the kinks that there would be without it, but only a little.
+    blur = frozenset({Bump(math.inf, float(speed**2 / (process.variance * scale)))})
+    return Roughness(bumps=blur, is_elementary=False, cost=cost)
+
+
+def _growth_of_inverse(process: Triplet) -> float:
+    """Without its delayed terms, Φ may branch as far right as the exponent is at its zeros."""
+    has_poles = any(part.size.undelayed_growth() != 0 for part in process.jumps)
+    return float(2 * process.jump_rate - process.drift * process.growth) if has_poles else 0.0
+
+
+class _OfProcess(LawImage):
+    has_steps = False
+
+    def __init__(self, process: Triplet) -> None:
+        self.process, self.roughness = process, _of_inverse(process, sympy.S.One)
+        self.has_only_fixed_sizes = process.is_finite_valued
+
+    def growth(self) -> float:
+        return _growth_of_inverse(self.process)
+
+    def converges(self, s: Ball) -> bool:
+        """The root is proved only on the branch that comes from the right."""
+        try:
+            return bool(self.formula()(Point(s)) > 0)
+        except ZeroDivisionError:
+            return False
+
+
+class RootImage(_OfProcess):
+    """The content of a root: m s/ψ(s), as Pollaczek and Khinchine have it."""
+
+    def __init__(self, process: Triplet) -> None:
+        super().__init__(process)
+        self.roughness = process.roughness + Roughness(cost=8)
+
+    def growth(self) -> float:
+        return float(self.process.growth)
+
+    def compile(self) -> Formula:
+        psi = self.process.analytic()
+
+        def formula(domain: Domain) -> Any:
+            p, u = domain.p, domain.u
+            cleared = p * psi.speed + psi.jumps.value(domain.s) * u
+            if self.process.variance == 0:
+                return p * psi.margin / cleared
+            return p * u * psi.margin / (cleared * u + p * p * (psi.variance / 2))
+
+        return formula
+
+    def converges(self, s: Ball) -> bool:
+        return bool(s > self.process.analytic_jumps().abscissa) and super().converges(s)
+
+    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+        """With fixed sizes, the density is the rate of jumps over the level, over the speed."""
+        process, longest = self.process, self.roughness.longest_delay()
+        if process.variance != 0 or not process.is_finite_valued or not real_ball(x) > longest:
+            return None
+        whole, psi = self.formula(), process.analytic()
+        pace = 2 * psi.jump_rate / psi.speed * (tilt * longest).exp()
+        size = whole(Point(-tilt)) if tilt > 0 else 1
+
+        def times_s(domain: Domain) -> Any:
+            return whole(domain) * psi.jumps.value(domain.s) / -psi.speed
+
+        return SmoothDensity(times_s, pace * size, pace * pace * size)
+
+
+def _age(process: Triplet, killing: Expr = sympy.S.Zero) -> Formula:
+    psi, shift = process.analytic(), 0 if killing == 0 else real_ball(killing)
+
+    def formula(domain: Domain) -> Any:
+        q = Argument(domain, sympy.S.One, shift)
+        return domain.root_ratio(psi, q, domain.root(psi, q)) * psi.margin
+
+    return formula
+
+
+def _age_piece(process: Triplet, x: Expr, is_density: bool, killing: Expr = sympy.S.Zero) -> Piece:
+    image = LagrangeImage(process, x, is_density, -process.mean, sympy.S.One, sympy.S.Zero, killing)
+    return image.piece(sympy.exp(-killing * x))
+
+
+class AgeImage(_OfProcess):
+    """The age of the busy period, and so its remainder: m Φ(s)/s."""
+
+    def compile(self) -> Formula:
+        return _age(self.process)
+
+    def pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
+        return [_age_piece(self.process, x, is_density)] if has_own_plane(self.process) else []
+
+    def lattice_tails(self, x: Expr, is_density: bool) -> Sequence[LatticeTail]:
+        return [age_tail(self.process, x, is_density)] if has_lattice_tails(self.process) else []
+
+
+class LengthImage(_OfProcess):
+    """The length of the busy period: m Φ'(s)."""
+
+    has_steps = True
+
+    def compile(self) -> Formula:
+        psi = self.process.analytic()
+        return lambda domain: domain.root_slope(psi) * psi.margin
+
+    def pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
+        if not has_own_plane(self.process):
+            return []
+        return [LagrangeImage(self.process, x, is_density).piece(sympy.S.One)]
+
+    def lattice_tails(self, x: Expr, is_density: bool) -> Sequence[LatticeTail]:
+        applies = has_lattice_tails(self.process) and not is_density
+        return [length_tail(self.process, x)] if applies else []
+
+
+class PriorityAgeImage(_OfProcess):
+    """Theorem 6.2: A(s) + share (A'(arrivals) - A'(arrivals + s)), for the ages A and A' before."""
+
+    def __init__(self, process: Triplet, before: Triplet, arrivals: Expr, share: Expr) -> None:
+        super().__init__(process)
+        self.before, self.arrivals, self.share = before, arrivals, share
+        self.roughness += _of_inverse(before, sympy.S.One)
+
+    def _at_rest(self) -> Ball:
+        return _age(self.before)(Point(real_ball(self.arrivals))) * real_ball(self.share)
+
+    def compile(self) -> Formula:
+        whole, undisturbed = _age(self.process), _age(self.before, self.arrivals)
+        share, at_rest = real_ball(self.share), self._at_rest()
+        return lambda domain: whole(domain) - undisturbed(domain) * share + at_rest
+
+    def pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
+        if not has_own_plane(self.process):
+            return []
+        image, point, factor = _age_piece(self.before, x, is_density, self.arrivals)
+        found = [
+            _age_piece(self.process, x, is_density),
+            Piece(image, point, lambda: -factor() * real_ball(self.share)),
+        ]
+        return found if is_density else [*found, Piece(None, x, self._at_rest)]
+
+    def lattice_tails(self, x: Expr, is_density: bool) -> Sequence[LatticeTail]:
+        if not (has_lattice_tails(self.process) and has_lattice_tails(self.before)):
+            return []
+        undisturbed = age_tail(self.before, x, is_density, self.arrivals, -self.share)
+        return [age_tail(self.process, x, is_density), undisturbed]
+
+
+class DownstreamImage(LawImage):
+    """The content below a root: m s (Φ(a)/a)/(K s - Φ(a)).
+
+    Φ is of the station before, K the share passed on, and -a(s) the exponent of what is added.
+    """
+
+    def __init__(self, stage: Stage, before: Triplet) -> None:
+        self.stage, self.before, self.added = stage, before, stage.addition
+        inner, own = _of_inverse(before, self.added.drift), self.added.roughness.piled_up()
+        self.roughness = replace(
+            inner + own, is_elementary=inner.is_elementary and self.added.is_finite_valued
+        )
+        self.has_only_fixed_sizes = stage.process.is_finite_valued
+        self.has_steps = not stage.always_adds and self.added.has_fixed_jumps
+
+    def growth(self) -> float:
+        drift = float(self.added.drift)
+        before = _growth_of_inverse(self.before) / drift if drift else 0
+        return max(float(self.stage.process.growth), before)
+
+    def compile(self) -> Formula:
+        psi, added = self.before.analytic(), self.added.analytic_jumps()
+        margin, share = real_ball(self.stage.margin), real_ball(self.stage.factor)
+
+        def formula(domain: Domain) -> Any:
+            jumps = 0 if self.added.is_deterministic else -added.value(domain.s)
+            a = Argument(domain, self.added.drift, jumps)
+            z = domain.root(psi, a)
+            cleared = z.top if z.has_delays else z.top * domain.u
+            return domain.root_ratio(psi, a, z) * domain.p * margin / (domain.p * share - cleared)
+
+        return formula
+
+    def converges(self, s: Ball) -> bool:
+        added = self.added.analytic_jumps()
+        if not s > added.abscissa:
+            return False
+        a = s * real_ball(self.added.drift) - added.value(Point(s).s)
+        try:
+            return bool(proved_root(self.before.analytic(), a) > s * real_ball(self.stage.factor))
+        except ZeroDivisionError:
+            return False
+
+    def pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
+        if not (self.added.is_deterministic and has_own_plane(self.before)):
+            return []
+        stage, drift = self.stage, self.added.drift
+        image = LagrangeImage(self.before, x / drift, is_density, stage.margin, stage.factor, drift)
+        return [image.piece(1 / drift if is_density else sympy.S.One)]
+
+    def lattice_tails(self, x: Expr, is_density: bool) -> Sequence[LatticeTail]:
+        if not (self.added.is_deterministic and has_lattice_tails(self.before)):
+            return []
+        margin, share = self.stage.margin, self.stage.factor
+        return [downstream_tail(self.before, x, is_density, margin, share, self.added.drift)]

@@ -1,0 +1,247 @@
+"""A transform as a sum of delayed parts, Σ w_τ exp(-sτ), of which only τ up to a horizon matter.
+
+A factor exp(-sτ) puts a kink or a step into the inverse at τ, and adds nothing before it.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import sympy
+from flint import arb, arb_poly, arb_series, ctx
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.estimates import Ball
+from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+
+_SLACK = 2**24  # ticks; more than the roundings of as many delays as any affordable sum holds
+_TICK_BITS = 400  # nearer than this, an irrational sum is taken to be the point itself
+_DENSE_COST = 25  # steps for each place of a product of polynomials, against 2 for a pair of terms
+
+
+class Clock:
+    """Measures delays in whole ticks: exactly, if they are rational multiples of one another.
+
+    ``width`` is how many balls each weight holds, which the ``budget`` is charged for.
+    """
+
+    def __init__(self, delays: Iterable[Expr], horizon: Expr, budget: Budget, width: int = 1):
+        self.budget, self.width = budget, width
+        first, *others = sorted(delays, key=sympy.default_sort_key) or [horizon or sympy.S.One]
+        ratios = [delay / first for delay in others]
+        self.is_exact = all(ratio.is_Rational for ratio in ratios)
+        if self.is_exact:
+            self.tick = first / math.lcm(*(ratio.q for ratio in ratios))
+        else:
+            bits = max(_TICK_BITS, current_bits()) + 2 * longest_bits([first, *others, horizon])
+            self.tick = sympy.Rational(1, 2**bits)
+        self._counts: dict[Expr, int] = {}
+        self.horizon = self.last_tick(horizon)
+
+    def count(self, delay: Expr) -> int:
+        """The ticks in a time, rounded down."""
+        if delay not in self._counts:
+            ratio = delay / self.tick
+            if ratio.is_Rational:
+                self._counts[delay] = ratio.p // ratio.q
+            else:
+                with working_bits(_TICK_BITS + 4 * longest_bits([ratio]) + 100):
+                    nudge = arb(2) ** -(_TICK_BITS + 2 * longest_bits([ratio]))
+                    self._counts[delay] = int((real_ball(ratio) + nudge).mid().floor().fmpz())
+        return self._counts[delay]
+
+    def count_multiple(self, delay: Expr, scale: Expr) -> int:
+        return self.count(delay if scale is sympy.S.One else delay * scale)
+
+    def last_tick(self, x: Expr) -> int:
+        """The latest that is not after ``x``."""
+        if x.is_Rational and self.tick.is_Rational:
+            ticks = x.p * self.tick.q // (x.q * self.tick.p)
+        else:
+            ticks = self.count(x)
+        return ticks if self.is_exact else ticks + _SLACK
+
+    def is_at(self, x: Expr, tick: int) -> bool:
+        if self.is_exact:
+            return bool(x == tick * self.tick)
+        return self.last_tick(x) - tick <= 2 * _SLACK
+
+    def time(self, tick: int) -> Ball:
+        return arb(tick, 0 if self.is_exact or not tick else _SLACK) * self._tick_ball
+
+    @cached_property
+    def _tick_ball(self) -> Ball:
+        return real_ball(self.tick)
+
+    def charge(self, operations: float) -> None:
+        self.budget.charge(operations * (1 + self.width))
+
+    def sums(
+        self, starts: Iterable[int], steps: Iterable[int], most: float = math.inf
+    ) -> list[int]:
+        """All times up to the horizon that the ``steps`` lead to from the ``starts``, in order."""
+        steps, waiting = sorted(steps), sorted(starts)
+        seen, found = set(waiting), []
+        while waiting:
+            found.append(now := heapq.heappop(waiting))
+            if len(found) % 64 == 0:
+                self.charge(64 * len(steps))
+            if len(seen) > most:
+                raise OverBudgetError(math.inf)
+            for step in steps:
+                if now + step > self.horizon:
+                    break
+                if now + step not in seen:
+                    seen.add(now + step)
+                    heapq.heappush(waiting, now + step)
+        return found
+
+
+def longest_bits(values: Iterable[Expr]) -> int:
+    """The bits of the longest numerator or denominator written in them."""
+    parts = (part for value in values for part in value.atoms(sympy.Rational))
+    return max((max(abs(part.p), part.q).bit_length() for part in parts), default=0)
+
+
+class Comb(Algebra):
+    """``parts`` holds the weights by their delay in ticks."""
+
+    __slots__ = ("clock", "parts")
+    rank = 2
+
+    def __init__(self, parts: dict[int, Any], clock: Clock) -> None:
+        self.parts, self.clock = parts, clock
+
+    @property
+    def first(self) -> Any:
+        """The part without delay."""
+        return self.parts.get(0, 0)
+
+    @property
+    def later(self) -> Comb:
+        return Comb({tick: x for tick, x in self.parts.items() if tick}, self.clock)
+
+    def plus(self, other: Any) -> Comb:
+        parts = dict(self.parts)
+        added = other.parts if isinstance(other, Comb) else {0: other}
+        self.clock.charge(len(added) / 2)
+        for tick, x in added.items():
+            parts[tick] = parts[tick] + x if tick in parts else x
+        return Comb(parts, self.clock)
+
+    def _is_dense(self, pairs: float) -> bool:
+        """Whether polynomials beat ``pairs`` products of terms."""
+        clock = self.clock
+        return clock.width == 1 and _DENSE_COST * clock.horizon < 2 * pairs
+
+    def _coefficients(self) -> list[Ball]:
+        return [self.parts.get(tick, 0) for tick in range(max(self.parts, default=-1) + 1)]
+
+    def _from_coefficients(self, found: list[Ball]) -> Comb:
+        return Comb({k: x for k, x in enumerate(found) if not x.is_zero()}, self.clock)
+
+    def times(self, other: Any) -> Comb:
+        clock = self.clock
+        if not isinstance(other, Comb):
+            clock.charge(len(self.parts) / 2)
+            return Comb({tick: x * other for tick, x in self.parts.items()}, clock)
+        pairs = len(self.parts) * len(other.parts)
+        if self._is_dense(pairs):
+            clock.charge(_DENSE_COST * clock.horizon / 2)
+            product = arb_poly(self._coefficients()) * arb_poly(other._coefficients())
+            return self._from_coefficients(product.truncate(clock.horizon + 1).coeffs())
+        short, long = sorted((self.parts, other.parts), key=len)
+        ticks, parts = sorted(long), dict[int, Any]()
+        counts = [bisect_right(ticks, clock.horizon - left) for left in short]
+        clock.charge(sum(counts))
+        for (left, x), count in zip(short.items(), counts):
+            for right in ticks[:count]:
+                tick, product = left + right, x * long[right]
+                parts[tick] = parts[tick] + product if tick in parts else product
+        return Comb(parts, clock)
+
+    def _by_series(self, function: Callable[[Any], Any]) -> Comb:
+        length, before = self.clock.horizon + 1, ctx.cap
+        self.clock.charge(4 * _DENSE_COST * length * math.log2(length))
+        ctx.cap = length  # like the precision, it is ours while ``working_bits`` holds the lock
+        try:
+            found = function(arb_series(self._coefficients(), prec=length))
+        finally:
+            ctx.cap = before
+        return self._from_coefficients(found.coeffs())
+
+    def recur(self, start: dict[int, Any], weight: Callable[[int, int], Any] | None) -> Comb:
+        """The y with y_n = start_n + Σ_k weight(n, k) x_k y_(n-k), over the delayed parts x_k."""
+        steps, parts = self.later.parts.items(), dict[int, Any]()
+        for n in self.clock.sums(start, self.later.parts):
+            terms = [(k, x * parts[n - k]) for k, x in steps if n - k in parts]
+            weighted = (x if weight is None else x * weight(n, k) for k, x in terms)
+            parts[n] = sum(weighted, start.get(n, 0))
+        return Comb(parts, self.clock)
+
+    @property
+    def _has_many_steps(self) -> bool:
+        """Whether their sums fill the lattice, and a recurrence is dearer than Newton's method."""
+        count, horizon = len(self.parts), self.clock.horizon
+        return horizon < count**3 and self._is_dense(count * horizon / 4)
+
+    def over(self, other: Any) -> Comb:
+        if not isinstance(other, Comb) or other._has_many_steps:
+            return super().over(other)
+        lead = arb(1) / other.first
+        return other.times(-lead).recur(self.times(lead).parts, None)
+
+    def inverse(self) -> Comb:
+        if self._has_many_steps:
+            return self._by_series(arb_series.inv)
+        return Comb({0: arb(1)}, self.clock).over(self)
+
+    def exp(self) -> Comb:
+        if self._has_many_steps:
+            return self._by_series(arb_series.exp)
+        return self.recur({0: exp(self.first)}, lambda n, k: arb(k) / n)
+
+    def power(self, exponent: Ball) -> Comb:
+        return self.over(self.first).recur(
+            {0: self.first**exponent}, lambda n, k: (exponent * k - (n - k)) / n
+        )
+
+    def norm(self) -> Ball:
+        return sum(map(abs, self.parts.values()), arb(0))
+
+    def compose(
+        self, taylor: Callable[[int], Any], rest: Callable[[int], Ball] | None = None
+    ) -> Comb:
+        """f(self), from the Taylor coefficients of f about the part without delay.
+
+        The terms from k on have at most ``rest(k)`` times the norm of that power. Once that is
+        below rounding on a lattice, it becomes an error in every weight.
+        """
+        clock, later = self.clock, self.later
+        result, power, k = Comb({}, clock) + taylor(0), later, 1
+        while power.parts:
+            if rest is not None and clock.is_exact and clock.horizon < 4 * len(result.parts):
+                error = (rest(k) * power.norm()).upper()
+                if error < result.norm() * arb(2) ** -current_bits():
+                    return result + Comb(
+                        dict.fromkeys(range(1, clock.horizon + 1), arb(0, error)), clock
+                    )
+            result, power, k = result + power * taylor(k), power * later, k + 1
+        return result
+
+    def log(self) -> Comb:
+        x = self.first
+        return self.compose(lambda k: -((-x) ** -k) / k if k else x.log())
+
+    def scaled_expint(self, order: Expr) -> Comb:
+        """exp(z) times the series of E, whose derivative is minus that of the order below."""
+        x = self.first
+        series = self.compose(lambda k: scaled_expint(order - k, x) * (-1) ** k / math.factorial(k))
+        return series * self.later.exp()

@@ -1,0 +1,139 @@
+"""What the algebras share. Each mixes with balls, and with the algebras of lower ``rank``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from flint import acb, arb
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.estimates import Ball
+
+
+class Algebra:
+    """Subclasses give ``plus``, ``times``, ``inverse`` and the functions that they have."""
+
+    __slots__ = ()
+    rank: ClassVar[int] = 1
+
+    def plus(self, other: Any) -> Any:
+        raise NotImplementedError
+
+    def times(self, other: Any) -> Any:
+        raise NotImplementedError
+
+    def inverse(self) -> Any:
+        raise NotImplementedError
+
+    def over(self, other: Any) -> Any:
+        return self.times(other.inverse() if isinstance(other, Algebra) else arb(1) / other)
+
+    def power(self, exponent: Ball) -> Any:
+        """The principal value."""
+        raise NotImplementedError
+
+    def scaled_expint(self, order: Expr) -> Any:
+        raise NotImplementedError
+
+    def _is_below(self, other: Any) -> bool:
+        return isinstance(other, Algebra) and other.rank > self.rank
+
+    def __add__(self, other: Any) -> Any:
+        if type(other) is int and other == 0:
+            return self
+        return other.plus(self) if self._is_below(other) else self.plus(other)
+
+    def __mul__(self, other: Any) -> Any:
+        if type(other) is int and other in (0, 1):
+            return self if other else 0
+        return other.times(self) if self._is_below(other) else self.times(other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Any:
+        return self.times(-1)
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * other.inverse() if self._is_below(other) else self.over(other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return self.inverse() * other
+
+    def __pow__(self, exponent: Any) -> Any:
+        if type(exponent) is not int:
+            return self.power(exponent)
+        if exponent <= 1:
+            return self if exponent == 1 else 1 if exponent == 0 else self.inverse() ** -exponent
+        half = self ** (exponent // 2)
+        return half * half * self if exponent % 2 else half * half
+
+
+def is_nothing(value: Any) -> bool:
+    """Whether it is the integer 0, which stands for a term that is absent."""
+    return type(value) is int and value == 0
+
+
+def exp(value: Any) -> Any:
+    return (arb(value) if type(value) is int else value).exp()
+
+
+def total(terms: Sequence[Any]) -> Any:
+    """The sum, taken in halves, so that a lazy one does not nest deeply."""
+    if len(terms) <= 2:
+        return sum(terms)
+    return total(terms[: len(terms) // 2]) + total(terms[len(terms) // 2 :])
+
+
+def disc(radius: Ball) -> Ball:
+    """A ball that holds all complex numbers of at most this modulus."""
+    spread = arb(0, radius.upper())
+    return acb(spread, spread)
+
+
+def _expint_at(order: Expr, z: Ball) -> Ball:
+    """At an exact point. Arb's series cancels at middling z, so it may get more bits."""
+    bits = current_bits()
+    for factor in (1, 2, 4, 8):
+        with working_bits(bits * factor + 24):
+            value = z.expint(real_ball(order)) * z.exp()
+        if value.rel_accuracy_bits() >= bits - 8:
+            break
+    return value
+
+
+def scaled_expint_bound(order: Expr, z: Ball) -> Ball:
+    """An upper bound on |U| over a ball, from a path of integration on which exp(-zv) falls."""
+    z, bound = acb(z), arb.pos_inf()
+    with working_bits(40):
+        if z.real > 0:
+            bound = abs(_expint_at(order, acb(z.real.lower()))).upper()
+        if not z.imag.contains(0):
+            height, nu = z.imag.abs_lower(), real_ball(order).max(arb(0))
+            turned = abs(_expint_at(order, acb(height))) * arb(2) ** (nu / 2)
+            turned = turned.min(1 / height) if order >= 0 else turned
+            bound = turned.upper() if not bound < turned else bound
+    return bound
+
+
+def scaled_expint(order: Expr, z: Any) -> Any:
+    """U(z) = exp(z) E_order(z) = ∫ exp(-zv) (1 + v)^-order dv, off the negative axis.
+
+    Its derivative is the same minus that of the order below.
+    """
+    if isinstance(z, Algebra):
+        return z.scaled_expint(order)
+    point = acb(z)
+    value = _expint_at(order, point.mid())
+    if not point.is_exact():
+        steepest = scaled_expint_bound(order, point) + scaled_expint_bound(order - 1, point)
+        value += disc(steepest * point.rad())
+    return value.real if isinstance(z, arb) else value

@@ -1,0 +1,117 @@
+"""Power series in one variable, whose coefficients are computed when they are asked for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from flint import arb
+
+from symfluid.exact.elimination import SparseRow, solve_without_exchanges
+from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing
+
+
+def _quotient(top: Any, bottom: Any) -> Any:
+    return 0 if is_nothing(top) else (arb(top) if type(top) is int else top) / bottom
+
+
+def _products(pairs: Any) -> Any:
+    return sum(a * b for a, b in pairs if not (is_nothing(a) or is_nothing(b)))
+
+
+class Expansion(Algebra):
+    """``rule(k)`` gives coefficient k, and may use the earlier ones. Past ``degree`` all are 0."""
+
+    __slots__ = ("degree", "known", "rule")
+    rank = 3
+
+    def __init__(self, rule: Callable[[int], Any], degree: float = math.inf) -> None:
+        self.rule, self.degree = rule, degree
+        self.known: list[Any] = []
+
+    def __getitem__(self, k: int) -> Any:
+        if k > self.degree:
+            return 0
+        while len(self.known) <= k:
+            self.known.append(self.rule(len(self.known)))
+        return self.known[k]
+
+    def orders(self, first: int, last: int) -> range:
+        """Those from ``first`` to ``last`` that it may have."""
+        return range(first, int(min(last, self.degree)) + 1)
+
+    @property
+    def first(self) -> Any:
+        return self[0]
+
+    def plus(self, other: Any) -> Expansion:
+        other = as_expansion(other)
+        return Expansion(lambda k: self[k] + other[k], max(self.degree, other.degree))
+
+    def times(self, other: Any) -> Expansion:
+        short, long = sorted((self, as_expansion(other)), key=lambda series: series.degree)
+
+        def rule(k: int) -> Any:
+            return _products((short[j], long[k - j]) for j in short.orders(0, k))
+
+        return Expansion(rule, short.degree + long.degree)
+
+    def over(self, other: Any) -> Expansion:
+        other = as_expansion(other)
+
+        def rule(k: int) -> Any:
+            earlier = _products((other[j], result[k - j]) for j in other.orders(1, k))
+            return _quotient(self[k] - earlier, other[0])
+
+        result = Expansion(rule, self.degree if other.degree == 0 else math.inf)
+        return result
+
+    def inverse(self) -> Expansion:
+        return as_expansion(arb(1)).over(self)
+
+    def exp(self) -> Expansion:
+        def rule(k: int) -> Any:
+            if k == 0:
+                return exp(self[0])
+            return _quotient(_products((j * self[j], result[k - j]) for j in self.orders(1, k)), k)
+
+        result = Expansion(rule)
+        return result
+
+    def compose(self, taylor: Callable[[int], Any]) -> Expansion:
+        """f(self), from the Taylor coefficients of f about the constant term."""
+        rest = Expansion(lambda k: self[k] if k else 0, self.degree)
+        coefficients, powers = Expansion(taylor), [as_expansion(1)]
+
+        def rule(k: int) -> Any:
+            while len(powers) <= k:
+                powers.append(powers[-1] * rest)
+            return _products((power[k], coefficients[m]) for m, power in enumerate(powers))
+
+        return Expansion(rule)
+
+
+def as_expansion(value: Any) -> Expansion:
+    return value if isinstance(value, Expansion) else Expansion(lambda k: value, 0)
+
+
+def solve_by_orders(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Expansion]:
+    """Each order solves the constant part of the matrix, so nothing long is ever multiplied."""
+    matrix = [{j: as_expansion(entry) for j, entry in row.items()} for row in rows]
+    constant = [{j: e[0] for j, e in row.items() if not is_nothing(e[0])} for row in matrix]
+
+    def rule(k: int) -> list[Any]:
+        sources = [
+            as_expansion(value)[k]
+            - _products((e[m], orders[k - m][j]) for j, e in row.items() for m in e.orders(1, k))
+            for row, value in zip(matrix, rhs)
+        ]
+        return solve_without_exchanges(constant, sources)
+
+    orders = Expansion(rule)
+
+    def component(j: int) -> Expansion:
+        return Expansion(lambda k: orders[k][j])
+
+    return [component(j) for j in range(len(rows))]

@@ -1,0 +1,169 @@
+"""A Laplace transform, with what the methods of inversion need to know of the model behind it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from flint import arb
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.numeric.inversion.arguments import Analytic, Domain
+
+Formula = Callable[[Domain], Any]
+
+
+class Bump(NamedTuple):
+    """A factor like the transform of a gamma law, which acts as a delay if its shape is large."""
+
+    shape: float
+    rate: float
+
+
+@dataclass(frozen=True)
+class Roughness:
+    """Where and how a function is not smooth.
+
+    ``delays`` are the τ of its factors exp(-sτ): their sums are its kinks. ``is_elementary`` says
+    that, with those held fixed, the transform is analytic at s = ∞. ``cost`` is the operations for
+    one value, ``points`` how many exponentials it sums, and ``powers`` has the fractional a of its
+    factors s^-a. ``sharpness`` is one over the width of its narrowest size that is not a bump.
+    """
+
+    delays: frozenset[Expr] = frozenset()
+    bumps: frozenset[Bump] = frozenset()
+    powers: frozenset[float] = frozenset()
+    is_elementary: bool = True
+    cost: int = 0
+    points: int = 0
+    sharpness: float = 0.0
+
+    def __add__(self, other: Roughness) -> Roughness:
+        return Roughness(
+            self.delays | other.delays,
+            self.bumps | other.bumps,
+            self.powers | other.powers,
+            self.is_elementary and other.is_elementary,
+            self.cost + other.cost,
+            self.points + other.points,
+            max(self.sharpness, other.sharpness),
+        )
+
+    def scaled(self, factor: Expr) -> Roughness:
+        """That of the transform at ``factor`` times s."""
+        if factor == 1:
+            return self
+        if factor == 0:
+            return Roughness(cost=self.cost + 6 * self.points)
+        delays = frozenset(delay * factor for delay in self.delays)
+        bumps = frozenset(Bump(shape, rate / float(factor)) for shape, rate in self.bumps)
+        return replace(self, delays=delays, bumps=bumps, sharpness=self.sharpness / float(factor))
+
+    def longest_delay(self) -> Ball:
+        return max((real_ball(delay).upper() for delay in self.delays), default=real_ball(0))
+
+    def piled_up(self) -> Roughness:
+        """That of a sum of many such, which is nearly fixed whatever the shape of one."""
+        return replace(self, bumps=frozenset(Bump(math.inf, rate) for _, rate in self.bumps))
+
+    @property
+    def node_cost(self) -> float:
+        """Sums of exponentials are products of matrices, at a fraction of a step for each term."""
+        return 12 + self.cost + self.points / 3
+
+
+class Image:
+    """A function Ψ(s) that is analytic and at most ``bound`` in size where Re s ≥ ``abscissa``."""
+
+    roughness: Roughness
+    abscissa: float = 0.0
+    bound: float = 1.0
+    has_steps: bool = True  # whether the inverse of Ψ/s may jump above 0
+
+    def compile(self) -> Formula:
+        """With its constants as balls at the working precision."""
+        raise NotImplementedError
+
+    def growth(self) -> float:
+        """A real part beyond which it is still analytic with its delayed terms left out."""
+        raise NotImplementedError
+
+    def formula(self) -> Formula:
+        """The compiled one, which is kept until a higher precision is needed."""
+        if self._compiled is None or not current_bits() <= self._compiled[0] < 2 * current_bits():
+            self._compiled = current_bits(), self.compile()
+        return self._compiled[1]
+
+    _compiled: tuple[int, Formula] | None = None
+
+
+class Piece(NamedTuple):
+    """``factor`` times the inverse of an image at ``point``; of None, the factor alone."""
+
+    image: Image | None
+    point: Expr
+    factor: Callable[[], Ball]
+
+
+class LatticeTerm(NamedTuple):
+    weight: Callable[[Any, Any], Any]  # of J and of speed + J'
+    share: Expr
+    killing: Expr
+
+
+class LatticeTail(NamedTuple):
+    """An integral as ``lattice`` describes it, at y = speed time, on a line just left of 0."""
+
+    jumps: Callable[[], Analytic]
+    jump_rate: Expr
+    speed: Expr
+    time: Expr
+    terms: Callable[[], Sequence[LatticeTerm]]
+    roughness: Roughness
+
+
+class SmoothDensity(NamedTuple):
+    """Of a density f: s times its transform, with a bound on that for Re s ≥ -tilt, and a bound
+    on |f'(y)| exp(tilt y)."""
+
+    times_s: Formula
+    size: Ball
+    slope: Ball
+
+
+class LawImage(Image):
+    """E exp(-sW), for some W ≥ 0."""
+
+    has_only_fixed_sizes: bool = False
+
+    def converges(self, s: Ball) -> bool:
+        """Whether it is proved to be finite at a negative number."""
+        return False
+
+    def decay_rate(self, least: Ball, accuracy: Ball) -> Ball:
+        """A rate at which it converges, within ``accuracy`` of the best; 0 if below ``least``."""
+        if not self.converges(-least):
+            return arb(0)
+        low, high = least, 2 * least
+        while self.converges(-high):
+            low, high = high, 2 * high
+        while high - low > accuracy:
+            middle = ((low + high) / 2).mid()
+            low, high = (middle, high) if self.converges(-middle) else (low, middle)
+        return low
+
+    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+        """At the working precision, if the density is known to have a bounded slope from x on."""
+        return None
+
+    def pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
+        """Simpler inverses that add up to the cdf or the density at ``x``, if it has such."""
+        return ()
+
+    def lattice_tails(self, x: Expr, is_density: bool) -> Sequence[LatticeTail]:
+        """Integrals that add up to the tail or the density at ``x``, if it has such."""
+        return ()

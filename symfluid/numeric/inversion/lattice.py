@@ -1,0 +1,109 @@
+"""Tails of busy periods and their kin when all sizes are multiples of one step. They are proved.
+
+These are Bromwich integrals of Σ weight exp(t J(z) + z y)/χ(z), where χ = z + share J - killing.
+On a lattice J has the period 2πi/step, so the integral folds into one over a period, where
+
+    Σ_k exp(2πi k y/step)/(χ + 2πi k/step) = step exp(-χ (y mod step))/(1 - exp(-χ step)).
+
+The trapezoidal rule with M nodes then errs by the same tail at y ± M step, ± 2M step, ..., which
+Cauchy's estimate on two other lines bounds. M does not grow with y.
+"""
+
+from __future__ import annotations
+
+import math
+
+import sympy
+from flint import acb, arb
+
+from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.estimates import Ball
+from symfluid.numeric.inversion.algebras.combs import Clock
+from symfluid.numeric.inversion.algebras.discs import Disc, reach
+from symfluid.numeric.inversion.arguments import Analytic
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.image import LatticeTail
+from symfluid.numeric.inversion.points import Point, batches
+from symfluid.numeric.inversion.solution import Goal, Solution, log_of, scale_of, with_enough_bits
+
+_LINES = (0.05, 0.5, 0.95)  # as shares of the strip: the nodes' is in the middle
+_NODE_COST = 40
+
+
+def _strip(jumps: Analytic, share: Ball, guess: Ball) -> Ball:
+    """A little less than the θ > 0 at which χ(-θ) is 0 again, without killing."""
+
+    def is_inside(theta: Ball) -> bool:
+        return bool(share * jumps.value(Point(-theta).s) < theta)
+
+    low = guess.mid()
+    while not is_inside(low):
+        low /= 2
+        if log_of(low / guess) < -current_bits() / 4:
+            raise ZeroDivisionError("the strip is too thin for this precision")
+    while is_inside(2 * low):
+        low *= 2
+    for k in range(1, 7):
+        low = wider if is_inside(wider := (low * 2**0.5**k).mid()) else low
+    return low
+
+
+class _Folded:
+    """At the precision when it was made."""
+
+    def __init__(self, tail: LatticeTail, clock: Clock) -> None:
+        self.tail, self.clock, self.step = tail, clock, real_ball(clock.tick)
+        self.jumps, self.speed = tail.jumps(), real_ball(tail.speed)
+        self.rate, self.time = real_ball(tail.jump_rate), real_ball(tail.time)
+        self.ticks = clock.last_tick(tail.speed * tail.time)
+        self.beyond = self.speed * self.time - self.ticks * self.step
+        self.terms = [(weight, real_ball(k), real_ball(q)) for weight, k, q in tail.terms()]
+        share = max(k.upper() for _, k, _ in self.terms)
+        self.strip = _strip(self.jumps, share, 1 / tail.roughness.longest_delay())
+
+    def bound(self, theta: Ball) -> Ball:
+        """On the integrand along the line Re z = -theta, where Re J is greatest on the axis."""
+        z = Point(-theta).s
+        jumps, slope = self.jumps.value(z), self.jumps.derivative(z)
+        discs = Disc(-self.rate, jumps + self.rate), Disc(self.speed, abs(slope))
+        total = sum(
+            reach(weight(*discs)) / -((share * jumps - theta - killing) * self.step).expm1()
+            for weight, share, killing in self.terms
+        )
+        return total * (self.time * (jumps - theta * self.speed)).exp()
+
+    def mean(self, theta: Ball, count: int) -> Ball:
+        """Over ``count`` nodes, an odd number, so that all but the first come in mirror pairs."""
+        total = acb(0)
+        for nodes in batches(-theta, 2 * arb.pi() / (count * self.step), (count + 1) // 2):
+            jumps, slope = self.jumps.value(nodes.s), self.jumps.derivative(nodes.s) + self.speed
+            leading = (jumps + nodes.p * self.speed) * self.time
+            for weight, share, killing in self.terms:
+                chi = nodes.p + jumps * share - killing
+                kernel = (leading - chi * self.beyond).exp() / (1 - (chi * -self.step).exp())
+                values = (kernel * weight(jumps, slope)).balls
+                total += 2 * sum(values) - (0 if nodes.indices[0] else values[0])
+        return total.real / count
+
+
+def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
+    def build() -> tuple[Solution, Ball]:
+        clock = Clock(tail.roughness.delays, sympy.S.Zero, budget)
+        if not clock.is_exact:
+            raise OverBudgetError(math.inf)
+        folded, allowed = _Folded(tail, clock), scale_of(goal) * arb(-goal.depth).exp()
+        near, middle, far = ((folded.strip * share).mid() for share in _LINES)
+        bound = folded.bound(near) + folded.bound(far)
+        gap = (middle - near).min(far - middle) * folded.step
+        count = max(log_of(2 * bound / allowed), 1) / float(gap)
+        budget.charge(count / 2 * (_NODE_COST * len(folded.terms) + 2 * tail.roughness.points / 3))
+        count = 2 * math.ceil(count / 2) + 1
+        value = folded.mean(middle, count) + arb(0, (2 * bound * (-gap * count).exp()).upper())
+        solution = Solution(
+            lambda x: x == goal.x, lambda x: value, current_bits(), not goal.is_density
+        )
+        return solution, allowed
+
+    with working_bits(64):
+        nats = goal.depth + 10 + max(log_of(real_ball(tail.jump_rate * tail.time)), 0)
+    return with_enough_bits(build, goal.x, nats)
