@@ -17,24 +17,27 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symfluid.checking.gaps import Gap, float_error, gap_at, is_finite_at, value_at
 from symfluid.checking.hints import hint
 from symfluid.checking.points import Point, points, unspecified_transforms
 from symfluid.checking.verdict import Verdict
-from symfluid.core.deferred import Deferred, defer
-from symfluid.errors import ModelError, SymfluidError, TooLargeError, shorten
-from symfluid.exact.enclosures import Evaluator, ball, real_ball, widen, working_bits
-from symfluid.exact.estimates import Ball, believed
-from symfluid.exact.fields import neaten
-from symfluid.exact.identities import is_zero_algebraic, reduced
+from symfluid.core.deferred import defer
+from symfluid.errors import ModelError, TooLargeError, shorten
+from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
+from symfluid.exact.estimates import Estimate, believed
+from symfluid.exact.identities import ProvedFacts, is_zero_algebraic, reduced
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.parser import parse
-from symfluid.exact.signs import Facts, read_assumptions
+from symfluid.exact.signs import read_assumptions
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, is_sequence, read_value
-from symfluid.numeric.precision import agreeing_digits, to_float
+from symfluid.numeric.precision import agreeing_digits
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
 _POINTS = 12  # two different formulas that agree at this many were built to
+_UNPROVED = "numerically, without proof, as a value has an estimated error"
+_DIFFER = f"the two differ {_UNPROVED}"
+_NO_POINT = "no point was found that meets the conditions and gives both a value"
 _SHORT_DIFFERENCE = 2000  # terms; a longer one is slower to evaluate than the two sides
 
 
@@ -138,9 +141,10 @@ def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
         x for side in reversed(given) for x in sorted(side.free_symbols, key=sympy.default_sort_key)
     ]
     functions: dict[str, Callable[..., Expr]] = {
-        value.recipe.name: partial(defer, value.recipe)
+        name: partial(defer, value.recipe)
         for side in given
         for value in unspecified_transforms(side)
+        for name in (value.recipe.name, value.name)
     }
     answer = _read(derived, "derived", known, functions)
     printed, verified = _printed(claimed), _verified(derived)
@@ -186,11 +190,15 @@ def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) 
         )
     else:
         with working_bits(4 * len(str(value / unit)) + 60):
-            found = believed(ball(answer))
-            gap = (
-                found if verified is None else widen(found, found * real_ball(10) ** -verified)
-            ) - ball(value)
+            bounds = ball(answer)
+            found = believed(bounds)
+            if verified is not None:
+                found = widen(found, float_error(found, verified))
+            gap = found - ball(value)
             fits, fails = abs(gap) < real_ball(unit / 2), abs(gap) > real_ball(unit / 2)
+            if isinstance(bounds, Estimate) and (fits or fails):
+                words = f"the digits printed agree {_UNPROVED}" if fits else _DIFFER
+                return Verdict(None, words, digits=agreeing_digits(gap, found))
     if fits:
         return Verdict(True, "right to the digits printed")
     if not fails:
@@ -204,40 +212,14 @@ def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) 
     )
 
 
-def _at(expr: Expr, point: Point) -> Ball:
-    if holds_deferred(expr):
-        return believed(ball(expr.xreplace(point)))
-    return Evaluator({symbol: ball(value) for symbol, value in point.items()})(expr)
-
-
-def _compare_at(
-    difference: Expr, answer: Expr, point: Point, rough: int | None
-) -> int | bool | None:
-    """False if the two differ at the point; else the digits that agree, or None for no value."""
-    length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in difference.atoms(sympy.Rational))
-    costly = any(value.recipe.is_costly for value in difference.atoms(Deferred))
-    ladder = [64, 512, min(1024 + 4 * length, 10**5)]  # bits; long numbers can hide a small gap
-    if holds_deferred(difference):
-        ladder = [64] if costly else [64, 400]
-    for bits in ladder:
-        with working_bits(bits):
-            try:
-                gap, size = _at(difference, point), _at(answer, point)
-            except (SymfluidError, ZeroDivisionError):
-                return None
-            if rough is not None and size.is_finite():
-                gap = widen(gap, size * real_ball(10) ** -rough)
-            if gap.is_finite() and size.is_finite() and not gap.contains(0):
-                return False
-            digits = agreeing_digits(gap, size) if gap.is_finite() and size.is_finite() else None
-    return digits
-
-
-def _value(expr: Expr, point: Point, tractable: bool) -> Expr:
-    if tractable:
-        return neaten(expr.xreplace(point))
-    with working_bits(200):
-        return to_float(_at(expr, point), None)
+def _check_infinity(claim: Expr, answer: Expr, point: Point | None) -> Verdict:
+    sides = claim, answer
+    if point is None:
+        return Verdict(None, _NO_POINT, digits=0)
+    if not all(side.is_infinite or is_finite_at(side, point) for side in sides):
+        return Verdict(None, "one is infinite, and the other is not proved finite", digits=0)
+    values = claim.xreplace(point), answer.xreplace(point)
+    return Verdict(False, "they are not the same infinity, or only one is infinite", point, values)
 
 
 def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | None) -> Verdict:
@@ -246,14 +228,8 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
     if claim == answer and rough is None:
         return Verdict(True, "the two are the same")
     if claim.has(sympy.oo, -sympy.oo) or answer.has(sympy.oo, -sympy.oo):
-        point = next(candidates, {})
-        return Verdict(
-            False,
-            "they are not the same infinity, or only one is infinite",
-            point,
-            (claim.xreplace(point), answer.xreplace(point)),
-        )
-    facts, difference = Facts([condition]), claim - answer
+        return _check_infinity(claim, answer, next(candidates, None))
+    facts, difference = ProvedFacts([condition]), claim - answer
     tractable = True
     try:
         field, rest = reduced(difference, facts)
@@ -267,22 +243,26 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
         if len(rest.numerator) <= _SHORT_DIFFERENCE:  # what has cancelled cannot hide a small term
             below = (field.expand(field.ring.factors[i]) ** k for i, k in rest.powers.items())
             difference = field.expand(rest.numerator) / sympy.Mul(*below)
-    agreements = []
+    gaps: list[tuple[Gap, Point]] = []
     for point in itertools.islice(candidates, 5 * _POINTS):
-        outcome = _compare_at(difference, answer, point, rough)
-        if outcome is False:
-            values = _value(claim, point, tractable), _value(answer, point, tractable)
+        gap = gap_at(difference, answer, point, rough)
+        if gap is None:
+            continue
+        if gap.differs and gap.is_proved:
+            values = value_at(claim, point, tractable), value_at(answer, point, tractable)
             if not any(value.has(sympy.zoo, sympy.nan) for value in values):
                 how = hint(claim, answer, facts) if tractable and rough is None else ""
                 return Verdict(False, f"the two differ{how}", point, values)
-        elif outcome is not None:
-            agreements.append(outcome)
-        if len(agreements) >= (3 if holds_deferred(difference) else _POINTS):
+        else:
+            gaps.append((gap, point))
+        if len(gaps) >= (3 if holds_deferred(difference) or not gap.is_proved else _POINTS):
             break
-    if not agreements:
-        return Verdict(
-            None, "no point was found that meets the conditions and gives both a value", digits=0
-        )
-    digits = min(*agreements, rough or 10**9)
-    places = f" at {len(agreements)} points" if symbols else ""
+    if not gaps:
+        return Verdict(None, _NO_POINT, digits=0)
+    digits = min(*(gap.digits for gap, _ in gaps), rough or 10**9)
+    for gap, point in gaps:
+        if gap.differs:
+            at = ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
+            return Verdict(None, _DIFFER + (f"; see {at}" if at else ""), digits=digits)
+    places = f" at {len(gaps)} points" if symbols else ""
     return Verdict(None, f"the two agree to {digits} digits{places}", digits=digits)

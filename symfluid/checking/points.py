@@ -11,7 +11,7 @@ from sympy import Expr, Rational, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.deferred import Deferred
-from symfluid.exact.signs import number_sign
+from symfluid.exact.identities import ProvedFacts
 from symfluid.inputs.general_size import UnspecifiedTransform
 
 _SMALL = [
@@ -42,7 +42,7 @@ def _meets(condition: Boolean, point: Point) -> bool:
     return (
         gap.is_number
         and not gap.has(sympy.zoo, sympy.nan)
-        and number_sign(gap) in _SIGNS[condition.rel_op]
+        and ProvedFacts().sign(gap) in _SIGNS[condition.rel_op]
     )
 
 
@@ -66,7 +66,7 @@ def _specify(point: Point, transforms: Sequence[Expr], draw: random.Random) -> N
 def points(
     symbols: Sequence[Symbol], transforms: Sequence[Expr], condition: Boolean
 ) -> Iterator[Point]:
-    """Distinct points, the simplest first."""
+    """Distinct points that are proved to meet the condition, the simplest first."""
     draw, seen = random.Random(0), set()
     for attempt in range(_ATTEMPTS if symbols or transforms else 1):
         choices = _SMALL[: max(len(symbols), 2) + attempt // 2]

@@ -28,7 +28,8 @@ class Verdict:
     Attributes
     ----------
     holds : True, False or None
-        ``True`` is a proof. ``None`` means that no difference was found, but no proof either.
+        ``True`` and ``False`` are proofs. ``None`` means that there is neither, whether the two
+        agree or differ numerically.
     explanation : str
         How it was decided and, for a failure, how the claim is off if that is simple.
     counterexample : dict or None

@@ -7,24 +7,22 @@ precision. What it stands for is told by a ``Recipe``.
 
 from __future__ import annotations
 
-import math
-import textwrap
+import builtins
 from collections.abc import Sequence
 from typing import Any
 
 import sympy
-from flint import arb
 from sympy import Expr, Symbol
 from sympy.core.expr import AtomicExpr
 
-from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import Evaluator, ball, current_bits, working_bits
-from symfluid.exact.estimates import Ball, Bounds, believed
-from symfluid.exact.opaque import Opaque
+from symfluid.core import differences
+from symfluid.core.numeric_object import NumericObject
+from symfluid.errors import UnsupportedError, shorten
+from symfluid.exact.enclosures import Evaluator, as_sure_as
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.expander import Expander
+from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import read_value
-from symfluid.numeric.precision import BITS_PER_DIGIT, agree, current_digits, enclose, to_float
-
-_HIGHEST_LEADING_ORDER = 20  # derivatives tried; each is longer than the last
 
 
 class Recipe:
@@ -34,8 +32,14 @@ class Recipe:
 
     @property
     def name(self) -> str:
-        """How it prints."""
+        """Its letter, as it is typeset."""
         raise NotImplementedError
+
+    @property
+    def plain_name(self) -> str:
+        """How it prints as text, which ``sympify`` must not read as something else."""
+        is_taken = self.name in sympy.__all__ or hasattr(builtins, self.name)
+        return f"{self.name}_hat" if is_taken else self.name
 
     @property
     def is_computable(self) -> bool:
@@ -45,6 +49,14 @@ class Recipe:
     @property
     def is_analytic(self) -> bool:
         return True
+
+    def is_right_continuous(self, index: int) -> bool:
+        """Whether its derivatives in this argument are, at a kink, those from the right."""
+        return False
+
+    def given_numbers(self) -> Sequence[Expr]:
+        """The numbers that it computes from, besides its arguments."""
+        return ()
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
         """The value at about the working precision."""
@@ -61,6 +73,10 @@ class Recipe:
     def equation_of(self, value: Deferred) -> Expr | None:
         """An expression in ``value`` that is zero, if one is known."""
         return None
+
+    def expansion(self, value: Deferred, expander: Expander) -> Expansion:
+        """The series of ``value``, whose arguments vary."""
+        return expander.taylor(value)
 
     def slope(self, arguments: Sequence[Expr], s: Symbol) -> Expr:
         """As ``Opaque.slope``."""
@@ -93,54 +109,7 @@ class Head(AtomicExpr):
         return self.class_key(), (1, (self.recipe.name + self.key,)), sympy.S.One.sort_key(), 1
 
     def _sympystr(self, printer: Any) -> str:
-        return str(self.recipe.name)
-
-
-class NumericObject(Opaque):
-    """An expression that SymPy evaluates through its ``ball`` method."""
-
-    is_deferred = True
-
-    def _eval_is_finite(self) -> bool:
-        """Said outright, or SymPy would evaluate every product that holds this to find out."""
-        return True
-
-    def _eval_is_extended_positive(self) -> None:
-        """Left open, so that printing neither evaluates this nor turns exp(-x) into 1/exp(x)."""
-
-    _eval_is_extended_negative = _eval_is_extended_positive
-
-    def _eval_evalf(self, prec: int) -> Expr | None:
-        if not self.is_number:
-            return None
-        digits = math.ceil(prec / BITS_PER_DIGIT)
-        return to_float(
-            enclose(lambda: ball(self), digits), digits, textwrap.shorten(str(self), 60)
-        )
-
-    def _eval_nseries(self, x: Symbol, n: int, logx: Any, cdir: int = 0) -> Expr:
-        terms, derivative = [], self
-        for k in range(int(sympy.ceiling(n))):
-            terms.append(self._at_zero(derivative, x) * x**k / math.factorial(k))
-            derivative = derivative.diff(x)
-        return sympy.Add(*terms) + sympy.Order(x**n, x)
-
-    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: int = 0) -> Expr:
-        derivative = self
-        for k in range(_HIGHEST_LEADING_ORDER):
-            if (value := self._at_zero(derivative, x)) != 0:
-                return value * x**k / math.factorial(k)
-            derivative = derivative.diff(x)
-        return self
-
-    def _at_zero(self, derivative: Expr, x: Symbol) -> Expr:
-        value = derivative.subs(x, 0)
-        if value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
-            raise UnsupportedError(
-                f"{self} has no Taylor series of this order at {x} = 0, as a derivative is "
-                "infinite there; ask for fewer terms, or use stationary() for a limit in time"
-            )
-        return value
+        return str(self.recipe.plain_name)
 
 
 class Deferred(NumericObject):
@@ -154,6 +123,10 @@ class Deferred(NumericObject):
     @property
     def recipe(self) -> Recipe:
         return self.args[0].recipe
+
+    @property
+    def name(self) -> str:
+        return self.recipe.plain_name
 
     @property
     def orders(self) -> tuple[int, ...]:
@@ -187,12 +160,17 @@ class Deferred(NumericObject):
                 total += partial * argument.diff(symbol)
         return total
 
-    def _at_zero(self, derivative: Expr, x: Symbol) -> Expr:
+    def expansion(self, expander: Expander) -> Expansion:
         if not self.recipe.is_analytic:
             raise UnsupportedError(
-                f"{self} need not be smooth, so it has no series; evaluate it at points"
+                f"{shorten(self)} need not be smooth, so it has no series or limit; evaluate it "
+                "at points"
             )
-        return super()._at_zero(derivative, x)
+        return self.recipe.expansion(self, expander)
+
+    def at(self, arguments: Sequence[Expr]) -> Expr:
+        """The same function at other arguments."""
+        return Deferred(self.args[0], *arguments)
 
     def _head_with(self, index: int, change: int) -> Head:
         orders = tuple(k + change * (i == index) for i, k in enumerate(self.orders))
@@ -200,21 +178,17 @@ class Deferred(NumericObject):
 
     def ball(self, evaluator: Evaluator) -> Bounds:
         if not any(self.orders):
-            return self.recipe.ball(self.arguments, evaluator)
-        bits = current_bits()
-        return agree((self._difference(bits // 2 + extra) for extra in (0, 8)), current_digits())
-
-    def _difference(self, step_bits: int) -> Ball:
-        """A central difference quotient, with a relative step of ``2**-step_bits``."""
+            value = self.recipe.ball(self.arguments, evaluator)
+            return as_sure_as(value, (*self.arguments, *self.recipe.given_numbers()))
         index = next(i for i, order in enumerate(self.orders) if order)
         point = [read_value(argument, "argument", real=False) for argument in self.arguments]
-        step = (point[index] or 1) / sympy.Integer(2) ** step_bits
-        values = []
-        with working_bits(current_bits() + step_bits + 16):
-            for direction in (1, -1):
-                moved = [x + direction * step * int(i == index) for i, x in enumerate(point)]
-                values.append(believed(ball(Deferred(self._head_with(index, -1), *moved))))
-            return (values[0] - values[1]) / (arb(2) * believed(ball(step)))
+
+        def lower(x: Expr) -> Expr:
+            return Deferred(self._head_with(index, -1), *point[:index], x, *point[index + 1 :])
+
+        if self.recipe.is_right_continuous(index):
+            return differences.slope_on(lower, point[index], 1)
+        return differences.derivative(lower, point[index], self.recipe.is_analytic)
 
     def _primes(self) -> str:
         if len(self.orders) == 1 and self.orders[0] <= 3:
@@ -223,7 +197,7 @@ class Deferred(NumericObject):
 
     def _sympystr(self, printer: Any) -> str:
         listed = ", ".join(map(printer._print, self.arguments))
-        return str(self.recipe.name) + self._primes() + (f"({listed})" if listed else "")
+        return self.name + self._primes() + (f"({listed})" if listed else "")
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         listed = ", ".join(map(printer._print, self.arguments))

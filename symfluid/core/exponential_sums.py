@@ -106,14 +106,7 @@ def distinct_rates(expr: Expr, facts: Facts) -> Boolean:
     """That a sum of exponentials does not divide by zero, as it would where two rates meet."""
     conditions = [facts.nonzero_denominators(expr)]
     for total in expr.atoms(SumOverRoots):
-        polynomial, variable, term = total.args
-        for power in term.atoms(sympy.Pow):
-            divisor = power.base
-            if power.exp.is_negative and divisor.has(variable):
-                field = Functions([polynomial, divisor])
-                position = field.generators.index(variable)
-                common = field(polynomial).numerator.resultant(field(divisor).numerator, position)
-                conditions.append(facts.nonzero_denominators(field.express(1 / field.lift(common))))
+        conditions += (facts.nonzero_denominators(1 / divisor) for divisor in total.divisors())
     return sympy.And(*conditions)
 
 

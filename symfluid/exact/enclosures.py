@@ -7,21 +7,24 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 import flint
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpq_poly
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
-from symfluid.errors import UnsupportedError
-from symfluid.exact.estimates import Ball, Bounds, apply, believed
+from symfluid.errors import SymfluidError, UnsupportedError
+from symfluid.exact.ball_functions import CONSTANTS, FUNCTIONS, hypergeometric, real_part, undecided
+from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.opaque import Opaque, holds_deferred
-from symfluid.exact.special import expint
 
+_MOST_TERMS = 10_000  # of a finite Sum that is added up; about a second
+_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
 
 
@@ -42,15 +45,18 @@ def current_bits() -> int:
 
 
 def widen(value: Ball, error: Ball) -> Ball:
-    """``value`` with ``|error|`` added to its radius; a real ball stays real."""
+    """``value`` with ``|error|`` added to its radius; it stays real if both are real."""
     value, spread = acb(value), arb(0, abs(error).upper())
+    is_real = value.imag == 0 and acb(error).imag == 0
     with working_bits(max(value.bits() + 64, current_bits())):
-        return value + acb(spread, 0 if value.imag == 0 else spread)
+        return value + acb(spread, 0 if is_real else spread)
 
 
 def exponential_integral(order: Ball, z: Ball) -> Ball:
     """E_order(z). Arb's series cancels at middling z, so it gets an exact z and more bits."""
-    if not z.real > 0:
+    order, z = acb(order), acb(z)
+    steepest = _steepest_expint(order, z)
+    if not steepest.is_finite():
         return z.expint(order)
     bits = current_bits()
     for factor in (1, 2, 4, 8):
@@ -58,47 +64,28 @@ def exponential_integral(order: Ball, z: Ball) -> Ball:
             value = z.mid().expint(order.mid())
         if value.rel_accuracy_bits() >= bits - 16:
             break
-    # Both partial derivatives are at most the integral of t^m exp(-xt) from 1 on.
+    spread = arb(0, (steepest * (z.rad() + order.rad())).upper())
+    value += acb(spread, 0 if z.imag == 0 and order.imag == 0 else spread)
+    if value.rel_accuracy_bits() >= bits // 2:
+        return value
+    direct = z.expint(order)  # the bound on the slope is poor near 0 and near the negative axis
+    return direct if direct.is_finite() and not value.rad() < direct.rad() else value
+
+
+def _steepest_expint(order: Ball, z: Ball) -> Ball:
+    """A bound on both partial derivatives of E_order(z) over the balls; perhaps not finite."""
     x, m = z.real.lower(), (1 - order.real).max(arb(0)).upper()
-    steepest = (-x).exp() / (x - m) if x > m else (m + 1).gamma() / x ** (m + 1)
-    return widen(value, steepest * (z.rad() + order.rad()))
+    if x > 0:  # each is at most the integral of t^m exp(-xt) from 1 on
+        return (-x).exp() / (x - m) if x > m else (m + 1).gamma() / x ** (m + 1)
+    if z.imag.contains(0) or not (order.imag == 0 and order.real >= 0):
+        return arb.nan()
+    # E = exp(-z) times the integral of exp(-zu) (1 + u)^-order along the ray where zu > 0. There
+    # |1 + u| >= sine, and both |1 + u| and |log(1 + u)| are at most pi - log(sine) + |u|.
+    size, sine = z.abs_lower(), (z.imag.abs_lower() / z.abs_upper()).lower()
+    return (-x).exp() * sine ** -order.real.upper() * (arb.pi() - sine.log() + 1 / size) / size
 
 
-def _beta_integral(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
-    return high.beta_lower(a, b, regularized=1) - low.beta_lower(a, b, regularized=1)
-
-
-def _hypergeometric(count: int, z: Ball, *parameters: Ball) -> Ball:
-    """pFq, where the first ``count`` parameters are the upper ones."""
-    if (count, len(parameters)) == (1, 2):
-        return z.hypgeom_1f1(*parameters)
-    return z.hypgeom(list(parameters[:count]), list(parameters[count:]))
-
-
-_FUNCTIONS: dict[Any, Callable[..., Ball]] = {
-    sympy.exp: acb.exp,
-    sympy.log: acb.log,
-    sympy.sin: acb.sin,
-    sympy.cos: acb.cos,
-    sympy.sinh: acb.sinh,
-    sympy.cosh: acb.cosh,
-    sympy.gamma: acb.gamma,
-    sympy.erf: acb.erf,
-    sympy.erfc: acb.erfc,
-    sympy.re: lambda z: acb(z.real),
-    sympy.im: lambda z: acb(z.imag),
-    sympy.Abs: lambda z: acb(abs(z)),
-    sympy.Min: lambda *values: acb(reduce(arb.min, (z.real for z in values))),
-    sympy.Max: lambda *values: acb(reduce(arb.max, (z.real for z in values))),
-    sympy.LambertW: lambda z, branch=0: z.lambertw(int(acb(branch).real.unique_fmpz())),
-    sympy.besselk: lambda order, z: z.bessel_k(order),
-    sympy.expint: exponential_integral,
-    expint: exponential_integral,
-    sympy.uppergamma: lambda order, z: z.gamma_upper(order),
-    sympy.lowergamma: lambda order, z: z.gamma_lower(order),
-    sympy.betainc_regularized: _beta_integral,
-}
-_CONSTANTS = {sympy.I: lambda: acb(0, 1), sympy.pi: acb.pi, sympy.E: lambda: acb(1).exp()}
+_FUNCTIONS = {**FUNCTIONS, sympy.expint: exponential_integral}
 
 
 class Evaluator:
@@ -121,28 +108,86 @@ class Evaluator:
         if expr.is_Mul:
             return math.prod(map(self, expr.args[1:]), start=self(expr.args[0]))
         if expr.is_Pow:
-            return self(expr.base) ** (int(expr.exp) if expr.exp.is_Integer else self(expr.exp))
-        if expr.func in _FUNCTIONS:
-            return apply(_FUNCTIONS[expr.func], *map(self, expr.args))
-        if expr.func is sympy.hyper:
-            values = map(self, (expr.argument, *expr.ap, *expr.bq))
-            return apply(partial(_hypergeometric, len(expr.ap)), *values)
+            if expr.exp.is_Integer:
+                return self(expr.base) ** int(expr.exp)
+            return self._complex(expr.base) ** self(expr.exp)
         if isinstance(expr, Opaque):
             return expr.ball(self)
+        function = getattr(expr, "plain", expr.func)  # a ``Twin`` has the values of SymPy's own
+        if function in _FUNCTIONS:
+            return apply(_FUNCTIONS[function], *map(self._complex, expr.args))
+        if function is sympy.hyper:
+            values = map(self._complex, (expr.argument, *expr.ap, *expr.bq))
+            return apply(partial(hypergeometric, len(expr.ap)), *values)
         if expr.is_Float:
             return self(sympy.Rational(expr))
-        if expr in _CONSTANTS:
-            return _CONSTANTS[expr]()
+        if expr in CONSTANTS:
+            return CONSTANTS[expr]()
+        if function is sympy.Piecewise:
+            return self._piece(expr)
+        if isinstance(expr, sympy.CRootOf):
+            return self._polynomial_root(expr)
+        if function in (sympy.Sum, sympy.Product) and (written := _written_out(expr)) is not None:
+            return self(written)
         return self._through_sympy(expr)
 
-    def _through_sympy(self, expr: Expr) -> Ball:
+    def _complex(self, expr: Expr) -> Any:
+        """A method of ``acb`` that is handed a real ball reads past its end, without an error."""
+        value = self(expr)
+        return apply(acb, value) if isinstance(believed(value), arb) else value
+
+    def _holds(self, condition: Boolean, seen: list[Bounds]) -> bool | None:
+        """Whether it holds, if the balls tell. Those that were looked at are added to ``seen``."""
+        if isinstance(condition, sympy.And | sympy.Or):
+            decisive = isinstance(condition, sympy.Or)
+            parts = {self._holds(part, seen) for part in condition.args}
+            return decisive if decisive in parts else None if None in parts else not decisive
+        if not condition.is_Relational:
+            return bool(condition) if condition in (sympy.true, sympy.false) else None
+        seen.append(self(condition.lhs - condition.rhs))
+        gap = real_part(believed(seen[-1]))
+        impossible = {-1: gap >= 0, 0: not gap.contains(0), 1: gap <= 0}
+        outcomes = {k in _SIGNS[condition.rel_op] for k, never in impossible.items() if not never}
+        return outcomes.pop() if len(outcomes) == 1 else None
+
+    def _piece(self, expr: Expr) -> Bounds:
+        seen: list[Bounds] = []
+        for value, condition in expr.args:
+            holds = self._holds(condition, seen)
+            if holds is None:
+                break
+            if holds:
+                return apply(lambda chosen, *_: chosen, self(value), *seen)
+        return undecided()
+
+    def _polynomial_root(self, root: Expr) -> Ball:
+        """The one of Arb's roots that lies in SymPy's isolating rectangle."""
+        polynomial = fmpq_poly([fmpq(c.p, c.q) for c in root.poly.all_coeffs()[::-1]])
+        width = sympy.Rational(1, 2 ** (8 + current_bits() // 8))
+        slack = arb(0, self(width).real)
+        near = self(root.eval_rational(width, width)) + acb(slack, slack)
+        found = [z for z, _ in polynomial.complex_roots() if z.overlaps(near)]
+        return found[0] if len(found) == 1 else undecided()
+
+    def _through_sympy(self, expr: Expr) -> Estimate:
+        """SymPy does not bound its error: at a kink, a quadrature is wrong without warning."""
         digits = int(current_bits() * math.log10(2))
         parts = expr.evalf(digits + 5).as_real_imag()
         if not all(part.is_Number and part.is_finite for part in parts):
             raise UnsupportedError(f"{expr} has no finite numeric value")
         real, imaginary = (self(part).real for part in parts)
         value = acb(real, imaginary)
-        return widen(value, value * arb(10) ** -digits)
+        return Estimate(widen(value, value * arb(10) ** -digits))
+
+
+def _written_out(expr: Expr) -> Expr | None:
+    """A ``Sum`` or ``Product`` over a short range, term by term."""
+    *inner, (index, low, high) = expr.limits
+    if not (low.is_Integer and high.is_Integer and 0 <= high - low < _MOST_TERMS):
+        return None
+    term = expr.func(expr.function, *inner) if inner else expr.function
+    terms = (term.subs(index, k) for k in range(low, high + 1))
+    return (sympy.Add if expr.func is sympy.Sum else sympy.Mul)(*terms)
 
 
 def ball(expr: Expr) -> Bounds:
@@ -150,8 +195,29 @@ def ball(expr: Expr) -> Bounds:
     return Evaluator()(expr)
 
 
+def rests_on_estimate(expr: Expr) -> bool:
+    """Whether some number in ``expr`` has no proved ball."""
+    if expr.is_Atom:
+        return False
+    if not (isinstance(expr, Expr) and expr.is_number):
+        return any(map(rests_on_estimate, expr.args))
+    try:
+        with working_bits(48):
+            return isinstance(ball(expr), Estimate)
+    except (SymfluidError, ZeroDivisionError):
+        return True
+
+
+def as_sure_as(value: Bounds, inputs: Iterable[Expr]) -> Bounds:
+    """A solver's ``value``, as an ``Estimate`` if it took an estimated number at its word."""
+    return Estimate(believed(value)) if any(map(rests_on_estimate, inputs)) else value
+
+
 def complex_ball(expr: Expr) -> Ball:
-    """The ball around a parameter or a point, which solvers take as it is given."""
+    """The ball around a parameter or a point, which solvers take as it is given.
+
+    What they give back is a proof only after ``as_sure_as``.
+    """
     return believed(ball(expr))
 
 
@@ -166,6 +232,7 @@ def separate_from_zero(number: Expr) -> Ball | None:
     """A ball around the number that leaves 0 out, or None if it is zero to all precisions tried.
 
     They go well past the length of the numbers in it, as that is how near to 0 it can hide.
+    The ball is a proof unless the number ``rests_on_estimate``; ``None`` is never one.
     """
     length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in number.atoms(sympy.Rational))
     for bits in (48, 160) if holds_deferred(number) else (64, 512, 2048 + 8 * length):

@@ -8,14 +8,15 @@ Every step is an identity, so a result of zero is a proof; any other result prov
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.enclosures import complex_ball, real_ball, working_bits
-from symfluid.exact.fields import Functions
+from symfluid.exact.enclosures import complex_ball, real_ball, rests_on_estimate, working_bits
+from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.signs import Facts
@@ -23,6 +24,20 @@ from symfluid.exact.univariate import coefficients, remainder
 
 _MOST_BITS = 200_000  # of a separation bound; evaluating past it takes over a second
 _WAVES = (sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh, sympy.tanh)
+
+
+class ProvedFacts(Facts):
+    """Gives only those signs that may be a step in a proof."""
+
+    def __init__(self, inequalities: Iterable[Boolean] = ()) -> None:
+        parts = Facts(inequalities).inequalities
+        super().__init__(part for part in parts if not rests_on_estimate(part))
+
+    def sign(self, expr: Expr) -> int | None:
+        sign = super().sign(expr)
+        if sign == 0:
+            return 0 if tidy(expr) == 0 or (expr.is_number and is_zero_algebraic(expr)) else None
+        return None if sign is None or rests_on_estimate(expr) else sign
 
 
 def _factors(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:

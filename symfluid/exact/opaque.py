@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.estimates import Bounds
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ class Opaque(Expr):
     """An expression that SymPy cannot look into."""
 
     is_commutative = True
+    is_Function = True  # or ``sympy.solve`` would take it for a constant, and find no solution
     is_deferred = False  # whether a solver has to run to evaluate it
 
     def ball(self, evaluator: Evaluator) -> Bounds:
@@ -27,6 +29,13 @@ class Opaque(Expr):
     def canonical(self, rewrite: Callable[[Expr], Expr]) -> Expr | None:
         """An equal form in which identities are easier to prove, if there is one."""
         return None
+
+    def inverse(self, argindex: int = 1) -> None:
+        """``sympy.solve`` asks for this, where the unknown is in an argument."""
+        raise UnsupportedError(
+            f"{shorten(self)} has no inverse in closed form; solve numerically, as with "
+            "mpmath.findroot on a function that substitutes and calls sympy.N"
+        )
 
     @property
     def equation(self) -> Expr | None:

@@ -1,6 +1,8 @@
 """Decide signs, given that every symbol is positive and that some inequalities hold.
 
-A decision is a proof; where none is found the answer is ``None``.
+Where no decision is found the answer is ``None``. A decision is a proof, with two exceptions that
+``ProvedFacts`` does not make: a number that is 0 to thousands of bits is taken as 0, and an
+estimated number is believed.
 
 >>> r, mu = sympy.symbols("r mu")
 >>> Facts().sign(r - mu) is None, Facts([r > mu]).sign(2 * r - mu)

@@ -17,8 +17,8 @@ import sympy
 from symfluid.checking.verdict import Verdict
 from symfluid.core.deferred import Deferred, Head
 from symfluid.core.immutable import Immutable, arguments_of
-from symfluid.core.root_sums import SumOverLeftRoots, SumOverRoots
-from symfluid.exact.special import NormalisedBesselK, expint
+from symfluid.core.root_sums import Summand, SumOverLeftRoots, SumOverRoots
+from symfluid.exact import hypergeometric, lambert, special
 from symfluid.inputs import levy_processes, sizes
 from symfluid.inputs.chain import MarkovChain
 from symfluid.inputs.general_size import GeneralSize, UnspecifiedTransform
@@ -100,10 +100,17 @@ STORED: dict[str, type] = {
     # Parts of answers.
     "Deferred": Deferred,
     "Head": Head,
-    "NormalisedBesselK": NormalisedBesselK,
+    "NormalisedBesselK": special.NormalisedBesselK,
     "SumOverLeftRoots": SumOverLeftRoots,
     "SumOverRoots": SumOverRoots,
-    "expint": expint,
+    "Summand": Summand,
+    "LambertW": lambert.LambertW,
+    "besselk": special.besselk,
+    "betainc_regularized": hypergeometric.betainc_regularized,
+    "expint": special.expint,
+    "hyper": hypergeometric.hyper,
+    "lowergamma": hypergeometric.lowergamma,
+    "uppergamma": hypergeometric.uppergamma,
     "DecayRate": DecayRate,
     "EmptyChance": EmptyChance,
     "InverseExponent": InverseExponent,

@@ -4,25 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache, partial
 
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.core.branches import no_series, starts_of
 from symfluid.core.deferred import Deferred, Recipe, defer, implicit_derivative
 from symfluid.core.immutable import at_values, derived, symbols_of
+from symfluid.core.model_numbers import numbers_in
 from symfluid.core.parametric import placeholders_of
-from symfluid.errors import UnsupportedError
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.enclosures import Evaluator
 from symfluid.exact.estimates import Ball, apply, believed
+from symfluid.exact.expander import Expander, is_finite
+from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions, field_for
+from symfluid.exact.lambert import LambertW
 from symfluid.exact.series import revert
+from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.inputs.levy_processes import LevyInput, require_falling, triplet_of
 from symfluid.inputs.triplet import Triplet
 from symfluid.numeric.inversion.delays import Delayed, DelayEvaluator, delays_in, refine_root, slope
 from symfluid.numeric.roots.newton import right_root
-from symfluid.numeric.roots.polynomials import radicals
+from symfluid.numeric.roots.polynomials import irreducible_factors, radicals
 
 Z = Symbol("argument of the exponent")  # no parameter can have this name
 _Q = Symbol("value of the exponent")
@@ -57,7 +64,7 @@ def _closed_inverse(process: LevyInput) -> Expr | None:
     step, speed, rate = steps.pop(), -triplet.drift, triplet.jump_rate
     free = (_Q + rate) / speed
     # The argument has modulus below 1/e, where the principal branch is the right one.
-    return free + sympy.LambertW(-rate * step / speed * sympy.exp(-step * free)) / step
+    return free + LambertW(-rate * step / speed * sympy.exp(-step * free)) / step
 
 
 @dataclass(frozen=True)
@@ -82,9 +89,56 @@ class InverseExponent(Recipe):
     def _bind(self, expr: Expr, arguments: Sequence[Expr]) -> Expr:
         return expr.xreplace(dict(zip(symbols_of(self.process), arguments[1:])))
 
+    def given_numbers(self) -> Sequence[Expr]:
+        return numbers_in(self.process)
+
+    def _equation_at(self, arguments: Sequence[Expr]) -> Expr:
+        return self._bind(self._triplet.exponent(Z), arguments) - arguments[0]
+
+    def _special_value(self, arguments: Sequence[Expr]) -> Expr | None:
+        """Where the equation factors, as at the argument ψ(b), or where a rate is 0."""
+        q, *parameters = arguments
+        if 0 not in parameters and not all(argument.is_Rational for argument in arguments):
+            return None
+        equation = self._equation_at(arguments)
+        if not (is_finite(equation) and equation.is_rational_function(Z)) or q.is_negative:
+            return None
+        if Facts().sign(self._bind(self.process.mean(), arguments)) != -1:
+            return None
+        factors = [factor for factor, _ in irreducible_factors(equation, Z)]
+        if len(factors) == 1 and len(factors[0]) <= 3:
+            return radicals(factors[0])[-1]
+        linear = (radicals(factor)[0] for factor in factors if len(factor) == 2)
+        return next((root for root in linear if root.is_positive), None)
+
+    def expansion(self, value: Deferred, expander: Expander) -> Expansion:
+        if any(value.orders):
+            return expander.taylor(value)
+        q, equation = value.arguments[0], self._equation_at(value.arguments)
+        limits = expander.finite_limits(value, value.arguments)
+        if limits[0] != 0:
+            start = Expansion.monomial(value.at(limits))
+            starts = starts_of(expander, equation, Z, Expansion({}), Fraction(0))
+            if not starts.is_simple(value.at(limits)):
+                raise no_series(value)
+            return expander.follow_root(equation, Z, start)
+        # Near 0 the equation is q = speed z + variance z²/2, and in heavy traffic both terms count.
+        speed, variance = (self._bind(self.process.cumulant(k), value.arguments) for k in (1, 2))
+        speed = -speed
+        if expander.limit(speed) != 0:
+            first = q / speed
+        elif is_finite(variance) and expander.limit(variance) not in (0, sympy.zoo):
+            first = 2 * q / (speed + sympy.sqrt(speed**2 + 2 * variance * q))
+        else:
+            raise no_series(value)
+        exponent, lead = expander.leading(first, {})
+        if exponent <= 0:
+            raise no_series(value)
+        return expander.follow_root(equation, Z, Expansion.monomial(lead, exponent))
+
     def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
         if arguments[0] != 0:
-            return None
+            return None if any(orders) else self._special_value(arguments)
         order = orders[0]
         if order == 0:
             return sympy.S.Zero
@@ -123,8 +177,13 @@ class InverseExponent(Recipe):
         return {delay * self.slope(arguments, s) for delay in delays_in(exponent, Z)}
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
-        process = at_values(self.process, arguments[1:])
-        exponent, derivative, speed, variance = derived(process, _equation)
+        if 0 in arguments[1:]:  # the limit of light traffic need not be a valid process
+            parts = [self._bind(part, arguments) for part in derived(self.process, _equation)]
+            if not all(map(is_finite, parts)) or self._bind(self.process.mean(), arguments) >= 0:
+                raise ModelError("at these values Φ is not defined; substitute in the model")
+        else:
+            parts = derived(at_values(self.process, arguments[1:]), _equation)
+        exponent, derivative, speed, variance = parts
         q = evaluator(arguments[0])
         if not isinstance(evaluator, DelayEvaluator):
             if believed(q).real < 0:
@@ -154,11 +213,12 @@ def _placed(function: Expr, recipe: InverseExponent, arguments: tuple[Expr, ...]
     return function.xreplace({Z: defer(recipe, *arguments)})
 
 
-def _equation(process: LevyInput) -> tuple[Expr, Expr, Expr, Expr]:
-    require_falling(process, "at these values the process")
+def _equation(process: LevyInput) -> list[Expr]:
+    if process.mean() != 0 or process.cumulant(2) == 0:  # a mean of 0 is the limit of heavy traffic
+        require_falling(process, "at these values the process")
     triplet = triplet_of(process)
     exponent = triplet.exponent(Z)
-    return exponent, exponent.diff(Z), -triplet.drift, triplet.variance
+    return [exponent, exponent.diff(Z), -triplet.drift, triplet.variance]
 
 
 def _solve(

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.core.branches import starts_of
+from symfluid.core.deferred import Deferred
 from symfluid.core.immutable import derived
 from symfluid.core.model_numbers import ModelNumber
+from symfluid.errors import ModelError
 from symfluid.exact.elimination import pivots
 from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.expander import Expander
+from symfluid.exact.expansions import Expansion
 from symfluid.exact.variables import S
+from symfluid.jumps.limiting import AtLimit, is_critical_at
 from symfluid.jumps.stationary import solution_of
 from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.roots.crossing import crossing
@@ -43,11 +50,57 @@ class DecayRate(ModelNumber["JumpQueue"]):
     def name(self) -> str:
         return "gamma"
 
+    @property
+    def plain_name(self) -> str:
+        return "decay_rate"
+
     def value(self, owner: JumpQueue, digits: int) -> Ball:
+        solution = solution_of(owner)
+        if solution.never_fills:
+            raise ModelError("at these values the decay rate is oo; substitute in the model")
+        if any(size.has_heavy_tail() for size in solution.sizes):
+            return complex_ball(sympy.S.Zero)
         return derived(owner, _decay_ball, digits)
 
+    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
+        if not any(orders) and is_critical_at(self.owner, arguments):
+            return sympy.S.Zero
+        return super().exact(arguments, orders)
+
+    def closed_form(self, owner: JumpQueue) -> Expr | None:
+        rate = decay_rate(owner)
+        return None if rate == sympy.oo else rate
+
+    @property
+    def _equation(self) -> Expr:
+        return solution_of(self.owner).roots.equation.xreplace({S: -S})
+
+    @property
+    def _branch_points(self) -> set[Expr]:
+        """What vanishes where a transform ends with a finite value, as an inverse Gaussian does."""
+        powers = self._equation.atoms(sympy.Pow)
+        return {
+            p.base for p in powers if p.base.has(S) and p.exp.is_positive and not p.exp.is_integer
+        }
+
     def defining_equation(self) -> tuple[Expr, Symbol]:
-        return solution_of(self.owner).roots.equation.xreplace({S: -S}), S
+        """The rate is a zero of det M(-s), unless a transform ends before the first."""
+        return sympy.Mul(self._equation, *self._branch_points), S
+
+    def partial(self, value: Deferred, index: int) -> Expr | None:
+        return None if self._branch_points else super().partial(value, index)
+
+    def known_start(self, value: Deferred, expander: Expander) -> Expansion | None:
+        """In heavy traffic it is the one root that leaves 0 in step with the mean drift."""
+        limits = [expander.limit(argument) for argument in value.arguments]
+        if sympy.zoo in limits or not is_critical_at(self.owner, limits):
+            return None
+        moving = AtLimit(self.owner, value.arguments)
+        exponent, _ = expander.leading(moving(moving.part.mean_drift), {})
+        starts = starts_of(expander, *self.equation_in(value), Expansion({}), exponent)
+        if starts.has_others or len(starts.roots) != 1 or not starts.is_simple(starts.roots[0]):
+            return None
+        return Expansion.monomial(starts.roots[0], exponent)
 
 
 def _decay_ball(model: JumpQueue, digits: int) -> Ball:

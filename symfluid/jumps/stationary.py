@@ -11,29 +11,37 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.core.immutable import derived
+from symfluid.core.branches import no_series, starts_of
+from symfluid.core.deferred import Deferred
+from symfluid.core.immutable import at_values, derived, replaced
 from symfluid.core.model import require_stable
 from symfluid.core.model_numbers import ModelNumber
-from symfluid.core.parametric import is_numeric
+from symfluid.core.parametric import facts_of, is_numeric
 from symfluid.errors import ModelError
 from symfluid.exact.elimination import converted, transposed
-from symfluid.exact.enclosures import ball, current_bits
-from symfluid.exact.estimates import Ball
+from symfluid.exact.enclosures import Evaluator, ball, current_bits
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.expander import Expander
+from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, neaten, tidy
+from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.measures import Measure
 from symfluid.jumps.boundary import Boundary
+from symfluid.jumps.boundary_series import boundary_series
+from symfluid.jumps.limiting import AtLimit, is_critical_at
 from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.roots import Roots
 from symfluid.numeric.balls import Balls
-from symfluid.numeric.precision import enclose, enclose_all
+from symfluid.numeric.precision import current_digits, enclose, enclose_all
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -126,11 +134,17 @@ class StationarySolution:
 
     @cached_property
     def emptying(self) -> list[Expr]:
-        """F(0) in the draining states: as formulas, or else as objects F_i."""
+        """F(0) in the draining states: as formulas, or else as objects F_i.
+
+        The last follows from the others by equation (2.16), which SymPy could not otherwise see.
+        """
         explicit = self._explicit()
         if explicit is not None:
             return explicit
-        return [EmptyChance(self.model, i).expression() for i in self.draining]
+        *others, last = self.draining
+        held = [EmptyChance(self.model, i).expression() for i in others]
+        flow = sympy.Add(*(chance * self.drift[i] for chance, i in zip(held, others)))
+        return [*held, tidy((self.mean_drift - flow) / self.drift[last])]
 
     def after_rest(self, entering: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
         """The mass at one level in each state of zero drift, from the rates of arrival there."""
@@ -204,6 +218,16 @@ def solution_of(model: JumpQueue) -> StationarySolution:
     return derived(model, StationarySolution)
 
 
+def _critical_roots(model: JumpQueue) -> Roots:
+    """At a mean drift of 0 there are as many as in a stable model."""
+    part, facts = recurrent_part(model), facts_of(model)
+    return Roots(part.exponent, sum(facts.sign(rate) == -1 for rate in part.drift), facts)
+
+
+def _without_assumptions(model: JumpQueue) -> JumpQueue:
+    return replaced(model, assume=None)
+
+
 @dataclass(frozen=True)
 class Root(ModelNumber["JumpQueue"]):
     """A nonzero root, by its ``index`` in the order of real parts."""
@@ -215,7 +239,15 @@ class Root(ModelNumber["JumpQueue"]):
         return f"s_{self.index + 1}"
 
     def value(self, owner: JumpQueue, digits: int) -> Ball:
-        roots = solution_of(owner).roots
+        return self._among(solution_of(owner).roots, digits)
+
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
+        if not is_critical_at(self.owner, arguments):
+            return super().ball(arguments, evaluator)
+        model = at_values(derived(self.owner, _without_assumptions), arguments)
+        return self._among(derived(model, _critical_roots), current_digits())
+
+    def _among(self, roots: Roots, digits: int) -> Ball:
         if self.index >= roots.count:
             raise ModelError(
                 "at these values a drift has changed sign, or a state is never entered; "
@@ -223,8 +255,27 @@ class Root(ModelNumber["JumpQueue"]):
             )
         return enclose(lambda: roots.balls()[self.index], digits)
 
+    def closed_form(self, owner: JumpQueue) -> Expr | None:
+        solution = solution_of(owner)
+        is_in_order = solution.is_numeric or solution.roots.count == 1
+        if not is_in_order or solution.roots.count != solution_of(self.owner).roots.count:
+            return None
+        return solution.exact_roots[self.index]
+
     def defining_equation(self) -> tuple[Expr, Symbol]:
         return solution_of(self.owner).roots.equation, S
+
+    def known_start(self, value: Deferred, expander: Expander) -> Expansion | None:
+        """Roots move continuously, so a lone one tends to any on the right at the limit."""
+        limits = [expander.limit(argument) for argument in value.arguments]
+        if sympy.zoo in limits or not AtLimit(self.owner, limits).is_regular:
+            return None
+        starts = starts_of(expander, *self.equation_in(value), Expansion({}), Fraction(0))
+        found = [root for root in starts.roots if Facts().sign(root) == 1]
+        if solution_of(self.owner).roots.count > 1 or not found:
+            is_open = starts.has_others and not self.is_computable
+            found = [value.at(limits)] if is_open else []
+        return Expansion.monomial(found[0]) if found and starts.is_simple(found[0]) else None
 
 
 @dataclass(frozen=True)
@@ -238,4 +289,35 @@ class EmptyChance(ModelNumber["JumpQueue"]):
         return f"F_{recurrent_part(self.owner).recurrent[self.state]}"
 
     def value(self, owner: JumpQueue, digits: int) -> Ball:
-        return enclose(lambda: solution_of(owner).boundary_balls()[self.state], digits)
+        solution = solution_of(owner)
+        if solution.recurrent != recurrent_part(self.owner).recurrent:
+            raise ModelError(
+                "at these values a state is never entered; substitute in the model, and solve it "
+                "again"
+            )
+        return enclose(lambda: solution.boundary_balls()[self.state], digits)
+
+    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
+        if not any(orders) and is_critical_at(self.owner, arguments):
+            return sympy.S.Zero
+        return super().exact(arguments, orders)
+
+    def closed_form(self, owner: JumpQueue) -> Expr | None:
+        solution = solution_of(owner)
+        if solution.recurrent != recurrent_part(self.owner).recurrent:
+            return None
+        return solution.boundary[self.state]
+
+    def expansion(self, value: Deferred, expander: Expander) -> Expansion:
+        solution = solution_of(self.owner)
+        if not any(value.orders):
+            roots = [Root(self.owner, k).expression() for k in range(solution.roots.count)]
+            found = boundary_series(
+                solution.equations, self.owner, roots, value.arguments, expander
+            )
+            if found is not None:
+                return found[solution.draining.index(self.state)]
+        limit = AtLimit(self.owner, expander.finite_limits(value, value.arguments))
+        if not limit.is_regular or all(size == 0 for size in limit.mean_sizes):
+            raise no_series(value)
+        return expander.taylor(value)

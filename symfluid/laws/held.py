@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import sympy
 from sympy import Expr
 
-from symfluid.core.deferred import Recipe, defer
+from symfluid.core.deferred import Deferred, Head, Recipe, defer
 from symfluid.core.immutable import at_values, symbols_of
-from symfluid.exact.enclosures import Evaluator
+from symfluid.core.model_numbers import numbers_in
+from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.enclosures import Evaluator, as_sure_as
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.expander import Expander
+from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import Vector, read_value
-from symfluid.laws.distribution import distribution_of
+from symfluid.laws.distribution import beyond_support, distribution_of
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import goal_digits
@@ -43,14 +48,49 @@ class LawFunction(Recipe):
     def _size(self) -> int:
         return self.quantity.dimension if self.entry is None else 1
 
+    def is_right_continuous(self, index: int) -> bool:
+        return index == 0 and self.question in (CDF, SF, PDF)
+
+    def given_numbers(self) -> Sequence[Expr]:
+        return numbers_in(self.quantity)
+
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
-        point = tuple(read_value(x, "the argument", real=False) for x in arguments[: self._size])
-        quantity = at_values(self.quantity, arguments[self._size :])
-        return distribution_of(quantity, self.entry).bounds(self.question, point, goal_digits())
+        is_real = self.question is not LAPLACE
+        point = tuple(read_value(x, "the argument", real=is_real) for x in arguments[: self._size])
+        distribution = distribution_of(
+            at_values(self.quantity, arguments[self._size :]), self.entry
+        )
+        value = distribution.bounds(self.question, point, goal_digits())
+        return value if self.question is LAPLACE else as_sure_as(value, distribution.support)
+
+    def partial(self, value: Deferred, index: int) -> Expr | None:
+        """The derivative of the cdf is the density, which at a kink is that from the right."""
+        if index or self.question not in (CDF, SF):
+            return None
+        head = Head(replace(self, question=PDF), value.orders)
+        return Deferred(head, *value.arguments) * (1 if self.question is CDF else -1)
+
+    def expansion(self, value: Deferred, expander: Expander) -> Expansion:
+        """Only within the valid parameters is a transform known to be smooth in them."""
+        parameters = value.arguments[self._size :]
+        limits = expander.finite_limits(value, parameters)
+        try:
+            at_values(self.quantity, limits)
+            is_inside = all(limit != 0 or x == 0 for limit, x in zip(limits, parameters))
+        except ModelError:
+            is_inside = False
+        if not is_inside:
+            raise UnsupportedError(
+                f"{shorten(value)} has no known series at the edge of the valid parameters; "
+                "take the limit of the moments, or substitute in the model"
+            )
+        return expander.taylor(value)
 
     def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
         """The derivatives of a transform at 0 are moments."""
         size, symbols = self._size, symbols_of(self.quantity)
+        if self.question in (CDF, SF, PDF) and arguments[0] in (sympy.oo, -sympy.oo):
+            return sympy.S.Zero if any(orders) else beyond_support(self.question, arguments[0] > 0)
         if self.question is not LAPLACE or any(x != 0 for x in arguments[:size]):
             return None
         powers = tuple(orders[:size])

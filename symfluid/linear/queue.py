@@ -185,5 +185,9 @@ class TailIndex(ModelNumber[LinearQueue]):
             raise ModelError("at these values the tail index is oo; substitute in the model")
         return least_positive_zero(derived(owner, _tail_polynomial), _ORDER, digits)
 
+    def closed_form(self, owner: LinearQueue) -> Expr | None:
+        index = owner.tail_index()
+        return None if index == sympy.oo else index
+
     def defining_equation(self) -> tuple[Expr, sympy.Symbol]:
         return derived(self.owner, _tail_polynomial), _ORDER

@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.fields import tidy
+from symfluid.exact.hypergeometric import betainc_regularized, hyper, lowergamma, uppergamma
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import NormalisedBesselK
 from symfluid.exact.values import Vector
@@ -43,7 +44,7 @@ def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
                 for k in range(a, count + 1)
             )
         )
-    return sympy.betainc_regularized(a, b, 0, u)
+    return betainc_regularized(a, b, 0, u)
 
 
 def _beta(question: Question, a: Expr, b: Expr, u: Expr, stretch: Expr) -> Expr:
@@ -58,9 +59,7 @@ def _beta(question: Question, a: Expr, b: Expr, u: Expr, stretch: Expr) -> Expr:
 def _gamma(question: Question, shape: Expr, u: Expr, stretch: Expr) -> Expr:
     if question is PDF:
         return u ** (shape - 1) * sympy.exp(-u) * stretch / sympy.gamma(shape)
-    return (sympy.lowergamma if question is CDF else sympy.uppergamma)(shape, u) / sympy.gamma(
-        shape
-    )
+    return (lowergamma if question is CDF else uppergamma)(shape, u) / sympy.gamma(shape)
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ class Beta(Shape):
     b: Expr
 
     def laplace(self, s: Expr) -> Expr:
-        series = sympy.hyper([self.a], [tidy(self.a + self.b)], -s * self.span)
+        series = hyper([self.a], [tidy(self.a + self.b)], -s * self.span)
         return sympy.exp(-s * self.origin) * series
 
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:

@@ -181,11 +181,13 @@ class DelayEvaluator(Evaluator):
         if expr.func is sympy.log:
             x = self.split(self(expr.args[0]))
             return x.compose(lambda k: -((-x.first) ** -k) / k if k else x.first.log())
-        if expr.func is sympy.LambertW:
+        if isinstance(expr, sympy.LambertW):
             x = self.split(self(expr.args[0]))
             return refine_root(
                 self.split(x.first.lambertw()), lambda w: (w - x * (w * -1).exp(), w + 1)
             )
-        if expr.is_Function and any(isinstance(self(part), Delayed) for part in expr.args):
+        if isinstance(expr, sympy.Function) and any(
+            isinstance(self(x), Delayed) for x in expr.args
+        ):
             raise UnsupportedError(f"a transform with {expr.func} of a delay cannot be inverted")
         return super().compute(expr)

@@ -1,0 +1,82 @@
+"""The base of the SymPy objects that take a solver to evaluate."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from typing import Any, NoReturn
+
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import ball
+from symfluid.exact.expandable import Expandable
+from symfluid.exact.opaque import Opaque
+from symfluid.numeric.precision import (
+    BITS_PER_DIGIT,
+    DEFAULT_DIGITS,
+    correct_digits,
+    enclose,
+    to_float,
+)
+
+
+class NumericObject(Expandable, Opaque):
+    """An expression that SymPy evaluates through its ``ball`` method."""
+
+    is_deferred = True
+
+    def _eval_is_finite(self) -> bool:
+        """Said outright, or SymPy would evaluate every product that holds this to find out."""
+        return True
+
+    def _eval_is_extended_positive(self) -> None:
+        """Left open, so that printing neither evaluates this nor turns exp(-x) into 1/exp(x)."""
+
+    _eval_is_extended_negative = _eval_is_extended_positive
+
+    def _float(self, digits: int | None) -> Expr:
+        bounds = enclose(lambda: ball(self), digits or DEFAULT_DIGITS)
+        return to_float(bounds, digits, textwrap.shorten(str(self), 60))
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return self._float(math.ceil(prec / BITS_PER_DIGIT)) if self.is_number else None
+
+    def evalf(self, n: Any = DEFAULT_DIGITS, *options: Any, **named: Any) -> Expr:
+        """Without SymPy's guard digits, which a method of limited reach may not have."""
+        if self.is_number and isinstance(n, int) and 0 < n < DEFAULT_DIGITS:
+            return self._float(n)
+        return super().evalf(n, *options, **named)
+
+    n = evalf
+
+    def __complex__(self) -> complex:
+        """A Python number claims no digits, so it takes as many as can be verified."""
+        if not self.is_number:
+            return complex(super().__complex__())
+        bounds = enclose(lambda: ball(self), DEFAULT_DIGITS + 2)
+        digits = min(correct_digits(bounds), DEFAULT_DIGITS + 2) or None
+        return complex(to_float(bounds, digits, textwrap.shorten(str(self), 60)))
+
+    def __float__(self) -> float:
+        if not self.is_number:
+            return float(super().__float__())
+        if (value := complex(self)).imag:
+            raise TypeError(f"{self} is not real; use complex")
+        return value.real
+
+    def _eval_rewrite_as_tractable(self, *args: Any, limitvar: Any = None, **hints: Any) -> None:
+        """Gruntz's algorithm asks for this, once the search for a leading power has failed."""
+        if limitvar is not None and self.has(limitvar):
+            raise UnsupportedError(
+                f"the limit through {textwrap.shorten(str(self), 60)} is not one of powers, and "
+                "cannot be taken; evaluate it at points, or use stationary() for a limit in time"
+            )
+
+    def _refuse_code(self, printer: Any) -> NoReturn:
+        raise UnsupportedError(
+            f"{textwrap.shorten(str(self), 60)} has no formula to turn into code; substitute "
+            "numbers and call sympy.N, or use symfluid.sweep"
+        )
+
+    _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _refuse_code

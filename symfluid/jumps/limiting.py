@@ -1,0 +1,53 @@
+"""What becomes of a jump queue at limits of its parameters, where it need not be a valid model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from sympy import Expr
+
+from symfluid.core.immutable import symbols_of
+from symfluid.exact.expander import is_finite
+from symfluid.exact.fields import tidy
+from symfluid.exact.graphs import components
+from symfluid.jumps.recurrent import recurrent_part
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+
+class AtLimit:
+    """The ``model`` with ``arguments`` for its parameters."""
+
+    def __init__(self, model: JumpQueue, arguments: Sequence[Expr]) -> None:
+        self.part, self.values = recurrent_part(model), dict(zip(symbols_of(model), arguments))
+
+    def __call__(self, expr: Expr) -> Expr:
+        return tidy(expr.xreplace(self.values))
+
+    @property
+    def mean_sizes(self) -> list[Expr]:
+        return [self(size.moment(1)) for size in self.part.sizes]
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether no drift vanishes and the chain holds together, so that roots move smoothly."""
+        part = self.part
+        drifts = [self(rate) for rate in part.drift if rate != 0]
+        rates = [self(move.rate) for move in part.moves]
+        if 0 in drifts or not all(map(is_finite, [*drifts, *rates, *self.mean_sizes])):
+            return False
+        successors: dict[int, list[int]] = {i: [] for i in range(len(part.drift))}
+        for move, rate in zip(part.moves, rates):
+            if rate != 0:
+                successors[move.source].append(move.target)
+        return len(components(successors)) == 1
+
+
+def is_critical_at(model: JumpQueue, arguments: Sequence[Expr]) -> bool:
+    """Whether this is the limit of heavy traffic: the mean drift is 0, and nothing else."""
+    if tuple(arguments) == symbols_of(model):
+        return False
+    limit = AtLimit(model, arguments)
+    return limit(limit.part.mean_drift) == 0 and limit.is_regular
