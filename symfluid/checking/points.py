@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 from sympy import Expr, Rational, Symbol
+from sympy.core.logic import fuzzy_and, fuzzy_or
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.deferred import Deferred
+from symfluid.exact.enclosures import SIGNS, rests_on_estimate
 from symfluid.exact.identities import ProvedFacts
 from symfluid.inputs.general_size import UnspecifiedTransform
 
@@ -19,7 +21,6 @@ _SMALL = [
     for x in ("1", "2", "3", "1/2", "4", "5", "1/3", "3/2", "1/4", "2/3", "7", "1/5", "10", "1/10")
 ]
 _ATTEMPTS = 4000  # about a second, where no point meets the conditions
-_SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "!=": (-1, 1), "==": (0,)}
 Point = dict[Expr, Expr]
 
 
@@ -31,19 +32,22 @@ def unspecified_transforms(expr: Expr) -> list[Expr]:
     return sorted(found, key=lambda part: (sympy.count_ops(part), str(part)))
 
 
-def _meets(condition: Boolean, point: Point) -> bool:
+def _meets(condition: Boolean, point: Point) -> bool | None:
+    """``None`` if that is not proved either way."""
     if isinstance(condition, sympy.And | sympy.Or):
-        return (all if isinstance(condition, sympy.And) else any)(
-            _meets(part, point) for part in condition.args
-        )
+        combine = fuzzy_and if isinstance(condition, sympy.And) else fuzzy_or
+        return combine(_meets(part, point) for part in condition.args)
     if not condition.is_Relational:
         return condition is sympy.true
     gap = (condition.lhs - condition.rhs).xreplace(point)
-    return (
-        gap.is_number
-        and not gap.has(sympy.zoo, sympy.nan)
-        and ProvedFacts().sign(gap) in _SIGNS[condition.rel_op]
-    )
+    if not gap.is_number or gap.has(sympy.zoo, sympy.nan):
+        return False
+    sign = ProvedFacts().sign(gap)
+    return None if sign is None else sign in SIGNS[condition.rel_op]
+
+
+def _gaps(condition: Boolean, point: Point) -> list[Expr]:
+    return [(part.lhs - part.rhs).xreplace(point) for part in condition.atoms(sympy.Rel)]
 
 
 def _specify(point: Point, transforms: Sequence[Expr], draw: random.Random) -> None:
@@ -83,5 +87,8 @@ def points(
         _specify(point, transforms, draw)
         if (key := tuple(point.values())) not in seen:
             seen.add(key)
-            if _meets(condition, point):
+            meets = _meets(condition, point)
+            if meets:
                 yield point
+            elif meets is None and any(map(rests_on_estimate, _gaps(condition, point))):
+                return  # no other point would be proved to meet it either

@@ -8,6 +8,7 @@ precision. What it stands for is told by a ``Recipe``.
 from __future__ import annotations
 
 import builtins
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ from symfluid.exact.estimates import Bounds
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import read_value
+
+_NAME_FROM_CSE = re.compile(r"x\d+")
 
 
 class Recipe:
@@ -52,6 +55,10 @@ class Recipe:
 
     def is_right_continuous(self, index: int) -> bool:
         """Whether its derivatives in this argument are, at a kink, those from the right."""
+        return False
+
+    def is_singular_with(self, other: Recipe) -> bool:
+        """Whether transforms that hold this function are 0/0 at the value of the other."""
         return False
 
     def given_numbers(self) -> Sequence[Expr]:
@@ -149,6 +156,17 @@ class Deferred(NumericObject):
 
     def delays(self, s: Symbol) -> set[Expr]:
         return self.recipe.delays(self.arguments, s)
+
+    def _eval_subs(self, old: Expr, new: Expr) -> None:
+        """SymPy would cancel the two zeros of a transform at a root, and give a wrong number."""
+        if not old.is_Symbol or old.is_Dummy or _NAME_FROM_CSE.fullmatch(old.name):
+            return
+        point = new.xreplace({old: sympy.S.Zero})  # a limit shifts its variable by the point
+        if isinstance(point, Deferred) and self.recipe.is_singular_with(point.recipe):
+            raise UnsupportedError(
+                f"a transform is 0/0 at the root {point}, which SymPy cannot see; ask for "
+                "law.laplace(root), or put the root into any other expression with xreplace"
+            )
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         total = sympy.S.Zero

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from sympy import Expr
@@ -21,6 +22,12 @@ from symfluid.numeric.precision import (
 )
 
 
+@lru_cache(maxsize=256)  # SymPy asks thousands of times in one series, to decide signs
+def _float(number: Expr, digits: int) -> Expr:
+    bounds = enclose(lambda: ball(number), digits)
+    return to_float(bounds, digits, textwrap.shorten(str(number), 60))
+
+
 class NumericObject(Expandable, Opaque):
     """An expression that SymPy evaluates through its ``ball`` method."""
 
@@ -35,17 +42,13 @@ class NumericObject(Expandable, Opaque):
 
     _eval_is_extended_negative = _eval_is_extended_positive
 
-    def _float(self, digits: int | None) -> Expr:
-        bounds = enclose(lambda: ball(self), digits or DEFAULT_DIGITS)
-        return to_float(bounds, digits, textwrap.shorten(str(self), 60))
-
     def _eval_evalf(self, prec: int) -> Expr | None:
-        return self._float(math.ceil(prec / BITS_PER_DIGIT)) if self.is_number else None
+        return _float(self, math.ceil(prec / BITS_PER_DIGIT)) if self.is_number else None
 
     def evalf(self, n: Any = DEFAULT_DIGITS, *options: Any, **named: Any) -> Expr:
         """Without SymPy's guard digits, which a method of limited reach may not have."""
         if self.is_number and isinstance(n, int) and 0 < n < DEFAULT_DIGITS:
-            return self._float(n)
+            return _float(self, n)
         return super().evalf(n, *options, **named)
 
     n = evalf

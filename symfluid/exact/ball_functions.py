@@ -116,7 +116,6 @@ FUNCTIONS: dict[Any, Callable[..., Ball]] = {
     sympy.Shi: acb.shi,
     sympy.Chi: acb.chi,
     sympy.erfinv: lambda z: acb(real_part(z).erfinv()),
-    sympy.erfcinv: lambda z: acb(real_part(z).erfcinv()),
     sympy.besselj: lambda order, z: z.bessel_j(order),
     sympy.bessely: lambda order, z: z.bessel_y(order),
     sympy.besseli: lambda order, z: z.bessel_i(order),

@@ -24,7 +24,7 @@ from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.opaque import Opaque, holds_deferred
 
 _MOST_TERMS = 10_000  # of a finite Sum that is added up; about a second
-_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
+SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
 
 
@@ -147,7 +147,7 @@ class Evaluator:
         seen.append(self(condition.lhs - condition.rhs))
         gap = real_part(believed(seen[-1]))
         impossible = {-1: gap >= 0, 0: not gap.contains(0), 1: gap <= 0}
-        outcomes = {k in _SIGNS[condition.rel_op] for k, never in impossible.items() if not never}
+        outcomes = {k in SIGNS[condition.rel_op] for k, never in impossible.items() if not never}
         return outcomes.pop() if len(outcomes) == 1 else None
 
     def _piece(self, expr: Expr) -> Bounds:

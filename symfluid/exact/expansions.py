@@ -50,7 +50,7 @@ def _cancels(terms: list[Expr]) -> bool | None:
                 values = [believed(ball(term)) for term in terms]
             except (SymfluidError, ZeroDivisionError):
                 return None
-            total = sum(values)
+            total = sum(values[1:], values[0])
             if total.is_finite() and not total.contains(0):
                 return False
     size = max(abs(value).lower() for value in values)

@@ -15,6 +15,8 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.twins import SingularAtZero, Twin
 
+_FAR = (sympy.oo, sympy.zoo)  # in an answer the argument is positive, so 1/0 is +∞
+
 
 def hypergeometric_terms(upper: list[Expr], lower: list[Expr], z: Expr, count: int) -> Expr:
     terms, weight = [], sympy.S.One
@@ -83,7 +85,7 @@ class lowergamma(Twin, SingularAtZero, sympy.lowergamma):
     plain = sympy.lowergamma
 
     def __new__(cls, a: Expr, z: Expr, **options: Any) -> Expr:
-        return gamma(a) if z == sympy.oo else super().__new__(cls, a, z, **options)
+        return gamma(a) if z in _FAR else super().__new__(cls, a, z, **options)
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
         a, z = self.args
@@ -95,6 +97,9 @@ class lowergamma(Twin, SingularAtZero, sympy.lowergamma):
 
 class uppergamma(Twin, SingularAtZero, sympy.uppergamma):
     plain = sympy.uppergamma
+
+    def __new__(cls, a: Expr, z: Expr, **options: Any) -> Expr:
+        return sympy.S.Zero if z in _FAR else super().__new__(cls, a, z, **options)
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
         a, z = self.args

@@ -109,7 +109,7 @@ class NormalisedBesselK(SingularAtZero, Opaque):
         return rewrite(self.doit())
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
-        return _bessel_terms(*self.args, count), self.small**count
+        return _bessel_terms(self.args[0], self.small, count), self.small**count
 
     def near_infinity(self) -> Expr:
         return self.doit().replace(besselk, lambda *args: besselk(*args).near_infinity())

@@ -93,6 +93,10 @@ class Twin(Expandable):
             clear_cache()  # or SymPy could answer a question on one with its result for the other
         return True
 
+    def _numpycode(self, printer: Any) -> str:
+        """SymPy prints some as a product or a difference, without brackets."""
+        return f"({printer._print(self.plain(*self.args))})"
+
     def __ne__(self, other: Any) -> bool:
         return not self == other
 

@@ -15,6 +15,7 @@ from sympy import Expr, Symbol
 
 from symfluid.core.branches import W, starts_of
 from symfluid.core.immutable import symbols_of
+from symfluid.errors import UnsupportedError
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions
@@ -68,8 +69,9 @@ class _Equations:
         """Each factor's roots are followed at once, as one W modulo the factor."""
         if (found := self.limiting_factors()) is None:
             return None
-        order, rows = found[0], []
-        for factor in found[1]:
+        order, factors = found
+        rows: list[Row] = []
+        for factor in factors:
             root = self.expander.follow_root(self.equation, _ROOT, Expansion.monomial(W, order))
             row = self.row(root)
             if not all(c.is_rational_function(W) for entry in row for c in entry.terms.values()):
@@ -118,7 +120,10 @@ def _series(
     rows = equations.rational_rows()
     if rows is None:
         bound = [equations.bind(root) for root in roots]
-        if any(holds_deferred(expander.leading(root, {})[1]) for root in bound):
+        try:
+            if any(holds_deferred(expander.leading(root, {})[1]) for root in bound):
+                return None
+        except UnsupportedError:  # F(0) is smooth even where two roots meet
             return None
         rows = [equations.row(expander(root)) for root in bound]
     rates = [expander(equations.bind(rate)) for rate in boundary.rates]

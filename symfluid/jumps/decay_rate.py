@@ -41,7 +41,27 @@ def decay_rate(model: JumpQueue) -> Expr:
         closed = closed_least_positive_zero(*held.defining_equation(), solution.facts)
         if closed is not None:
             return closed
-    return held.expression()
+    end = _end_of_transforms(model) if solution.is_numeric else None
+    return held.expression() if end is None else end
+
+
+def _branch_points(model: JumpQueue) -> set[Expr]:
+    """What vanishes at the S where a transform ends with a finite value, as a square root does."""
+    powers = solution_of(model).roots.equation.atoms(sympy.Pow)
+    return {p.base for p in powers if p.base.has(S) and p.exp.is_positive and not p.exp.is_integer}
+
+
+def _end_of_transforms(model: JumpQueue) -> Expr | None:
+    """The rate, if a transform ends before M(-γ) has become singular."""
+    solution = solution_of(model)
+    linear = [base for base in _branch_points(model) if not base.diff(S).has(S)]
+    if not linear:
+        return None
+    end, facts = sympy.Min(*(base.subs(S, 0) / base.diff(S) for base in linear)), solution.facts
+    if any(size.converges(-end, facts) is not sympy.true for size in solution.sizes):
+        return None
+    rows = [dict(enumerate(row)) for row in solution.exponent.matrix(-end).tolist()]
+    return end if facts.is_m_matrix(rows) is sympy.true else None
 
 
 @dataclass(frozen=True)
@@ -71,24 +91,13 @@ class DecayRate(ModelNumber["JumpQueue"]):
         rate = decay_rate(owner)
         return None if rate == sympy.oo else rate
 
-    @property
-    def _equation(self) -> Expr:
-        return solution_of(self.owner).roots.equation.xreplace({S: -S})
-
-    @property
-    def _branch_points(self) -> set[Expr]:
-        """What vanishes where a transform ends with a finite value, as an inverse Gaussian does."""
-        powers = self._equation.atoms(sympy.Pow)
-        return {
-            p.base for p in powers if p.base.has(S) and p.exp.is_positive and not p.exp.is_integer
-        }
-
     def defining_equation(self) -> tuple[Expr, Symbol]:
         """The rate is a zero of det M(-s), unless a transform ends before the first."""
-        return sympy.Mul(self._equation, *self._branch_points), S
+        equation = sympy.Mul(solution_of(self.owner).roots.equation, *_branch_points(self.owner))
+        return equation.xreplace({S: -S}), S
 
     def partial(self, value: Deferred, index: int) -> Expr | None:
-        return None if self._branch_points else super().partial(value, index)
+        return None if _branch_points(self.owner) else super().partial(value, index)
 
     def known_start(self, value: Deferred, expander: Expander) -> Expansion | None:
         """In heavy traffic it is the one root that leaves 0 in step with the mean drift."""

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr
 
-from symfluid.core.immutable import symbols_of
+from symfluid.core.immutable import at_values, derived, replaced, symbols_of
+from symfluid.core.parametric import facts_of
 from symfluid.exact.expander import is_finite
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import components
 from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.roots import Roots
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -29,6 +31,12 @@ class AtLimit:
     @property
     def mean_sizes(self) -> list[Expr]:
         return [self(size.moment(1)) for size in self.part.sizes]
+
+    @property
+    def is_still(self) -> bool:
+        """Whether all rates vanish and no drift does, which draws all roots to 0."""
+        drifts = [self(rate) for rate in self.part.drift if rate != 0]
+        return 0 not in drifts and all(self(move.rate) == 0 for move in self.part.moves)
 
     @property
     def is_regular(self) -> bool:
@@ -51,3 +59,17 @@ def is_critical_at(model: JumpQueue, arguments: Sequence[Expr]) -> bool:
         return False
     limit = AtLimit(model, arguments)
     return limit(limit.part.mean_drift) == 0 and limit.is_regular
+
+
+def _without_assumptions(model: JumpQueue) -> JumpQueue:
+    return replaced(model, assume=None)
+
+
+def _roots(model: JumpQueue) -> Roots:
+    part, facts = recurrent_part(model), facts_of(model)
+    return Roots(part.exponent, sum(facts.sign(rate) == -1 for rate in part.drift), facts)
+
+
+def critical_roots(model: JumpQueue, arguments: Sequence[Expr]) -> Roots:
+    """At a mean drift of 0, which ``assume`` may exclude, there are as many as below it."""
+    return derived(at_values(derived(model, _without_assumptions), arguments), _roots)

@@ -19,11 +19,11 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.core.branches import no_series, starts_of
-from symfluid.core.deferred import Deferred
-from symfluid.core.immutable import at_values, derived, replaced
+from symfluid.core.deferred import Deferred, Recipe
+from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.model_numbers import ModelNumber
-from symfluid.core.parametric import facts_of, is_numeric
+from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError
 from symfluid.exact.elimination import converted, transposed
 from symfluid.exact.enclosures import Evaluator, ball, current_bits
@@ -37,7 +37,7 @@ from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.measures import Measure
 from symfluid.jumps.boundary import Boundary
 from symfluid.jumps.boundary_series import boundary_series
-from symfluid.jumps.limiting import AtLimit, is_critical_at
+from symfluid.jumps.limiting import AtLimit, critical_roots, is_critical_at
 from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.roots import Roots
 from symfluid.numeric.balls import Balls
@@ -218,18 +218,13 @@ def solution_of(model: JumpQueue) -> StationarySolution:
     return derived(model, StationarySolution)
 
 
-def _critical_roots(model: JumpQueue) -> Roots:
-    """At a mean drift of 0 there are as many as in a stable model."""
-    part, facts = recurrent_part(model), facts_of(model)
-    return Roots(part.exponent, sum(facts.sign(rate) == -1 for rate in part.drift), facts)
-
-
-def _without_assumptions(model: JumpQueue) -> JumpQueue:
-    return replaced(model, assume=None)
+class _InTransform(ModelNumber["JumpQueue"]):
+    def is_singular_with(self, other: Recipe) -> bool:
+        return isinstance(other, Root) and other.owner == self.owner
 
 
 @dataclass(frozen=True)
-class Root(ModelNumber["JumpQueue"]):
+class Root(_InTransform):
     """A nonzero root, by its ``index`` in the order of real parts."""
 
     index: int
@@ -244,8 +239,7 @@ class Root(ModelNumber["JumpQueue"]):
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
         if not is_critical_at(self.owner, arguments):
             return super().ball(arguments, evaluator)
-        model = at_values(derived(self.owner, _without_assumptions), arguments)
-        return self._among(derived(model, _critical_roots), current_digits())
+        return self._among(critical_roots(self.owner, arguments), current_digits())
 
     def _among(self, roots: Roots, digits: int) -> Ball:
         if self.index >= roots.count:
@@ -254,6 +248,11 @@ class Root(ModelNumber["JumpQueue"]):
                 "substitute in the model, and solve it again"
             )
         return enclose(lambda: roots.balls()[self.index], digits)
+
+    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
+        if not any(orders) and 0 in arguments and AtLimit(self.owner, arguments).is_still:
+            return sympy.S.Zero
+        return super().exact(arguments, orders)
 
     def closed_form(self, owner: JumpQueue) -> Expr | None:
         solution = solution_of(owner)
@@ -279,7 +278,7 @@ class Root(ModelNumber["JumpQueue"]):
 
 
 @dataclass(frozen=True)
-class EmptyChance(ModelNumber["JumpQueue"]):
+class EmptyChance(_InTransform):
     """The entry of F(0) for one ``state``."""
 
     state: int
