@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.cache import cacheit
 
 from symfluid.errors import shorten
 from symfluid.exact.expander import Expander, NoPowerSeriesError
@@ -16,7 +16,7 @@ from symfluid.exact.expansions import Expansion, TooShallowError, is_nil
 _X = sympy.Dummy("x", positive=True)
 
 
-@lru_cache(maxsize=256)
+@cacheit
 def _from_the_right(expr: Expr, order: int | None) -> tuple[Expansion, bool]:
     """The terms before x^order, or else the first, and whether they may need x > 0."""
 

@@ -78,9 +78,9 @@ def test_roots_that_meet():
     polynomial = sympy.expand((z + a) * (z + b) * (z - 1))
     total = SumOverLeftRoots(polynomial, z, exp(z * x) / polynomial.diff(z))
     assert_digits(total.subs({a: 1, b: 1, x: 3}), -7 * exp(-3) / 4, 25)
-    queue = erlang_arrivals(3, Mixture(["1/3"] * 3, list(map(Exponential, (a, b, 5)))))
+    queue = classic.bmap_g1(MMPP, Mixture(["1/2", "1/2"], [Exponential(a), Exponential(b)]))
     found = queue.stationary().sf(x).subs({a: 5, b: 5, x: 1})
-    assert_digits(found, erlang_arrivals(3, Exponential(5)).stationary().sf(1), 25)
+    assert_digits(found, classic.bmap_g1(MMPP, Exponential(5)).stationary().sf(1), 25)
 
 
 def test_solve_does_not_say_that_there_is_no_solution():
