@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench notebooks wheel
+.PHONY: demo test lint bench census notebooks wheel
 
 demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
@@ -16,6 +16,9 @@ lint: .venv/with-lint .venv/with-plot
 
 bench: .venv/with-peer .venv/with-plot
 	$(BIN)/python -m benchmarks
+
+census: .venv/with-plot
+	$(BIN)/python -m census
 
 wheel:
 	PYTHON=$(PYTHON) .ci/check-wheel

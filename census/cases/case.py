@@ -1,0 +1,40 @@
+"""One law to be asked, and the register of the functions that draw them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+
+from census.oracles.reference import Reference
+
+EVERYTHING = (
+    *("mean", "moment", "var", "laplace"),
+    *("cdf", "cdf", "sf", "sf", "pdf", "pdf", "ppf", "atoms", "support"),
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    family: str
+    name: str
+    # Python source of the law, with DIGITS where the keyword goes. If it has LEVEL too, it is
+    # the whole question.
+    source: str
+    reference: Reference
+    unit: Fraction  # the law is that of the reference times this
+    through: str = ""  # the equality in law that leads from the model to the reference
+    asks: tuple[str, ...] = EVERYTHING
+
+
+Drawer = Callable[[Random], Case]
+DRAWERS: list[Drawer] = []
+
+
+def drawn(weight: int) -> Callable[[Drawer], Drawer]:
+    """Register a function that draws a case, ``weight`` times in each round."""
+
+    def register(drawer: Drawer) -> Drawer:
+        DRAWERS.extend([drawer] * weight)
+        return drawer
+
+    return register

@@ -1,0 +1,127 @@
+"""The content of a station behind another, and of a class behind another."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+
+from mpmath import mp
+
+from census.oracles.inputs import Brownian, CompoundPoisson, Input
+from census.oracles.numbers import Exact, Real, Value, real
+from census.oracles.precision import Unsure, integral
+from census.oracles.reference import Reference
+from census.oracles.sizes import Finite, Gamma
+from census.oracles.workload import BrownianWorkload, workload
+
+MOST_ATOMS = 400
+
+
+class Downstream(Reference):
+    """A station of speed 1, fed only by one of a greater ``speed`` that has the input J.
+
+    Let F be the law of the two contents together, and δ = speed - 1. The content is δ times the
+    time in which the feeder would clear a draw from F (Dębicki, Mandjes and van Uitert, 2007).
+    With t = x/δ and Y = speed · t - J(t), the identity of Kendall (1957) turns that into
+
+        P(W ≤ x) = (E[Y F(Y); Y > 0] / t - (1 - ρ)) / δ,    f(x) = E[Y F'(Y); Y > 0] / x.
+    """
+
+    transform_by = "root of the Lévy exponent"
+    distribution_by = "Kendall's identity"
+
+    def __init__(self, process: Input, speed: Fraction) -> None:
+        self.process, self.speed, self.total = process, speed, workload(process)
+        self.kinks = [kink * (1 - 1 / speed) for kink in process.kinks]
+        self.is_smooth = not process.kinks
+        # The feeder clears one size while the station gains 1 - 1/speed of it.
+        self.reach = self.total.reach * float(1 - 1 / speed)
+
+    def laplace(self, s: Real) -> Real:
+        clearing = self.process.passage_exponent(real(self.speed - 1) * s, self.speed)
+        return self.total.laplace(clearing)
+
+    def atoms(self, up_to: Exact) -> dict[Value, Value]:
+        return self.total.atoms(up_to)
+
+    def above(self, x: Exact) -> Real:
+        rise = self.speed - 1
+        cleared = self._expectation(x / rise, slope=False) / real(x / rise)
+        return 1 - (cleared - real(1 - self.process.load)) / real(rise)
+
+    def density(self, x: Exact) -> Real:
+        if x == 0:
+            raise Unsure("no formula for the density at 0")
+        return self._expectation(x / (self.speed - 1), slope=True) / real(x)
+
+    def _expectation(self, t: Exact, slope: bool) -> Real:
+        """E[Y F(Y); Y > 0], or the same of F'."""
+        process, total = self.process, self.total
+        if isinstance(process, Brownian) and isinstance(total, BrownianWorkload):
+            mean, variance = real(t * (self.speed - process.load)), real(t * process.variance)
+            tail = _tilted_normal_part(mean, variance, total.decay)
+            return total.decay * tail if slope else _tilted_normal_part(mean, variance, 0) - tail
+        if isinstance(process, CompoundPoisson):
+            if isinstance(process.size, Finite):
+                return self._over_atoms(process, t, total.pdf if slope else total.cdf)
+            if isinstance(process.size, Gamma) and process.size.shape == 1:
+                return self._over_exponential_sums(process, t, slope)
+        raise Unsure("no formula for the distribution behind this input")
+
+    def _over_atoms(self, process: CompoundPoisson, t: Exact, of: Callable[[Exact], Value]) -> Real:
+        capacity, arrivals = t * self.speed, real(t * process.rate)
+        chance = mp.exp(-arrivals)
+        masses: dict[Exact, Real] = defaultdict(int)
+        for count, terms in process.size.sums(capacity):
+            for (arrived, _), weight in terms.items():
+                masses[capacity - arrived] += chance * weight
+            if len(masses) > MOST_ATOMS:
+                raise Unsure("too many sums of sizes")
+            if count > 2 * arrivals and chance < mp.eps:
+                break
+            chance *= arrivals / (count + 1)
+        return mp.fsum(mass * real(y) * real(of(y)) for y, mass in masses.items())
+
+    def _over_exponential_sums(self, process: CompoundPoisson, t: Exact, slope: bool) -> Real:
+        capacity, arrivals = real(t * self.speed), real(t * process.rate)
+        service, load = real(process.size.pole), real(process.load)
+
+        def weighted(y: Real) -> Real:
+            tail = load * mp.exp(-service * (1 - load) * y)
+            return y * (service * (1 - load) * tail if slope else 1 - tail)
+
+        def integrand(arrived: Real) -> Real:
+            bessel = mp.hyp0f1(2, arrivals * service * arrived)
+            return mp.exp(-service * arrived) * bessel * weighted(capacity - arrived)
+
+        some = arrivals * service * integral(integrand, mp.linspace(0, capacity, 5))
+        return mp.exp(-arrivals) * (weighted(capacity) + some)
+
+
+def _tilted_normal_part(mean: Real, variance: Real, tilt: Real) -> Real:
+    """E[Y exp(-tilt · Y); Y > 0] for a normal Y."""
+    moved, spread = mean - tilt * variance, mp.sqrt(variance)
+    part = moved * mp.ncdf(moved / spread) + spread * mp.npdf(moved / spread)
+    return mp.exp(tilt * (tilt * variance / 2 - mean)) * part
+
+
+class LowPriority(Reference):
+    """The work of a class that is served only while ``first`` has none.
+
+    The transform follows from the martingale of Kella and Whitt (1992).
+    """
+
+    transform_by = "root of the Lévy exponent"
+
+    def __init__(self, first: CompoundPoisson, own: CompoundPoisson) -> None:
+        self.first, self.own, self.kinks = first, own, own.kinks
+        self.is_smooth = bool(own.size.phases and first.size.phases)
+        self.reach = 110 * float(own.size.mean)
+
+    def laplace(self, s: Real) -> Real:
+        exponent = self.own.exponent(s)
+        root = self.first.passage_exponent(exponent)
+        return real(1 - self.first.load - self.own.load) * s * root / ((s - root) * exponent)
+
+    def atoms(self, up_to: Exact) -> dict[Value, Value]:
+        root = self.first.passage_exponent(real(self.own.rate))
+        return {0: real(1 - self.first.load - self.own.load) * root / real(self.own.rate)}

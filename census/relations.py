@@ -1,0 +1,103 @@
+"""Checks of symfluid against itself, for what no oracle reaches.
+
+Each gives None if it does not apply. A refusal of a further question also proves nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mpmath import mp
+
+from census.answers import Number, ask
+from census.comparison import contradicts
+from census.oracles.numbers import Real, fraction, real, rounded
+from census.oracles.precision import Truth
+from census.questions import Question
+from census.verdicts import RIGHT, WRONG, Verdict
+from symfluid import PrecisionError, SymfluidError
+
+DEFAULT_DIGITS = 15
+
+
+def _verdict(name: str, holds: bool, fault: str) -> Verdict:
+    return Verdict(RIGHT, name) if holds else Verdict(WRONG, name, fault)
+
+
+def _answers(question: Question, digits: int) -> bool:
+    try:
+        ask(replace(question, digits=digits))
+    except SymfluidError:
+        return False
+    return True
+
+
+def default_is_best(question: Question, given: int) -> Verdict | None:
+    """A default answer with only ``given`` digits, or none, must be all that can be had."""
+    if not _answers(question, given + 1):
+        return None  # which says nothing of the value
+    fault = f"gives {given} digits, though digits={given + 1} is answered"
+    return Verdict(WRONG, "the default has most digits", fault)
+
+
+def refusal_is_true(question: Question, error: SymfluidError) -> Verdict | None:
+    reached = error.reached if isinstance(error, PrecisionError) else 0
+    if reached and not _answers(question, reached):
+        return Verdict(WRONG, "`reached` is true", f"claims {reached} digits, but refuses them")
+    return default_is_best(question, 0) if question.digits is None else None
+
+
+def complement(question: Question, numbers: list[Number]) -> Verdict | None:
+    if question.method not in ("cdf", "sf") or "LEVEL" in question.case.source:
+        return None
+    (one,) = numbers
+    (other,) = ask(replace(question, method="sf" if question.method == "cdf" else "cdf"))
+    truth = Truth(mp.fsub(1, other.value, exact=True), other.tolerance)
+    return _verdict("cdf + sf = 1", not contradicts(one, truth), f"{one} and {other} miss 1")
+
+
+def quantile_inverts(question: Question, numbers: list[Number]) -> Verdict | None:
+    if question.method != "ppf" or mp.isinf(numbers[0].value):
+        return None
+    (quantile,) = numbers
+    x, unit = fraction(quantile.value), fraction(quantile.tolerance)
+    digits = None if question.is_coarse else quantile.digits + 5
+    (low,), (high,) = (
+        ask(replace(question, method="cdf", argument=level, digits=digits))
+        for level in (x - unit if x else -1, x + unit)
+    )
+    with mp.workdps(quantile.digits + 30):
+        holds = low.value - low.tolerance <= real(question.argument) <= high.value + high.tolerance
+    return _verdict("ppf against cdf", holds, f"the cdf around {quantile} is {low} to {high}")
+
+
+def more_digits(question: Question, numbers: list[Number]) -> Verdict | None:
+    digits = max((number.digits for number in numbers if number.is_float), default=0)
+    if not digits:
+        return None
+    finer = ask(replace(question, digits=digits + (1 if question.is_coarse else 6)))
+    pairs = [(a, b) for a, b in zip(numbers, finer) if contradicts(a, Truth(b.value, b.tolerance))]
+    fault = "; ".join(f"gives {a}, but {b} with more digits" for a, b in pairs)
+    return _verdict("more digits", not pairs and len(finer) == len(numbers), fault)
+
+
+def integral_of_tail(question: Question, numbers: list[Number]) -> Verdict | None:
+    """The mean against ∫ sf, by the double exponential rule of Takahasi and Mori (1974).
+
+    It takes some forty values of sf, so it is kept for smooth laws with no oracle for them.
+    """
+    mean, step = numbers[0].value, mp.mpf(1) / 4
+    terms: list[Real] = []
+    for k in range(-12, 60):
+        x = mean * mp.exp(k * step - mp.exp(-k * step))
+        (tail,) = ask(replace(question, method="sf", argument=rounded(x, 13), digits=10))
+        terms.append(step * tail.value * x * (1 + mp.exp(-k * step)))
+        if k > 0 and terms[-1] < mean * 1e-10:
+            fine, coarse = mp.fsum(terms), 2 * mp.fsum(terms[::2])
+            truth = Truth(fine, 10 * abs(fine - coarse) + mean * 1e-7)
+            fault = f"gives {numbers[0]}, but sf integrates to {mp.nstr(fine, 8)}"
+            return _verdict("mean against ∫ sf", not contradicts(numbers[0], truth), fault)
+    return None
+
+
+Relation = Callable[[Question, list[Number]], Verdict | None]
+WITHOUT_AN_ORACLE: list[Relation] = [complement, quantile_inverts, more_digits]
