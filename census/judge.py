@@ -14,6 +14,7 @@ from census.verdicts import REFUSED, RIGHT, SLOW, UNJUDGED, WRONG, Result, Verdi
 from symfluid import SymfluidError
 
 SLOW_SECONDS = 10
+CUT_OFF = Verdict(SLOW, reason="cut off")
 
 
 def _described(error: Exception) -> str:
@@ -55,7 +56,7 @@ def _verdicts(question: Question, numbers: list[Number]) -> Iterator[Verdict]:
 
 def judge(question: Question) -> Iterator[Result]:
     """Ever more settled results. Each is what stands if the work after it has to be cut off."""
-    result = Result(question.row, question.source, Verdict(SLOW, reason="cut off"))
+    result = Result(question.row, question.source, CUT_OFF)
     yield result
     start = time.perf_counter()
     try:

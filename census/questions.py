@@ -107,8 +107,10 @@ class Landmarks:
             low, high = self.ends
             return low + (high - low) * one_of(rng, "0.01 0.1 1/3 0.5 0.62 0.9 0.99")
         if place == "far" and self.reach < math.inf:
-            level = min(self.reach, float(one_of(rng, "31 60 60.5 100")))
-        elif place in ("tail", "far"):
+            far = one_of(rng, "31 60 60.5 100")
+            # Now and then go where only the relations can follow.
+            return far if far < self.reach or rng.random() < 0.2 else rounded(self.reach)
+        if place in ("tail", "far"):
             level = self.mean + self.spread * rng.choice([4, 10, 30])
         else:
             level = self.mean * rng.choice([0.05, 0.3, 0.7, 1, 1.5, 2.5])

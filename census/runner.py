@@ -15,7 +15,8 @@ from random import Random
 
 from census import cases
 from census.cases.case import Case
-from census.judge import judge
+from census.comparison import ORACLE_SECONDS
+from census.judge import CUT_OFF, judge
 from census.questions import questions_about
 from census.verdicts import WRONG, Result, Verdict
 
@@ -100,6 +101,8 @@ class _Worker:
             if self.standing is None:
                 raise CensusError(f"{self.task}: {fault}") from None
             return replace(self._next_question(), verdict=Verdict(WRONG, "no foreign error", fault))
+        if self.standing and self.standing.verdict != CUT_OFF:
+            cut_off += 2 * ORACLE_SECONDS  # it has answered, and is being judged
         if self.standing and time.monotonic() > self.heard + cut_off:
             self.stop()
             return self._next_question()

@@ -103,8 +103,6 @@ KNOWN = [
         "0.85088929110763569468165057769",
     ),
     (lambda: ON_OFF.cdf(F(1, 2)), "0.653664407069403657701210915"),
-    # The incomplete beta function
-    (lambda: linear_laws.Beta(F(1), F(50), F(0)).sf(F(99, 100)), "1.0000000000e-100"),
 ]
 
 

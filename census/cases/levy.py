@@ -11,7 +11,7 @@ from random import Random
 from census.cases import draws
 from census.cases.case import Case, drawn
 from census.oracles.busy import BusyAge, IdleAge, busy_period
-from census.oracles.downstream import Downstream, LowPriority
+from census.oracles.downstream import Downstream, LowPriority, LowPriorityAge
 from census.oracles.inputs import (
     Brownian,
     CompoundPoisson,
@@ -137,5 +137,8 @@ def priority(rng: Random) -> Case:
         return Case(PRIORITIES, f"class {served}, {name}", source, content, space)
     rate = first.rate + second.rate
     both = CompoundPoisson(rate, size if other is size else mixture(first.rate / rate, other, size))
-    quantity, law, reference = _period(rng, both, 1)
+    served = rng.choice([0, 1, 1])
+    quantity, law, reference = _period(rng, both if served else first, served)
+    if served and quantity == "busy age":
+        reference = LowPriorityAge(first, second, both)
     return Case(PRIORITIES, f"{quantity}, {name}", f"{model}.{law}", reference, time, ONE_QUEUE)

@@ -5,7 +5,7 @@ from fractions import Fraction
 from random import Random
 
 from census.cases import draws
-from census.cases.case import Case, drawn
+from census.cases.case import EVERYTHING, Case, drawn
 from census.oracles.algebra import Matrix, Row, scaled, stationary, time_reversed, with_diagonal
 from census.oracles.linear_laws import Beta, Blend, Gamma, InverseGamma, Spline, TransientOnOff
 from census.oracles.linear_moments import LinearModel, LinearMoments, TransientMoments
@@ -15,6 +15,8 @@ from census.oracles.reference import Reference
 QUEUES, RUIN = "linear queues", "ruin"
 TRANSIENT, NETWORKS = "transient linear models", "linear networks"
 ZERO, ONE = Fraction(0), Fraction(1)
+# For laws whose atoms and support no oracle knows, and no relation can check.
+WITHOUT_ENDS = tuple(ask for ask in EVERYTHING if ask not in ("atoms", "support"))
 SHAPES = "1/10 1/2 2/3 1 3/2 2 3 10 50"
 
 
@@ -181,13 +183,9 @@ def any_stationary(rng: Random) -> Case:
     station, (state, given) = rng.randrange(stations), _state(rng, model)
     source = f"{_source(model, space, root_time)}.stationary(DIGITS){given}"
     case = Case(QUEUES, "random", source, LinearMoments(model, station, state), space)
-    return case if stations == 1 else _at_station(replace(case, family=NETWORKS), model, station)
-
-
-def _at_station(case: Case, model: LinearModel, station: int) -> Case:
-    has_support = all(row == model.release[0] for row in model.release)
-    asks = tuple(ask for ask in case.asks if has_support or ask != "support")
-    return replace(case, source=f"{case.source}[{station}]", asks=asks)
+    if stations > 1:
+        case = replace(case, family=NETWORKS, source=f"{source}[{station}]")
+    return replace(case, asks=WITHOUT_ENDS) if stations > 1 or any(model.volatility) else case
 
 
 def _transient_source(
@@ -228,5 +226,5 @@ def any_transient(rng: Random) -> Case:
     station, (state, given) = rng.randrange(stations), _state(rng, model)
     source = _transient_source(model, units, t, level, start) + given
     law = TransientMoments(model, station, state, t, level, initial)
-    case = Case(TRANSIENT, "random", source, law, units[0])
-    return case if stations == 1 else _at_station(case, model, station)
+    source += f"[{station}]" if stations > 1 else ""
+    return Case(TRANSIENT, "random", source, law, units[0], asks=WITHOUT_ENDS)

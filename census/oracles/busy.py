@@ -72,7 +72,7 @@ class PoissonBusyPeriod(BusyPeriod):
         super().__init__(process)
         self.is_discrete = isinstance(process.size, Finite)
         self.distribution_by = "Borel" if self.is_discrete else "Takács' series"
-        self.reach = (110 if self.is_discrete else 65) * float(process.size.mean)
+        self.reach = process.size.reach * float(process.size.mean)
 
     def _sums(self, x: Exact) -> Iterator[tuple[int, Terms, Real]]:
         """Sums of 1, 2, … sizes, each with a bound on what all the later ones can add."""

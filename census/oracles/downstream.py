@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from mpmath import mp
 
+from census.oracles.busy import BusyAge
 from census.oracles.inputs import Brownian, CompoundPoisson, Input
 from census.oracles.numbers import Exact, Real, Value, real
 from census.oracles.precision import Unsure, integral
@@ -125,3 +126,27 @@ class LowPriority(Reference):
     def atoms(self, up_to: Exact) -> dict[Value, Value]:
         root = self.first.passage_exponent(real(self.own.rate))
         return {0: real(1 - self.first.load - self.own.load) * root / real(self.own.rate)}
+
+
+class LowPriorityAge(LowPriority):
+    """The age of the busy period of both classes, or 0 while the second has no work.
+
+    It has none exactly if none of it has arrived in that period, which is then one of ``first``.
+    """
+
+    distribution_by = "Takács' series"
+
+    def __init__(self, first: CompoundPoisson, own: CompoundPoisson, both: CompoundPoisson) -> None:
+        super().__init__(first, own)
+        self.together, self.alone = BusyAge(both), BusyAge(first)
+        self.kinks, self.reach, self.is_smooth = both.kinks, self.together.reach, False
+        self.idle_ratio = (1 - both.load) / (1 - first.load)
+
+    def laplace(self, s: Real) -> Real:
+        rate = real(self.own.rate)
+        moved_to_zero = self.alone.laplace(rate) - self.alone.laplace(rate + s)
+        return self.together.laplace(s) + real(self.idle_ratio) * moved_to_zero
+
+    def density(self, x: Exact) -> Real:
+        none_arrived = real(self.idle_ratio) * mp.exp(-real(self.own.rate * x))
+        return self.together.density(x) - none_arrived * self.alone.density(x)

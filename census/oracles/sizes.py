@@ -21,6 +21,7 @@ class Size:
     kinks: Sequence[Exact] = ()
     greatest: Value = math.inf
     pole: Exact = 0
+    reach = 110  # the number of sizes whose sums are affordable
     phases: tuple[Row, Matrix] | None = None  # the initial row and the subgenerator
 
     def source(self, unit: Fraction) -> str:
@@ -91,6 +92,7 @@ class Uniform(Size):
     def __init__(self, low: Fraction, high: Fraction) -> None:
         self.low, self.greatest, self.mean = low, high, (low + high) / 2
         self.kinks = [end for end in (low, high) if end]
+        self.reach = 65 if 5 * low > 4 * high else 35
 
     def source(self, unit: Fraction) -> str:
         return f"Uniform({text(self.low * unit)}, {text(self.greatest * unit)})"
@@ -173,6 +175,8 @@ class Pareto(Size):
 
 class Mixed(Size):
     """One of two sizes, the first with this chance."""
+
+    reach = 30
 
     def __init__(self, chance: Fraction, first: Size, second: Size) -> None:
         self.parts = [(chance, first), (1 - chance, second)]

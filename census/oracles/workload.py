@@ -116,7 +116,7 @@ class ErlangWorkload(Workload):
 
     def __init__(self, process: CompoundPoisson) -> None:
         super().__init__(process)
-        self.reach = 110 * float(process.size.mean)
+        self.reach = process.size.reach * float(process.size.mean)
 
     def _series(self, x: Exact, slope: bool) -> Real:
         rate, pole = real(self.process.rate), real(self.process.size.pole)
