@@ -61,6 +61,9 @@ MMPP = stepped(
 )
 ERLANG_GAPS = stepped(Move(0, 1, F(9, 4)), Move(1, 2, F(9, 4)), Move(2, 0, F(9, 4), ONE))
 ON_OFF = linear_laws.TransientOnOff(F(3, 2), F(2, 3), F(1), F(1, 5), MD1)
+TWO_STATES = linear_laws.Blend(
+    F(50, 51), linear_laws.Beta(F(1), F(26), F(0)), linear_laws.Beta(F(2), F(25), F(0))
+)
 EXPONENTIAL = sizes.Gamma(1, 1)
 
 # Each value was computed independently of the census, by the formula named above it.
@@ -103,6 +106,8 @@ KNOWN = [
         "0.85088929110763569468165057769",
     ),
     (lambda: ON_OFF.cdf(F(1, 2)), "0.653664407069403657701210915"),
+    # The incomplete beta function
+    (lambda: TWO_STATES.sf(F(99, 100)), "5.147e-51"),
 ]
 
 

@@ -15,6 +15,7 @@ from census.oracles.sizes import Finite, Gamma
 from census.oracles.workload import BrownianWorkload, workload
 
 MOST_ATOMS = 400
+MOST_DERIVATIVES = 25
 
 
 class Downstream(Reference):
@@ -116,7 +117,8 @@ class LowPriority(Reference):
     def __init__(self, first: CompoundPoisson, own: CompoundPoisson) -> None:
         self.first, self.own, self.kinks = first, own, own.kinks
         self.is_smooth = bool(own.size.phases and first.size.phases)
-        self.reach = 110 * float(own.size.mean)
+        self.reach = own.size.reach * float(own.size.mean)
+        self.alone, self.idle_ratio = BusyAge(first), 1 - own.load / (1 - first.load)
 
     def laplace(self, s: Real) -> Real:
         exponent = self.own.exponent(s)
@@ -124,8 +126,19 @@ class LowPriority(Reference):
         return real(1 - self.first.load - self.own.load) * s * root / ((s - root) * exponent)
 
     def atoms(self, up_to: Exact) -> dict[Value, Value]:
-        root = self.first.passage_exponent(real(self.own.rate))
-        return {0: real(1 - self.first.load - self.own.load) * root / real(self.own.rate)}
+        """Work that arrives in a busy period which ``first`` has begun waits untouched."""
+        masses: dict[Value, Value] = defaultdict(int)
+        rate, size = real(self.own.rate), self.own.size
+        for count, terms in size.sums(up_to) if size.kinks else [(0, {(0, 0): mp.one})]:
+            if all(order for _, order in terms):
+                break
+            if count > MOST_DERIVATIVES:
+                raise Unsure("too many sums of sizes")
+            chance = mp.diff(self.alone.laplace, rate, count) * (-rate) ** count / mp.fac(count)
+            for (work, order), weight in terms.items():
+                if order == 0:
+                    masses[work] += real(self.idle_ratio) * chance * weight
+        return masses
 
 
 class LowPriorityAge(LowPriority):
@@ -138,9 +151,11 @@ class LowPriorityAge(LowPriority):
 
     def __init__(self, first: CompoundPoisson, own: CompoundPoisson, both: CompoundPoisson) -> None:
         super().__init__(first, own)
-        self.together, self.alone = BusyAge(both), BusyAge(first)
+        self.together = BusyAge(both)
         self.kinks, self.reach, self.is_smooth = both.kinks, self.together.reach, False
-        self.idle_ratio = (1 - both.load) / (1 - first.load)
+
+    def atoms(self, up_to: Exact) -> dict[Value, Value]:
+        return super().atoms(0)
 
     def laplace(self, s: Real) -> Real:
         rate = real(self.own.rate)
