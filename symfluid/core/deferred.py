@@ -85,14 +85,6 @@ class Recipe:
         """The series of ``value``, whose arguments vary."""
         return expander.taylor(value)
 
-    def slope(self, arguments: Sequence[Expr], s: Symbol) -> Expr:
-        """As ``Opaque.slope``."""
-        return sympy.S.Zero
-
-    def delays(self, arguments: Sequence[Expr], s: Symbol) -> set[Expr]:
-        """As ``Opaque.delays``."""
-        return set()
-
 
 class Head(AtomicExpr):
     """Carries a recipe through SymPy, hiding the symbols inside it from ``subs``."""
@@ -150,12 +142,6 @@ class Deferred(NumericObject):
     @property
     def equation(self) -> Expr | None:
         return None if any(self.orders) else self.recipe.equation_of(self)
-
-    def slope(self, s: Symbol) -> Expr:
-        return self.recipe.slope(self.arguments, s)
-
-    def delays(self, s: Symbol) -> set[Expr]:
-        return self.recipe.delays(self.arguments, s)
 
     def _eval_subs(self, old: Expr, new: Expr) -> None:
         """SymPy would cancel the two zeros of a transform at a root, and give a wrong number."""

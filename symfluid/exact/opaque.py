@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.estimates import Bounds
@@ -41,14 +41,6 @@ class Opaque(Expr):
     def equation(self) -> Expr | None:
         """An expression in this object that is zero, if one is known."""
         return None
-
-    def slope(self, s: Symbol) -> Expr:
-        """The limit of this over s, for large s."""
-        return sympy.S.Zero
-
-    def delays(self, s: Symbol) -> set[Expr]:
-        """The times d for which exp(-s d) is hidden in it."""
-        return set()
 
 
 def holds_deferred(expr: Expr) -> bool:

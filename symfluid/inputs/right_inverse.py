@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache, partial
 
 import sympy
 from sympy import Expr, Symbol
@@ -27,7 +26,6 @@ from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.inputs.levy_processes import LevyInput, require_falling, triplet_of
 from symfluid.inputs.triplet import Triplet
-from symfluid.numeric.inversion.delays import Delayed, DelayEvaluator, delays_in, refine_root, slope
 from symfluid.numeric.roots.newton import right_root
 from symfluid.numeric.roots.polynomials import irreducible_factors, radicals
 
@@ -167,15 +165,6 @@ class InverseExponent(Recipe):
         exponent = self._bind(self._triplet.exponent(Z), value.arguments)
         return exponent.xreplace({Z: value}) - value.arguments[0]
 
-    def slope(self, arguments: Sequence[Expr], s: Symbol) -> Expr:
-        if self._triplet.variance != 0:
-            return sympy.S.Zero
-        return slope(arguments[0], s) / self._bind(-self._triplet.drift, arguments)
-
-    def delays(self, arguments: Sequence[Expr], s: Symbol) -> set[Expr]:
-        exponent = self._bind(self._triplet.exponent(Z), arguments)
-        return {delay * self.slope(arguments, s) for delay in delays_in(exponent, Z)}
-
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
         if 0 in arguments[1:]:  # the limit of light traffic need not be a valid process
             parts = [self._bind(part, arguments) for part in derived(self.process, _equation)]
@@ -185,32 +174,9 @@ class InverseExponent(Recipe):
             parts = derived(at_values(self.process, arguments[1:]), _equation)
         exponent, derivative, speed, variance = parts
         q = evaluator(arguments[0])
-        if not isinstance(evaluator, DelayEvaluator):
-            if believed(q).real < 0:
-                raise UnsupportedError("Φ is known only where the real part is at least 0")
-            plain = partial(_solve, lambda z: Evaluator({Z: z}), exponent, derivative)
-            return apply(lambda value: plain(value, speed, variance), q)
-
-        def ticks(function: Expr) -> int:
-            return evaluator.ticks(_placed(function, self, tuple(arguments)))
-
-        def undelayed(z: Ball) -> Callable[[Expr], Ball]:
-            inner = DelayEvaluator({Z: z}, ticks, 0)
-            return lambda expr: inner.split(inner(expr)).first
-
-        q = evaluator.split(q)
-        root = evaluator.split(_solve(undelayed, exponent, derivative, q.first, speed, variance))
-
-        def equation(z: Delayed) -> tuple[Delayed, Delayed]:
-            inner = DelayEvaluator({Z: z}, ticks, z.horizon)
-            return inner.split(inner(exponent)) - q, inner.split(inner(derivative))
-
-        return refine_root(root, equation)
-
-
-@lru_cache(maxsize=256)
-def _placed(function: Expr, recipe: InverseExponent, arguments: tuple[Expr, ...]) -> Expr:
-    return function.xreplace({Z: defer(recipe, *arguments)})
+        if believed(q).real < 0:
+            raise UnsupportedError("Φ is known only where the real part is at least 0")
+        return apply(lambda value: _solve(exponent, derivative, value, speed, variance), q)
 
 
 def _equation(process: LevyInput) -> list[Expr]:
@@ -221,21 +187,14 @@ def _equation(process: LevyInput) -> list[Expr]:
     return [exponent, exponent.diff(Z), -triplet.drift, triplet.variance]
 
 
-def _solve(
-    at: Callable[[Ball], Callable[[Expr], Ball]],
-    exponent: Expr,
-    derivative: Expr,
-    q: Ball,
-    speed: Expr,
-    variance: Expr,
-) -> Ball:
+def _solve(exponent: Expr, derivative: Expr, q: Ball, speed: Expr, variance: Expr) -> Ball:
     c, v = Evaluator()(speed), Evaluator()(variance)
 
     def without_jumps(value: Ball) -> Ball:
         return 2 * value / (c + (c * c + 2 * v * value).sqrt())
 
     def equation(z: Ball) -> tuple[Ball, Ball]:
-        evaluate = at(z)
+        evaluate = Evaluator({Z: z})
         return evaluate(exponent) - q, evaluate(derivative)
 
     # Solving with the jump terms held fixed is a contraction of the right half-plane.
