@@ -59,6 +59,10 @@ class MixedMeasure(_Composite):
         return [size for _, size in self.components()]
 
     def components(self) -> list[tuple[Expr, Measure]]:
+        return self._components
+
+    @cached_property
+    def _components(self) -> list[tuple[Expr, Measure]]:
         return [
             (weight * share, part)
             for weight, size in zip(self.weights, self.sizes)

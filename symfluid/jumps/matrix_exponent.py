@@ -50,14 +50,19 @@ class MatrixExponent:
             row[source] += rate
             transform = 1 if size is None else self._polynomial(size)
             row[target] = row.get(target, 0) - rate * transform
-        self.inner = {symbol: size.transform(S) for size, symbol in self._symbol_of.items()}
         cells = [entry for row in self.entries for entry in row.values()]
-        self.field = field = Functions([S, *self.inner, *drift, *(m.rate for m in moves), *cells])
+        rates = [move.rate for move in moves]
+        self.field = field = Functions([S, *self._symbol_of.values(), *drift, *rates, *cells])
         self._rows, self._scales = [], []
         for row in self.entries:
             numerators, powers = field.ring.common_denominator(map(field, row.values()))
             self._rows.append({j: entry for j, entry in zip(row, numerators) if entry != 0})
             self._scales.append(field.ring.expand(powers))
+
+    @cached_property
+    def inner(self) -> dict[Symbol, Expr]:
+        """The transforms that are not rational, by their symbols."""
+        return {symbol: size.transform(S) for size, symbol in self._symbol_of.items()}
 
     def _polynomial(self, size: Measure) -> Expr:
         total, parts = sympy.S.Zero, size.components()
@@ -75,13 +80,9 @@ class MatrixExponent:
 
     def restore(self, expr: Expr, s: Expr = S) -> Expr:
         """``expr`` at ``s``, with the transforms in place of their symbols."""
-        return expr.xreplace(
-            {S: s}
-            | {
-                g: size.transform(s) if s != 0 else sympy.S.One
-                for size, g in self._symbol_of.items()
-            }
-        )
+        present = [(g, size) for size, g in self._symbol_of.items() if expr.has(g)]
+        transforms = {g: size.transform(s) if s != 0 else sympy.S.One for g, size in present}
+        return expr.xreplace({S: s} | transforms)
 
     def matrix(self, s: Expr) -> sympy.ImmutableMatrix:
         size = len(self.entries)

@@ -31,8 +31,11 @@ class Roots:
     def __init__(self, exponent: MatrixExponent, draining: int, facts: Facts) -> None:
         self.exponent, self.facts = exponent, facts
         self.count = draining if exponent.killing != 0 else max(draining - 1, 0)
-        self.expansions = InnerSeries(exponent.inner, S)
         self._best: tuple[int, list[Zero]] = (0, [])
+
+    @cached_property
+    def expansions(self) -> InnerSeries:
+        return InnerSeries(self.exponent.inner, S)
 
     @cached_property
     def _finders(self) -> list[tuple[RightZeros, int]]:

@@ -68,7 +68,7 @@ class Wait(JumpQuantity):
         """η(S) and all h_j(S)."""
         solution = self.solution
         up, down = solution.draining[0], solution.resting
-        field = field_for([S, *solution.values()])
+        field = field_for([S, *(move.rate for move in solution.moves)])
         repairs = [field(solution.rates[i].get(up, 0)) for i in down]
         solved = field.solve(converted(self._repair_rows(S), field), repairs)
         found = dict(zip(down, map(field.express, solved)))
@@ -118,7 +118,7 @@ class Wait(JumpQuantity):
         return neaten(field.express(total.derivative_at_zero() * (-1) ** order))
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        return self.least_content(self._weights) / self.speed, sympy.oo
+        return self.least_content({source for source, _, _ in self.arrivals}) / self.speed, sympy.oo
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:
         solution = self.solution

@@ -105,6 +105,8 @@ class SeriesOfCombs(_Series, Delays):
         jumps = (Comb({}, clock) + exponent.jumps.value(Argument(self, scale))).later
         parts, power, count = {0: first}, jumps, 1
         while power.parts:
+            powers_left = min((clock.horizon - min(power.parts)) // min(jumps.parts), 10**100)
+            clock.budget.foresee(4 * len(power.parts) * powers_left)
             clock.charge(8 * len(power.parts))
             for tick, weight in power.parts.items():
                 work = clock.time(tick) / factor

@@ -12,22 +12,27 @@ Cauchy's estimate on two other lines bounds. M does not grow with y.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 import sympy
 from flint import acb, arb
+from sympy import Expr
 
 from symfluid.exact.enclosures import current_bits, real_ball, working_bits
 from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
-from symfluid.numeric.inversion.arguments import Analytic
+from symfluid.numeric.inversion.algebras.values import Values
+from symfluid.numeric.inversion.arguments import Analytic, Exponentials
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import LatticeTail
-from symfluid.numeric.inversion.points import Point, batches
+from symfluid.numeric.inversion.points import Nodes, Point, batches
 from symfluid.numeric.inversion.solution import Goal, Solution, log_of, scale_of, with_enough_bits
 
 _LINES = (0.05, 0.5, 0.95)  # as shares of the strip: the nodes' is in the middle
 _NODE_COST = 40
+_MANY_POINTS = 100  # from which a fast Fourier transform sums them quicker than matrices do
 
 
 def _strip(jumps: Analytic, share: Ball, guess: Ball) -> Ball:
@@ -46,6 +51,25 @@ def _strip(jumps: Analytic, share: Ball, guess: Ball) -> Ball:
     for k in range(1, 7):
         low = wider if is_inside(wider := (low * 2**0.5**k).mid()) else low
     return low
+
+
+def _smooth_odd(least: float) -> int:
+    """The least power of 3 times a power of 5 from ``least`` on, for a fast Fourier transform."""
+    fives = (5**k for k in range(math.ceil(math.log(least, 5)) + 1))
+    return min(k * 3 ** max(math.ceil(math.log(least / k, 3)), 0) for k in fives)
+
+
+class _PeriodNodes(Nodes):
+    """Some of ``count`` nodes that fill a period, at all of which ``whole`` has the sums."""
+
+    def __init__(self, nodes: Nodes, whole: Callable[[Exponentials, Expr], list[Ball]]) -> None:
+        super().__init__(nodes.abscissa, nodes.spacing, nodes.indices)
+        self.whole = whole
+
+    def delays(self, function: Exponentials, scale: Expr) -> Values:
+        if len(function.points) < _MANY_POINTS:
+            return super().delays(function, scale)
+        return Values(self.whole(function, scale)[self.indices.start : self.indices.stop])
 
 
 class _Folded:
@@ -74,8 +98,18 @@ class _Folded:
 
     def mean(self, theta: Ball, count: int) -> Ball:
         """Over ``count`` nodes, an odd number, so that all but the first come in mirror pairs."""
+
+        @cache
+        def whole(function: Exponentials, scale: Expr) -> list[Ball]:
+            folded = [acb(0)] * count
+            for point, weight in zip(function.points, function.weights):
+                ticks = self.clock.count_multiple(point, scale)
+                folded[ticks % count] += weight * (theta * ticks * self.step).exp()
+            return list(acb.dft(folded)[: (count + 1) // 2])
+
         total = acb(0)
-        for nodes in batches(-theta, 2 * arb.pi() / (count * self.step), (count + 1) // 2):
+        for batch in batches(-theta, 2 * arb.pi() / (count * self.step), (count + 1) // 2):
+            nodes = _PeriodNodes(batch, whole)
             jumps, slope = self.jumps.value(nodes.s), self.jumps.derivative(nodes.s) + self.speed
             leading = (jumps + nodes.p * self.speed) * self.time
             for weight, share, killing in self.terms:
@@ -96,8 +130,9 @@ def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
         bound = folded.bound(near) + folded.bound(far)
         gap = (middle - near).min(far - middle) * folded.step
         count = max(log_of(2 * bound / allowed), 1) / float(gap)
-        budget.charge(count / 2 * (_NODE_COST * len(folded.terms) + 2 * tail.roughness.points / 3))
-        count = 2 * math.ceil(count / 2) + 1
+        points = min(tail.roughness.points, _MANY_POINTS)
+        budget.charge(count / 2 * (_NODE_COST * len(folded.terms) + 2 * points / 3))
+        count = _smooth_odd(max(count, 3))
         value = folded.mean(middle, count) + arb(0, (2 * bound * (-gap * count).exp()).upper())
         solution = Solution(
             lambda x: x == goal.x, lambda x: value, current_bits(), not goal.is_density

@@ -11,7 +11,7 @@ import sympy
 from flint import acb, acb_poly
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import Evaluator, complex_ball
+from symfluid.exact.enclosures import Evaluator, complex_ball, current_bits
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial
@@ -24,19 +24,47 @@ def _taylor_term(function: Expr, variable: Symbol, order: int) -> Expr:
     return sympy.expand_mul(_taylor_term(function, variable, order - 1).diff(variable) / order)
 
 
+def _split(function: Expr, variable: Symbol) -> tuple[list[tuple[Expr, Expr]], Expr]:
+    """The weights and rates of its terms weight exp(rate s), and the other terms."""
+    exponentials, others = [], []
+    for term in sympy.Add.make_args(function):
+        weight, rest = term.as_independent(variable, as_Add=False)
+        if isinstance(rest, sympy.exp) and not (rate := rest.exp / variable).has(variable):
+            exponentials.append((weight, rate))
+        else:
+            others.append(term)
+    return exponentials, sympy.Add(*others)
+
+
 class InnerSeries:
-    """The Taylor series of the inner functions, for all polynomials in them to share."""
+    """The Taylor series of the inner functions, for all polynomials in them to share.
+
+    Exponentials are expanded here, as SymPy takes seconds to differentiate a thousand of them.
+    """
 
     def __init__(self, inner: Mapping[Symbol, Expr], variable: Symbol) -> None:
         self.inner, self.variable = inner, variable
+        self._parts = [_split(function, variable) for function in inner.values()]
+        self._balls: dict[int, list[list[tuple[Ball, Ball]]]] = {}
+
+    def _exponentials(self) -> list[list[tuple[Ball, Ball]]]:
+        if current_bits() not in self._balls:
+            found = [[(complex_ball(w), complex_ball(r)) for w, r in own] for own, _ in self._parts]
+            self._balls = {current_bits(): found}
+        return self._balls[current_bits()]
 
     def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
         """The first ``count`` terms about ``point`` of each function times ``scale``."""
-        evaluator = Evaluator({self.variable: point})
-        return [
-            acb_poly([scale * evaluator(_taylor_term(f, self.variable, k)) for k in range(count)])
-            for f in self.inner.values()
-        ]
+        evaluator, found = Evaluator({self.variable: point}), []
+        for exponentials, (_, rest) in zip(self._exponentials(), self._parts):
+            terms = [weight * (rate * point).exp() for weight, rate in exponentials]
+            series = []
+            for k in range(count):
+                if k:
+                    terms = [term * rate / k for term, (_, rate) in zip(terms, exponentials)]
+                series.append(scale * sum(terms, evaluator(_taylor_term(rest, self.variable, k))))
+            found.append(acb_poly(series))
+        return found
 
 
 class MixedPolynomial:

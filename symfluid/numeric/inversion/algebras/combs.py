@@ -9,7 +9,7 @@ import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -26,21 +26,27 @@ _TICK_BITS = 400  # nearer than this, an irrational sum is taken to be the point
 _DENSE_COST = 25  # steps for each place of a product of polynomials, against 2 for a pair of terms
 
 
+@lru_cache(maxsize=16)
+def _common_step(delays: frozenset[Expr]) -> Expr | None:
+    first, *others = sorted(delays, key=sympy.default_sort_key)
+    ratios = [delay / first for delay in others]
+    if not all(ratio.is_Rational for ratio in ratios):
+        return None
+    return first / math.lcm(*(ratio.q for ratio in ratios))
+
+
 class Clock:
     """Measures delays in whole ticks: exactly, if they are rational multiples of one another.
 
     ``width`` is how many balls each weight holds, which the ``budget`` is charged for.
     """
 
-    def __init__(self, delays: Iterable[Expr], horizon: Expr, budget: Budget, width: int = 1):
+    def __init__(self, delays: frozenset[Expr], horizon: Expr, budget: Budget, width: int = 1):
         self.budget, self.width = budget, width
-        first, *others = sorted(delays, key=sympy.default_sort_key) or [horizon or sympy.S.One]
-        ratios = [delay / first for delay in others]
-        self.is_exact = all(ratio.is_Rational for ratio in ratios)
-        if self.is_exact:
-            self.tick = first / math.lcm(*(ratio.q for ratio in ratios))
-        else:
-            bits = max(_TICK_BITS, current_bits()) + 2 * longest_bits([first, *others, horizon])
+        self.tick: Expr = _common_step(delays or frozenset({horizon or sympy.S.One}))
+        self.is_exact = self.tick is not None
+        if not self.is_exact:
+            bits = max(_TICK_BITS, current_bits()) + 2 * longest_bits([*delays, horizon])
             self.tick = sympy.Rational(1, 2**bits)
         self._counts: dict[Expr, int] = {}
         self.horizon = self.last_tick(horizon)
@@ -48,8 +54,9 @@ class Clock:
     def count(self, delay: Expr) -> int:
         """The ticks in a time, rounded down."""
         if delay not in self._counts:
-            ratio = delay / self.tick
-            if ratio.is_Rational:
+            if delay.is_Rational and self.tick.is_Rational:
+                self._counts[delay] = delay.p * self.tick.q // (delay.q * self.tick.p)
+            elif (ratio := delay / self.tick).is_Rational:
                 self._counts[delay] = ratio.p // ratio.q
             else:
                 with working_bits(_TICK_BITS + 4 * longest_bits([ratio]) + 100):
@@ -89,6 +96,9 @@ class Clock:
         """All times up to the horizon that the ``steps`` lead to from the ``starts``, in order."""
         steps, waiting = sorted(steps), sorted(starts)
         seen, found = set(waiting), []
+        if steps and waiting and steps[0]:  # the multiples of the shortest step, at the least
+            least = min((self.horizon - waiting[0]) // steps[0], 10**100)
+            self.budget.foresee(math.inf if least > most else least * len(steps) / 2)
         while waiting:
             found.append(now := heapq.heappop(waiting))
             if len(found) % 64 == 0:
