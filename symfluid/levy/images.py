@@ -38,7 +38,7 @@ from symfluid.numeric.inversion.image import (
 )
 from symfluid.numeric.inversion.points import Point, proved_root
 
-_NEWTON_COST = 12  # evaluations of the exponent, or of its derivative, for one root
+_NEWTON_COST = 5  # evaluations of the exponent and its derivative for a root, from a neighbour's
 
 
 def _of_inverse(process: Triplet, scale: Expr) -> Roughness:
@@ -62,12 +62,21 @@ def _growth_of_inverse(process: Triplet) -> float:
     return float(2 * process.jump_rate - process.drift * process.growth) if has_poles else 0.0
 
 
+def _is_plain(process: Triplet) -> bool:
+    """Whether, with its delays held fixed, Φ is analytic at infinity."""
+    return process.variance == 0 and process.roughness.is_elementary
+
+
 class _OfProcess(LawImage):
     has_steps = False
 
     def __init__(self, process: Triplet) -> None:
         self.process, self.roughness = process, _of_inverse(process, sympy.S.One)
         self.has_only_fixed_sizes = process.is_finite_valued
+
+    @property
+    def has_entire_pieces(self) -> bool:
+        return _is_plain(self.process)
 
     def growth(self) -> float:
         return _growth_of_inverse(self.process)
@@ -214,6 +223,10 @@ class DownstreamImage(LawImage):
         )
         self.has_only_fixed_sizes = stage.process.is_finite_valued
         self.has_steps = not stage.always_adds and self.added.has_fixed_jumps
+
+    @property
+    def has_entire_pieces(self) -> bool:
+        return _is_plain(self.before) and _is_plain(self.added)
 
     def growth(self) -> float:
         drift = float(self.added.drift)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from flint import acb, arb
@@ -13,6 +14,7 @@ from symfluid.numeric.inversion.arguments import Argument, Domain, Exponent, Exp
 from symfluid.numeric.inversion.points import Point, proved_root
 
 _MANY_POINTS = 8  # from which their sum is first bounded as a whole
+_TERMS = 8  # of the series of an average
 _WIDENINGS = 5  # tries to trap a root; a box that needs more is better split
 
 
@@ -50,12 +52,15 @@ class Box(Domain):
         return x.through(function(x.centre), plain, slope)
 
     def average(self, ends: Exponentials, w: Argument) -> Any:
-        """Near 0 the quotient cancels, so its derivative is bounded from that at 0."""
+        """Near 0 the quotient cancels, so its derivative comes from its series."""
         x, (low, high) = w.value, ends.sizes
         spread = x.range.abs_upper() * high
         if not spread < 1:
             return super().average(ends, w)
-        derivative = disc(spread * high * spread.exp()) - (low + high) / 2
+        derivative = disc(high * spread**_TERMS / math.factorial(_TERMS) * spread.exp())
+        for k in range(1, _TERMS + 1):
+            moment = sum(low**j * high ** (k - j) for j in range(k + 1)) / (k + 1)
+            derivative -= moment * (-x.range) ** (k - 1) / math.factorial(k - 1)
         return x.through(ends(x.centre) / x.centre, disc(spread.exp()), derivative)
 
     def root(self, exponent: Exponent, q: Argument) -> Argument:

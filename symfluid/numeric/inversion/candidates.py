@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symfluid.exact.estimates import Bounds
 from symfluid.limits import settings
+from symfluid.numeric.inversion.between_kinks import between_kinks
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import Image, LatticeTail, LawImage, Piece
 from symfluid.numeric.inversion.krylov import KrylovSubtraction, MethodOfSteps
@@ -21,7 +22,6 @@ from symfluid.numeric.inversion.windowed import WindowedSeries
 Solver = Callable[[Goal, Budget], Solution]
 
 _FIRST_BUDGET = 60_000  # steps, some hundredths of a second: less is not worth a second try
-_OF_THE_LIMIT = 0.4  # of max_steps for one try, as several may be needed
 # Handicaps, by which the cost of a method is multiplied in the race.
 _UNSHARED = 2  # its work serves one level alone
 _NARROW = 8  # it reaches just past this level, when many levels are being asked for
@@ -39,7 +39,7 @@ class Candidate:
 
 def cheapest(candidates: Sequence[Candidate]) -> Solution | None:
     """Try each with a rising budget, so that the time lost is a few times that of the best."""
-    limit = settings.max_steps * _OF_THE_LIMIT
+    limit = settings.max_steps
     while affordable := [candidate for candidate in candidates if candidate.needed <= limit]:
         best = min(affordable, key=lambda c: max(c.needed, _FIRST_BUDGET / 4) * c.handicap)
         steps = min(max(3 * best.needed, _FIRST_BUDGET), limit)
@@ -103,6 +103,8 @@ class Candidates:
                     Candidate("on_lattice", partial(_sum_of_tails, tails, goal), _UNSHARED)
                 )
         unproved = _LAST_RESORT if image.has_only_fixed_sizes else _UNPROVED
+        if goal.x != 0 and image.roughness.delays and image.has_entire_pieces:
+            found.append(Candidate("between_kinks", partial(between_kinks, image, goal), unproved))
         if pieces := self._pieces(goal.x, goal.is_density):
             return found + self._on_pieces(pieces, goal, unproved)
         return [*found, Candidate("term_by_term", partial(term_by_term, image, goal), unproved)]

@@ -140,6 +140,11 @@ class LawImage(Image):
 
     has_only_fixed_sizes: bool = False
 
+    @property
+    def has_entire_pieces(self) -> bool:
+        """Whether it is entire between its kinks, at the rates of ``growth`` and the bumps."""
+        return self.roughness.is_elementary
+
     def converges(self, s: Ball) -> bool:
         """Whether it is proved to be finite at a negative number."""
         return False

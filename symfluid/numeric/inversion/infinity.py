@@ -106,8 +106,8 @@ class SeriesOfCombs(_Series, Delays):
         parts, power, count = {0: first}, jumps, 1
         while power.parts:
             powers_left = min((clock.horizon - min(power.parts)) // min(jumps.parts), 10**100)
-            clock.budget.foresee(4 * len(power.parts) * powers_left)
-            clock.charge(8 * len(power.parts))
+            clock.budget.foresee((30 + 4 * len(power.parts)) * powers_left)
+            clock.charge(15 + 8 * len(power.parts))
             for tick, weight in power.parts.items():
                 work = clock.time(tick) / factor
                 added = weight * (work / exponent.speed) ** count * (-work * first).exp() / work

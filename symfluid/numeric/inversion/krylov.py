@@ -111,6 +111,7 @@ class _Resumable:
     def __init__(self, image: Image, horizon: Expr, is_density: bool) -> None:
         self.image, self.horizon, self.is_density = image, horizon, is_density
         self._kinks: _Kinks | None = None
+        self._dear_depth, self._dear_steps = math.inf, 0.0
 
     def kinks(self, shift: Ball, budget: Budget) -> _Kinks:
         if self._kinks is None or self._kinks.bits < current_bits():
@@ -119,6 +120,17 @@ class _Resumable:
         return self._kinks
 
     def solve(self, goal: Goal, budget: Budget) -> Solution:
+        """What was too dear for one level is so for the next, unless less depth is asked for."""
+        if goal.depth >= self._dear_depth:
+            budget.foresee(self._dear_steps)
+        before = budget.spent
+        try:
+            return self._solve(goal, budget)
+        except OverBudgetError as error:
+            self._dear_depth, self._dear_steps = goal.depth - 1, error.needed - before
+            raise
+
+    def _solve(self, goal: Goal, budget: Budget) -> Solution:
         raise NotImplementedError
 
 
@@ -145,7 +157,7 @@ def _enough_terms(
 
 
 class MethodOfSteps(_Resumable):
-    def solve(self, goal: Goal, budget: Budget) -> Solution:
+    def _solve(self, goal: Goal, budget: Budget) -> Solution:
         image, horizon = self.image, self.horizon
         with working_bits(_BOUND_BITS):
             allowed = scale_of(goal) * arb(-goal.depth).exp()
@@ -157,8 +169,11 @@ class MethodOfSteps(_Resumable):
 
         def build() -> tuple[Solution, Ball]:
             kinks = self.kinks(0, budget)
+            shortest = min(map(kinks.clock.count, image.roughness.delays), default=0)
+            most_delays = kinks.clock.horizon // shortest + 3 if shortest else 0
             for left in track(range(int(count) - kinks.count, 0, -1), "inversion"):
-                budget.foresee(left * min(kinks.costs[-2:]))
+                to_end = most_delays - kinks.count  # after which all terms may be empty
+                budget.foresee((min(left, to_end) if to_end > 0 else left) * min(kinks.costs[-2:]))
                 kinks.add_term()
             inverse, error = kinks.inverse(), arb(0, rest.upper())
             covers = lies_in(sympy.S.Zero, horizon)
@@ -237,7 +252,7 @@ class KrylovSubtraction(_Resumable):
     def _radius(self) -> tuple[Ball, Ball]:
         return _least_radius(self.image, real_ball(self.horizon), self.is_density)
 
-    def solve(self, goal: Goal, budget: Budget) -> Solution:
+    def _solve(self, goal: Goal, budget: Budget) -> Solution:
         if self.horizon == 0:
             raise OverBudgetError(math.inf)
         with working_bits(_BOUND_BITS):

@@ -164,11 +164,11 @@ class FourierSum:
         return sum(terms, acb(0)).real * (self.abscissa * x).exp() * self.spacing / arb.pi()
 
 
-def erfc_window(flat: int, width: float, depth: float) -> list[Ball]:
+def erfc_window(flat: int, width: float, depth: float, end_depth: float = 0) -> list[Ball]:
     """Weights that are 1 for ``flat`` nodes, and then erfc((k - middle)/width)/2.
 
-    They leave 1, and end, within exp(-depth) of 1 and of 0.
+    They leave 1, and end, within exp(-depth) of 1 and of 0; or end at ``end_depth``.
     """
-    half = math.ceil(width * math.sqrt(depth)) + 1
-    falling = ((arb(k) / width).erfc() / 2 for k in range(-half, half + 1))
+    before, after = (math.ceil(width * math.sqrt(d)) + 1 for d in (depth, max(depth, end_depth)))
+    falling = ((arb(k) / width).erfc() / 2 for k in range(-before, after + 1))
     return [*[arb(1)] * flat, *falling]

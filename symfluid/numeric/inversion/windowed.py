@@ -46,18 +46,23 @@ _BOX_COST = 25  # values at nodes that cost as much as one box
 _MOST_BOXES = 20_000
 
 
-def _tilt(image: LawImage, x: Ball) -> Ball:
+def tilt_at(image: LawImage, x: Ball) -> Ball:
     """A rate at which the tail is proved to fall, within about 2/x of the best; or 0."""
     rate = image.decay_rate((_WORTH_TILTING / x).mid(), 1 / x)
     return (rate - 1 / x).mid() if rate > 0 else rate
+
+
+def without_fall(goal: Goal) -> Goal:
+    """For a method whose errors are relative to Chernoff's bound at the tilt."""
+    is_tilted = goal.fall > 1.2 * _WORTH_TILTING
+    return goal._replace(depth=max(goal.depth - goal.fall, 6)) if is_tilted else goal
 
 
 class WindowedSeries:
     """For one goal and its neighbours. Errors are relative to Chernoff's bound on the tail."""
 
     def __init__(self, image: LawImage, goal: Goal) -> None:
-        if goal.fall > 1.2 * _WORTH_TILTING:  # the tilt takes care of it
-            goal = goal._replace(depth=max(goal.depth - goal.fall, 6))
+        goal = without_fall(goal)
         self.image, self.goal = image, goal
         self.low, self.high = rung(goal.x, _PER_OCTAVE)
         self.depth = goal.depth + _WINDOW_GROWTH + _SPARE
@@ -67,7 +72,7 @@ class WindowedSeries:
 
     def _lay_out(self) -> None:
         low, high = real_ball(self.low), real_ball(self.high)
-        self.tilt = _tilt(self.image, high)
+        self.tilt = tilt_at(self.image, high)
         self.size = abs(acb(self.image.formula()(Point(-self.tilt)))) if self.tilt > 0 else arb(1)
         if not self.size.is_finite():
             raise ZeroDivisionError("the transform is not resolved where the tilt ends")
