@@ -84,9 +84,10 @@ class _Kinks:
 
     @property
     def next_cost(self) -> float:
-        """The next term's, if they go on growing as they do."""
+        """The next term's, if they go on growing as they do until the lattice is full."""
         *_, before, last = 0.0, *self.costs
-        return last * (max(last / before, 1) if before else 1)
+        room = min(self.clock.horizon // (len(self._by_tick) + 1), 10**100) + 4
+        return last * (min(max(last / before, 1), room) if before else 1)
 
     def inverse(self) -> Callable[[Expr], Ball]:
         clock, shift, ticks = self.clock, self.shift, sorted(self._by_tick)
