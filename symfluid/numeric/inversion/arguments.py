@@ -21,7 +21,7 @@ from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Comb
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing, total
-from symfluid.numeric.inversion.algebras.expansions import Expansion
+from symfluid.numeric.inversion.algebras.expansions import LazySeries
 
 ENTIRE = arb.neg_inf()  # the abscissa of a function without singularities
 _FEW_POINTS = 4  # up to which an exponential of a series for each is cheaper than its powers
@@ -189,7 +189,7 @@ class Domain:
             )
 
         offset = w.offset
-        if isinstance(offset, Comb | Expansion) and len(function.points) > _FEW_POINTS:
+        if isinstance(offset, Comb | LazySeries) and len(function.points) > _FEW_POINTS:
             if isinstance(offset, Comb) and not isinstance(offset.first, Algebra):
                 return offset.compose(partial(about, offset.first), _rest_bound(function, offset))
             return offset.compose(partial(about, offset.first))

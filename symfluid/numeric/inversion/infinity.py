@@ -15,7 +15,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
-from symfluid.numeric.inversion.algebras.expansions import Expansion, solve_by_orders
+from symfluid.numeric.inversion.algebras.expansions import LazySeries, solve_by_orders
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.arguments import Argument, Domain, Exponent, Exponentials
 from symfluid.numeric.inversion.points import Nodes, Point, newton, proved_root, roots_along
@@ -73,8 +73,8 @@ def _first(value: Any) -> Any:
 
 class _Series(Domain):
     def expand_about(self, shift: Ball) -> None:
-        self.u = Expansion(lambda k: k, 1)
-        self.p = arb(1) if is_nothing(shift) else Expansion(lambda k: -shift if k else arb(1), 1)
+        self.u = LazySeries(lambda k: k, 1)
+        self.p = arb(1) if is_nothing(shift) else LazySeries(lambda k: -shift if k else arb(1), 1)
 
     def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         return solve_by_orders(rows, rhs)

@@ -27,7 +27,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
-from symfluid.numeric.inversion.algebras.expansions import Expansion, as_expansion
+from symfluid.numeric.inversion.algebras.expansions import LazySeries, as_series
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.arguments import Domain
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
@@ -49,8 +49,8 @@ _BOUND_BITS = 64
 _PERIODS = (2, 4, 8, 16)  # over the horizon; a longer one needs more nodes, but damps less
 
 
-def _series(image: Image, domain: Domain, is_density: bool) -> Expansion:
-    value = as_expansion(image.formula()(domain))
+def _series(image: Image, domain: Domain, is_density: bool) -> LazySeries:
+    value = as_series(image.formula()(domain))
     return value if is_density else value * domain.u / domain.p
 
 

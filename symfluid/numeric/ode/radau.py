@@ -20,7 +20,7 @@ from symfluid.limits import require_within
 from symfluid.progress import track
 
 
-class Nodes:
+class Interpolation:
     """Polynomials on [0, 1], given by their values at ``nodes``."""
 
     def __init__(self, nodes: Sequence[Ball]) -> None:
@@ -54,14 +54,14 @@ def dot(weights: Sequence[Ball], values: Sequence[Ball]) -> Ball:
     return sum((w * value for w, value in zip(weights, values)), arb(0)).mid()
 
 
-class Radau(Nodes):
+class Radau(Interpolation):
     """The nodes are 0 and the right Radau points; ``inner`` has only the latter."""
 
     def __init__(self, degree: int) -> None:
         legendre = fmpq_poly.legendre_p(degree) - fmpq_poly.legendre_p(degree - 1)
         roots = sorted((root.real.mid() for root, _ in legendre.complex_roots()), key=float)
         super().__init__([arb(0), *(((x + 1) / 2).mid() for x in roots[:-1]), arb(1)])
-        self.inner = Nodes(self.nodes[1:])
+        self.inner = Interpolation(self.nodes[1:])
         self.quadrature = [
             (x / (degree * (2 * x - 1).legendre_p(degree - 1)) ** 2).mid() for x in self.nodes
         ]

@@ -20,7 +20,7 @@ def _products(pairs: Any) -> Any:
     return sum(a * b for a, b in pairs if not (is_nothing(a) or is_nothing(b)))
 
 
-class Expansion(Algebra):
+class LazySeries(Algebra):
     """``rule(k)`` gives coefficient k, and may use the earlier ones. Past ``degree`` all are 0."""
 
     __slots__ = ("degree", "known", "rule")
@@ -45,73 +45,73 @@ class Expansion(Algebra):
     def first(self) -> Any:
         return self[0]
 
-    def plus(self, other: Any) -> Expansion:
-        other = as_expansion(other)
-        return Expansion(lambda k: self[k] + other[k], max(self.degree, other.degree))
+    def plus(self, other: Any) -> LazySeries:
+        other = as_series(other)
+        return LazySeries(lambda k: self[k] + other[k], max(self.degree, other.degree))
 
-    def times(self, other: Any) -> Expansion:
-        short, long = sorted((self, as_expansion(other)), key=lambda series: series.degree)
+    def times(self, other: Any) -> LazySeries:
+        short, long = sorted((self, as_series(other)), key=lambda series: series.degree)
 
         def rule(k: int) -> Any:
             return _products((short[j], long[k - j]) for j in short.orders(0, k))
 
-        return Expansion(rule, short.degree + long.degree)
+        return LazySeries(rule, short.degree + long.degree)
 
-    def over(self, other: Any) -> Expansion:
-        other = as_expansion(other)
+    def over(self, other: Any) -> LazySeries:
+        other = as_series(other)
 
         def rule(k: int) -> Any:
             earlier = _products((other[j], result[k - j]) for j in other.orders(1, k))
             return _quotient(self[k] - earlier, other[0])
 
-        result = Expansion(rule, self.degree if other.degree == 0 else math.inf)
+        result = LazySeries(rule, self.degree if other.degree == 0 else math.inf)
         return result
 
-    def inverse(self) -> Expansion:
-        return as_expansion(arb(1)).over(self)
+    def inverse(self) -> LazySeries:
+        return as_series(arb(1)).over(self)
 
-    def exp(self) -> Expansion:
+    def exp(self) -> LazySeries:
         def rule(k: int) -> Any:
             if k == 0:
                 return exp(self[0])
             return _quotient(_products((j * self[j], result[k - j]) for j in self.orders(1, k)), k)
 
-        result = Expansion(rule)
+        result = LazySeries(rule)
         return result
 
-    def compose(self, taylor: Callable[[int], Any]) -> Expansion:
+    def compose(self, taylor: Callable[[int], Any]) -> LazySeries:
         """f(self), from the Taylor coefficients of f about the constant term."""
-        rest = Expansion(lambda k: self[k] if k else 0, self.degree)
-        coefficients, powers = Expansion(taylor), [as_expansion(1)]
+        rest = LazySeries(lambda k: self[k] if k else 0, self.degree)
+        coefficients, powers = LazySeries(taylor), [as_series(1)]
 
         def rule(k: int) -> Any:
             while len(powers) <= k:
                 powers.append(powers[-1] * rest)
             return _products((power[k], coefficients[m]) for m, power in enumerate(powers))
 
-        return Expansion(rule)
+        return LazySeries(rule)
 
 
-def as_expansion(value: Any) -> Expansion:
-    return value if isinstance(value, Expansion) else Expansion(lambda k: value, 0)
+def as_series(value: Any) -> LazySeries:
+    return value if isinstance(value, LazySeries) else LazySeries(lambda k: value, 0)
 
 
-def solve_by_orders(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Expansion]:
+def solve_by_orders(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[LazySeries]:
     """Each order solves the constant part of the matrix, so nothing long is ever multiplied."""
-    matrix = [{j: as_expansion(entry) for j, entry in row.items()} for row in rows]
+    matrix = [{j: as_series(entry) for j, entry in row.items()} for row in rows]
     constant = [{j: e[0] for j, e in row.items() if not is_nothing(e[0])} for row in matrix]
 
     def rule(k: int) -> list[Any]:
         sources = [
-            as_expansion(value)[k]
+            as_series(value)[k]
             - _products((e[m], orders[k - m][j]) for j, e in row.items() for m in e.orders(1, k))
             for row, value in zip(matrix, rhs)
         ]
         return solve_without_exchanges(constant, sources)
 
-    orders = Expansion(rule)
+    orders = LazySeries(rule)
 
-    def component(j: int) -> Expansion:
-        return Expansion(lambda k: orders[k][j])
+    def component(j: int) -> LazySeries:
+        return LazySeries(lambda k: orders[k][j])
 
     return [component(j) for j in range(len(rows))]
