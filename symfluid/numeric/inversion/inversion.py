@@ -74,6 +74,8 @@ class Inversion:
         solution = cheapest(self._candidates.for_goal(goal, is_sharing=len(kept) > 1))
         if solution is None:
             self._refused.add((goal, settings.max_steps))
+            # Terms left by a refused try would reach digits that asking for them afresh does not.
+            self._candidates = Candidates(self.image)
         else:
             kept[:] = [solution, *kept[: _KEPT - 1]]
         return solution
