@@ -41,7 +41,7 @@ class Case(NamedTuple):
 def exact(x):
     if isinstance(x, Surd):
         return exact(x.rational) + exact(x.irrational) * sympy.sqrt(2)
-    return sympy.Rational(x)
+    return sympy.sympify(x, strict=True)
 
 
 @cache
@@ -113,6 +113,7 @@ CYCLE = [(0, 1, 1, None), (1, 2, 2, 1), (2, 0, 3, None), (0, 2, "1/2", 2), (1, 1
 @cache
 def cases():
     one, two = sizes.fixed(F(1)), finite({F(1): F(2, 3), F(5, 2): F(1, 3)})
+    surd = finite({F(1): F(1, 2), ROOT_2: F(1, 2)})
     narrow = Uniform("9/10", "11/10"), sizes.Uniform(F(9, 10), F(11, 10))
     erlang = Erlang(20, 20), sizes.Gamma(F(20), F(20))
     moving, moving_oracle = modulated_pair([-3, -1, -2], CYCLE)
@@ -125,7 +126,7 @@ def cases():
     return {
         "fixed": mg1("1/2", 1, one),
         "two sizes": mg1("1/2", *two),
-        "no common step": mg1("1/2", *finite({F(1): F(1, 2), ROOT_2: F(1, 2)})),
+        "no common step": mg1("1/2", *surd),
         "uniform": mg1("1/2", *narrow),
         "gamma": mg1("1/2", Gamma("3/2", 2), sizes.Gamma(F(3, 2), F(2))),
         "modulated": Case(moving.stationary(), modulated.Observed(moving_oracle, [1, 1, 1])),
@@ -137,6 +138,9 @@ def cases():
         "root": Case(station("1/2", two[0]).stationary()[0], workload(poisson("1/2", two[1]))),
         "age": Case(station("1/2", two[0]).busy_ages()[0], busy.BusyAge(poisson("1/2", two[1]))),
         "length": Case(station("1/2", 1).busy_period(0), busy.busy_period(poisson("1/2", one))),
+        "surd length": Case(
+            station("1/2", surd[0]).busy_period(0), busy.busy_period(poisson("1/2", surd[1]))
+        ),
         "uniform length": Case(
             station("1/2", narrow[0]).busy_period(0), busy.busy_period(poisson("1/2", narrow[1]))
         ),

@@ -96,7 +96,10 @@ class _Kinks:
         ]
 
         def value(x: Expr) -> Ball:
-            level, begun = real_ball(x), pieces[: bisect_right(ticks, clock.last_tick(x))]
+            count = bisect_right(ticks, clock.last_tick(x))
+            while count and clock.is_just_after(x, ticks[count - 1]):
+                count -= 1
+            level, begun = real_ball(x), pieces[:count]
             if is_nothing(shift):
                 return sum([piece(level - time) for time, piece in begun], arb(0))
             terms = [piece(level - time) * (shift * (time - level)).exp() for time, piece in begun]

@@ -51,6 +51,8 @@ def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
     clock = Clock(roughness.delays, goal.x, budget)
     groups: dict[float, list[tuple[int, Ball]]] = defaultdict(list)
     for tick in clock.sums([0], map(clock.count, roughness.delays)):
+        if clock.is_just_after(goal.x, tick):
+            continue
         is_at_kink = clock.is_at(goal.x, tick)
         if is_at_kink and not (goal.is_density or image.has_steps):
             continue

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction as F
 
 import pytest
+import sympy
 from flint import arb
 from inversion_support import ROOT_2, assert_holds, cases, exact, solved_by, truth
 from mpmath import mp
@@ -107,6 +108,36 @@ def test_the_windowed_series_does_not_smooth_over_an_atom():
 @pytest.mark.parametrize("x", [HAIR, 1 - HAIR, F(1), 1 + HAIR, ROOT_2, ROOT_2 + 1], ids=str)
 def test_a_density_at_and_beside_its_steps(method, x):
     check("no common step", method, "pdf", x, 10)
+
+
+@pytest.mark.parametrize("method", SERIES)
+@pytest.mark.parametrize("gap", [sympy.Rational(1, 10**200), sympy.exp(-1000)], ids=["10", "e"])
+@pytest.mark.parametrize(
+    ("case", "question", "step"),
+    [
+        ("fixed", "pdf", F(1)),
+        ("no common step", "pdf", F(1)),
+        ("no common step", "pdf", ROOT_2),
+        ("length", "sf", F(3)),
+        ("surd length", "sf", ROOT_2 * 2 + 1),
+    ],
+    ids=str,
+)
+def test_the_side_of_a_step_is_decided_exactly(method, gap, case, question, step):
+    law, oracle = cases()[case]
+    solution = solved_by(method, law, step, question == "pdf", 10)
+    for side, near in [(-1, step + -HAIR), (0, step), (1, step)]:
+        value = solution.value(exact(step) + side * gap, question == "sf")
+        assert_holds(value, truth(oracle, question, near, 18), 10)
+        assert value.rad() < 1e-3
+
+
+@pytest.mark.parametrize("case", ["fixed", "no common step"])
+def test_an_estimate_just_before_a_step(case):
+    (law, oracle), x = cases()[case], 1 - sympy.exp(-1000)
+    value = solved_by("term_by_term", law, x, True, 10).value(x, False)
+    assert_holds(value, truth(oracle, "pdf", 1 - HAIR, 18), 10)
+    assert believed(value).rad() < 1e-3
 
 
 @pytest.mark.parametrize("method", ON_A_LATTICE)

@@ -18,11 +18,12 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import current_bits, real_ball, working_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.signs import number_sign
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 
 _SLACK = 2**24  # ticks; more than the roundings of as many delays as any affordable sum holds
-_TICK_BITS = 400  # nearer than this, an irrational sum is taken to be the point itself
+_TICK_BITS = 400  # nearer than this, only exact arithmetic tells a sum from a point
 _DENSE_COST = 25  # steps for each place of a product of polynomials, against 2 for a pair of terms
 
 
@@ -35,6 +36,7 @@ class Clock:
     def __init__(self, delays: Iterable[Expr], horizon: Expr, budget: Budget, width: int = 1):
         self.budget, self.width = budget, width
         first, *others = sorted(delays, key=sympy.default_sort_key) or [horizon or sympy.S.One]
+        self._delays = [first, *others]
         ratios = [delay / first for delay in others]
         self.is_exact = all(ratio.is_Rational for ratio in ratios)
         if self.is_exact:
@@ -66,7 +68,25 @@ class Clock:
             ticks = x.p * self.tick.q // (x.q * self.tick.p)
         else:
             ticks = self.count(x)
+            if self.is_exact and number_sign(x - ticks * self.tick) == -1:
+                return ticks - 1
         return ticks if self.is_exact else ticks + _SLACK
+
+    def is_just_after(self, x: Expr, tick: int) -> bool:
+        """Whether a sum of delays is after ``x``, though by too little for ticks to show."""
+        if self.is_exact or not tick or not self.is_at(x, tick):
+            return False
+        steps = {self.count(delay): delay for delay in self._delays}
+        last_step, newest = {0: 0}, [0]
+        while newest and tick not in last_step:
+            longer = {now + step: step for now in newest for step in steps if now + step <= tick}
+            newest = [now for now in longer if now not in last_step]
+            last_step |= {now: longer[now] for now in newest}
+        if tick not in last_step:
+            return False
+        while tick:
+            x, tick = x - steps[last_step[tick]], tick - last_step[tick]
+        return number_sign(x) == -1
 
     def is_at(self, x: Expr, tick: int) -> bool:
         if self.is_exact:
