@@ -23,6 +23,7 @@ _TOO_MUCH_WORK = (
     "more would take too long, as the sums of the sizes are too many or the scales of the model "
     "too far apart; raise symfluid.settings.max_steps"
 )
+_NO_METHOD = "no method resolves this point, as where a density is infinite; try a point nearby"
 _NO_LIMIT = "the estimates do not settle, as where a density is infinite; try a point nearby"
 
 
@@ -53,7 +54,7 @@ class Inversion:
     def __init__(self, image: LawImage) -> None:
         self.image, self._candidates = image, Candidates(image)
         self._solutions: dict[bool, list[Solution]] = {False: [], True: []}
-        self._refused: set[tuple[Goal, int]] = set()
+        self._refused: dict[tuple[Goal, int], str] = {}  # with the cause
         self.shortfall = ""  # why the last value has fewer digits than were asked for
 
     def _fall(self, x: Expr) -> float:
@@ -71,9 +72,11 @@ class Inversion:
         if (goal, settings.max_steps) in self._refused:
             return None
         kept = self._solutions[goal.is_density]
-        solution = cheapest(self._candidates.for_goal(goal, is_sharing=len(kept) > 1))
+        candidates = self._candidates.for_goal(goal, is_sharing=len(kept) > 1)
+        solution = cheapest(candidates)
         if solution is None:
-            self._refused.add((goal, settings.max_steps))
+            is_hopeless = all(candidate.needed == math.inf for candidate in candidates)
+            self._refused[goal, settings.max_steps] = _NO_METHOD if is_hopeless else _TOO_MUCH_WORK
             # Terms left by a refused try would reach digits that asking for them afresh does not.
             self._candidates = Candidates(self.image)
         else:
@@ -92,9 +95,9 @@ class Inversion:
         rung = first = _rung_for((digits + _SPARE_DIGITS) * math.log(10))
         solved, refused = -1, math.inf
         while solved < rung < refused:
-            solution = self._solve(Goal(x, is_density, _depth(rung) + fall, fall))
+            solution = self._solve(goal := Goal(x, is_density, _depth(rung) + fall, fall))
             if solution is None:
-                refused, self.shortfall = rung, _TOO_MUCH_WORK
+                refused, self.shortfall = rung, self._refused[goal, settings.max_steps]
                 rung = (solved + rung) // 2 if solved >= 0 else rung - 1
                 continue
             solved, value = rung, solution.value(x, question is SF)

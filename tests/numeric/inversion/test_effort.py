@@ -8,7 +8,7 @@ from support import assert_digits
 from sympy import Float, Rational
 
 from census.oracles import sizes
-from symfluid import PrecisionError, classic, settings
+from symfluid import CompoundPoisson, GammaProcess, PrecisionError, TandemNetwork, classic, settings
 from symfluid.numeric.inversion import inversion
 from symfluid.numeric.inversion.budget import OverBudgetError
 from symfluid.numeric.inversion.candidates import Candidate, cheapest
@@ -82,6 +82,13 @@ def test_a_refusal_is_forgotten_when_the_limit_is_raised(monkeypatch):
         law.sf(1500)
     assert caught.value.reached == 0
     assert_digits(law.sf(1500), truth(oracle, "sf", F(1500)), 15)
+
+
+def test_an_infinite_density_is_not_blamed_on_the_limit():
+    network = TandemNetwork([CompoundPoisson("1/2", 1) + GammaProcess("1/10", 10)], [1])
+    with pytest.raises(PrecisionError, match="density is infinite") as caught:
+        network.busy_period(0).pdf(2)
+    assert "max_steps" not in str(caught.value)
 
 
 def costing(name, steps, spent, handicap=1):
