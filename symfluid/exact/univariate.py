@@ -10,7 +10,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sympy import Symbol
+import sympy
+from sympy import Expr, Symbol
 
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
@@ -109,3 +110,9 @@ def poles(field: Functions, value: RationalFunction, variable: Symbol) -> list[P
         for index in value.powers
         if degree(field, field.ring.factors[index], variable) > 0
     ]
+
+
+def highest_power(expr: Expr, variable: Symbol) -> int:
+    """The greatest whole exponent, in size, that is written on something with ``variable``."""
+    powers = (p.exp for p in expr.atoms(sympy.Pow) if p.exp.is_Integer and p.base.has(variable))
+    return max((abs(int(exponent)) for exponent in powers), default=1)

@@ -21,10 +21,16 @@ from sympy import Expr, Symbol
 from symfluid.exact.elimination import fraction_free_solve
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.univariate import highest_power
 from symfluid.exact.variables import S
 from symfluid.inputs.measures import Measure
 
 _MOST_SYMBOLS = 4  # for the parts of a mixture; a determinant grows as a power of their number
+_MOST_PHASES = 120  # in a polynomial; the roots on the right are then found without the others
+
+
+def _is_short_fraction(transform: Expr) -> bool:
+    return bool(transform.is_rational_function(S)) and highest_power(transform, S) <= _MOST_PHASES
 
 
 class Move(NamedTuple):
@@ -72,7 +78,7 @@ class MatrixExponent:
             summand, count = part.summands()
             if count > 1:
                 total += weight * self._polynomial(summand) ** count
-            elif part.transform(S).is_rational_function(S):
+            elif _is_short_fraction(part.transform(S)):
                 total += weight * part.transform(S)
             else:
                 total += weight * self._symbol_of.setdefault(part, sympy.Dummy("g"))

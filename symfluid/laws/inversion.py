@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr
 
 from symfluid.core.exponential_sums import invert_left_poles, invert_rational
+from symfluid.core.parametric import is_numeric
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.univariate import highest_power
 from symfluid.exact.variables import S, X
 from symfluid.laws.methods import Features, Method
 from symfluid.numeric.question import PDF, SF, Question
@@ -21,6 +23,9 @@ from symfluid.numeric.question import PDF, SF, Question
 if TYPE_CHECKING:
     from symfluid.laws.quantity import Quantity
     from symfluid.numeric.inversion.inversion import Inversion
+
+_MANY_PHASES = 40  # from which digits come quicker by inversion
+_TOO_MANY_PHASES = 120  # from which the poles take over some seconds
 
 
 @dataclass(frozen=True)
@@ -37,35 +42,9 @@ class Transform:
     features: Features = frozenset()
 
     @cached_property
-    def expr(self) -> Expr:
+    def as_given(self) -> Expr:
         """φ(S)."""
-        found: Expr = self.quantity.transform(self.quantity.unit(self.entry, S))
-        return tidy(found) if found.is_rational_function(S) else found
-
-
-class PartialFractions(Method[Transform]):
-    """A rational transform is that of an exponential polynomial."""
-
-    @classmethod
-    def applies(cls, subject: Transform) -> bool:
-        return subject.may_be_rational and bool(subject.expr.is_rational_function(S))
-
-    @cached_property
-    def _tail(self) -> Expr:
-        field = Functions([self.subject.expr, S])
-        transform = (1 - field(self.subject.expr)) / field(S)
-        if self.subject.has_removable_poles:
-            return invert_left_poles(field, transform, S, X, self.subject.quantity.facts)
-        return invert_rational(field, transform, S, X)
-
-    @cached_property
-    def _density(self) -> Expr:
-        return -self._tail.diff(X)
-
-    def formula(self, question: Question, x: Expr) -> Expr:
-        if question is PDF:
-            return self._density.xreplace({X: x})
-        return (self._tail if question is SF else 1 - self._tail).xreplace({X: x})
+        return self.quantity.transform(self.quantity.unit(self.entry, S))
 
 
 class NumericInversion(Method[Transform]):
@@ -83,3 +62,42 @@ class NumericInversion(Method[Transform]):
     @property
     def shortfall(self) -> str:
         return self._inversion.shortfall
+
+
+class PartialFractions(NumericInversion):
+    """A rational transform is that of an exponential polynomial.
+
+    A size with very many phases gives it poles that take minutes to isolate. Numbers then come from
+    the inversion, and only a symbolic point gets the formula.
+    """
+
+    @classmethod
+    def applies(cls, subject: Transform) -> bool:
+        return subject.may_be_rational and bool(subject.as_given.is_rational_function(S))
+
+    @cached_property
+    def _phases(self) -> int:
+        return highest_power(self.subject.as_given, S) if is_numeric(self.subject.quantity) else 0
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return self._phases > _MANY_PHASES
+
+    @cached_property
+    def _tail(self) -> Expr:
+        expr = tidy(self.subject.as_given)
+        field = Functions([expr, S])
+        transform = (1 - field(expr)) / field(S)
+        if self.subject.has_removable_poles:
+            return invert_left_poles(field, transform, S, X, self.subject.quantity.facts)
+        return invert_rational(field, transform, S, X)
+
+    @cached_property
+    def _density(self) -> Expr:
+        return -self._tail.diff(X)
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        if x.is_number and self._phases > _TOO_MANY_PHASES:
+            return None
+        if question is PDF:
+            return self._density.xreplace({X: x})
+        return (self._tail if question is SF else 1 - self._tail).xreplace({X: x})

@@ -22,6 +22,7 @@ from symfluid.numeric.inversion.windowed import WindowedSeries
 Solver = Callable[[Goal, Budget], Solution]
 
 _FIRST_BUDGET = 60_000  # steps, some hundredths of a second: less is not worth a second try
+_OF_THE_LIMIT = 0.72  # of max_steps for the last try, which leaves room for those before
 # Handicaps, by which the cost of a method is multiplied in the race.
 _UNSHARED = 2  # its work serves one level alone
 _NARROW = 8  # it reaches just past this level, when many levels are being asked for
@@ -39,10 +40,11 @@ class Candidate:
 
 def cheapest(candidates: Sequence[Candidate]) -> Solution | None:
     """Try each with a rising budget, so that the time lost is a few times that of the best."""
-    limit = settings.max_steps
+    limit = settings.max_steps * _OF_THE_LIMIT
     while affordable := [candidate for candidate in candidates if candidate.needed <= limit]:
         best = min(affordable, key=lambda c: max(c.needed, _FIRST_BUDGET / 4) * c.handicap)
-        steps = min(max(3 * best.needed, _FIRST_BUDGET), limit)
+        steps = max(3 * best.needed, _FIRST_BUDGET)
+        steps = steps if steps < limit / 4 else limit
         try:
             return best.attempt(Budget(steps))
         except OverBudgetError as error:

@@ -27,7 +27,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
-from symfluid.numeric.inversion.algebras.expansions import Expansion, as_expansion
+from symfluid.numeric.inversion.algebras.expansions import LazySeries, as_series
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.arguments import Domain
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
@@ -49,8 +49,8 @@ _BOUND_BITS = 64
 _PERIODS = (2, 4, 8, 16)  # over the horizon; a longer one needs more nodes, but damps less
 
 
-def _series(image: Image, domain: Domain, is_density: bool) -> Expansion:
-    value = as_expansion(image.formula()(domain))
+def _series(image: Image, domain: Domain, is_density: bool) -> LazySeries:
+    value = as_series(image.formula()(domain))
     return value if is_density else value * domain.u / domain.p
 
 
@@ -97,7 +97,10 @@ class _Kinks:
         ]
 
         def value(x: Expr) -> Ball:
-            level, begun = real_ball(x), pieces[: bisect_right(ticks, clock.last_tick(x))]
+            count = bisect_right(ticks, clock.last_tick(x))
+            while count and clock.is_just_after(x, ticks[count - 1]):
+                count -= 1
+            level, begun = real_ball(x), pieces[:count]
             if is_nothing(shift):
                 return sum([piece(level - time) for time, piece in begun], arb(0))
             terms = [piece(level - time) * (shift * (time - level)).exp() for time, piece in begun]
