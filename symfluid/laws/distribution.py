@@ -19,7 +19,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, enclose, to_float
+from symfluid.numeric.precision import DEFAULT_DIGITS, at_most, correct_digits, enclose, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
 
@@ -68,6 +68,10 @@ class Distribution:
         if self.symbols or not all(coordinate.is_number for coordinate in point):
             return None
         bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
+        if question is not LAPLACE and (fixed := self.method.fixed_digits):
+            bounds = at_most(bounds, fixed)
+            if digits and correct_digits(bounds) == fixed:
+                return to_float(bounds, digits, question.value, "its method gives no more")
         is_short = question is not LAPLACE and correct_digits(bounds) < (digits or 1)
         return to_float(bounds, digits, question.value, self.method.shortfall if is_short else "")
 
@@ -148,7 +152,7 @@ class Distribution:
         if question is LAPLACE:
             return self.quantity.transform_bounds(self._in_all_entries(point), digits)
         if question is PPF:
-            return self._quantile(point[0], digits)
+            return self._quantile(point[0], self.method.fixed_digits or digits)
         return self.method.bounds(question, point[0], digits)
 
     def level_below(self, p: Expr) -> Expr:

@@ -35,6 +35,7 @@ class Method(Generic[Subject]):
     """
 
     knows: ClassVar[Features] = frozenset()
+    fixed_digits: ClassVar[int | None] = None  # what it aims at, and gives at most, on any request
 
     def __init__(self, subject: Subject) -> None:
         if unknown := subject.features - self.knows:

@@ -112,6 +112,14 @@ def agree(approximations: Iterable[Ball], digits: int) -> Estimate:
     return Estimate(result)
 
 
+def at_most(bounds: Bounds, digits: int) -> Bounds:
+    """The same number, with no more than ``digits`` right."""
+    if correct_digits(bounds) <= digits:
+        return bounds
+    with working_bits(bits_for(digits) + _SPARE_BITS):
+        return apply(lambda value: widen(value, abs(value) / 10 ** (digits + 1)), bounds)
+
+
 def float_ball(value: complex, error: float) -> Ball:
     """A number computed in double precision, with an estimate of its error."""
     return widen(acb(value), arb(error))

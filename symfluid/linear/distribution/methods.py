@@ -25,7 +25,7 @@ from symfluid.linear.distribution.station import (
 )
 from symfluid.linear.distribution.stationary import StationaryDistribution
 from symfluid.numeric.inversion.chebyshev import from_moments
-from symfluid.numeric.precision import agree, bits_for, enclose
+from symfluid.numeric.precision import agree, at_most, bits_for, enclose
 from symfluid.numeric.question import PDF, Question
 
 if TYPE_CHECKING:
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 _MOST_MOMENTS = 15_000  # joint moments in the long run, which take some seconds
 _TRANSIENT_COST = 40  # how many times dearer each is at a finite time
+# Grids and short series can agree on further digits that are wrong, and each costs tenfold.
+_COARSE_DIGITS = 4
 
 
 class Constant(Method[Station]):
@@ -126,7 +128,11 @@ def _grid(contents: LinearContents, entry: int) -> GridDistribution:
     )
 
 
-class _Grid(Method[Station]):
+class _Coarse(Method[Station]):
+    fixed_digits = _COARSE_DIGITS
+
+
+class _Grid(_Coarse):
     @cached_property
     def solver(self) -> GridDistribution:
         return derived(self.subject.contents.unconditioned, _grid, self.subject.entry)
@@ -134,7 +140,7 @@ class _Grid(Method[Station]):
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         contents, in_atoms = self.subject.contents, self.subject.in_atoms(question, x)
         atoms = float(enclose(lambda: real_ball(in_atoms) * contents.mass(), 17).real)
-        joint = self.solver.value(question, x, contents.ends, atoms, digits)
+        joint = self.solver.value(question, x, contents.ends, atoms, _COARSE_DIGITS)
         return contents.conditioned(joint, digits)
 
 
@@ -145,7 +151,8 @@ class QueueGrid(_Grid):
 
     def transform(self, s: Expr, digits: int) -> Bounds:
         contents = self.subject.contents
-        return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)
+        joint = self.solver.transform(s, contents.ends, _COARSE_DIGITS)
+        return at_most(contents.conditioned(joint, digits), _COARSE_DIGITS)
 
 
 class NetworkGrid(_Grid):
@@ -154,13 +161,13 @@ class NetworkGrid(_Grid):
     knows = frozenset({FINITE_TIME, FEEDERS})
 
 
-class ChebyshevSeries(Method[Station]):
+class ChebyshevSeries(_Coarse):
     """Any bounded content, from its moments."""
 
     knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return agree(self._approximations(question, x), min(digits, 8))
+        return agree(self._approximations(question, x), _COARSE_DIGITS)
 
     @cached_property
     def _highest(self) -> int:

@@ -1,4 +1,4 @@
-"""Distributions at a finite time, and of stations in a network, to four digits or more.
+"""Distributions at a finite time, and of stations in a network, to a few digits.
 
 The grid is refined until successive Richardson extrapolations agree.
 """
@@ -24,7 +24,7 @@ from symfluid.linear.dynamics import Dynamics
 from symfluid.numeric.precision import agree, float_ball
 from symfluid.numeric.question import CDF, PDF, Question
 
-_DEFAULT_GOAL, _HIGHEST_GOAL = 4, 8  # digits; each one more costs about ten times the time
+_REFINEMENTS = 7
 _ROUNDING = 3e-11  # what the grid neglects, as a probability
 
 
@@ -157,7 +157,7 @@ class GridDistribution:
         def extrapolations() -> Iterator[Ball]:
             values: list[complex] = []
             better: list[complex] = []
-            for solution in self._refinements(7 if digits >= _DEFAULT_GOAL else 4):
+            for solution in self._refinements(_REFINEMENTS):
                 values.append(read(solution))
                 if len(values) > 1:
                     better.append(values[-1] + (values[-1] - values[-2]) / 3)
@@ -170,7 +170,7 @@ class GridDistribution:
                     doubt = 0 if level is None else solution.unresolved(level)
                     yield float_ball(better[-1], _ROUNDING + doubt + earlier / 8)
 
-        return agree(extrapolations(), digits if digits <= _HIGHEST_GOAL else _DEFAULT_GOAL)
+        return agree(extrapolations(), digits)
 
     def value(
         self, question: Question, x: Expr, states: Sequence[int], atoms: float, digits: int

@@ -183,9 +183,9 @@ def test_a_transient_law_with_a_closed_density():
         assert_digits(W.pdf(level), exp(-2) / level**2, 3)
     assert (W.cdf(1), W.sf(1), W.cdf(0.1)) == (1, 0, 0)
     assert_digits(
-        LinearQueue([[-1, 1], [0, 0]], [1, 0], 1).transient(2, 1, 0, digits=6).cdf(0.5),
+        LinearQueue([[-1, 1], [0, 0]], [1, 0], 1).transient(2, 1, 0, digits=4).cdf(0.5),
         1 - 2 * exp(-2),
-        6,
+        4,
     )
     with pytest.raises(UnsupportedError, match="support"):
         W.support()
@@ -256,6 +256,14 @@ def test_a_marginal_under_state_dependent_release():
 def test_too_many_digits_are_refused():
     with pytest.raises(PrecisionError, match="the law with digits=4"):
         L1.transient("1/4", digits=12).cdf(0.2)
+
+
+def test_a_grid_claims_no_digits_that_agree_by_chance():
+    queue = LinearQueue([["-2/3", "2/3"], ["4/3", "-4/3"]], [0, "4000/9"], ["4/9", "4/9"])
+    level = "20796013/100000"
+    assert str(queue.transient("9/400", 200, 0).cdf(level)) == "1.000"  # it is 0.9999999955881
+    with pytest.raises(PrecisionError, match="digits=4: its method gives no more"):
+        queue.transient("9/400", 200, 0, digits=5).cdf(level)
 
 
 def test_free_symbols_are_named():
