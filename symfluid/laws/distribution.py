@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -19,7 +19,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import DEFAULT_DIGITS, at_most, correct_digits, enclose, to_float
+from symfluid.numeric.precision import at_most, correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
 
@@ -67,7 +67,10 @@ class Distribution:
             require_values(self.quantity, f"{question.value} has no closed form here, so it")
         if self.symbols or not all(coordinate.is_number for coordinate in point):
             return None
-        bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
+        if digits is None:
+            bounds = most_affordable(partial(self._numeric, question, point))
+        else:
+            bounds = self._numeric(question, point, digits)
         if question is not LAPLACE and (fixed := self.method.fixed_digits):
             bounds = at_most(bounds, fixed)
             if digits and correct_digits(bounds) == fixed:

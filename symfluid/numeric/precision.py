@@ -11,7 +11,7 @@ from flint import acb, arb
 from mpmath.libmp import from_man_exp
 from sympy import Expr
 
-from symfluid.errors import PrecisionError
+from symfluid.errors import PrecisionError, TooLargeError
 from symfluid.exact.enclosures import current_bits, widen, working_bits
 from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.values import read_count
@@ -110,6 +110,22 @@ def agree(approximations: Iterable[Ball], digits: int) -> Estimate:
                 break
         previous = value if value.is_finite() else None
     return Estimate(result)
+
+
+def most_affordable(compute: Callable[[int], Bounds]) -> Bounds:
+    """``compute`` for the default digits or, if that is too much work, for the most that is not."""
+    try:
+        return compute(DEFAULT_DIGITS)
+    except TooLargeError:
+        pass
+    best, allowed, refused = compute(1), 1, DEFAULT_DIGITS
+    while (allowed := max(allowed, correct_digits(best))) + 1 < refused:
+        middle = (allowed + refused) // 2
+        try:
+            best, allowed = max(compute(middle), best, key=correct_digits), middle
+        except TooLargeError:
+            refused = middle
+    return best
 
 
 def at_most(bounds: Bounds, digits: int) -> Bounds:

@@ -225,6 +225,7 @@ class StationaryMesh:
         """E[exp(-sW); X in states] = s ∫ exp(-sx) F(x) dx, and its size without the least value."""
         argument, low = complex_ball(s), self.anchors[0]
         total, last = complex_ball(sympy.S.Zero), self.cells[-1][0]
+        work = self.work  # earlier transforms on this mesh must not count against this one
         for cell, element in self.cells:
             values = element.total(states)
             waiting = [(real_ball(0), real_ball(1))]
@@ -243,10 +244,10 @@ class StationaryMesh:
                 size = max(abs(total).mid(), self.floor.mid())
                 if abs((-reach[0]).exp()) < self.tolerance * size / (1 + abs(reach[-1])):
                     continue
-                self.work += 20 * len(self.rule.nodes) ** 2
+                work += 20 * len(self.rule.nodes) ** 2
                 require_within(
                     "max_steps",
-                    self.work,
+                    work,
                     "the transform takes {} steps",
                     "give s a larger real part",
                 )

@@ -26,7 +26,7 @@ from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.ode.frobenius import MatchedSeries
 from symfluid.numeric.ode.radau import finer_goals
-from symfluid.numeric.precision import agree, bits_for
+from symfluid.numeric.precision import agree, bits_for, unknown
 from symfluid.numeric.question import PDF, Question
 
 _LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
@@ -122,7 +122,7 @@ class StationaryDistribution:
     ) -> Iterator[Ball]:
         nearest = sum(number_sign(2 * x - a - b) == 1 for a, b in zip(self.points, self.points[1:]))
         offset = x - self.points[nearest]
-        for goal in finer_goals(max(digits, _COARSE_DIGITS) + 2):
+        for goal in (aim + 2 for aim in finer_goals(max(digits, _COARSE_DIGITS))):
             with working_bits(bits_for(3 * goal + self._exponent) + 30):
                 series = self._solution((goal,), partial(self._series, goal))
                 h = real_ball(offset)
@@ -159,8 +159,9 @@ class StationaryDistribution:
                     )
                     try:
                         value, size = read(self._solution((goal, depth), build))
-                    except ZeroDivisionError:  # a cell is too stiff for this precision
-                        return
+                    except ZeroDivisionError:  # a cell is too stiff; the next goal has more bits
+                        value = unknown()
+                        break
                     floor = real_ball(10) ** -depth
                     if size > floor or len(depths) == 1:
                         value = value if size > floor else widen(value, floor)

@@ -17,6 +17,7 @@ from symfluid.exact.elimination import SparseRow
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
 from symfluid.limits import require_within
+from symfluid.numeric.precision import DEFAULT_DIGITS
 from symfluid.progress import track
 
 
@@ -78,11 +79,20 @@ def radau(degree: int) -> Radau:
 
 
 def finer_goals(digits: int, count: int = 4) -> Iterator[int]:
-    """The digits to aim for in successive refinements."""
-    goal = digits + 3
-    for _ in range(count):
-        yield goal
-        goal += 4 + goal // 5
+    """The digits to aim for in successive refinements.
+
+    Requests up to the default all end on the same two, so they fall short by the same digits.
+    """
+
+    def own(wanted: int) -> list[int]:
+        goals = [wanted + 3]
+        while len(goals) < count:
+            goals.append(goals[-1] + 4 + goals[-1] // 5)
+        return goals
+
+    last = own(max(digits, DEFAULT_DIGITS))[-2:]
+    yield from (goal for goal in own(digits) if goal + 4 <= last[0])
+    yield from last
 
 
 class Slope(NamedTuple):

@@ -13,6 +13,7 @@ from symfluid import (
     ModelError,
     PrecisionError,
     RiskProcess,
+    TooLargeError,
     UnsupportedError,
     load,
     symbols,
@@ -264,6 +265,32 @@ def test_a_grid_claims_no_digits_that_agree_by_chance():
     assert str(queue.transient("9/400", 200, 0).cdf(level)) == "1.000"  # it is 0.9999999955881
     with pytest.raises(PrecisionError, match="digits=4: its method gives no more"):
         queue.transient("9/400", 200, 0, digits=5).cdf(level)
+
+
+@pytest.mark.parametrize(
+    ("source", "ask", "limit"),
+    [
+        ((PAIR, [1, 2], [1, 2], [1, 1]), lambda law: law.cdf(2), 600_000),
+        ((C, [0, 2, 5], [1, 2, 3]), lambda law: law.laplace(5), 90_000),
+    ],
+    ids=["mesh", "transform"],
+)
+def test_the_default_gives_the_digits_that_the_limit_allows(source, ask, limit, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("symfluid.limits.settings.max_steps", limit)
+        value = ask(LinearQueue(*source).stationary())
+        digits = len(str(value).lstrip("0."))
+        with pytest.raises(TooLargeError, match="fewer digits"):
+            ask(LinearQueue(*source).stationary(digits + 1))
+    assert digits >= 6
+    assert_digits(value, ask(LinearQueue(*source).stationary(15)), digits)
+
+
+def test_earlier_transforms_do_not_count_against_the_limit(monkeypatch):
+    W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(3)
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
+    values = [W.laplace(s) for s in range(1, 9)]
+    assert values == sorted(values, reverse=True)
 
 
 def test_free_symbols_are_named():
