@@ -180,7 +180,7 @@ class StationaryMesh:
         return [cell._replace(start=a, end=b) for a, b in zip(ends, ends[1:])]
 
     def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
-        """The cdf, sf or pdf jointly with ``states``, and the smaller of the two tails at ``x``."""
+        """The cdf, sf or pdf jointly with ``states``, and the tail at ``x`` that it rests on."""
         above = [k for k, point in enumerate(self.points) if number_sign(x - point) != -1]
         anchor, side = above[-1], 1
         if (
@@ -203,7 +203,8 @@ class StationaryMesh:
         if question is PDF:
             slope = dot(basis, element.total(states, slope=True))
             return slope / (cell.distance(fraction) * (cell.end - cell.start)), smaller
-        return (below if question is CDF else mass - below), smaller
+        value = below if question is CDF else mass - below
+        return value, value.mid() / mass  # near 1, it needs no digits of the other tail
 
     def _densities_at(self, anchor: int, values: Sequence[Ball]) -> list[Ball]:
         """At a level, where the mesh is too fine to take a slope: from the equations themselves."""

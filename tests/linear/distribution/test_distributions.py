@@ -286,6 +286,12 @@ def test_the_default_gives_the_digits_that_the_limit_allows(source, ask, limit, 
     assert_digits(value, ask(LinearQueue(*source).stationary(15)), digits)
 
 
+def test_a_probability_near_one_does_not_resolve_the_other_tail(monkeypatch):
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
+    W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(6)
+    assert str(W.sf("1/1000")) == str(W.cdf(10**30)) == "1.00000"
+
+
 def test_earlier_transforms_do_not_count_against_the_limit(monkeypatch):
     W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(3)
     monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
