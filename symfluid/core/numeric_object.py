@@ -8,9 +8,11 @@ from functools import lru_cache
 from typing import Any, NoReturn
 
 from sympy import Expr
+from sympy.core.evalf import evalf_table
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
+from symfluid.exact.estimates import Bounds, believed
 from symfluid.exact.expandable import Expandable
 from symfluid.exact.opaque import Opaque
 from symfluid.numeric.precision import (
@@ -21,17 +23,49 @@ from symfluid.numeric.precision import (
     to_float,
 )
 
+_UNDERFLOW = -1075  # below 2 to this power, the nearest double is 0
+
 
 @lru_cache(maxsize=256)  # SymPy asks thousands of times in one series, to decide signs
+def _bounds(number: Expr, digits: int) -> Bounds:
+    return enclose(lambda: ball(number), digits)
+
+
+@lru_cache(maxsize=256)
 def _float(number: Expr, digits: int) -> Expr:
-    bounds = enclose(lambda: ball(number), digits)
-    return to_float(bounds, digits, textwrap.shorten(str(number), 60))
+    return to_float(_bounds(number, digits), digits, textwrap.shorten(str(number), 60))
+
+
+def _vanishing_exponent(bounds: Bounds) -> int | None:
+    """An e with |value| < 2^e, if the value has no known digit and rounds to the double 0."""
+    value = believed(bounds)
+    if not value.is_finite() or correct_digits(bounds):
+        return None
+    mantissa, exponent = abs(value).upper().man_exp()
+    size = int(exponent) + int(mantissa).bit_length()
+    return size if size <= _UNDERFLOW else None
+
+
+def _evalf_within(number: Expr, prec: int, options: dict[str, Any]) -> tuple[Any, ...]:
+    """For SymPy's table of evaluators, the only way to say "0 within this much".
+
+    A term that symmetry makes 0 has no digits, but the sum that holds it does.
+    """
+    if number.is_number:
+        size = _vanishing_exponent(_bounds(number, math.ceil(prec / BITS_PER_DIGIT)))
+        if size is not None:
+            return (0, 1, size, 1), None, -1, None  # 2^size, with no accurate bit
+    raise KeyError(type(number))  # on which SymPy turns to ``_eval_evalf``
 
 
 class NumericObject(Expandable, Opaque):
     """An expression that SymPy evaluates through its ``ball`` method."""
 
     is_deferred = True
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        evalf_table[cls] = _evalf_within
 
     def _eval_is_finite(self) -> bool:
         """Said outright, or SymPy would evaluate every product that holds this to find out."""
@@ -49,7 +83,9 @@ class NumericObject(Expandable, Opaque):
         """Without SymPy's guard digits, which a method of limited reach may not have."""
         if self.is_number and isinstance(n, int) and 0 < n < DEFAULT_DIGITS:
             return _float(self, n)
-        return super().evalf(n, *options, **named)
+        value = super().evalf(n, *options, **named)
+        has_no_digit = value.is_Float and value._prec == 1
+        return _float(self, DEFAULT_DIGITS) if has_no_digit else value  # which says why
 
     n = evalf
 
@@ -57,7 +93,9 @@ class NumericObject(Expandable, Opaque):
         """A Python number claims no digits, so it takes as many as can be verified."""
         if not self.is_number:
             return complex(super().__complex__())
-        bounds = enclose(lambda: ball(self), DEFAULT_DIGITS + 2)
+        bounds = _bounds(self, DEFAULT_DIGITS + 2)
+        if _vanishing_exponent(bounds) is not None:
+            return 0j
         digits = min(correct_digits(bounds), DEFAULT_DIGITS + 2) or None
         return complex(to_float(bounds, digits, textwrap.shorten(str(self), 60)))
 

@@ -16,10 +16,12 @@ from symfluid import (
     Erlang,
     Exponential,
     GeneralSize,
+    JumpQueue,
     LinearQueue,
     Mixture,
     Pareto,
     PrecisionError,
+    Transition,
     UnsupportedError,
     classic,
     symbols,
@@ -156,3 +158,17 @@ def test_a_transform_at_a_root_is_not_cancelled_to_a_wrong_number(queue):
         sympy.limit(transform, s, root)
     nearby = transform.subs(s, root + Rational(1, 10**15))
     assert_digits(law.laplace(root), nearby, 13)
+
+
+def test_a_term_that_symmetry_makes_zero_spoils_no_answer():
+    """Arrivals keep pace with the drain in each state, so the content is that of M/M/1."""
+    drifts = [-1, -2, -3]
+    moves = [Transition(i, (i + 1) % 3, i + 1) for i in range(3)]
+    moves += [Transition(i, i, -drift, Exponential(2)) for i, drift in enumerate(drifts)]
+    tail = JumpQueue(drifts, moves).stationary().sf(1)
+    assert_digits(sympy.N(tail, 30), exp(-1) / 2, 30)
+    assert float(tail) == pytest.approx(float(exp(-1) / 2), 1e-15)
+    (vanishing,) = tail.atoms(SumOverRoots)
+    assert "SumOverLeftRoots" in str(tail) and float(vanishing) == 0
+    with pytest.raises(PrecisionError, match="it is 0, or within"):
+        vanishing.evalf(20)
