@@ -71,12 +71,23 @@ class Distribution:
             bounds = most_affordable(partial(self._numeric, question, point))
         else:
             bounds = self._numeric(question, point, digits)
-        if question is not LAPLACE and (fixed := self.method.fixed_digits):
-            bounds = at_most(bounds, fixed)
-            if digits and correct_digits(bounds) == fixed:
-                return to_float(bounds, digits, question.value, "its method gives no more")
-        is_short = question is not LAPLACE and correct_digits(bounds) < (digits or 1)
-        return to_float(bounds, digits, question.value, self.method.shortfall if is_short else "")
+        if question is LAPLACE:
+            return to_float(bounds, digits, question.value)
+        if self.method.fixed_digits:
+            bounds = at_most(bounds, self.method.fixed_digits)
+        reached = correct_digits(bounds)
+        cause = self._shortfall(question, point[0], reached) if reached < (digits or 1) else ""
+        return to_float(bounds, digits, question.value, cause)
+
+    def _shortfall(self, question: Question, point: Expr, reached: int) -> str:
+        if reached == self.method.fixed_digits:
+            return "its method gives no more"
+        low = self.support[0]
+        if question is PPF and not reached and self.facts.sign(self._mass_at(low) - point) is None:
+            return (
+                f"p cannot be told from the mass at {low}; if they are equal the quantile is {low}"
+            )
+        return self.method.shortfall
 
     def bounds(self, question: Question, point: Vector, digits: int) -> Bounds:
         """The same as a ball, for a quantity and a point without symbols."""

@@ -199,3 +199,11 @@ def test_the_least_content_after_a_batch_and_the_least_wait():
     assert (
         queue.waiting_time().support()[0] == 0 <= queue.waiting_time()._sample(2000, 1).min() < 0.01
     )
+
+
+def test_a_quantile_at_the_very_edge_of_the_atom_names_its_trouble():
+    """The mass at 0 is 1/2, but only by a symmetry that no enclosure can prove."""
+    moves = [Transition(i, (i + 1) % 3, i + 1) for i in range(3)]
+    moves += [Transition(i, i, i + 1, Exponential(2)) for i in range(3)]
+    with pytest.raises(PrecisionError, match="cannot be told from the mass at 0"):
+        JumpQueue([-1, -2, -3], moves).stationary().ppf("1/2")
