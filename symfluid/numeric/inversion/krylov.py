@@ -27,7 +27,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
-from symfluid.numeric.inversion.algebras.expansions import Expansion, as_expansion
+from symfluid.numeric.inversion.algebras.expansions import Expansion, Tally, as_expansion
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.arguments import Domain
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
@@ -45,6 +45,7 @@ from symfluid.numeric.inversion.solution import (
 from symfluid.progress import track
 
 _TERM_OVERHEAD = 150  # steps that one order of a lazy series takes before any arithmetic
+_PRODUCT_OVERHEAD = 8  # and one product of its coefficients, which grow in number with the order
 _BOUND_BITS = 64
 _PERIODS = (2, 4, 8, 16)  # over the horizon; a longer one needs more nodes, but damps less
 
@@ -69,13 +70,17 @@ class _Kinks:
         self.clock, self.shift = Clock(image.roughness.delays, horizon, budget), shift
         self.series = _series(image, SeriesOfCombs(self.clock, shift), is_density)
         self.count, self.costs, self.bits = 1, [0.0], current_bits()
+        self.products = 0
         self._by_tick: dict[int, dict[int, Ball]] = {}
 
     def add_term(self) -> None:
         budget, k = self.clock.budget, self.count
-        before, term = budget.spent, self.series[k]
+        before, tally, term = budget.spent, Tally.products, self.series[k]
+        products = Tally.products - tally
+        self.products += products
         parts = term.parts if isinstance(term, Comb) else {} if is_nothing(term) else {0: term}
-        budget.charge(_TERM_OVERHEAD / step_cost() + 2 * len(parts))
+        overhead = _TERM_OVERHEAD + _PRODUCT_OVERHEAD * products
+        budget.charge(overhead / step_cost() + 2 * len(parts))
         scale = 1 / arb.fac_ui(k - 1)
         for tick, weight in parts.items():
             self._by_tick.setdefault(tick, {})[k - 1] = weight * scale
@@ -261,14 +266,17 @@ class KrylovSubtraction(_Resumable):
             budget.foresee(plan.rest(usual).nodes * plan.node_cost(usual) / 2)
             nats = goal.depth + 1.6 * usual + float(plan.rest(usual).abscissa * plan.x)
 
-        def steps(count: int) -> float:
-            return plan.rest(count).nodes * plan.node_cost(count) * step_cost()
+        def steps(count: int, kinks: _Kinks) -> float:
+            """Each node repeats the products that the kinks took."""
+            cost = max(plan.node_cost(count), 2 * kinks.products * count / kinks.count)
+            return plan.rest(count).nodes * cost * step_cost()
 
         def build() -> tuple[Solution, Ball]:
             kinks = self.kinks(plan.shift, budget)
             for _ in track(itertools.count(), "inversion"):
                 if kinks.count > 1:
-                    now, saved = steps(kinks.count), steps(kinks.count) - steps(kinks.count + 1)
+                    now = steps(kinks.count, kinks)
+                    saved = now - steps(kinks.count + 1, kinks)
                     if saved < kinks.next_cost + _TERM_OVERHEAD:
                         break
                     if now < budget.left < kinks.next_cost:

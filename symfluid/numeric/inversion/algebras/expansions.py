@@ -16,8 +16,16 @@ def _quotient(top: Any, bottom: Any) -> Any:
     return 0 if is_nothing(top) else (arb(top) if type(top) is int else top) / bottom
 
 
+class Tally:
+    """Of all products of coefficients. Like the precision, ``working_bits`` locks it."""
+
+    products = 0
+
+
 def _products(pairs: Any) -> Any:
-    return sum(a * b for a, b in pairs if not (is_nothing(a) or is_nothing(b)))
+    products = [a * b for a, b in pairs if not (is_nothing(a) or is_nothing(b))]
+    Tally.products += len(products)
+    return sum(products)
 
 
 class Expansion(Algebra):
