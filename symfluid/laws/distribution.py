@@ -181,11 +181,17 @@ class Distribution:
     def _quantile(self, p: Expr, digits: int) -> Bounds:
         low = self.level_below(p)
 
+        def tail(question: Question, x: Expr, effort: int, target: Expr) -> Bounds:
+            closed = self._formula(question, (x,), effort)
+            if closed is None:
+                return self.method.bounds_beside(question, x, effort, target).real
+            return enclose(lambda: ball(closed), effort).real
+
         def excess(distance: Expr, effort: int) -> Bounds:
             """Increasing, and taken from the nearer tail so that it keeps its digits."""
             if p < sympy.S.Half:
-                return self.bounds(CDF, (low + distance,), effort).real - real_ball(p)
-            return real_ball(1 - p) - self.bounds(SF, (low + distance,), effort).real
+                return tail(CDF, low + distance, effort, p) - real_ball(p)
+            return real_ball(1 - p) - tail(SF, low + distance, effort, 1 - p)
 
         mean = self.mean
         guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))

@@ -55,6 +55,10 @@ class Method(Generic[Subject]):
         """The answer where there is no formula, as near to ``digits`` as can be had."""
         raise NotImplementedError
 
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        """The same to compare with ``p``, so that a far smaller value needs no digits."""
+        return self.bounds(question, x, digits)
+
     def prefers_bounds(self, question: Question) -> bool:
         """Whether digits come quicker from ``bounds`` than from a formula that it may have."""
         return False

@@ -114,6 +114,11 @@ class AdaptiveMesh(_StationaryQueue):
         contents = self.subject.contents
         return contents.conditioned(self.solver.on_mesh(question, x, contents.ends, digits), digits)
 
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        contents = self.subject.contents
+        joint = self.solver.on_mesh_beside(question, x, contents.ends, digits, p)
+        return contents.conditioned(joint, digits)
+
     def transform(self, s: Expr, digits: int) -> Bounds:
         contents = self.subject.contents
         return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)

@@ -80,6 +80,8 @@ class StationaryDistribution:
         approach it. At the least value an exponent of exactly 1 gives a finite density; inside,
         a logarithm.
         """
+        if x == 0 and all(number_sign(rate) == 1 for rate in self.dynamics.queue_inflow):
+            return sympy.S.Zero  # only noise leads down against the inflow, and it fades with x
         own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
         margin = sympy.Rational(1, 10**30) if number_sign(x - self.low) == 0 else 0
         if self._lingers([i for i in own if i in states], 1 - margin):
@@ -113,6 +115,20 @@ class StationaryDistribution:
                 f"the density at the least value, {x}, is not known; go above it"
             )
         return agree(self._on_mesh(lambda mesh: mesh.value(question, x, states), digits), digits)
+
+    def on_mesh_beside(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, p: Expr
+    ) -> Estimate:
+        """The cdf or sf, on a mesh that goes no deeper into the tail than ``p``."""
+        offset = p * sum(self.pi[i] for i in states)
+
+        def read(mesh: StationaryMesh) -> tuple[Ball, Ball]:
+            value, size = mesh.value(question, x, states)
+            return value + real_ball(offset), size.max(real_ball(p))
+
+        raised = agree(self._on_mesh(read, digits), digits)
+        with working_bits(bits_for(digits) + 64):
+            return raised - real_ball(offset)
 
     def transform(self, s: Expr, states: Sequence[int], digits: int) -> Estimate:
         return agree(self._on_mesh(lambda mesh: mesh.transform(s, states), digits), digits)

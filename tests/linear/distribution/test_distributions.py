@@ -292,6 +292,14 @@ def test_a_probability_near_one_does_not_resolve_the_other_tail(monkeypatch):
     assert str(W.sf("1/1000")) == str(W.cdf(10**30)) == "1.00000"
 
 
+def test_a_quantile_does_not_resolve_the_tails_that_its_search_visits(monkeypatch):
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 10**7)
+    chain, inflow = [["-5/3", "5/3"], ["1/3", "-1/3"]], ["1/8000000", "1/2000000"]
+    W = LinearQueue(chain, inflow, ["-1/16", "-1/4"], ["1/2", 1]).stationary(6).given(0)
+    assert_digits(W.cdf(W.ppf("3/10")), Rational(3, 10), 5)
+    assert W.pdf(0) == 0
+
+
 def test_earlier_transforms_do_not_count_against_the_limit(monkeypatch):
     W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(3)
     monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
