@@ -30,6 +30,8 @@ class Question:
 
     @property
     def is_coarse(self) -> bool:
+        if self.method == "laplace":
+            return self.case.has_coarse_transform
         return self.case.family in COARSE_FAMILIES and self.method in DISTRIBUTION
 
     @property

@@ -24,6 +24,7 @@ class Case:
     unit: Fraction  # the law is that of the reference times this
     through: str = ""  # the equality in law that leads from the model to the reference
     asks: tuple[str, ...] = EVERYTHING
+    has_coarse_transform: bool = False  # it is integrated from a coarse distribution
 
 
 Drawer = Callable[[Random], Case]

@@ -227,4 +227,5 @@ def any_transient(rng: Random) -> Case:
     source = _transient_source(model, units, t, level, start) + given
     law = TransientMoments(model, station, state, t, level, initial)
     source += f"[{station}]" if stations > 1 else ""
-    return Case(TRANSIENT, "random", source, law, units[0], asks=WITHOUT_ENDS)
+    case = Case(TRANSIENT, "random", source, law, units[0], asks=WITHOUT_ENDS)
+    return replace(case, has_coarse_transform=any(model.volatility))
