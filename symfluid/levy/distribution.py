@@ -10,6 +10,7 @@ from sympy import Expr
 from symfluid.core.parametric import is_numeric
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.levy.images import AgeImage, RootImage
 from symfluid.levy.totals import Totals
 from symfluid.numeric.question import CDF, PDF, Question
 
@@ -47,7 +48,26 @@ class SumOfJumps(NumericInversion):
         return below if question is CDF else 1 - below
 
 
-METHODS = (PartialFractions, SumOfJumps, NumericInversion)
+class InfiniteActivity(NumericInversion):
+    """For a density that starts at a multiple of a rate which is infinite.
+
+    For a root's content without noise that is the rate of jumps; for an age, that of busy periods.
+    """
+
+    @classmethod
+    def applies(cls, subject: Transform) -> bool:
+        if not is_numeric(subject.quantity):
+            return False
+        image = subject.quantity.image(subject.entry)
+        if isinstance(image, RootImage):
+            return bool(image.process.variance == 0 and image.process.small_jumps)
+        return isinstance(image, AgeImage) and not image.process.is_compound_poisson
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        return sympy.oo if question is PDF and x == 0 else None
+
+
+METHODS = (PartialFractions, SumOfJumps, InfiniteActivity, NumericInversion)
 
 
 def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
