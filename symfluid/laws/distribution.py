@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import sympy
@@ -19,7 +19,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, enclose, to_float
+from symfluid.numeric.precision import at_most, correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
 
@@ -67,9 +67,27 @@ class Distribution:
             require_values(self.quantity, f"{question.value} has no closed form here, so it")
         if self.symbols or not all(coordinate.is_number for coordinate in point):
             return None
-        bounds = self._numeric(question, point, digits or DEFAULT_DIGITS)
-        is_short = question is not LAPLACE and correct_digits(bounds) < (digits or 1)
-        return to_float(bounds, digits, question.value, self.method.shortfall if is_short else "")
+        if digits is None:
+            bounds = most_affordable(partial(self._numeric, question, point))
+        else:
+            bounds = self._numeric(question, point, digits)
+        if question is LAPLACE:
+            return to_float(bounds, digits, question.value)
+        if self.method.fixed_digits:
+            bounds = at_most(bounds, self.method.fixed_digits)
+        reached = correct_digits(bounds)
+        cause = self._shortfall(question, point[0], reached) if reached < (digits or 1) else ""
+        return to_float(bounds, digits, question.value, cause)
+
+    def _shortfall(self, question: Question, point: Expr, reached: int) -> str:
+        if reached == self.method.fixed_digits:
+            return "its method gives no more"
+        low = self.support[0]
+        if question is PPF and not reached and self.facts.sign(self._mass_at(low) - point) is None:
+            return (
+                f"p cannot be told from the mass at {low}; if they are equal the quantile is {low}"
+            )
+        return self.method.shortfall
 
     def bounds(self, question: Question, point: Vector, digits: int) -> Bounds:
         """The same as a ball, for a quantity and a point without symbols."""
@@ -148,7 +166,7 @@ class Distribution:
         if question is LAPLACE:
             return self.quantity.transform_bounds(self._in_all_entries(point), digits)
         if question is PPF:
-            return self._quantile(point[0], digits)
+            return self._quantile(point[0], self.method.fixed_digits or digits)
         return self.method.bounds(question, point[0], digits)
 
     def level_below(self, p: Expr) -> Expr:
@@ -163,11 +181,17 @@ class Distribution:
     def _quantile(self, p: Expr, digits: int) -> Bounds:
         low = self.level_below(p)
 
+        def tail(question: Question, x: Expr, effort: int, target: Expr) -> Bounds:
+            closed = self._formula(question, (x,), effort)
+            if closed is None:
+                return self.method.bounds_beside(question, x, effort, target).real
+            return enclose(lambda: ball(closed), effort).real
+
         def excess(distance: Expr, effort: int) -> Bounds:
             """Increasing, and taken from the nearer tail so that it keeps its digits."""
             if p < sympy.S.Half:
-                return self.bounds(CDF, (low + distance,), effort).real - real_ball(p)
-            return real_ball(1 - p) - self.bounds(SF, (low + distance,), effort).real
+                return tail(CDF, low + distance, effort, p) - real_ball(p)
+            return real_ball(1 - p) - tail(SF, low + distance, effort, 1 - p)
 
         mean = self.mean
         guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))

@@ -35,6 +35,7 @@ class Method(Generic[Subject]):
     """
 
     knows: ClassVar[Features] = frozenset()
+    fixed_digits: ClassVar[int | None] = None  # what it aims at, and gives at most, on any request
 
     def __init__(self, subject: Subject) -> None:
         if unknown := subject.features - self.knows:
@@ -53,6 +54,10 @@ class Method(Generic[Subject]):
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         """The answer where there is no formula, as near to ``digits`` as can be had."""
         raise NotImplementedError
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        """The same to compare with ``p``, so that a far smaller value needs no digits."""
+        return self.bounds(question, x, digits)
 
     def prefers_bounds(self, question: Question) -> bool:
         """Whether digits come quicker from ``bounds`` than from a formula that it may have."""

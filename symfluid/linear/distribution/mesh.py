@@ -180,7 +180,7 @@ class StationaryMesh:
         return [cell._replace(start=a, end=b) for a, b in zip(ends, ends[1:])]
 
     def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
-        """The cdf, sf or pdf jointly with ``states``, and the smaller of the two tails at ``x``."""
+        """The cdf, sf or pdf jointly with ``states``, and the tail at ``x`` that it rests on."""
         above = [k for k, point in enumerate(self.points) if number_sign(x - point) != -1]
         anchor, side = above[-1], 1
         if (
@@ -203,7 +203,8 @@ class StationaryMesh:
         if question is PDF:
             slope = dot(basis, element.total(states, slope=True))
             return slope / (cell.distance(fraction) * (cell.end - cell.start)), smaller
-        return (below if question is CDF else mass - below), smaller
+        value = below if question is CDF else mass - below
+        return value, value.mid() / mass  # near 1, it needs no digits of the other tail
 
     def _densities_at(self, anchor: int, values: Sequence[Ball]) -> list[Ball]:
         """At a level, where the mesh is too fine to take a slope: from the equations themselves."""
@@ -225,6 +226,7 @@ class StationaryMesh:
         """E[exp(-sW); X in states] = s ∫ exp(-sx) F(x) dx, and its size without the least value."""
         argument, low = complex_ball(s), self.anchors[0]
         total, last = complex_ball(sympy.S.Zero), self.cells[-1][0]
+        work = self.work  # earlier transforms on this mesh must not count against this one
         for cell, element in self.cells:
             values = element.total(states)
             waiting = [(real_ball(0), real_ball(1))]
@@ -243,10 +245,10 @@ class StationaryMesh:
                 size = max(abs(total).mid(), self.floor.mid())
                 if abs((-reach[0]).exp()) < self.tolerance * size / (1 + abs(reach[-1])):
                     continue
-                self.work += 20 * len(self.rule.nodes) ** 2
+                work += 20 * len(self.rule.nodes) ** 2
                 require_within(
                     "max_steps",
-                    self.work,
+                    work,
                     "the transform takes {} steps",
                     "give s a larger real part",
                 )

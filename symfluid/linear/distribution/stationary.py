@@ -26,7 +26,7 @@ from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.ode.frobenius import MatchedSeries
 from symfluid.numeric.ode.radau import finer_goals
-from symfluid.numeric.precision import agree, bits_for
+from symfluid.numeric.precision import agree, bits_for, unknown
 from symfluid.numeric.question import PDF, Question
 
 _LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
@@ -80,6 +80,8 @@ class StationaryDistribution:
         approach it. At the least value an exponent of exactly 1 gives a finite density; inside,
         a logarithm.
         """
+        if x == 0 and all(number_sign(rate) == 1 for rate in self.dynamics.queue_inflow):
+            return sympy.S.Zero  # only noise leads down against the inflow, and it fades with x
         own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
         margin = sympy.Rational(1, 10**30) if number_sign(x - self.low) == 0 else 0
         if self._lingers([i for i in own if i in states], 1 - margin):
@@ -114,6 +116,20 @@ class StationaryDistribution:
             )
         return agree(self._on_mesh(lambda mesh: mesh.value(question, x, states), digits), digits)
 
+    def on_mesh_beside(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, p: Expr
+    ) -> Estimate:
+        """The cdf or sf, on a mesh that goes no deeper into the tail than ``p``."""
+        offset = p * sum(self.pi[i] for i in states)
+
+        def read(mesh: StationaryMesh) -> tuple[Ball, Ball]:
+            value, size = mesh.value(question, x, states)
+            return value + real_ball(offset), size.max(real_ball(p))
+
+        raised = agree(self._on_mesh(read, digits), digits)
+        with working_bits(bits_for(digits) + 64):
+            return raised - real_ball(offset)
+
     def transform(self, s: Expr, states: Sequence[int], digits: int) -> Estimate:
         return agree(self._on_mesh(lambda mesh: mesh.transform(s, states), digits), digits)
 
@@ -122,7 +138,7 @@ class StationaryDistribution:
     ) -> Iterator[Ball]:
         nearest = sum(number_sign(2 * x - a - b) == 1 for a, b in zip(self.points, self.points[1:]))
         offset = x - self.points[nearest]
-        for goal in finer_goals(max(digits, _COARSE_DIGITS) + 2):
+        for goal in (aim + 2 for aim in finer_goals(max(digits, _COARSE_DIGITS))):
             with working_bits(bits_for(3 * goal + self._exponent) + 30):
                 series = self._solution((goal,), partial(self._series, goal))
                 h = real_ball(offset)
@@ -159,8 +175,9 @@ class StationaryDistribution:
                     )
                     try:
                         value, size = read(self._solution((goal, depth), build))
-                    except ZeroDivisionError:  # a cell is too stiff for this precision
-                        return
+                    except ZeroDivisionError:  # a cell is too stiff; the next goal has more bits
+                        value = unknown()
+                        break
                     floor = real_ball(10) ** -depth
                     if size > floor or len(depths) == 1:
                         value = value if size > floor else widen(value, floor)

@@ -13,6 +13,7 @@ from symfluid import (
     ModelError,
     PrecisionError,
     RiskProcess,
+    TooLargeError,
     UnsupportedError,
     load,
     symbols,
@@ -183,9 +184,9 @@ def test_a_transient_law_with_a_closed_density():
         assert_digits(W.pdf(level), exp(-2) / level**2, 3)
     assert (W.cdf(1), W.sf(1), W.cdf(0.1)) == (1, 0, 0)
     assert_digits(
-        LinearQueue([[-1, 1], [0, 0]], [1, 0], 1).transient(2, 1, 0, digits=6).cdf(0.5),
+        LinearQueue([[-1, 1], [0, 0]], [1, 0], 1).transient(2, 1, 0, digits=4).cdf(0.5),
         1 - 2 * exp(-2),
-        6,
+        4,
     )
     with pytest.raises(UnsupportedError, match="support"):
         W.support()
@@ -256,6 +257,54 @@ def test_a_marginal_under_state_dependent_release():
 def test_too_many_digits_are_refused():
     with pytest.raises(PrecisionError, match="the law with digits=4"):
         L1.transient("1/4", digits=12).cdf(0.2)
+
+
+def test_a_grid_claims_no_digits_that_agree_by_chance():
+    queue = LinearQueue([["-2/3", "2/3"], ["4/3", "-4/3"]], [0, "4000/9"], ["4/9", "4/9"])
+    level = "20796013/100000"
+    assert str(queue.transient("9/400", 200, 0).cdf(level)) == "1.000"  # it is 0.9999999955881
+    with pytest.raises(PrecisionError, match="digits=4: its method gives no more"):
+        queue.transient("9/400", 200, 0, digits=5).cdf(level)
+
+
+@pytest.mark.parametrize(
+    ("source", "ask", "limit"),
+    [
+        ((PAIR, [1, 2], [1, 2], [1, 1]), lambda law: law.cdf(2), 600_000),
+        ((C, [0, 2, 5], [1, 2, 3]), lambda law: law.laplace(5), 90_000),
+    ],
+    ids=["mesh", "transform"],
+)
+def test_the_default_gives_the_digits_that_the_limit_allows(source, ask, limit, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("symfluid.limits.settings.max_steps", limit)
+        value = ask(LinearQueue(*source).stationary())
+        digits = len(str(value).lstrip("0."))
+        with pytest.raises(TooLargeError, match="fewer digits"):
+            ask(LinearQueue(*source).stationary(digits + 1))
+    assert digits >= 6
+    assert_digits(value, ask(LinearQueue(*source).stationary(15)), digits)
+
+
+def test_a_probability_near_one_does_not_resolve_the_other_tail(monkeypatch):
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
+    W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(6)
+    assert str(W.sf("1/1000")) == str(W.cdf(10**30)) == "1.00000"
+
+
+def test_a_quantile_does_not_resolve_the_tails_that_its_search_visits(monkeypatch):
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 10**7)
+    chain, inflow = [["-5/3", "5/3"], ["1/3", "-1/3"]], ["1/8000000", "1/2000000"]
+    W = LinearQueue(chain, inflow, ["-1/16", "-1/4"], ["1/2", 1]).stationary(6).given(0)
+    assert_digits(W.cdf(W.ppf("3/10")), Rational(3, 10), 5)
+    assert W.pdf(0) == 0
+
+
+def test_earlier_transforms_do_not_count_against_the_limit(monkeypatch):
+    W = LinearQueue(PAIR, [1, 2], [1, 2], [1, 1]).stationary(3)
+    monkeypatch.setattr("symfluid.limits.settings.max_steps", 700_000)
+    values = [W.laplace(s) for s in range(1, 9)]
+    assert values == sorted(values, reverse=True)
 
 
 def test_free_symbols_are_named():
