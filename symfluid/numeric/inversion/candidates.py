@@ -25,7 +25,7 @@ _FIRST_BUDGET = 60_000  # steps, some hundredths of a second: less is not worth 
 _OF_THE_LIMIT = 0.72  # of max_steps for the last try, which leaves room for those before
 # Handicaps, by which the cost of a method is multiplied in the race.
 _UNSHARED = 2  # its work serves one level alone
-_NARROW = 8  # it reaches just past this level, when many levels are being asked for
+_NARROW = 2.5  # it reaches just past this level, when many levels are being asked for
 _UNPROVED = 8
 _LAST_RESORT = 1e6  # it is unproved, and a proof is promised
 

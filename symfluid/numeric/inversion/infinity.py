@@ -142,7 +142,7 @@ class Majorant(Domain):
     """All |s| ≥ ``radius`` at once, with each exp(-sτ) anywhere up to exp(-damping τ) in size."""
 
     def __init__(self, radius: Ball, damping: Ball) -> None:
-        self.p, self.u, self.damping = arb(1), Disc(0, 1 / radius), damping
+        self.p, self.u, self.damping = arb(1), Disc(0, 0, 1 / radius), damping
 
     def delays(self, function: Exponentials, scale: Expr) -> Disc:
         rate, terms = -self.damping * real_ball(scale), zip(function.sizes, function.weights)

@@ -94,6 +94,12 @@ class _Kinks:
         room = min(self.clock.horizon // (len(self._by_tick) + 1), 10**100) + 4
         return last * (min(max(last / before, 1), room) if before else 1)
 
+    def cost_of(self, count: int) -> float:
+        """Of so many more terms, if their cost rises as it did over the later half."""
+        last, half = min(self.costs[-2:]), len(self.costs) // 2
+        rise = max(last - self.costs[half], 0) / half if half > 8 else 0
+        return count * (last + rise * count / 2)
+
     def inverse(self) -> Callable[[Expr], Ball]:
         clock, shift, ticks = self.clock, self.shift, sorted(self._by_tick)
         pieces = [
@@ -182,7 +188,7 @@ class MethodOfSteps(_Resumable):
             most_delays = kinks.clock.horizon // shortest + 3 if shortest else 0
             for left in track(range(int(count) - kinks.count, 0, -1), "inversion"):
                 to_end = most_delays - kinks.count  # after which all terms may be empty
-                budget.foresee((min(left, to_end) if to_end > 0 else left) * min(kinks.costs[-2:]))
+                budget.foresee(kinks.cost_of(min(left, to_end) if to_end > 0 else left))
                 kinks.add_term()
             inverse, error = kinks.inverse(), arb(0, rest.upper())
             covers = lies_in(sympy.S.Zero, horizon)
@@ -271,8 +277,8 @@ class KrylovSubtraction(_Resumable):
             nats = goal.depth + 1.6 * usual + float(plan.rest(usual).abscissa * plan.x)
 
         def steps(count: int, kinks: _Kinks) -> float:
-            """Each node repeats the products that the kinks took."""
-            cost = max(plan.node_cost(count), 2 * kinks.products * count / kinks.count)
+            """Each node repeats the products that the kinks took, without their overhead."""
+            cost = max(plan.node_cost(count), 0.7 * kinks.products * (count / kinks.count) ** 2)
             return plan.rest(count).nodes * cost * step_cost()
 
         def build() -> tuple[Solution, Ball]:

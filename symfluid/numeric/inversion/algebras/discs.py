@@ -11,35 +11,45 @@ from symfluid.numeric.inversion.algebras.element import Algebra
 
 
 class Disc(Algebra):
-    """The centre is real. Dividing by one that holds 0 raises ``ZeroDivisionError``."""
+    """centre + slope v + anything up to ``radius``, for one v in the unit disc that all share.
 
-    __slots__ = ("centre", "radius")
+    Terms in v can then cancel. Dividing by one that holds 0 raises ``ZeroDivisionError``.
+    """
 
-    def __init__(self, centre: Ball, radius: Ball) -> None:
-        self.centre, self.radius = arb(centre), arb(radius)
+    __slots__ = ("centre", "radius", "slope")
+
+    def __init__(self, centre: Ball, radius: Ball, slope: Ball = 0) -> None:
+        self.centre, self.radius, self.slope = arb(centre), arb(radius), arb(slope)
+
+    @property
+    def spread(self) -> Ball:
+        return self.radius + abs(self.slope)
 
     def plus(self, other: Any) -> Disc:
-        if isinstance(other, Disc):
-            return Disc(self.centre + other.centre, self.radius + other.radius)
-        return Disc(self.centre + other, self.radius)
+        if not isinstance(other, Disc):
+            return Disc(self.centre + other, self.radius, self.slope)
+        radius = self.radius + other.radius
+        return Disc(self.centre + other.centre, radius, self.slope + other.slope)
 
     def times(self, other: Any) -> Disc:
         if not isinstance(other, Disc):
-            return Disc(self.centre * other, self.radius * abs(other))
-        radius = abs(self.centre) * other.radius + self.radius * reach(other)
-        return Disc(self.centre * other.centre, radius)
+            return Disc(self.centre * other, self.radius * abs(other), self.slope * other)
+        radius = abs(self.centre) * other.radius + self.radius * abs(other.centre)
+        slope = self.centre * other.slope + self.slope * other.centre
+        return Disc(self.centre * other.centre, radius + self.spread * other.spread, slope)
 
     def inverse(self) -> Disc:
-        gap = abs(self.centre) - self.radius
+        gap, square = abs(self.centre) - self.spread, self.centre * self.centre
         if not gap > 0:
             raise ZeroDivisionError("a disc holds 0")
-        return Disc(1 / self.centre, self.radius / (abs(self.centre) * gap))
+        radius = self.radius + self.spread * self.spread / gap
+        return Disc(1 / self.centre, radius / square, -self.slope / square)
 
     def exp(self) -> Disc:
         value = self.centre.exp()
-        return Disc(value, value * self.radius.expm1())
+        return Disc(value, value * (self.spread.expm1() - abs(self.slope)), value * self.slope)
 
 
 def reach(value: Any) -> Ball:
     """The greatest modulus in a disc, or that of a number."""
-    return abs(value.centre) + value.radius if isinstance(value, Disc) else abs(arb(value))
+    return abs(value.centre) + value.spread if isinstance(value, Disc) else abs(arb(value))
