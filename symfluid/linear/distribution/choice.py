@@ -11,18 +11,18 @@ from symfluid.linear.distribution.methods import (
     Classical,
     Constant,
     FrobeniusSeries,
-    NetworkGrid,
     QueueGrid,
 )
 from symfluid.linear.distribution.station import Station
+from symfluid.linear.distribution.wedges.method import MovingMesh
 
 METHODS = (
     Constant,
     Classical,
     FrobeniusSeries,
     AdaptiveMesh,
+    MovingMesh,
     QueueGrid,
-    NetworkGrid,
     ChebyshevSeries,
 )
 

@@ -88,7 +88,7 @@ class Station:
         state = support.steady_extreme(self.dynamics, self.position, self.time, side)
         if state is None:
             return SupportEnd(self.contents, self.entry, side).expression()
-        return self._frozen(state)
+        return self.frozen(state)
 
     def require_sharp_bounds(self) -> None:
         if self.constant is not None:
@@ -103,7 +103,7 @@ class Station:
             f"the support is not known when {problem}; ppf gives quantiles near its ends"
         )
 
-    def _frozen(self, state: int) -> Expr:
+    def frozen(self, state: int) -> Expr:
         """The content if the environment never left this state."""
         frozen, one = self.dynamics.frozen(state), (sympy.S.One,)
         monomial = tuple(int(n == self.position) for n in frozen.stations)

@@ -98,9 +98,12 @@ class Kernels:
         ]
         self._matrix = real_matrix(rows + [[0] * len(rows[0]) for _ in dynamics.states])
         self._inflow = [[row[self.size + i] for row in rows] for i in dynamics.states]
+        self._last: tuple[Ball, list[Ball]] | None = None
 
     def _row(self, age: Ball) -> list[Ball]:
-        return (self._matrix * age).exp().tolist()[self.station]
+        if self._last is None or self._last[0] is not age:
+            self._last = age, (self._matrix * age).exp().tolist()[self.station]
+        return self._last[1]
 
     def weights(self, age: Ball) -> list[Ball]:
         """The share of each station's content that is at this one ``age`` later."""

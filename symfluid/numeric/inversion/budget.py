@@ -30,6 +30,8 @@ class Budget:
             raise OverBudgetError(self.spent + steps)
 
     def charge(self, operations: float) -> None:
-        steps = operations * step_cost()
+        self.spend(operations * step_cost())
+
+    def spend(self, steps: float) -> None:
         self.foresee(steps)
         self.spent += steps

@@ -1,0 +1,155 @@
+"""Meshes of rising accuracy, which all levels and all states given share.
+
+Each mesh resolves the cdf by its own top modes, as near to the kinks as the level is. The one
+before checks that account: where it was further off than it believed, the finer is doubted alike.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from flint import arb
+from sympy import Expr
+
+from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.signs import number_sign
+from symfluid.limits import settings
+from symfluid.linear.distribution.station import Station
+from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Mesh, Order
+from symfluid.linear.distribution.wedges.motions import motion_of
+from symfluid.linear.distribution.wedges.reading import Reader, Reading
+from symfluid.numeric.inversion.algebras.combs import longest_bits
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
+from symfluid.numeric.question import Question
+
+_RUNGS = (6, 9, 12, 16, 20, 24, 28, 33)  # digits of one step
+_DEEPER = 9  # digits beyond those asked for, to which a small value is followed
+_CLOSER = math.log(16)  # between the reaches tried
+_PRECISE_SHARE = 0.25  # of max_steps for the first mesh in balls; finer ones may be as large
+TOO_MUCH_WORK = (
+    "more would take too long, as the kinks are too many or the rates too far apart; raise "
+    "symfluid.settings.max_steps"
+)
+_TOO_SMALL = "the value is too far out in a tail, or too near to where the density is infinite"
+
+
+def _allowance(digits: int, states: int) -> float:
+    """So that a model that is given 15 digits is given any, and no other is."""
+    if digits <= DOUBLE_DIGITS:
+        return settings.max_steps
+    costs = [Order.for_digits(d).steps(states, False, True) * d for d in (digits, _RUNGS[3])]
+    return _PRECISE_SHARE * settings.max_steps * costs[0] / costs[1]
+
+
+def _checked(coarse: Reading, fine: Reading) -> Ball:
+    doubt = 2 * abs(fine.value - coarse.value).mid() / (coarse.error + fine.error)
+    error = fine.error * doubt.max(arb(1)) if doubt.is_finite() else fine.error
+    return widen(fine.value, error).real
+
+
+class Ladder:
+    """For a station without symbols, whose content is not constant."""
+
+    def __init__(self, station: Station) -> None:
+        self.station, contents, self.shortfall = station, station.contents, ""
+        monomials = [contents.unit(station.entry, k) for k in (1, 2)]
+
+        def variance() -> Ball:
+            mean, second = contents.moment_balls(monomials)
+            return second - mean * mean
+
+        with working_bits(64):
+            self.log_spread = log_of(enclose(variance, 2, doublings=10)) / 2
+        numbers = [*station.dynamics.entries(), *station.level, station.time or contents.weights[0]]
+        self.spare_bits = 200 + 8 * longest_bits(numbers)
+        self._meshes: dict[int, list[tuple[Reader, int]]] = {digits: [] for digits in _RUNGS}
+        self._spent: dict[int, float] = {}
+        self._refused: dict[tuple[int, int], float] = {}
+
+    def _forecast(self, digits: int) -> float:
+        """From the rung before, whose cells and steps were fewer."""
+        if digits == _RUNGS[0]:
+            return 0
+        before, states = _RUNGS[_RUNGS.index(digits) - 1], len(self.station.dynamics.states)
+        costs = [
+            Order.for_digits(d).steps(states, False, d > DOUBLE_DIGITS) for d in (digits, before)
+        ]
+        return 0.7 * self._spent[before] * costs[0] / costs[1] * digits / before
+
+    def _solve(self, digits: int, log_reach: float) -> tuple[Reader, int] | None:
+        allowance = _allowance(digits, len(self.station.dynamics.states))
+        key = digits, settings.max_steps
+        if log_reach <= self._refused.get(key, -math.inf) or self._forecast(digits) > allowance:
+            return None
+        closeness = math.ceil((self.log_spread - log_reach) / math.log(10))
+        # Paths that touch part as a power of the time, and must be told apart a moment later.
+        bits, budget = (
+            bits_for(4 * (digits + 6) + 2 * closeness) + self.spare_bits,
+            Budget(allowance),
+        )
+        with working_bits(bits):
+            try:
+                motion = motion_of(self.station, digits, arb(log_reach).exp())
+                reader = Reader(Mesh(motion, digits, log_reach, budget))
+            except OverBudgetError:
+                self._refused[key] = log_reach
+                return None
+        self._spent[digits] = budget.spent
+        self._meshes[digits].append((reader, bits))
+        return reader, bits
+
+    def _reach(self, reader: Reader, x: Ball) -> float:
+        """The logarithm of a share of the way to the nearest kink, or of the spread."""
+        least = self.log_spread - 2 * reader.mesh.digits * math.log(10)
+        distance = max(log_of(reader.distance(x)), least)
+        rungs = max(math.ceil((self.log_spread - distance - 2) / _CLOSER), 0)
+        return self.log_spread - 4 - rungs * _CLOSER
+
+    def _side(self, x: Expr, state: int) -> int | None:
+        return number_sign(x - self.station.frozen(state))
+
+    def _read(
+        self, digits: int, question: Question, x: Expr, states: Sequence[int], log_reach: float
+    ) -> tuple[Reading, float, int] | None:
+        """From a mesh at hand, or else one made for ``log_reach`` or less."""
+        waiting, is_new = list(self._meshes[digits]), False
+        while True:
+            if not waiting:
+                if (found := self._solve(digits, log_reach)) is None:
+                    return None
+                waiting, is_new = [found], True
+            reader, bits = waiting.pop()
+            with working_bits(bits):
+                level = real_ball(x)
+                needed = self._reach(reader, level)
+                if reader.suits(needed) or needed >= reader.mesh.log_reach:
+                    reading = reader.read(question, level, states, needed, partial(self._side, x))
+                    return reading, needed, bits
+            log_reach = needed if is_new else min(log_reach, needed)
+
+    def value(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball = 0
+    ) -> Estimate:
+        """Jointly with ``states``. An error needs only be small ``beside`` the second number."""
+        best, coarse, log_reach, self.shortfall = unknown(), None, self.log_spread - 4, _TOO_SMALL
+        for rung in (r for r in _RUNGS if r <= max(digits, DEFAULT_DIGITS) + _DEEPER):
+            if (found := self._read(rung, question, x, states, log_reach)) is None:
+                self.shortfall = TOO_MUCH_WORK
+                break
+            fine, log_reach, bits = found
+            if coarse is not None:
+                with working_bits(bits):
+                    value = _checked(coarse, fine)
+                    best = best if best.is_finite() and best.rad() < value.rad() else value
+                    if correct_digits(abs(best.mid()) - best.mid() + best + beside) >= digits:
+                        break
+            coarse = fine
+        else:
+            if digits > _RUNGS[-1] - _DEEPER:
+                self.shortfall = "its method gives no more"
+        return Estimate(best)

@@ -1,0 +1,58 @@
+"""The method for a queue at a finite time, and for a station under a constant drain."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.laws.methods import Method
+from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
+from symfluid.numeric.precision import enclose
+from symfluid.numeric.question import Question
+
+if TYPE_CHECKING:
+    from symfluid.linear.contents import LinearContents
+    from symfluid.linear.distribution.wedges.ladder import Ladder
+
+
+def _ladder(contents: LinearContents, entry: int) -> Ladder:
+    from symfluid.linear.distribution.wedges.ladder import Ladder  # it needs NumPy
+
+    return Ladder(contents.station(entry))
+
+
+class MovingMesh(Method[Station]):
+    """Wherever the content is one number that moves at a speed set by the state."""
+
+    knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        return subject.time is not None if subject.is_queue else subject.dynamics.has_constant_drain
+
+    @cached_property
+    def _ladder(self) -> Ladder:
+        return derived(self.subject.contents.unconditioned, _ladder, self.subject.entry)
+
+    @cached_property
+    def _mass(self) -> Ball:
+        return enclose(self.subject.contents.mass, 40).real
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self.bounds_beside(question, x, digits, sympy.S.Zero)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        ends = self.subject.contents.ends
+        joint = self._ladder.value(question, x, ends, digits, real_ball(p) * self._mass)
+        with working_bits(200):
+            return joint / self._mass
+
+    @property
+    def shortfall(self) -> str:
+        return self._ladder.shortfall

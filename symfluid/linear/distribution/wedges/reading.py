@@ -1,0 +1,96 @@
+"""The cdf, sf or density at a level, from a finished mesh, with the error that it owns to."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from symfluid.exact.estimates import Ball
+from symfluid.linear.distribution.wedges.gauss import midpoints
+from symfluid.linear.distribution.wedges.marching import Mesh
+from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.question import PDF, SF, Question
+
+_CAUTION = 0.03  # of the top modes; where the cdf is resolved, errors are 0.001 of them or less
+_ROUNDING = 4e-16  # of one step in doubles
+Side = Callable[[int], int | None]  # the sign of the level minus the end of a constant path
+
+
+class Reading(NamedTuple):
+    value: Ball
+    error: Ball
+
+
+class Reader:
+    """To be used at the precision at which the mesh was made."""
+
+    def __init__(self, mesh: Mesh) -> None:
+        self.mesh, self.cells, horizon = mesh, mesh.cells, mesh.motion.horizon
+        self.edges = list(midpoints(mesh.edges([horizon])[:, 0]))
+        self.kinks, self.masses = sorted(midpoints(mesh.ends)), mesh.motion.chances(horizon)
+        self.history = cache(self._history)
+
+    def _history(self, log_reach: float) -> tuple[float, float]:
+        errors = [record.worst(log_reach) for record in self.mesh.records]
+        return sum(errors), max(errors, default=0)
+
+    def suits(self, log_reach: float) -> bool:
+        """Whether it is as good as a mesh made for levels that near to a kink."""
+        return self.history(log_reach)[1] <= 2 * self.mesh.tolerance
+
+    def distance(self, x: Ball) -> Ball:
+        """From the nearest kink."""
+        k = bisect_left(self.kinks, x.mid())
+        return min(abs(x - kink).mid() for kink in self.kinks[max(k - 1, 0) : k + 1])
+
+    def _cells_at(self, x: Ball, side: Side) -> set[int]:
+        """One, unless constant paths end on both sides of ``x`` and too near to tell apart."""
+        paths, horizon = self.mesh.paths, self.mesh.motion.horizon
+        floor = 4 * paths.rounding * (paths.size + abs(x))
+        before = bisect_left(self.edges, (x - floor).mid()) - 1
+        after = bisect_right(self.edges, (x + floor).mid()) - 1
+        if before == after:
+            return {after}
+        near = [p.state for p in paths.constant if not abs(paths.position(p, horizon) - x) > floor]
+        signs = {side(state) for state in near}
+        return {after} if signs <= {0, 1} else {before} if signs == {-1} else {before, after}
+
+    def _in_cell(
+        self, k: int, question: Question, x: Ball, states: Sequence[int], log_reach: float
+    ) -> Reading:
+        mesh, rule, whole = self.mesh, self.mesh.rule, sum(self.masses[i] for i in states)
+        error = _CAUTION * self.history(log_reach)[0]
+        error += _ROUNDING * math.sqrt(len(mesh.records)) * (mesh.dtype is float)
+        if not 0 <= k < len(self.cells):
+            return Reading(
+                whole * int(question is not PDF and (k < 0) == (question is SF)), arb(error)
+            )
+        cell, width, count = self.cells[k], self.edges[k + 1] - self.edges[k], len(rule.nodes)
+        share, tail = (x - self.edges[k]) / width, mesh.tails[cell]
+        if tail > 2 * mesh.tolerance:  # it may hide a layer, as thin as the drain can make one
+            depth = max(log_of(width) - log_of(self.distance(x)), 0)
+            error += tail * count * (1 + min(depth, float(mesh.motion.drain * mesh.motion.horizon)))
+        else:
+            error += 0.3 * tail
+        values = cell.values[list(states)].sum(axis=0)
+        weights = rule.interpolation(np.array([share]).astype(mesh.dtype))[0]
+        if question is not PDF:
+            return Reading(
+                whole - weights @ values if question is SF else arb(weights @ values), arb(error)
+            )
+        # The inequalities of Bernstein and Markov bound the slope of the error.
+        gain = 2 * count / math.sqrt(abs(float(share * (1 - share))) + count**-2)
+        return Reading(weights @ (rule.derivative @ values) / width, error * gain / width)
+
+    def read(
+        self, question: Question, x: Ball, states: Sequence[int], log_reach: float, side: Side
+    ) -> Reading:
+        found = [self._in_cell(k, question, x, states, log_reach) for k in self._cells_at(x, side)]
+        gap = abs(found[0].value - found[-1].value).mid()
+        return Reading(found[0].value, gap + sum(reading.error for reading in found))
