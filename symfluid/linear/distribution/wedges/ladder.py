@@ -27,10 +27,12 @@ from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
 from symfluid.numeric.question import Question
 
-_RUNGS = (6, 9, 12, 16, 20, 24, 28, 33)  # digits of one step
-_DEEPER = 9  # digits beyond those asked for, to which a small value is followed
+_RUNGS = (6, 9, 13, 17, 22, 27, 33)  # digits of one step
+_DEEPER = 8  # digits beyond those asked for, to which a small value is followed
 _CLOSER = math.log(16)  # between the reaches tried
-_PRECISE_SHARE = 0.25  # of max_steps for the first mesh in balls; finer ones may be as large
+_USUAL_DIGITS = 10  # below which the first mesh in balls may take a little over max_steps
+_PRECISE_SHARE = 0.4  # of max_steps for it otherwise; finer ones may have as many cells
+_BLIND_SHARE = 0.1  # for a mesh in balls, if nothing has told the value from 0 so far
 TOO_MUCH_WORK = (
     "more would take too long, as the kinks are too many or the rates too far apart; raise "
     "symfluid.settings.max_steps"
@@ -38,12 +40,15 @@ TOO_MUCH_WORK = (
 _TOO_SMALL = "the value is too far out in a tail, or too near to where the density is infinite"
 
 
-def _allowance(digits: int, states: int) -> float:
-    """So that a model that is given 15 digits is given any, and no other is."""
+def _allowance(digits: int, states: int, best: Ball) -> float:
+    """It does not depend on the request: a value that is given 15 digits is given any."""
     if digits <= DOUBLE_DIGITS:
         return settings.max_steps
+    if best.contains(0):
+        return _BLIND_SHARE * settings.max_steps
     costs = [Order.for_digits(d).steps(states, False, True) * d for d in (digits, _RUNGS[3])]
-    return _PRECISE_SHARE * settings.max_steps * costs[0] / costs[1]
+    share = _PRECISE_SHARE if correct_digits(best) >= _USUAL_DIGITS else 1.5
+    return share * settings.max_steps * costs[0] / costs[1]
 
 
 def _checked(coarse: Reading, fine: Reading) -> Ball:
@@ -65,11 +70,14 @@ class Ladder:
 
         with working_bits(64):
             self.log_spread = log_of(enclose(variance, 2, doublings=10)) / 2
+            # Early on, the atoms outweigh the rest by about the chance of no switch over one.
+            switches = real_ball(sum(station.dynamics.leaving) * (station.time or 0))
+            self._atom_digits = max(-log_of(switches) / math.log(10), 0) if switches > 0 else 0
         numbers = [*station.dynamics.entries(), *station.level, station.time or contents.weights[0]]
         self.spare_bits = 200 + 8 * longest_bits(numbers)
         self._meshes: dict[int, list[tuple[Reader, int]]] = {digits: [] for digits in _RUNGS}
         self._spent: dict[int, float] = {}
-        self._refused: dict[tuple[int, int], float] = {}
+        self._refused: dict[tuple[int, float], float] = {}
 
     def _forecast(self, digits: int) -> float:
         """From the rung before, whose cells and steps were fewer."""
@@ -81,9 +89,8 @@ class Ladder:
         ]
         return 0.7 * self._spent[before] * costs[0] / costs[1] * digits / before
 
-    def _solve(self, digits: int, log_reach: float) -> tuple[Reader, int] | None:
-        allowance = _allowance(digits, len(self.station.dynamics.states))
-        key = digits, settings.max_steps
+    def _solve(self, digits: int, log_reach: float, allowance: float) -> tuple[Reader, int] | None:
+        key = digits, allowance
         if log_reach <= self._refused.get(key, -math.inf) or self._forecast(digits) > allowance:
             return None
         closeness = math.ceil((self.log_spread - log_reach) / math.log(10))
@@ -113,43 +120,40 @@ class Ladder:
     def _side(self, x: Expr, state: int) -> int | None:
         return number_sign(x - self.station.frozen(state))
 
-    def _read(
-        self, digits: int, question: Question, x: Expr, states: Sequence[int], log_reach: float
-    ) -> tuple[Reading, float, int] | None:
-        """From a mesh at hand, or else one made for ``log_reach`` or less."""
-        waiting, is_new = list(self._meshes[digits]), False
-        while True:
-            if not waiting:
-                if (found := self._solve(digits, log_reach)) is None:
-                    return None
-                waiting, is_new = [found], True
-            reader, bits = waiting.pop()
+    def _reader(
+        self, digits: int, x: Expr, log_reach: float, allowance: float
+    ) -> tuple[Reader, int, float] | None:
+        """A mesh at hand, or else one made for ``log_reach`` or less; its bits, and the reach."""
+        waiting = list(self._meshes[digits])
+        while found := waiting.pop() if waiting else self._solve(digits, log_reach, allowance):
+            reader, bits = found
             with working_bits(bits):
-                level = real_ball(x)
-                needed = self._reach(reader, level)
-                if reader.suits(needed) or needed >= reader.mesh.log_reach:
-                    reading = reader.read(question, level, states, needed, partial(self._side, x))
-                    return reading, needed, bits
-            log_reach = needed if is_new else min(log_reach, needed)
+                needed = self._reach(reader, real_ball(x))
+            if reader.suits(needed) or needed >= reader.mesh.log_reach:
+                return reader, bits, needed
+            log_reach = min(log_reach, needed)
+        return None
 
     def value(
-        self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball = 0
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball
     ) -> Estimate:
         """Jointly with ``states``. An error needs only be small ``beside`` the second number."""
-        best, coarse, log_reach, self.shortfall = unknown(), None, self.log_spread - 4, _TOO_SMALL
-        for rung in (r for r in _RUNGS if r <= max(digits, DEFAULT_DIGITS) + _DEEPER):
-            if (found := self._read(rung, question, x, states, log_reach)) is None:
-                self.shortfall = TOO_MUCH_WORK
+        best, coarse, log_reach = unknown().real, None, self.log_spread - 4
+        deepest = max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
+        self.shortfall = _TOO_SMALL if digits < _RUNGS[-1] - _DEEPER else "its method gives no more"
+        for rung in (rung for rung in _RUNGS if rung <= deepest):
+            allowance = _allowance(rung, len(self.station.dynamics.states), best)
+            if (found := self._reader(rung, x, log_reach, allowance)) is None:
+                is_small = rung > DOUBLE_DIGITS and best.contains(0)
+                self.shortfall = _TOO_SMALL if is_small else TOO_MUCH_WORK
                 break
-            fine, log_reach, bits = found
-            if coarse is not None:
-                with working_bits(bits):
-                    value = _checked(coarse, fine)
-                    best = best if best.is_finite() and best.rad() < value.rad() else value
-                    if correct_digits(abs(best.mid()) - best.mid() + best + beside) >= digits:
-                        break
-            coarse = fine
-        else:
-            if digits > _RUNGS[-1] - _DEEPER:
-                self.shortfall = "its method gives no more"
+            reader, bits, log_reach = found
+            with working_bits(bits):
+                fine = reader.read(
+                    question, real_ball(x), states, log_reach, partial(self._side, x)
+                )
+                value = best if coarse is None else _checked(coarse, fine)
+                best, coarse = best if best.rad() < value.rad() else value, fine
+                if correct_digits(widen(abs(best.mid()) + beside, 1.1 * best.rad())) >= digits:
+                    break
         return Estimate(best)

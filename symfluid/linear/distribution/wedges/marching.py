@@ -24,6 +24,8 @@ from symfluid.progress import Progress
 DOUBLE_DIGITS = 13  # the most that a step is asked for without refinement in balls
 _MOST_PATHS = 80  # the events grow as their square
 _MOST_ENTRIES = 6e7  # of the inverses of one step, at 8 bytes each
+_MOST_SHRINKING = 10**4  # of a cell in half a step; with more its equations are nearly singular
+_FAILED = 1e4  # an error that about halves the step
 _MODE_SHARES = (0.3, 1)  # of the top two in an error; the last alone may be 0 by symmetry
 _SPLIT_EARLY, _JOIN = 0.2, 0.003  # shares of the tolerance
 
@@ -203,10 +205,12 @@ class Mesh:
     def _step(self, end: Ball) -> float:
         """Try to reach ``end``, and give the error in time over the tolerance."""
         geometry, stretch = self._geometry(end), self._stretch(end)
+        if any(geometry.first_widths > _MOST_SHRINKING * geometry.widths[:, self.order.times // 2]):
+            return _FAILED
         values = self._solve(geometry, end)
         if values is None:
             self.together, was_together = True, self.together
-            return 1e4 if was_together else self._step(end)
+            return _FAILED if was_together else self._step(end)
         with working_bits(bits_for(self.digits) + 50):
             modes = along(self.rule.last_modes, values, 3).astype(float)
             in_time = abs(along(self.in_time.last_modes, values, 2).astype(float))

@@ -17,7 +17,7 @@ from symfluid.linear.distribution.wedges.marching import Mesh
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.question import PDF, SF, Question
 
-_CAUTION = 0.03  # of the top modes; where the cdf is resolved, errors are 0.001 of them or less
+_CAUTION = 0.25  # of the top modes: a guard digit, as errors were seen up to 0.03 of them
 _ROUNDING = 4e-16  # of one step in doubles
 Side = Callable[[int], int | None]  # the sign of the level minus the end of a constant path
 
@@ -77,7 +77,7 @@ class Reader:
             depth = max(log_of(width) - log_of(self.distance(x)), 0)
             error += tail * count * (1 + min(depth, float(mesh.motion.drain * mesh.motion.horizon)))
         else:
-            error += 0.3 * tail
+            error += 2 * tail
         values = cell.values[list(states)].sum(axis=0)
         weights = rule.interpolation(np.array([share]).astype(mesh.dtype))[0]
         if question is not PDF:

@@ -42,8 +42,8 @@ class _Equations:
         time, space = self.time, self.space
         change = along(time.derivative, values, 2) - along(self.generator.T, values, 1)
         total = change * self.widths[..., None] + along(space.derivative, values, 3) * self.speeds
-        jump = (along(time.ends[:1], values, 2)[:, :, 0] - before) * self.first[..., None]
-        total += jump[:, :, None] * time.lifts[0][:, None]
+        jump = along(time.ends[:1], values, 2)[:, :, 0] - before
+        total += jump[:, :, None] * (self.first * time.lifts[0])[..., None]
         ends = along(space.ends, values, 3)
         steps = ends.copy()
         steps[1:, ..., 0] -= ends[:-1, ..., 1]
@@ -81,7 +81,7 @@ class _Transport:
         time, space = equations.time, equations.space
         cells, states, times, places = equations.speeds.shape
         in_time = equations.widths[..., None] * time.derivative
-        in_time += equations.first[..., None, None] * np.outer(time.lifts[0], time.ends[0])
+        in_time += equations.first[..., None] * np.outer(time.lifts[0], time.ends[0])
         in_space = equations.speeds[..., None] * space.derivative
         for inflow, side in ((equations.from_left, 0), (equations.from_right, 1)):
             in_space += inflow[..., None, None] * np.outer(space.lifts[side], space.ends[side])
@@ -118,12 +118,10 @@ class _Transport:
 
 
 def _scaled(geometry: Geometry) -> list[Array]:
-    widths, speeds = geometry.widths[:, None], geometry.speeds
-    reach = abs(speeds).sum(axis=2)
-    scales = 1 / midpoints(widths.sum(axis=2) + reach[:-1] + reach[1:])
-    found = [geometry.first_widths[:, None] * scales]
-    found += [part * scales[..., None] for part in (widths, speeds[:-1], speeds[1:])]
-    return [*found, geometry.generator]
+    first, widths = geometry.first_widths[:, None, None], geometry.widths[:, None]
+    left, right = geometry.speeds[:-1], geometry.speeds[1:]
+    scales = 1 / midpoints(abs(first) + abs(widths) + abs(left) + abs(right))
+    return [*(part * scales for part in (first, widths, left, right)), geometry.generator]
 
 
 def solve_slab(
