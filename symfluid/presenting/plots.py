@@ -103,9 +103,9 @@ def _draw_function(
     # Midpoints miss the ends, where a density may be infinite; a step is drawn from both sides.
     levels = [start + width * sympy.Rational(2 * k + 1, 2 * points) for k in range(points)]
     if question is not PDF:
-        levels += [
-            x + side * width / 10**6 for x in atoms for side in (-1, 1) if x + side > 0 or side > 0
-        ]
+        beside = (x + side * width / 10**6 for x in atoms for side in (-1, 1))
+        # Left of an atom at 0 a content has nothing to show.
+        levels += [x for x in beside if x > 0 or left < 0]
     levels.sort(key=float)
     if samples is not None:
         _draw_samples(ax, question, samples, (float(left), float(right)), list(map(float, atoms)))

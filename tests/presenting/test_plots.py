@@ -97,3 +97,13 @@ def test_the_command_writes_a_file(tmp_path, capsys):
         == main([*arguments, str(tmp_path / "no" / "a.png")])
         == 2
     )
+
+
+@pytest.mark.parametrize("kind", ["cdf", "sf"])
+def test_a_step_at_a_small_atom_is_upright(ax, kind):
+    law = LinearQueue([[-1, 1], [1, -1]], [0, 1], 1).transient(1, level="1/2")
+    levels, values = law.plot(kind, ax, points=10).lines[0].get_xydata().T
+    for place, mass in law.atoms().items():
+        (beside,) = np.nonzero(abs(levels - float(place)) < 1e-5)
+        assert len(beside) == 2
+        assert abs(np.diff(values[beside])[0]) == pytest.approx(float(mass), rel=1e-3)
