@@ -25,12 +25,20 @@ def real_part(z: Ball) -> Ball:
     return z.real
 
 
-def hypergeometric(count: int, z: Ball, *parameters: Ball) -> Ball:
+def whole_differences(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> dict[str, bool]:
+    """Where 2F1 needs a limit. Arb cannot see that in balls such as those of 1/3 and 4/3."""
+    differences = {"ab": a - b, "ac": a - c, "bc": b - c, "abc": a + b - c}
+    return {name: bool(value.is_Integer) for name, value in differences.items()}
+
+
+def hypergeometric(count: int, z: Ball, *parameters: Ball, **whole: bool) -> Ball:
     """pFq, where the first ``count`` parameters are the upper ones."""
+    if (count, len(parameters)) == (1, 1):
+        return (1 - z) ** -parameters[0]
     if (count, len(parameters)) == (1, 2):
         return z.hypgeom_1f1(*parameters)
     if (count, len(parameters)) == (2, 3):
-        return z.hypgeom_2f1(*parameters)
+        return z.hypgeom_2f1(*parameters, **whole)
     return z.hypgeom(list(parameters[:count]), list(parameters[count:]))
 
 

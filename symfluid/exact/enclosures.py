@@ -19,7 +19,14 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import SymfluidError, UnsupportedError
-from symfluid.exact.ball_functions import CONSTANTS, FUNCTIONS, hypergeometric, real_part, undecided
+from symfluid.exact.ball_functions import (
+    CONSTANTS,
+    FUNCTIONS,
+    hypergeometric,
+    real_part,
+    undecided,
+    whole_differences,
+)
 from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.opaque import Opaque, holds_deferred
 
@@ -118,7 +125,9 @@ class Evaluator:
             return apply(_FUNCTIONS[function], *map(self._complex, expr.args))
         if function is sympy.hyper:
             values = map(self._complex, (expr.argument, *expr.ap, *expr.bq))
-            return apply(partial(hypergeometric, len(expr.ap)), *values)
+            is_gauss = (len(expr.ap), len(expr.bq)) == (2, 1)
+            whole = whole_differences(*expr.ap, *expr.bq) if is_gauss else {}
+            return apply(partial(hypergeometric, len(expr.ap), **whole), *values)
         if expr.is_Float:
             return self(sympy.Rational(expr))
         if expr in CONSTANTS:
