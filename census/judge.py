@@ -45,6 +45,8 @@ def _verdicts(question: Question, numbers: list[Number]) -> Iterator[Verdict]:
     further: list[Callable[[], Verdict | None]] = []
     if question.method == "mean" and question.case.reference.is_smooth:
         further.append(partial(relations.integral_of_tail, question, numbers))
+    if question.method == "moment":
+        further.append(partial(relations.integral_by_pieces, question, numbers))
     try:
         yield by_oracle(question, numbers)
     except Unsure:

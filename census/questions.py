@@ -17,7 +17,7 @@ from census.oracles.precision import Unsure
 from census.oracles.reference import Reference
 
 DISTRIBUTION = ("cdf", "sf", "pdf", "ppf")
-# Their distributions come from a grid or a short series, and have a few digits only.
+# Their distributions have a limited number of digits, which each case states.
 COARSE_FAMILIES = (TRANSIENT, NETWORKS)
 
 
@@ -136,7 +136,10 @@ def questions_about(case: Case, rng: Random) -> list[Question]:
     for method in case.asks:
         question = Question(case, method, _argument(rng, method, landmarks, case.unit))
         if rng.random() < 0.3:
-            choices = [2, 3, 4] if question.is_coarse else [3, 6, 10, 15, 20, 30]
+            choices = [3, 6, 10, 15, 20, 30]
+            if question.is_coarse:
+                most = 4 if method == "laplace" else case.most_digits
+                choices = [digits for digits in (3, 6, 8, 10, 15) if digits < most] + [most]
             question = replace(question, digits=rng.choice(choices))
         questions.append(question)
     return questions

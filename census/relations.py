@@ -5,18 +5,21 @@ Each gives None if it does not apply. A refusal of a further question also prove
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 from mpmath import mp
+from mpmath.calculus.quadrature import GaussLegendre
 
 from census.answers import Number, ask
 from census.comparison import contradicts
 from census.oracles.numbers import Real, fraction, real, rounded
-from census.oracles.precision import Truth
+from census.oracles.precision import Truth, Unsure
 from census.questions import Question
 from census.verdicts import RIGHT, WRONG, Verdict
 from symfluid import PrecisionError, SymfluidError
 
 DEFAULT_DIGITS = 15
+MOST_PIECES = 6  # each takes 36 values of sf
 
 
 def _verdict(name: str, holds: bool, fault: str) -> Verdict:
@@ -97,6 +100,38 @@ def integral_of_tail(question: Question, numbers: list[Number]) -> Verdict | Non
             fault = f"gives {numbers[0]}, but sf integrates to {mp.nstr(fine, 8)}"
             return _verdict("mean against ∫ sf", not contradicts(numbers[0], truth), fault)
     return None
+
+
+def integral_by_pieces(question: Question, numbers: list[Number]) -> Verdict | None:
+    """A moment of a bounded law against ∫ k x^(k-1) sf, by Gauss's rule between its kinks."""
+    order = question.argument or 1
+    with mp.workdps(40):
+        try:
+            points = [
+                point * real(question.case.unit) for point in question.case.reference.pieces()
+            ]
+        except Unsure:
+            return None
+        if len(points) > MOST_PIECES + 1:
+            return None
+
+        def rule(a: Real, b: Real, degree: int) -> tuple[Real, Real]:
+            total = slack = mp.zero
+            for node, weight in GaussLegendre(mp).calc_nodes(degree, mp.prec):
+                # This substitution makes a square root at either end analytic.
+                x = (a + b) / 2 + (b - a) * node * (3 - node**2) / 4
+                weight *= order * x ** (order - 1) * (b - a) * 3 * (1 - node**2) / 4
+                (tail,) = ask(replace(question, method="sf", argument=fraction(x), digits=None))
+                total, slack = total + weight * tail.value, slack + weight * tail.tolerance
+            return total, slack
+
+        value, radius = points[0] ** order, points[-1] ** order * mp.mpf(10) ** -30
+        for a, b in pairwise(points):
+            if b - a > b * mp.mpf(10) ** -32:  # else they are one point, rounded in two ways
+                (coarse, _), (fine, slack) = rule(a, b, 3), rule(a, b, 4)
+                value, radius = value + fine, radius + slack + 10 * abs(fine - coarse)
+    fault = f"gives {numbers[0]}, but sf integrates to {mp.nstr(value, 15)}"
+    return _verdict("moment against ∫ sf", not contradicts(numbers[0], Truth(value, radius)), fault)
 
 
 Relation = Callable[[Question, list[Number]], Verdict | None]

@@ -14,6 +14,7 @@ from mpmath import mp
 from census import cases, relations
 from census.answers import IMPORTS, ask, read
 from census.cases.case import Case
+from census.cases.linear_transient import Disguised
 from census.comparison import by_oracle
 from census.judge import judge
 from census.oracles import linear_laws, sizes
@@ -21,6 +22,7 @@ from census.oracles.busy import BusyAge, busy_period
 from census.oracles.downstream import Downstream, LowPriority
 from census.oracles.inputs import CompoundPoisson, GammaProcess, InverseGaussianProcess
 from census.oracles.linear_moments import LinearModel, LinearMoments, TransientMoments
+from census.oracles.linear_transient import Draining, MixedLognormal, TransientOnOff
 from census.oracles.modulated import InterruptedWait, Move, Observed
 from census.oracles.numbers import ROOT_TWO, real
 from census.oracles.precision import Unsure, integral, integral_to_infinity, refinements
@@ -60,7 +62,7 @@ MMPP = stepped(
     Move(0, 1, F(1, 4)), Move(1, 0, F(1, 2)), Move(0, 0, F(1, 4), ONE), Move(1, 1, F(1), ONE)
 )
 ERLANG_GAPS = stepped(Move(0, 1, F(9, 4)), Move(1, 2, F(9, 4)), Move(2, 0, F(9, 4), ONE))
-ON_OFF = linear_laws.TransientOnOff(F(3, 2), F(2, 3), F(1), F(1, 5), MD1)
+ON_OFF = TransientOnOff([F(3, 2), F(2, 3)], F(1), F(1), F(1, 5), [F(1), F(0)], [0, 1], MD1)
 TWO_STATES = linear_laws.Blend(
     F(50, 51), linear_laws.Beta(F(1), F(26), F(0)), linear_laws.Beta(F(2), F(25), F(0))
 )
@@ -127,6 +129,50 @@ def test_linear_moments_are_the_known_fractions():
     assert LinearMoments(VOLATILE, 0, None).moment(17) < math.inf  # the tail index is 17.8
     assert LinearMoments(VOLATILE, 0, None).moment(18) == math.inf
     assert LinearMoments(NETWORK, 1, None).moment(2) == F(6333232, 2070985)
+
+
+@pytest.mark.parametrize(("release", "start", "state"), [(1, None, 1), (0, 1, None), (-1, 0, 0)])
+def test_the_on_off_densities_have_the_moments(release, start, state):
+    law = Disguised([F(3, 2), F(2, 3)], [], [0, 1], start, state).on_off(F(release), F(1), F(1, 5))
+    with mp.workdps(20):
+        assert abs(law.expectation(lambda x: x**3) / law.moment(3) - 1) < 1e-15
+
+
+def test_laws_without_inflow_have_the_moments():
+    chain, release, t = Disguised([F(3, 2), F(2, 3)], [], [0, 1], None, 0), [F(1), F(-1, 3)], F(1)
+    spent, noise = chain.on_off(F(0), t, F(0)), [F(1, 2), F(1)]
+    calm = Draining(spent, release, chain.moments(([0, 0], release, [0, 0]), t, F(1)))
+    noisy = MixedLognormal(spent, release, noise, chain.moments(([0, 0], release, noise), t, F(1)))
+    with mp.workdps(14):
+        low, high = calm.support()
+        ((_, mass),) = calm.atoms(math.inf).items()
+        mean = low * mass + integral(lambda x: x * calm.density(F(float(x))), [low, high])
+        assert abs(mean / calm.moment(1) - 1) < 1e-9
+        levels = [F(math.exp(k * 0.6)) for k in range(-11, 12)]  # the trapezoid rule in log x
+        mean = 0.6 * mp.fsum(real(x) ** 2 * noisy.density(x) for x in levels)
+        assert abs(mean / noisy.moment(1) - 1) < 1e-6
+
+
+def test_stiff_moments_reach_the_stationary_ones():
+    with mp.workdps(30):
+        late = TransientMoments(QUEUE, 0, None, F(1000), [1], [1, 0, 0]).moment(3)
+        assert abs(late / real(F(579857, 533355)) - 1) < 1e-25
+
+
+def test_the_kinks_include_those_of_paths_that_switch():
+    model = LinearModel([[-1, 1], [2, -2]], [[F(2)], [F(3)]], [[F(1)], [F(4)]], [[0]], [0, 0])
+    kinks = TransientMoments(model, 0, None, F(1, 2), [F(0)], [1, 0]).kinks
+    assert [round(float(kink), 5) for kink in kinks] == [0.63307, 0.6485, 0.78694, 0.8291]
+
+
+def test_a_moment_against_the_tail_can_fail():
+    law = Disguised([F(2), F(1)], [], [0, 1], 0, None).on_off(F(1), F(1), F(1, 5)).moments
+    source = 'LinearQueue([[-2, 2], [1, -1]], [0, 3], 1).transient(1, "3/5", 0, DIGITS)'
+    question = Question(Case("test", "on-off", source, law, F(3)), "moment", 2)
+    (number,) = ask(question)
+    assert relations.integral_by_pieces(question, [number]).outcome == RIGHT
+    off = replace(number, value=number.value * (1 + 1e-8))
+    assert relations.integral_by_pieces(question, [off]).outcome == WRONG
 
 
 def unreliable(size):

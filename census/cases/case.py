@@ -25,6 +25,7 @@ class Case:
     through: str = ""  # the equality in law that leads from the model to the reference
     asks: tuple[str, ...] = EVERYTHING
     has_coarse_transform: bool = False  # it is integrated from a coarse distribution
+    most_digits: int = 4  # to ask of a coarse distribution
 
 
 Drawer = Callable[[Random], Case]

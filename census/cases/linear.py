@@ -6,9 +6,9 @@ from random import Random
 
 from census.cases import draws
 from census.cases.case import EVERYTHING, Case, drawn
-from census.oracles.algebra import Matrix, Row, scaled, stationary, time_reversed, with_diagonal
-from census.oracles.linear_laws import Beta, Blend, Gamma, InverseGamma, Spline, TransientOnOff
-from census.oracles.linear_moments import LinearModel, LinearMoments, TransientMoments
+from census.oracles.algebra import Matrix, Row, scaled, time_reversed, with_diagonal
+from census.oracles.linear_laws import Beta, Blend, Gamma, InverseGamma, Spline
+from census.oracles.linear_moments import LinearModel, LinearMoments
 from census.oracles.numbers import text
 from census.oracles.reference import Reference
 
@@ -80,28 +80,36 @@ def _volatile(rng: Random) -> Solved:
     return Solved("volatility", generator, inflow, release, volatility, law, [law] * count, through)
 
 
-def _solved(rng: Random) -> Solved:
+def solved(rng: Random) -> Solved:
     return rng.choice([_two_states, _two_states, _spline, _volatile])(rng)
 
 
-def _as_model(queue: Solved) -> LinearModel:
+def as_model(queue: Solved) -> LinearModel:
     inflow, release = ([[rate] for rate in rates] for rates in (queue.inflow, queue.release))
     return LinearModel(queue.generator, inflow, release, [[ZERO]], queue.volatility)
 
 
-def _twins(model: LinearModel) -> LinearModel:
-    """Two stations that hold the same as this queue of release 1, if they start alike."""
-    inflow, release = [[rate, rate] for (rate,) in model.inflow], [[ONE, 2 * ONE]]
-    routing = [[ZERO, ONE], [ZERO, ZERO]]
-    return replace(model, inflow=inflow, release=release * len(inflow), routing=routing)
+def twins(rng: Random, model: LinearModel) -> LinearModel:
+    """Two stations that each hold the same as this queue, on every path, if they start alike."""
+    share = draws.one_of(rng, "1 1 1/2 1/1000")
+    inflow = [[rate, rate] for (rate,) in model.inflow]
+    release = [[rate, (1 + share) * rate] for (rate,) in model.release]
+    return replace(model, inflow=inflow, release=release, routing=[[ZERO, share], [ZERO, ZERO]])
 
 
-def _units(rng: Random) -> tuple[Fraction, Fraction]:
+def most_digits(model: LinearModel) -> int:
+    """That a distribution in a network, or at a finite time, is meant to give on request."""
+    if len(model.routing) > 1:
+        return 15 if all(row == model.release[0] for row in model.release) else 10
+    return 12 if any(model.volatility) or min(model.release) <= [0] else 25
+
+
+def units_of(rng: Random) -> tuple[Fraction, Fraction]:
     """Of space, and the square root of that of time, which keeps a volatility rational."""
     return draws.unit(rng), draws.one_of(rng, "1 1 1 3/2 1e-3 1e3")
 
 
-def _source(model: LinearModel, space: Fraction, root_time: Fraction) -> str:
+def model_source(model: LinearModel, space: Fraction, root_time: Fraction) -> str:
     pace = 1 / root_time**2
     generator = text(scaled(model.generator, pace))
     inflow, release = scaled(model.inflow, space * pace), scaled(model.release, pace)
@@ -115,12 +123,12 @@ def _source(model: LinearModel, space: Fraction, root_time: Fraction) -> str:
     return f"LinearQueue({generator}, {', '.join(map(text, rows))})"
 
 
-def _state(rng: Random, model: LinearModel) -> tuple[int | None, str]:
+def given_state(rng: Random, model: LinearModel) -> tuple[int | None, str]:
     state = rng.randrange(len(model.generator))
     return (state, f".given({state})") if rng.random() < 0.4 else (None, "")
 
 
-def _random_model(rng: Random, stations: int) -> LinearModel:
+def random_model(rng: Random, stations: int) -> LinearModel:
     count = rng.randint(2, 4 if stations == 1 else 3)
     release = [[draws.rate(rng) for _ in range(stations)] for _ in range(count)]
     if stations > 1 and rng.random() < 0.8:
@@ -140,10 +148,10 @@ def _random_model(rng: Random, stations: int) -> LinearModel:
 
 @drawn(weight=4)
 def solved_queue(rng: Random) -> Case:
-    queue = _solved(rng)
-    model, (space, root_time) = _as_model(queue), _units(rng)
-    state, given = _state(rng, model)
-    source = f"{_source(model, space, root_time)}.stationary(DIGITS){given}"
+    queue = solved(rng)
+    model, (space, root_time) = as_model(queue), units_of(rng)
+    state, given = given_state(rng, model)
+    source = f"{model_source(model, space, root_time)}.stationary(DIGITS){given}"
     law = queue.law if state is None else queue.given[state]
     return Case(QUEUES, queue.name, source, law, space, queue.through)
 
@@ -151,7 +159,7 @@ def solved_queue(rng: Random) -> Case:
 @drawn(weight=1)
 def ruin(rng: Random) -> Case:
     """By the duality of Asmussen and Schock Petersen (1988)."""
-    queue, (space, root_time) = _solved(rng), _units(rng)
+    queue, (space, root_time) = solved(rng), units_of(rng)
     pace = 1 / root_time**2
     arguments = [
         scaled(time_reversed(queue.generator), pace),
@@ -168,64 +176,23 @@ def ruin(rng: Random) -> Case:
 
 @drawn(weight=1)
 def twin_stations(rng: Random) -> Case:
-    queue = _spline(rng) if rng.random() < 0.3 else _two_states(rng, one_release=True)
-    model, (space, root_time) = _twins(_as_model(queue)), _units(rng)
-    state, given = _state(rng, model)
-    source = f"{_source(model, space, root_time)}.stationary(DIGITS){given}[1]"
+    queue = _spline(rng) if rng.random() < 0.3 else _two_states(rng, rng.random() < 0.5)
+    model, (space, root_time) = twins(rng, as_model(queue)), units_of(rng)
+    state, given = given_state(rng, model)
+    source = f"{model_source(model, space, root_time)}.stationary(DIGITS){given}[1]"
     law = queue.law if state is None else queue.given[state]
-    return Case(NETWORKS, f"twins, {queue.name}", source, law, space, "network equal to one queue")
+    case = Case(NETWORKS, f"twins, {queue.name}", source, law, space, "network equal to one queue")
+    return replace(case, most_digits=most_digits(model))
 
 
 @drawn(weight=2)
 def any_stationary(rng: Random) -> Case:
     stations = rng.choice([1, 1, 2, 3])
-    model, (space, root_time) = _random_model(rng, stations), _units(rng)
-    station, (state, given) = rng.randrange(stations), _state(rng, model)
-    source = f"{_source(model, space, root_time)}.stationary(DIGITS){given}"
+    model, (space, root_time) = random_model(rng, stations), units_of(rng)
+    station, (state, given) = rng.randrange(stations), given_state(rng, model)
+    source = f"{model_source(model, space, root_time)}.stationary(DIGITS){given}"
     case = Case(QUEUES, "random", source, LinearMoments(model, station, state), space)
     if stations > 1:
-        case = replace(case, family=NETWORKS, source=f"{source}[{station}]")
+        source, digits = f"{source}[{station}]", most_digits(model)
+        case = replace(case, family=NETWORKS, source=source, most_digits=digits)
     return replace(case, asks=WITHOUT_ENDS) if stations > 1 or any(model.volatility) else case
-
-
-def _transient_source(
-    model: LinearModel, units: tuple[Fraction, Fraction], t: Fraction, level: Row, start: int | None
-) -> str:
-    space, root_time = units
-    levels = [entry * space for entry in level]
-    arguments = f"{text(t * root_time**2)}, {text(levels if len(levels) > 1 else levels[0])}"
-    return f"{_source(model, space, root_time)}.transient({arguments}, {start}, DIGITS)"
-
-
-@drawn(weight=1)
-def transient_on_off(rng: Random) -> Case:
-    on, off = draws.rate(rng), draws.rate(rng)
-    t, level = draws.one_of(rng, "1/100 1/2 1 2"), draws.one_of(rng, "0 1/5 1/2")
-    generator, lumps = draws.refined(rng, [[-on, on], [off, -off]], rng.randint(2, 3))
-    inflow, release = [[Fraction(lump)] for lump in lumps], [[ONE] for _ in lumps]
-    model = LinearModel(generator, inflow, release, [[ZERO]], [ZERO for _ in lumps])
-    moments = TransientMoments(model, 0, None, t, [level], [ONE] + [ZERO] * (len(lumps) - 1))
-    units, has_twin = _units(rng), rng.random() < 0.3
-    if has_twin:
-        source = _transient_source(_twins(model), units, t, [level, level], 0) + "[1]"
-    else:
-        source = _transient_source(model, units, t, [level], 0)
-    law = TransientOnOff(on, off, t, level, moments)
-    through = "network equal to one queue" if has_twin else "lumped chain" * (len(lumps) > 2)
-    return Case(TRANSIENT, "on-off", source, law, units[0], through)
-
-
-@drawn(weight=1)
-def any_transient(rng: Random) -> Case:
-    stations = rng.choice([1, 1, 2])
-    model, units = _random_model(rng, stations), _units(rng)
-    t, count = draws.one_of(rng, "1/100 1/2 1 4"), len(model.generator)
-    level = [draws.one_of(rng, "0 1/3 2") for _ in range(stations)]
-    start = rng.choice([None, rng.randrange(count)])
-    initial = stationary(model.generator) if start is None else [i == start for i in range(count)]
-    station, (state, given) = rng.randrange(stations), _state(rng, model)
-    source = _transient_source(model, units, t, level, start) + given
-    law = TransientMoments(model, station, state, t, level, initial)
-    source += f"[{station}]" if stations > 1 else ""
-    case = Case(TRANSIENT, "random", source, law, units[0], asks=WITHOUT_ENDS)
-    return replace(case, has_coarse_transform=any(model.volatility))

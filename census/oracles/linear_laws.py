@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from mpmath import mp
 
-from census.oracles.numbers import Exact, Real, Value, less, real
-from census.oracles.precision import integral
+from census.oracles.numbers import Exact, Real, Value, real
 from census.oracles.reference import Reference
 
 
@@ -177,45 +176,3 @@ class Spline(Reference):
 
     def density(self, x: Exact) -> Exact:
         return self.degree * self._truncated_power(x, self.degree - 1)
-
-
-class TransientOnOff(Reference):
-    """Release 1 and inflow 0 or 1, at time ``t`` after starting off at ``level``.
-
-    The densities solve the forward equations by Riemann's method, which gives 2F1.
-    """
-
-    transform_by = distribution_by = "hypergeometric densities"
-
-    def __init__(
-        self, on: Fraction, off: Fraction, t: Fraction, level: Fraction, moments: Reference
-    ) -> None:
-        self.on, self.off, self.t, self.level = on, off, t, level
-        self.moments, self.moments_by = moments, moments.moments_by
-
-    def moment(self, order: int) -> Value:
-        return self.moments.moment(order)
-
-    def support(self) -> tuple[Value, Value]:
-        decay = mp.exp(-real(self.t))
-        return real(self.level) * decay if self.level else 0, 1 - real(1 - self.level) * decay
-
-    def atoms(self, up_to: Value) -> dict[Value, Value]:
-        least = self.support()[0]
-        return {} if less(up_to, least) else {least: mp.exp(-real(self.on * self.t))}
-
-    def density(self, x: Value) -> Real:
-        a, b, growth = real(self.on), real(self.off), mp.exp(real(self.t))
-        u = real(x) * growth - real(self.level)
-        v = (1 - real(x)) * growth - real(1 - self.level)
-        z = u * v / ((1 + u) * (1 + v))
-        states = mp.hyp2f1(a + 1, b, 1, z) + b * v / (1 + u) * mp.hyp2f1(a + 1, b + 1, 2, z)
-        return growth * a * (1 + v) ** (-a - 1) * (1 + u) ** -b * states
-
-    def above(self, x: Exact) -> Real:
-        return integral(self.density, [x, self.support()[1]])
-
-    def laplace(self, s: Real) -> Real:
-        ((least, mass),) = self.atoms(math.inf).items()
-        spread = integral(lambda x: mp.exp(-s * x) * self.density(x), self.support())
-        return mass * mp.exp(-s * least) + spread

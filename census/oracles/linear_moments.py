@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -9,11 +10,13 @@ from itertools import product
 from mpmath import mp
 
 from census.oracles.algebra import Matrix, Row, inverse, row_times, stationary
-from census.oracles.numbers import Exact, Value, real
+from census.oracles.linear_kinks import special_ends
+from census.oracles.numbers import Exact, Real, Value, real, rounded
 from census.oracles.precision import Unsure
 from census.oracles.reference import Reference
 
 Unknown = tuple[tuple[int, ...], int]  # E[Z^powers; X = state]
+MOST_TERMS = 500  # of a uniformization; beyond, squaring a matrix is quicker
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,17 @@ class LinearMoments(Reference):
         return min(levels), max(levels)
 
 
+def _by_squaring(
+    rows: dict[Unknown, list[tuple[Real, Unknown]]], start: dict[Unknown, Real]
+) -> dict[Unknown, Value]:
+    place = {unknown: k for k, unknown in enumerate(start)}
+    matrix = mp.zeros(len(place))
+    for unknown, row in rows.items():
+        for rate, other in row:
+            matrix[place[unknown], place[other]] = rate
+    return dict(zip(start, mp.expm(matrix) * mp.matrix(list(start.values()))))
+
+
 class TransientMoments(LinearMoments):
     moments_by = "matrix exponential"
 
@@ -102,6 +116,15 @@ class TransientMoments(LinearMoments):
     ) -> None:
         super().__init__(model, station, state)
         self.t, self.level, self.start = t, level, start
+        with mp.workdps(22), suppress(Unsure):
+            self.kinks = [rounded(point, 13) for point in self.pieces()]
+
+    def pieces(self) -> list[Real]:
+        model = self.model
+        if len(model.routing) > 1 or any(model.volatility):
+            return super().pieces()
+        motions = {(a, b) for (a,), (b,) in zip(model.inflow, model.release)}
+        return special_ends(motions, self.level[0], self.t)
 
     def _joint_moments(self, order: int) -> dict[Unknown, Value]:
         """By the uniformization of Jensen (1953), in which no term is negative."""
@@ -119,6 +142,8 @@ class TransientMoments(LinearMoments):
             (powers, i): real(self.start[i] * math.prod(map(pow, self.level, powers)))
             for powers, i in unknowns
         }
+        if norm > MOST_TERMS:
+            return _by_squaring(rows, term)
         total, count = dict(term), 0
         while count < 2 * norm + len(unknowns) or any(term[u] > total[u] * mp.eps for u in term):
             count += 1

@@ -47,6 +47,10 @@ class Reference:
     def support(self) -> tuple[Value, Value]:
         return 0, math.inf
 
+    def pieces(self) -> list[Real]:
+        """Points that enclose a bounded law, and between which it is analytic."""
+        raise Unsure("its kinks are not known")
+
     def var(self) -> Value:
         second = self.moment(2)
         return second if second == math.inf else real(second) - real(self.moment(1)) ** 2
