@@ -22,6 +22,7 @@ from symfluid.laws.distribution import infinite_transform
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
 from symfluid.linear.distribution.atoms import transient_atoms
+from symfluid.linear.distribution.two_states import TwoStates
 from symfluid.linear.model import LinearModel, dynamics_of
 from symfluid.linear.moments.recursion import monomials_up_to
 from symfluid.linear.moments.solvers import Evolution, evolution_from
@@ -95,6 +96,8 @@ class TransientContents(LinearContents):
         return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)
 
     def may_be_closed(self, entry: int) -> bool:
+        if len(self.visited) == 2:
+            return TwoStates.applies(self.station(entry))
         return len(self.visited) == 1 and not self.dynamics.is_volatile
 
     def station_atoms(self, station: int) -> Masses:

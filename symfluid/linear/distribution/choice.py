@@ -15,12 +15,14 @@ from symfluid.linear.distribution.methods import (
     QueueGrid,
 )
 from symfluid.linear.distribution.station import Station
+from symfluid.linear.distribution.two_states import TwoStates
 
 METHODS = (
     Constant,
     Classical,
     FrobeniusSeries,
     AdaptiveMesh,
+    TwoStates,
     QueueGrid,
     NetworkGrid,
     ChebyshevSeries,
@@ -28,7 +30,10 @@ METHODS = (
 
 
 def method_for(station: Station) -> Method[Any]:
-    return choose(METHODS, station)
+    method = choose(METHODS, station)
+    if isinstance(method, TwoStates):
+        method.successors = METHODS[METHODS.index(TwoStates) + 1 :]
+    return method
 
 
 def transform_method_for(station: Station) -> AdaptiveMesh | QueueGrid:

@@ -380,7 +380,7 @@ def test_a_content_that_can_grow_exponentially_against_simulation():
 def test_scales_beyond_double_precision_are_refused(power):
     unit = sympy.Integer(10) ** power
     with pytest.raises(UnsupportedError, match="other units"):
-        LinearQueue(TWO, [0, unit], 1).transient(1).cdf(unit * 3 / 10)
+        LinearQueue(TWO, [0, unit], [1, 2]).transient(1).cdf(unit * 3 / 10)
 
 
 def test_densities_at_the_levels():

@@ -1,0 +1,132 @@
+"""The method for a queue with two states and one release at a finite time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+from sympy import Dummy, Expr
+
+from symfluid.exact.enclosures import Evaluator, ball, real_ball
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import is_zero
+from symfluid.exact.signs import number_sign
+from symfluid.laws.methods import Method, choose
+from symfluid.linear.distribution.station import FINITE_TIME, Station
+from symfluid.linear.distribution.telegraph import Telegraph
+from symfluid.linear.distribution.telegraph_integral import TelegraphIntegral
+from symfluid.linear.dynamics import all_equal
+from symfluid.numeric.precision import DEFAULT_DIGITS, at_most, correct_digits, enclose
+from symfluid.numeric.question import CDF, PDF, Question
+
+# SymPy multiplies out a fraction to a rational power, which takes minutes if that has long terms.
+_LONGEST_EXPONENT = 10**4
+
+
+def _plain(value: Expr) -> Expr:
+    """So that a 0 in disguise takes the branch of 0."""
+    return 0 * value if is_zero(value) else value
+
+
+class TwoStates(Method[Station]):
+    """The density in closed form, and its integral. What is too dear goes to ``successors``."""
+
+    knows = frozenset({FINITE_TIME})
+
+    def __init__(self, subject: Station) -> None:
+        super().__init__(subject)
+        self.successors: Sequence[type[Method[Any]]] = ()
+        self._integrals: dict[tuple[Question, int], TelegraphIntegral] = {}
+        self._shortfall = ""
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        dynamics = subject.dynamics
+        return (
+            subject.features == cls.knows
+            and len(dynamics.states) == 2
+            and not all_equal(dynamics.queue_inflow)
+        )
+
+    @cached_property
+    def queue(self) -> Telegraph:
+        station, dynamics = self.subject, self.subject.dynamics
+        return Telegraph(
+            tuple(map(_plain, dynamics.leaving)),
+            dynamics.queue_inflow,
+            _plain(dynamics.queue_release[0]),
+            station.time,
+            station.level[0],
+            station.contents.weights,
+            tuple(station.contents.ends),
+        )
+
+    @cached_property
+    def _successor(self) -> Method[Any]:
+        return choose(self.successors, self.subject)
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        if question is not PDF:
+            return None
+        density, held = self._density(x)
+        return None if density.has(*held) else density
+
+    def _density(self, x: Expr) -> tuple[Expr, dict[Expr, Expr]]:
+        """With the values of the symbols that stand in it for exponents that are too long."""
+        held: dict[Expr, Expr] = {}
+
+        def power(base: Expr, exponent: Expr) -> Expr:
+            has_fraction = abs(base.as_coeff_Mul()[0]) != 1
+            terms = (abs(exponent.p), exponent.q) if exponent.is_Rational else (1,)
+            if has_fraction and max(terms) > _LONGEST_EXPONENT:
+                held[name := Dummy()] = exponent
+                return base**name
+            return base**exponent
+
+        return self.queue.density(x, self.subject.contents.facts, power), held
+
+    def _evaluated(self, x: Expr, digits: int) -> Bounds:
+        density, held = self._density(x)
+        return enclose(lambda: Evaluator({k: ball(e) for k, e in held.items()})(density), digits)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self._best(question, x, digits, lambda other: other.bounds(question, x, digits))
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        return self._best(
+            question, x, digits, lambda other: other.bounds_beside(question, x, digits, p)
+        )
+
+    @property
+    def shortfall(self) -> str:
+        return self._shortfall
+
+    def _best(
+        self, question: Question, x: Expr, digits: int, ask: Callable[[Method[Any]], Bounds]
+    ) -> Bounds:
+        own = (
+            self._evaluated(x, digits) if question is PDF else self._integrated(question, x, digits)
+        )
+        if correct_digits(own) >= digits:
+            return own
+        other = ask(self._successor)
+        if self._successor.fixed_digits:
+            other = at_most(other, self._successor.fixed_digits)
+        self._shortfall = self._successor.shortfall
+        return max(other, own, key=correct_digits)
+
+    def _integrated(self, question: Question, x: Expr, digits: int) -> Bounds:
+        # Nearby requests share their work, and none succeeds where the default would not.
+        shared = 10 * math.ceil((max(digits, DEFAULT_DIGITS) + 1) / 10)
+        queue = self.queue
+        if (question, shared) not in self._integrals:
+            # Each tail is integrated from its own end, so that it keeps its digits.
+            is_rising = number_sign(queue.inflow[1] - queue.inflow[0]) == 1
+            oriented = queue if is_rising == (question is CDF) else queue.mirrored()
+            self._integrals[question, shared] = TelegraphIntegral(oriented, shared)
+        spread, atoms = self._integrals[question, shared](x), self.subject.in_atoms(question, x)
+        if not spread.is_finite():
+            return spread
+        return enclose(lambda: real_ball(atoms) + spread / real_ball(queue.mass), digits)
