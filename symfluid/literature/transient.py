@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import sympy
-from sympy import Matrix, diag, exp, eye
+from sympy import Expr, Matrix, Rational, diag, exp, eye
 
 from symfluid.exact.values import symbols
 from symfluid.linear.distribution.atoms import transient_atoms
+from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.linear.moments.recursion import MomentEquations, TransformedRecursion
 from symfluid.linear.moments.solvers import Evolution
 from symfluid.linear.queue import LinearQueue
@@ -21,6 +22,7 @@ from symfluid.literature.notation import (
     s,
     solve,
     t,
+    x,
     y,
     z,
 )
@@ -80,6 +82,47 @@ def partial_differential_equation() -> Sides:
         by_state(QUEUE.transient(t, level=y), lambda law, k=k: law.moment(k)) for k in (1, 2)
     )
     return Sides((REVERSED - 2 * RELEASE) * second + 2 * INFLOW * first, second.diff(t))
+
+
+def _sides_for_density(queue: LinearQueue) -> tuple[Matrix, Matrix]:
+    """The right and left of (4), for two states and one release; the first has the lesser inflow.
+
+    The first column is its derivative in x, which any multiple of the density would satisfy. The
+    second is (4) itself just right of the lower atom, which ties the density to that atom's mass.
+    """
+    law, reversal = queue.transient(t, level=y), queue.chain.reversed().generator
+    inflow, release = diag(*queue.inflow), diag(*queue.release)
+    density = by_state(law, lambda given: given.pdf(x))
+    inside = reversal * density + ((release * x - inflow) * density).diff(x)
+    low: Expr = law.support()[0]
+    mass, edge = by_state(law, lambda given: given.cdf(low)), density.subs(x, low)
+    at_edge = reversal * mass + (release * low - inflow) * edge
+    return inside.row_join(at_edge), density.diff(t).row_join(mass.diff(t) - low.diff(t) * edge)
+
+
+@PAPER(
+    "Theorem 3.1",
+    "the equation for the distribution, on the closed density",
+    "two states left at 2 and 3 times their one release, with symbols for all else",
+    code=Telegraph.density,
+)
+def closed_density() -> Sides:
+    return Sides(
+        *_sides_for_density(LinearQueue([[-2 * mu, 2 * mu], [3 * mu, -3 * mu]], [0, lam], mu))
+    )
+
+
+@PAPER(
+    "Theorem 3.1, (4)",
+    "the same where the density is not elementary",
+    "two states with rates 3/2 and 2/3, inflows 1 and 3 and release 5/4, at one point",
+    code=Telegraph.density,
+)
+def hypergeometric_density() -> Sides:
+    queue = LinearQueue([["-3/2", "3/2"], ["2/3", "-2/3"]], [1, 3], "5/4")
+    point = {t: Rational(7, 10), y: Rational(1, 5), x: 1}
+    printed, derived = (side.subs(point) for side in _sides_for_density(queue))
+    return Sides(printed, derived)
 
 
 @PAPER(

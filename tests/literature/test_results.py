@@ -8,10 +8,11 @@ from support import L1, MMPP, NETWORK, C, assert_digits
 from sympy import Matrix, Rational
 from sympy.core.cache import clear_cache
 
-from symfluid import JumpQueue, Transition, UnsupportedError, check, classic, literature
+from symfluid import JumpQueue, Transition, UnsupportedError, check, classic, literature, symbols
 from symfluid.cli import main
+from symfluid.linear.distribution.telegraph import Telegraph
 
-NUMERIC = {"Theorem 4.1, (4.1)", "Erlang (1909)"}
+NUMERIC = {"Theorem 3.1, (4)", "Theorem 4.1, (4.1)", "Erlang (1909)"}
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,14 @@ def test_the_known_failures_are_found():
         ("2004", "Section 3.4"),
         ("2004", "Section 3.5"),
     } <= failing
+
+
+@pytest.mark.parametrize("factor", [2, 1 + symbols("x") ** 2])
+def test_a_wrong_density_fails_the_transient_equation(monkeypatch, factor):
+    right = Telegraph.density
+    monkeypatch.setattr(Telegraph, "density", lambda *arguments: factor * right(*arguments))
+    results = literature.results("Theorem 3.1", "density")
+    assert [result.check().holds for result in results] == [False, False]
 
 
 def test_the_command(capsys):
