@@ -24,6 +24,7 @@ class Case:
 
     ``target`` is the least ratio of the baseline's time to ours that meets the goal.
     ``reference`` gives the answer to agree with if the baseline is cut off.
+    ``rival`` takes our time and answer, and gives its name and what it reaches in that time.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Case:
     agree: Callable[[Any, Any], bool] = lambda ours, theirs: bool(ours == theirs)
     target: float | None = None
     reference: Work = lambda: None
+    rival: Callable[[float, Any], tuple[str, str]] | None = None
 
 
 def agree_to(digits: int) -> Callable[[Any, Any], bool]:
@@ -93,6 +95,8 @@ def report(case: Case) -> str:
     ours = measure(case.ours)
     assert ours.megabytes is not None, f"{case.name}: cut off"
     cells = [case.name, _show(ours), "", "", "", ""]
+    if case.rival:
+        cells[2:4] = case.rival(ours.seconds, ours.answer)
     if case.baseline:
         theirs = measure(case.baseline)
         expected = (measure(lambda: case.reference) if theirs.megabytes is None else theirs).answer
