@@ -76,7 +76,8 @@ class LevelledGauss:
                 self._lost = max(min(bits + extra - reached, extra - 36), 0)
                 return value
             extra *= 2
-        self._lost = extra  # so that a quadrature does not pay for this at every node
+        if bits == self.bits:
+            self._lost = extra  # so that a quadrature does not pay for this at every node
         return arb.nan()
 
     def value(self, log_w: Ball) -> Ball:

@@ -117,7 +117,8 @@ class _GaussDensity(_Density):
     def bound(self, y: Ball) -> Ball:
         # In this strip 1 + exp(±s) stays in the right half-plane, where the logarithm is analytic.
         is_analytic = abs((self.release * y).imag) < 1.5
-        return self._sum(y, LevelledGauss.bound) if is_analytic else unknown()
+        is_near = abs(y) < 100 * self.time  # further out the series are long, and gain little
+        return self._sum(y, LevelledGauss.bound) if is_analytic and is_near else unknown()
 
 
 class TelegraphIntegral:

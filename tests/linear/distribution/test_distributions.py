@@ -259,12 +259,10 @@ def test_too_many_digits_are_refused():
         L1.transient("1/4", digits=12).cdf(0.2)
 
 
-def test_a_grid_claims_no_digits_that_agree_by_chance():
+def test_a_cdf_near_one_has_its_digits():
     queue = LinearQueue([["-2/3", "2/3"], ["4/3", "-4/3"]], [0, "4000/9"], ["4/9", "4/9"])
     level = "20796013/100000"
-    assert str(queue.transient("9/400", 200, 0).cdf(level)) == "1.000"  # it is 0.9999999955881
-    with pytest.raises(PrecisionError, match="digits=4: its method gives no more"):
-        queue.transient("9/400", 200, 0, digits=5).cdf(level)
+    assert_digits(queue.transient("9/400", 200, 0).cdf(level), "0.9999999955881", 13)
 
 
 @pytest.mark.parametrize(
