@@ -96,6 +96,13 @@ class Distribution:
             return self._numeric(question, point, digits)
         return enclose(lambda: ball(closed), digits)
 
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        """The cdf or sf, to compare with ``p``."""
+        closed = self._formula(question, (x,), digits)
+        if closed is None:
+            return self.method.bounds_beside(question, x, digits, p).real
+        return enclose(lambda: ball(closed), digits).real
+
     def require_probability(self, p: Expr) -> None:
         if -1 in (self.facts.sign(p), self.facts.sign(1 - p)):
             raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")
@@ -181,17 +188,11 @@ class Distribution:
     def _quantile(self, p: Expr, digits: int) -> Bounds:
         low = self.level_below(p)
 
-        def tail(question: Question, x: Expr, effort: int, target: Expr) -> Bounds:
-            closed = self._formula(question, (x,), effort)
-            if closed is None:
-                return self.method.bounds_beside(question, x, effort, target).real
-            return enclose(lambda: ball(closed), effort).real
-
         def excess(distance: Expr, effort: int) -> Bounds:
             """Increasing, and taken from the nearer tail so that it keeps its digits."""
             if p < sympy.S.Half:
-                return tail(CDF, low + distance, effort, p) - real_ball(p)
-            return real_ball(1 - p) - tail(SF, low + distance, effort, 1 - p)
+                return self.bounds_beside(CDF, low + distance, effort, p) - real_ball(p)
+            return real_ball(1 - p) - self.bounds_beside(SF, low + distance, effort, 1 - p)
 
         mean = self.mean
         guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))

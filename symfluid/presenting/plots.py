@@ -62,14 +62,18 @@ def _number(law: Distribution, question: Question, x: Expr) -> float:
 
 def _rough_quantile(law: Distribution, tail: float, low: Expr, scale: Expr) -> Expr:
     """Where P(W > x) falls to ``tail``, as well as the eye can tell."""
+
+    def is_below(x: Expr) -> bool:
+        return float(believed(law.bounds_beside(SF, x, _DIGITS, _short(tail)))) > tail
+
     near, far = sympy.S.Zero, scale
     for _ in range(200):
-        if not _number(law, SF, low + far) > tail:
+        if not is_below(low + far):
             break
         near, far = far, 2 * far
     for _ in range(8):
         middle = (near + far) / 2
-        near, far = (middle, far) if _number(law, SF, low + middle) > tail else (near, middle)
+        near, far = (middle, far) if is_below(low + middle) else (near, middle)
     return low + far
 
 
@@ -103,9 +107,9 @@ def _draw_function(
     # Midpoints miss the ends, where a density may be infinite; a step is drawn from both sides.
     levels = [start + width * sympy.Rational(2 * k + 1, 2 * points) for k in range(points)]
     if question is not PDF:
-        levels += [
-            x + side * width / 10**6 for x in atoms for side in (-1, 1) if x + side > 0 or side > 0
-        ]
+        beside = (x + side * width / 10**6 for x in atoms for side in (-1, 1))
+        # Left of an atom at 0 a content has nothing to show.
+        levels += [x for x in beside if x > 0 or left < 0]
     levels.sort(key=float)
     if samples is not None:
         _draw_samples(ax, question, samples, (float(left), float(right)), list(map(float, atoms)))

@@ -14,6 +14,7 @@ from symfluid.linear.distribution.methods import (
     QueueGrid,
 )
 from symfluid.linear.distribution.station import Station
+from symfluid.linear.distribution.two_states import TwoStates
 from symfluid.linear.distribution.wedges.method import MovingMesh
 
 METHODS = (
@@ -21,6 +22,7 @@ METHODS = (
     Classical,
     FrobeniusSeries,
     AdaptiveMesh,
+    TwoStates,
     MovingMesh,
     QueueGrid,
     ChebyshevSeries,
@@ -28,7 +30,10 @@ METHODS = (
 
 
 def method_for(station: Station) -> Method[Any]:
-    return choose(METHODS, station)
+    method = choose(METHODS, station)
+    if isinstance(method, TwoStates):
+        method.successors = METHODS[METHODS.index(TwoStates) + 1 :]
+    return method
 
 
 def transform_method_for(station: Station) -> AdaptiveMesh | QueueGrid:
