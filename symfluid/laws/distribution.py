@@ -97,7 +97,7 @@ class Distribution:
         return enclose(lambda: ball(closed), digits)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        """The cdf or sf, to compare with ``p``."""
+        """The cdf, sf or pdf, to compare with ``p``."""
         closed = self._formula(question, (x,), digits)
         if closed is None:
             return self.method.bounds_beside(question, x, digits, p).real

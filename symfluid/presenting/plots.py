@@ -20,7 +20,7 @@ from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track
 
 _AXIS_LABELS = {PDF: "density", CDF: "P(W ≤ x)", SF: "P(W > x)"}
-_DIGITS = 3  # as many as the eye can tell
+_DIGITS = 2  # every method has guard digits, which take this past what the eye can tell
 # How much of the law lies beyond the right end of each kind of plot.
 _LEFT_OUT = {PDF: 0.005, CDF: 0.005, SF: 0.0002}
 _MOST_TIMES = 60  # in a plot of the mean, which is smooth
@@ -55,25 +55,22 @@ def _draw_one(
     return ax
 
 
-def _number(law: Distribution, question: Question, x: Expr) -> float:
-    value = believed(law.bounds(question, (x,), _DIGITS)).real
+def _number(law: Distribution, question: Question, x: Expr, height: float) -> float:
+    """Right to the eye on an axis that resolves ``height``."""
+    value = believed(law.bounds_beside(question, x, _DIGITS, _short(height)))
     return float(value) if value.is_finite() else float("nan")
 
 
 def _rough_quantile(law: Distribution, tail: float, low: Expr, scale: Expr) -> Expr:
     """Where P(W > x) falls to ``tail``, as well as the eye can tell."""
-
-    def is_below(x: Expr) -> bool:
-        return float(believed(law.bounds_beside(SF, x, _DIGITS, _short(tail)))) > tail
-
     near, far = sympy.S.Zero, scale
     for _ in range(200):
-        if not is_below(low + far):
+        if not _number(law, SF, low + far, tail) > tail:
             break
         near, far = far, 2 * far
     for _ in range(8):
         middle = (near + far) / 2
-        near, far = (middle, far) if is_below(low + middle) else (near, middle)
+        near, far = (middle, far) if _number(law, SF, low + middle, tail) > tail else (near, middle)
     return low + far
 
 
@@ -86,7 +83,7 @@ def _range(law: Distribution, question: Question) -> tuple[Expr, Expr]:
     low, high = law.level_below(sympy.Rational(1, 1000)), law.support[1]
     if low == high:
         return low - sympy.S.Half, high + sympy.S.Half
-    above, mean = _number(law, SF, low), law.mean
+    above, mean = _number(law, SF, low, 1e-300), law.mean
     scale = sympy.S.One if mean == sympy.oo else _short((mean - low) / above)
     first, last = (
         _rough_quantile(law, above * share, _short(low), scale)
@@ -113,7 +110,8 @@ def _draw_function(
     levels.sort(key=float)
     if samples is not None:
         _draw_samples(ax, question, samples, (float(left), float(right)), list(map(float, atoms)))
-    values = [_number(law, question, x) for x in track(levels, "plot")]
+    height = {PDF: 1 / float(width), CDF: 0.1, SF: 1e-6}[question] * (1 - sum(atoms.values()))
+    values = [_number(law, question, x, max(height, 1e-300)) for x in track(levels, "plot")]
     (line,) = ax.plot(list(map(float, levels)), values, label=label or "exact")
     if question is PDF and atoms:
         places, masses = list(map(float, atoms)), list(atoms.values())

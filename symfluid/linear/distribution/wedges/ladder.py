@@ -27,9 +27,10 @@ from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
 from symfluid.numeric.question import Question
 
-_RUNGS = (6, 9, 13, 17, 22, 27, 33)  # digits of one step
+_RUNGS = (4, 6, 9, 13, 17, 22, 27, 33)  # digits of one step
+_FIRST_PRECISE = min(rung for rung in _RUNGS if rung > DOUBLE_DIGITS)
 _DEEPER = 8  # digits beyond those asked for, to which a small value is followed
-_CLOSER = math.log(16)  # between the reaches tried
+_CLOSER = math.log(100)  # between the reaches tried
 _USUAL_DIGITS = 10  # below which the first mesh in balls may take a little over max_steps
 _PRECISE_SHARE = 0.4  # of max_steps for it otherwise; finer ones may have as many cells
 _BLIND_SHARE = 0.1  # for a mesh in balls, if nothing has told the value from 0 so far
@@ -46,7 +47,7 @@ def _allowance(digits: int, states: int, best: Ball) -> float:
         return settings.max_steps
     if best.contains(0):
         return _BLIND_SHARE * settings.max_steps
-    costs = [Order.for_digits(d).steps(states, False, True) * d for d in (digits, _RUNGS[3])]
+    costs = [Order.for_digits(d).steps(states, False, True) * d for d in (digits, _FIRST_PRECISE)]
     share = _PRECISE_SHARE if correct_digits(best) >= _USUAL_DIGITS else 1.5
     return share * settings.max_steps * costs[0] / costs[1]
 
@@ -121,7 +122,7 @@ class Ladder:
         return number_sign(x - self.station.frozen(state))
 
     def _reader(
-        self, digits: int, x: Expr, log_reach: float, allowance: float
+        self, digits: int, x: Expr, log_reach: float, allowance: float, is_choosy: bool
     ) -> tuple[Reader, int, float] | None:
         """A mesh at hand, or else one made for ``log_reach`` or less; its bits, and the reach."""
         waiting = list(self._meshes[digits])
@@ -129,7 +130,7 @@ class Ladder:
             reader, bits = found
             with working_bits(bits):
                 needed = self._reach(reader, real_ball(x))
-            if reader.suits(needed) or needed >= reader.mesh.log_reach:
+            if not is_choosy or reader.suits(needed) or needed >= reader.mesh.log_reach:
                 return reader, bits, needed
             log_reach = min(log_reach, needed)
         return None
@@ -138,22 +139,25 @@ class Ladder:
         self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball
     ) -> Estimate:
         """Jointly with ``states``. An error needs only be small ``beside`` the second number."""
-        best, coarse, log_reach = unknown().real, None, self.log_spread - 4
-        deepest = max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
         self.shortfall = _TOO_SMALL if digits < _RUNGS[-1] - _DEEPER else "its method gives no more"
-        for rung in (rung for rung in _RUNGS if rung <= deepest):
-            allowance = _allowance(rung, len(self.station.dynamics.states), best)
-            if (found := self._reader(rung, x, log_reach, allowance)) is None:
-                is_small = rung > DOUBLE_DIGITS and best.contains(0)
-                self.shortfall = _TOO_SMALL if is_small else TOO_MUCH_WORK
-                break
-            reader, bits, log_reach = found
-            with working_bits(bits):
-                fine = reader.read(
-                    question, real_ball(x), states, log_reach, partial(self._side, x)
-                )
-                value = best if coarse is None else _checked(coarse, fine)
-                best, coarse = best if best.rad() < value.rad() else value, fine
-                if correct_digits(widen(abs(best.mid()) + beside, 1.1 * best.rad())) >= digits:
+        best, deepest = unknown().real, max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
+        # A few digits beside a kink may come from the coarse meshes that serve the rest.
+        for last, is_choosy in ((_RUNGS[1], False), (deepest, True)):
+            coarse, log_reach = None, self.log_spread - 4
+            for rung in (rung for rung in _RUNGS if rung <= last):
+                allowance = _allowance(rung, len(self.station.dynamics.states), best)
+                if (found := self._reader(rung, x, log_reach, allowance, is_choosy)) is None:
+                    is_small = rung > DOUBLE_DIGITS and best.contains(0)
+                    self.shortfall = _TOO_SMALL if is_small else TOO_MUCH_WORK
                     break
+                reader, bits, needed = found
+                log_reach = needed if is_choosy else log_reach
+                with working_bits(bits):
+                    fine = reader.read(
+                        question, real_ball(x), states, needed, partial(self._side, x)
+                    )
+                    value = best if coarse is None else _checked(coarse, fine)
+                    best, coarse = best if best.rad() < value.rad() else value, fine
+                    if correct_digits(widen(abs(best.mid()) + beside, 1.1 * best.rad())) >= digits:
+                        return Estimate(best)
         return Estimate(best)
