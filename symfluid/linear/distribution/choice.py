@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from symfluid.laws.methods import Method, choose
+from symfluid.linear.distribution.from_moments import MomentFractions
 from symfluid.linear.distribution.methods import (
     AdaptiveMesh,
-    ChebyshevSeries,
     Classical,
     Constant,
     FrobeniusSeries,
@@ -23,7 +23,7 @@ METHODS = (
     AdaptiveMesh,
     QueueGrid,
     NetworkGrid,
-    ChebyshevSeries,
+    MomentFractions,
 )
 
 

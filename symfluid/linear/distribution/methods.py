@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,8 +10,8 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
-from symfluid.exact.enclosures import real_ball, working_bits
-from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Bounds
 from symfluid.laws.distribution import beyond_support
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import (
@@ -24,16 +22,13 @@ from symfluid.linear.distribution.station import (
     Station,
 )
 from symfluid.linear.distribution.stationary import StationaryDistribution
-from symfluid.numeric.inversion.chebyshev import from_moments
-from symfluid.numeric.precision import agree, at_most, bits_for, enclose
+from symfluid.numeric.precision import at_most, enclose
 from symfluid.numeric.question import PDF, Question
 
 if TYPE_CHECKING:
     from symfluid.linear.contents import LinearContents
     from symfluid.linear.distribution.richardson import GridDistribution
 
-_MOST_MOMENTS = 15_000  # joint moments in the long run, which take some seconds
-_TRANSIENT_COST = 40  # how many times dearer each is at a finite time
 # Grids and short series can agree on further digits that are wrong, and each costs tenfold.
 _COARSE_DIGITS = 4
 
@@ -164,40 +159,3 @@ class NetworkGrid(_Grid):
     """A station under a constant drain, stepped through the ages of the inflow."""
 
     knows = frozenset({FINITE_TIME, FEEDERS})
-
-
-class ChebyshevSeries(_Coarse):
-    """Any bounded content, from its moments."""
-
-    knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
-
-    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return agree(self._approximations(question, x), _COARSE_DIGITS)
-
-    @cached_property
-    def _highest(self) -> int:
-        stations = len(self.subject.dynamics.stations)
-        most = _MOST_MOMENTS if self.subject.time is None else _MOST_MOMENTS / _TRANSIENT_COST
-        return max(n for n in range(1, 400) if math.comb(n + stations, stations) <= most or n == 12)
-
-    @cached_property
-    def _moments(self) -> list[Ball]:
-        """Of the part without atoms."""
-        station, contents = self.subject, self.subject.contents
-        monomials = [contents.unit(station.entry, k) for k in range(self._highest + 1)]
-        return [
-            moment - sum(real_ball(at) ** k * real_ball(mass) for at, mass in station.atoms.items())
-            for k, moment in enumerate(contents.moment_balls(monomials))
-        ]
-
-    def _approximations(self, question: Question, x: Expr) -> Iterator[Ball]:
-        with working_bits(bits_for(1.2 * self._highest) + 100):
-            atoms = real_ball(self.subject.in_atoms(question, x))
-            counts = (int(self._highest * share) + 1 for share in (0.6, 0.7, 0.85, 1))
-            *coarse, fine = (
-                from_moments(question, self._moments[:count], real_ball(x)) + atoms
-                for count in counts
-            )
-            # The error oscillates with the order, so the worst of three coarser values counts.
-            worst = max(coarse, key=lambda value: abs(value - fine).mid())
-        yield from (worst, fine)

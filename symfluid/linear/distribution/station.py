@@ -15,12 +15,15 @@ from symfluid.core.immutable import derived
 from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
 from symfluid.errors import UnsupportedError
-from symfluid.exact.estimates import Estimate
+from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.graphs import components
+from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.signs import number_sign
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Features
 from symfluid.linear.distribution import support
+from symfluid.linear.distribution.switching import Extreme, is_unbounded
 from symfluid.linear.moments.solvers import StationaryMoments, evolution_from
 from symfluid.numeric.question import CDF, SF, Question
 
@@ -68,12 +71,27 @@ class Station:
         return next((x for x, mass in self.atoms.items() if mass == 1), None)
 
     def bounds(self) -> tuple[Expr, Expr]:
+        return self._bounds
+
+    def extreme(self, side: int) -> Extreme:
+        return Extreme(self.dynamics, self.position, self.level, self.time, side)
+
+    def end_ball(self, end: Expr) -> Ball | None:
+        """One of ``bounds``, if it is finite; to fewer digits if it has to be searched for."""
+        if end == sympy.oo:
+            return None
+        with working_bits(100 if holds_deferred(end) else current_bits()):
+            value = real_ball(end)
+        return value if value.is_finite() else None
+
+    @cached_property
+    def _bounds(self) -> tuple[Expr, Expr]:
         dynamics, facts = self.dynamics, self.contents.facts
         if self.constant is not None:
             return self.constant, self.constant
         if self.is_queue and self.time is None:
             return support.stationary_support(dynamics, facts)
-        if dynamics.is_volatile or not (self.is_queue or dynamics.has_constant_drain):
+        if dynamics.is_volatile:
             return sympy.S.Zero, sympy.oo
         if self.is_queue:
             low, high = (
@@ -85,31 +103,32 @@ class Station:
         return self._network_bound(-1), self._network_bound(1)
 
     def _network_bound(self, side: int) -> Expr:
-        state = support.steady_extreme(self.dynamics, self.position, self.time, side)
+        if self.dynamics.has_constant_drain:
+            state = support.steady_extreme(self.dynamics, self.position, self.time, side)
+        elif side > 0 and self.time is None and is_unbounded(self.dynamics):
+            return sympy.oo
+        else:
+            state = self.extreme(side).steady_state()
         if state is None:
             return SupportEnd(self.contents, self.entry, side).expression()
         return self._frozen(state)
 
     def require_sharp_bounds(self) -> None:
-        if self.constant is not None:
-            return
-        if len(components(dict(enumerate(self.dynamics.rates)))) > 1:
-            problem = "the chain starts in states that it leaves for good"
-        elif not (self.is_queue or self.dynamics.has_constant_drain):
-            problem = "release or routing depends on the state"
-        else:
-            return
-        raise UnsupportedError(
-            f"the support is not known when {problem}; ppf gives quantiles near its ends"
-        )
+        if self.constant is None and len(components(dict(enumerate(self.dynamics.rates)))) > 1:
+            raise UnsupportedError(
+                "the support is not known when the chain starts in states that it leaves for good; "
+                "ppf gives quantiles near its ends"
+            )
 
     def _frozen(self, state: int) -> Expr:
         """The content if the environment never left this state."""
         frozen, one = self.dynamics.frozen(state), (sympy.S.One,)
-        monomial = tuple(int(n == self.position) for n in frozen.stations)
+        seen = frozen.upstream([self.position])  # the others may never settle
+        frozen, level = frozen.restrict([0], seen), tuple(self.level[n] for n in seen)
+        monomial = tuple(int(n == self.position) for n in seen)
         if self.time is None:
             return StationaryMoments(frozen, one).exact(monomial, [0])
-        return evolution_from(frozen, self.level, one).exact(monomial, [0], self.time)
+        return evolution_from(frozen, level, one).exact(monomial, [0], self.time)
 
     def in_atoms(self, question: Question, x: Expr) -> Expr:
         """What the atoms add to the cdf, sf or pdf at ``x``."""
@@ -137,6 +156,8 @@ class SupportEnd(ModelNumber["LinearContents"]):
 
 def _end(contents: LinearContents, entry: int, side: int, digits: int) -> Estimate:
     station = contents.station(entry)
+    if not station.dynamics.has_constant_drain:
+        return station.extreme(side).value(digits)
     return support.network_bound(
         station.dynamics, station.position, station.level, station.time, side, digits
     )

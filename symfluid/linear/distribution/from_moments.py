@@ -1,0 +1,182 @@
+"""The distribution of any station without volatility, from hundreds of its moments."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.laws.methods import Method
+from symfluid.limits import require_within, settings
+from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
+from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
+from symfluid.numeric.inversion.moment_problem import KINK_BITS, MomentProblem, Reconstruction
+from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits
+from symfluid.numeric.question import Question
+from symfluid.progress import track
+
+if TYPE_CHECKING:
+    from symfluid.linear.contents import LinearContents
+
+_ORDERS = (16, 24, 36, 54, 80, 120, 180, 270, 400, 600)
+_STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
+_CHEAP = 0.5  # seconds for an order that is tried whatever it may bring
+_ENOUGH = 10  # digits, beyond which only cheap orders are tried
+_DEAR, _FEW = 5, 6  # past these seconds and digits, the last order must have paid
+_LONG = 180  # bits; a longer point may be too near a kink to be told from it
+
+
+class _Ladder:
+    """The reconstructions of one station's law, each built when it is first needed."""
+
+    def __init__(self, contents: LinearContents, entry: int) -> None:
+        self.station = contents.station(entry)
+        self._built: dict[int, Reconstruction] = {}
+        self._seconds: dict[int, float] = {}
+
+    def seconds(self, order: int) -> float:
+        if order not in self._seconds:
+            dynamics, time = self.station.dynamics, self.station.time
+            if time is None:
+                moments = stationary_seconds(dynamics, order)
+            else:
+                from symfluid.linear.moments.high_orders_in_time import transient_seconds
+
+                moments = transient_seconds(dynamics, time, order)
+            self._seconds[order] = moments + (order / 500) ** 3
+        return self._seconds[order]
+
+    def at(self, order: int) -> Reconstruction:
+        if order not in self._built:
+            self._built[order] = Reconstruction(self._problem, order)
+        return self._built[order]
+
+    @cached_property
+    def _problem(self) -> MomentProblem:
+        from symfluid.linear.distribution import kinks  # it needs NumPy
+
+        station = self.station
+        dynamics, position, time = station.dynamics, station.position, station.time
+        with working_bits(KINK_BITS):
+            low, high = map(station.end_ball, station.bounds())
+            low = real_ball(0) if low is None else low
+            if time is None:
+                found = kinks.stationary_kinks(dynamics, position)
+            else:
+                found = kinks.transient_kinks(dynamics, position, station.level, time)
+            rough = kinks.merged(list(found), [low] if high is None else [low, high])
+        return MomentProblem(self._moments, low, high, rough)
+
+    @cached_property
+    def _sizes(self) -> list[float]:
+        from symfluid.linear.distribution.plan_search import AgeGrid  # it needs NumPy
+
+        station = self.station
+        grid = AgeGrid(station.dynamics, float(station.time), 40, is_finite=True)
+        return grid.largest([float(y) for y in station.level])
+
+    def _moments(self, order: int, bits: int) -> list[Ball]:
+        """Of the part without atoms, jointly with the states that are given."""
+        station, contents = self.station, self.station.contents
+        model, wanted = (
+            (station.dynamics, contents.weights),
+            (station.position, contents.ends, order),
+        )
+        if station.time is None:
+            with working_bits(bits + 200):  # they cost little here, and serve the far tails
+                return stationary_moments(*model, *wanted)
+        from symfluid.linear.moments.high_orders_in_time import transient_moments  # it needs NumPy
+
+        moments = transient_moments(*model, station.level, station.time, self._sizes, *wanted)
+        mass = moments[0]
+        for at, share in station.atoms.items():
+            place, weight = real_ball(at), real_ball(share) * mass
+            moments = [m - weight * place**k if k else m - weight for k, m in enumerate(moments)]
+        return moments
+
+
+class MomentFractions(Method[Station]):
+    """Chebyshev-Padé approximants, from ever more moments."""
+
+    knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
+    _cause = ""
+
+    @cached_property
+    def _ladder(self) -> _Ladder:
+        return derived(self.subject.contents, _Ladder, self.subject.entry)
+
+    @cached_property
+    def _mass(self) -> Ball:
+        with working_bits(2 * KINK_BITS):
+            return self.subject.contents.mass()
+
+    @property
+    def shortfall(self) -> str:
+        return self._cause
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        station = self.subject
+        has_only_atoms = x.is_number and sum(station.atoms.values()) == 1
+        return station.in_atoms(question, x) if has_only_atoms else None
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self._climb(question, x, digits, None)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        return self._climb(question, x, digits, p)
+
+    def _climb(self, question: Question, x: Expr, digits: int, p: Expr | None) -> Estimate:
+        """All requests take the same steps, and one for fewer digits only stops sooner."""
+        ladder = self._ladder
+        require_within(
+            "max_steps",
+            ladder.seconds(_ORDERS[0]) * _STEPS_PER_SECOND,
+            "the moments for this distribution take {} steps",
+            "simulate with model.sample",
+        )
+        with working_bits(2 * KINK_BITS):
+            point, atoms = real_ball(x), real_ball(self.subject.in_atoms(question, x))
+            if any(number.q.bit_length() > _LONG for number in x.atoms(sympy.Rational)):
+                point = widen(point, point * real_ball(2) ** -_LONG).real
+            best, pays = real_ball(1) / 0, True
+            for order in track(_ORDERS, "orders of moments"):
+                seconds, reached = ladder.seconds(order), correct_digits(best)
+                if seconds * _STEPS_PER_SECOND > settings.max_steps:
+                    self._cause += "; more need a higher symfluid.settings.max_steps"
+                    break
+                if seconds > _CHEAP and reached >= _enough(digits, p):
+                    break
+                if seconds > _DEAR and reached >= _FEW and not pays and digits <= DEFAULT_DIGITS:
+                    break
+                value = believed(ladder.at(order).value(question, point)) / self._mass + atoms
+                pays = not 30 * value.rad() > best.rad()
+                if value.is_finite():
+                    if best.is_finite() and not value.overlaps(best):
+                        best = value.union(best)  # one of the two estimates was wrong
+                    elif not best.is_finite() or value.rad() < best.rad():
+                        best = value
+                self._cause = (
+                    f"{order} moments resolve the law no better here, "
+                    "as beside a kink, in a thin layer or far in a tail"
+                )
+                if order > _ORDERS[0] and _settles(best, digits, p):
+                    break
+        return Estimate(best)
+
+
+def _enough(digits: int, p: Expr | None) -> int:
+    """A request beyond the default is worth any order. A quantile works to 3 digits more."""
+    if p is None:
+        return digits if digits > DEFAULT_DIGITS else _ENOUGH
+    return digits if digits > DEFAULT_DIGITS + 3 else _ENOUGH + 1
+
+
+def _settles(value: Ball, digits: int, p: Expr | None) -> bool:
+    if correct_digits(value) >= digits:
+        return True
+    return p is not None and correct_digits(value - real_ball(p)) >= 3
