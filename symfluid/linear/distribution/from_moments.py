@@ -23,11 +23,12 @@ from symfluid.progress import track
 if TYPE_CHECKING:
     from symfluid.linear.contents import LinearContents
 
-_ORDERS = (16, 24, 36, 54, 80, 120, 180, 270, 400, 600)
+_ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
 _CHEAP = 0.5  # seconds for an order that is tried whatever it may bring
 _ENOUGH = 10  # digits, beyond which only cheap orders are tried
-_DEAR, _FEW = 5, 6  # past these seconds and digits, the last order must have paid
+_DEAR = 6  # seconds for an order that is tried only if the last one paid
+_FEW = 6  # digits, below which a small gain counts as paying
 _LONG = 180  # bits; a longer point may be too near a kink to be told from it
 
 
@@ -77,22 +78,22 @@ class _Ladder:
         from symfluid.linear.distribution.plan_search import AgeGrid  # it needs NumPy
 
         station = self.station
-        grid = AgeGrid(station.dynamics, float(station.time), 40, is_finite=True)
+        grid = AgeGrid(station.dynamics, float(station.time or 0), 40, is_finite=True)
         return grid.largest([float(y) for y in station.level])
 
     def _moments(self, order: int, bits: int) -> list[Ball]:
         """Of the part without atoms, jointly with the states that are given."""
         station, contents = self.station, self.station.contents
-        model, wanted = (
-            (station.dynamics, contents.weights),
-            (station.position, contents.ends, order),
-        )
+        dynamics, start = station.dynamics, contents.weights
+        wanted = station.position, contents.ends, order
         if station.time is None:
             with working_bits(bits + 200):  # they cost little here, and serve the far tails
-                return stationary_moments(*model, *wanted)
+                return stationary_moments(dynamics, start, *wanted)
         from symfluid.linear.moments.high_orders_in_time import transient_moments  # it needs NumPy
 
-        moments = transient_moments(*model, station.level, station.time, self._sizes, *wanted)
+        moments = transient_moments(
+            dynamics, start, station.level, station.time, self._sizes, *wanted
+        )
         mass = moments[0]
         for at, share in station.atoms.items():
             place, weight = real_ball(at), real_ball(share) * mass
@@ -151,10 +152,10 @@ class MomentFractions(Method[Station]):
                     break
                 if seconds > _CHEAP and reached >= _enough(digits, p):
                     break
-                if seconds > _DEAR and reached >= _FEW and not pays and digits <= DEFAULT_DIGITS:
+                if seconds > _DEAR and not pays and _enough(digits, p) <= DEFAULT_DIGITS:
                     break
                 value = believed(ladder.at(order).value(question, point)) / self._mass + atoms
-                pays = not 30 * value.rad() > best.rad()
+                pays = not (30 if reached >= _FEW else 2) * value.rad() > best.rad()
                 if value.is_finite():
                     if best.is_finite() and not value.overlaps(best):
                         best = value.union(best)  # one of the two estimates was wrong

@@ -57,8 +57,10 @@ class AgeGrid:
         self.ages = horizon * shares
         self.flows = _exponentials(numpy.diff(self.ages)[:, None, None, None] * self.motions)
 
-    def best(self, level: Sequence[float], station: int, side: int) -> tuple[float, list[int]]:
-        """The extreme content, and the state in each step on the way to it.
+    def best(
+        self, level: Sequence[float], station: int, side: int
+    ) -> tuple[float, float, list[int]]:
+        """The extreme content, what it may miss, and the state in each step on the way to it.
 
         The content is linear in the contents at any age, so only the extreme points of those that
         can be reached matter. Each is kept for a costate: first those of random plans, and then
@@ -90,7 +92,19 @@ class AgeGrid:
         for k in range(steps):
             state, path = divmod(int(chosen[k, path]), _BEAM)
             plan.append(state)
-        return float(points[0, 0, station]), plan
+        return float(points[0, 0, station]), self._regret(level, costates[0, 0], plan), plan
+
+    def _regret(self, level: Sequence[float], costate: Any, plan: list[int]) -> float:
+        """The sum of what the best other state would gain in each step, at either end of it."""
+        contents = [numpy.array([*level, 1.0])]
+        for flows, state in zip(self.flows[::-1], plan[::-1]):
+            contents.append(flows[state] @ contents[-1])
+        total, rates = 0.0, self.motions @ contents.pop() @ costate
+        for flows, state, length in zip(self.flows, plan, numpy.diff(self.ages)):
+            costate = costate @ flows[state]
+            young, rates = rates, self.motions @ contents.pop() @ costate
+            total += length * max(young.max() - young[state], rates.max() - rates[state])
+        return float(total)
 
     def _held(self, level: Sequence[float]) -> Any:
         """The contents at each age, for each state held from the start."""

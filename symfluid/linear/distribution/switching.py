@@ -2,7 +2,7 @@
 
 That is a problem of optimal control. A search on a grid finds the order of the states, Newton's
 method the ages of the switches, and Pontryagin's principle checks the result. Where the best
-control is a mixture of states, which plans only approach, the grid gives a few digits.
+control is a mixture of states, which plans only approach, the grid gives a digit or two.
 """
 
 from __future__ import annotations
@@ -65,7 +65,7 @@ class Extreme:
         fastest = max(abs(float(x)) for a in self.dynamics.drain for row in a for x in row)
         return int(min(2 * fastest * float(self.time or 0), 8000))
 
-    def _search(self, digits: int, count: int) -> tuple[float, Plan, list[float]]:
+    def _search(self, digits: int, count: int) -> tuple[float, float, Plan, list[float]]:
         from symfluid.linear.distribution.plan_search import AgeGrid, memory  # it needs NumPy
 
         horizon = (
@@ -74,16 +74,18 @@ class Extreme:
             else real_ball(self.time)
         )
         grid = AgeGrid(self.dynamics, float(horizon), count, self.time is not None)
-        value, states = grid.best([float(y) for y in self._start()], self.station, self.side)
+        value, regret, states = grid.best(
+            [float(y) for y in self._start()], self.station, self.side
+        )
         ages = [float(age) for age in grid.ages]
         firsts = [k for k, state in enumerate(states) if k == 0 or state != states[k - 1]]
         switches = [real_ball(1) * ages[k] for k in firsts]
-        return value, Plan([states[k] for k in firsts], [*switches, horizon]), ages
+        return value, regret, Plan([states[k] for k in firsts], [*switches, horizon]), ages
 
     def steady_state(self) -> int | None:
         """The one state that is best at all ages, if there is one."""
         with working_bits(256 + self._faded_bits()):
-            value, plan, ages = self._search(20, 300)
+            value, _, plan, ages = self._search(20, 300)
             # Ages next to the ends catch a switch that the grid is too coarse for.
             first, last = ages[1], ages[-1] - ages[-2]
             ages[1:1] = [first / 8**k for k in range(12, 0, -1)]
@@ -111,12 +113,15 @@ class Extreme:
     def _approximations(self, digits: int) -> Iterator[Ball]:
         for extra, count in ((2, 300), (8, 700), (16, 1600)):
             with working_bits(2 * bits_for(digits + extra) + 100 + self._faded_bits()):
-                value, rough, ages = self._search(digits + extra, count)
+                value, regret, rough, ages = self._search(digits + extra, count)
                 paths = Paths(self.dynamics, self.station, self._start())
                 end = self._polished(paths, rough, ages[:: count // 300])
-                if end is None or self.side * (value - float(end)) > 1e-11 * abs(value):
-                    # The error of a grid varies with where the switches fall on it.
-                    error = abs(value) * (10 / count) ** 2 + 1e-300
+                error = 2 * regret + abs(value) * (10 / count) ** 2 + 1e-300
+                if (
+                    end is None
+                    or end.rad() > error
+                    or self.side * (value - float(end)) > 1e-11 * abs(value) + float(end.rad())
+                ):
                     end = widen(real_ball(1) * value, real_ball(1) * error)
             yield end
 
@@ -136,4 +141,4 @@ class Extreme:
     def value(self, digits: int) -> Estimate:
         end = agree(self._approximations(digits), digits)
         # A greatest content that still grows with the horizon may have no bound at all.
-        return Estimate(unknown()) if self.side > 0 and correct_digits(end) < 2 else end
+        return Estimate(unknown()) if self.side > 0 and not correct_digits(end) else end

@@ -15,7 +15,7 @@ from flint import acb, arb
 from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.numeric.inversion.pade import SHARES, OrthogonalPolynomials, Potential
-from symfluid.numeric.inversion.prony import PowerSum
+from symfluid.numeric.inversion.prony import PowerSum, logarithm_and_constant
 from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import CDF, PDF, Question
 
@@ -25,6 +25,8 @@ _RESOLVED = 12  # order times √angle, from which the error beside a kink falls
 _LATE = SHARES.index(0.7) + 1  # the approximants to compare where it does
 _AMPLIFIED = 100  # at least, an error in the data of a fit
 _POWERS = (3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 23)  # the lengths of the sums of powers at a kink
+_NO_FIT = acb(arb.nan()), arb(0)
+_Reader = Callable[[Ball, Sequence[int]], list[Ball]]
 
 
 @dataclass(frozen=True)
@@ -183,12 +185,15 @@ class Reconstruction:
             return None
         best = None
         for span in (6, 30, 150) if self.order > 200 else (4, 16):
-            sums = self._power_sums(index, radius, span)
             # Fits may agree on the error that all approximants share, so that must be far smaller.
             nearest = acb(kink.at.mid(), radius / span)
             read = self._potential.slopes if question is PDF else self._potential.values
             floor = _AMPLIFIED * _spread(read(nearest, range(_LATE)))
-            found = [self._from_powers(question, fit, offset, radius) for fit in sums]
+            if question is PDF and offset.contains(0):
+                found = [self._step(kink, radius, span, k) for k in range(len(_POWERS))]
+            else:
+                sums = self._power_sums(index, radius, span)
+                found = [_from_powers(question, fit, offset, radius) for fit in sums]
             for k in range(len(found) - 2):
                 values = [value for value, _ in found[k : k + 3]][::-1]
                 error = 3 * _spread(values) + found[k + 2][1] + floor
@@ -198,38 +203,53 @@ class Reconstruction:
         # Sums that agree on a digit or two may do so by chance.
         return best if best is not None and correct_digits(best) >= 3 else None
 
-    def _from_powers(
-        self, question: Question, fit: PowerSum | None, offset: Ball, radius: Ball
-    ) -> tuple[Ball, Ball]:
-        """G or G', and an error beyond that of the fit."""
-        if fit is None:
-            return acb(arb.nan()), arb(0)
-        if not offset.contains(0):
-            s = acb(0, -offset)
-            value = fit.slope(s) / acb(0, radius) if question is PDF else fit.value(s)
-            return value, value.rad()
-        if question is not PDF:
-            return fit.constant, arb(0)
-        near, nearer = (fit.slope(acb(0, -(10.0**-k))) / acb(0, radius) for k in (13, 16))
-        drift = abs((near - nearer).imag)
-        has_limit = drift < abs(nearer.imag) / 10**6
-        return acb(0, nearer.imag), drift if has_limit else arb.pos_inf()
+    def _samples(
+        self, read: _Reader, at: Ball, radius: Ball, span: int, k: int, spare: int = 0
+    ) -> tuple[list[Ball], Ball]:
+        """Above a kink, from ``radius`` down to 1/span of it, for fit number ``k``."""
+        count = 2 * _POWERS[k] + spare
+        ratio = (arb(span) ** (arb(-1) / count)).mid()
+        # Neighbouring fits take different approximants, so that their errors count too.
+        points = (acb(at.mid(), radius * ratio**j) for j in range(count + 1))
+        return [read(z, [2 * (k % 3)])[0] for z in points], ratio
 
     def _power_sums(self, index: int, radius: Ball, span: int) -> list[PowerSum | None]:
-        """Fits to G above a kink, from ``radius`` down to 1/span of it."""
         if (index, span) not in self._sums:
-            at, fits = self._kinks[index].at.mid(), list[PowerSum | None]()
-            for k, count in enumerate(_POWERS):
-                ratio = (arb(span) ** (arb(-1) / (2 * count))).mid()
-                # Neighbours take different approximants, so that their errors count too.
-                values = [
-                    self._potential.values(acb(at, radius * ratio**j), [2 * (k % 3)])[0]
-                    for j in range(2 * count + 1)
-                ]
+            at, fits = self._kinks[index].at, list[PowerSum | None]()
+            for k in range(len(_POWERS)):
+                samples = self._samples(self._potential.values, at, radius, span, k)
                 try:
                     with working_bits(500):
-                        fits.append(PowerSum(values, ratio))
+                        fits.append(PowerSum(*samples))
                 except (ZeroDivisionError, ValueError):
                     fits.append(None)
             self._sums[index, span] = fits
         return self._sums[index, span]
+
+    def _step(self, kink: Kink, radius: Ball, span: int, k: int) -> tuple[Ball, Ball]:
+        """G' just right of a kink. At a step it has a logarithm, with a real coefficient."""
+        samples = self._samples(self._potential.slopes, kink.at, radius, span, k, spare=1)
+        try:
+            with working_bits(500):
+                step, constant, misfit = logarithm_and_constant(*samples)
+        except (ZeroDivisionError, ValueError):
+            return _NO_FIT
+        # A spike could hide behind a step that is itself too faint to be seen.
+        if kink.exponent <= 1 and not abs(step.imag) + misfit < abs(step.real) / 10**4:
+            return _NO_FIT
+        return constant - step * acb(0, arb.pi() / 2), misfit + abs(step.imag)
+
+
+def _from_powers(
+    question: Question, fit: PowerSum | None, offset: Ball, radius: Ball
+) -> tuple[Ball, Ball]:
+    """G or G', and an error beyond the disagreement of fits."""
+    if fit is None:
+        return _NO_FIT
+    if offset.contains(0):
+        return fit.constant, fit.misfit
+    s = acb(0, -offset)
+    if question is not PDF:
+        return fit.value(s), fit.value(s).rad() + fit.misfit
+    slope = fit.slope(s) / acb(0, radius)
+    return slope, slope.rad() + fit.misfit / abs(offset * radius)

@@ -21,7 +21,8 @@ def _solve(rows: list[list[Ball]], rhs: Sequence[Ball]) -> list[Ball]:
 class PowerSum:
     """constant + Σ a_k s^γ_k through an odd number of ``values``, at s = ratio^j.
 
-    Raises ``ZeroDivisionError`` or ``ValueError`` if they do not determine it.
+    The function must have a limit, so powers that grow are left out; ``misfit`` is their size on
+    the data. Raises ``ZeroDivisionError`` or ``ValueError`` if the values do not determine it.
     """
 
     def __init__(self, values: Sequence[Ball], ratio: Ball) -> None:
@@ -31,11 +32,20 @@ class PowerSum:
         found = acb_poly([*recurrence, 1]).roots(tol=arb(2) ** -200, maxprec=2000)
         roots = [root.mid() for root in found]
         sizes = _solve([[root**k for root in roots] for k in range(n)], steps[:n])
-        self.terms = [(a / (root - 1), root.log() / ratio.log()) for a, root in zip(sizes, roots)]
-        self.constant = values[0] - sum(a for a, _ in self.terms)
+        parts = [(a / (root - 1), root) for a, root in zip(sizes, roots)]
+        self.constant = values[0] - sum(a for a, _ in parts)
+        self.terms = [(a, root.log() / ratio.log()) for a, root in parts if abs(root) < 1]
+        self.misfit = sum((abs(a * r ** (2 * n)) for a, r in parts if not abs(r) < 1), arb(0))
 
     def value(self, s: Ball) -> Ball:
         return self.constant + sum(a * acb(s) ** power for a, power in self.terms)
 
     def slope(self, s: Ball) -> Ball:
-        return sum(a * power * acb(s) ** (power - 1) for a, power in self.terms)
+        return sum((a * power * acb(s) ** (power - 1) for a, power in self.terms), acb(0))
+
+
+def logarithm_and_constant(values: Sequence[Ball], ratio: Ball) -> tuple[Ball, Ball, Ball]:
+    """B and A in B log s + A + o(1) from an even number of ``values``, and the misfit."""
+    steps = PowerSum([b - a for a, b in zip(values, values[1:])], ratio)
+    rest = PowerSum([value - j * steps.constant for j, value in enumerate(values[:-1])], ratio)
+    return steps.constant / ratio.log(), rest.constant, steps.misfit / abs(ratio.log())
