@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.relay import Relay
 from symfluid.linear.distribution.from_moments import MomentFractions
 from symfluid.linear.distribution.methods import (
     AdaptiveMesh,
@@ -27,13 +28,16 @@ METHODS = (
     QueueGrid,
     MomentFractions,
 )
+# Each of these has models that are too dear for it, and that a later one can do.
+_IN_TURN: tuple[type[Method[Any]], ...] = (TwoStates, MovingMesh, MomentFractions)
 
 
 def method_for(station: Station) -> Method[Any]:
     method = choose(METHODS, station)
-    if isinstance(method, TwoStates):
-        method.successors = METHODS[METHODS.index(TwoStates) + 1 :]
-    return method
+    if type(method) not in _IN_TURN:
+        return method
+    able = (m for m in _IN_TURN if station.features <= m.knows and m.applies(station))
+    return Relay([each(station) for each in able])
 
 
 def transform_method_for(station: Station) -> AdaptiveMesh | QueueGrid:

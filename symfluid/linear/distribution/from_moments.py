@@ -16,7 +16,7 @@ from symfluid.limits import require_within, settings
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
 from symfluid.numeric.inversion.moment_problem import KINK_BITS, MomentProblem, Reconstruction
-from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits
+from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import Question
 from symfluid.progress import track
 
@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 
 _ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
-_CHEAP = 0.5  # seconds for an order that is tried whatever it may bring
-_ENOUGH = 10  # digits, beyond which only cheap orders are tried
-_DEAR = 6  # seconds for an order that is tried only if the last one paid
+_ENOUGH = 10  # digits, beyond which no dear order is tried
+_DEAR = 0.2  # of max_steps, for an order that is tried only if the last one paid
 _FEW = 6  # digits, below which a small gain counts as paying
 _LONG = 180  # bits; a longer point may be too near a kink to be told from it
 
@@ -146,13 +145,10 @@ class MomentFractions(Method[Station]):
                 point = widen(point, point * real_ball(2) ** -_LONG).real
             best, pays = real_ball(1) / 0, True
             for order in track(_ORDERS, "orders of moments"):
-                seconds, reached = ladder.seconds(order), correct_digits(best)
-                if seconds * _STEPS_PER_SECOND > settings.max_steps:
+                steps, reached = ladder.seconds(order) * _STEPS_PER_SECOND, correct_digits(best)
+                share = _DEAR if reached >= _ENOUGH or not pays else 1
+                if steps > share * settings.max_steps:
                     self._cause += "; more need a higher symfluid.settings.max_steps"
-                    break
-                if seconds > _CHEAP and reached >= _enough(digits, p):
-                    break
-                if seconds > _DEAR and not pays and _enough(digits, p) <= DEFAULT_DIGITS:
                     break
                 value = believed(ladder.at(order).value(question, point)) / self._mass + atoms
                 pays = not (30 if reached >= _FEW else 2) * value.rad() > best.rad()
@@ -168,13 +164,6 @@ class MomentFractions(Method[Station]):
                 if order > _ORDERS[0] and _settles(best, digits, p):
                     break
         return Estimate(best)
-
-
-def _enough(digits: int, p: Expr | None) -> int:
-    """A request beyond the default is worth any order. A quantile works to 3 digits more."""
-    if p is None:
-        return digits if digits > DEFAULT_DIGITS else _ENOUGH
-    return digits if digits > DEFAULT_DIGITS + 3 else _ENOUGH + 1
 
 
 def _settles(value: Ball, digits: int, p: Expr | None) -> bool:

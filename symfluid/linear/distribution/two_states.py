@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 from sympy import Dummy, Expr
 
@@ -13,12 +11,12 @@ from symfluid.exact.enclosures import Evaluator, ball, real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero
 from symfluid.exact.signs import number_sign
-from symfluid.laws.methods import Method, choose
+from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import FINITE_TIME, Station
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.linear.distribution.telegraph_integral import TelegraphIntegral
 from symfluid.linear.dynamics import all_equal
-from symfluid.numeric.precision import DEFAULT_DIGITS, at_most, correct_digits, enclose
+from symfluid.numeric.precision import DEFAULT_DIGITS, enclose
 from symfluid.numeric.question import CDF, PDF, Question
 
 # SymPy multiplies out a fraction to a rational power, which takes minutes if that has long terms.
@@ -31,15 +29,13 @@ def _plain(value: Expr) -> Expr:
 
 
 class TwoStates(Method[Station]):
-    """The density in closed form, and its integral. What is too dear goes to ``successors``."""
+    """The density in closed form, and its integral."""
 
     knows = frozenset({FINITE_TIME})
 
     def __init__(self, subject: Station) -> None:
         super().__init__(subject)
-        self.successors: Sequence[type[Method[Any]]] = ()
         self._integrals: dict[tuple[Question, int], TelegraphIntegral] = {}
-        self._shortfall = ""
 
     @classmethod
     def applies(cls, subject: Station) -> bool:
@@ -62,10 +58,6 @@ class TwoStates(Method[Station]):
             station.contents.weights,
             tuple(station.contents.ends),
         )
-
-    @cached_property
-    def _successor(self) -> Method[Any]:
-        return choose(self.successors, self.subject)
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         if question is not PDF:
@@ -92,30 +84,9 @@ class TwoStates(Method[Station]):
         return enclose(lambda: Evaluator({k: ball(e) for k, e in held.items()})(density), digits)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return self._best(question, x, digits, lambda other: other.bounds(question, x, digits))
-
-    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        return self._best(
-            question, x, digits, lambda other: other.bounds_beside(question, x, digits, p)
-        )
-
-    @property
-    def shortfall(self) -> str:
-        return self._shortfall
-
-    def _best(
-        self, question: Question, x: Expr, digits: int, ask: Callable[[Method[Any]], Bounds]
-    ) -> Bounds:
-        own = (
-            self._evaluated(x, digits) if question is PDF else self._integrated(question, x, digits)
-        )
-        if correct_digits(own) >= digits:
-            return own
-        other = ask(self._successor)
-        if self._successor.fixed_digits:
-            other = at_most(other, self._successor.fixed_digits)
-        self._shortfall = self._successor.shortfall
-        return max(other, own, key=correct_digits)
+        if question is PDF:
+            return self._evaluated(x, digits)
+        return self._integrated(question, x, digits)
 
     def _integrated(self, question: Question, x: Expr, digits: int) -> Bounds:
         # Nearby requests share their work, and none succeeds where the default would not.

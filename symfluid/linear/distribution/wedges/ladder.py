@@ -88,7 +88,7 @@ class Ladder:
         costs = [
             Order.for_digits(d).steps(states, False, d > DOUBLE_DIGITS) for d in (digits, before)
         ]
-        return 0.7 * self._spent[before] * costs[0] / costs[1] * digits / before
+        return 0.7 * self._spent[before] * costs[0] / costs[1] * (digits / before) ** 2
 
     def _solve(self, digits: int, log_reach: float, allowance: float) -> tuple[Reader, int] | None:
         key = digits, allowance

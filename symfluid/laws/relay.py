@@ -1,0 +1,55 @@
+"""Several methods as one: each is asked only where those before it fall short."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sympy import Expr
+
+from symfluid.errors import TooLargeError
+from symfluid.exact.enclosures import real_ball, widen
+from symfluid.exact.estimates import Bounds, believed
+from symfluid.laws.methods import Method
+from symfluid.numeric.precision import correct_digits
+from symfluid.numeric.question import Question
+
+
+class Relay(Method[Any]):
+    def __init__(self, methods: Sequence[Method[Any]]) -> None:
+        self.methods, self.subject, self._shortfall = methods, methods[0].subject, ""
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        found = (method.formula(question, x) for method in self.methods)
+        return next((formula for formula in found if formula is not None), None)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self._best(lambda method: method.bounds(question, x, digits), correct_digits, digits)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        def reached(value: Bounds) -> int:
+            ball = believed(value)
+            return correct_digits(widen(abs(ball.mid()) + real_ball(p), ball.rad()))
+
+        return self._best(lambda m: m.bounds_beside(question, x, digits, p), reached, digits)
+
+    @property
+    def shortfall(self) -> str:
+        return self._shortfall
+
+    def _best(
+        self, ask: Callable[[Method[Any]], Bounds], reached: Callable[[Bounds], int], digits: int
+    ) -> Bounds:
+        best = ask(self.methods[0])
+        self._shortfall = self.methods[0].shortfall
+        for method in self.methods[1:]:
+            if reached(best) >= digits:
+                break
+            try:
+                found = ask(method)
+            except TooLargeError:
+                continue
+            if reached(found) > reached(best) or not self._shortfall:
+                self._shortfall = method.shortfall
+            best = max(best, found, key=reached)
+        return best
