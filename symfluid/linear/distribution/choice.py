@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from symfluid.laws.methods import Method, choose
+from symfluid.linear.distribution.diffusion.method import MovingMesh
 from symfluid.linear.distribution.methods import (
     AdaptiveMesh,
     ChebyshevSeries,
@@ -21,6 +22,7 @@ METHODS = (
     Classical,
     FrobeniusSeries,
     AdaptiveMesh,
+    MovingMesh,
     QueueGrid,
     NetworkGrid,
     ChebyshevSeries,
@@ -31,6 +33,6 @@ def method_for(station: Station) -> Method[Any]:
     return choose(METHODS, station)
 
 
-def transform_method_for(station: Station) -> AdaptiveMesh | QueueGrid:
+def transform_method_for(station: Station) -> AdaptiveMesh | MovingMesh:
     """For a queue with a power tail, whose transform has no series."""
-    return AdaptiveMesh(station) if station.time is None else QueueGrid(station)
+    return AdaptiveMesh(station) if station.time is None else MovingMesh(station)

@@ -1,0 +1,112 @@
+"""Solutions at ever finer tolerances, which all questions to one law share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from sympy import Expr
+
+from symfluid.errors import TooLargeError
+from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball, Estimate
+from symfluid.linear.distribution.diffusion.marching import (
+    Effort,
+    March,
+    Stalled,
+    require_affordable,
+)
+from symfluid.linear.distribution.diffusion.problem import Problem
+from symfluid.linear.distribution.diffusion.reading import Reading, Solution
+from symfluid.numeric.ode.legendre import EPSILON, Array
+from symfluid.numeric.precision import correct_digits, float_ball, unknown
+from symfluid.numeric.question import PDF, Question
+from symfluid.progress import track
+
+# Degrees differ too, so that no two share a mesh or an error.
+_EFFORTS = [
+    effort
+    for effort in (
+        Effort(1e-4, 8, 6),
+        Effort(1e-6, 11, 6),
+        Effort(1e-9, 15, 10),
+        Effort(1e-12, 19, 12),
+        Effort(1e-15, 23, 12),
+    )
+    if effort.tolerance > 400 * EPSILON
+]
+_DEARER = 1.5  # each effort costs at least so many times the one before
+_BITS = 128
+
+_TOO_DEAR = "a finer mesh takes too many steps; raise symfluid.settings.max_steps"
+_TOO_THIN = "the law has a layer too thin for floating point"
+_ROUNDING = (
+    "it is computed in floating point, which leaves fewer digits in a far tail or beside a point "
+    "where the density is infinite"
+)
+
+
+def _ball(number: Array) -> Ball:
+    head = complex(number)
+    return float_ball(head, 0) + float_ball(complex(number - head), 0)
+
+
+class Ladder:
+    """``rarest`` is the least chance of a state given for which the digits are to hold."""
+
+    def __init__(self, problem: Problem, rarest: float) -> None:
+        self.problem, self.rarest = problem, rarest
+        self.shortfall = ""
+        self._solutions: list[Solution] = []
+        self._march: March | None = None  # kept unfinished, to go on if the limit is raised
+
+    def _solution(self, rung: int) -> Solution:
+        if rung > 1:
+            require_affordable(_DEARER * self._solutions[rung - 1].work)
+        if rung == len(self._solutions):
+            self._march = self._march or March(self.problem, _EFFORTS[rung], self.rarest)
+            self._march.run()
+            self._solutions.append(Solution(self._march))
+            self._march = None
+        return self._solutions[rung]
+
+    def _climb(self, read: Callable[[Solution], Reading], digits: int, size: float = 0) -> Ball:
+        """Until the ball has ``digits``, of its own or of ``size``.
+
+        Its radius is twice the change from the coarser solution, and the finer one's own doubt.
+        """
+        best, previous, self.shortfall = unknown(), None, _ROUNDING
+        for rung in track(range(len(_EFFORTS)), "meshes"):
+            try:
+                reading = read(self._solution(rung))
+            except TooLargeError:
+                if rung < 2:
+                    raise
+                self.shortfall = _TOO_DEAR
+                break
+            except Stalled:
+                self.shortfall = _TOO_THIN
+                break
+            if previous is not None:
+                radius = 2 * float(abs(reading.value - previous.value)) + reading.doubt
+                if math.isfinite(radius):
+                    found = widen(_ball(reading.value), real_ball(1) * radius)
+                    # A wider ball replaces a narrower one only if it shows that to be wrong.
+                    if not (best.rad() < found.rad() and best.overlaps(found)):
+                        best = found
+                    if correct_digits(best) >= digits or radius < size / 10.0 ** min(digits, 99):
+                        break
+            previous = reading
+        return best
+
+    def value(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, size: float = 0
+    ) -> Estimate:
+        """The cdf, sf or pdf at a positive ``x``, jointly with the state being in ``states``."""
+        with working_bits(_BITS):
+            found = self._climb(lambda found: found.value(question, x, states), digits, size)
+            return Estimate(found / real_ball(x) if question is PDF else found)
+
+    def transform(self, s: Expr, states: Sequence[int], digits: int) -> Estimate:
+        with working_bits(_BITS):
+            return Estimate(self._climb(lambda found: found.transform(s, states), digits))

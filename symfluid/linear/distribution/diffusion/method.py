@@ -1,0 +1,81 @@
+"""The method for a queue with volatility at a finite time."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.errors import UnsupportedError
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.signs import number_sign
+from symfluid.laws.methods import Method
+from symfluid.linear.distribution.station import FINITE_TIME, VARYING_DRAIN, VOLATILITY, Station
+from symfluid.numeric.precision import enclose
+from symfluid.numeric.question import PDF, Question
+
+if TYPE_CHECKING:
+    from symfluid.linear.contents import LinearContents
+    from symfluid.linear.distribution.diffusion.ladder import Ladder
+
+_RAREST = 1e-200  # floats must hold a state's chance times the tolerance
+
+
+def _ladder(contents: LinearContents, entry: int, rarest: float) -> Ladder:
+    from symfluid.linear.distribution.diffusion.ladder import Ladder  # these need NumPy
+    from symfluid.linear.distribution.diffusion.problem import Problem
+
+    station = contents.station(entry)
+    problem = Problem(station.dynamics, contents.weights, station.level[0], station.time)
+    return Ladder(problem, rarest)
+
+
+class MovingMesh(Method[Station]):
+    """Spectral elements in log x that follow the paths of the states, stepped through log t."""
+
+    knows = frozenset({FINITE_TIME, VOLATILITY, VARYING_DRAIN})
+
+    @classmethod
+    def applies(cls, subject: Station) -> bool:
+        return {FINITE_TIME, VOLATILITY} <= subject.features
+
+    @cached_property
+    def _mass(self) -> float:
+        return float(enclose(self.subject.contents.mass, 5).real)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        """Shared by the states given, except that a rare one needs a finer mesh of its own."""
+        rarest = 0.02
+        while rarest > max(self._mass, _RAREST):
+            rarest /= 1000
+        return derived(self.subject.contents.unconditioned, _ladder, self.subject.entry, rarest)
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        if question is PDF and x == 0:
+            # Only noise leads down against the inflow, and it fades with x.
+            has_inflow = all(number_sign(r) == 1 for r in self.subject.dynamics.queue_inflow)
+            if has_inflow or number_sign(self.subject.level[0]) == 1:
+                return sympy.S.Zero
+        return None
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self.bounds_beside(question, x, digits, sympy.S.Zero)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        if number_sign(x) != 1:
+            raise UnsupportedError("the density at the least value, 0, is not known; go above it")
+        contents = self.subject.contents
+        joint = self.ladder.value(question, x, contents.ends, digits + 1, float(p) * self._mass)
+        return contents.conditioned(joint, digits)
+
+    def transform(self, s: Expr, digits: int) -> Bounds:
+        contents = self.subject.contents
+        return contents.conditioned(self.ladder.transform(s, contents.ends, digits + 1), digits)
+
+    @property
+    def shortfall(self) -> str:
+        return self.ladder.shortfall

@@ -1,0 +1,107 @@
+"""The forward equation of a queue with volatility, in floats and in units of its own.
+
+With u = log x and κ = σ²/2, F_i(t, u) = P(Z_t ≤ x, X_t = i) solves
+
+    ∂F_i/∂t + (λ_i exp(-u) - μ_i - κ_i) ∂F_i/∂u = κ_i ∂²F_i/∂u² + (F Q)_i.
+
+The time asked for is 1, and the starting level is 1 unless it is 0.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.signs import number_sign
+from symfluid.exact.values import Vector
+from symfluid.linear.dynamics import Dynamics
+from symfluid.numeric.ode.legendre import Array, Wide
+from symfluid.numeric.precision import enclose
+
+_FARTHEST = 600  # beyond this u the inflow does nothing, and exp(u) would overflow
+
+
+def wide(value: Expr) -> Array:
+    if number_sign(value) == 0:
+        return Wide(0)
+    ball = enclose(lambda: real_ball(value), 36).real.mid()
+    head = float(ball)
+    return Wide(head) + Wide(float(ball - head) if math.isfinite(head) else 0)
+
+
+def _in_range(values: Iterable[Expr]) -> Array:
+    exact = list(values)
+    found = np.array([wide(value) for value in exact])
+    if any(not 1e-60 < abs(x) < 1e60 and number_sign(v) != 0 for x, v in zip(found, exact)):
+        raise UnsupportedError(
+            "this distribution is computed in floating point, which needs each rate times the "
+            "time, and each inflow over that time as a share of the level, between 1e-60 and "
+            "1e60; set what is negligible to 0, or ask for the stationary law"
+        )
+    return found
+
+
+class Problem:
+    def __init__(self, dynamics: Dynamics, start: Vector, level: Expr, time: Expr) -> None:
+        self.dynamics, self.level, self.time = dynamics, level, time
+        self.is_empty = number_sign(level) == 0
+        inflow, release, states = dynamics.queue_inflow, dynamics.queue_release, dynamics.states
+        span = time / (1 + time * sum(abs(rate) for rate in release))
+        self.unit = sum(inflow) * span if self.is_empty else level
+        self.inflow = _in_range(rate * time / self.unit for rate in inflow)
+        self.diffusion = _in_range(variance * time / 2 for variance in dynamics.variance)
+        self.decay = _in_range(rate * time for rate in release) + self.diffusion
+        moves = np.array(
+            [_in_range(time * row.get(j, 0) for j in states) for row in dynamics.rates]
+        )
+        self.leaving = moves.sum(axis=1)
+        self.generator = moves - np.diag(self.leaving)
+        self.start = np.array([wide(sympy.sympify(p)) for p in start])
+        self.is_volatile = self.diffusion > 0
+        self.stays_empty = (self.inflow == 0) & self.is_empty
+        self.origin = Wide(-np.inf if self.is_empty else 0)
+        self.pace = float(max(1, *self.leaving, *self.diffusion, *abs(self.decay)))
+
+    def cutoff(self, time: Array) -> Array:
+        """The x below which the speed stops growing: the inflow clears it at once in any case."""
+        return self.inflow.max() / (1e20 * (self.pace + 1 / time)) + 1e-300
+
+    def speed(self, u: Array, time: Array) -> Array:
+        """Of each state, along a new last axis."""
+        x = np.exp(np.minimum(u, _FARTHEST)) + self.cutoff(time)
+        return self.inflow / x[..., None] - self.decay
+
+    def longest(self, left: Array, right: Array, time: Array) -> Array:
+        """The length of an element on which a polynomial still follows the speeds."""
+        if not self.inflow.any():
+            return np.full(np.shape(left), np.inf)
+        low, high = np.log(self.cutoff(time)), np.log(self.inflow.max() * time)
+        return 8 + 2 * np.maximum(0, np.maximum(low - right, left - high))
+
+    def lingering(self, states: list[int]) -> float:
+        """The rate at which the chance to stay among ``states`` falls."""
+        block = self.generator[np.ix_(states, states)].astype(float)
+        return max(0.0, -float(np.linalg.eigvals(block).real.max()))
+
+    def staying(self, states: list[int], time: Array) -> Array:
+        """The chance to have stayed among ``states``, by the state at ``time``."""
+        count = len(self.start)
+        inside = np.isin(np.arange(count), states)
+        halvings = max(0, math.ceil(math.log2(float(self.pace * time))) + 2)
+        step = np.zeros((count + 1, count + 1), Wide)  # the last state is for having left
+        step[:-1, :-1] = self.generator * np.outer(inside, inside) * time / Wide(2) ** halvings
+        step[:-1, -1] = -step.sum(axis=1)[:-1]
+        total = term = np.eye(count + 1, dtype=Wide)
+        for k in range(1, count + 20):
+            term = term @ step / k
+            total = total + term
+        for _ in range(halvings):
+            total = total @ total
+            total /= total.sum(axis=1, keepdims=True)  # or rounding would double each time
+        return (self.start * inside) @ total[:-1, :-1]
