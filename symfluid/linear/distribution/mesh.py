@@ -1,20 +1,21 @@
 """The stationary distribution of any linear queue, on a mesh that adapts to it.
 
 F_i(x) = P(W ≤ x, X = i) solves (λ_i - μ_i x) F_i' - (σ_i² x² F_i')'/2 = (F Q)_i. A state with
-volatility has a second unknown, x F_i'. The mesh is logarithmic towards 0, towards infinity and
-towards each level λ_i/μ_i of a state without volatility, where power laws become exponentials.
+volatility has a second unknown, F_i + ε_i x F_i', with ε = σ²/(σ² + 2 max(μ, 0)). The inflow then
+carries F rightwards and the release carries the other leftwards, so cells of any length are stable
+however weak the noise. The mesh is logarithmic towards 0, towards infinity and towards each level
+λ_i/μ_i of a state without volatility, where power laws become exponentials.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
-from symfluid.errors import UnsupportedError
 from symfluid.exact.elimination import SparseRow
 from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Ball
@@ -29,7 +30,7 @@ from symfluid.numeric.ode.radau import dot, radau
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
 
-_WEAKEST_NOISE = 5000  # release over half the variance; the cells needed grow in proportion
+_LAYER = 6  # standard deviations of a weak noise that a first cell at its level may span
 
 
 class Cell(NamedTuple):
@@ -63,12 +64,14 @@ class StationaryMesh:
         self.generator = forward_generator(dynamics)
         self.release = [real_ball(rate) for rate in dynamics.queue_release]
         self.half_variance = [real_ball(v / 2) for v in dynamics.variance]
+        self.pull = [r.max(0) + v for r, v in zip(self.release, self.half_variance)]
+        self.share = {i: self.half_variance[i] / self.pull[i] for i in self.volatile}  # ε
         # The speed at each anchor is exact, so that it is right however near to a level.
         pairs = list(zip(dynamics.queue_inflow, dynamics.queue_release))
         self.speeds = [[_exactly(inflow - rate * x) for inflow, rate in pairs] for x in self.points]
         self.inflow = [real_ball(rate) for rate in dynamics.queue_inflow]
         self.work = 0
-        self.cells = [(cell, self._element(cell)) for cell in self._first_cells()]
+        self.cells = [(cell, self._element(cell)) for cell in self._graded(self._first_cells())]
         while self._refine():
             pass
 
@@ -84,7 +87,33 @@ class StationaryMesh:
             elif not self.bounded:
                 rates = sum(abs(r) + v for r, v in zip(self.release, self.half_variance))
                 scale = (anchor + sum(self.inflow) / rates).log().mid()
-                yield from (Cell(k, 1, scale + u, scale + u + 1) for u in (-2, -1, 0))
+                reach = [float((x - anchor).log() - scale) for x, _ in self._layers() if x > anchor]
+                first, last = math.floor(min([-1, *reach])) - 1, math.ceil(max([0, *reach]))
+                ends = [(scale + u).mid() for u in range(first, last + 2)]
+                yield from (Cell(k, 1, a, b) for a, b in zip(ends, ends[1:]))
+
+    def _layers(self) -> list[tuple[Ball, Ball]]:
+        """Where weak noise rounds off the law at a level λ/μ, and over what distance."""
+        return [
+            (level := self.inflow[i] / self.release[i], level * self.share[i].sqrt())
+            for i in self.volatile
+            if self.inflow[i] > 0 and self.share[i] < 1 / _LAYER**2
+        ]
+
+    def _graded(self, cells: Iterable[Cell]) -> Iterator[Cell]:
+        """The cells, split until each layer has its own: no two meshes may both miss it."""
+        layers = self._layers()
+        for cell in cells:
+            ends = (self.anchors[cell.anchor] + cell.side * cell.distance(f) for f in (0, 1))
+            left, right = ends
+            if any(
+                right - left > _LAYER * width + 2 * (left - x).max(x - right).max(0)
+                for x, width in layers
+            ):
+                middle = ((cell.start + cell.end) / 2).mid()
+                yield from self._graded([cell._replace(end=middle), cell._replace(start=middle)])
+            else:
+                yield cell
 
     def _element(self, cell: Cell) -> Element:
         def equations(fraction: Ball) -> tuple[list[Ball], list[SparseRow]]:
@@ -99,10 +128,11 @@ class StationaryMesh:
             ]
             rows = list(self.generator)
             for k, i in enumerate(self.volatile, start=len(rows)):
-                masses[i], rows[i] = x / stretch, {k: real_ball(1)}
-                masses.append(self.half_variance[i] * x / stretch)
-                own = self.inflow[i] / x - self.release[i] - self.half_variance[i]
-                rows.append({j: -rate for j, rate in self.generator[i].items()} | {k: own})
+                masses[i], rows[i] = self.share[i] * x / stretch, {k: 1, i: -1}
+                masses.append(self.pull[i] * x / stretch)
+                push = (self.inflow[i] / x - self.release[i].min(0)) / self.share[i]
+                rows.append({j: -rate for j, rate in self.generator[i].items()} | {k: push})
+                rows[k][i] = rows[k].get(i, 0) - push
             return masses, rows
 
         masses, _ = equations(real_ball(sympy.S.Half))
@@ -122,8 +152,9 @@ class StationaryMesh:
         size = len(self.pi) + len(self.volatile)
         reflection = [[0] * size for _ in range(size)]
         for k, i in enumerate(self.volatile, start=len(self.pi)):
-            reflection[k][i] = -1  # x F' = π - F, which any power tail meets well enough far out
-        supply = [[p] for p in (*self.pi, *(self.pi[i] for i in self.volatile))]
+            # x F' = π - F, which any power tail meets well enough far out
+            reflection[k][i] = 1 - self.share[i]
+        supply = [[p] for p in (*self.pi, *(self.share[i] * self.pi[i] for i in self.volatile))]
         solve_chain(
             [element for _, element in self.cells], real_matrix(reflection), real_matrix(supply)
         )
@@ -153,31 +184,12 @@ class StationaryMesh:
                 and neighbours[1] != cell[:2]
                 and (cell.side == -1 or neighbours[1] is None)
             ):
-                parts += self._beyond(cell, (1 if rough else 2) * length)
+                end = (cell.end + (1 if rough else 2) * length).mid()
+                parts.append(cell._replace(start=cell.end, end=end))
             finer += [(part, element if part is cell else self._element(part)) for part in parts]
             changed |= len(parts) > 1
         self.cells = finer
         return changed
-
-    def _beyond(self, cell: Cell, length: Ball) -> list[Cell]:
-        """The next cell, or several short ones where a long one would amplify its errors.
-
-        It would towards infinity, where a release far above its noise runs against the direction
-        given to F.
-        """
-        ratio = max(
-            [1e-9, *(float(self.release[i] / self.half_variance[i]) for i in self.volatile)]
-        )
-        longest, count = len(self.rule.nodes) ** 2 / ratio / 2, 1
-        if cell.side == 1 and cell.anchor == len(self.anchors) - 1 and length > longest:
-            if ratio > _WEAKEST_NOISE:
-                raise UnsupportedError(
-                    f"the distribution is out of reach if a release is over {_WEAKEST_NOISE // 2} "
-                    "times its squared volatility; set that volatility to 0, or ask for moments"
-                )
-            length, count = real_ball(1) * longest, 6
-        ends = [(cell.end + k * length).mid() for k in range(count + 1)]
-        return [cell._replace(start=a, end=b) for a, b in zip(ends, ends[1:])]
 
     def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
         """The cdf, sf or pdf jointly with ``states``, and the tail at ``x`` that it rests on."""
@@ -213,7 +225,8 @@ class StationaryMesh:
         for i, speed in enumerate(self.speeds[anchor]):
             if i in self.volatile:
                 rows.append({i: self.anchors[anchor]})
-                sources.append(values[len(self.pi) + self.volatile.index(i)])
+                second = values[len(self.pi) + self.volatile.index(i)]
+                sources.append((second - values[i]) / self.share[i])
             elif speed != 0:
                 rows.append({i: speed})
                 sources.append(sum(rate * values[j] for j, rate in self.generator[i].items()))

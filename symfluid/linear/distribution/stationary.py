@@ -6,6 +6,7 @@ A bounded one is solved by series at its levels λ_i/μ_i (Theorem 4.1 of Rabeha
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, cmp_to_key, partial
 from typing import Any
@@ -27,7 +28,7 @@ from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.ode.frobenius import MatchedSeries
 from symfluid.numeric.ode.radau import finer_goals
 from symfluid.numeric.precision import agree, bits_for, unknown
-from symfluid.numeric.question import PDF, Question
+from symfluid.numeric.question import PDF, SF, Question
 
 _LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
 _DEPTHS = (4, 16, 48, 128, 320, 800)  # digits of the tails that successive meshes reach down to
@@ -114,7 +115,31 @@ class StationaryDistribution:
             raise UnsupportedError(
                 f"the density at the least value, {x}, is not known; go above it"
             )
-        return agree(self._on_mesh(lambda mesh: mesh.value(question, x, states), digits), digits)
+        known = 0 if question is SF else self._zeros_below(x)
+        if known > 2 * _DEPTHS[-1]:  # with room for the factor between density and probability
+            return Estimate(widen(real_ball(0), real_ball(10) ** -_DEPTHS[-1]))
+        meshes = self._on_mesh(lambda mesh: mesh.value(question, x, states), digits, known)
+        return agree(meshes, digits)
+
+    def _zeros_below(self, x: Expr) -> float:
+        """A d with P(W ≤ x) ≤ 10^-d, which spares the meshes that cannot reach so far down.
+
+        It is Markov's inequality for m_k = E[W^-k; X = i]. In the long run
+        k λ m_(k+1) ≤ (k μ + k (k + 1) σ²/2 + leaving) m_k, and for k = 0 the sum over i holds.
+        """
+        dynamics = self.dynamics
+        if any(number_sign(rate) != 1 for rate in dynamics.queue_inflow):
+            return 0
+        rates = zip(dynamics.queue_release, dynamics.variance, dynamics.leaving)
+        terms = [(abs(real_ball(mu)), real_ball(v / 2), real_ball(q)) for mu, v, q in rates]
+        first, zeros = max((mu + v).upper() for mu, v, _ in terms), []
+        for (mu, v, q), inflow in zip(terms, dynamics.queue_inflow):
+            share = real_ball(x / inflow)
+            bound, k = first * share, 1
+            while k < 8 * _DEPTHS[-1] and (factor := (mu + (k + 1) * v + q / k) * share) < 1:
+                bound, k = bound * factor, k + 1
+            zeros.append(-float((bound * len(terms)).log()) / math.log(10))
+        return min(zeros)
 
     def on_mesh_beside(
         self, question: Question, x: Expr, states: Sequence[int], digits: int, p: Expr
@@ -162,10 +187,10 @@ class StationaryDistribution:
         )
 
     def _on_mesh(
-        self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int
+        self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int, known: float = 0
     ) -> Iterator[Ball]:
-        """``read`` gives a value and how small a probability it rests on."""
-        depths = list(_DEPTHS)
+        """``read`` gives a value and how small a probability it rests on: 10^-known at most."""
+        depths = [depth for depth in _DEPTHS if depth > known] or [_DEPTHS[-1]]
         for goal in finer_goals(max(digits, _COARSE_DIGITS), count=3):
             while True:
                 depth = depths[0]
