@@ -429,8 +429,3 @@ def test_weak_noise_in_one_state_under_a_power_tail():
     chain = [[-1, 1, 0], [1, -2, 1], [5, 3, -8]]
     queue = LinearQueue(chain, [10, 10, 0], 1, ["1/10", 1, 2])
     assert abs(queue.stationary(5).cdf(8) - (queue.sample(40_000, 2) <= 8).mean()) < 0.01
-
-
-def test_noise_too_weak_for_the_mesh_is_refused():
-    with pytest.raises(UnsupportedError, match="squared volatility"):
-        LinearQueue(C, [0, 2, 5], [1, 2, 3], ["1/100", 1, 0]).stationary(5).cdf(1.2)

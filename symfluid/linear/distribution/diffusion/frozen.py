@@ -72,7 +72,9 @@ class FrozenSolver:
         self.inverse *= scale.swapaxes(-1, -2)
 
         lift = rule.lift_left[:, None]
-        self.by_value = self.inverse @ _blocks(entering * lift - conductance * (rule.from_right @ lift))
+        self.by_value = self.inverse @ _blocks(
+            entering * lift - conductance * (rule.from_right @ lift)
+        )
         self.by_flux = self.inverse @ np.kron(np.eye(size), rule.lift_right[:, None])
         self.read_value = np.kron(np.eye(size), rule.right)
         # The flux comes from the element's balance: a slope would cancel on a tiny element.

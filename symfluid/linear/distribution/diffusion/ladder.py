@@ -28,14 +28,13 @@ _EFFORTS = [
     effort
     for effort in (
         Effort(1e-4, 8, 6),
-        Effort(1e-6, 11, 6),
-        Effort(1e-9, 15, 10),
-        Effort(1e-12, 19, 12),
+        Effort(1e-7, 12, 8),
+        Effort(1e-10, 16, 10),
+        Effort(1e-13, 20, 12),
         Effort(1e-15, 23, 12),
     )
     if effort.tolerance > 400 * EPSILON
 ]
-_DEARER = 1.5  # each effort costs at least so many times the one before
 _BITS = 128
 
 _TOO_DEAR = "a finer mesh takes too many steps; raise symfluid.settings.max_steps"
@@ -61,8 +60,10 @@ class Ladder:
         self._march: March | None = None  # kept unfinished, to go on if the limit is raised
 
     def _solution(self, rung: int) -> Solution:
-        if rung > 1:
-            require_affordable(_DEARER * self._solutions[rung - 1].work)
+        if 1 < rung == len(self._solutions):
+            # Work grows as about the cube of the degree; a hopeless rung is not begun.
+            dearer = (_EFFORTS[rung].nodes / _EFFORTS[rung - 1].nodes) ** 3
+            require_affordable(dearer * self._solutions[rung - 1].work)
         if rung == len(self._solutions):
             self._march = self._march or March(self.problem, _EFFORTS[rung], self.rarest)
             self._march.run()

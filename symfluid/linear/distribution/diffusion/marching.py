@@ -20,7 +20,8 @@ from symfluid.progress import track
 _LONGEST_STEP = 3.0  # in log t; in longer ones the equations change too much to be solved quickly
 _SHORTEST_STEP = 1e-12
 # The end of a step is far more accurate than its inside, where the error is measured.
-_WITHIN_STEP = 100
+_WITHIN_STEP = 500
+_ITERATIONS = 40  # a step that takes more is too long for its preconditioner
 
 
 class Effort(NamedTuple):
@@ -48,11 +49,16 @@ class March:
     def __init__(self, problem: Problem, effort: Effort, rarest: float) -> None:
         self.problem, self.clock = problem, gauss(effort.stages)
         self.paths = Paths(problem, 5 - math.log(effort.tolerance * rarest))
-        self.accuracy = remeshing.Accuracy(effort.tolerance, rarest, self.paths.thinnest)
         self.time, self.step, self.work = Wide(effort.tolerance / problem.pace), 2.0, 0
+        self.tolerance, self.rarest = effort.tolerance, rarest
+        self.accuracy = self._accuracy_at(self.time)
         self.profile = remeshing.first_profile(
             self.paths, gauss(effort.nodes), self.accuracy, self.time
         )
+
+    def _accuracy_at(self, time: Array) -> remeshing.Accuracy:
+        scales = self.problem.scales(time, self.rarest)
+        return remeshing.Accuracy(self.tolerance, self.paths.thinnest, scales)
 
     def run(self) -> None:
         for _ in track(itertools.takewhile(lambda _: self.time < 1, itertools.count()), "time"):
@@ -79,12 +85,12 @@ class March:
             self.step = float(length) / 2
             return
         middle = faces[len(times) // 2]
-        masses = self.problem.staying(list(self.problem.dynamics.states), end)
-        allowed = self.accuracy.allowed(middle[:-1], middle[1:], masses)
+        self.accuracy = self._accuracy_at(end)
+        allowed = self.accuracy.allowed(middle[:-1], middle[1:])
         slab = Slab(self.problem, stages, before, allowed)
         self.work += slab.work
         if not slab.is_solved:
-            self.step = float(length) / 2
+            self.step = float(length) / 3
             return
         after = Profile(
             before.rule,
@@ -96,9 +102,10 @@ class March:
         hasty = float(in_time.max()) / _WITHIN_STEP
         in_space = before.rule.roughness(slab.values[[clock.count // 2, -1]]).max(axis=0) / allowed
         errors = np.maximum(in_space.max(axis=1), remeshing.jumps(after, pins, allowed))
-        overall = self.accuracy.allowed(middle[:1], middle[-1:], masses)
+        overall = self.accuracy.allowed(middle[:1], middle[-1:])
         tails = (after.unsettled()[[0, 1], [0, -1]] / overall).max(axis=1)
-        factor = min(2.0, max(0.25, (0.2 / max(hasty, 1e-30)) ** (1 / (clock.count - 2))))
+        factor = (0.02 / max(hasty, 1e-30)) ** (1 / clock.count)
+        factor = max(0.25, min(factor, 2.0, _ITERATIONS / slab.iterations))
         if factor < 1 or length > self.step / 2:  # a step cut short by an event says little
             self.step = min(_LONGEST_STEP, float(length) * factor)
         is_good = max(hasty, errors.max(), tails.max()) <= 1
@@ -106,6 +113,9 @@ class March:
             self.time, self.profile = end, after
             if end == 1:
                 return
+            if any(front.birth == end for front in paths.fronts):
+                # A new front parts from the old as t², with a mass that grows as t.
+                self.step = min(self.step, self.tolerance ** (1 / 3) / 10)
         elif hasty > 1:  # then some of the roughness comes from the step
             errors = errors / hasty
         self._remesh(after if is_good else before, pins, errors, tails, is_good)

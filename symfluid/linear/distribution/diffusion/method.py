@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.signs import number_sign
 from symfluid.laws.methods import Method
@@ -69,12 +70,14 @@ class MovingMesh(Method[Station]):
         if number_sign(x) != 1:
             raise UnsupportedError("the density at the least value, 0, is not known; go above it")
         contents = self.subject.contents
-        joint = self.ladder.value(question, x, contents.ends, digits + 1, float(p) * self._mass)
+        joint = self.ladder.value(question, x, contents.ends, digits, float(p) * self._mass)
         return contents.conditioned(joint, digits)
 
     def transform(self, s: Expr, digits: int) -> Bounds:
-        contents = self.subject.contents
-        return contents.conditioned(self.ladder.transform(s, contents.ends, digits + 1), digits)
+        contents, only = self.subject.contents, self.subject.constant
+        if only is not None:
+            return enclose(lambda: ball(sympy.exp(-s * only)), digits)
+        return contents.conditioned(self.ladder.transform(s, contents.ends, digits), digits)
 
     @property
     def shortfall(self) -> str:

@@ -77,9 +77,14 @@ class Path:
         if not (x - first) * speed > 0 or abs(x - first) < 1e4 * EPSILON * x:
             return np.inf
         straight = (x - first) / speed
-        if self.decay * straight <= -1:
-            return np.inf
-        return self.birth + (np.log1p(self.decay * straight) / self.decay if self.decay else straight)
+        if (
+            not 1 + self.decay * straight > 1e4 * EPSILON
+            or abs(speed) < 1e4 * EPSILON * self.inflow
+        ):
+            return np.inf  # it is at rest, or comes to rest at ``x``
+        return self.birth + (
+            np.log1p(self.decay * straight) / self.decay if self.decay else straight
+        )
 
 
 class Paths:
@@ -94,13 +99,14 @@ class Paths:
         self.layers = [self._path(group) for group in self._grouped(noisy, at_rest=False)]
         self.layers.sort(key=lambda path: self.width(path, Wide(1))[0])
         flows = [self._path(group) for group in self._grouped(calm, at_rest=False)]
-        flows += [self._path([i]) for i in np.flatnonzero(problem.stays_empty & ~problem.is_volatile)]
+        flows += [
+            self._path([i]) for i in np.flatnonzero(problem.stays_empty & ~problem.is_volatile)
+        ]
         for front in self.fronts:  # the list grows
             if len(self.fronts) < _MOST_FRONTS:
                 self._branch(front, flows)
-        shares = problem.staying(list(problem.dynamics.states), Wide(1))
-        inflow = shares @ problem.inflow or problem.inflow.max()
-        self.average = Path(inflow, shares @ problem.decay, problem.origin, [], 0)
+        inflow = problem.shares @ problem.inflow or problem.inflow.max()
+        self.average = Path(inflow, problem.shares @ problem.decay, problem.origin, [], 0)
         widths = [self.width(path, Wide(1))[0] for path in self.layers]
         noise = np.sqrt(problem.diffusion[problem.is_volatile])
         self.thinnest = float(min(1, *widths, *noise))
@@ -182,7 +188,7 @@ class Paths:
                     gaps = [edge[0] - guide[0] for guide in chosen]
                     if all(
                         abs(gap[0]) > width[0, 0]
-                        and 0.6 < (gap / gap[0]).min()
+                        and (gap / gap[0]).min() > 0.6
                         and (gap / gap[0]).max() < growth
                         for gap in gaps
                     ):

@@ -67,6 +67,7 @@ class Problem:
         self.stays_empty = (self.inflow == 0) & self.is_empty
         self.origin = Wide(-np.inf if self.is_empty else 0)
         self.pace = float(max(1, *self.leaving, *self.diffusion, *abs(self.decay)))
+        self.shares = self.staying(list(states), Wide(1))
 
     def cutoff(self, time: Array) -> Array:
         """The x below which the speed stops growing: the inflow clears it at once in any case."""
@@ -91,17 +92,28 @@ class Problem:
 
     def staying(self, states: list[int], time: Array) -> Array:
         """The chance to have stayed among ``states``, by the state at ``time``."""
+        inside = np.isin(np.arange(len(self.start)), states)
+        return (self.start * inside) @ self._transitions(inside, time)
+
+    def scales(self, time: Array, rarest: float) -> Array:
+        """For each state, the error at ``time`` that would make one of 100% in a state at time 1.
+
+        States that end with a chance below ``rarest`` count as having that chance.
+        """
+        onward = self._transitions(np.ones(len(self.start), bool), 1 - time)
+        return 1 / (onward / np.maximum(self.shares, rarest)).max(axis=1)
+
+    def _transitions(self, inside: Array, time: Array) -> Array:
         count = len(self.start)
-        inside = np.isin(np.arange(count), states)
-        halvings = max(0, math.ceil(math.log2(float(self.pace * time))) + 2)
+        halvings = math.ceil(math.log2(1 + 4 * float(self.leaving.max() * time)))
         step = np.zeros((count + 1, count + 1), Wide)  # the last state is for having left
         step[:-1, :-1] = self.generator * np.outer(inside, inside) * time / Wide(2) ** halvings
         step[:-1, -1] = -step.sum(axis=1)[:-1]
         total = term = np.eye(count + 1, dtype=Wide)
-        for k in range(1, count + 20):
+        for k in range(1, count + 24):
             term = term @ step / k
             total = total + term
         for _ in range(halvings):
             total = total @ total
             total /= total.sum(axis=1, keepdims=True)  # or rounding would double each time
-        return (self.start * inside) @ total[:-1, :-1]
+        return total[:-1, :-1]

@@ -11,7 +11,7 @@ from symfluid.numeric.ode.legendre import Array, Gauss
 
 @dataclass(frozen=True)
 class Profile:
-    """``values`` is by element, state and node; ``outside`` has the values left and right of all."""
+    """``values`` is by element, state and node; ``outside`` has those left and right of all."""
 
     rule: Gauss
     faces: Array

@@ -12,16 +12,22 @@ from sympy import Expr
 from symfluid.exact.signs import number_sign
 from symfluid.linear.distribution.diffusion.marching import March
 from symfluid.linear.distribution.diffusion.problem import wide
-from symfluid.numeric.ode.legendre import EPSILON, Array, Wide, gauss
+from symfluid.numeric.ode.legendre import EPSILON, Array, Gauss, Wide, gauss
 from symfluid.numeric.question import CDF, PDF, Question
 
-_SINGULAR = 1e-7  # of an element's rise: coefficients that fall so slowly say little of the error
+_SLOW = 0.01  # over the upper half of the degrees; those of x^2 log x fall by 1/32
 _MOST_PIECES = 20_000  # of the integral of an oscillating transform
 
 
 class Reading(NamedTuple):
     value: Array
     doubt: float
+
+
+def _is_slow(rule: Gauss, values: Array) -> bool:
+    """Whether the coefficients fall as a power, and so say little of the error."""
+    middle = abs(rule.modes @ values)[rule.count // 2 - 1 : rule.count // 2 + 1].max()
+    return bool(rule.roughness(values) > _SLOW * middle)
 
 
 class Solution:
@@ -40,19 +46,23 @@ class Solution:
         if not 0 <= e < len(profile.values):
             e, is_clear = min(max(e, 0), len(profile.values) - 1), True
         values, width = profile.values[e, rows].sum(axis=0), profile.widths[e]
-        basis = rule.basis(np.clip((u - profile.faces[e : e + 1]) / width, 0, 1))[0]
+        share = np.clip((u - profile.faces[e]) / width, 0, 1)
+        basis = rule.basis(np.array([share]))[0]
         slope = basis @ rule.derivative @ (values - values[0]) / width
         rough, allowed = rule.roughness(values), self.allowed[e, rows].sum()
-        doubt = 2 * rough + allowed
-        is_singular = rough > _SINGULAR * np.ptp(values) and (
-            rough > 10 * self.accuracy.tolerance * self._scale(rows)
+        # If the element ends on a singularity, the terms left out add up towards that end.
+        piling = 1 / (1 / rule.count + np.sqrt(min(share, 1 - share)))
+        doubt = 2 * rough * piling ** (2 if question is PDF else 1) + allowed
+        is_singular = rough > 10 * self.accuracy.tolerance * self._scale(rows) and _is_slow(
+            rule, values
         )
         if question is PDF:
             if is_singular or not is_clear:
                 return Reading(slope, np.inf)
             return Reading(slope, float(doubt * self._steepness(u, width)))
         if is_singular or not is_clear:  # all that is sure is that the function rises
-            doubt += np.ptp(profile.values[max(e - 1, 0) : e + 2, rows].sum(axis=1))
+            nodes = profile.values[:, rows].sum(axis=1).ravel()
+            doubt += 2 * np.ptp(nodes[max(e * rule.count - 2, 0) : (e + 1) * rule.count + 2])
         below = basis @ values
         return Reading(
             below if question is CDF else profile.outside[1, rows].sum() - below,
@@ -60,7 +70,7 @@ class Solution:
         )
 
     def _scale(self, rows: list[int]) -> Array:
-        return np.maximum(self.profile.outside[1, rows], self.accuracy.rarest).sum()
+        return self.accuracy.scales[rows].sum()
 
     def _element(self, x: Expr, u: Array) -> tuple[int, bool]:
         """The element that holds ``x``, and whether its side of each front is known."""

@@ -20,20 +20,20 @@ _FINE = 30  # elements this much thinner than the thinnest layer count by their 
 
 
 class Accuracy(NamedTuple):
-    """Errors are relative to the chance of each state, or to ``rarest`` if that is more."""
+    """Errors are relative to the ``scales`` of the states."""
 
     tolerance: float
-    rarest: float
     thinnest: float
+    scales: Array
 
-    def allowed(self, left: Array, right: Array, masses: Array) -> Array:
-        """By element and state. Singularities would call for endless splitting, but for ``_FINE``."""
+    def allowed(self, left: Array, right: Array) -> Array:
+        """By element and state. But for ``_FINE``, a singularity would be split without end."""
         length = self.tolerance * self.thinnest / _FINE + 16 * EPSILON * abs(left + right)
         share = np.maximum(self.tolerance, length / (right - left))
-        return share[:, None] * np.maximum(masses, self.rarest)
+        return share[:, None] * self.scales
 
     def on(self, profile: Profile) -> Array:
-        return self.allowed(profile.faces[:-1], profile.faces[1:], profile.outside[1])
+        return self.allowed(profile.faces[:-1], profile.faces[1:])
 
 
 def first_profile(paths: Paths, rule: Gauss, accuracy: Accuracy, time: Array) -> Profile:
@@ -156,14 +156,16 @@ def widened(profile: Profile, tails: Array, paths: Paths, time: Array) -> Profil
     return profile
 
 
-def coarsened(profile: Profile, paths: Paths, accuracy: Accuracy, time: Array, kept: Array) -> Profile:
+def coarsened(
+    profile: Profile, paths: Paths, accuracy: Accuracy, time: Array, kept: Array
+) -> Profile:
     """Without the faces that the law no longer needs, other than those ``kept``."""
     faces, allowed = profile.faces, accuracy.on(profile)
     is_free = ~np.isin(faces, kept)
     for front in paths.live(time):
         is_free &= abs(faces - front.at(time)) > 2 * front.blur(time)
     whole, errors = profile.joined()
-    joint = accuracy.allowed(faces[:-2], faces[2:], profile.outside[1])
+    joint = accuracy.allowed(faces[:-2], faces[2:])
     fits = (errors < 10 * _JOIN * np.array([allowed[:-1], allowed[1:]])).all(axis=(0, 2))
     fits &= (profile.rule.roughness(whole) < _JOIN * joint).all(axis=1)
     fits &= faces[2:] - faces[:-2] < 0.8 * paths.problem.longest(faces[:-2], faces[2:], time)

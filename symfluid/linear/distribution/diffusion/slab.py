@@ -104,6 +104,7 @@ class Slab:
 
         self.values = np.repeat(before.values[None], len(stages.times), axis=0)
         self.is_solved, self.work, previous = False, solver.work_to_build, np.inf
+        self.iterations = 1  # the most that one correction took
         for _ in range(_CORRECTIONS):
             residual = _operator(terms, generator, self.values, before.values, self.outside)
             change = solver.solve(residual.astype(float)) / unit
@@ -116,4 +117,5 @@ class Slab:
                 break
             change, steps = gmres(apply, change, max(0.1, _DOUBLE_GAIN * size), _MOST_ITERATIONS)
             self.values -= change * unit
+            self.iterations = max(self.iterations, steps)
             self.work, previous = self.work + steps * solver.work_to_solve, size
