@@ -17,7 +17,7 @@ from symfluid.linear.distribution.diffusion.marching import (
     require_affordable,
 )
 from symfluid.linear.distribution.diffusion.problem import Problem
-from symfluid.linear.distribution.diffusion.reading import Reading, Solution
+from symfluid.linear.distribution.diffusion.reading import Reader, Reading
 from symfluid.numeric.ode.legendre import EPSILON, Array
 from symfluid.numeric.precision import correct_digits, float_ball, unknown
 from symfluid.numeric.question import PDF, Question
@@ -56,10 +56,10 @@ class Ladder:
     def __init__(self, problem: Problem, rarest: float) -> None:
         self.problem, self.rarest = problem, rarest
         self.shortfall = ""
-        self._solutions: list[Solution] = []
+        self._solutions: list[Reader] = []
         self._march: March | None = None  # kept unfinished, to go on if the limit is raised
 
-    def _solution(self, rung: int) -> Solution:
+    def _solution(self, rung: int) -> Reader:
         if 1 < rung == len(self._solutions):
             # Work grows as about the cube of the degree; a hopeless rung is not begun.
             dearer = (_EFFORTS[rung].nodes / _EFFORTS[rung - 1].nodes) ** 3
@@ -67,11 +67,11 @@ class Ladder:
         if rung == len(self._solutions):
             self._march = self._march or March(self.problem, _EFFORTS[rung], self.rarest)
             self._march.run()
-            self._solutions.append(Solution(self._march))
+            self._solutions.append(Reader(self._march))
             self._march = None
         return self._solutions[rung]
 
-    def _climb(self, read: Callable[[Solution], Reading], digits: int, size: float = 0) -> Ball:
+    def _climb(self, read: Callable[[Reader], Reading], digits: int, size: float = 0) -> Ball:
         """Until the ball has ``digits``, of its own or of ``size``.
 
         Its radius is twice the change from the coarser solution, and the finer one's own doubt.

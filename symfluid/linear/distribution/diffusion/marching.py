@@ -19,6 +19,8 @@ from symfluid.progress import track
 
 _LONGEST_STEP = 3.0  # in log t; in longer ones the equations change too much to be solved quickly
 _SHORTEST_STEP = 1e-12
+# On narrower elements rounding swamps the flux. What they leave unresolved counts as doubt.
+_NARROWEST = 1e-9
 # The end of a step is far more accurate than its inside, where the error is measured.
 _WITHIN_STEP = 500
 _ITERATIONS = 40  # a step that takes more is too long for its preconditioner
@@ -103,6 +105,7 @@ class March:
         in_space = before.rule.roughness(slab.values[[clock.count // 2, -1]]).max(axis=0) / allowed
         errors = np.maximum(in_space.max(axis=1), remeshing.jumps(after, pins, allowed))
         overall = self.accuracy.allowed(middle[:1], middle[-1:])
+        errors[np.diff(middle) < _NARROWEST * paths.thinnest] = 0
         tails = (after.unsettled()[[0, 1], [0, -1]] / overall).max(axis=1)
         factor = (0.02 / max(hasty, 1e-30)) ** (1 / clock.count)
         factor = max(0.25, min(factor, 2.0, _ITERATIONS / slab.iterations))

@@ -56,8 +56,9 @@ class Path:
 
     def blur(self, time: Array) -> Array:
         """How near another position must be to count as the same."""
-        u = self.at(time)
-        return 1024 * EPSILON * (abs(u) + time * (self.filling(u) + abs(self.decay)))
+        u, speed = self.motion(time)
+        cancelled = np.minimum(1, time * (self.filling(u) + abs(self.decay)))
+        return 1024 * EPSILON * (abs(u) + time * abs(speed) + cancelled)
 
     def width(self, diffusion: Array, time: Array) -> Array:
         """About the standard deviation that noise gives it, and the rate of change of that."""

@@ -13,7 +13,6 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
@@ -62,7 +61,7 @@ class Problem:
         )
         self.leaving = moves.sum(axis=1)
         self.generator = moves - np.diag(self.leaving)
-        self.start = np.array([wide(sympy.sympify(p)) for p in start])
+        self.start = np.array([wide(p) for p in start])
         self.is_volatile = self.diffusion > 0
         self.stays_empty = (self.inflow == 0) & self.is_empty
         self.origin = Wide(-np.inf if self.is_empty else 0)

@@ -30,7 +30,7 @@ def _is_slow(rule: Gauss, values: Array) -> bool:
     return bool(rule.roughness(values) > _SLOW * middle)
 
 
-class Solution:
+class Reader:
     def __init__(self, march: March) -> None:
         self.problem, self.paths, self.profile = march.problem, march.paths, march.profile
         self.accuracy, self.work = march.accuracy, march.work
