@@ -101,7 +101,7 @@ class Paths:
         self.layers.sort(key=lambda path: self.width(path, Wide(1))[0])
         flows = [self._path(group) for group in self._grouped(calm, at_rest=False)]
         flows += [
-            self._path([i]) for i in np.flatnonzero(problem.stays_empty & ~problem.is_volatile)
+            self._path([int(i)]) for i in np.flatnonzero(problem.stays_empty & ~problem.is_volatile)
         ]
         for front in self.fronts:  # the list grows
             if len(self.fronts) < _MOST_FRONTS:

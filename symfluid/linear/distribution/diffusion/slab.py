@@ -108,7 +108,8 @@ class Slab:
         for _ in range(_CORRECTIONS):
             residual = _operator(terms, generator, self.values, before.values, self.outside)
             change = solver.solve(residual.astype(float)) / unit
-            size, self.work = np.linalg.norm(change), self.work + 6 * solver.work_to_solve
+            size = float(np.linalg.norm(change))
+            self.work += 6 * solver.work_to_solve
             if abs(change).max() < 0.05:
                 self.values -= change * unit
                 self.is_solved = True
