@@ -19,7 +19,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import evaluate, finish
-from symfluid.numeric.precision import at_most, correct_digits, enclose, most_affordable, to_float
+from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
 from symfluid.numeric.roots.crossing import crossing
 
@@ -73,15 +73,11 @@ class Distribution:
             bounds = self._numeric(question, point, digits)
         if question is LAPLACE:
             return to_float(bounds, digits, question.value)
-        if self.method.fixed_digits:
-            bounds = at_most(bounds, self.method.fixed_digits)
         reached = correct_digits(bounds)
         cause = self._shortfall(question, point[0], reached) if reached < (digits or 1) else ""
         return to_float(bounds, digits, question.value, cause)
 
     def _shortfall(self, question: Question, point: Expr, reached: int) -> str:
-        if reached == self.method.fixed_digits:
-            return "its method gives no more"
         low = self.support[0]
         if question is PPF and not reached and self.facts.sign(self._mass_at(low) - point) is None:
             return (
@@ -173,7 +169,7 @@ class Distribution:
         if question is LAPLACE:
             return self.quantity.transform_bounds(self._in_all_entries(point), digits)
         if question is PPF:
-            return self._quantile(point[0], self.method.fixed_digits or digits)
+            return self._quantile(point[0], digits)
         return self.method.bounds(question, point[0], digits)
 
     def level_below(self, p: Expr) -> Expr:

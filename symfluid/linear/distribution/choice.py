@@ -6,13 +6,13 @@ from typing import Any
 
 from symfluid.laws.methods import Method, choose
 from symfluid.laws.relay import Relay
+from symfluid.linear.distribution.diffusion.method import DiffusionMesh
 from symfluid.linear.distribution.from_moments import MomentFractions
 from symfluid.linear.distribution.methods import (
     AdaptiveMesh,
     Classical,
     Constant,
     FrobeniusSeries,
-    QueueGrid,
 )
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.two_states import TwoStates
@@ -25,7 +25,7 @@ METHODS = (
     AdaptiveMesh,
     TwoStates,
     MovingMesh,
-    QueueGrid,
+    DiffusionMesh,
     MomentFractions,
 )
 # Each of these has models that are too dear for it, and that a later one can do.
@@ -40,6 +40,6 @@ def method_for(station: Station) -> Method[Any]:
     return Relay([each(station) for each in able])
 
 
-def transform_method_for(station: Station) -> AdaptiveMesh | QueueGrid:
+def transform_method_for(station: Station) -> AdaptiveMesh | DiffusionMesh:
     """For a queue with a power tail, whose transform has no series."""
-    return AdaptiveMesh(station) if station.time is None else QueueGrid(station)
+    return AdaptiveMesh(station) if station.time is None else DiffusionMesh(station)

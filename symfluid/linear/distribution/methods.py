@@ -10,7 +10,6 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
-from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.laws.distribution import beyond_support
 from symfluid.laws.methods import Method
@@ -22,15 +21,10 @@ from symfluid.linear.distribution.station import (
     Station,
 )
 from symfluid.linear.distribution.stationary import StationaryDistribution
-from symfluid.numeric.precision import at_most, enclose
 from symfluid.numeric.question import PDF, Question
 
 if TYPE_CHECKING:
     from symfluid.linear.contents import LinearContents
-    from symfluid.linear.distribution.richardson import GridDistribution
-
-# Grids and short series can agree on further digits that are wrong, and each costs tenfold.
-_COARSE_DIGITS = 4
 
 
 class Constant(Method[Station]):
@@ -117,45 +111,3 @@ class AdaptiveMesh(_StationaryQueue):
     def transform(self, s: Expr, digits: int) -> Bounds:
         contents = self.subject.contents
         return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)
-
-
-def _grid(contents: LinearContents, entry: int) -> GridDistribution:
-    from symfluid.linear.distribution.richardson import GridDistribution  # it needs NumPy
-
-    station = contents.station(entry)
-    return GridDistribution(
-        station.dynamics, contents.weights, station.level, station.time, station.position
-    )
-
-
-class _Coarse(Method[Station]):
-    fixed_digits = _COARSE_DIGITS
-
-
-class _Grid(_Coarse):
-    @cached_property
-    def solver(self) -> GridDistribution:
-        return derived(self.subject.contents.unconditioned, _grid, self.subject.entry)
-
-    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        contents, in_atoms = self.subject.contents, self.subject.in_atoms(question, x)
-        atoms = float(enclose(lambda: real_ball(in_atoms) * contents.mass(), 17).real)
-        joint = self.solver.value(question, x, contents.ends, atoms, _COARSE_DIGITS)
-        return contents.conditioned(joint, digits)
-
-
-class QueueGrid(_Grid):
-    """One queue, stepped through time."""
-
-    knows = frozenset({FINITE_TIME, VOLATILITY, VARYING_DRAIN})
-
-    def transform(self, s: Expr, digits: int) -> Bounds:
-        contents = self.subject.contents
-        joint = self.solver.transform(s, contents.ends, _COARSE_DIGITS)
-        return at_most(contents.conditioned(joint, digits), _COARSE_DIGITS)
-
-
-class NetworkGrid(_Grid):
-    """A station under a constant drain, stepped through the ages of the inflow."""
-
-    knows = frozenset({FINITE_TIME, FEEDERS})

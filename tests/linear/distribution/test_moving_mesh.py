@@ -8,7 +8,7 @@ from sympy import Rational
 
 from symfluid import LinearNetwork, LinearQueue, PrecisionError, settings
 from symfluid.linear.distribution.wedges import ladder
-from symfluid.numeric.gmres import gmres
+from symfluid.numeric.ode.gmres import gmres
 
 CHAIN = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]
 TANDEM = [[0, 1], [0, 0]]
@@ -126,7 +126,7 @@ def test_more_points_and_quantiles_share_the_meshes(monkeypatch):
     queue = LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3])
     queue.transient("3/4", 0, 0, digits=10).cdf("1/2")
     law = queue.transient("3/4", 0, 0, digits=6)
-    monkeypatch.delattr(ladder, "Mesh")
+    monkeypatch.delattr(ladder, "WedgeMesh")
     assert law.cdf("1/5") < law.cdf(law.ppf("1/2")) < law.given(2).cdf("7/5")
 
 
@@ -145,8 +145,8 @@ def test_less_work_gives_fewer_digits_and_says_so(monkeypatch):
     assert_digits(queue.transient(1, 0, 0, reached).cdf("2/5"), "0.208914716236395998", reached)
 
 
-def test_gmres_solves_a_system_or_says_that_it_cannot():
+def test_gmres_solves_a_system_or_uses_up_its_steps():
     rng = np.random.default_rng(0)
     matrix, rhs = np.eye(40) + rng.normal(size=(40, 40)) / 20, rng.normal(size=40)
-    assert np.allclose(matrix @ gmres(matrix.dot, rhs, 1e-14, 40), rhs, rtol=0, atol=1e-12)
-    assert gmres(matrix.dot, rhs, 1e-14, 3) is None
+    assert np.allclose(matrix @ gmres(matrix.dot, rhs, 1e-13, 40)[0], rhs, rtol=0, atol=1e-12)
+    assert gmres(matrix.dot, rhs, 1e-13, 3)[1] == 3

@@ -12,7 +12,7 @@ from symfluid.linear.distribution.wedges.gauss import Array, GaussRule, along
 
 
 @dataclass(eq=False)
-class Cell:
+class WedgeCell:
     """From ``low`` to ``high``, as shares of its wedge. ``values`` is by state and node.
 
     A new wedge has no width yet, so that its values mean nothing.
@@ -24,12 +24,12 @@ class Cell:
     is_new: bool = False
 
 
-Wedge = list[Cell]
+Wedge = list[WedgeCell]
 
 
 def new_wedge(states: int, rule: GaussRule) -> Wedge:
     zeros = np.full((states, len(rule.nodes)), arb(0)).astype(rule.nodes.dtype)
-    return [Cell(arb(0), arb(1), zeros, is_new=True)]
+    return [WedgeCell(arb(0), arb(1), zeros, is_new=True)]
 
 
 def _restriction(rule: GaussRule, low: Ball, high: Ball) -> Array:
@@ -38,16 +38,16 @@ def _restriction(rule: GaussRule, low: Ball, high: Ball) -> Array:
     return rule.interpolation(rule.nodes * width + start)
 
 
-def split(cell: Cell, shares: list[float], rule: GaussRule) -> list[Cell]:
+def split(cell: WedgeCell, shares: list[float], rule: GaussRule) -> list[WedgeCell]:
     ends = [0, *shares, 1]
     edges = [cell.low, *((cell.low + (cell.high - cell.low) * k).mid() for k in shares), cell.high]
     return [
-        Cell(low, high, along(_restriction(rule, start, stop), cell.values, 1), cell.is_new)
+        WedgeCell(low, high, along(_restriction(rule, start, stop), cell.values, 1), cell.is_new)
         for low, high, start, stop in zip(edges, edges[1:], ends, ends[1:])
     ]
 
 
-def joined(left: Cell, right: Cell, rule: GaussRule) -> tuple[Cell, float]:
+def joined(left: WedgeCell, right: WedgeCell, rule: GaussRule) -> tuple[WedgeCell, float]:
     """The projection, which keeps the moments, and how far that is from the two."""
     share = ((left.high - left.low) / (right.high - left.low)).mid()
     matrix = np.vstack([_restriction(rule, 0, share), _restriction(rule, share, 1)])
@@ -55,7 +55,7 @@ def joined(left: Cell, right: Cell, rule: GaussRule) -> tuple[Cell, float]:
     both = np.hstack([left.values, right.values])
     values = along(matrix.T, both * np.outer(shares, rule.weights).ravel(), 1) / rule.weights
     error = abs((along(matrix, values, 1) - both).astype(float)).max()
-    return Cell(left.low, right.high, values), float(error)
+    return WedgeCell(left.low, right.high, values), float(error)
 
 
 def as_one(left: Wedge, right: Wedge, share: Ball) -> Wedge:

@@ -18,7 +18,7 @@ from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.signs import number_sign
 from symfluid.limits import settings
 from symfluid.linear.distribution.station import Station
-from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Mesh, Order
+from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Order, WedgeMesh
 from symfluid.linear.distribution.wedges.motions import motion_of
 from symfluid.linear.distribution.wedges.reading import Reader, Reading
 from symfluid.numeric.inversion.algebras.combs import longest_bits
@@ -103,7 +103,7 @@ class Ladder:
         with working_bits(bits):
             try:
                 motion = motion_of(self.station, digits, arb(log_reach).exp())
-                reader = Reader(Mesh(motion, digits, log_reach, budget))
+                reader = Reader(WedgeMesh(motion, digits, log_reach, budget))
             except OverBudgetError:
                 self._refused[key] = log_reach
                 return None

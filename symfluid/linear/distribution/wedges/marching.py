@@ -10,11 +10,18 @@ from flint import arb
 
 from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball
-from symfluid.linear.distribution.wedges.cells import Cell, Wedge, as_one, joined, new_wedge, split
+from symfluid.linear.distribution.wedges.cells import (
+    Wedge,
+    WedgeCell,
+    as_one,
+    joined,
+    new_wedge,
+    split,
+)
 from symfluid.linear.distribution.wedges.errors import POWER, Record, Stretch
 from symfluid.linear.distribution.wedges.gauss import Array, along, gauss_rule, midpoints
 from symfluid.linear.distribution.wedges.motions import Motion
-from symfluid.linear.distribution.wedges.paths import Path, Paths
+from symfluid.linear.distribution.wedges.paths import Path, SpecialPaths
 from symfluid.linear.distribution.wedges.slab import Geometry, solve_slab
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
@@ -56,7 +63,7 @@ def _cuts(modes: Array, excess: float) -> list[float]:
     return [1 - depth for depth in depths] if before * last > 0 else depths[::-1]
 
 
-class Mesh:
+class WedgeMesh:
     """``wedges[k]`` lies between ``tracked[k]`` and the next. ``ends`` are all paths at the end.
 
     Each step errs by about 10^-``digits`` at levels well over exp(``log_reach``) from those.
@@ -64,7 +71,7 @@ class Mesh:
 
     def __init__(self, motion: Motion, digits: int, log_reach: float, budget: Budget) -> None:
         self.motion, self.digits, self.budget = motion, digits, budget
-        self.paths, self.order = Paths(motion, digits), Order.for_digits(digits)
+        self.paths, self.order = SpecialPaths(motion, digits), Order.for_digits(digits)
         self.dtype = float if digits <= DOUBLE_DIGITS else object
         self.in_time, self.rule = (gauss_rule(count, self.dtype) for count in self.order)
         self.tolerance, self.log_reach = 10.0**-digits, log_reach
@@ -74,7 +81,7 @@ class Mesh:
         self.together, self.time = False, arb(0)
         self.stretch = self._stretch(self.time)
         self.records: list[Record] = []
-        self.tails: dict[Cell, float] = {}
+        self.tails: dict[WedgeCell, float] = {}
         if motion.omitted > 0:
             width = np.array([log_of(motion.omitted)])  # only its mean is right
             self.records.append(Record(Stretch(0, math.inf), width, np.ones(1)))
@@ -141,7 +148,7 @@ class Mesh:
         return self._at_edges(np.array(positions))
 
     @property
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[WedgeCell]:
         return [cell for wedge in self.wedges for cell in wedge]
 
     def _nodes(self, end: Ball) -> list[Ball]:
@@ -186,7 +193,7 @@ class Mesh:
                 )
             ]
 
-    def _join(self, quiet: dict[Cell, float]) -> None:
+    def _join(self, quiet: dict[WedgeCell, float]) -> None:
         """``quiet`` has the logarithm of the width of each cell whose error is far too small."""
         widths, errors = [], []
         for wedge in self.wedges:

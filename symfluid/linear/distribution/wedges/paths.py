@@ -47,7 +47,7 @@ def _root(function: Callable[[Ball], Ball], early: Ball, late: Ball, accuracy: B
     return time
 
 
-class Paths:
+class SpecialPaths:
     """Events that are less than ``moment`` apart are taken together."""
 
     def __init__(self, motion: Motion, digits: int) -> None:

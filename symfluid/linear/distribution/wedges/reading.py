@@ -13,7 +13,7 @@ from flint import arb
 
 from symfluid.exact.estimates import Ball
 from symfluid.linear.distribution.wedges.gauss import midpoints
-from symfluid.linear.distribution.wedges.marching import Mesh
+from symfluid.linear.distribution.wedges.marching import WedgeMesh
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.question import PDF, SF, Question
 
@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 class Reader:
     """To be used at the precision at which the mesh was made."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: WedgeMesh) -> None:
         self.mesh, self.cells, horizon = mesh, mesh.cells, mesh.motion.horizon
         self.edges = list(midpoints(mesh.edges([horizon])[:, 0]))
         self.kinks, self.masses = sorted(midpoints(mesh.ends)), mesh.motion.chances(horizon)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symfluid.linear.distribution.wedges.gauss import Array, GaussRule, along, gauss_rule, midpoints
-from symfluid.numeric.gmres import gmres
+from symfluid.numeric.ode.gmres import gmres
 
 _MOST_ITERATIONS = 70  # a step takes about three for each switch of state in it
 _DIGITS_PER_PASS = 12
@@ -27,7 +27,7 @@ class Geometry(NamedTuple):
     generator: Array  # times the step
 
 
-class _Equations:
+class _SlabEquations:
     """Each is scaled so that its greatest coefficient is about 1, however thin the cell."""
 
     def __init__(self, coefficients: list[Array], rules: tuple[GaussRule, GaussRule]) -> None:
@@ -56,7 +56,7 @@ class _Equations:
 class _Transport:
     """The inverse of the equations with all states ``together``, or else without their coupling."""
 
-    def __init__(self, equations: _Equations, together: bool) -> None:
+    def __init__(self, equations: _SlabEquations, together: bool) -> None:
         cells, states, times, places = equations.speeds.shape
         self.shape = cells, 1 if together else states, -1, 1
         self.inverse = np.linalg.inv(self._matrices(equations, states if together else 1))
@@ -77,7 +77,7 @@ class _Transport:
             self.above[k] = self.pivots[k] @ self.above[k]
 
     @staticmethod
-    def _matrices(equations: _Equations, size: int) -> Array:
+    def _matrices(equations: _SlabEquations, size: int) -> Array:
         time, space = equations.time, equations.space
         cells, states, times, places = equations.speeds.shape
         in_time = equations.widths[..., None] * time.derivative
@@ -130,7 +130,7 @@ def solve_slab(
     """Of the type of ``before``. None if the states are coupled too tightly to be taken apart."""
     counts, precise = (above.shape[1], before.shape[2]), before.dtype == object
     coefficients = _scaled(geometry)
-    doubles = _Equations(
+    doubles = _SlabEquations(
         [part.astype(float) for part in coefficients],
         (gauss_rule(counts[0], float), gauss_rule(counts[1], float)),
     )
@@ -138,7 +138,10 @@ def solve_slab(
 
     def correction(residual: Array) -> Array | None:
         rhs = transport(residual.astype(float))
-        return gmres(lambda x: transport(doubles.residual(x)), rhs, 2e-15, _MOST_ITERATIONS)
+        if not (goal := 2e-15 * float(np.linalg.norm(rhs))):
+            return rhs
+        found, steps = gmres(lambda x: transport(doubles.residual(x)), rhs, goal, _MOST_ITERATIONS)
+        return found if steps < _MOST_ITERATIONS else None
 
     values = np.repeat(before.astype(float)[:, :, None], counts[0], axis=2)
     change = correction(doubles.residual(values, before.astype(float), above.astype(float)))
@@ -148,7 +151,7 @@ def solve_slab(
     if not precise:
         return values
     rules = gauss_rule(counts[0], object), gauss_rule(counts[1], object)
-    balls, values = _Equations(list(map(midpoints, coefficients)), rules), midpoints(values)
+    balls, values = _SlabEquations(list(map(midpoints, coefficients)), rules), midpoints(values)
     for _ in range(math.ceil(digits / _DIGITS_PER_PASS) + 2):
         if (change := correction(balls.residual(values, before, above))) is None:
             return None
