@@ -113,3 +113,8 @@ def _exponential_series(
             if not rest > smallest * arb(2) ** -current_bits():
                 break
     return [y if y.is_zero() else y + arb(0, rest) for y in total]
+
+
+def as_ball(value: float | Ball) -> Ball:
+    """A double exactly, or a real ball as it is."""
+    return arb(value)

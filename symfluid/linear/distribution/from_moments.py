@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 _ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
 _ENOUGH = 10  # digits, beyond which no dear order is tried
-_DEAR = 0.2  # of max_steps, for an order that is tried only if the last one paid
+_DEAR = (
+    3e7  # steps, or more under a higher limit, for an order that is tried only if the last one paid
+)
 _FEW = 6  # digits, below which a small gain counts as paying
 _LONG = 180  # bits; a longer point may be too near a kink to be told from it
 
@@ -146,8 +148,8 @@ class MomentFractions(Method[Station]):
             best, pays = real_ball(1) / 0, True
             for order in track(_ORDERS, "orders of moments"):
                 steps, reached = ladder.seconds(order) * _STEPS_PER_SECOND, correct_digits(best)
-                share = _DEAR if reached >= _ENOUGH or not pays else 1
-                if steps > share * settings.max_steps:
+                is_dear = steps > max(_DEAR, settings.max_steps / 4)
+                if steps > settings.max_steps or (is_dear and (reached >= _ENOUGH or not pays)):
                     self._cause += "; more need a higher symfluid.settings.max_steps"
                     break
                 value = believed(ladder.at(order).value(question, point)) / self._mass + atoms

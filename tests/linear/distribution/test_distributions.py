@@ -255,8 +255,8 @@ def test_a_marginal_under_state_dependent_release():
 
 
 def test_too_many_digits_are_refused():
-    with pytest.raises(PrecisionError, match="the law with digits=4"):
-        L1.transient("1/4", digits=12).cdf(0.2)
+    with pytest.raises(PrecisionError, match="the law with digits=1"):
+        LinearQueue(TWO, [1, 2], 1, [1, "1/2"]).transient("1/1000", 1, digits=20).cdf(1)
 
 
 def test_a_cdf_near_one_has_its_digits():
@@ -375,10 +375,10 @@ def test_a_content_that_can_grow_exponentially_against_simulation():
 
 
 @pytest.mark.parametrize("power", [-200, 400])
-def test_scales_beyond_double_precision_are_refused(power):
+def test_scales_beyond_double_precision_change_nothing(power):
     unit = sympy.Integer(10) ** power
-    with pytest.raises(UnsupportedError, match="other units"):
-        LinearQueue(TWO, [0, unit], [1, 2]).transient(1).cdf(unit * 3 / 10)
+    found = LinearQueue(TWO, [0, unit], [1, 2]).transient(1, digits=8).cdf(unit * 3 / 10)
+    assert_digits(found, LinearQueue(TWO, [0, 1], [1, 2]).transient(1, digits=10).cdf(0.3), 8)
 
 
 def test_densities_at_the_levels():

@@ -130,10 +130,12 @@ def test_more_points_and_quantiles_share_the_meshes(monkeypatch):
     assert law.cdf("1/5") < law.cdf(law.ppf("1/2")) < law.given(2).cdf("7/5")
 
 
-def test_a_far_tail_is_refused_and_not_given_as_zero():
-    law = disguised_source(1, 60).transient(3, 0, 0)
-    with pytest.raises(PrecisionError, match="tail"):
-        law.sf("9/10")
+def test_a_far_tail_is_left_to_the_moments():
+    """It is far below what the mesh can tell from 0."""
+    found = disguised_source(1, 60).transient(1, 0, 0, digits=3).pdf("3/5")
+    with mpmath.workdps(50):
+        assert_digits(found, source_density(1, 60, 1, 0, Rational(3, 5)), 3)
+    assert found < 1e-20
 
 
 def test_less_work_gives_fewer_digits_and_says_so(monkeypatch):

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from flint import arb
 
 from symfluid.exact.estimates import Ball
-from symfluid.linear.distribution.wedges.gauss import Array, GaussRule, along
+from symfluid.numeric.balls import as_ball
+from symfluid.numeric.ode.gauss_rule import Array, GaussRule, along
 
 
 @dataclass(eq=False)
@@ -28,13 +28,13 @@ Wedge = list[WedgeCell]
 
 
 def new_wedge(states: int, rule: GaussRule) -> Wedge:
-    zeros = np.full((states, len(rule.nodes)), arb(0)).astype(rule.nodes.dtype)
-    return [WedgeCell(arb(0), arb(1), zeros, is_new=True)]
+    zeros = np.full((states, len(rule.nodes)), as_ball(0)).astype(rule.nodes.dtype)
+    return [WedgeCell(as_ball(0), as_ball(1), zeros, is_new=True)]
 
 
 def _restriction(rule: GaussRule, low: Ball, high: Ball) -> Array:
     """From a polynomial on [0, 1] to its part from ``low`` to ``high``."""
-    start, width = np.array([arb(low), arb(high) - low]).astype(rule.nodes.dtype)
+    start, width = np.array([as_ball(low), as_ball(high) - low]).astype(rule.nodes.dtype)
     return rule.interpolation(rule.nodes * width + start)
 
 
@@ -66,5 +66,5 @@ def as_one(left: Wedge, right: Wedge, share: Ball) -> Wedge:
                 (start + width * cell.low).mid(),
                 (start + width * cell.high).mid(),
             )
-    right[-1].high = arb(1)
+    right[-1].high = as_ball(1)
     return left + right

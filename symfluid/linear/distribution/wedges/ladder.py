@@ -10,7 +10,6 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from flint import arb
 from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball, widen, working_bits
@@ -21,6 +20,7 @@ from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Order, WedgeMesh
 from symfluid.linear.distribution.wedges.motions import motion_of
 from symfluid.linear.distribution.wedges.reading import Reader, Reading
+from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.algebras.combs import longest_bits
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
@@ -54,7 +54,7 @@ def _allowance(digits: int, states: int, best: Ball) -> float:
 
 def _checked(coarse: Reading, fine: Reading) -> Ball:
     doubt = 2 * abs(fine.value - coarse.value).mid() / (coarse.error + fine.error)
-    error = fine.error * doubt.max(arb(1)) if doubt.is_finite() else fine.error
+    error = fine.error * doubt.max(as_ball(1)) if doubt.is_finite() else fine.error
     return widen(fine.value, error).real
 
 
@@ -102,7 +102,7 @@ class Ladder:
         )
         with working_bits(bits):
             try:
-                motion = motion_of(self.station, digits, arb(log_reach).exp())
+                motion = motion_of(self.station, digits, as_ball(log_reach).exp())
                 reader = Reader(WedgeMesh(motion, digits, log_reach, budget))
             except OverBudgetError:
                 self._refused[key] = log_reach

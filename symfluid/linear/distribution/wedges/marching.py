@@ -6,7 +6,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
 from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball
@@ -19,12 +18,13 @@ from symfluid.linear.distribution.wedges.cells import (
     split,
 )
 from symfluid.linear.distribution.wedges.errors import POWER, Record, Stretch
-from symfluid.linear.distribution.wedges.gauss import Array, along, gauss_rule, midpoints
 from symfluid.linear.distribution.wedges.motions import Motion
 from symfluid.linear.distribution.wedges.paths import Path, SpecialPaths
-from symfluid.linear.distribution.wedges.slab import Geometry, solve_slab
+from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.ode.gauss_rule import Array, along, gauss_rule, midpoints
+from symfluid.numeric.ode.transport import Geometry, solve_slab
 from symfluid.numeric.precision import bits_for
 from symfluid.progress import Progress
 
@@ -78,7 +78,7 @@ class WedgeMesh:
         self.tracked = list(self.paths.constant)
         self.wedges = [self._new_wedge() for _ in self.tracked[1:]]
         self.ends = [self.paths.position(path, motion.horizon) for path in self.tracked]
-        self.together, self.time = False, arb(0)
+        self.together, self.time = False, as_ball(0)
         self.stretch = self._stretch(self.time)
         self.records: list[Record] = []
         self.tails: dict[WedgeCell, float] = {}

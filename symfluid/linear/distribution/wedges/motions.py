@@ -6,7 +6,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
@@ -14,9 +13,9 @@ from symfluid.exact.estimates import Ball
 from symfluid.exact.values import Vector
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.support import Kernels
-from symfluid.linear.distribution.wedges.gauss import Array, midpoints
-from symfluid.numeric.balls import real_matrix
+from symfluid.numeric.balls import as_ball, real_matrix
 from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.ode.gauss_rule import Array, midpoints
 
 _KEPT = 500  # instants
 
@@ -42,7 +41,7 @@ class Motion:
     horizon: Ball
     level: Ball
     releases: Array
-    omitted: Ball = arb(0)
+    omitted: Ball = as_ball(0)
     has_varying_inflow = False
 
     def __init__(self, station: Station) -> None:
@@ -76,7 +75,7 @@ class Motion:
         """The logarithm of the greatest E[A^power], if a gap now is A times as wide at the end."""
         matrix = real_matrix((self.generator - power * np.diag(self.releases)).tolist())
         rows = (matrix * (self.horizon - time)).exp().tolist()
-        return float(max(sum(row, arb(0)).upper() for row in rows).log())
+        return float(max(sum(row, as_ball(0)).upper() for row in rows).log())
 
 
 class QueueMotion(Motion):
@@ -104,7 +103,7 @@ class NetworkMotion(Motion):
     def __init__(self, station: Station, negligible: Ball) -> None:
         super().__init__(station)
         self.kernels = kernels = Kernels(station.dynamics, station.position)
-        self.releases = np.array([arb(0)] * len(self.start))
+        self.releases = np.array([as_ball(0)] * len(self.start))
         if station.time is None:
             whole = sum(abs(np.array(kernels.totals(kernels.horizon(1)))))
             self.horizon = kernels.horizon(math.ceil(log_of(whole / negligible) / math.log(10)) + 1)

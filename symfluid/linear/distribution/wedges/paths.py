@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-from flint import arb
 
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
-from symfluid.linear.distribution.wedges.gauss import Array
 from symfluid.linear.distribution.wedges.motions import Motion
+from symfluid.numeric.balls import as_ball
+from symfluid.numeric.ode.gauss_rule import Array
 
 _ROUNDING_BITS = 48  # that the positions may have lost
 _MOST_STEPS = 400  # of a search for a root, which takes a dozen unless the root is multiple
@@ -51,9 +51,9 @@ class SpecialPaths:
     """Events that are less than ``moment`` apart are taken together."""
 
     def __init__(self, motion: Motion, digits: int) -> None:
-        self.motion, self.rounding = motion, arb(2) ** (_ROUNDING_BITS - current_bits())
-        self.moment = (motion.horizon.min(1 / motion.pace) * arb(10) ** -(digits + 6)).mid()
-        self.size = sum(abs(motion.at(motion.horizon).offsets)) + sum(abs(motion.at(arb(0))[0]))
+        self.motion, self.rounding = motion, as_ball(2) ** (_ROUNDING_BITS - current_bits())
+        self.moment = (motion.horizon.min(1 / motion.pace) * as_ball(10) ** -(digits + 6)).mid()
+        self.size = sum(abs(motion.at(motion.horizon).offsets)) + sum(abs(motion.at(as_ball(0))[0]))
         self.size = (self.size + abs(motion.level)).upper()
         kinds: dict[int, list[int]] = {}
         for state in range(len(motion.start)):
@@ -64,7 +64,7 @@ class SpecialPaths:
             state: float(-np.linalg.eigvals(rates[np.ix_(group, group)]).real.max())
             for state, group in kinds.items()
         }
-        self.constant = [self.through(state, arb(0), motion.level) for state in kinds]
+        self.constant = [self.through(state, as_ball(0), motion.level) for state in kinds]
 
     def _move_alike(self, state: int, other: int) -> bool:
         motion = self.motion

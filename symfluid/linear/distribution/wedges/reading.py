@@ -9,12 +9,12 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb
 
 from symfluid.exact.estimates import Ball
-from symfluid.linear.distribution.wedges.gauss import midpoints
 from symfluid.linear.distribution.wedges.marching import WedgeMesh
+from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.ode.gauss_rule import midpoints
 from symfluid.numeric.question import PDF, SF, Question
 
 _CAUTION = 0.25  # of the top modes: a guard digit, as errors were seen up to 0.03 of them
@@ -69,7 +69,7 @@ class Reader:
         error += _ROUNDING * math.sqrt(len(mesh.records)) * (mesh.dtype is float)
         if not 0 <= k < len(self.cells):
             return Reading(
-                whole * int(question is not PDF and (k < 0) == (question is SF)), arb(error)
+                whole * int(question is not PDF and (k < 0) == (question is SF)), as_ball(error)
             )
         cell, width, count = self.cells[k], self.edges[k + 1] - self.edges[k], len(rule.nodes)
         share, tail = (x - self.edges[k]) / width, mesh.tails[cell]
@@ -82,7 +82,8 @@ class Reader:
         weights = rule.interpolation(np.array([share]).astype(mesh.dtype))[0]
         if question is not PDF:
             return Reading(
-                whole - weights @ values if question is SF else arb(weights @ values), arb(error)
+                whole - weights @ values if question is SF else as_ball(weights @ values),
+                as_ball(error),
             )
         # The inequalities of Bernstein and Markov bound the slope of the error.
         gain = 2 * count / math.sqrt(abs(float(share * (1 - share))) + count**-2)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.linear.distribution.wedges.gauss import Array, GaussRule, along, gauss_rule, midpoints
+from symfluid.numeric.ode.gauss_rule import Array, GaussRule, along, gauss_rule, midpoints
 from symfluid.numeric.ode.gmres import gmres
 
 _MOST_ITERATIONS = 70  # a step takes about three for each switch of state in it
