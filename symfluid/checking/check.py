@@ -22,15 +22,14 @@ from symfluid.checking.hints import hint
 from symfluid.checking.points import Point, points, unspecified_transforms
 from symfluid.checking.verdict import Verdict
 from symfluid.core.deferred import defer
-from symfluid.errors import ModelError, TooLargeError, shorten
+from symfluid.errors import ModelError, TooLargeError
 from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
 from symfluid.exact.estimates import Estimate, believed
 from symfluid.exact.identities import ProvedFacts, is_zero_algebraic, reduced
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.parser import parse
-from symfluid.exact.signs import read_assumptions
-from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import entries, is_sequence, read_value
+from symfluid.laws.context import by_name, read_conditions
 from symfluid.numeric.precision import agreeing_digits
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
@@ -100,7 +99,7 @@ def _read(
             return parse(value, known, functions)
         except ModelError as error:
             raise type(error)(f"{where}: {error}") from None
-    expr = _by_name(read_value(value, where, real=False), known)
+    expr = by_name(read_value(value, where, real=False), known)
     for symbol in expr.free_symbols:
         read_value(symbol, where)  # refuses one that is declared negative or complex
     for call in sorted(expr.atoms(AppliedUndef), key=sympy.count_ops, reverse=True):
@@ -110,29 +109,6 @@ def _read(
             )
         expr = expr.xreplace({call: functions[call.name](*call.args)})
     return expr.doit() if expr.has(sympy.Derivative, sympy.Subs) else expr
-
-
-def _by_name(expr: Any, known: list[Symbol]) -> Any:
-    """With one symbol for each name, a known one if there is one."""
-    names = {canonical_name(symbol.name): symbol for symbol in known}
-    own = sorted(expr.free_symbols, key=sympy.default_sort_key)
-    return expr.xreplace({x: names.setdefault(canonical_name(x.name), x) for x in own})
-
-
-def _read_conditions(conditions: Any, known: list[Symbol]) -> Boolean:
-    found = []
-    for item in (
-        conditions if is_sequence(conditions) else [] if conditions is None else [conditions]
-    ):
-        if not isinstance(item, Boolean | bool) or isinstance(item, Symbol):
-            try:
-                item = sympy.And(*read_assumptions(item, known))
-            except ModelError as error:
-                raise type(error)(str(error).replace("assume:", "conditions:")) from None
-        found.append(_by_name(sympy.S(item), known))
-    if sympy.And(*found) is sympy.false:
-        raise ModelError(f"conditions: {shorten(conditions)} never hold; give ones that can")
-    return sympy.And(*found)
 
 
 def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
@@ -151,7 +127,7 @@ def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
     if printed is not None and not answer.free_symbols and answer != sympy.oo:
         return _with_floats(_check_decimal(*printed, answer, verified), claimed, derived)
     claim = _read(claimed, "claimed", [*known, *answer.free_symbols], functions)
-    condition = _read_conditions(conditions, [*claim.free_symbols, *answer.free_symbols])
+    condition = read_conditions(conditions, [*claim.free_symbols, *answer.free_symbols])
     rough = min((d for d in (verified, _verified(claimed)) if d is not None), default=None)
     verdict = _check_formula(claim, answer, condition, rough)
     return _with_floats(verdict, claimed, derived)
