@@ -34,6 +34,7 @@ from symfluid.laws.epoch import Epoch
 from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
+from symfluid.laws.tails import TailRoot
 from symfluid.levy import busy_period, stations
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.levy.skorokhod import Reflection
@@ -119,6 +120,7 @@ STORED: dict[str, type] = {
     "Root": Root,
     "SupportEnd": SupportEnd,
     "TailIndex": TailIndex,
+    "TailRoot": TailRoot,
     "UnspecifiedTransform": UnspecifiedTransform,
     # Records.
     "Comparison": Comparison,

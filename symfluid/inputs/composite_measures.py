@@ -36,8 +36,8 @@ class _Composite(Measure):
     def has_atoms(self) -> bool:
         return any(size.has_atoms() for size in self.members)
 
-    def has_heavy_tail(self) -> bool:
-        return any(size.has_heavy_tail() for size in self.members)
+    def has_density(self) -> bool:
+        return any(size.has_density() for size in self.members)
 
     def is_finite_valued(self) -> bool:
         return all(size.is_finite_valued() for size in self.members)
@@ -88,6 +88,9 @@ class MixedMeasure(_Composite):
 
         return draw
 
+    def power_tails(self) -> list[tuple[Expr, Expr]]:
+        return [(w * c, a) for w, size in self.components() for c, a in size.power_tails()]
+
     def zero_mass(self) -> Expr:
         return sympy.Add(*(weight * size.zero_mass() for weight, size in self.components()))
 
@@ -128,6 +131,9 @@ class ConvolutionPower(_Composite):
     @property
     def members(self) -> Sequence[Measure]:
         return [self.size]
+
+    def power_tails(self) -> list[tuple[Expr, Expr]]:
+        return [(self.count * c, a) for c, a in self.size.power_tails()]
 
     @cached_property
     def _rest(self) -> Measure:

@@ -76,6 +76,10 @@ class Measure:
         """Whether some positive size has positive probability."""
         return any(point != 0 for point in self.atoms())
 
+    def has_density(self) -> bool:
+        """Whether some of its mass is not in atoms."""
+        return not self.has_atoms() and self.zero_mass() != 1
+
     def zero_mass(self) -> Expr:
         return self.atoms().get(sympy.S.Zero, sympy.S.Zero)
 
@@ -95,8 +99,12 @@ class Measure:
         """The lower end of the support."""
         return sympy.S.Zero
 
+    def power_tails(self) -> list[tuple[Expr, Expr]]:
+        """Pairs c, a such that P(Y > y) is about the sum of c y^-a; none for a light tail."""
+        return []
+
     def has_heavy_tail(self) -> bool:
-        return False
+        return bool(self.power_tails())
 
     def spans(self) -> list[tuple[Expr, Expr]]:
         """Intervals that make up its support. One that is a single point is an atom."""
@@ -258,8 +266,8 @@ class ParetoMeasure(Measure):
     def least(self) -> Expr:
         return self.scale
 
-    def has_heavy_tail(self) -> bool:
-        return True
+    def power_tails(self) -> list[tuple[Expr, Expr]]:
+        return [(self.scale**self.shape, self.shape)]
 
     def analytic(self) -> Analytic:
         start, scale = Exponentials.of({self.scale: self.shape}), real_ball(self.scale)

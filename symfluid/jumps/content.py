@@ -11,7 +11,6 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.core.parametric import require_values
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero, neaten, tidy
@@ -29,8 +28,8 @@ from symfluid.jumps.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
 from symfluid.laws.law import Law
+from symfluid.laws.tails import NO_TAIL, Tail, residue
 from symfluid.numeric.balls import Balls
-from symfluid.numeric.evaluation import finish
 from symfluid.simulation.models import oversample
 
 if TYPE_CHECKING:
@@ -115,6 +114,21 @@ class JumpContent(JumpQuantity):
         found = content_atoms(self.solution, self.ends, up_to)
         return {level: self.tidy(mass / self.mass) for level, mass in found.items()}
 
+    def decay_rate(self, entry: int) -> Expr:
+        return self.content_decay
+
+    def residue_at_decay(self) -> Expr:
+        """Of the transform, at its first singularity."""
+        self.require_pole()
+        return residue(self._transform, -self.content_decay)
+
+    def tail(self, entry: int) -> Tail:
+        if (rate := self.content_decay) == sympy.oo:
+            return NO_TAIL
+        if rate == 0:
+            return self.heavy_tail()
+        return Tail(self.tidy(self.residue_at_decay() / rate), rate=rate)
+
     def image(self, entry: int) -> ContentImage:
         return ContentImage(self.solution, self.ends, self.mass)
 
@@ -127,14 +141,3 @@ class JumpLaw(Law):
     """The stationary law of the content of a ``JumpQueue``."""
 
     _quantity: JumpContent
-
-    def decay_rate(self) -> Expr:
-        """The limit of -log P(W > x) / x: 0 for a heavy tail, ``oo`` if the queue never fills.
-
-        >>> from symfluid import Exponential, classic
-        >>> classic.mg1("lambda", Exponential("mu")).stationary().decay_rate()
-        -lambda + mu
-        """
-        if self.digits is not None:
-            require_values(self, "digits=")
-        return finish(self._quantity.content_decay, self.digits)

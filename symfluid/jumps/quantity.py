@@ -12,12 +12,14 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.immutable import derived
 from symfluid.exact.fields import Field, field_for
 from symfluid.exact.series import Powers
+from symfluid.exact.variables import S
 from symfluid.jumps.decay_rate import decay_rate
 from symfluid.jumps.distribution import method_for
 from symfluid.jumps.moments import TaylorRows
 from symfluid.jumps.stationary import StationarySolution, solution_of
 from symfluid.laws.methods import Method
 from symfluid.laws.quantity import Quantity
+from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -78,3 +80,16 @@ class JumpQuantity(Quantity["JumpQueue"]):
     def is_beyond_decay(self, s: Expr) -> bool:
         rate = self.content_decay
         return rate != sympy.oo and self.facts.sign(s + rate) in (0, -1)
+
+    def heavy_tail(self) -> Tail:
+        """That of the content, in any state."""
+        solution, one = self.solution, sympy.S.One
+        jumps = [(solution.pi[m.source] * m.rate, m.size, one) for m in solution.moves if m.size]
+        return one_big_jump(jumps, -solution.mean_drift, self.facts)
+
+    def require_pole(self) -> None:
+        """Raise unless the content's transform first fails to converge by a pole."""
+        excess = self.solution.roots.equation.xreplace({S: -S})
+        ends = Threshold(excess, lambda _: sympy.true).branch_points()
+        if ends and (not self.solution.is_numeric or self.content_decay in ends):
+            raise unknown_tail("the transform of a size may end before the content's has a pole")

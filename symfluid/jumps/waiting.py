@@ -28,6 +28,7 @@ from symfluid.jumps.content import JumpContent
 from symfluid.jumps.images import WaitImage
 from symfluid.jumps.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
+from symfluid.laws.tails import Tail, Threshold, tail_root
 
 
 class Wait(JumpQuantity):
@@ -127,6 +128,29 @@ class Wait(JumpQuantity):
         )
         mass = self.tidy(sympy.Add(*at_once))
         return {} if mass == 0 else {sympy.S.Zero: mass}
+
+    def threshold(self, entry: int, role: str) -> Threshold:
+        """Where η reaches the first singularity of the content's transform."""
+        excess = -self._server[0].xreplace({S: -S}) - self.content_decay
+        return Threshold(excess, lambda rate: self.facts.is_m_matrix(self._repair_rows(-rate)))
+
+    def decay_rate(self, entry: int) -> Expr:
+        if self.content_decay == 0 or not self.solution.resting:
+            return self.content_decay * self.speed
+        return tail_root(self, entry, "theta")
+
+    def tail(self, entry: int) -> Tail:
+        slope, rate = self._server[0].diff(S), self.decay_rate(entry)
+        if rate == 0:
+            constant, power, _ = self.heavy_tail()
+            return Tail(constant / tidy(slope.xreplace({S: 0})) ** power, power)
+        total = sum(
+            (weight / slope).xreplace({S: -rate})
+            * self.solution.pi[i]
+            * self._found[i].residue_at_decay()
+            for i, weight in self._weights.items()
+        )
+        return Tail(self.tidy(total / rate), rate=rate)
 
     def image(self, entry: int) -> WaitImage:
         return WaitImage(self.solution, self.arrivals, self.speed)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from functools import singledispatch
+from numbers import Real
 from typing import Any, Self
 
 import sympy
@@ -13,8 +15,9 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core import latex
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
+from symfluid.errors import ModelError
 from symfluid.exact.series import Powers
-from symfluid.exact.values import Vector, read_count, read_order
+from symfluid.exact.values import Vector, read_count, read_order, read_value
 from symfluid.laws.distribution import Distribution, distribution_of
 from symfluid.laws.held import answer
 from symfluid.laws.moments import Moment, combine, exact_moment
@@ -47,11 +50,26 @@ class BaseLaw(Immutable):
         """
         return self._replace(_quantity=self._quantity.given(state))
 
-    def conditions(self, order: int = 1) -> Boolean:
+    def conditions(self, order: Any = 1) -> Boolean:
         """What the parameters must satisfy for the formulas up to this order of moment to hold."""
-        count, quantity = read_order(order, "order"), self._quantity
+        quantity, real = self._quantity, self._real_order(order, "order")
         entries = range(quantity.dimension) if self._entry is None else [self._entry]
+        if real is not None:
+            finite = (quantity.has_real_moment(entry, real) for entry in entries)
+            return sympy.And(self.conditions(0), *finite)
+        count = read_order(order, "order")
         return sympy.And(*(quantity.conditions(entry, count) for entry in entries))
+
+    def _real_order(self, order: Any, where: str) -> Expr | None:
+        """A positive order that is symbolic or not whole; None for any other."""
+        if isinstance(order, int) or not isinstance(order, Real | Decimal | str | Expr):
+            return None
+        value = read_value(order, where, self._symbols)
+        if value.is_Integer or (value.is_number and self._quantity.facts.sign(value) != 1):
+            return None
+        if self._quantity.facts.require_sign(value, where) != 1:
+            raise ModelError(f"{where}: {value} is not positive; give a positive order")
+        return value
 
     def plot(
         self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200

@@ -8,12 +8,15 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.parametric import require_values
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.series import Powers
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.distribution import beyond_support
 from symfluid.laws.moments import Moment, central_moment, cumulant, square_root
 from symfluid.laws.quantity import Quantity
+from symfluid.laws.tails import Tail
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
@@ -31,9 +34,25 @@ class Law(BaseLaw):
     def __init__(self, _quantity: Quantity[Any], digits: Any = None, _entry: int = 0) -> None:
         self._define_law(_quantity=_quantity, digits=read_digits(digits), _entry=_entry)
 
-    def moment(self, k: int) -> Expr:
-        """E W^k, which is ``oo`` if it is known to diverge."""
-        return self._raw_moment(self._powers(read_order(k, "k")))
+    def moment(self, k: Any) -> Expr:
+        """E W^k, which is ``oo`` if it is known to diverge.
+
+        ``k`` may be a symbol or a fraction if the law is a classical one, or a sum of exponentials.
+
+        >>> from symfluid import LinearQueue
+        >>> LinearQueue([["-a", "a"], ["b", "-b"]], [0, 1], 1).stationary().moment("k")
+        gamma(a + b)*gamma(a + k)/(gamma(a)*gamma(a + b + k))
+        """
+        if (order := self._real_order(k, "k")) is None:
+            return self._raw_moment(self._powers(read_order(k, "k")))
+        if self._quantity.has_real_moment(self._entry, order) is sympy.false:
+            return sympy.oo
+        if (found := self._quantity.real_moment(self._entry, order)) is None:
+            raise UnsupportedError(
+                f"k: a moment of order {order} needs a law with a known formula, which this has "
+                "not; give a whole number, or integrate sf"
+            )
+        return self._finish(found)
 
     def mean(self) -> Expr:
         """E W."""
@@ -50,6 +69,18 @@ class Law(BaseLaw):
         if self.var() == 0:
             return sympy.S.Zero
         return self._from_moments(2, lambda moment: square_root(central_moment(moment, 2)))
+
+    def median(self) -> Expr:
+        """The least x with P(W ≤ x) ≥ 1/2."""
+        return self.ppf(sympy.S.Half)
+
+    def skewness(self) -> Expr:
+        """The third central moment over the cube of the standard deviation."""
+        return self._standardised(3, "skewness")
+
+    def kurtosis(self) -> Expr:
+        """The excess over that of a normal law, as in ``scipy.stats``: the exponential's is 6."""
+        return self._standardised(4, "kurtosis")
 
     def central_moment(self, k: int) -> Expr:
         """E (W - E W)^k."""
@@ -90,6 +121,29 @@ class Law(BaseLaw):
         self._distribution.require_probability(p)
         return self._answer(PPF, (p,))
 
+    def decay_rate(self) -> Expr:
+        """The limit of -log P(W > x) / x: 0 for a heavy tail, and ``oo`` for a bounded law.
+
+        >>> from symfluid import Exponential, classic
+        >>> classic.mg1("lambda", Exponential("mu")).stationary().decay_rate()
+        -lambda + mu
+        """
+        return self._finish(self._quantity.decay_rate(self._entry))
+
+    def tail(self, x: Any) -> Expr:
+        """The leading term of ``sf(x)``: their ratio tends to 1. It is 0 for a bounded law.
+
+        >>> from symfluid import Pareto, classic
+        >>> classic.mg1("1/4", Pareto(3, 1)).stationary().tail("x")
+        1/(5*x**2)
+        """
+        x, tail = read_value(x, "x", self._symbols), self._quantity.tail(self._entry)
+        if not x.is_number:
+            return Tail(*(part if part == 0 else self._finish(part) for part in tail)).at(x)
+        if self._quantity.facts.sign(x) != 1:
+            raise ModelError(f"x: {x} is not positive; give a large level, or a symbol")
+        return self._finish(tail.at(x))
+
     def support(self) -> tuple[Expr, Expr]:
         """The least and the greatest value; either may be infinite."""
         self._quantity.require_sharp_support(self._entry)
@@ -109,6 +163,27 @@ class Law(BaseLaw):
             if up_to is None
             or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0
         }
+
+    def _finish(self, exact: Expr) -> Expr:
+        if self.digits is not None:
+            require_values(self, "digits=")
+        return finish(exact, self.digits)
+
+    def _standardised(self, order: int, name: str) -> Expr:
+        """The cumulant over the power of the standard deviation."""
+        if (variance := self.var()) in (0, sympy.oo):
+            raise UnsupportedError(
+                f"the {name} is not defined, as the variance is {variance}; ask for ppf or moment"
+            )
+        if self.digits is None:
+            if (top := self.cumulant(order)) == sympy.oo:
+                return top
+            return self._quantity.tidy(top / variance ** (order // 2)) / self.std() ** (order % 2)
+
+        def ratio(moment: Moment) -> Any:
+            return cumulant(moment, order) / square_root(central_moment(moment, 2)) ** order
+
+        return self._from_moments(order, ratio)
 
     def _powers(self, order: int) -> Powers:
         return self._quantity.unit(self._entry, order)

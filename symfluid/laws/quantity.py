@@ -20,14 +20,17 @@ from symfluid.exact.fields import neaten, tidy
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
-from symfluid.exact.variables import S
+from symfluid.exact.variables import S, X
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States, find_state
 from symfluid.laws.epoch import LONG_RUN, Epoch
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.real_moments import moment_of_tail
+from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.numeric.inversion.expression import ExpressionImage
 from symfluid.numeric.inversion.image import LawImage
+from symfluid.numeric.question import SF
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -135,6 +138,18 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """The form in which a combination of its answers is shown."""
         return neaten(tidy(expr))
 
+    def real_moment(self, entry: int, order: Expr) -> Expr | None:
+        """Of a positive order that need not be whole, if the law is a known one."""
+        low, high = self.support(entry)
+        if low == high:
+            return low**order
+        tail = self.method(entry).formula(SF, X) if low == 0 and self.may_be_closed(entry) else None
+        return None if tail is None else moment_of_tail(tail, order)
+
+    def has_real_moment(self, entry: int, order: Expr) -> Boolean:
+        """When that is finite."""
+        return sympy.true
+
     # The transform.
 
     @abstractmethod
@@ -177,6 +192,29 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     def method(self, entry: int) -> Method[Any]:
         """How its distribution is computed: by default from the transform, on [0, ∞)."""
         return choose((PartialFractions, NumericInversion), Transform(self, entry))
+
+    # The tail of one entry.
+
+    def decay_rate(self, entry: int) -> Expr:
+        """The limit of -log P(W > x)/x."""
+        tail = self.tail(entry)
+        return sympy.oo if tail == NO_TAIL else tail.rate
+
+    def tail(self, entry: int) -> Tail:
+        """By default only for a bounded law, or one whose tail is a single exponential."""
+        if self.support(entry)[1] != sympy.oo:
+            return NO_TAIL
+        tail = self.method(entry).formula(SF, X) or sympy.S.One
+        constant, shape = sympy.factor_terms(tail).as_independent(X, as_Add=False)
+        if isinstance(shape, sympy.exp) and not (rate := -shape.exp / X).has(X):
+            return Tail(constant, rate=rate)
+        raise UnsupportedError(
+            f"the tail of {self.title(entry)} is known only by its values, sf(x)"
+        )
+
+    def threshold(self, entry: int, role: str) -> Threshold:
+        """The equation of a number in the tail, for ``tail_root``."""
+        raise NotImplementedError
 
     # Simulation.
 

@@ -12,11 +12,13 @@ from symfluid.exact.series import Powers
 from symfluid.inputs.measures import Masses
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
+from symfluid.laws.tails import NO_TAIL, Tail
 from symfluid.levy.atoms import length_atoms
 from symfluid.levy.calculus import Calculus
 from symfluid.levy.images import LengthImage
 from symfluid.levy.quasi_product import Line
 from symfluid.levy.stations import LevyQuantity
+from symfluid.levy.tails import StationTails
 from symfluid.levy.totals import Totals
 
 
@@ -65,6 +67,9 @@ class BusyLength(AgeAndRemainder):
 
     def image(self, entry: int) -> LengthImage:
         return LengthImage(self.line(0)[-1].process)
+
+    def tail(self, entry: int) -> Tail:
+        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).length_tail()
 
 
 class BusyPeriodLaw(Law):

@@ -18,12 +18,14 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses, collect
 from symfluid.laws.methods import Method
 from symfluid.laws.quantity import Quantity
+from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.levy.atoms import station_atoms
 from symfluid.levy.calculus import Calculus, moment_of, require_right_half_plane, shortened
 from symfluid.levy.distribution import method_for
 from symfluid.levy.forest import Forest
 from symfluid.levy.images import AgeImage, DownstreamImage, PriorityAgeImage, RootImage
 from symfluid.levy.quasi_product import Line, idle_transform
+from symfluid.levy.tails import StationTails
 from symfluid.levy.totals import Totals
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.simulation.models import process_of, read_sample_size
@@ -114,6 +116,15 @@ class LevyQuantity(Quantity["LevyNetwork"]):
     def image(self, entry: int) -> LawImage:
         return AgeImage(self.line(entry)[-1].process)
 
+    def threshold(self, entry: int, role: str) -> Threshold:
+        return StationTails(self, entry).threshold(role)
+
+    def decay_rate(self, entry: int) -> Expr:
+        return sympy.oo if self.is_zero(entry) else StationTails(self, entry).busy_rate()
+
+    def tail(self, entry: int) -> Tail:
+        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).age_tail()
+
     def sample(self, count: int, seed: Any) -> Any:
         raise UnsupportedError("this quantity is not simulated; contents and busy ages are")
 
@@ -154,6 +165,12 @@ class LevyContents(LevyQuantity):
     def image(self, entry: int) -> LawImage:
         *before, stage = self.line(entry)
         return DownstreamImage(stage, before[-1].process) if before else RootImage(stage.process)
+
+    def decay_rate(self, entry: int) -> Expr:
+        return sympy.oo if self.is_zero(entry) else StationTails(self, entry).content_rate()
+
+    def tail(self, entry: int) -> Tail:
+        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).content_tail()
 
 
 class BusyAges(LevyQuantity):
@@ -224,3 +241,6 @@ class IdleAges(LevyQuantity):
 
     def masses(self, entry: int, up_to: Expr | None) -> Masses:
         return collect([(sympy.S.Zero, 1 - self.line(entry)[-1].chance_at_rest)])
+
+    # It is exponential, where it is not 0.
+    decay_rate, tail = Quantity.decay_rate, Quantity.tail

@@ -10,13 +10,17 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
+from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import is_zero
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
+from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
 from symfluid.laws.distribution import infinite_transform
+from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
 from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
@@ -67,6 +71,53 @@ class StationaryContents(LinearContents):
 
     def may_be_closed(self, entry: int) -> bool:
         return self.classical(entry) is not None
+
+    def real_moment(self, entry: int, order: Expr) -> Expr | None:
+        parts = [(weight, shape.moment(order)) for weight, shape in self.classical(entry) or []]
+        if not parts or any(moment is None for _, moment in parts):
+            return None
+        return sympy.Add(*(weight * moment for weight, moment in parts))
+
+    def has_real_moment(self, entry: int, order: Expr) -> Boolean:
+        indices = {shape.tail_index for _, shape in self.classical(entry) or []} - {sympy.oo}
+        return sympy.And(*(self.facts.positive(index - order) for index in indices))
+
+    def threshold(self, entry: int, role: str) -> Threshold:
+        """A queue grows without bound only while its release is 0."""
+        dynamics = self.station(entry).dynamics
+        idle = [i for i, release in enumerate(dynamics.queue_release) if release == 0]
+        rows = killed_generator(dynamics.rates, idle, [-S * x for x in dynamics.queue_inflow])
+        matrix = sympy.Matrix([[row.get(j, 0) for j in range(len(idle))] for row in rows])
+
+        def is_inside(rate: Expr) -> Boolean:
+            return sympy.S(not transform_diverges(dynamics, -rate, self.facts))
+
+        return Threshold(-matrix.det(method="berkowitz"), is_inside)
+
+    def decay_rate(self, entry: int) -> Expr:
+        station = self.station(entry)
+        if not station.is_queue and station.dynamics.has_constant_drain:
+            return sympy.oo
+        if station.is_queue and not has_light_tail(station.dynamics, self.facts):
+            return sympy.S.Zero
+        if station.is_queue and self.support(entry)[1] == sympy.oo:
+            return tail_root(self, entry, "gamma")
+        if station.is_queue or self.support(entry)[1] != sympy.oo:
+            return sympy.oo
+        raise UnsupportedError(
+            "the decay rate is not known for a station that has no upper bound and is fed by "
+            "others; sf(x) gives values of its tail"
+        )
+
+    def tail(self, entry: int) -> Tail:
+        if self.decay_rate(entry) == sympy.oo:
+            return NO_TAIL
+        if not (shapes := self.classical(entry)):
+            raise unknown_tail("its constant has a formula only for the classical laws")
+        tails = [(weight, shape.tail()) for weight, shape in shapes]
+        power = self.facts.extreme((tail.power for _, tail in tails), 1)
+        leading = [w * t.constant for w, t in tails if self.facts.sign(t.power - power) == 0]
+        return Tail(sympy.Add(*leading), power, tails[0][1].rate)
 
     def station_atoms(self, station: int) -> Masses:
         """None, unless the content is constant."""

@@ -19,6 +19,7 @@ from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.distribution import infinite_transform
+from symfluid.laws.tails import NO_TAIL, Tail, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
 from symfluid.linear.distribution.atoms import transient_atoms
@@ -134,6 +135,19 @@ class TransientContents(LinearContents):
         filled = [i for i in moves if self.epoch.level[0] != 0 or dynamics.queue_inflow[i] != 0]
         noisy = [i for i in reachable(moves, filled) if dynamics.variance[i] != 0]
         return any(i in self.ends for i in reachable(moves, noisy))
+
+    def real_moment(self, entry: int, order: Expr) -> Expr | None:
+        constant = self.station(entry).constant
+        return None if constant is None else constant**order
+
+    def decay_rate(self, entry: int) -> Expr:
+        is_noisy = self.dynamics.is_volatile and self.time != 0 and self._carries_noise
+        return sympy.S.Zero if is_noisy else sympy.oo
+
+    def tail(self, entry: int) -> Tail:
+        if self.decay_rate(entry) == 0:
+            raise unknown_tail("it is like a lognormal one, with a constant that has no formula")
+        return NO_TAIL
 
     def transform_by_ode(self, point: Vector, digits: int) -> Bounds:
         dynamics, upstream = self.seen_from(active_stations(point))

@@ -17,6 +17,7 @@ from symfluid.exact.hypergeometric import betainc_regularized, hyper, lowergamma
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import NormalisedBesselK
 from symfluid.exact.values import Vector
+from symfluid.laws.tails import NO_TAIL, Tail
 from symfluid.linear.dynamics import Dynamics, all_equal
 from symfluid.linear.moments.finiteness import is_empty
 from symfluid.numeric.question import CDF, PDF, SF, Question
@@ -33,6 +34,21 @@ class Shape:
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
         """The cdf, sf or pdf inside the support."""
         raise NotImplementedError
+
+    def moment(self, order: Expr) -> Expr | None:
+        """Of any positive order below ``tail_index``."""
+        return None
+
+    @property
+    def tail_index(self) -> Expr:
+        return sympy.oo
+
+    def tail(self) -> Tail:
+        return NO_TAIL
+
+
+def _rising(start: Expr, order: Expr) -> Expr:
+    return sympy.gamma(tidy(start + order)) / sympy.gamma(start)
 
 
 def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
@@ -69,6 +85,9 @@ class Certain(Shape):
     def laplace(self, s: Expr) -> Expr:
         return sympy.exp(-s * self.level)
 
+    def moment(self, order: Expr) -> Expr:
+        return self.level**order
+
 
 @dataclass(frozen=True)
 class Beta(Shape):
@@ -89,6 +108,14 @@ class Beta(Shape):
             return _beta(question, self.a, self.b, u, 1 / self.span)
         return _beta(question, self.b, self.a, 1 - u, -1 / self.span)
 
+    def moment(self, order: Expr) -> Expr:
+        whole, end = tidy(self.a + self.b), tidy(self.origin + self.span)
+        if self.origin == 0:
+            return self.span**order * _rising(self.a, order) / _rising(whole, order)
+        if end == 0:
+            return self.origin**order * _rising(self.b, order) / _rising(whole, order)
+        return self.origin**order * hyper([-order, self.a], [whole], tidy(-self.span / self.origin))
+
 
 @dataclass(frozen=True)
 class ShiftedGamma(Shape):
@@ -101,6 +128,13 @@ class ShiftedGamma(Shape):
 
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
         return _gamma(question, self.shape, self.rate * (x - self.origin), self.rate)
+
+    def moment(self, order: Expr) -> Expr | None:
+        return _rising(self.shape, order) / self.rate**order if self.origin == 0 else None
+
+    def tail(self) -> Tail:
+        constant = self.rate ** (self.shape - 1) * sympy.exp(self.rate * self.origin)
+        return Tail(constant / sympy.gamma(self.shape), self.shape - 1, self.rate)
 
 
 @dataclass(frozen=True)
@@ -116,6 +150,20 @@ class BetaPrime(Shape):
         whole = x - self.origin + self.span
         return _beta(question, self.a, self.b, (x - self.origin) / whole, self.span / whole**2)
 
+    def moment(self, order: Expr) -> Expr:
+        if self.origin == 0:
+            return self.span**order * _rising(self.a, order) * _rising(self.b, -order)
+        whole = tidy(self.a + self.b)
+        series = hyper([-order, self.a], [whole - order], tidy(1 - self.span / self.origin))
+        return self.origin**order * _rising(self.b, -order) / _rising(whole, -order) * series
+
+    @property
+    def tail_index(self) -> Expr:
+        return self.b
+
+    def tail(self) -> Tail:
+        return Tail(self.span**self.b * _rising(self.a, self.b) / sympy.gamma(self.b + 1), -self.b)
+
 
 @dataclass(frozen=True)
 class InverseGamma(Shape):
@@ -130,6 +178,16 @@ class InverseGamma(Shape):
             return sympy.S.Zero
         mirrored = {CDF: SF, SF: CDF}.get(question, question)
         return _gamma(mirrored, self.shape, self.scale / x, self.scale / x**2)
+
+    def moment(self, order: Expr) -> Expr:
+        return self.scale**order * _rising(self.shape, -order)
+
+    @property
+    def tail_index(self) -> Expr:
+        return self.shape
+
+    def tail(self) -> Tail:
+        return Tail(self.scale**self.shape / sympy.gamma(tidy(self.shape + 1)), -self.shape)
 
 
 WeightedShapes = list[tuple[Expr, Shape]]

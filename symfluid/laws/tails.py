@@ -1,0 +1,138 @@
+"""How a tail falls: its leading term, and the numbers in it that solve an equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.model_numbers import ModelNumber
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import ball
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.variables import S
+from symfluid.inputs.measures import Measure
+from symfluid.numeric.precision import enclose
+from symfluid.numeric.roots.crossing import crossing
+from symfluid.numeric.roots.polynomials import closed_least_positive_zero
+
+if TYPE_CHECKING:
+    from symfluid.laws.quantity import Quantity
+
+
+class Tail(NamedTuple):
+    """P(W > x) over ``constant`` x^``power`` exp(-``rate`` x) tends to 1; or both end at 0."""
+
+    constant: Expr
+    power: Expr = sympy.S.Zero
+    rate: Expr = sympy.S.Zero
+
+    def at(self, x: Expr) -> Expr:
+        return self.constant * x**self.power * sympy.exp(-self.rate * x)
+
+
+NO_TAIL = Tail(sympy.S.Zero)
+
+
+def unknown_tail(why: str) -> UnsupportedError:
+    return UnsupportedError(
+        f"the leading term of this tail is not known, as {why}; decay_rate() gives its rate, "
+        "and sf(x) its values"
+    )
+
+
+def one_big_jump(jumps: Iterable[tuple[Expr, Measure, Expr]], speed: Expr, facts: Facts) -> Tail:
+    """The share of time that a content which falls at ``speed`` is over x after a heavy jump.
+
+    Each of ``jumps`` is a rate, a size, and the factor on that size.
+    """
+    terms = [(rate * c * k**a, a) for rate, size, k in jumps for c, a in size.power_tails()]
+    index = facts.extreme((a for _, a in terms), -1)
+    weight = sympy.Add(*(c for c, a in terms if facts.sign(a - index) == 0))
+    return Tail(tidy(weight / (speed * (index - 1))), 1 - index)
+
+
+def residue(transform: Expr, pole: Expr) -> Expr:
+    """At a simple zero of the denominator of a fraction in S."""
+    top, bottom = sympy.fraction(sympy.together(transform))
+    return (top / bottom.diff(S)).xreplace({S: pole})
+
+
+class Threshold(NamedTuple):
+    """The S > 0 where ``excess`` turns positive, or else where it stops being ``inside``."""
+
+    excess: Expr
+    inside: Callable[[Expr], Boolean]
+
+    def branch_points(self) -> list[Expr]:
+        """Where it may end with a finite value, as a square root does."""
+        powers = (p for p in self.excess.atoms(sympy.Pow) if p.base.has(S) and p.exp.is_positive)
+        bases = (p.base for p in powers if not p.exp.is_integer and not p.base.diff(S).has(S))
+        return [tidy(-base.xreplace({S: 0}) / base.diff(S)) for base in bases]
+
+    def early_end(self, facts: Facts) -> Expr | None:
+        """Such a point, if it comes before the zero."""
+        if not (ends := self.branch_points()):
+            return None
+        end = facts.extreme(ends, -1)
+        if self.inside(end) is sympy.false or (last := self.excess.subs(S, end)).has(sympy.zoo):
+            return None
+        if not last.has(sympy.nan) and facts.require_sign(last, "the exponent at its end") <= 0:
+            return end
+        return None
+
+    def closed(self, facts: Facts) -> Expr | None:
+        if (end := self.early_end(facts)) is not None:
+            return end
+        if self.excess.is_rational_function(S):
+            return closed_least_positive_zero(sympy.numer(tidy(self.excess)), S, facts)
+        rest, varying = self.excess.as_independent(S, as_Add=True)
+        weight, shape = varying.as_independent(S, as_Add=False)
+        if isinstance(shape, sympy.exp) and not (slope := shape.exp / S).has(S):
+            return sympy.log(tidy(-rest / weight)) / slope
+        return None
+
+
+@dataclass(frozen=True)
+class TailRoot(ModelNumber["Quantity[Any]"]):
+    """The threshold that a quantity gives for an entry, under the name ``role``."""
+
+    entry: int
+    role: str
+
+    @property
+    def name(self) -> str:
+        return self.role
+
+    @property
+    def plain_name(self) -> str:
+        return f"tail_{self.role}"
+
+    def value(self, owner: Quantity[Any], digits: int) -> Bounds:
+        threshold = owner.threshold(self.entry, self.role)
+
+        def excess(point: Expr, effort: int) -> Bounds | None:
+            if threshold.inside(point) is sympy.false:
+                return None
+            return enclose(lambda: ball(threshold.excess.xreplace({S: point})), effort, 4).real
+
+        return crossing(excess, sympy.S.One, digits)
+
+    def closed_form(self, owner: Quantity[Any]) -> Expr | None:
+        return owner.threshold(self.entry, self.role).closed(owner.facts)
+
+    def defining_equation(self) -> tuple[Expr, Symbol] | None:
+        threshold = self.owner.threshold(self.entry, self.role)
+        return None if threshold.branch_points() else (threshold.excess, S)
+
+
+def tail_root(quantity: Quantity[Any], entry: int, role: str) -> Expr:
+    held = TailRoot(quantity.unconditioned, entry, role)
+    closed = held.closed_form(quantity)
+    return held.expression() if closed is None else closed
