@@ -58,6 +58,10 @@ class Method(Generic[Subject]):
         """The same to compare with ``p``, so that a far smaller value needs no digits."""
         return self.bounds(question, x, digits)
 
+    def may_beat(self, reached: int) -> bool:
+        """Whether it is worth asking after another method has reached so many digits."""
+        return True
+
     def prefers_bounds(self, question: Question) -> bool:
         """Whether digits come quicker from ``bounds`` than from a formula that it may have."""
         return False

@@ -45,6 +45,8 @@ class Relay(Method[Any]):
         for method in self.methods[1:]:
             if reached(best) >= digits:
                 break
+            if not method.may_beat(reached(best)):
+                continue
             try:
                 found = ask(method)
             except TooLargeError:

@@ -121,6 +121,10 @@ class MomentFractions(Method[Station]):
     def shortfall(self) -> str:
         return self._cause
 
+    def may_beat(self, reached: int) -> bool:
+        """A network has far too many moments for the high orders."""
+        return self.subject.is_queue or reached < _FEW
+
     def formula(self, question: Question, x: Expr) -> Expr | None:
         station = self.subject
         has_only_atoms = x.is_number and sum(station.atoms.values()) == 1
