@@ -193,7 +193,12 @@ class Distribution:
         mean = self.mean
         guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))
         # From a negative start the sum below may cancel.
-        distance = crossing(excess, guess, digits + (1 if low == self.support[0] else 10))
+        effort = digits + (1 if low == self.support[0] else 10)
+        distance = crossing(excess, guess, effort)
+        if 0 < (reached := correct_digits(distance)) < digits:
+            # Where the cdf is flat, as just above an atom, it needs more digits than the level.
+            finer = crossing(excess, guess, effort + digits - reached + 1)
+            distance = max(distance, finer, key=correct_digits)
         return enclose(lambda: ball(low) + distance, digits)
 
 

@@ -8,9 +8,10 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.parametric import is_numeric
+from symfluid.inputs.triplet import GammaJumps
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
-from symfluid.levy.images import AgeImage, RootImage
+from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, RootImage
 from symfluid.levy.totals import Totals
 from symfluid.numeric.question import CDF, PDF, Question
 
@@ -48,23 +49,34 @@ class SumOfJumps(NumericInversion):
         return below if question is CDF else 1 - below
 
 
-class InfiniteActivity(NumericInversion):
-    """For a density that starts at a multiple of a rate which is infinite.
+def _first_density(subject: Transform) -> Expr | None:
+    """The limit of s (φ(s) - φ(∞)), if infinitely many jumps or turns decide it."""
+    image = subject.quantity.image(subject.entry)
+    if isinstance(image, DownstreamImage):
+        is_rough = image.stage.always_adds and not image.before.is_compound_poisson
+        return sympy.oo if is_rough or image.added.small_jumps else None
+    if not isinstance(image, RootImage | AgeImage | LengthImage):
+        return None
+    process = image.process
+    if process.is_compound_poisson or (isinstance(image, RootImage) and process.variance != 0):
+        return None
+    parts = [part for _, part in process.small_jumps]
+    if isinstance(image, LengthImage) and process.variance == 0:
+        # The length weighs each jump by its size, which a gamma process's intensity just cancels.
+        shapes = [part.shape if isinstance(part, GammaJumps) else sympy.oo for part in parts]
+        return process.mean / process.drift * sympy.Add(*shapes)
+    return sympy.oo
 
-    For a root's content without noise that is the rate of jumps; for an age, that of busy periods.
-    """
+
+class InfiniteActivity(NumericInversion):
+    """For a density that starts at a multiple of an infinite rate, of jumps or of busy periods."""
 
     @classmethod
     def applies(cls, subject: Transform) -> bool:
-        if not is_numeric(subject.quantity):
-            return False
-        image = subject.quantity.image(subject.entry)
-        if isinstance(image, RootImage):
-            return bool(image.process.variance == 0 and image.process.small_jumps)
-        return isinstance(image, AgeImage) and not image.process.is_compound_poisson
+        return is_numeric(subject.quantity) and _first_density(subject) is not None
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        return sympy.oo if question is PDF and x == 0 else None
+        return _first_density(self.subject) if question is PDF and x == 0 else None
 
 
 METHODS = (PartialFractions, SumOfJumps, InfiniteActivity, NumericInversion)
