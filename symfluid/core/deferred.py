@@ -86,6 +86,10 @@ class Recipe:
         return expander.taylor(value)
 
 
+class HeldName(Symbol):
+    """The name under which a printed formula holds a ``Deferred``."""
+
+
 class Head(AtomicExpr):
     """Carries a recipe through SymPy, hiding the symbols inside it from ``subs``."""
 
@@ -146,6 +150,8 @@ class Deferred(NumericObject):
     def _eval_subs(self, old: Expr, new: Expr) -> None:
         """SymPy would cancel the two zeros of a transform at a root, and give a wrong number."""
         if not old.is_Symbol or old.is_Dummy or _NAME_FROM_CSE.fullmatch(old.name):
+            return
+        if isinstance(old, HeldName):  # the root goes back to where it stood
             return
         point = new.xreplace({old: sympy.S.Zero})  # a limit shifts its variable by the point
         if isinstance(point, Deferred) and self.recipe.is_singular_with(point.recipe):

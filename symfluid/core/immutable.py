@@ -17,6 +17,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.core import latex
+from symfluid.core.printers import as_text
 from symfluid.errors import ModelError
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import read_value
@@ -57,6 +58,8 @@ def substituted(value: Any, changes: Mapping[Any, Any]) -> Any:
 def _show(value: Any) -> str:
     if isinstance(value, sympy.MatrixBase):
         value = tuple(map(tuple, value.tolist()))
+    if isinstance(value, Expr) and not value.is_Atom:
+        return as_text(value)
     return f"[{', '.join(map(_show, value))}]" if isinstance(value, tuple) else repr(value)
 
 

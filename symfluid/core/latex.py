@@ -8,6 +8,8 @@ from typing import Any
 
 import sympy
 
+from symfluid.core.printers import as_latex
+
 # Set in math mode, where LaTeX and MathJax agree on what they mean.
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},
@@ -45,7 +47,7 @@ def of(value: Any) -> str:
     if isinstance(value, Typeset):
         return value._inline_latex()
     if isinstance(value, sympy.Basic | sympy.MatrixBase):
-        return str(sympy.latex(value))
+        return as_latex(value)
     if isinstance(value, tuple):
         return r"\left(" + r",\ ".join(map(of, value)) + r"\right)"
     return str(value) if isinstance(value, int) else text(value)

@@ -145,7 +145,7 @@ class MarkovChain(Parametric):
         return MarkovChain(generator_of(rates), self.states)
 
     def _inline_latex(self) -> str:
-        return rf"{sympy.latex(self.generator)} \text{{ on }} {latex.of(self.states)}"
+        return rf"{latex.of(self.generator)} \text{{ on }} {latex.of(self.states)}"
 
 
 def environment_of(chain: MarkovChain) -> Environment:

@@ -86,6 +86,9 @@ class BaseLaw(Immutable):
     def __str__(self) -> str:
         return f"the law of {title_of(self)}, in {self.model}"
 
+    def __repr__(self) -> str:
+        return f"<{self}>" if self.digits is None else f"<{self}, to {self.digits} digits>"
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
