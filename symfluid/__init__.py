@@ -53,6 +53,7 @@ from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
 from symfluid.literature.comparison import compare
 from symfluid.literature.sweep import sweep
+from symfluid.presenting.formula import Formula, formula
 
 __version__ = "0.1.0"
 
@@ -63,6 +64,7 @@ __all__ = [
     "Drift",
     "Erlang",
     "Exponential",
+    "Formula",
     "Gamma",
     "GammaProcess",
     "GeneralSize",
@@ -92,6 +94,7 @@ __all__ = [
     "check",
     "classic",
     "compare",
+    "formula",
     "literature",
     "load",
     "maxima_laplace",
