@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,13 +17,16 @@ from sympy import Expr
 
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
-from symfluid.cli.options import add_model_options, chosen_law, chosen_model
+from symfluid.cli.options import add_model_options, chosen_abbreviations, chosen_law, chosen_model
+from symfluid.cli.report import sympy_text
 from symfluid.core.immutable import symbols_of
+from symfluid.core.model import Model
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_count, read_value
 from symfluid.laws.base import functions_of
 from symfluid.laws.joint import JointLaw, read_station
 from symfluid.laws.law import Law
+from symfluid.presenting.formula import formula
 
 FAILS, NOT_PROVED = 1, 3
 _PLAIN = {"mean": ("mean", 1), "variance": ("var", 2), "std": ("std", 2)}
@@ -42,8 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
-def _marginal(options: argparse.Namespace) -> Law:
-    law = chosen_law(chosen_model(options), options)
+def _marginal(model: Model, options: argparse.Namespace) -> Law:
+    law = chosen_law(model, options)
     if isinstance(law, JointLaw):
         if options.station is None:
             raise ModelError(f"the model has {len(law)} stations; choose one with --station J")
@@ -84,17 +88,27 @@ def verdict_as_json(verdict: Verdict) -> dict[str, Any]:
 
 
 def run(options: argparse.Namespace) -> int:
-    results = [
+    model = chosen_model(options)
+    law, where = _marginal(model, options), chosen_abbreviations(options, model)
+    named: dict[str, Any] = {} if where is None else {"where": where}
+    results, shown = [], []
+    for name, claim, answer, conditions in _claims(law, options):
         # Where a moment is infinite its conditions are false, and there is nothing to restrict.
-        (name, answer, check(claim, answer, None if conditions is sympy.false else conditions))
-        for name, claim, answer, conditions in _claims(_marginal(options), options)
-    ]
+        conditions = None if conditions is sympy.false else conditions
+        verdict = check(claim, answer, conditions, **named)
+        results.append((name, answer, verdict))
+        shown.append(f"{name}: {verdict}")
+        if not verdict and options.format == "text":
+            given = f"the model gives {formula(answer, where, conditions)}"
+            shown.append(textwrap.indent(given, "  "))
     if not results:
         raise ModelError('there is nothing to check; add a claim such as --mean "a/(a + b)"')
     if options.format == "json":
-        rows = [{"quantity": n, "derived": str(a), **verdict_as_json(v)} for n, a, v in results]
+        rows = [
+            {"quantity": n, "derived": sympy_text(a), **verdict_as_json(v)} for n, a, v in results
+        ]
         print(json.dumps(rows, indent=2))
-    for name, answer, verdict in results if options.format == "text" else []:
-        print(f"{name}: {verdict}" + ("" if verdict else f"\n  the model gives {answer}"))
+    else:
+        print("\n".join(shown))
     outcomes = [verdict.holds for _, _, verdict in results]
     return FAILS if False in outcomes else NOT_PROVED if None in outcomes else 0

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import argparse
 
+from sympy import Expr, Symbol
+
+from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.tokens import canonical_name
 from symfluid.files.model_file import load
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw
+from symfluid.laws.context import read_definitions
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +27,14 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="give parameters values, as in a=1/2",
     )
+    parser.add_argument(
+        "--where",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=FORMULA",
+        help="abbreviations, as in rho=lambda/mu",
+    )
     parser.add_argument("--time", metavar="T", help="a time, or a symbol, in place of the long run")
     parser.add_argument(
         "--level", nargs="+", metavar="Y", help="with --time, the content at time 0 (default 0)"
@@ -33,15 +46,38 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def chosen_model(options: argparse.Namespace) -> Model:
+def _assignments(settings: list[str], flag: str, example: str) -> dict[str, str]:
     values: dict[str, str] = {}
-    for setting in options.set:
+    for setting in settings:
         name, equals, value = setting.partition("=")
         if not equals:
-            raise ModelError(f"--set: {setting!r} has no '='; write it as in a=1/2")
+            raise ModelError(f"{flag}: {setting!r} has no '='; write it as in {example}")
         if values.setdefault(name.strip(), value) != value:
-            raise ModelError(f"--set: {name} is given twice; keep one")
+            raise ModelError(f"{flag}: {name} is given twice; keep one")
+    return values
+
+
+def chosen_model(options: argparse.Namespace) -> Model:
+    values = _assignments(options.set, "--set", "a=1/2")
     return load(options.file, options.encoding).subs(values)
+
+
+def chosen_abbreviations(options: argparse.Namespace, model: Model) -> dict[Symbol, Expr] | None:
+    """Those of ``--where``, in which a parameter has the value that ``--set`` gave it."""
+    if not options.where:
+        return None
+    known = symbols_of(model)
+    given = read_definitions(_assignments(options.where, "--where", "rho=lambda/mu"), known)
+    used = {symbol.name for value in given.values() for symbol in value.free_symbols}
+    settings = _assignments(options.set, "--set", "a=1/2")
+    values = read_definitions(
+        {k: v for k, v in settings.items() if canonical_name(k) in used}, known
+    )
+    for name in given:
+        if name in known:
+            raise ModelError(f"--where: {name} is a parameter already; choose another name")
+    values = {name: value for name, value in values.items() if name not in given}
+    return {name: value.xreplace(values) for name, value in given.items()}
 
 
 def chosen_law(model: Model, options: argparse.Namespace, digits: int | None = None) -> BaseLaw:

@@ -4,17 +4,38 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
-from sympy import Expr
-from sympy.logic.boolalg import Boolean
+from sympy import Expr, Symbol
+from sympy.printing.str import StrPrinter
 
 from symfluid.core import latex
+from symfluid.core.printers import as_text
 from symfluid.literature.comparison import Comparison
 from symfluid.numeric.evaluation import evaluate
+from symfluid.presenting import lines
+from symfluid.presenting.naming import Described
+from symfluid.presenting.rewriting import Rewriting
 
 FORMATS = ("text", "latex", "json")
+_NONE = latex.text("none")
+
+
+class _Row(NamedTuple):
+    name: str
+    value: Any
+    shown: Any
+
+
+class _SympyText(StrPrinter):
+    def _print_Exp1(self, expr: Expr) -> str:
+        return "exp(1)"  # E would be read back as a parameter
+
+
+def sympy_text(value: Any) -> str:
+    """SymPy's notation, in the parameters alone."""
+    return str(_SympyText().doprint(value))
 
 
 @dataclass
@@ -26,50 +47,93 @@ class Report:
     states: tuple[Any, ...]
     answers: dict[str, Any] = field(default_factory=dict)
     comparison: Comparison | None = None
+    where: dict[Symbol, Expr] | None = None
 
     def render(self, style: str) -> str:
-        if style == "json":
-            header = {"model": self.model, "law": self.title}
-            states = {"states": [str(state) for state in self.states]} if self.states else {}
-            answers = dict(self.answers)
-            if self.comparison:
-                rows = [row._asdict() for row in self.comparison]
-                answers["simulation"] = {
-                    "n": self.comparison.n,
-                    "confidence": self.comparison.confidence,
-                    "rows": rows,
-                }
-            return json.dumps(header | states | _plain(answers), indent=2)
-        heading, lines = f"{self.model}: {self.title}", _lines(self.answers)
-        if style == "latex":
-            rows = [rf"{latex.text(name)} &: {_latex(value)}" for name, value in lines]
-            body = " \\\\\n".join([f"&{latex.text(heading)}", *rows])
-            table = f"\n\\[\n{latex.of(self.comparison)}\n\\]" if self.comparison else ""
-            return f"\\begin{{align*}}\n{body}\n\\end{{align*}}{table}"
-        width = max(len(name) for name, _ in lines)
-        rows = [f"  {name:{width}}  {_text(value)}" for name, value in lines]
-        return "\n".join([heading, *rows, *(["", str(self.comparison)] if self.comparison else [])])
+        named = _lines(self.answers)
+        values = list(dict.fromkeys(x for _, x in named if isinstance(x, Expr)))
+        found = Rewriting(values, self.where, self.answers.get("conditions"))
+        shown = dict(zip(values, found.formulas))
+        rows = [_Row(name, x, shown[x] if isinstance(x, Expr) else x) for name, x in named]
+        return {"json": self._json, "latex": self._latex, "text": self._text}[style](rows, found)
+
+    def _json(self, rows: list[_Row], found: Rewriting) -> str:
+        header = {"model": self.model, "law": self.title}
+        states = {"states": [str(state) for state in self.states]} if self.states else {}
+        answers = dict(self.answers)
+        if self.comparison:
+            answers["simulation"] = {
+                "n": self.comparison.n,
+                "confidence": self.comparison.confidence,
+                "rows": [row._asdict() for row in self.comparison],
+            }
+        printed: dict[str, Any] = {
+            "formulas": {r.name: as_text(r.shown) for r in rows if isinstance(r.shown, Expr)},
+            "where": {},
+            "numbers": {},
+        }
+        for name, line in found.lines.items():
+            if isinstance(line, Described):
+                equation = None if line.equation is None else lines.equation_text(name, line)
+                printed["numbers"][str(name)] = {"is": line.words, "equation": equation}
+            else:
+                printed["where"][str(name)] = as_text(line)
+        return json.dumps(header | states | _plain(answers) | {"printed": printed}, indent=2)
+
+    def _latex(self, rows: list[_Row], found: Rewriting) -> str:
+        printer = found.latex_printer()
+        body = [latex.text(f"{self.model}: {self.title}")]
+        for name, value, shown in rows:
+            lead = rf"{latex.text(f'{name}:')}\quad "
+            if name == "conditions":
+                first, *rest = lines.condition_rows(found.conditions, printer) or [_NONE]
+                body += [lead + first, *(rf"\quad {row}" for row in rest)]
+            elif isinstance(shown, Expr):
+                decimal = _decimal(value)
+                end = "" if decimal is None else rf" \approx {sympy.latex(decimal)}"
+                body += lines.latex_rows(shown, printer, lead, end)
+            else:
+                body.append(lead + (_NONE if value is sympy.true else latex.of(value)))
+        body += lines.where_latex(found.lines, printer)
+        table = f"\n\\[\n{latex.of(self.comparison)}\n\\]" if self.comparison else ""
+        joined = " \\\\\n".join(f"&{row}" for row in body)
+        return f"\\begin{{align*}}\n{joined}\n\\end{{align*}}{table}"
+
+    def _text(self, rows: list[_Row], found: Rewriting) -> str:
+        width = max(len(row.name) for row in rows)
+        body = [f"{self.model}: {self.title}"]
+        for name, value, shown in rows:
+            if name == "conditions":
+                text = ", ".join(map(as_text, found.conditions)) or "none"
+            elif isinstance(shown, sympy.Basic):
+                text = "none" if shown is sympy.true else as_text(shown)
+            else:
+                text = str(shown)
+            end = "" if (decimal := _decimal(value)) is None else f"  ~ {decimal}"
+            body.append(lines.wrapped(text, f"  {name:{width}}  ") + end)
+        body += lines.where_text(found.lines, f"  {'where':{width}}  ")
+        return "\n".join([*body, *(["", str(self.comparison)] if self.comparison else [])])
 
 
 _SINGULAR = {"moments": "moment", "stations": "station", "roots": "root"}
 
 
 def _lines(answers: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
-    lines = []
+    found = []
     for key, value in answers.items():
         name = prefix + _SINGULAR.get(key, key).replace("_", " ")
         if isinstance(value, sympy.MatrixBase):
             pairs = [(i, j) for i in range(value.rows) for j in range(i + 1, value.cols)]
-            lines += [(f"{name} {i}, {j}", value[i, j]) for i, j in pairs]
+            found += [(f"{name} {i}, {j}", value[i, j]) for i, j in pairs]
         elif isinstance(value, list | dict):
             for label, item in value.items() if isinstance(value, dict) else enumerate(value):
                 if isinstance(item, dict):
-                    lines += _lines(item, f"{name} {label} ")
+                    found += _lines(item, f"{name} {label} ")
                 else:
-                    lines.append((f"{name} {label}", item))
+                    found.append((f"{name} {label}", item))
         else:
-            lines.append((name, value))
-    return lines
+            found.append((name, value))
+    return found
 
 
 def _plain(value: Any) -> Any:
@@ -77,7 +141,7 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | sympy.MatrixBase):
         return [_plain(item) for item in (value if isinstance(value, list) else value.tolist())]
-    return value if isinstance(value, bool | int | float | str | None) else str(value)
+    return value if isinstance(value, bool | int | float | str | None) else sympy_text(value)
 
 
 def _decimal(value: Any) -> Expr | None:
@@ -89,21 +153,3 @@ def _decimal(value: Any) -> Expr | None:
         if value.is_Integer or value == sympy.oo or value.has(sympy.Float)
         else evaluate(value, 10)
     )
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Boolean) and not isinstance(value, Expr):
-        return "none" if value is sympy.true else ", ".join(map(str, _parts(value)))
-    decimal = _decimal(value)
-    return str(value) if decimal is None else f"{value}  ~ {decimal}"
-
-
-def _parts(condition: Boolean) -> list[Boolean]:
-    return sorted(sympy.And.make_args(condition), key=sympy.default_sort_key)
-
-
-def _latex(value: Any) -> str:
-    if value is sympy.true:
-        return latex.text("none")
-    decimal = _decimal(value)
-    return latex.of(value) + ("" if decimal is None else rf" \approx {sympy.latex(decimal)}")

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from symfluid.cli.options import add_model_options, chosen_law, chosen_model
+from symfluid.cli.options import add_model_options, chosen_abbreviations, chosen_law, chosen_model
 from symfluid.cli.report import FORMATS, Report
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
@@ -108,6 +108,7 @@ def _save_plot(law: BaseLaw | None, samples: Any, path: str, is_transient: bool)
 def run(options: argparse.Namespace) -> int:
     order, model = read_order(options.moments, "--moments"), chosen_model(options)
     report = Report(type(model).__name__, "", abilities_of(model).states)
+    report.where = chosen_abbreviations(options, model)
     law = samples = None
     try:
         law = _exact_part(report, model, options, order)

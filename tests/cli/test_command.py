@@ -7,6 +7,7 @@ import pytest
 
 from symfluid import load
 from symfluid.cli import main
+from symfluid.exact.parser import parse
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
 ON_OFF_FILE = "examples/on_off.toml"
@@ -59,3 +60,15 @@ def test_errors_are_one_line(capsys, arguments, message):
 def test_the_module_runs_as_a_program():
     command = [sys.executable, "-m", "symfluid", "solve", ON_OFF_FILE]
     assert "a*lambda/(mu*(a + b))" in subprocess.check_output(command, text=True)
+
+
+def test_abbreviations(capsys):
+    where = ["--where", "p=a/(a + b)"]
+    text = solve(capsys, ON_OFF_FILE, *where)
+    assert "lambda*p/mu" in text and text.count("p = a/(a + b)") == 1
+    assert "p = a/(a + 2)" in solve(capsys, ON_OFF_FILE, *where, "--set", "b=2")
+    report = json.loads(solve(capsys, ON_OFF_FILE, *where, "--format", "json"))
+    assert report["mean"] == "a*lambda/(mu*(a + b))"
+    printed = report["printed"]
+    names = {parse(name): parse(value) for name, value in printed["where"].items()}
+    assert parse(printed["formulas"]["mean"]).xreplace(names) == parse(report["mean"])
