@@ -152,7 +152,7 @@ class Formula:
         printer = found.latex_printer()
         rows = self._latex_rows(printer) + lines.where_latex(found.lines, printer)
         for k, row in enumerate(lines.condition_rows(found.conditions, printer)):
-            rows.append((r"\quad " if k else r"\text{if } ") + row)
+            rows.append((r"\quad {} " if k else r"\text{if } ") + row)
         if len(rows) == 1:
             return rows[0]
         body = " \\\\\n".join(f"&{row}" for row in rows)

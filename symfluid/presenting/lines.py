@@ -17,6 +17,7 @@ from symfluid.presenting.naming import Described
 TEXT_WIDTH = 88
 LATEX_WIDTH = 60  # in letters; a line of the article class holds a few more
 _BREAK = re.compile(r"[()]| (?=[-+] )|(?<=,) |(?<=\))/|(?<!\*)\*(?!\*)")
+_RELATIONS = {"!=": r"\neq", "<=": r"\leq", ">=": r"\geq", "==": "="}
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _INVISIBLE = {r"\left", r"\right", r"\mathit", r"\operatorname", r"\text", " "}
 _WIDER = {
@@ -177,6 +178,12 @@ def where_latex(lines: dict[Symbol, Any], printer: AuthorLatex) -> list[str]:
 
 
 def condition_rows(conditions: Iterable[Any], printer: AuthorLatex) -> list[str]:
-    pieces = [rf"{printer.doprint(condition)},\ " for condition in conditions]
+    pieces: list[str] = []
+    for condition in conditions:
+        inner = [printer.doprint(condition)]
+        if condition.is_Relational and width(inner[0]) > LATEX_WIDTH - 8:
+            left, right = (_pieces(side, printer, LATEX_WIDTH - 10) for side in condition.args)
+            inner = left + _around(f"{_RELATIONS.get(condition.rel_op, condition.rel_op)} ", right)
+        pieces += _around("", inner, r",\ ")
     rows = _packed(pieces, LATEX_WIDTH - 8)
     return [*rows[:-1], rows[-1].removesuffix(r",\ ")] if rows else []

@@ -10,18 +10,23 @@ from symfluid.errors import SymfluidError
 from symfluid.exact.fields import Functions
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.signs import Facts
-from symfluid.presenting.parts import can_expand, divisors, is_open, length
+from symfluid.presenting.parts import can_expand, divisors, is_open, leaves, length
 
 # A proof of a sign takes milliseconds up to this length, and so many are a fraction of a second.
 _LONGEST = 80
 _MOST_PROOFS = 150
 
 
+def _is_rational(expr: Expr) -> bool:
+    return all(leaf.is_number for leaf in leaves(expr))
+
+
 class Signs:
     """Signs under the conditions. ``meanings`` gives each new name its value in the parameters."""
 
     def __init__(self, facts: Facts) -> None:
-        self.facts = facts
+        # With roots or functions, the search through the facts can take seconds.
+        self.facts = Facts(x for x in facts.inequalities if all(map(_is_rational, x.args)))
         self.meanings: dict[Symbol, Expr] = {}
         self._signs: dict[Expr, int | None] = {}
         self._factors: dict[Expr, list[Expr]] = {}
@@ -35,10 +40,11 @@ class Signs:
         if expr not in self._signs:
             if len(self._signs) > _MOST_PROOFS or length(expr) > _LONGEST:
                 return None
+            facts = self.facts if _is_rational(expr) else Facts()
             try:
                 is_cheap = not holds_deferred(expr) and not expr.has(sympy.I, sympy.Function)
                 is_cheap = is_cheap and can_expand(expr)
-                self._signs[expr] = (self.facts.sign(expr) or None) if is_cheap else None
+                self._signs[expr] = (facts.sign(expr) or None) if is_cheap else None
             except (SymfluidError, ZeroDivisionError):
                 self._signs[expr] = None
         return self._signs[expr]
