@@ -4,32 +4,28 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import sympy
 from mpmath.libmp import prec_to_dps
-from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
+from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.checking.gaps import Gap, float_error, gap_at, is_finite_at, value_at
-from symfluid.checking.hints import hint
+from symfluid.checking.gaps import Gap, float_error, gaps_at, is_finite_at, value_at
+from symfluid.checking.hints import hint, strange_names
 from symfluid.checking.points import Point, points, unspecified_transforms
-from symfluid.checking.verdict import Verdict
-from symfluid.core.deferred import defer
+from symfluid.checking.sides import bare, read_sides
+from symfluid.checking.verdict import Verdict, listed
 from symfluid.errors import ModelError, TooLargeError
 from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
 from symfluid.exact.estimates import Estimate, believed
-from symfluid.exact.identities import ProvedFacts, is_zero_algebraic, reduced
+from symfluid.exact.identities import is_equal_by_other_means, reduced
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.parser import parse
-from symfluid.exact.values import entries, is_sequence, read_value
-from symfluid.laws.context import by_name, read_conditions
+from symfluid.exact.proved_signs import ProvedFacts
+from symfluid.exact.values import entries, is_sequence
 from symfluid.numeric.precision import agreeing_digits
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
@@ -40,12 +36,13 @@ _NO_POINT = "no point was found that meets the conditions and gives both a value
 _SHORT_DIFFERENCE = 2000  # terms; a longer one is slower to evaluate than the two sides
 
 
-def check(claimed: Any, derived: Any, conditions: Any = None) -> Verdict:
+def check(claimed: Any, derived: Any, conditions: Any = None, where: Any = None) -> Verdict:
     """Whether ``claimed`` equals ``derived`` for all positive values that meet ``conditions``.
 
-    Each may be an expression, a string, or a matrix or list of them. Symbols are matched by name.
-    A string that is one decimal, such as ``"0.3820"``, is checked to the digits that it shows.
-    ``conditions`` is such as ``law.conditions(2)``, or inequalities as strings.
+    Each may be an expression, text, LaTeX, or a matrix or list of them. Symbols are matched by
+    name. A string that is one decimal, such as ``"0.3820"``, is checked to the digits that it
+    shows. ``conditions`` is a law, a model, ``law.conditions(2)``, or inequalities as strings.
+    ``where`` defines abbreviations, as in ``{"rho": "lambda/mu"}``.
 
     >>> check("1/(a + b) + 1/(a - b)", "2a/(a^2 - b^2)").holds
     True
@@ -66,13 +63,17 @@ def check(claimed: Any, derived: Any, conditions: Any = None) -> Verdict:
     for index, (claim, answer) in zip(
         itertools.product(*map(range, derived_shape)), zip(claims, answers)
     ):
-        verdict = _check_one(claim, answer, conditions)
+        verdict = _check_one(claim, answer, conditions, where)
         if verdict.holds is False:
-            where = f"in entry {', '.join(map(str, index))}, " if index else ""
-            return replace(verdict, explanation=where + verdict.explanation)
+            entry = f"in entry {', '.join(map(str, index))}, " if index else ""
+            return replace(verdict, explanation=entry + verdict.explanation)
         verdicts.append(verdict)
     undecided = [verdict for verdict in verdicts if verdict.holds is None]
-    return min(undecided, key=lambda verdict: verdict.digits or 0) if undecided else verdicts[0]
+    if undecided:
+        return min(undecided, key=lambda verdict: verdict.digits or 0)
+    readings = [note for verdict in verdicts for note in verdict.explanation.split("; ")[1:]]
+    first = verdicts[0].explanation.split("; ")[0]
+    return replace(verdicts[0], explanation="; ".join([first, *readings]))
 
 
 def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
@@ -87,50 +88,17 @@ def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
     return [cell for cells, _ in parts for cell in cells], shape
 
 
-def _read(
-    value: Any, where: str, known: list[Symbol], functions: dict[str, Callable[..., Expr]]
-) -> Expr:
-    if isinstance(value, str) and value.strip().lower() in ("oo", "inf", "infinity", "∞"):
-        return sympy.oo
-    if isinstance(value, Expr | float) and value in (sympy.oo, -sympy.oo):
-        return sympy.S(value)
-    if isinstance(value, str):
-        try:
-            return parse(value, known, functions)
-        except ModelError as error:
-            raise type(error)(f"{where}: {error}") from None
-    expr = by_name(read_value(value, where, real=False), known)
-    for symbol in expr.free_symbols:
-        read_value(symbol, where)  # refuses one that is declared negative or complex
-    for call in sorted(expr.atoms(AppliedUndef), key=sympy.count_ops, reverse=True):
-        if call.name not in functions or len(call.args) != 1:
-            raise ModelError(
-                f"{where}: the function {call.name} is not defined; use a GeneralSize's laplace"
-            )
-        expr = expr.xreplace({call: functions[call.name](*call.args)})
-    return expr.doit() if expr.has(sympy.Derivative, sympy.Subs) else expr
-
-
-def _check_one(claimed: Any, derived: Any, conditions: Any) -> Verdict:
-    given = [side for side in (derived, claimed) if isinstance(side, Expr)]
-    known = [
-        x for side in reversed(given) for x in sorted(side.free_symbols, key=sympy.default_sort_key)
-    ]
-    functions: dict[str, Callable[..., Expr]] = {
-        name: partial(defer, value.recipe)
-        for side in given
-        for value in unspecified_transforms(side)
-        for name in (value.recipe.name, value.name)
-    }
-    answer = _read(derived, "derived", known, functions)
+def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdict:
     printed, verified = _printed(claimed), _verified(derived)
+    sides = read_sides(claimed, derived, conditions, where)
+    claim, answer = sides.claim, sides.answer
     if printed is not None and not answer.free_symbols and answer != sympy.oo:
         return _with_floats(_check_decimal(*printed, answer, verified), claimed, derived)
-    claim = _read(claimed, "claimed", [*known, *answer.free_symbols], functions)
-    condition = read_conditions(conditions, [*claim.free_symbols, *answer.free_symbols])
     rough = min((d for d in (verified, _verified(claimed)) if d is not None), default=None)
-    verdict = _check_formula(claim, answer, condition, rough)
-    return _with_floats(verdict, claimed, derived)
+    verdict = _check_formula(claim, answer, sides.condition, rough)
+    strangers = [] if verdict else strange_names(claim, answer, sides.parameters)
+    notes = [*strangers, verdict.explanation, *sides.readings]
+    return _with_floats(replace(verdict, explanation="; ".join(notes)), claimed, derived)
 
 
 def _with_floats(verdict: Verdict, *given: Any) -> Verdict:
@@ -151,6 +119,8 @@ def _verified(value: Any) -> int | None:
 def _printed(claimed: Any) -> tuple[Expr, Expr] | None:
     """The value of a printed decimal, and a unit in its last place."""
     text = claimed.strip().replace("−", "-") if isinstance(claimed, str) else ""
+    if not _DECIMAL.fullmatch(text):
+        text = bare(text)
     if not _DECIMAL.fullmatch(text):
         return None
     decimal = Decimal(text)
@@ -214,16 +184,13 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
     except TooLargeError:
         tractable = False
     if tractable and rough is None:
-        if rest == 0 or (difference.is_number and is_zero_algebraic(difference)):
+        if rest == 0 or is_equal_by_other_means(claim, answer, facts):
             return Verdict(True, "proved")
         if len(rest.numerator) <= _SHORT_DIFFERENCE:  # what has cancelled cannot hide a small term
             below = (field.expand(field.ring.factors[i]) ** k for i, k in rest.powers.items())
             difference = field.expand(rest.numerator) / sympy.Mul(*below)
     gaps: list[tuple[Gap, Point]] = []
-    for point in itertools.islice(candidates, 5 * _POINTS):
-        gap = gap_at(difference, answer, point, rough)
-        if gap is None:
-            continue
+    for gap, point in gaps_at(difference, answer, itertools.islice(candidates, 5 * _POINTS), rough):
         if gap.differs and gap.is_proved:
             values = value_at(claim, point, tractable), value_at(answer, point, tractable)
             if not any(value.has(sympy.zoo, sympy.nan) for value in values):
@@ -238,7 +205,8 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
     digits = min(*(gap.digits for gap, _ in gaps), rough or 10**9)
     for gap, point in gaps:
         if gap.differs:
-            at = ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
-            return Verdict(None, _DIFFER + (f"; see {at}" if at else ""), digits=digits)
+            return Verdict(
+                None, _DIFFER + (f"; see {listed(point)}" if point else ""), digits=digits
+            )
     places = f" at {len(gaps)} points" if symbols else ""
     return Verdict(None, f"the two agree to {digits} digits{places}", digits=digits)

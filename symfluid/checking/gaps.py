@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import sympy
@@ -23,6 +24,7 @@ class Gap(NamedTuple):
     differs: bool
     is_proved: bool
     digits: int  # that agree
+    is_real: bool  # the derived value, as far as can be told
 
 
 def float_error(value: Ball, digits: int) -> Ball:
@@ -80,8 +82,25 @@ def gap_at(difference: Expr, answer: Expr, point: Point, rough: int | None) -> G
                 if rough is not None:
                     gap = widen(gap, float_error(size, rough))
                 is_proved = not isinstance(bounds, Estimate)
-                found = Gap(not gap.contains(0), is_proved, agreeing_digits(gap, size))
+                is_real = size.imag.contains(0)
+                found = Gap(not gap.contains(0), is_proved, agreeing_digits(gap, size), is_real)
     return found
+
+
+def gaps_at(
+    difference: Expr, answer: Expr, points: Iterable[Point], rough: int | None
+) -> Iterator[tuple[Gap, Point]]:
+    """At the points where the answer is real, if it ever is: a density is not, off its support."""
+    unreal, is_ever_real = [], False
+    for point in points:
+        gap = gap_at(difference, answer, point, rough)
+        if gap is not None and (gap.is_real or answer.has(sympy.I)):
+            is_ever_real = True
+            yield gap, point
+        elif gap is not None:
+            unreal.append((gap, point))
+    if not is_ever_real:
+        yield from unreal
 
 
 def value_at(expr: Expr, point: Point, tractable: bool) -> Expr:

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.deferred import Deferred
 from symfluid.exact.enclosures import SIGNS, rests_on_estimate
-from symfluid.exact.identities import ProvedFacts
+from symfluid.exact.proved_signs import ProvedFacts
 from symfluid.inputs.general_size import UnspecifiedTransform
 
 _SMALL = [

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 from symfluid.numeric.evaluation import evaluate
 
 WORDS = {True: "Holds", False: "Fails", None: "Not proved"}
 
 
+def written(expr: Basic) -> str:
+    """Every expression in a verdict is printed by this."""
+    return str(expr)
+
+
+def listed(values: Mapping[Expr, Expr]) -> str:
+    return ", ".join(f"{written(name)} = {written(value)}" for name, value in values.items())
+
+
 def shown(value: Expr) -> str:
     """A value with its first digits, or only those if it is long."""
-    text = str(value)
+    text = written(value)
     if value.is_Atom and (not value.is_Rational or value.is_Integer) and len(text) <= 40:
         return text
     decimal = evaluate(value, None).evalf(8)
@@ -31,7 +41,8 @@ class Verdict:
         ``True`` and ``False`` are proofs. ``None`` means that there is neither, whether the two
         agree or differ numerically.
     explanation : str
-        How it was decided and, for a failure, how the claim is off if that is simple.
+        How it was decided and, for a failure, how the claim is off if that is simple. It ends
+        with how the claim was read, unless that was plain text.
     counterexample : dict or None
         For a failure, the values of the symbols; empty if there are no symbols.
     values : pair or None
@@ -52,9 +63,7 @@ class Verdict:
     def __repr__(self) -> str:
         lines = [f"{WORDS[self.holds]}: {self.explanation}."]
         if self.counterexample:
-            lines.append(
-                "  at       " + ", ".join(f"{k} = {v}" for k, v in self.counterexample.items())
-            )
+            lines.append(f"  at       {listed(self.counterexample)}")
         if self.values:
             lines += [
                 f"  {name}  {shown(value)}"

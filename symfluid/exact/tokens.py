@@ -62,8 +62,15 @@ def _bracket_fraction(match: re.Match[str]) -> str:
     return f"({match.group(2)})"
 
 
-def tokenize(text: str) -> list[Token]:
-    """The tokens of ``text``, closed by one of kind ``"end"``."""
+def plain_characters(text: str) -> str:
+    """Without look-alikes of operators and letters; brackets stay as they are."""
+    text = _SUPERSCRIPTS.sub(lambda match: f"^{{{match.group()}}}", text.replace("ˆ", "^"))
+    text = unicodedata.normalize("NFKC", _VULGAR_FRACTIONS.sub(_bracket_fraction, text))
+    return "".join(x if x in "[]{}" else x.translate(_LOOK_ALIKES) for x in text)
+
+
+def tokenize(text: str, marks: str = "") -> list[Token]:
+    """The tokens of ``text``, closed by one of kind ``"end"``. ``marks`` are further operators."""
     # Compatibility normalisation would flatten a² to a2 and 1½ to 11/2, so these go first.
     text = _SUPERSCRIPTS.sub(lambda match: f"^({match.group()})", text.replace("ˆ", "^"))
     text = _VULGAR_FRACTIONS.sub(_bracket_fraction, text)
@@ -73,7 +80,9 @@ def tokenize(text: str) -> list[Token]:
     for match in _TOKEN.finditer(text):
         kind = str(match.lastgroup)
         word = match.group(kind)
-        if word == ",":
+        if kind == "other" and word in marks:
+            kind = "operator"
+        elif word == ",":
             raise ModelError(
                 "a comma could be a decimal mark or a separator; write decimals with a point, "
                 "as in 0.5, and give each entry of a list on its own"

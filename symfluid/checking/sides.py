@@ -1,0 +1,122 @@
+"""Read the two sides of a check, their abbreviations and their conditions, in the same symbols."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from symfluid.checking.verdict import listed, written
+from symfluid.core.reading.formulas import body_of, read_formula
+from symfluid.core.reading.framing import is_latex
+from symfluid.core.reading.vocabulary import Vocabulary
+from symfluid.errors import ModelError
+from symfluid.exact.bounded import substituted
+from symfluid.exact.parser import parse
+from symfluid.exact.tokens import canonical_name
+from symfluid.exact.values import read_value
+from symfluid.laws.context import (
+    abbreviations_in,
+    by_name,
+    conditions_in,
+    definitions_in,
+    parameters_in,
+    spelled_out,
+)
+
+
+class Sides(NamedTuple):
+    claim: Expr
+    answer: Expr
+    condition: Boolean
+    parameters: list[Symbol]  # the names that the claim may use
+    readings: list[str]
+
+
+def bare(text: str) -> str:
+    """Without its frame; empty if that is faulty, which reading it will report."""
+    try:
+        return body_of(text)
+    except ModelError:
+        return ""
+
+
+def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
+    if isinstance(value, Expr | float) and value in (sympy.oo, -sympy.oo):
+        return sympy.S(value)
+    if isinstance(value, str):
+        if bare(value).lower().lstrip("+") in ("oo", "inf", "infinity", "∞", r"\infty"):
+            return sympy.oo
+        try:
+            return read_formula(value, vocabulary)
+        except ModelError as error:
+            raise type(error)(f"{side}: {error}") from None
+    expr = read_value(value, side, real=False)
+    expr = by_name(expr, list(vocabulary.symbols.values()))
+    for symbol in expr.free_symbols:
+        read_value(symbol, side)  # refuses one that is declared negative or complex
+    for call in sorted(expr.atoms(AppliedUndef), key=sympy.count_ops, reverse=True):
+        is_transform = call.name in vocabulary.transforms
+        found = vocabulary.object_at(call.name, call.args, ()) if is_transform else None
+        if found is None:
+            raise ModelError(
+                f"{side}: the function {call.name} is not defined; use a GeneralSize's laplace"
+            )
+        expr = expr.xreplace({call: found})
+    return expr.doit() if expr.has(sympy.Derivative, sympy.Subs) else expr
+
+
+def _is_plain(value: Any, expr: Expr, vocabulary: Vocabulary) -> bool:
+    """Whether a model file would read it the same, so that there is nothing to show."""
+    if not isinstance(value, str) or expr is sympy.oo:
+        return True
+    try:
+        return bool(parse(value, vocabulary.symbols.values()) == expr)
+    except ModelError:
+        return False
+
+
+def _sorted_symbols(*sides: Any) -> list[Symbol]:
+    given = [side for side in sides if isinstance(side, Expr)]
+    return [x for side in given for x in sorted(side.free_symbols, key=sympy.default_sort_key)]
+
+
+def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> Sides:
+    parameters = [*parameters_in(conditions), *_sorted_symbols(derived)]
+    known = [*parameters_in(conditions), *_sorted_symbols(claimed, derived)]
+    # An abbreviation may be negative: were it a positive symbol, SymPy would take √(d²) for d.
+    names = [Symbol(x.name) for x in abbreviations_in(where, known)]
+    given = [side for side in (derived, claimed) if isinstance(side, Expr)]
+    if isinstance(where, dict):
+        given += [value for value in where.values() if isinstance(value, Expr)]
+    if isinstance(derived, str) and not is_latex(derived):
+        if re.search(r"\be\b", derived) and not re.search(r"e\s*(\^|\*\*)", f"{derived} {claimed}"):
+            known.insert(0, Symbol("e", positive=True))  # never raised, so a name like any other
+    answer = _read(derived, "derived", Vocabulary([*names, *known], given))
+    vocabulary = Vocabulary([*names, *known, *answer.free_symbols], given)
+    claim = _read(claimed, "claimed", vocabulary)
+    readings = [
+        f"{side} was read as {written(expr)}"
+        for side, value, expr in (("the claim", claimed, claim), ("derived", derived, answer))
+        if not _is_plain(value, expr, vocabulary)
+    ]
+    vocabulary.symbols |= {canonical_name(x.name): x for x in claim.free_symbols}
+    definitions = definitions_in(where, vocabulary)
+    vocabulary.values = values = spelled_out(definitions)
+    if any(side.has(*definitions) for side in (claim, answer)):
+        readings.append(f"with {listed(definitions)}")
+    # A parameter that is given a value was positive, and the answer may rest on that.
+    signs = [value > 0 for name, value in values.items() if name in parameters]
+    if sympy.false in signs:
+        raise ModelError("where: a parameter is given a value that is not positive; correct it")
+    try:
+        claim, answer = substituted(claim, values), substituted(answer, values)
+    except ModelError as error:
+        raise type(error)(f"where: with these definitions, {error}") from None
+    vocabulary.symbols |= {canonical_name(x.name): x for x in _sorted_symbols(claim, answer)}
+    condition = sympy.And(conditions_in(conditions, vocabulary), *signs)
+    return Sides(claim, answer, condition, [*parameters, *definitions], readings)
