@@ -93,9 +93,11 @@ def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> Sides
     given = [side for side in (derived, claimed) if isinstance(side, Expr)]
     if isinstance(where, dict):
         given += [value for value in where.values() if isinstance(value, Expr)]
-    if isinstance(derived, str) and not is_latex(derived):
-        if re.search(r"\be\b", derived) and not re.search(r"e\s*(\^|\*\*)", f"{derived} {claimed}"):
-            known.insert(0, Symbol("e", positive=True))  # never raised, so a name like any other
+    has_e = isinstance(derived, str) and not is_latex(derived) and re.search(r"\be\b", derived)
+    if has_e and not any(
+        re.search(r"e\s*(\^|\*\*)", x) for x in (derived, claimed) if isinstance(x, str)
+    ):
+        known.insert(0, Symbol("e", positive=True))  # never raised, so a name like any other
     answer = _read(derived, "derived", Vocabulary([*names, *known], given))
     vocabulary = Vocabulary([*names, *known, *answer.free_symbols], given)
     claim = _read(claimed, "claimed", vocabulary)

@@ -1,5 +1,6 @@
 """What is pasted is read as it prints, or refused; our own answers read back."""
 
+import contextlib
 import random
 
 import pytest
@@ -142,14 +143,12 @@ def test_random_expressions_read_back():
 PIECES = r"""a b e E G x 0 1 2 0.5 999 + - * / ^ _ ( ( ) ) [ ] { { } } , ; . ! ' = | & $ \\ \ \frac
 \sqrt \left( \right) \ln \exp \Gamma \binom \sum \sum_{z=0} \mathbb{E} \tilde \mathrm \over \lambda
 \lvert K_ I_ gamma( hyper( SumOverRoots( Max( beta( E[ G( G^* Var( CRootOf( ² ½ √ λ é < \text{ \min
-{}_1F_1( ^{ _{ \Re \log_ ٣ pi""".split()
+{}_1F_1( ^{ _{ \Re \log_ ٣ pi"""
 
 
 def test_any_string_gives_a_value_or_a_model_error():
     draw, vocabulary = random.Random(0), Vocabulary([a], [sf.GeneralSize("G").laplace(s)])
     for _ in range(6000):
-        text = draw.choice(["", " "]).join(draw.choices(PIECES, k=draw.randint(0, 7)))
-        try:
+        text = draw.choice(["", " "]).join(draw.choices(PIECES.split(), k=draw.randint(0, 7)))
+        with contextlib.suppress(ModelError):
             assert isinstance(read_formula(text, vocabulary), sympy.Expr), text
-        except ModelError:
-            pass

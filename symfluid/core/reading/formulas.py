@@ -13,8 +13,9 @@ from sympy import Expr
 from sympy.polys.polyerrors import BasePolynomialError
 
 from symfluid.core.reading.framing import is_latex, unframed
-from symfluid.core.reading.grammar import PaperParser
-from symfluid.core.reading.latex_tokens import latex_tokens, with_flat_parameters
+from symfluid.core.reading.latex_source import with_flat_parameters
+from symfluid.core.reading.latex_tokens import latex_tokens
+from symfluid.core.reading.names import PaperParser
 from symfluid.core.reading.vocabulary import Vocabulary
 from symfluid.errors import FormulaTooLargeError, ModelError, SymfluidError, shorten
 from symfluid.exact.parser import MAX_LENGTH
@@ -58,7 +59,7 @@ def _read(text: str, vocabulary: Vocabulary, rule: Callable[[PaperParser], Expr]
         try:
             return attempt(body, is_latex(text))
         except ModelError:
-            if is_latex(text) or not re.search(r"[\^_]\{", body):
+            if is_latex(text) or not re.search("[{|]", body):
                 raise
             return attempt(body, True)  # braces are the only sign of LaTeX in a^{2}(b + c)
     except ModelError as error:

@@ -1,17 +1,24 @@
 r"""Cut LaTeX into the tokens of a typed formula.
 
-Arguments follow TeX: a group, or else one character or command. A token of kind ``"command"``
-is a function whose bracketed arguments come next, as for ``\frac``.
+A token of kind ``"command"`` is a function whose bracketed arguments come next, as for ``\frac``.
+One of kind ``"function"`` may do without brackets, and a ``"brace"`` is an invisible bracket.
 """
 
 from __future__ import annotations
 
 import re
 
+from symfluid.core.reading.latex_source import (
+    ACCENTS,
+    FONTS,
+    LatexSource,
+    normalised,
+    subscript_name,
+)
 from symfluid.core.reading.vocabulary import Vocabulary
 from symfluid.errors import FormulaTooLargeError, ModelError
 from symfluid.exact.parser import MAX_DEPTH
-from symfluid.exact.tokens import Token, canonical_name, plain_characters
+from symfluid.exact.tokens import Token, canonical_name
 
 _LETTERS = [
     "alpha",
@@ -50,11 +57,6 @@ _LETTERS = [
     "Omega",
     "ell",
 ]
-_PIECE = re.compile(r"\\[a-zA-Z]+|\\.|[a-zA-Z]+|[0-9]+\.[0-9]+|\.?[0-9]+|<=|>=|\*\*|\S", re.DOTALL)
-_SIZE = re.compile(r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![a-zA-Z])\s*(\||\\vert)?")
-_MATRIX = re.compile(r"\\begin\{matrix\}(.{0,2000}?)\\end\{matrix\}\s*\\middle\|")
-_HYPER = re.compile(r"(?:\{\}|(?<![\w}]))_\{?(\d)\}?\s*F_(?:\{(\d)\}|(\d))")
-_SCIENTIFIC = re.compile(r"(?<![\^_\d])\d+[eE][-+]?\d")
 _OPERATORS = {
     **{x: x for x in ("+", "-", "*", "/", "(", ")", ",", "!", "'", "<", ">", "<=", ">=", "=")},
     **dict.fromkeys(("[", r"\{", r"\lbrace", r"\lbrack"), "("),
@@ -70,37 +72,7 @@ _OF_TWO = {
     **{rf"\{x}binom": "binomial" for x in ("", "d", "t")},
 }
 _INFIX = {r"\over": "frac", r"\choose": "binomial"}
-_ACCENTS = {"bar": "bar", "overline": "bar", "tilde": "tilde", "widetilde": "tilde"}
-_ACCENTS |= {"hat": "hat", "widehat": "hat"}
-_FONTS = [
-    "mathrm",
-    "mathit",
-    "mathbf",
-    "mathsf",
-    "mathbb",
-    "text",
-    "textrm",
-    "textit",
-    "operatorname",
-]
 OPEN, CLOSE, COMMA, POWER = (Token("operator", x) for x in "(),^")
-
-
-def _fence(match: re.Match[str]) -> str:
-    if not match[1]:
-        return " "
-    side = match.group().removesuffix(match[1]).strip()
-    is_left, is_right = side.endswith(("left", "l")), side.endswith(("right", "r"))
-    return r"\lvert " if is_left else r"\rvert " if is_right else "|"
-
-
-def with_flat_parameters(text: str) -> str:
-    """With the two rows of a hypergeometric function's parameters as one list."""
-
-    def listed(match: re.Match[str]) -> str:
-        return "".join(f"{row}," for row in match[1].split("\\\\") if row.strip())
-
-    return _MATRIX.sub(listed, text)
 
 
 def _call(name: str, *arguments: list[Token]) -> list[Token]:
@@ -122,47 +94,11 @@ def _outermost(tokens: list[Token]) -> list[int]:
     return places
 
 
-class _LatexLexer:
+class _LatexLexer(LatexSource):
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        self.text, self.vocabulary = text, vocabulary
-        self.position = self.depth = 0
+        super().__init__(text)
+        self.vocabulary, self.depth = vocabulary, 0
         self.functions = {name for name, _ in vocabulary.functions}
-
-    def peek(self) -> str:
-        match = _PIECE.search(self.text, self.position)
-        return match.group() if match else ""
-
-    def take(self, length: int | None = None) -> str:
-        match = _PIECE.search(self.text, self.position)
-        if match is None:
-            raise ModelError("it ends too early; a brace or an argument is missing")
-        piece = match.group()[:length]
-        self.position = match.start() + len(piece)
-        return piece
-
-    def raw_argument(self) -> str:
-        """The source of a group, or of one character or command."""
-        if self.peek() != "{":
-            piece = self.take(None if self.peek().startswith("\\") else 1)
-            if piece[1:] in (*_FONTS, *_ACCENTS) and self.peek() == "{":
-                return f"{piece}{{{self.raw_argument()}}}"
-            return piece
-        self.take()
-        start, depth = self.position, 1
-        while depth:
-            piece = self.take()
-            depth += (piece == "{") - (piece == "}")
-        return self.text[start : self.position - 1]
-
-    def last_argument(self) -> str:
-        is_bare, source = self.peek() != "{", self.raw_argument()
-        rest = self.text[self.position : self.position + 20]
-        if is_bare and source.isdigit() and (more := re.match(r"\.?\d+", rest)):
-            raise ModelError(
-                f"{source}{more[0]} without braces could be {{{source}{more[0]}}} or "
-                f"{{{source}}} times {more[0]}; add braces"
-            )
-        return source
 
     def inner(self, source: str) -> list[Token]:
         lexer = _LatexLexer(source, self.vocabulary)
@@ -239,7 +175,7 @@ class _LatexLexer:
             return self.root()
         if word == "sum":
             return self.sum_over_roots()
-        if word in _FONTS or word in _ACCENTS:
+        if word in FONTS or word in ACCENTS:
             return self.decorated(word)
         if word.removeprefix("var") in _LETTERS:
             return self.named(word if self.vocabulary.knows(word) else word.removeprefix("var"))
@@ -272,13 +208,11 @@ class _LatexLexer:
         if len(run) > 1:
             self.take()
             found = self.named(run)
-            if knows(found[0].text):
+            if knows(found[0].text) or run in _LETTERS:
                 if found[0].text == run and all(map(knows, run)):
                     raise ModelError(
-                        f"{run} could be one name or {'*'.join(run)}; write it as text"
+                        f"{run} could be one name or {'*'.join(run)}; write the one meant"
                     )
-                return found
-            if run in _LETTERS:
                 return found
             if run in self.functions or run == "Var":
                 return [found[0]._replace(kind="function"), *found[1:]]
@@ -288,12 +222,12 @@ class _LatexLexer:
     def decorated(self, command: str) -> list[Token]:
         source = self.raw_argument().strip()
         word = canonical_name(re.sub(r"\\_", "_", source).removeprefix("\\"))
-        letter, index = re.fullmatch(r"([^_]*)_?(.*)", word, re.DOTALL).groups()  # type: ignore[union-attr]
+        letter, _, index = word.partition("_")
         if not letter.isalnum() or not letter[0].isalpha():
-            if command in _ACCENTS or command.startswith("text"):
+            if command in ACCENTS or command.startswith("text"):
                 raise ModelError(rf"\{command}{{{source}}} is not a name; rewrite or remove it")
             return [OPEN, *self.inner(source), CLOSE]
-        name = letter + _ACCENTS.get(command, "") + (f"_{_index(index)}" if index else "")
+        name = letter + ACCENTS.get(command, "") + (f"_{subscript_name(index)}" if index else "")
         if name == "e" and command == "mathrm":
             return [Token("constant", "e")]
         is_function = name in self.functions or name in ("E", "Var", "CRootOf") or "hyper_" in name
@@ -311,11 +245,11 @@ class _LatexLexer:
         source = self.last_argument().strip()
         is_indexed = f"{name}_" in self.functions
         plain = re.fullmatch(r"[\w\\{},\s]+", source)
-        full = self.vocabulary.spelling(f"{name}_{_index(source)}") if plain else ""
-        if is_indexed and not self.vocabulary.knows(full):
-            if kind == "function" or not plain or self.peek() in ("(", "{"):
-                index = self.inner(source[1:-1] if re.fullmatch(r"\(.*,.*\)", source) else source)
-                return [Token("function", f"{name}_"), OPEN, *index, CLOSE, *raised]
+        full = self.vocabulary.spelling(f"{name}_{subscript_name(source)}") if plain else ""
+        is_call = kind == "function" or not plain or self.peek() in ("(", "{")
+        if is_indexed and is_call and not self.vocabulary.knows(full):
+            index = self.inner(source[1:-1] if re.fullmatch(r"\(.*,.*\)", source) else source)
+            return [Token("function", f"{name}_"), OPEN, *index, CLOSE, *raised]
         if not plain:
             raise ModelError(f"the subscript {source} of {name} is not part of a name; rewrite it")
         return [Token("name", full), *raised]
@@ -339,18 +273,6 @@ class _LatexLexer:
         return _call(name, polynomial, [z], self.inner(self.text[start : self.position - 1]))
 
 
-def _index(source: str) -> str:
-    source = re.sub(rf"\\(?:{'|'.join(_FONTS)}|rm)(?![a-z])|[{{}}\\]", "", source)
-    return canonical_name(re.sub(r"[\s,]+", "_", source.strip()))
-
-
 def latex_tokens(text: str, vocabulary: Vocabulary) -> list[Token]:
     """The tokens of a formula without its frame, closed by one of kind ``"end"``."""
-    text = _SIZE.sub(_fence, plain_characters(text))
-    text = re.sub(r"\{\s*\\rm\s+(\w+)\s*\}", r"\\mathrm{\1}", text)
-    text = _HYPER.sub(lambda x: rf"\operatorname{{hyper_{x[1]}{x[2] or x[3]}}}", text)
-    if match := _SCIENTIFIC.search(text):
-        raise ModelError(
-            rf"{match[0]} could hold a power of 10 or the number e; write \cdot 10^{{n}} or \cdot e"
-        )
-    return [*_LatexLexer(text, vocabulary).tokens(), Token("end", "")]
+    return [*_LatexLexer(normalised(text), vocabulary).tokens(), Token("end", "")]

@@ -59,7 +59,7 @@ class Vocabulary:
         self.answers = sympy.Tuple(*answers)
         self.symbols = {canonical_name(symbol.name): symbol for symbol in known}
         self.values: dict[Symbol, Expr] = {}  # of abbreviations
-        self.functions = IN_BOTH | (_LAMBERT if self.answers.has(lambert.LambertW) else {})
+        self.functions = IN_BOTH | (_LAMBERT if self.answers.atoms(sympy.LambertW) else {})
         self.objects: dict[str, list[Deferred]] = defaultdict(list)
         self.transforms: set[str] = set()
         for value in sorted(self.answers.atoms(Deferred), key=sympy.default_sort_key):
