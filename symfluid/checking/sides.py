@@ -29,7 +29,7 @@ from symfluid.laws.context import (
 )
 
 
-class Sides(NamedTuple):
+class ClaimAndAnswer(NamedTuple):
     claim: Expr
     answer: Expr
     condition: Boolean
@@ -85,7 +85,7 @@ def _sorted_symbols(*sides: Any) -> list[Symbol]:
     return [x for side in given for x in sorted(side.free_symbols, key=sympy.default_sort_key)]
 
 
-def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> Sides:
+def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> ClaimAndAnswer:
     parameters = [*parameters_in(conditions), *_sorted_symbols(derived)]
     known = [*parameters_in(conditions), *_sorted_symbols(claimed, derived)]
     # An abbreviation may be negative: were it a positive symbol, SymPy would take √(d²) for d.
@@ -121,4 +121,4 @@ def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> Sides
         raise type(error)(f"where: with these definitions, {error}") from None
     vocabulary.symbols |= {canonical_name(x.name): x for x in _sorted_symbols(claim, answer)}
     condition = sympy.And(conditions_in(conditions, vocabulary), *signs)
-    return Sides(claim, answer, condition, [*parameters, *definitions], readings)
+    return ClaimAndAnswer(claim, answer, condition, [*parameters, *definitions], readings)

@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.fields import Functions
+from symfluid.exact.hypergeometric import uppergamma
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.proved_signs import factors_of
 from symfluid.exact.rational_functions import RationalFunction
@@ -60,6 +61,15 @@ class Rewriter:
             return self(form)
         if expr.func is sympy.erfc:
             return 1 - self(sympy.erf(expr.args[0]))
+        if isinstance(expr, sympy.lowergamma) and self.facts.sign(expr.args[0]) == 1:
+            return self(sympy.gamma(expr.args[0])) - self(uppergamma(*expr.args))
+        if isinstance(expr, sympy.betainc_regularized) and expr.args[2] == 0:
+            return self._beta_distribution(expr)
+        if isinstance(expr, sympy.hyper):
+            rows = (
+                sorted(map(self.settled, x), key=sympy.default_sort_key) for x in (expr.ap, expr.bq)
+            )
+            return expr.func(*rows, self.settled(expr.argument))
         if expr.func is sympy.gamma:
             return self._gamma(expr.args[0])
         return expr.func(
@@ -83,6 +93,15 @@ class Rewriter:
         ends = (a + 1,) if expr.func is sympy.binomial else (a, a + b, b)
         is_regular = all(not x.is_integer or self.facts.sign(x) == 1 for x in ends)
         return form if is_regular and not form.has(sympy.zoo, sympy.nan) else None
+
+    def _beta_distribution(self, expr: Expr) -> Expr:
+        """One of I_x(a, b) and 1 - I_(1-x)(b, a), which are equal, stands for both."""
+        a, b, zero, x = map(self.settled, expr.args)
+        own, mirrored = (a, b, zero, x), (b, a, zero, self.settled(1 - x))
+        is_regular = self.facts.sign(a) == self.facts.sign(b) == 1
+        if is_regular and sympy.default_sort_key(mirrored) < sympy.default_sort_key(own):
+            return 1 - expr.func(*mirrored)
+        return expr.func(*own)
 
     def _absolute(self, argument: Expr) -> Expr:
         if (sign := self.facts.sign(argument)) is not None:

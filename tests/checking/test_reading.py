@@ -127,7 +127,7 @@ def _expression(draw, depth):
         u = u * a if u.is_number else u
         return draw.choice(one)(u) if draw.random() < 0.6 else draw.choice(two)(u**2 + a, b)
     return draw.choice(
-        [u + v, u - v, u * v, u / (v**2 + 1), u**2, sqrt(u**2 + 1), a**u, log(u**2 + b)]
+        [u + v, u - v, u * v, u / (v**2 + 1), u**2, sqrt(u**2 + 1), a ** (b - 1) * u, log(u**2 + b)]
     )
 
 

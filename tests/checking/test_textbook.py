@@ -41,6 +41,7 @@ RESULTS = [
         SHAPES,
     ),
     (r"I_{x/c}(p, q)", FLUID, lambda w: w.cdf(x), SHAPES),
+    (r"1 - I_{x/c}(p, q)", FLUID, lambda w: w.sf(x), SHAPES),
     (r"{}_1F_1(p; p+q; -cs)", FLUID, lambda w: w.laplace(s), SHAPES),
     (r"c^3\frac{(p)_3}{(p+q)_3}", FLUID, lambda w: w.moment(3), SHAPES),
 ]
@@ -64,6 +65,7 @@ def test_a_classical_result_is_proved(claim, law, ask, where):
         (r"e^{x/(a+b)} e^{x/(a+2b)}", exp(x * (2 * a + 3 * b) / (a + b) / (a + 2 * b))),
         (r"\exp\{-\frac{ax}{1+\sqrt{1+a}}\}", exp(x - x * sqrt(1 + a))),
         (r"\sqrt{a + b + 1 + 2\sqrt{a + b}}", 1 + sqrt(a + b)),
+        (r"\Gamma(a) - \gamma(a, x)", sympy.uppergamma(a, x)),
         (r"|a^2 - b^2|", (a + b) * Abs(b - a)),
     ],
 )

@@ -19,7 +19,7 @@ SUMS = {"SumOverRoots": SumOverRoots, "SumOverLeftRoots": SumOverLeftRoots}
 
 
 def _inverse(value: Bounded) -> Bounded:
-    return value._replace(expr=1 / value.expr)
+    return Bounded(1 / value.expr, *value[1:])
 
 
 class PaperGrammar(Parser):

@@ -215,7 +215,7 @@ class _LatexLexer(LatexSource):
                     )
                 return found
             if run in self.functions or run == "Var":
-                return [found[0]._replace(kind="function"), *found[1:]]
+                return [Token("function", found[0].text), *found[1:]]
             self.position = start
         return self.named(self.take(1))
 

@@ -12,6 +12,7 @@ from symfluid.core.reading.grammar import SUMS, PaperGrammar
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.bounded import Bounded, raised
 from symfluid.exact.parser import FUNCTIONS
+from symfluid.exact.tokens import Token
 
 _HIGHEST_ORDER = 99  # of a derivative
 
@@ -46,7 +47,7 @@ class PaperParser(PaperGrammar):
         if not is_known and (name == "e" or (name == "E" and vocabulary.answers.has(sympy.E))):
             return Bounded(sympy.E, degree=1, digits=0.5)
         if is_call and name not in FUNCTIONS and (is_known or self.is_latex or name == "pi"):
-            self.tokens[self.position] = self.next._replace(spaced=True)  # a product
+            self.tokens[self.position] = Token(self.next.kind, "(", spaced=True)  # a product
         return super().name(name)
 
     def call(self, name: str) -> Bounded | None:
