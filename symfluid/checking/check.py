@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.checking.gaps import Gap, float_error, gaps_at, is_finite_at, value_at
 from symfluid.checking.hints import hint, strange_names
-from symfluid.checking.points import Point, points, unspecified_transforms
+from symfluid.checking.points import Point, points_for
 from symfluid.checking.sides import bare, read_sides
 from symfluid.checking.verdict import Verdict, listed
 from symfluid.errors import ModelError, TooLargeError
@@ -170,7 +170,7 @@ def _check_infinity(claim: Expr, answer: Expr, point: Point | None) -> Verdict:
 
 def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | None) -> Verdict:
     symbols = sorted(claim.free_symbols | answer.free_symbols | condition.free_symbols, key=str)
-    candidates = points(symbols, unspecified_transforms(sympy.Tuple(claim, answer)), condition)
+    candidates = points_for(sympy.Tuple(claim, answer), symbols, condition)
     if claim == answer and rough is None:
         return Verdict(True, "the two are the same")
     if claim.has(sympy.oo, -sympy.oo) or answer.has(sympy.oo, -sympy.oo):

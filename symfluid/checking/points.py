@@ -92,3 +92,13 @@ def points(
                 yield point
             elif meets is None and any(map(rests_on_estimate, _gaps(condition, point))):
                 return  # no other point would be proved to meet it either
+
+
+def points_for(sides: Expr, symbols: Sequence[Symbol], condition: Boolean) -> Iterator[Point]:
+    """First those inside the support of any beta law: outside it, Arb can take minutes."""
+    transforms = unspecified_transforms(sides)
+    ends = [x.args[3] for x in sides.atoms(sympy.betainc_regularized) if x.args[3].free_symbols]
+    if ends:
+        inside = (sympy.Lt(x**2, x, evaluate=False) for x in ends)
+        yield from points(symbols, transforms, sympy.And(condition, *inside))
+    yield from points(symbols, transforms, condition)

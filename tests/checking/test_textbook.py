@@ -100,6 +100,12 @@ def test_a_counterexample_is_a_stable_model():
         assert point[lam] < point[mu]
 
 
+def test_a_counterexample_lies_in_the_support():
+    for claim, answer in (("I_{x/c}(p, q)", FLUID.sf(x)), ("x^p/c", FLUID.pdf(x))):
+        point = check(f"${claim}$", answer, FLUID, SHAPES).counterexample
+        assert point[mu] * point[x] <= point[lam]
+
+
 def test_a_strange_name_comes_first():
     words = check("rho/(mu - lambda)", M.mean()).explanation
     assert words.startswith("only the claim has rho (define it by where={'rho': ...})")
