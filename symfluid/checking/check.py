@@ -17,7 +17,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.checking.gaps import Gap, float_error, gaps_at, is_finite_at, value_at
 from symfluid.checking.hints import hint, strange_names
 from symfluid.checking.points import Point, points_for
-from symfluid.checking.sides import bare, read_sides
+from symfluid.checking.sides import bare, read_sides, with_clauses
 from symfluid.checking.verdict import Verdict, listed
 from symfluid.errors import ModelError, TooLargeError
 from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
@@ -89,6 +89,8 @@ def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
 
 
 def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdict:
+    claimed, where, stated = with_clauses(claimed, where)
+    conditions = [conditions, *stated] if stated else conditions
     printed, verified = _printed(claimed), _verified(derived)
     sides = read_sides(claimed, derived, conditions, where)
     claim, answer = sides.claim, sides.answer
@@ -98,6 +100,7 @@ def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdi
     verdict = _check_formula(claim, answer, sides.condition, rough)
     strangers = [] if verdict else strange_names(claim, answer, sides.parameters)
     notes = [*strangers, verdict.explanation, *sides.readings]
+    notes += [f"given {text.strip('$.')}" for text in stated]
     return _with_floats(replace(verdict, explanation="; ".join(notes)), claimed, derived)
 
 

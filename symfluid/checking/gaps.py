@@ -66,6 +66,11 @@ def gap_at(difference: Expr, answer: Expr, point: Point, rough: int | None) -> G
     ladder = [64, 512, min(1024 + 4 * length, 10**5)]  # bits; long numbers can hide a small gap
     if holds_deferred(difference):
         ladder = [64] if costly else [64, 400]
+    elif difference.has(sympy.betainc_regularized):
+        ladder = [
+            64,
+            128,
+        ]  # Arb takes minutes beyond, where a parameter is a ball around an integer
     found = None
     for bits in ladder:
         if found is not None and (

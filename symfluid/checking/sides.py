@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import sympy
@@ -12,11 +13,12 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.checking.verdict import listed, written
 from symfluid.core.reading.formulas import body_of, read_formula
-from symfluid.core.reading.framing import is_latex
+from symfluid.core.reading.framing import clauses, is_latex
+from symfluid.core.reading.latex_source import with_flat_parameters
 from symfluid.core.reading.vocabulary import Vocabulary
-from symfluid.errors import ModelError
+from symfluid.errors import ModelError, shorten
 from symfluid.exact.bounded import substituted
-from symfluid.exact.parser import parse
+from symfluid.exact.parser import MAX_LENGTH, parse
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import read_value
 from symfluid.laws.context import (
@@ -43,6 +45,23 @@ def bare(text: str) -> str:
         return body_of(text)
     except ModelError:
         return ""
+
+
+def with_clauses(claimed: Any, where: Any) -> tuple[Any, Any, list[str]]:
+    """The formula alone, ``where`` with the claim's own definitions, and its own conditions."""
+    if not isinstance(claimed, str) or len(claimed) > MAX_LENGTH:
+        return claimed, where, []
+    try:
+        formula, definitions, conditions = clauses(with_flat_parameters(claimed))
+    except ModelError as error:
+        raise type(error)(f"claimed: cannot read {shorten(claimed)}: {error}") from None
+    if definitions and isinstance(where, Mapping | None):
+        where = dict(where or {})
+        for name, value in definitions:
+            if name in where:
+                raise ModelError(f"where: {name} is defined twice; keep one")
+            where[name] = value
+    return formula if definitions or conditions else claimed, where, conditions
 
 
 def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
@@ -91,7 +110,7 @@ def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> Claim
     # An abbreviation may be negative: were it a positive symbol, SymPy would take √(d²) for d.
     names = [Symbol(x.name) for x in abbreviations_in(where, known)]
     given = [side for side in (derived, claimed) if isinstance(side, Expr)]
-    if isinstance(where, dict):
+    if isinstance(where, Mapping):
         given += [value for value in where.values() if isinstance(value, Expr)]
     has_e = isinstance(derived, str) and not is_latex(derived) and re.search(r"\be\b", derived)
     if has_e and not any(

@@ -63,6 +63,8 @@ def test_two_readings_are_an_error(text):
     "text",
     [
         "a = b = c",
+        "s_1\nwhere s_1 is the root of",
+        "a, b",
         "1 - F(x) = a",
         "(10^9)!",
         "$9^{9^{9^9}}$",
@@ -78,6 +80,17 @@ def test_refusals(text):
 def test_the_verdict_shows_the_reading():
     assert "the claim was read as a*b" in check("$ab$", a * b).explanation
     assert check(r"$E[W] \approx 0.333$.", Rational(1, 3)) and check(r"\infty", sympy.oo)
+
+
+def test_clauses_after_the_formula():
+    answer = 1 / abs(mu - lam)
+    for claim in (
+        "1/(mu*d)\nwhere rho = lambda/mu\n      d = 1 - rho\nif rho < 1",
+        r"\frac{1}{\mu\,(1 - \rho)}, \quad \rho < 1, \\ \text{where } \rho = \lambda/\mu.",
+    ):
+        verdict = check(claim, answer)
+        assert verdict.holds is True and "rho < 1" in verdict.explanation
+        assert check(claim.replace("<", ">"), answer).holds is False
 
 
 def _ask(law, *questions):

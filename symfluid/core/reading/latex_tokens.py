@@ -120,6 +120,10 @@ class _LatexLexer(LatexSource):
                 closes = bars > 0 and (found[-1].kind != "operator" or found[-1].text in ")!")
                 bars += -1 if closes else 1
                 found += [CLOSE] if closes else _call("Abs")[:2]
+            elif piece == r"\thinspace":
+                self.take()
+                if found and self.vocabulary.is_number(found[-1].text) and self.peek() == "(":
+                    found.append(Token("operator", self.take(), spaced=True))
             elif piece == "{":
                 found += self.group(found)
             else:

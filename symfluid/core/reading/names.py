@@ -7,7 +7,6 @@ import re
 import sympy
 from sympy import Expr
 
-from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.reading.grammar import SUMS, PaperGrammar
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.bounded import Bounded, raised
@@ -96,20 +95,16 @@ class PaperParser(PaperGrammar):
         is_call = self.next.text == "(" and not self.next.spaced
         if name in self.known or (is_call and name in self.names and not self.is_latex):
             return None
-        if is_call and (not self.is_number(name) or self.ahead(3)[2:] == [")"]):
+        if is_call and (not self.vocabulary.is_number(name) or self.ahead(3)[2:] == [")"]):
             raise ModelError(
                 f"{name}(...) could be a product or {shorten(self.vocabulary.objects[name][0])}; "
                 f"write {name}*(...), or give just those arguments"
             )
         return Bounded(self.vocabulary.object_named(name), degree=1)
 
-    def is_number(self, name: str) -> bool:
-        """Whether its arguments are only the model's parameters, which a paper leaves out."""
-        return all(isinstance(x.recipe, ModelNumber) for x in self.vocabulary.objects[name])
-
     def refuse_product(self, name: str, value: Expr, is_single: bool) -> None:
         """s_1(1 - a) could be a call or a product, if s_1 alone has a meaning."""
-        stands_alone = name in self.known or self.is_number(name)
+        stands_alone = self.vocabulary.is_number(name)
         if is_single and stands_alone and not self.vocabulary.answers.has(value):
             raise ModelError(
                 f"{name}(...) could be {shorten(value)} or {name} times the bracket; write "

@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.core.deferred import Deferred, Head
+from symfluid.core.model_numbers import ModelNumber
 from symfluid.errors import ModelError
 from symfluid.exact import hypergeometric, lambert, special
 from symfluid.exact.parser import FUNCTIONS
@@ -72,6 +73,12 @@ class Vocabulary:
 
     def knows(self, name: str) -> bool:
         return name in self.symbols or name in self.objects
+
+    def is_number(self, name: str) -> bool:
+        """Whether it needs no arguments: a paper leaves out those that are only parameters."""
+        objects = self.objects.get(name, ())
+        is_fixed = bool(objects) and all(isinstance(x.recipe, ModelNumber) for x in objects)
+        return is_fixed or name in self.symbols
 
     def spelling(self, name: str) -> str:
         """The known name that is typeset as this one: r_{1} may be ``r1``, q_{1 2} ``q_1_2``."""
