@@ -29,6 +29,7 @@ from symfluid.exact.values import entries, is_sequence
 from symfluid.numeric.precision import agreeing_digits
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
+_POWER_OF_TEN = re.compile(r"\s*\\(?:times|cdot)\s*10\^(?:\{([-+]?\d+)\}|(\d))$")
 _POINTS = 12  # two different formulas that agree at this many were built to
 _UNPROVED = "numerically, without proof, as a value has an estimated error"
 _DIFFER = f"the two differ {_UNPROVED}"
@@ -92,7 +93,7 @@ def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdi
     claimed, where, stated = with_clauses(claimed, where)
     conditions = [conditions, *stated] if stated else conditions
     printed, verified = _printed(claimed), _verified(derived)
-    sides = read_sides(claimed, derived, conditions, where)
+    sides = read_sides(claimed if printed is None else printed[0], derived, conditions, where)
     claim, answer = sides.claim, sides.answer
     if printed is not None and not answer.free_symbols and answer != sympy.oo:
         return _with_floats(_check_decimal(*printed, answer, verified), claimed, derived)
@@ -123,7 +124,7 @@ def _printed(claimed: Any) -> tuple[Expr, Expr] | None:
     """The value of a printed decimal, and a unit in its last place."""
     text = claimed.strip().replace("−", "-") if isinstance(claimed, str) else ""
     if not _DECIMAL.fullmatch(text):
-        text = bare(text)
+        text = _POWER_OF_TEN.sub(lambda match: f"e{match[1] or match[2]}", bare(text))
     if not _DECIMAL.fullmatch(text):
         return None
     decimal = Decimal(text)

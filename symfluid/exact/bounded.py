@@ -13,6 +13,7 @@ from symfluid.errors import FormulaTooLargeError, ModelError
 
 # Anything within these is read in seconds. Python prints no integer of over 4,300 digits.
 _MOST_STEPS = 1000  # SymPy unrolls a special function of a whole number, as in Γ(n) = (n - 1)!
+_MOST_SYMBOLIC_STEPS = 50  # each is then a factor or a term
 MAX_DIGITS = 4000
 MAX_TERMS = 100_000
 MAX_DEGREE = 1000
@@ -128,9 +129,10 @@ def special(function: Callable[..., Expr], arguments: Sequence[Bounded], unrolls
     """Any function. One that ``unrolls`` may become a product or a sum as long as an argument."""
     numbers = [abs(x.expr) for x in arguments if unrolls and x.expr.is_Rational]
     steps = int(max(numbers, default=0))
-    if steps > _MOST_STEPS:
+    limit = _MOST_STEPS if len(numbers) == len(arguments) else _MOST_SYMBOLIC_STEPS
+    if steps > limit:
         raise FormulaTooLargeError(
-            f"a special function has an argument over {_MOST_STEPS:,}; use a parameter in its place"
+            f"a special function has an argument over {limit:,}; use a parameter in its place"
         )
     digits = max((x.digits for x in arguments), default=0)
     if len(arguments) > 1 and steps * digits > MAX_DIGITS:

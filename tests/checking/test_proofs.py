@@ -1,11 +1,16 @@
 """``False`` and ``True`` are proofs, and an estimated number gives neither."""
 
+import random
+
 import pytest
 import sympy
 from support import L1, NETWORK
 from sympy import Abs, Integral, Piecewise, Rational, exp, oo, pi, stats
 
 from symfluid import GeneralSize, Pareto, check, classic, symbols
+from symfluid.exact.enclosures import Evaluator, ball, working_bits
+from symfluid.exact.proved_signs import ProvedFacts
+from symfluid.exact.simplest_parts import Rewriter
 
 a, s, y = symbols("a s y")
 TINY = Rational(1, 10**40)
@@ -88,3 +93,35 @@ def test_printed_forms_are_read_back():
     assert check(a * sympy.expint(a + 1, s), Pareto(a, 1).laplace(s)).holds is True
     transform = GeneralSize("S").laplace(s)
     assert check(str(transform), transform).holds is check("S(s)", transform).holds is True
+
+
+def _irrational(draw, depth):
+    if depth == 0:
+        return draw.choice([a, s, a - s, 1 - a, s + 2, a * s - 1, 2 * a, Rational(3, 2)])
+    u, v = _irrational(draw, depth - 1), _irrational(draw, draw.randrange(depth))
+    forms = [
+        lambda: u + v,
+        lambda: u * v,
+        lambda: u / (v + 3),
+        lambda: sympy.sqrt(u * v),
+        lambda: (u**2 / v) ** (y - Rational(1, 2)),
+        lambda: Abs(u * v),
+        lambda: exp(u / (1 + sympy.sqrt(a + s))),
+        lambda: exp(y * sympy.log(u * v)),
+        lambda: (
+            sympy.gamma(2 * a + 3) * sympy.binomial(2 * s, a) * sympy.beta(a / (a + s) + 1, y) * u
+        ),
+    ]
+    return draw.choice(forms)()
+
+
+def test_the_steps_of_a_proof_keep_the_value_on_every_branch():
+    draw = random.Random(0)
+    for _ in range(60):
+        expr = _irrational(draw, 2)
+        rewritten = Rewriter(ProvedFacts())(expr)
+        for _ in range(3):
+            point = {x: Rational(draw.randint(1, 300), 101) + Rational(1, 997) for x in (a, s, y)}
+            with working_bits(100):
+                evaluate = Evaluator({x: ball(value) for x, value in point.items()})
+                assert (evaluate(expr) - evaluate(rewritten)).contains(0), (expr, point)

@@ -82,6 +82,11 @@ def test_the_verdict_shows_the_reading():
     assert check(r"$E[W] \approx 0.333$.", Rational(1, 3)) and check(r"\infty", sympy.oo)
 
 
+def test_a_decimal_in_latex_counts_to_its_digits():
+    assert check(r"3.33 \times 10^{-5}", Rational(1, 30000)).holds is True
+    assert check(r"3.34 \times 10^{-5}", Rational(1, 30000)).holds is False
+
+
 def test_clauses_after_the_formula():
     answer = 1 / abs(mu - lam)
     for claim in (

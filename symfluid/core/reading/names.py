@@ -68,7 +68,8 @@ class PaperParser(PaperGrammar):
 
     def object(self, name: str) -> Bounded | None:
         """A root, a transform or the like that the answer has; ``None`` for a parameter."""
-        start, orders, exponent = self.position, [], None
+        orders: list[int] = []
+        start, exponent = self.position, None
         is_transform = name in self.vocabulary.transforms
         if is_transform and self.ahead(2) == ["^", "*"]:
             self.position += 2

@@ -46,7 +46,10 @@ IN_BOTH: Table = {
     ("log_", 2): lambda base, x: sympy.log(x) / sympy.log(base),
 }
 IN_TEXT: Table = {("gamma", 1): sympy.gamma}  # in LaTeX, \gamma (1 - a) is a product
-_LAMBERT: Table = {("W", 1): lambert.LambertW, ("W_", 2): lambda k, x: lambert.LambertW(x, k)}
+_LAMBERT: Table = {
+    ("W", 1): lambert.LambertW,
+    ("W_", 2): lambda *both: lambert.LambertW(*both[::-1]),
+}
 
 
 def _squeezed(name: str) -> str:
