@@ -129,7 +129,8 @@ def special(function: Callable[..., Expr], arguments: Sequence[Bounded], unrolls
     """Any function. One that ``unrolls`` may become a product or a sum as long as an argument."""
     numbers = [abs(x.expr) for x in arguments if unrolls and x.expr.is_Rational]
     steps = int(max(numbers, default=0))
-    limit = _MOST_STEPS if len(numbers) == len(arguments) else _MOST_SYMBOLIC_STEPS
+    is_quick = len(numbers) == len(arguments) and function is not sympy.polygamma
+    limit = _MOST_STEPS if is_quick else _MOST_SYMBOLIC_STEPS
     if steps > limit:
         raise FormulaTooLargeError(
             f"a special function has an argument over {limit:,}; use a parameter in its place"
