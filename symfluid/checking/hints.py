@@ -28,9 +28,11 @@ def _agreements(claimed: Expr, derived: Expr, facts: Facts) -> Iterator[str]:
         return
     for polynomial, _ in difference.numerator.factor()[1]:
         factor = field.expand(polynomial)
+        if sympy.count_ops(factor) > 3:
+            continue
         for symbol in sorted(factor.free_symbols, key=str):
             slope = factor.diff(symbol)
-            if slope.is_Rational and slope != 0 and sympy.count_ops(factor) <= 3:
+            if slope.is_Rational and slope != 0:
                 value = symbol - factor / slope
                 common = derived.xreplace({symbol: value})
                 # That both are zero, or that neither has a meaning, says nothing.
