@@ -21,6 +21,8 @@ from symfluid.presenting.parts import (
     subexpressions,
 )
 
+_SHORT = 10  # letters and numbers
+
 
 def _solutions(name: Symbol, value: Expr) -> Iterator[dict[Expr, Expr]]:
     """Each way to solve ``name = value`` for one symbol or leaf in which it is linear."""
@@ -86,6 +88,8 @@ class Abbreviation:
             changed = _outside_leaves(expr, change)
             if changed != expr and not changed.has(sympy.zoo, sympy.nan):
                 yield self.collect.afresh(changed) if changed.has(sympy.Add) else changed
+                if length(changed) < _SHORT:  # so that (a + b)/m can become alpha + beta
+                    yield sympy.expand_mul(changed, deep=False)
 
     def _matched(self, expr: Expr, value: Expr) -> Expr:
         """With the name where the value stands as it is, as in a sum of which it is a part."""
@@ -116,5 +120,6 @@ class Abbreviation:
 def balanced(relation: type, gap: Expr) -> Boolean:
     """``relation(0, gap)`` without positive factors, and with no minus sign on either side."""
     rest = sympy.Mul(*(factor for factor in sympy.Mul.make_args(gap) if not factor.is_positive))
+    rest = rest.primitive()[1]
     losses = -sympy.Add(*filter(is_negated, sympy.Add.make_args(rest)))
     return relation(losses, rest + losses, evaluate=False)

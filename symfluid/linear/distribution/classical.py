@@ -176,7 +176,10 @@ class InverseGamma(Shape):
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
         if x == 0:
             return sympy.S.Zero
-        mirrored = {CDF: SF, SF: CDF}.get(question, question)
+        if question is PDF:
+            power = self.scale**self.shape * x ** tidy(-self.shape - 1)
+            return power * sympy.exp(-self.scale / x) / sympy.gamma(self.shape)
+        mirrored = SF if question is CDF else CDF
         return _gamma(mirrored, self.shape, self.scale / x, self.scale / x**2)
 
     def moment(self, order: Expr) -> Expr:
