@@ -35,3 +35,16 @@ class Budget:
     def spend(self, steps: float) -> None:
         self.foresee(steps)
         self.spent += steps
+
+
+class WouldWorkError(Exception):
+    """No forecast stands in the way of the work."""
+
+
+class Forecast(Budget):
+    """Lets a method foresee its work, and stops it once that begins in earnest."""
+
+    def spend(self, steps: float) -> None:
+        super().spend(steps)
+        if self.spent > self.steps / 1000:
+            raise WouldWorkError

@@ -9,7 +9,7 @@ from sympy import Expr
 from symfluid.exact.enclosures import real_ball, working_bits
 from symfluid.exact.estimates import Bounds, believed
 from symfluid.limits import settings
-from symfluid.numeric.inversion.candidates import Candidates, cheapest
+from symfluid.numeric.inversion.candidates import Candidates, cheapest, rule_out
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.inversion.solution import Goal, Solution, log_of
 from symfluid.numeric.precision import correct_digits, unknown
@@ -55,6 +55,7 @@ class Inversion:
         self.image, self._candidates = image, Candidates(image)
         self._solutions: dict[bool, list[Solution]] = {False: [], True: []}
         self._refused: dict[tuple[Goal, int], str] = {}  # with the cause
+        self._begun: Candidates | None = None  # those of the first refusal
         self.shortfall = ""  # why the last value has fewer digits than were asked for
 
     def _fall(self, x: Expr) -> float:
@@ -73,12 +74,14 @@ class Inversion:
             return None
         kept = self._solutions[goal.is_density]
         candidates = self._candidates.for_goal(goal, is_sharing=len(kept) > 1)
+        if self._begun is not None:
+            rule_out(candidates, self._begun.for_goal(goal, is_sharing=len(kept) > 1))
         solution = cheapest(candidates)
         if solution is None:
             is_hopeless = all(candidate.needed == math.inf for candidate in candidates)
             self._refused[goal, settings.max_steps] = _NO_METHOD if is_hopeless else _TOO_MUCH_WORK
             # Terms left by a refused try would reach digits that asking for them afresh does not.
-            self._candidates = Candidates(self.image)
+            self._begun, self._candidates = self._begun or self._candidates, Candidates(self.image)
         else:
             kept[:] = [solution, *kept[: _KEPT - 1]]
         return solution
