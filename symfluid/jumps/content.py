@@ -137,4 +137,4 @@ class JumpLaw(Law):
         """
         if self.digits is not None:
             require_values(self, "digits=")
-        return finish(self._quantity.content_decay, self.digits)
+        return self._shown(finish(self._quantity.content_decay, self.digits))

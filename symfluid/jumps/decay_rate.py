@@ -24,10 +24,16 @@ from symfluid.jumps.limiting import AtLimit, is_critical_at
 from symfluid.jumps.stationary import solution_of
 from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.roots.crossing import crossing
-from symfluid.numeric.roots.polynomials import closed_least_positive_zero
+from symfluid.numeric.roots.polynomials import (
+    closed_least_positive_zero,
+    irreducible_factors,
+    radicals,
+)
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
+
+_MOST_STATES = 12  # for a proof in symbols, which needs the sign of a pivot for each
 
 
 def decay_rate(model: JumpQueue) -> Expr:
@@ -39,10 +45,32 @@ def decay_rate(model: JumpQueue) -> Expr:
     held = DecayRate(model)
     if not solution.exponent.inner:
         closed = closed_least_positive_zero(*held.defining_equation(), solution.facts)
+        if closed is None and not solution.is_numeric:
+            closed = _rational_rate(model)
         if closed is not None:
             return closed
     end = _end_of_transforms(model) if solution.is_numeric else None
     return held.expression() if end is None else end
+
+
+def _rational_rate(model: JumpQueue) -> Expr | None:
+    """A rational zero γ > 0 of det M(-γ) at which all the pivots but the last are positive.
+
+    M(-γ) is then a singular M-matrix. Its least eigenvalue is concave in γ and vanishes at 0, so
+    that happens at one γ only, and the other zeros need not be compared with it.
+    """
+    solution = solution_of(model)
+    if len(solution.pi) > _MOST_STATES:
+        return None
+    facts, factors = solution.facts, irreducible_factors(*DecayRate(model).defining_equation())
+    for rate in (radicals(factor)[0] for factor, _ in factors if len(factor) == 2):
+        if facts.sign(rate) == 1 and all(
+            size.converges(-rate, facts) is sympy.true for size in solution.sizes
+        ):
+            block = solution.exponent.matrix(-rate)[:-1, :-1]
+            if facts.is_m_matrix([dict(enumerate(row)) for row in block.tolist()]) is sympy.true:
+                return rate
+    return None
 
 
 def _branch_points(model: JumpQueue) -> set[Expr]:

@@ -44,6 +44,10 @@ class JumpQuantity(Quantity["JumpQueue"]):
             conditions += map(self.facts.nonzero_denominators, solution.emptying)
         return sympy.And(*conditions)
 
+    def landmarks(self) -> list[Expr]:
+        solution = self.solution
+        return [*solution.exact_roots, *solution.emptying[:2]] if solution.roots.count == 1 else []
+
     def method(self, entry: int) -> Method[Any]:
         return method_for(self, self.solution)
 

@@ -34,6 +34,7 @@ from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
 from symfluid.jumps.waiting import Wait
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import enclose_all, read_digits, to_float
@@ -197,7 +198,7 @@ class JumpQueue(Simulated):
         if not solution.draining:
             return []
         if digits is None:
-            return [sympy.S.Zero, *solution.exact_roots]
+            return [sympy.S.Zero, *map(self._shown, solution.exact_roots)]
         require_values(self, "digits=")
         balls = enclose_all(solution.roots.balls, digits)
         return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
@@ -206,7 +207,7 @@ class JumpQueue(Simulated):
         """The row F(0) of the probabilities P(W = 0, X = i)."""
         digits, solution = read_digits(digits), solution_of(self)
         if digits is None:
-            values = solution.boundary
+            values = list(map(self._shown, solution.boundary))
         else:
             require_values(self, "digits=")
             values = [
@@ -214,6 +215,9 @@ class JumpQueue(Simulated):
             ]
         by_state = dict(zip(solution.recurrent, values))
         return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
+
+    def _shown(self, expr: Expr) -> Expr:
+        return shown(derived(self, JumpContent), expr)
 
     def boundary_equations(self) -> list[Eq]:
         """The equations of Theorem 2.4 for the symbols F_i = P(W = 0, X = i).

@@ -16,8 +16,9 @@ from symfluid.core.model import Model
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector, read_count, read_order
 from symfluid.laws.distribution import Distribution, distribution_of
+from symfluid.laws.forms import all_finite, shown
 from symfluid.laws.held import answer
-from symfluid.laws.moments import Moment, combine, exact_moment
+from symfluid.laws.moments import Moment, combine, shown_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.question import Question
 
@@ -73,11 +74,17 @@ class BaseLaw(Immutable):
 
     def _raw_moment(self, powers: Powers) -> Expr:
         if self.digits is None:
-            return exact_moment(self._quantity, powers)
+            return shown_moment(self._quantity, powers)
         return self._combine([powers], lambda moment: moment(powers))
 
     def _combine(self, highest: Iterable[Powers], formula: Callable[[Moment], Any]) -> Expr:
         return combine(self._quantity, highest, formula, self.digits)
+
+    def _shown(self, expr: Expr, *finite: Powers) -> Expr:
+        """The last step of an answer that needs these moments to be finite."""
+        if self.digits is not None or expr.is_Atom:
+            return expr
+        return shown(self._quantity, expr, all_finite(self._quantity, finite))
 
     def _sample(self, count: int, seed: Any) -> Any:
         draws = self._quantity.sample(count, seed)

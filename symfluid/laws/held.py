@@ -19,6 +19,7 @@ from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import Vector, read_value
 from symfluid.laws.distribution import beyond_support, distribution_of
+from symfluid.laws.forms import shown
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import goal_digits
@@ -113,4 +114,4 @@ def answer(
     found = distribution_of(quantity, entry).answer(question, point, digits)
     if found is None:
         return defer(LawFunction(quantity, entry, question), *point, *symbols_of(quantity))
-    return found
+    return found if digits is not None else shown(quantity, found, point=point)

@@ -88,7 +88,8 @@ class JointLaw(BaseLaw):
 
         def entry(i: int, j: int) -> Expr:
             if self.digits is None or cov[i, j] == 0:
-                return sympy.S.One if i == j else cov[i, j] / sympy.sqrt(cov[i, i] * cov[j, j])
+                ratio = sympy.S.One if i == j else cov[i, j] / sympy.sqrt(cov[i, i] * cov[j, j])
+                return self._shown(ratio, self._unit(i, i), self._unit(j, j))
             return self._combine(
                 [],
                 lambda m: (

@@ -46,7 +46,7 @@ class Law(BaseLaw):
     def std(self) -> Expr:
         """The standard deviation."""
         if self.digits is None:
-            return sympy.sqrt(self.var())
+            return self._shown(sympy.sqrt(self.var()), self._powers(2))
         if self.var() == 0:
             return sympy.S.Zero
         return self._from_moments(2, lambda moment: square_root(central_moment(moment, 2)))
@@ -104,7 +104,7 @@ class Law(BaseLaw):
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)
         return {
-            x if x.is_Rational else finish(x, self.digits): finish(mass, self.digits)
+            x if x.is_Rational else finish(x, self.digits): self._shown(finish(mass, self.digits))
             for x, mass in self._quantity.atoms(self._entry, up_to).items()
             if up_to is None
             or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0

@@ -12,6 +12,7 @@ from sympy import Expr
 from symfluid.core.parametric import require_values
 from symfluid.exact.estimates import apply, believed
 from symfluid.exact.series import Powers
+from symfluid.laws.forms import all_finite, shown
 from symfluid.laws.quantity import Quantity
 from symfluid.limits import require_within
 from symfluid.numeric.evaluation import evaluate
@@ -49,6 +50,11 @@ def exact_moment(quantity: Quantity[Any], powers: Powers) -> Expr:
     return sympy.oo if diverges(quantity, powers) else quantity.moment(powers)
 
 
+def shown_moment(quantity: Quantity[Any], powers: Powers) -> Expr:
+    finite = quantity.has_moment(powers)
+    return sympy.oo if finite is sympy.false else shown(quantity, quantity.moment(powers), finite)
+
+
 def combine(
     quantity: Quantity[Any],
     highest: Iterable[Powers],
@@ -56,7 +62,7 @@ def combine(
     digits: int | None,
 ) -> Expr:
     """A formula in the moments, which is infinite if one of the ``highest`` is."""
-    if any(diverges(quantity, powers) for powers in highest):
+    if (finite := all_finite(quantity, highest)) is sympy.false:
         return sympy.oo
     if digits is not None:
         require_values(quantity, "digits=")
@@ -67,4 +73,4 @@ def combine(
             if believed(value).is_finite() and believed(value).contains(0):
                 break  # perhaps exactly zero, which only the exact route can tell
     exact = quantity.tidy(sympy.S(formula(quantity.moment)))
-    return exact if digits is None else evaluate(exact, digits)
+    return shown(quantity, exact, finite) if digits is None else evaluate(exact, digits)

@@ -135,6 +135,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """The form in which a combination of its answers is shown."""
         return neaten(tidy(expr))
 
+    def landmarks(self) -> list[Expr]:
+        """Values in which its answers may be shorter than in the root that they hold."""
+        return []
+
     # The transform.
 
     @abstractmethod

@@ -16,6 +16,7 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.values import entries, is_sequence, read_order, read_value
 from symfluid.inputs.levy_processes import LevyInput, read_input
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.forms import shown
 from symfluid.laws.joint import JointLaw, per_station, read_station
 from symfluid.levy.busy_period import BusyLength, BusyPeriodLaw
 from symfluid.levy.calculus import moment_of, require_right_half_plane, shortened
@@ -84,11 +85,12 @@ class LevyNetwork(Simulated):
             self._point(omega, "omega"),
             self._point(beta, "beta"),
         )
-        self._quantities(with_ages=any(b != 0 for b in beta))
+        quantities = self._quantities(with_ages=any(b != 0 for b in beta))
         require_right_half_plane([*omega, *beta])
         if digits is not None:
             require_values(self, "digits=", *omega, *beta)
-        return finish(shortened(self._forest.joint(self._forest.formulas, omega, beta)), digits)
+        transform = shortened(self._forest.joint(self._forest.formulas, omega, beta))
+        return shown(quantities[-1], finish(transform, digits), point=(*omega, *beta))
 
     def joint_moment(self, contents: Any, ages: Any, digits: int | None = None) -> Expr:
         """E of the product of the W_j^contents[j] and the B_j^ages[j]."""
@@ -110,7 +112,7 @@ class LevyNetwork(Simulated):
             (*powers[0], *powers[1]),
             self._forest.formulas.names,
         )
-        return finish(moment, read_digits(digits))
+        return shown(quantities[-1], finish(moment, read_digits(digits)))
 
     def _quantities(self, with_ages: bool) -> list[LevyQuantity]:
         """The contents and perhaps the ages; building them checks what their theory assumes."""

@@ -11,6 +11,7 @@ from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import UnsupportedError
 from symfluid.exact.values import read_value
+from symfluid.laws.forms import shown
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.moments import diverges
@@ -47,7 +48,7 @@ def _lagged_covariance(
         value = enclose(lambda: products.balls([monomial], states, lag)[0], digits, 2)
         if correct_digits(value) >= digits:
             return to_float(value, digits)
-    return finish(products.exact(monomial, states, lag), digits)
+    return shown(contents, finish(products.exact(monomial, states, lag), digits), point=(lag,))
 
 
 class LinearLaw(Law):

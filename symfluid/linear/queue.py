@@ -18,6 +18,7 @@ from symfluid.exact.values import Vector, read_value
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
 from symfluid.inputs.states import per_state
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.forms import shown
 from symfluid.linear.autocovariance import LinearLaw
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.equations import queue_equations, read_variables
@@ -113,7 +114,7 @@ class LinearQueue(LinearModel):
         held = TailIndex(self)
         index = closed_least_positive_zero(*held.defining_equation(), long_run.facts)
         index = held.expression() if index is None else index
-        return finish(index, digits)
+        return finish(shown(long_run, index), digits)
 
     def moment_equations(self, order: int) -> MomentSystem:
         """The matrices that give the moments of this order from those of the one before.

@@ -1,0 +1,87 @@
+"""The signs of the factors of answers: remembered, and with a limit on the search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
+from symfluid.exact.opaque import Opaque
+from symfluid.exact.signs import Facts
+
+_LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
+
+
+def parts_of(expr: Expr, most: int) -> set[Expr] | None:
+    """Its distinct subexpressions, outside our own objects; ``None`` if there are too many."""
+    found, stack = set(), [expr]
+    while stack:
+        part = stack.pop()
+        if part not in found:
+            found.add(part)
+            if len(found) > most or len(part.args) > most:
+                return None
+            if not isinstance(part, Opaque):
+                stack.extend(part.args)
+    return found
+
+
+def is_radical(expr: Expr) -> bool:
+    """Whether it is an odd power of a square root."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
+
+
+def is_arithmetic(expr: Expr) -> bool:
+    """Whether its outermost operation is a rational one, or it is a symbol or a fraction."""
+    is_power = expr.is_Pow and expr.exp.is_Integer
+    return bool(is_power or expr.is_Add or expr.is_Mul or expr.is_Symbol or expr.is_Rational)
+
+
+class FactorSigns:
+    """``unsigned`` symbols, such as the argument of a transform, may be negative or complex."""
+
+    def __init__(self, facts: Facts, unsigned: Iterable[Symbol] = ()) -> None:
+        self.facts, self.unsigned = facts, frozenset(unsigned)
+        self._known: dict[Expr, int | None] = {}
+
+    @cached_property
+    def points(self) -> list[TrialPoint]:
+        return trial_points([i.gts - i.lts for i in self.facts.inequalities if hasattr(i, "gts")])
+
+    def proved(self, expr: Expr) -> int | None:
+        """1 or -1, if it has that sign wherever the facts hold."""
+        return None if expr.free_symbols & self.unsigned else self.usual(expr)
+
+    def usual(self, expr: Expr) -> int | None:
+        """The same, were the unsigned symbols positive: good for spelling, and nothing else."""
+        if expr not in self._known:
+            self._known[expr] = self._search(expr) or None
+        return self._known[expr]
+
+    def _search(self, expr: Expr) -> int | None:
+        parts = parts_of(expr, _LARGEST)
+        if parts is None or not all(is_arithmetic(p) or is_radical(p) for p in parts):
+            return None
+        if self.facts.inequalities and {1, -1} <= {sign_at(expr, p) for p in self.points}:
+            return None
+        radicals = [p for p in parts if is_radical(p) and not p.base.is_Atom]
+        if not radicals:
+            return self.facts.sign(expr)
+        return self._with_radical(expr, radicals[0]) if len(radicals) == 1 else None
+
+    def _with_radical(self, expr: Expr, radical: Expr) -> int | None:
+        """The sign of a + b √d is that of the greater of a² and b² d."""
+        a, rest = expr.as_independent(radical, as_Add=True)
+        b = sympy.Add(*(term / radical for term in sympy.Add.make_args(rest)))
+        if b.has(radical) or radical.exp != sympy.S.Half:
+            return None
+        if not (radical.base.is_nonnegative or self.usual(radical.base) == 1):
+            return None
+        first, second = self.usual(a), self.usual(b)
+        if first == second:
+            return first
+        greater = self.usual(a**2 - b**2 * radical.base)
+        return None if greater is None else first if greater == 1 else second

@@ -1,0 +1,122 @@
+"""Spell each factor one way, and positive where its sign is known.
+
+Only signs move, between the factors of one product, so a value never rests on what is known.
+
+>>> from symfluid.exact.signs import Facts
+>>> a, b, t = sympy.symbols("a b t", positive=True)
+>>> spell(sympy.exp(t * (-a - b)) / (a - b), FactorSigns(Facts([a < b])))
+-exp(-t*(a + b))/(-a + b)
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+import sympy
+from sympy import Expr, Mul
+
+from symfluid.exact.forms.factor_signs import FactorSigns
+
+_OPEN = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.Abs, sympy.Max)
+_LONGEST = 40  # terms; a longer sum is a numerator, which occurs once
+
+
+def is_open(expr: Expr) -> bool:
+    """Whether to rewrite its arguments. Our own objects and special functions keep theirs."""
+    return bool(expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _OPEN))
+
+
+def with_parts(expr: Expr, rewrite: Callable[[Expr], Expr]) -> Expr:
+    if not is_open(expr):
+        return expr
+    parts = tuple(map(rewrite, expr.args))
+    return expr if parts == expr.args else expr.func(*parts)
+
+
+def _as_power_of_sum(factor: Expr) -> tuple[Expr, int] | None:
+    if factor.is_Add:
+        return factor, 1
+    is_power = factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer
+    return (factor.base, int(factor.exp)) if is_power else None
+
+
+def _minus_signs(total: Expr) -> int:
+    return sum(term.as_coeff_Mul()[0].is_negative for term in total.args)
+
+
+def _is_backwards(total: Expr) -> bool:
+    """True of exactly one of a sum and its negative."""
+    excess = 2 * _minus_signs(total) - len(total.args)
+    if excess:
+        return excess > 0
+    terms = (term.as_coeff_Mul() for term in total.args)
+    return bool(min(terms, key=lambda t: (t[1] != 1, sympy.default_sort_key(t[1])))[0] < 0)
+
+
+class _Speller:
+    def __init__(self, whole: Expr, signs: FactorSigns) -> None:
+        self.whole, self.signs = whole, signs
+        self.uses: Counter[Expr] = Counter()
+        self._done: dict[Expr, Expr] = {}
+        stack = [whole]
+        while stack:
+            part = stack.pop()
+            if part.is_Add:
+                self.uses[part] += 1
+            if is_open(part):
+                stack.extend(part.args)
+
+    def __call__(self, expr: Expr) -> Expr:
+        if expr.is_Atom:
+            return expr
+        if expr not in self._done:
+            if expr.func is sympy.exp and expr.args[0].is_Mul:
+                found = sympy.exp(self._product(expr.args[0], keep_minus=True))
+            elif expr.is_Mul or (expr.is_Pow and _as_power_of_sum(expr)):
+                found = self._product(expr)
+            else:
+                found = with_parts(expr, self)
+            self._done[expr] = found
+        return self._done[expr]
+
+    def _sign(self, total: Expr) -> int | None:
+        """1 if it is to stay, -1 if it is to be negated, ``None`` if either would do."""
+        if len(total.args) > _LONGEST:
+            return None if _minus_signs(total) else 1
+        evident = {0: 1, len(total.args): -1}.get(_minus_signs(total))
+        is_flat = not any(
+            f.is_Add or (f.is_Pow and f.base.is_Add) for t in total.args for f in Mul.make_args(t)
+        )
+        return evident if evident and is_flat else self.signs.usual(total) or evident
+
+    def _is_alone(self, total: Expr) -> bool:
+        return len(total.args) > _LONGEST or self.uses[total] + self.uses[-total] == 1
+
+    def _product(self, expr: Expr, keep_minus: bool = False) -> Expr:
+        constant, factors = expr.as_coeff_mul()
+        others, sums, free = [], [], []
+        for factor in factors:
+            if (found := _as_power_of_sum(factor)) is None:
+                others.append(self(factor))
+                continue
+            total, power = found
+            if (sign := self._sign(total)) is None:
+                sign = -1 if _is_backwards(total) else 1
+                # A denominator is shared with related answers, so it is the last to take a minus.
+                if power % 2 and (power > 0 or expr is self.whole) and self._is_alone(total):
+                    free.append((power > 0, len(total.args), len(sums)))
+            sums.append([total, power, sign])
+            constant *= sign ** (power % 2)
+        if constant < 0 and free and not keep_minus:
+            constant = -constant
+            sums[max(free)[2]][2] *= -1
+        powers = [self(total if sign > 0 else -total) ** power for total, power, sign in sums]
+        if {*others, *powers} == set(factors) and constant == expr.as_coeff_mul()[0]:
+            return expr
+        # All at once, as SymPy would multiply a lone number into a sum.
+        return Mul(constant, *others, *powers)
+
+
+def spell(expr: Expr, signs: FactorSigns) -> Expr:
+    return _Speller(expr, signs)(expr)

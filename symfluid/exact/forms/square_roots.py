@@ -1,0 +1,76 @@
+"""Take out of square roots and absolute values the factors whose sign is proved.
+
+>>> from symfluid.exact.signs import Facts
+>>> a, b = sympy.symbols("a b", positive=True)
+>>> open_roots(sympy.sqrt((a + b) / (a - b) ** 2), FactorSigns(Facts([a > b])))
+sqrt(a + b)/(a - b)
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import sympy
+from sympy import Expr, Mul
+
+from symfluid.exact import building
+from symfluid.exact.fields import Functions
+from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
+from symfluid.exact.forms.nesting import Nesting
+from symfluid.exact.forms.spelling import with_parts
+
+_LARGEST = 150  # distinct parts of a radicand that is factored afresh
+
+
+def _factors(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
+    """A rational number and whole powers, whose product it is."""
+    parts = parts_of(expr, _LARGEST)
+    if parts is None or not all(map(is_arithmetic, parts)):
+        constant, rest = expr.as_coeff_mul()
+        return constant, [
+            (f.base, int(f.exp)) if f.is_Pow and f.exp.is_Integer else (f, 1) for f in rest
+        ]
+    field = Functions([expr])
+    value, nesting = field(expr), Nesting(field)
+    constant, found = value.numerator.factor()
+    found += [(field.ring.factors[index], -power) for index, power in value.powers.items()]
+    return building.rational(constant), [
+        (nesting.discriminant(f) if k == 1 else field.expand(f), int(k)) for f, k in found
+    ]
+
+
+def _root(radical: Expr, signs: FactorSigns) -> Expr:
+    """√(c² z) = c √z for c > 0 and any complex z."""
+    constant, factors = _factors(radical.base)
+    outside, inside = [], []
+    for factor, power in factors:
+        if (sign := signs.proved(factor)) is None:
+            inside.append(factor**power)
+        else:
+            half = int(power / 2)
+            constant *= sign ** (power % 2)
+            outside.append((sign * factor) ** half)
+            inside.append((sign * factor) ** (power - 2 * half))
+    rest = Mul(sympy.sign(constant), *inside) ** radical.exp
+    return Mul(abs(constant) ** radical.exp, rest, *(f**radical.exp.p for f in outside))
+
+
+def _absolute(value: Expr, signs: FactorSigns) -> Expr:
+    constant, factors = _factors(value)
+    known = [(sign * f) ** k for f, k in factors if (sign := signs.proved(f))]
+    rest = Mul(*(f**k for f, k in factors if not signs.proved(f)))
+    return Mul(abs(constant), sympy.Abs(rest), *known) if known else sympy.Abs(value)
+
+
+def open_roots(expr: Expr, signs: FactorSigns) -> Expr:
+    @cache
+    def rewrite(part: Expr) -> Expr:
+        part = with_parts(part, rewrite)
+        if part.func is sympy.Abs:
+            return _absolute(part.args[0], signs)
+        if is_radical(part) and not part.base.is_Atom and not part.base.is_number:
+            # Branch cuts in the argument of a transform are as its family has placed them.
+            return part if part.free_symbols & signs.unsigned else _root(part, signs)
+        return part
+
+    return rewrite(expr)

@@ -1,0 +1,37 @@
+"""The last step of every exact answer of a law: the form in which it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.immutable import derived, symbols_of
+from symfluid.exact.series import Powers
+from symfluid.exact.values import Vector
+from symfluid.laws.quantity import Quantity
+
+
+def _rewritten(quantity: Quantity[Any], expr: Expr, given: Boolean, point: Vector) -> Expr:
+    from symfluid.exact.forms.rewriting import rewrite  # which keeps the start short
+
+    unsigned = {s for x in point for s in x.free_symbols} - set(symbols_of(quantity))
+    return rewrite(expr, quantity.facts.plus(given), unsigned, quantity.landmarks)
+
+
+def shown(
+    quantity: Quantity[Any], expr: Expr, given: Boolean = sympy.true, point: Vector = ()
+) -> Expr:
+    """An answer at ``point``, in a form that is equal under the quantity's facts and ``given``."""
+    if expr.is_Atom:
+        return expr
+    if point:  # there is no end to the points, so these are not kept
+        return _rewritten(quantity, expr, given, point)
+    return derived(quantity, _rewritten, expr, given, point)
+
+
+def all_finite(quantity: Quantity[Any], moments: Iterable[Powers]) -> Boolean:
+    return sympy.And(*map(quantity.has_moment, moments))
