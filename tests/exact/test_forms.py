@@ -14,6 +14,7 @@ s = sympy.Symbol("s")
 BELOW = Facts([a < b])
 PIECES = [a, b, c, a - b, b - a, a + b, -a - c, a - c, c - a, 2 * b - a, a * b - c**2, s - a]
 RADICANDS = [a**2 + 4 * a * b, a * (b + c), (a + b) ** 2 - 4 * a * c, a - c, 2 * (a - b) ** 2 / c]
+RADICANDS += [(s + a + b) ** 2 - 4 * a * b, 1 / (b - a)]
 pieces = st.sampled_from(PIECES)
 
 
@@ -31,7 +32,7 @@ def answers(draw):
     return term() + draw(st.integers(0, 1)) * term()
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(answers())
 def test_the_value_stays(expr):
     found = rewrite(expr, BELOW, [s])
@@ -67,6 +68,11 @@ def test_a_factor_of_unknown_sign_has_one_spelling():
 def test_the_argument_of_a_transform_is_not_taken_as_positive():
     z = sympy.Symbol("z")
     assert rewrite(sqrt(a * (z + a) ** 2), Facts(), [z]).subs({a: 1, z: -3}) == 2
+
+
+def test_a_root_is_not_split_across_its_branch_cut():
+    for expr in (sqrt(c**2 + c * (a + b) + a * b), sqrt((-c - a) * (-c - b), evaluate=False)):
+        assert rewrite(expr, Facts(), [c]).subs({a: 1, b: 4, c: -5}) == 2
 
 
 def test_no_denominator_is_brought_in_that_may_vanish():

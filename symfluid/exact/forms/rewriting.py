@@ -77,7 +77,7 @@ class _Shortener:
         if _is_algebraic(expr):
             return self._remembered(expr)
         if not (expr.is_Add or expr.is_Mul):
-            return with_parts(expr, self)
+            return with_parts(expr, self, self.signs)
         groups = defaultdict(list)
         for term in Add.make_args(expr):
             plain, others = sympy.sift(Mul.make_args(term), _is_algebraic, binary=True)
@@ -109,6 +109,8 @@ class _Shortener:
 
     def _reduction(self, expr: Expr, root: Expr) -> Reduction | None:
         if root.is_Pow:
+            if not root.base.is_Add and root.free_symbols & self.signs.unsigned:
+                return None
             scale = self._joined_factor(expr, root)
             radicand = root.base if scale == 1 else Add(*(scale * t for t in root.base.args))
             value, written = _ROOT / sympy.sqrt(scale), sympy.sqrt(radicand)
@@ -163,8 +165,8 @@ def rewrite(
     signs, roots = _signs(facts.inequalities, frozenset(unsigned)), _roots_in(parts)
     if roots or any(part.func is sympy.Abs for part in parts):
         expr = open_roots(expr, signs)
-    # A root in the argument of a transform is no constant of the model, and is left in its place.
-    is_constant = not any(root.free_symbols & signs.unsigned for root in roots)
-    if is_constant and any(root.is_Pow or root.equation is not None for root in roots):
+    # A held function of the point has no polynomial, and its transform is left as it was built.
+    is_held = any(not root.is_Pow and root.free_symbols & signs.unsigned for root in roots)
+    if not is_held and any(root.is_Pow or root.equation is not None for root in roots):
         expr = _Shortener(signs, tuple(landmarks()))(spell(expr, signs))
     return spell(expr, signs) if expr.free_symbols else expr

@@ -27,8 +27,14 @@ def is_open(expr: Expr) -> bool:
     return bool(expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, _OPEN))
 
 
-def with_parts(expr: Expr, rewrite: Callable[[Expr], Expr]) -> Expr:
-    if not is_open(expr):
+def is_fragile(expr: Expr, signs: FactorSigns) -> bool:
+    """Whether SymPy, which takes an unsigned symbol as positive, could split it once rebuilt."""
+    has_branches = expr.func is sympy.Abs or (expr.is_Pow and not expr.exp.is_Integer)
+    return bool(has_branches and expr.args[0].free_symbols & signs.unsigned)
+
+
+def with_parts(expr: Expr, rewrite: Callable[[Expr], Expr], signs: FactorSigns) -> Expr:
+    if not is_open(expr) or is_fragile(expr, signs):
         return expr
     parts = tuple(map(rewrite, expr.args))
     return expr if parts == expr.args else expr.func(*parts)
@@ -76,7 +82,7 @@ class _Speller:
             elif expr.is_Mul or (expr.is_Pow and _as_power_of_sum(expr)):
                 found = self._product(expr)
             else:
-                found = with_parts(expr, self)
+                found = with_parts(expr, self, self.signs)
             self._done[expr] = found
         return self._done[expr]
 

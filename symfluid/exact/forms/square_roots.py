@@ -17,7 +17,7 @@ from symfluid.exact import building
 from symfluid.exact.fields import Functions
 from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.nesting import Nesting
-from symfluid.exact.forms.spelling import with_parts
+from symfluid.exact.forms.spelling import is_fragile, with_parts
 
 _LARGEST = 150  # distinct parts of a radicand that is factored afresh
 
@@ -51,8 +51,22 @@ def _root(radical: Expr, signs: FactorSigns) -> Expr:
             constant *= sign ** (power % 2)
             outside.append((sign * factor) ** half)
             inside.append((sign * factor) ** (power - 2 * half))
-    rest = Mul(sympy.sign(constant), *inside) ** radical.exp
+    whole = Mul(sympy.sign(constant), *inside)
+    top, bottom = sympy.fraction(whole)
+    if top.is_positive and signs.proved(bottom) == 1:  # SymPy would leave √(1/z)
+        rest = top**radical.exp / bottom**radical.exp
+    else:
+        rest = whole**radical.exp
     return Mul(abs(constant) ** radical.exp, rest, *(f**radical.exp.p for f in outside))
+
+
+def _completed(part: Expr) -> Expr:
+    """A root of a sum with the sum shorter, and so with its branch cuts where they were."""
+    if is_radical(part) and part.base.is_Add:
+        constant, factors = _factors(part.base)
+        if [power for _, power in factors] == [1] and (base := constant * factors[0][0]).is_Add:
+            return base**part.exp
+    return part
 
 
 def _absolute(value: Expr, signs: FactorSigns) -> Expr:
@@ -65,12 +79,13 @@ def _absolute(value: Expr, signs: FactorSigns) -> Expr:
 def open_roots(expr: Expr, signs: FactorSigns) -> Expr:
     @cache
     def rewrite(part: Expr) -> Expr:
-        part = with_parts(part, rewrite)
+        if is_fragile(part, signs):
+            return _completed(part)
+        part = with_parts(part, rewrite, signs)
         if part.func is sympy.Abs:
             return _absolute(part.args[0], signs)
         if is_radical(part) and not part.base.is_Atom and not part.base.is_number:
-            # Branch cuts in the argument of a transform are as its family has placed them.
-            return part if part.free_symbols & signs.unsigned else _root(part, signs)
+            return _root(part, signs)
         return part
 
     return rewrite(expr)
