@@ -14,6 +14,24 @@ from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.laws.quantity import Quantity
 
+_LONGEST = 700  # terms of a sum, beyond which ``rewrite`` would leave the answer alone
+
+
+def _stays(expr: Expr) -> bool:
+    """Whether it is rational without a minus sign, or huge: most moments are, and must be quick."""
+    stack = [expr]
+    while stack:
+        part = stack.pop()
+        if part.is_Add or part.is_Mul:
+            if len(part.args) > _LONGEST:
+                return True
+            stack.extend(part.args)
+        elif part.is_Pow and part.exp.is_Integer:
+            stack.append(part.base)
+        elif not (part.is_Symbol or (part.is_Rational and part.p > 0)):
+            return False
+    return True
+
 
 def _rewritten(quantity: Quantity[Any], expr: Expr, given: Boolean, point: Vector) -> Expr:
     from symfluid.exact.forms.rewriting import rewrite  # which keeps the start short
@@ -26,7 +44,7 @@ def shown(
     quantity: Quantity[Any], expr: Expr, given: Boolean = sympy.true, point: Vector = ()
 ) -> Expr:
     """An answer at ``point``, in a form that is equal under the quantity's facts and ``given``."""
-    if expr.is_Atom:
+    if expr.is_Atom or _stays(expr):
         return expr
     if point:  # there is no end to the points, so these are not kept
         return _rewritten(quantity, expr, given, point)

@@ -72,7 +72,7 @@ def test_the_argument_of_a_transform_is_not_taken_as_positive():
 
 def test_a_root_is_not_split_across_its_branch_cut():
     for expr in (sqrt(c**2 + c * (a + b) + a * b), sqrt((-c - a) * (-c - b), evaluate=False)):
-        assert rewrite(expr, Facts(), [c]).subs({a: 1, b: 4, c: -5}) == 2
+        assert rewrite(expr, Facts(), [c]).xreplace({a: 1, b: 4, c: -5}) == 2
 
 
 def test_no_denominator_is_brought_in_that_may_vanish():

@@ -100,7 +100,7 @@ def test_three_on_off_sources():
     decay = exp(Mul(-x, law.decay_rate()))
     assert decay in law.sf(x).atoms(exp)
     assert_equal_at(law.sf(x), functions_of(law).answer(SF, (x,), None))
-    # The weight of the slow term is a product over the other rates. The other weight is not counted.
+    # The weight of the slow term is a product over the rates. The other is not counted.
     weight = (3 * lam / (c * (lam + mu))) ** 3 * fast / (fast - slow)
     assert_equal_at(law.sf(x).coeff(decay), weight)
     assert count_ops(law.sf(x)) <= 1.5 * count_ops(weight * exp(-slow * x) + exp(-fast * x))

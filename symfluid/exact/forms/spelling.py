@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 import sympy
 from sympy import Expr, Mul
@@ -101,7 +102,8 @@ class _Speller:
 
     def _product(self, expr: Expr, keep_minus: bool = False) -> Expr:
         constant, factors = expr.as_coeff_mul()
-        others, sums, free = [], [], []
+        others, free = [], []
+        sums: list[list[Any]] = []  # each with its power, and the sign to give it
         for factor in factors:
             if (found := _as_power_of_sum(factor)) is None:
                 others.append(self(factor))
