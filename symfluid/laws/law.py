@@ -65,7 +65,7 @@ class Law(BaseLaw):
     def std(self) -> Expr:
         """The standard deviation."""
         if self.digits is None:
-            return sympy.sqrt(self.var())
+            return self._shown(sympy.sqrt(self.var()), self._powers(2))
         if self.var() == 0:
             return sympy.S.Zero
         return self._from_moments(2, lambda moment: square_root(central_moment(moment, 2)))
@@ -158,7 +158,7 @@ class Law(BaseLaw):
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)
         return {
-            x if x.is_Rational else finish(x, self.digits): finish(mass, self.digits)
+            x if x.is_Rational else finish(x, self.digits): self._shown(finish(mass, self.digits))
             for x, mass in self._quantity.atoms(self._entry, up_to).items()
             if up_to is None
             or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0
@@ -167,7 +167,7 @@ class Law(BaseLaw):
     def _finish(self, exact: Expr) -> Expr:
         if self.digits is not None:
             require_values(self, "digits=")
-        return finish(exact, self.digits)
+        return self._shown(finish(exact, self.digits))
 
     def _standardised(self, order: int, name: str) -> Expr:
         """The cumulant over the power of the standard deviation."""
@@ -178,12 +178,15 @@ class Law(BaseLaw):
         if self.digits is None:
             if (top := self.cumulant(order)) == sympy.oo:
                 return top
-            return self._quantity.tidy(top / variance ** (order // 2)) / self.std() ** (order % 2)
+            ratio = self._shown(
+                self._quantity.tidy(top / variance ** (order // 2)), self._powers(order)
+            )
+            return ratio / self.std() ** (order % 2)
 
-        def ratio(moment: Moment) -> Any:
+        def in_balls(moment: Moment) -> Any:
             return cumulant(moment, order) / square_root(central_moment(moment, 2)) ** order
 
-        return self._from_moments(order, ratio)
+        return self._from_moments(order, in_balls)
 
     def _powers(self, order: int) -> Powers:
         return self._quantity.unit(self._entry, order)

@@ -138,6 +138,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """The form in which a combination of its answers is shown."""
         return neaten(tidy(expr))
 
+    def landmarks(self) -> list[Expr]:
+        """Values in which its answers may be shorter than in the root that they hold."""
+        return []
+
     def real_moment(self, entry: int, order: Expr) -> Expr | None:
         """Of a positive order that need not be whole, if the law is a known one."""
         low, high = self.support(entry)
