@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     def worked_out(self) -> tuple[Any, Any]:
         names = {name: getattr(symfluid, name) for name in symfluid.__all__}
         law = eval(self.law, names)
-        return law, eval(self.answer, {**names, "law": law})
+        return law, eval(self.answer, {**names, "law": law, "model": law})
 
     def verdict(self) -> Verdict:
         law, answer = self.worked_out()
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
 
     def markdown(self) -> str:
         law, answer = self.worked_out()
-        code = [f"law = {self.law}", f"answer = {self.answer}"]
+        code = [f"{self.answer.partition('.')[0]} = {self.law}", f"answer = {self.answer}"]
         code += [f"where = {self.where}".replace("'", '"')] if self.where else []
         parts = [
             f"### {self.title}",
@@ -146,8 +146,8 @@ SECTIONS = {
         ),
         Entry(
             "The decay rate for three sources (Anick, Mitra and Sondhi, 1982)",
-            'classic.anick_mitra_sondhi(3, "a", "b", 1, "c", assume="1 < c < 2").stationary()',
-            "law.decay_rate()",
+            'classic.anick_mitra_sondhi(3, "a", "b", 1, "c", assume="1 < c < 2")',
+            "model.stationary().decay_rate()",
             r"\frac{3 b}{3 - c} - \frac{3 a}{c}",
         ),
     ],

@@ -224,6 +224,9 @@ def vanishes_numerically(expr: Expr) -> bool:
         return bool(expr == 0)
     names = sorted(expr.free_symbols, key=sympy.default_sort_key)
     point = {name: sympy.Rational(101 + 37 * i * i, 103 + 10 * i) for i, name in enumerate(names)}
+    if any(power.exp.free_symbols for power in expr.atoms(sympy.Pow)):
+        # SymPy would multiply out a fraction to a fractional power, which can take minutes.
+        point = {name: value + sympy.pi / 100 for name, value in point.items()}
     return separate_from_zero(expr.xreplace(point)) is None
 
 

@@ -29,6 +29,7 @@ from symfluid.exact.values import is_sequence, read_value
 
 _INEQUALITIES = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
 _MOST_FACTS = 8  # the search tries them in every order, three deep
+_LONGEST_SEARCH = 40  # operations in a denominator
 
 
 def number_sign(number: Expr) -> int | None:
@@ -165,7 +166,12 @@ class Facts:
         """That no denominator in ``expr`` vanishes, leaving out those that cannot."""
         bases = {p.base for p in expr.atoms(sympy.Pow) if p.exp.is_negative and p.base.is_Add}
         free = [b for b in bases if b.free_symbols and b.free_symbols <= expr.free_symbols]
-        return sympy.And(*(sympy.Ne(base, 0) for base in free if self.sign(base) is None))
+
+        def may_vanish(base: Expr) -> bool:
+            """The facts are not searched for a long one, which takes seconds and seldom helps."""
+            return (self if sympy.count_ops(base) < _LONGEST_SEARCH else Facts()).sign(base) is None
+
+        return sympy.And(*(sympy.Ne(base, 0) for base in free if may_vanish(base)))
 
     def require_sign(self, expr: Expr, what: str) -> int:
         """The sign of ``expr``, or an error that shows how to settle it."""

@@ -24,7 +24,6 @@ from symfluid import (
     Transition,
     UnsupportedError,
     classic,
-    settings,
     symbols,
 )
 from symfluid.core.deferred import Deferred
@@ -140,9 +139,8 @@ def test_derivatives_at_a_kink_are_from_the_right():
     assert_digits(found, before.diff(x, 2).subs(x, 1), 10)
 
 
-def test_a_value_of_few_digits_is_still_a_float(monkeypatch):
-    monkeypatch.setattr(settings, "max_steps", 10**6)
-    law = LinearQueue([[-1, 1], [2, -2]], [0, 1], [1, 2]).transient("9/10", "1/4")
+def test_a_value_of_few_digits_is_still_a_float():
+    law = LinearQueue([[-1, 1], [2, -2]], [0, 1], [1, 2], [1, 0]).transient("1/4", "1/4")
     held, value = law.cdf(x).subs(x, Rational(1, 3)), law.cdf("1/3")
     assert float(held) == pytest.approx(float(value), rel=1e-3)
     assert_digits(sympy.N(held, 3), value, 3)
