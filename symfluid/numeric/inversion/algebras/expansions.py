@@ -61,7 +61,9 @@ class LazySeries(Algebra):
         short, long = sorted((self, as_series(other)), key=lambda series: series.degree)
 
         def rule(k: int) -> Any:
-            return _products((short[j], long[k - j]) for j in short.orders(0, k))
+            # A term that is multiplied by 0 is not asked for: it may cost more than all others.
+            orders = (j for j in short.orders(0, k) if not is_nothing(short[j]))
+            return _products((short[j], long[k - j]) for j in orders)
 
         return LazySeries(rule, short.degree + long.degree)
 
