@@ -111,10 +111,10 @@ SECTIONS = {
         ),
         Entry(
             "The mean of M/D/1",
-            'classic.mg1("lambda", "d").stationary()',
+            'classic.mg1("lambda", "D").stationary()',
             "law.mean()",
-            r"\dfrac{\rho d}{2 (1 - \rho)}",
-            {"rho": "lambda*d"},
+            r"\dfrac{\rho D}{2 (1 - \rho)}",
+            {"rho": "lambda*D"},
         ),
         Entry(
             "The tail under Pareto sizes (Pakes, 1975)",

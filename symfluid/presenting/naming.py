@@ -69,8 +69,9 @@ def _words(value: Expr, has_equation: bool) -> str | None:
         return state and f"entry {state[1]} of F(0), the chances of an empty buffer"
     if root := re.fullmatch(r"s_([1-9])", name):
         return f"the {_ORDINALS[int(root[1]) - 1]} root with a positive real part of"
-    known = {"decay_rate": "the decay rate, a root of", "kappa": "the least positive root of"}
-    return known.get(name, f"{name} of the model, a root of")
+    if name == "kappa" or name.startswith("tail_"):
+        return "the least positive root of"
+    return "the decay rate, a root of" if name == "decay_rate" else f"{name}, a root of"
 
 
 def held_numbers(
