@@ -177,7 +177,7 @@ def test_models_and_laws_pickle_and_typeset():
         (lambda: ON_OFF.stationary().given("On"), "Did you mean 'on'"),
         (lambda: ON_OFF.stationary(digits=5).mean(), "needs values for a, b, lambda, mu"),
         (lambda: L1.stationary().moment(-1), "k: -1"),
-        (lambda: L1.stationary().moment(1.5), "whole number"),
+        (lambda: L1.stationary().moment(-1.5), "whole number"),
         (lambda: L1.stationary(digits=0), "digits"),
         (lambda: LinearQueue(C, 1, [1, 1, "a - b"]).tail_index(), 'assume="b < a"'),
     ],

@@ -41,7 +41,7 @@ class WouldWorkError(Exception):
     """No forecast stands in the way of the work."""
 
 
-class Forecast(Budget):
+class DryRun(Budget):
     """Lets a method foresee its work, and stops it once that begins in earnest."""
 
     def spend(self, steps: float) -> None:

@@ -11,7 +11,7 @@ from sympy import Expr
 from symfluid.exact.estimates import Bounds
 from symfluid.limits import settings
 from symfluid.numeric.inversion.between_kinks import between_kinks
-from symfluid.numeric.inversion.budget import Budget, Forecast, OverBudgetError, WouldWorkError
+from symfluid.numeric.inversion.budget import Budget, DryRun, OverBudgetError, WouldWorkError
 from symfluid.numeric.inversion.image import Image, LatticeTail, LawImage, Piece
 from symfluid.numeric.inversion.krylov import KrylovSubtraction, MethodOfSteps
 from symfluid.numeric.inversion.lattice import on_lattice
@@ -56,7 +56,7 @@ def rule_out(candidates: Sequence[Candidate], begun: Sequence[Candidate]) -> Non
     """Those that are too dear even for the same ones ``begun`` before, which know their terms."""
     for candidate, earlier in zip(candidates, begun, strict=True):
         try:
-            earlier.attempt(Forecast(settings.max_steps * _OF_THE_LIMIT))
+            earlier.attempt(DryRun(settings.max_steps * _OF_THE_LIMIT))
         except OverBudgetError as error:
             candidate.needed = error.needed
         except WouldWorkError:

@@ -140,11 +140,12 @@ def test_a_far_tail_is_left_to_the_moments():
 
 def test_less_work_gives_fewer_digits_and_says_so(monkeypatch):
     monkeypatch.setattr(settings, "max_steps", 4_000_000)
-    queue = LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3])
+    network = LinearNetwork(CHAIN, [[0, 0], [2, 2], [5, 5]], [1, 2], TANDEM)
     with pytest.raises(PrecisionError, match="max_steps") as caught:
-        queue.transient(1, 0, 0, 20).cdf("2/5")
-    reached = caught.value.reached
-    assert_digits(queue.transient(1, 0, 0, reached).cdf("2/5"), "0.208914716236395998", reached)
+        network.stationary(20)[1].cdf("7/4")
+    reached, queue = caught.value.reached, LinearQueue(CHAIN, [0, 2, 5], 1)
+    assert reached > 2
+    assert_digits(network.stationary(reached)[1].cdf("7/4"), queue.stationary().cdf("7/4"), reached)
 
 
 def test_gmres_solves_a_system_or_uses_up_its_steps():
