@@ -156,3 +156,11 @@ def test_a_cycle_of_three_states_keeps_its_values(p, q, back, drift):
         assert_equal_at(law.pdf(x), raw.answer(PDF, (x,), None), point)
     linear = LinearQueue(chain, [0, 1, r], mu).stationary()
     assert_equal_at(linear.moment(2), quantity_of(linear).moment((2,)), point | {r: 3, mu: 2})
+
+
+def test_a_long_chain_of_rates_decides_the_signs_of_factors():
+    rates = sympy.symbols("r:7", positive=True)
+    law = TandemNetwork([CompoundPoisson("a", 1), *[0] * 6], rates).stationary()
+    point = {sympy.Symbol("a", positive=True): 1, **{r: 9 - k for k, r in enumerate(rates)}}
+    sums = law[1].mean().atoms(sympy.Add)
+    assert len(sums) == 3 and all(factor.subs(point) > 0 for factor in sums)

@@ -9,10 +9,12 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
+from symfluid.exact.graphs import reachable
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs import Facts
 
 _LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
+_FEW_FACTS, _LARGEST_AMONG_MANY = 3, 10  # the search branches on each fact
 
 
 def parts_of(expr: Expr, most: int) -> set[Expr] | None:
@@ -40,6 +42,14 @@ def is_arithmetic(expr: Expr) -> bool:
     return bool(is_power or expr.is_Add or expr.is_Mul or expr.is_Symbol or expr.is_Rational)
 
 
+def _sides(expr: Expr) -> tuple[Expr, Expr] | None:
+    """The a and b of a difference a - b of two terms."""
+    if not expr.is_Add or len(expr.args) != 2:
+        return None
+    gain, loss = sorted(expr.args, key=lambda term: term.could_extract_minus_sign())
+    return gain, -loss
+
+
 class FactorSigns:
     """``unsigned`` symbols, such as the argument of a transform, may be negative or complex."""
 
@@ -50,6 +60,16 @@ class FactorSigns:
     @cached_property
     def points(self) -> list[TrialPoint]:
         return trial_points([i.gts - i.lts for i in self.facts.inequalities if hasattr(i, "gts")])
+
+    @cached_property
+    def _below(self) -> dict[Expr, list[Expr]]:
+        """The facts that put one term above another, which in a tandem form a long chain."""
+        below: dict[Expr, list[Expr]] = {}
+        for fact in self.facts.inequalities:
+            if getattr(fact, "rel_op", "") in ("<", ">") and (sides := _sides(fact.gts - fact.lts)):
+                below.setdefault(sides[0], []).append(sides[1])
+                below.setdefault(sides[1], [])
+        return below
 
     def proved(self, expr: Expr) -> int | None:
         """1 or -1, if it has that sign wherever the facts hold."""
@@ -62,7 +82,12 @@ class FactorSigns:
         return self._known[expr]
 
     def _search(self, expr: Expr) -> int | None:
-        parts = parts_of(expr, _LARGEST)
+        if (sides := _sides(expr)) is not None:
+            for sign, (high, low) in ((1, sides), (-1, sides[::-1])):
+                if high in self._below and low in reachable(self._below, [high]):
+                    return sign
+        has_many_facts = len(self.facts.inequalities) > _FEW_FACTS
+        parts = parts_of(expr, _LARGEST_AMONG_MANY if has_many_facts else _LARGEST)
         if parts is None or not all(is_arithmetic(p) or is_radical(p) for p in parts):
             return None
         if self.facts.inequalities and {1, -1} <= {sign_at(expr, p) for p in self.points}:
