@@ -18,6 +18,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.labels import aligned, aligned_square, is_pandas, items_of
 from symfluid.exact.parser import parse
 from symfluid.exact.tokens import canonical_name
 from symfluid.limits import require_within
@@ -143,6 +144,8 @@ def entries(value: Any, where: str) -> list[Any]:
     """The entries of a vector, or the rows of a matrix, not yet read."""
     if not is_sequence(value):
         raise ModelError(f"{where}: {shorten(value)} is not a list; write its entries in [...]")
+    if is_pandas(value):
+        return items_of(value)
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if isinstance(value, sympy.MatrixBase):
@@ -166,6 +169,8 @@ def read_vector(
     """A vector. Where ``length`` is known, a scalar stands for that many copies."""
     if length is not None and not is_sequence(value):
         return (read_value(value, where, known),) * length
+    if per == "station" and length is not None:
+        value = aligned(value, range(length), where)  # a model knows its stations by number
     items = flat_entries(value, where)
     if length is not None and len(items) != length:
         raise ModelError(f"{where} has {len(items)} entries; give {length}, one per {per}")
@@ -181,8 +186,7 @@ def read_square_matrix(value: Any, where: str, size: int | None = None) -> Immut
             value.rows,
             {k: read_value(x, f"{where}[{k[0]}][{k[1]}]") for k, x in value.todok().items()},
         )
-    if hasattr(value, "to_dict") and set(getattr(value, "columns", ())) == set(value.index):
-        value = value[list(value.index)]  # a pandas frame: its columns in the order of its rows
+    value = aligned_square(value, None, where)
     rows = [entries(row, f"{where}[{i}]") for i, row in enumerate(entries(value, where))]
     if not rows:
         raise ModelError(f"{where} is empty; give a square matrix as a list of rows")
@@ -221,9 +225,11 @@ def rounding_unit(value: Any) -> float:
     return 0.0
 
 
-def is_rounding_error(gap: Expr, parts: Iterable[Expr], unit: float) -> bool:
+def is_rounding_error(gap: Expr, parts: Iterable[Expr], unit: float, absolute: bool = True) -> bool:
     """Whether floats of this rounding unit can explain that ``parts`` miss a sum by ``gap``."""
     if not unit or not gap.is_Rational:
         return False
     sizes = [abs(part.as_coeff_Add()[0]) for part in parts]
-    return bool(abs(gap) <= (2 + len(sizes)) * sympy.Rational(unit) * sum(sizes))
+    error, size = (2 + len(sizes)) * sympy.Rational(unit), sum(sizes)
+    # P - I keeps the errors of numbers near 1, but tiny rates must still add up to three digits.
+    return bool(abs(gap) <= max(error * size, min(error, size / 1000) if absolute else 0))

@@ -14,6 +14,7 @@ from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import closed_components
+from symfluid.exact.labels import Labelled, aligned_square, square_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
     entries,
@@ -23,7 +24,16 @@ from symfluid.exact.values import (
     rounding_unit,
 )
 from symfluid.inputs.environment import Environment, Rates, generator_of
-from symfluid.inputs.states import States, by_label, find_state, labels_in, read_label, read_states
+from symfluid.inputs.states import (
+    States,
+    by_label,
+    find_state,
+    keyed,
+    labels_in,
+    read_label,
+    read_states,
+)
+from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 
 
 def _rates_in(matrix: ImmutableMatrix) -> Rates:
@@ -43,7 +53,9 @@ class MarkovChain(Parametric):
         Entry (i, j) is the rate from state i to state j, and each row sums to zero. A mapping
         from each label to a mapping of its rates by label also works.
     states : list, optional
-        Labels for the states; by default 0, 1, ...
+        Labels for the states; by default 0, 1, ..., or those of a data frame.
+    tolerance : number, optional
+        By how much a row of rounded numbers may miss zero. The diagonal is then corrected.
 
     Examples
     --------
@@ -56,9 +68,11 @@ class MarkovChain(Parametric):
     states: States
     _environment: Environment
 
-    def __init__(self, generator: Any, states: Any = None) -> None:
-        if hasattr(generator, "to_dict") and set(generator.index) == set(generator.columns):
-            generator = generator.to_dict("index")  # a pandas DataFrame
+    def __init__(self, generator: Any, states: Any = None, *, tolerance: Any = None) -> None:
+        states = None if states is None else read_states(states)
+        if (own := square_labels(generator, states)) is not None:
+            generator = aligned_square(generator, states, "generator")
+            states = own if states is None else states
         if isinstance(generator, Mapping):
             states = read_states(list(generator) if states is None else states)
             generator = _rows_by_label(generator, states)
@@ -76,7 +90,7 @@ class MarkovChain(Parametric):
             for i, row in enumerate(rates)
             for j, rate in row.items()
         ]
-        _check_row_sums(matrix, rates, generator)
+        _check_row_sums(matrix, rates, generator, read_tolerance(tolerance))
         self._define(generator=generator_of(rates), states=labels)
         closed = closed_components(dict(enumerate(rates)))
         if len(closed) > 1:
@@ -156,7 +170,7 @@ def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[An
     """Rows from ``{source: {target: rate}}``, where a missing diagonal entry is filled in."""
 
     def read_row(row: Any, where: str) -> list[Any]:
-        if not isinstance(row, Mapping):
+        if not isinstance(row := keyed(row, states, where), Mapping):
             return entries(row, where)
         return list(by_label(row, states, where, lambda entry, _: entry, default=...))
 
@@ -169,29 +183,37 @@ def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[An
     return rows
 
 
-def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any) -> None:
+def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any, tolerance: Expr) -> None:
     unit = cache(lambda: rounding_unit(raw))
 
     def sums_to_zero(line: list[Expr]) -> bool:
         total = tidy(sympy.Add(*line))
-        return is_zero(total) or is_rounding_error(total, line, unit())
+        return (
+            is_zero(total) or is_within(total, tolerance) or is_rounding_error(total, line, unit())
+        )
 
-    for i, row in enumerate(rates):
-        if sums_to_zero([matrix[i, i], *row.values()]):
-            continue
-        total = tidy(sympy.Add(matrix[i, i], *row.values()))
-        remedy = f"set generator[{i}][{i}] to {-sympy.Add(*row.values())}"
-        if all(sums_to_zero(line) for line in matrix.T.tolist()):
-            remedy = "the columns do, so transpose it: entry (i, j) is the rate from i to j"
-        elif all(sums_to_zero([*line, sympy.S.NegativeOne]) for line in matrix.tolist()):
-            remedy = "it looks like a matrix of probabilities; give rates instead"
-        raise ModelError(f"generator: row {i} sums to {total}, but rows must sum to zero; {remedy}")
+    lines = ([matrix[i, i], *row.values()] for i, row in enumerate(rates))
+    missed = [(i, line) for i, line in enumerate(lines) if not sums_to_zero(line)]
+    if not missed:
+        return
+    i, line = missed[worst([tidy(sympy.Add(*line)) for _, line in missed])]
+    total = tidy(sympy.Add(*line))
+    remedy = f"set generator[{i}][{i}] to {shown_sum(-sympy.Add(*line[1:]), total, line)}"
+    remedy += advice(total, line, "the MarkovChain or the model file ")
+    if all(sums_to_zero(line) for line in matrix.T.tolist()):
+        remedy = "the columns do, so transpose it: entry (i, j) is the rate from i to j"
+    elif all(sums_to_zero([*line, sympy.S.NegativeOne]) for line in matrix.tolist()):
+        remedy = "it looks like a matrix of probabilities; give rates instead"
+    raise ModelError(
+        f"generator: row {i} sums to {shown_sum(total, total, line)}, but rows must sum to zero; "
+        f"{remedy}"
+    )
 
 
-def read_chain(chain: Any, where: str = "chain") -> MarkovChain:
+def read_chain(chain: Any, where: str = "chain", tolerance: Any = None) -> MarkovChain:
     """A chain, or the one that a bare generator stands for."""
     if isinstance(chain, MarkovChain):
         return chain
-    if isinstance(chain, Mapping) or hasattr(chain, "tolist") or isinstance(chain, list | tuple):
-        return MarkovChain(chain)
+    if isinstance(chain, Mapping | list | tuple | Labelled) or hasattr(chain, "shape"):
+        return MarkovChain(chain, tolerance=tolerance)
     raise ModelError(f"{where}: {shorten(chain)} is not a chain; give MarkovChain(generator)")

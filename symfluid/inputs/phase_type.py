@@ -17,6 +17,7 @@ from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import field_for, is_zero, tidy
 from symfluid.exact.graphs import reachable
+from symfluid.exact.labels import aligned, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
     Vector,
@@ -29,6 +30,7 @@ from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.measures import Masses, Measure, Sampler
 from symfluid.inputs.sizes import Size
+from symfluid.inputs.sums import advice, is_within, normalised, read_tolerance, shown_sum, worst
 from symfluid.numeric.balls import is_m_matrix
 from symfluid.numeric.inversion.arguments import Analytic, Argument
 from symfluid.numeric.inversion.image import Bump, Roughness
@@ -126,6 +128,29 @@ def _decay_rate(rows: list[SparseRow]) -> Ball:
     return low
 
 
+def _read_subgenerator(value: Any, tolerance: Expr) -> list[list[Expr]]:
+    """The rows, without the exit rates that are only rounding."""
+    rows, unit = read_square_matrix(value, "subgenerator").tolist(), rounding_unit(value)
+    excess = []
+    for i, row in enumerate(rows):
+        total = sympy.Add(*row)
+        too_much = bool(total.is_Rational and total > 0)
+        # A small exit rate may be meant, so only its size beside its row speaks against it.
+        if is_rounding_error(total, row, unit, absolute=too_much) or (
+            too_much and is_within(total, tolerance)
+        ):
+            row[i] -= total
+            too_much = False
+        excess.append(total if too_much else sympy.S.Zero)
+    i = worst(excess)
+    if excess[i] and (hint := advice(excess[i], rows[i])):
+        raise ModelError(
+            f"subgenerator: row {i} sums to {shown_sum(excess[i], excess[i], rows[i])}, so its "
+            f"exit rate is negative; lower its diagonal entry{hint}"
+        )
+    return list(rows)
+
+
 class PhaseType(Size):
     """The time until a chain with this ``subgenerator`` leaves its phases.
 
@@ -138,21 +163,26 @@ class PhaseType(Size):
     initial: tuple[Expr, ...]
     subgenerator: ImmutableMatrix
 
-    def __init__(self, initial: Any, subgenerator: Any) -> None:
-        rows = read_square_matrix(subgenerator, "subgenerator").tolist()
+    def __init__(self, initial: Any, subgenerator: Any, *, tolerance: Any = None) -> None:
+        order, allowed = (
+            square_labels(subgenerator, vector_labels(initial)),
+            read_tolerance(tolerance),
+        )
+        initial = aligned(initial, order, "initial")
+        rows = _read_subgenerator(aligned_square(subgenerator, order, "subgenerator"), allowed)
         weights = read_vector(initial, "initial", len(rows), "phase")
-        total, facts = sympy.Add(*weights), Facts()
-        if is_rounding_error(total - 1, weights, rounding_unit(initial)):
-            weights = tuple(weight / total for weight in weights)
+        weights, facts = normalised(weights, rounding_unit(initial), allowed), Facts()
         conditions = [
             facts.constrain(w, f"initial[{i}]", "give a probability") for i, w in enumerate(weights)
         ]
         conditions.append(
-            facts.constrain(1 - sum(weights), "1 - sum(initial)", "give probabilities")
+            facts.constrain(
+                1 - sum(weights),
+                "1 - sum(initial)",
+                "give probabilities" + advice(sum(weights) - 1, weights),
+            )
         )
         for i, row in enumerate(rows):
-            if is_rounding_error(sympy.Add(*row), row, rounding_unit(subgenerator)):
-                row[i] -= sympy.Add(*row)
             where = f"the exit rate, minus the sum of subgenerator[{i}],"
             conditions.append(facts.constrain(-sympy.Add(*row), where, "lower its diagonal entry"))
             conditions += [

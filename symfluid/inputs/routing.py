@@ -11,16 +11,17 @@ from sympy.logic.boolalg import Boolean
 from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
-from symfluid.exact.values import is_rounding_error, read_square_matrix, rounding_unit
+from symfluid.exact.values import read_square_matrix, rounding_unit
+from symfluid.inputs.sums import advice, normalised, read_tolerance, shown_sum, worst
 
 
-def read_routing(value: Any, where: str = "routing", size: int | None = None) -> ImmutableMatrix:
-    """The matrix, with rows of floats that miss 1 only by rounding made to sum to it."""
+def read_routing(
+    value: Any, where: str = "routing", size: int | None = None, tolerance: Any = None
+) -> ImmutableMatrix:
+    """The matrix, with rows that miss 1 only by rounding made to sum to it."""
     rows, unit = read_square_matrix(value, where, size).tolist(), rounding_unit(value)
-    for row in rows:
-        total = sympy.Add(*row)
-        row[:] = [tidy(p / total if is_rounding_error(total - 1, row, unit) else p) for p in row]
-    return ImmutableMatrix(rows)
+    allowed = read_tolerance(tolerance)
+    return ImmutableMatrix([list(map(tidy, normalised(row, unit, allowed))) for row in rows])
 
 
 def check_routing(matrix: ImmutableMatrix, facts: Facts, may_grow: bool = False) -> list[Boolean]:
@@ -33,9 +34,15 @@ def check_routing(matrix: ImmutableMatrix, facts: Facts, may_grow: bool = False)
         if may_grow:
             continue
         if facts.sign(1 - total) == -1:
+            rows = matrix.tolist()
+            excess = [sympy.Add(*shares) - 1 for shares in rows]
+            excess = [gap if gap.is_Rational and gap > 0 else sympy.S.Zero for gap in excess]
+            k = worst(excess)
+            hint = advice(excess[k], rows[k]) if total.is_Rational else ""
             raise ModelError(
-                f"routing: row {i} sums to {total}, so station {i} would pass on more than it "
-                "releases; entry (i, j) is the share from i to j, and a row sums to at most 1"
+                f"routing: row {i} sums to {shown_sum(total, total - 1, row)}, so station {i} "
+                "would pass on more than it releases; entry (i, j) is the share from i to j, "
+                f"and a row sums to at most 1{hint}"
             )
         conditions.append(facts.constrain(1 - total, "routing", ""))
     return conditions

@@ -11,11 +11,13 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
+from symfluid.exact.labels import aligned, vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, read_order, read_value, read_vector
 from symfluid.inputs.composite_measures import ConvolutionPower, MixedMeasure
 from symfluid.inputs.measures import GammaMeasure, Measure, ParetoMeasure, PointMass, UniformMeasure
 from symfluid.inputs.states import check_distribution
+from symfluid.inputs.sums import read_tolerance
 
 
 class Size(Parametric):
@@ -145,11 +147,16 @@ class Mixture(Size):
     weights: tuple[Expr, ...]
     sizes: tuple[Size, ...]
 
-    def __init__(self, weights: Any, sizes: Any) -> None:
+    def __init__(self, weights: Any, sizes: Any, *, tolerance: Any = None) -> None:
+        order = vector_labels(sizes, vector_labels(weights))
+        weights = aligned(weights, order, "Mixture: weights")
+        sizes = aligned(sizes, None, "Mixture: sizes")
         items = entries(sizes, "Mixture: sizes")
         read = tuple(read_size(size, f"Mixture: sizes[{k}]") for k, size in enumerate(items))
         shares = read_vector(weights, "Mixture: weights", len(read), "size")
-        shares, conditions = check_distribution(shares, weights, "Mixture: weights")
+        shares, conditions = check_distribution(
+            shares, weights, "Mixture: weights", tolerance=read_tolerance(tolerance)
+        )
         self._define(weights=shares, sizes=read)
         self._add_facts([*conditions, *(facts_of(size).condition for size in read)])
         self._stand_for(MixedMeasure(shares, tuple(map(measure_of, read))))

@@ -11,15 +11,22 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.labels import (
+    items_of,
+    labels_of,
+    require_distinct,
+    spelling,
+    vector_items,
+    vector_labels,
+)
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
     entries,
-    is_rounding_error,
-    is_sequence,
     read_value,
     read_vector,
     rounding_unit,
 )
+from symfluid.inputs.sums import advice, normalised, shown_sum
 
 States = tuple[Hashable, ...]
 T = TypeVar("T")
@@ -53,18 +60,21 @@ def read_states(states: Any, count: int | None = None) -> States:
 
 def labels_in(mentioned: Iterable[Hashable]) -> States:
     """Labels in order of first mention, or in numeric order if all are integers."""
-    labels: list[Any] = list(dict.fromkeys(mentioned))
+    first: dict[str, Hashable] = {}
+    for label in dict.fromkeys(mentioned):
+        first.setdefault(spelling(label), label)
+    labels: list[Any] = list(first.values())
     return tuple(sorted(labels) if all(isinstance(label, int) for label in labels) else labels)
 
 
 def find_state(states: States, label: Any, where: str) -> int:
-    """The position of a label. Text such as ``"0"``, all that a file's key can be, finds 0."""
+    """The position of a label. Text such as ``"0"``, as a file has it, and 0 find each other."""
     label = read_label(label, where)
     if label in states:
         return states.index(label)
-    spelled = [str(state) for state in states]
-    if isinstance(label, str) and spelled.count(label) == 1:
-        return spelled.index(label)
+    spelled = list(map(spelling, states))
+    if spelled.count(spelling(label)) == 1:
+        return spelled.index(spelling(label))
     raise ModelError(f"{where}: there is no state {shorten(label)}. {suggest(label, states)}")
 
 
@@ -90,39 +100,28 @@ def by_label(
     return tuple(found[position] for position in range(len(states)))
 
 
-def index_of(value: Any) -> list[Hashable] | None:
-    """The row labels of a pandas object, unless they are just its positions."""
-    labels = list(value.index) if hasattr(value, "to_dict") else []
-    return None if labels == list(range(len(labels))) else labels
-
-
-def keyed(value: Any, states: States) -> Any:
-    """A pandas object as a mapping, if its labels can name these states; else ``value`` itself."""
-    if not hasattr(value, "to_dict"):
+def keyed(value: Any, states: States, where: str, rows: bool = False) -> Any:
+    """A labelled vector, or the ``rows`` of a matrix, as a mapping; anything else as it is."""
+    labels = labels_of(value, among=states) if rows else vector_labels(value, states)
+    if labels is None:
         return value
-    labels, unnamed = list(value.index), states == tuple(range(len(states)))
-    if index_of(value) is None:
-        if unnamed or set(labels) != set(states):
-            return value
-    elif unnamed and not any(str(label).isdigit() for label in labels):
-        return value
-    if len(set(labels)) < len(labels):
-        raise ModelError(f"the index {shorten(labels)} repeats a label; give each state one row")
-    rows = entries(value, "")
-    return {
-        k: row[0] if is_sequence(row) and len(row) == 1 else row for k, row in zip(labels, rows)
-    }
+    require_distinct(labels, where)
+    return dict(zip(labels, items_of(value) if rows else vector_items(value)))
 
 
 def per_state(value: Any, states: States, where: str) -> tuple[Expr, ...]:
     """One value for each state, from a scalar, a list or a mapping by label."""
-    if isinstance(value := keyed(value, states), Mapping):
+    if isinstance(value := keyed(value, states, where), Mapping):
         return by_label(value, states, where, read_value)
     return read_vector(value, where, len(states), "state")
 
 
 def check_distribution(
-    weights: Sequence[Expr], raw: Any, where: str, known: Facts | None = None
+    weights: Sequence[Expr],
+    raw: Any,
+    where: str,
+    known: Facts | None = None,
+    tolerance: Expr | None = None,
 ) -> tuple[tuple[Expr, ...], list[Boolean]]:
     """Weights that sum to exactly one, and the conditions under which none is negative."""
     conditions = [
@@ -132,16 +131,19 @@ def check_distribution(
     total = tidy(sympy.Add(*weights))
     if is_zero(total - 1):
         return tuple(weights), conditions
-    if not is_rounding_error(total - 1, weights, rounding_unit(raw)):
-        raise ModelError(f"{where} sums to {total}; probabilities must sum to 1")
-    return tuple(weight / total for weight in weights), conditions
+    weights = normalised(weights, rounding_unit(raw), tolerance or sympy.S.Zero)
+    if not is_zero(tidy(sympy.Add(*weights)) - 1):
+        hint = "" if tolerance is None else advice(total - 1, weights)
+        shown = shown_sum(total, total - 1, weights)
+        raise ModelError(f"{where} sums to {shown}; probabilities must sum to 1{hint}")
+    return weights, conditions
 
 
 def read_start(start: Any, states: States, known: Iterable[Symbol]) -> tuple[Expr, ...] | None:
     """The distribution that ``start`` stands for; ``None`` stays ``None``."""
     if start is None:
         return None
-    if isinstance(start := keyed(start, states), Mapping):
+    if isinstance(start := keyed(start, states, "start"), Mapping):
         weights = by_label(
             start, states, "start", lambda v, where: read_value(v, where, known), sympy.S.Zero
         )

@@ -13,6 +13,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import Parametric, require_values
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.fields import tidy
+from symfluid.exact.labels import vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
@@ -21,7 +22,6 @@ from symfluid.inputs.sizes import Size, read_size, require_finite_mean
 from symfluid.inputs.states import (
     States,
     find_state,
-    index_of,
     labels_in,
     per_state,
     read_label,
@@ -85,8 +85,8 @@ def _read_transition(item: Any, where: str) -> Transition:
 
 
 def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
-    if isinstance(drift, Mapping) or index_of(drift):
-        return read_states(index_of(drift) or list(drift))
+    if isinstance(drift, Mapping) or vector_labels(drift):
+        return read_states(vector_labels(drift) or list(drift))
     if is_sequence(drift):
         return read_states(None, len(flat_entries(drift, "drift")))
     return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)

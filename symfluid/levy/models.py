@@ -9,6 +9,13 @@ from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError
 from symfluid.exact.graphs import first_loop
+from symfluid.exact.labels import (
+    aligned,
+    aligned_square,
+    square_labels,
+    station_order,
+    vector_labels,
+)
 from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
 from symfluid.inputs.routing import check_routing, feeders_of, read_routing
 from symfluid.levy.forest import PriorityLine
@@ -56,7 +63,13 @@ class TandemNetwork(LevyNetwork):
     fractions: tuple[Expr, ...]
 
     def __init__(self, inputs: Any, rates: Any, fractions: Any = 1, *, assume: Any = None) -> None:
-        inputs = read_inputs(inputs)
+        order = station_order(vector_labels(inputs), vector_labels(rates))
+        inputs, rates = (
+            read_inputs(aligned(inputs, order, "inputs")),
+            aligned(rates, order, "rates"),
+        )
+        # A link has the label of the station that it leaves.
+        fractions = aligned(fractions, (order or range(len(inputs)))[:-1], "fractions")
         self._define_model(
             assume,
             inputs=inputs,
@@ -83,14 +96,21 @@ class TreeNetwork(LevyNetwork):
     rates: tuple[Expr, ...]
     routing: ImmutableMatrix
 
-    def __init__(self, inputs: Any, rates: Any, routing: Any, *, assume: Any = None) -> None:
-        inputs = read_inputs(inputs)
+    def __init__(
+        self, inputs: Any, rates: Any, routing: Any, *, assume: Any = None, tolerance: Any = None
+    ) -> None:
+        order = station_order(vector_labels(inputs), vector_labels(rates), square_labels(routing))
+        inputs, rates = (
+            read_inputs(aligned(inputs, order, "inputs")),
+            aligned(rates, order, "rates"),
+        )
+        routing = aligned_square(routing, order, "routing")
         size = len(inputs)
         self._define_model(
             assume,
             inputs=inputs,
             rates=_read_rates(rates, size),
-            routing=read_routing(routing, "routing", size),
+            routing=read_routing(routing, "routing", size, tolerance),
         )
         self._add_facts(check_routing(self.routing, self._facts))
         feeders = feeders_of(self.routing)
@@ -126,6 +146,7 @@ class PrioritySystem(LevyNetwork):
     _ages, _layout = PriorityAges, PriorityLine
 
     def __init__(self, inputs: Any, rate: Any, *, assume: Any = None) -> None:
+        inputs = aligned(inputs, station_order(vector_labels(inputs)), "inputs")
         self._define_model(assume, inputs=read_inputs(inputs), rate=read_value(rate, "rate"))
         size = len(self.inputs)
         self._connect([self.rate] * size, [None, *range(size - 1)], [sympy.S.One] * size)

@@ -10,6 +10,7 @@ from sympy import Expr
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import components, first_loop
+from symfluid.exact.labels import aligned, aligned_square, square_labels, station_order
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, is_sequence, read_value, read_vector
 from symfluid.inputs.routing import check_routing, feeders_of, read_routing
@@ -95,7 +96,9 @@ def skorokhod(path: Any, routing: Any, initial: Any = 0) -> Reflection:
     >>> skorokhod([(0, [0, 0]), (2, [-2, 1])], [[0, 1], [0, 0]], initial=[1, 0]).content
     [(0, (1, 0)), (1, (0, 1/2)), (2, (0, 0))]
     """
-    matrix = read_routing(routing)
+    order = station_order(square_labels(routing))
+    matrix = read_routing(aligned_square(routing, order, "routing"))
+    initial = aligned(initial, order, "initial") if order else initial
     check_routing(matrix, Facts(), may_grow=True)
     start = read_vector(initial, "initial", matrix.rows, "station")
     for j, level in enumerate(start):

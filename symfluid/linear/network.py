@@ -13,11 +13,21 @@ from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
+from symfluid.exact.labels import (
+    Labels,
+    aligned,
+    aligned_columns,
+    aligned_square,
+    labels_of,
+    spelling,
+    square_labels,
+    station_order,
+)
 from symfluid.exact.values import Vector, entries, is_sequence, read_vector
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
 from symfluid.inputs.environment import generator_of
 from symfluid.inputs.routing import check_routing, read_routing
-from symfluid.inputs.states import States, by_label, index_of, keyed
+from symfluid.inputs.states import States, by_label, keyed
 from symfluid.laws.abilities import Abilities
 from symfluid.linear.autocovariance import LinearJointLaw
 from symfluid.linear.dynamics import Dynamics
@@ -42,8 +52,8 @@ def _by_state(
     value: Any, states: States, where: str, depth: int, read: Callable[[Any, str], T]
 ) -> tuple[T, ...]:
     """One item per state, where ``value`` is one item of ``depth`` levels or one for each state."""
-    if _depth(value) > depth or (depth == 1 and set(index_of(value) or ()) & set(states)):
-        value = keyed(value, states)
+    if _depth(value) > depth:
+        value = keyed(value, states, where, rows=True)
     if isinstance(value, Mapping):
         return by_label(value, states, where, read)
     if _depth(value) <= depth:
@@ -52,6 +62,32 @@ def _by_state(
     if len(items) != len(states):
         raise ModelError(f"{where} has {len(items)} rows; give {len(states)}, one per state")
     return tuple(read(item, f"{where}[{i}]") for i, item in enumerate(items))
+
+
+def _parts(value: Any) -> list[Any]:
+    """The value, and what it holds for each state."""
+    if isinstance(value, Mapping):
+        return list(value.values())
+    return [value, *value] if isinstance(value, list | tuple) else [value]
+
+
+def _keyed_if_by_state(value: Any, states: States, stations: Labels | None, where: str) -> Any:
+    """A labelled vector may be by state or by station, and its labels tell which."""
+    labels = set(map(spelling, labels_of(value) or ())) if _depth(value) == 1 else set()
+    if not labels & set(map(spelling, states)):
+        return value
+    if labels != set(map(spelling, stations or ())):
+        return keyed(value, states, where)
+    if labels == set(map(spelling, states)) and len(labels) > 1:
+        raise ModelError(
+            f"{where}: its labels are those of the states and of the stations; "
+            "give a row per state, with a column per station"
+        )
+    return value
+
+
+def _station_labels(value: Any) -> list[Labels | None]:
+    return [labels_of(part, "columns" if _depth(part) > 1 else "index") for part in _parts(value)]
 
 
 def _once_if_constant(items: tuple[Any, ...]) -> Any:
@@ -72,6 +108,8 @@ class LinearNetwork(LinearModel):
     routing : square matrix, or one per state
         P: entry (i, j) is the fraction of station i's output that goes to station j.
     assume : inequality or list of them, optional
+    tolerance : number, optional
+        By how much rounded rows of the routing, or of a bare generator, may miss their sums.
 
     References
     ----------
@@ -93,24 +131,43 @@ class LinearNetwork(LinearModel):
     _routings: tuple[ImmutableMatrix, ...]
 
     def __init__(
-        self, chain: Any, inflow: Any, release: Any, routing: Any, *, assume: Any = None
+        self,
+        chain: Any,
+        inflow: Any,
+        release: Any,
+        routing: Any,
+        *,
+        assume: Any = None,
+        tolerance: Any = None,
     ) -> None:
-        chain = read_chain(chain)
+        chain = read_chain(chain, tolerance=tolerance)
         states = chain.states
-        routings = _by_state(routing, states, "routing", 2, read_routing)
+        order = station_order(*map(square_labels, _parts(routing)))
+        inflow = _keyed_if_by_state(inflow, states, order, "inflow")
+        release = _keyed_if_by_state(release, states, order, "release")
+
+        def read_matrix(value: Any, where: str) -> ImmutableMatrix:
+            return read_routing(aligned_square(value, order, where), where, tolerance=tolerance)
+
+        routings = _by_state(routing, states, "routing", 2, read_matrix)
         size = routings[0].rows
         if any(matrix.rows != size for matrix in routings):
             raise ModelError("routing: the matrices differ in size; give all the same stations")
 
         def read_row(value: Any, where: str) -> Vector:
-            return tuple(map(tidy, read_vector(value, where, size, "station")))
+            row = aligned(value, order, where)
+            return tuple(map(tidy, read_vector(row, where, size, "station")))
 
-        if size == 1 or set(index_of(inflow) or ()) & set(states):
-            inflow = keyed(inflow, states)
+        if size > 1:
+            order = station_order(order, *_station_labels(inflow), *_station_labels(release))
+            inflow = aligned_columns(inflow, order, "inflow")
+            release = aligned_columns(release, order, "release")
+        elif _depth(inflow) == 1 and len(states) > 1:
+            inflow = keyed(inflow, states, "inflow")
         if _depth(inflow) == 1 and len(states) > 1:
             if size == 1:
                 inflow = [[rate] for rate in entries(inflow, "inflow")]
-            elif size == len(states):
+            elif size == len(states) and labels_of(inflow) is None:
                 raise ModelError(
                     "inflow: a flat list could be per state or per station; "
                     "give a row per state, with a column per station"

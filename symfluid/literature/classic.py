@@ -10,6 +10,7 @@ from symfluid.core.immutable import replaced
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.labels import Labelled, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
     entries,
@@ -21,6 +22,8 @@ from symfluid.exact.values import (
 )
 from symfluid.inputs.phase_type import PhaseType, PhaseTypeMeasure
 from symfluid.inputs.sizes import Batch, read_size
+from symfluid.inputs.states import check_distribution
+from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.limits import require_within
 
@@ -43,40 +46,54 @@ def mg1(rate: Any, service: Any) -> JumpQueue:
     return JumpQueue([-1], [Transition(0, 0, _rate(rate, "rate"), read_size(service, "service"))])
 
 
-def bmap_g1(D: Any, service: Any) -> JumpQueue:
+def bmap_g1(D: Any, service: Any, *, tolerance: Any = None) -> JumpQueue:
     """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers."""
     size, raw = read_size(service, "service"), entries(D, "D")
     if len(raw) < 2:
         raise ModelError("D: give the list of matrices [D0, D1, ...], at least two")
+    order = next(filter(None, map(square_labels, raw)), None)
+    order = square_labels(raw[0], order) or order
+    raw = [aligned_square(matrix, order, f"D[{k}]") for k, matrix in enumerate(raw)]
     first = read_square_matrix(raw[0], "D[0]")
     matrices = [read_square_matrix(m, f"D[{k}]", first.rows).tolist() for k, m in enumerate(raw)]
+    _check_rows(matrices, rounding_unit(raw), read_tolerance(tolerance))
+    states = order or list(range(first.rows))
     transitions = []
     for i in range(first.rows):
-        line = [rate for matrix in matrices for rate in matrix[i]]
-        total = tidy(sympy.Add(*line))
-        if not is_zero(total) and not is_rounding_error(total, line, rounding_unit(raw)):
-            raise ModelError(
-                f"D: row {i} of D0 + D1 + ... sums to {total}, but must sum to zero; "
-                f"set D[0][{i}][{i}] to {tidy(first[i, i] - total)}"
-            )
         for k, matrix in enumerate(matrices):
             jump = None if k == 0 else size if k == 1 else Batch(size, k)
             transitions += [
-                Transition(i, j, _rate(rate, f"D[{k}][{i}][{j}]"), jump)
+                Transition(states[i], states[j], _rate(rate, f"D[{k}][{i}][{j}]"), jump)
                 for j, rate in enumerate(matrix[i])
                 if rate != 0 and (k > 0 or j != i)
             ]
-    return JumpQueue([-1] * first.rows, transitions)
+    return JumpQueue([-1] * first.rows, transitions, states)
 
 
-def ph_g1(initial: Any, subgenerator: Any, service: Any) -> JumpQueue:
+def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None:
+    lines = [[rate for row in rows for rate in row] for rows in zip(*matrices)]
+    gaps = [tidy(sympy.Add(*line)) for line in lines]
+    for i, (gap, line) in enumerate(zip(gaps, lines)):
+        if is_zero(gap) or is_within(gap, tolerance) or is_rounding_error(gap, line, unit):
+            gaps[i] = sympy.S.Zero
+    i = worst(gaps)
+    gap, line = gaps[i], lines[i]
+    if gap != 0:
+        raise ModelError(
+            f"D: row {i} of D0 + D1 + ... sums to {shown_sum(gap, gap, line)}, but must sum to "
+            f"zero; set D[0][{i}][{i}] to {shown_sum(tidy(line[i] - gap), gap, line)}"
+            f"{advice(gap, line)}"
+        )
+
+
+def ph_g1(initial: Any, subgenerator: Any, service: Any, *, tolerance: Any = None) -> JumpQueue:
     """Renewal arrivals with phase-type gaps; the states are the phases."""
-    gap = PhaseType(initial, subgenerator)
-    if not is_zero(1 - (total := tidy(sympy.Add(*gap.initial)))):
-        raise ModelError(f"initial sums to {total}; probabilities must sum to 1")
+    gap = PhaseType(initial, subgenerator, tolerance=tolerance)
+    check_distribution(gap.initial, (), "initial", tolerance=read_tolerance(tolerance))
+    phases = square_labels(subgenerator, vector_labels(initial)) or vector_labels(initial)
     exits = PhaseTypeMeasure(gap.initial, gap.subgenerator).exits
     arrivals = [[rate * p for p in gap.initial] for rate in exits]
-    return bmap_g1([gap.subgenerator, arrivals], service)
+    return bmap_g1([Labelled(gap.subgenerator.tolist(), phases), arrivals], service)
 
 
 def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition]:
