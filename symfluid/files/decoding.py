@@ -1,4 +1,4 @@
-"""Read a TOML file as editors save it."""
+"""Read text and TOML files as editors save them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import contextlib
 import re
 import sys
 import tomllib
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +43,27 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _number(text: str) -> float | str:
+class _Typed(float):
+    """A float that remembers its 16 or 17 digits, where the shortest decimal has others."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def read_decimal(text: str) -> float | str:
     """A float, unless that would lose digits: then the text, which is read exactly."""
     mantissa, value = text.lower().partition("e")[0], float(text)
     digits = re.sub(r"\D", "", mantissa).strip("0")
     in_range = sys.float_info.min <= abs(value) <= sys.float_info.max
-    return text.replace("_", "") if digits and (len(digits) > 17 or not in_range) else value
+    text = text.replace("_", "")
+    if digits and (len(digits) > 17 or not in_range):
+        return text
+    if len(digits) > 15 and Decimal(text) != Decimal(repr(value)):
+        value = _Typed(text)
+        value.text = text
+    return value
 
 
 def _advice(text: str, error: str) -> str:
@@ -68,7 +84,7 @@ def _parse(text: str) -> dict[str, Any]:
     failure = ""
     for version in (text, "".join(pieces)):
         try:
-            return tomllib.loads(version, parse_float=_number)
+            return tomllib.loads(version, parse_float=read_decimal)
         except RecursionError:
             raise ModelError(
                 "its brackets are nested too deeply; remove the needless ones"
@@ -100,8 +116,7 @@ def _parse_legacy(data: bytes, first_bad: int) -> dict[str, Any]:
     )
 
 
-def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
-    """The table in a file, whose encoding is the one named, the one it marks, or UTF-8."""
+def _read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)
@@ -111,15 +126,43 @@ def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
         raise ModelError(
             f"is over {_LARGEST_FILE:,} bytes long; build a model of this size in Python"
         )
+    return data
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    """``UnicodeDecodeError`` stands for a code page that is neither named nor marked."""
     encoding = encoding or _marked_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        return data.decode(encoding or "utf-8")
     except LookupError:
         raise ModelError(f"encoding: {encoding!r} is not known; give such as 'cp1252'") from None
     except UnicodeDecodeError as error:
         if encoding is None:
-            return _parse_legacy(data, error.start)
+            raise
         raise ModelError(
             f"is not text in {encoding} (see byte {error.start}); save it as UTF-8"
         ) from None
-    return _parse(text)
+
+
+def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
+    """The table in a file, whose encoding is the one named, the one it marks, or UTF-8."""
+    data = _read_bytes(path)
+    try:
+        return _parse(_decode(data, encoding))
+    except UnicodeDecodeError as error:
+        return _parse_legacy(data, error.start)
+
+
+def read_text(path: Path, encoding: str | None) -> str:
+    """The text of a CSV file, decoded likewise. A legacy code page must be named."""
+    data = _read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ModelError("is a workbook; save its sheet as CSV")
+    try:
+        return _decode(data, encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise ModelError(
+            f"is not UTF-8, and line {line} depends on the code page; save it as CSV UTF-8, "
+            'or add such as encoding = "cp1252" beside file'
+        ) from None

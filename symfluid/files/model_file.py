@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
+from symfluid.exact.labels import Labelled
 from symfluid.exact.values import entries
 from symfluid.files.decoding import read_table
+from symfluid.files.references import resolved
 from symfluid.inputs.chain import MarkovChain
 from symfluid.inputs.general_size import GeneralSize
 from symfluid.inputs.levy_processes import (
@@ -32,6 +34,7 @@ from symfluid.inputs.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.inputs.sums import read_tolerance
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.linear.network import LinearNetwork
@@ -75,7 +78,7 @@ def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"path: {shorten(path)} is not a file name; give such as 'model.toml'")
     try:
-        return _build_model(read_table(Path(path), encoding))
+        return _build_model(resolved(read_table(Path(path), encoding), Path(path).parent))
     except ModelError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 
@@ -111,7 +114,7 @@ def _check_keys(table: dict[str, Any], allowed: list[str], required: list[str], 
 
 
 def _build_model(table: dict[str, Any]) -> Any:
-    table = _respelled(table, ["format", "model", "generator"])
+    table = _respelled(table, ["format", "model", "generator", "tolerance"])
     version = table.pop("format", FORMAT)
     if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
         raise ModelError(
@@ -121,22 +124,41 @@ def _build_model(table: dict[str, Any]) -> Any:
     if "model" not in table:
         raise ModelError('the key "model" is missing; add one such as model = "LinearQueue"')
     kind = _choose(table.pop("model"), MODELS, "model")
+    if (tolerance := table.pop("tolerance", None)) is not None:
+        read_tolerance(tolerance)
+        table = {key: _with_tolerance(value, tolerance) for key, value in table.items()}
+        table["tolerance"] = tolerance
     if kind is JumpQueue and "generator" in table:
         return _call(JumpQueue.from_chain, table, "a JumpQueue with a generator")
     return _call(kind, table, kind.__name__)
+
+
+def _with_tolerance(value: Any, tolerance: Any) -> Any:
+    """The file's tolerance holds in each table with a kind that has none of its own."""
+    if isinstance(value, list):
+        return [_with_tolerance(item, tolerance) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table = {key: _with_tolerance(item, tolerance) for key, item in value.items()}
+    keys = {key.casefold(): item for key, item in table.items()}
+    of_size = str(keys.get("kind")).strip().casefold() in map(str.casefold, SIZES)
+    return table | {"tolerance": tolerance} if of_size and "tolerance" not in keys else table
 
 
 def _call(kind: Callable[..., Any], table: dict[str, Any], what: str) -> Any:
     parameters = inspect.signature(kind).parameters
     allowed = [key for name in parameters for key in _keys_for(name)]
     required = [_keys_for(name)[0] for name, p in parameters.items() if p.default is p.empty]
-    table = _respelled(table, allowed)
+    table = _respelled(table, [*allowed, "tolerance"])
+    tolerance = table.get("tolerance") if "tolerance" in allowed else table.pop("tolerance", None)
     _check_keys(table, allowed, required, what)
     arguments = {
         key: _READERS[key](value, key) if key in _READERS else value for key, value in table.items()
     }
     if "chain" in parameters:
-        arguments["chain"] = MarkovChain(arguments.pop("generator"), arguments.pop("states", None))
+        arguments["chain"] = MarkovChain(
+            arguments.pop("generator"), arguments.pop("states", None), tolerance=tolerance
+        )
     return kind(**arguments)
 
 
@@ -162,7 +184,8 @@ def _of_kind(kinds: Constructors, example: str) -> Reader:
 
 def _each(read: Reader) -> Reader:
     def read_all(value: Any, where: str) -> Any:
-        return [read(item, f"{where}[{k}]") for k, item in enumerate(entries(value, where))]
+        items = [read(item, f"{where}[{k}]") for k, item in enumerate(entries(value, where))]
+        return Labelled(items, value.index) if isinstance(value, Labelled) else items
 
     return read_all
 

@@ -1,0 +1,76 @@
+"""Replace the files that a model file names, and its pasted matrices, by their entries."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from pathlib import Path
+from typing import Any
+
+from symfluid.errors import ModelError, shorten, suggest
+from symfluid.exact.parser import parse
+from symfluid.files.pasted import looks_pasted, read_pasted
+from symfluid.files.spreadsheet import CsvFile, read_csv
+
+_SQUARE = ("generator", "subgenerator", "routing", "d")
+_TEXT = ("model", "kind", "name", "assume", "states", "source", "target")
+_OPTIONS = [field.name for field in dataclasses.fields(CsvFile)]
+
+
+def resolved(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The table of a model file in ``folder``, as if everything were typed in it."""
+    return {key: _resolve(value, folder, key, key.casefold()) for key, value in table.items()}
+
+
+def _resolve(value: Any, folder: Path, where: str, argument: str, depth: int = 0) -> Any:
+    square = argument in _SQUARE
+    if isinstance(value, list):
+        return [
+            _resolve(item, folder, f"{where}[{k}]", argument, depth + 1)
+            for k, item in enumerate(value)
+        ]
+    if isinstance(value, dict) and not _names_a_file(value):
+        by_state = argument in ("generator", "routing")
+        return {
+            key: _resolve(item, folder, f"{where}.{key}", *inner)
+            for key, item in value.items()
+            for inner in [(argument, 1) if by_state else (key.casefold(), 0)]
+        }
+    try:
+        if isinstance(value, dict):
+            return _read_file(value, folder, square)
+        if isinstance(value, str) and argument not in _TEXT:
+            whole = square and depth == 0
+            if whole or (looks_pasted(value) and not _is_formula(value)):
+                return read_pasted(value, whole or (square and argument != "generator"))
+    except ModelError as error:
+        raise type(error)(f"{where}: {error}") from None
+    return value
+
+
+def _names_a_file(table: dict[str, Any]) -> bool:
+    """A state may be called "file" too, but no formula ends as the name of a file does."""
+    names = [item for key, item in table.items() if key.casefold() == "file"]
+    return any(isinstance(n, str) and re.search(r"\.(?![eE]\d)[A-Za-z]\w+\s*$", n) for n in names)
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        parse(text, ())
+    except ModelError:
+        return False
+    return True
+
+
+def _read_file(table: dict[str, Any], folder: Path, square: bool) -> Any:
+    for key in table:
+        if key.casefold() not in _OPTIONS:
+            raise ModelError(f"a file has no key {shorten(key)}. {suggest(key, _OPTIONS)}")
+    keys = {key.casefold(): item for key, item in table.items()}
+    if len(keys) < len(table):
+        raise ModelError("a key appears twice, in different letter case; keep one")
+    options = CsvFile(**keys | {"file": keys["file"].strip().replace("\\", "/")})
+    try:
+        return read_csv(folder, options, square)
+    except ModelError as error:
+        raise type(error)(f"{options.file}: {error}") from None

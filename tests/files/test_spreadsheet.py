@@ -1,0 +1,116 @@
+import pytest
+from sympy import Rational
+
+from symfluid import MarkovChain, ModelError, load
+
+Q = [[-1.5, 1.5], [2, -2]]
+MATRIX = 'model = "LinearQueue"\ninflow = [0, 1]\nrelease = 1\ngenerator = '
+LIST = 'model = "mg1"\nrate = 1\n[service]\nkind = "Mixture"\nweights = "1/2"\nsizes = '
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(start, text, keys="", encoding="utf-8"):
+        (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+        (tmp_path / "m.toml").write_text(start + f'{{ file = "a.csv"{keys} }}')
+        return load(tmp_path / "m.toml")
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text, states",
+    [
+        ("-1.5,1.5\n2,-2\n", None),
+        ("-1,5;1,5\r\n\r\n2;-2\r\n;\r\n", None),
+        ('"-1,5","1,5"\n2,-2', None),
+        ("-1.500000000000000000e+00 1.5\n2 -2", None),
+        ("Rates; per hour\n\nstate\ton\toff\noff\t1,5\t−1,5\non\t-2\t2\n", ["off", "on"]),
+        ("sep=;\nRates;;\n;1;2\n1;-1.5;1.5\n2;2;-2\n", [1, 2]),
+        ("off,on\n-1.5,1.5\n2,-2", ["off", "on"]),
+        ("off,-1.5,1.5\non,2,-2", ["off", "on"]),
+        ('"off","on"\n"off",-1.5,1.5\n"on",2,-2', ["off", "on"]),
+    ],
+)
+def test_a_matrix_as_spreadsheets_save_it(read, text, states, encoding):
+    assert read(MATRIX, text, encoding=encoding).chain == MarkovChain(Q, states)
+
+
+def test_formulas_are_not_taken_for_labels(read):
+    assert read(MATRIX, "-a,a\na,-a").chain == MarkovChain([["-a", "a"], ["a", "-a"]])
+
+
+@pytest.mark.parametrize(
+    "text, keys",
+    [
+        ("1.5\n1234\n", ""),
+        ("1.5,1234", ""),
+        ("Claims of May\n\namount\n1.5\n1234", ""),
+        (",0\n0,1.5\n1,1234", ""),
+        ("amount\n1,5\n1.234", ', decimal = ","'),
+        ('1.5\n"1,234.0"', ""),
+        ("day;amount;paid\nMon;1,5;1\nMon;1 234;0", ', column = "amount"'),
+    ],
+)
+def test_a_list(read, text, keys):
+    assert read(LIST, text, keys).transitions[0].jump.mean() == Rational("617.75")
+
+
+@pytest.mark.parametrize(
+    "start, text, message",
+    [
+        (MATRIX, "0,1,2\n1,-1,1\n2,2,-2", "header = true or false"),
+        (MATRIX, "-1,234;1,234\n2;-2", "line 1: '-1,234' may have decimals or thousands"),
+        (MATRIX, "-1.234;1.234\n2;-2", "decimals or thousands"),
+        (MATRIX, "-1,5;1.5\n2;-2", "decimal comma"),
+        (MATRIX, "-1,5,1,5\n2,-2", "line 2 has 2 cells"),
+        (MATRIX, "-1,1\nNA,-2", "line 2: 'NA' is a missing value"),
+        (MATRIX, "-1,1\n1-Feb,-2", "date"),
+        (MATRIX, ",a,b\na,-1,1\nc,2,-2", "label 'b'"),
+        (MATRIX, "", "a.csv: is empty"),
+        (LIST, "amount\n1,5\n2,5", "one number or two"),
+        (LIST, "NA\n1\n2", "missing"),
+        (LIST, "1,7.5\n2,8.5", "labels = true or false"),
+        (LIST, "a,1\nTotal,1", "summary"),
+    ],
+)
+def test_doubts_are_errors(read, start, text, message):
+    with pytest.raises(ModelError, match=message):
+        read(start, text)
+
+
+def typed(tmp_path, text):
+    (tmp_path / "m.toml").write_text(text)
+    return load(tmp_path / "m.toml")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[-1.5 1.5; 2 -2]",
+        "Q = [-3/2, 3/2; ...\n 2, -2];",
+        "Q =\n\n   1.0e+03 *\n\n  -0.0015  0.0015\n   0.0020 -0.0020\n",
+        "[[-1.5  1.5]\n [ 2.  -2. ]]",
+        "array([[-1.5,  1.5],\n       [ 2. , -2. ]], dtype=float32)",
+    ],
+)
+def test_pasted_matrices(tmp_path, text):
+    assert typed(tmp_path, f"{MATRIX}'''{text}'''").chain == MarkovChain(Q)
+
+
+@pytest.mark.parametrize("text", ["[[-1 ... 1]\n [2 ... -2]]", "[-1,5 1,5; 2 -2]", "[[1 2]"])
+def test_pasted_matrices_that_cannot_be_read(tmp_path, text):
+    with pytest.raises(ModelError, match=r"abridged|apart|brackets"):
+        typed(tmp_path, f"{MATRIX}'''{text}'''")
+
+
+def test_the_tolerance_holds_throughout_the_file(tmp_path):
+    text = "tolerance = 0.01\n" + LIST.replace('"1/2"', '"[0.33 0.33 0.33]"') + "[1, 2, 3]"
+    assert typed(tmp_path, text).transitions[0].jump.mean() == 2
+
+
+def test_a_state_may_be_called_file_and_digits_are_kept(tmp_path):
+    text = MATRIX.replace("[0, 1]", '{ file = "a", net = 0.12345678901234567 }')
+    queue = typed(tmp_path, text + '[[-1, 1], [1, -1]]\nstates = ["file", "net"]')
+    assert queue.inflow[1] == Rational("0.12345678901234567")
