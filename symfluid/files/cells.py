@@ -22,9 +22,10 @@ _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _NO_FORMULA = re.compile(
     rf"\d+([-/])\d+\1\d+.*|\d+[- ]{_MONTH}.*|{_MONTH}[- ]\d+|\([\d.,]+\)", re.IGNORECASE
 )
+_ANNOTATED = re.compile(r"[^\W\d]+\.? [-+]?[\d.,]+|[\d.,]+-")
 
 
-class Cell(NamedTuple):
+class CsvCell(NamedTuple):
     text: str
     line: int
 
@@ -41,10 +42,10 @@ def is_name(text: str) -> bool:
     return text[:1].isalpha() and not _MISSING.fullmatch(text)
 
 
-def decimal_mark(cells: Sequence[Cell], separator: str) -> str:
+def decimal_mark(cells: Sequence[CsvCell], separator: str) -> str:
     """The mark that the numbers prove. 1,234 proves none: its comma may group thousands."""
-    proofs: dict[str, Cell] = {}
-    doubts: dict[str, Cell] = {}
+    proofs: dict[str, CsvCell] = {}
+    doubts: dict[str, CsvCell] = {}
     grouped = False
     for cell in cells:
         found = _NUMBER.fullmatch(cell.text)
@@ -71,7 +72,7 @@ def decimal_mark(cells: Sequence[Cell], separator: str) -> str:
     return mark or "."
 
 
-def read_cell(cell: Cell, mark: str, formulas: bool) -> Any:
+def read_cell(cell: CsvCell, mark: str, formulas: bool) -> Any:
     """The value as a model file would hold it: an integer, a float, or a formula."""
     text = cell.text
     if found := _NUMBER.fullmatch(text):
@@ -84,6 +85,8 @@ def read_cell(cell: Cell, mark: str, formulas: bool) -> Any:
         raise cell.refusal("is a missing value; give a number, even if 0")
     if _NO_FORMULA.fullmatch(text):
         raise cell.refusal("looks like a date or an amount in brackets; write a plain number")
+    if _ANNOTATED.fullmatch(text):
+        raise cell.refusal("has a word or a sign beside its number; write the number alone")
     if formulas or _FRACTION.fullmatch(text):
         return text
     raise cell.refusal(

@@ -158,6 +158,9 @@ def read_text(path: Path, encoding: str | None) -> str:
     data = _read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError("is a workbook; save its sheet as CSV")
+    if encoding is None and 0 < data.count(0) < len(data) / 8:  # too few for UTF-16
+        line = data[: data.index(0)].count(b"\n") + 1
+        raise ModelError(f"line {line} has a NUL character; remove it, or name the encoding")
     try:
         return _decode(data, encoding)
     except UnicodeDecodeError as error:

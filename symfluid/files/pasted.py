@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from symfluid.errors import ModelError, shorten
-from symfluid.files.cells import Cell, read_cell, read_printed
+from symfluid.files.cells import CsvCell, read_cell, read_printed
 
 _NAME = re.compile(r"\s*\w+\s*=")
 _CALL = re.compile(r"(?:\w+\.)?(?:array|matrix|Matrix)\((.*\])(?:,[^\[\]]*)?\)", re.DOTALL)
@@ -74,5 +74,5 @@ def _row(line: str, power: int) -> list[Any]:
                 "and write decimals with a point"
             )
         else:
-            row.append(read_cell(Cell(text, 1), ".", formulas=True))
+            row.append(read_cell(CsvCell(text, 1), ".", formulas=True))
     return row

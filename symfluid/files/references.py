@@ -30,12 +30,10 @@ def _resolve(value: Any, folder: Path, where: str, argument: str, depth: int = 0
             for k, item in enumerate(value)
         ]
     if isinstance(value, dict) and not _names_a_file(value):
-        by_state = argument in ("generator", "routing")
-        return {
-            key: _resolve(item, folder, f"{where}.{key}", *inner)
-            for key, item in value.items()
-            for inner in [(argument, 1) if by_state else (key.casefold(), 0)]
-        }
+        # Only these tables have arguments for keys; the others have states, which may be called d.
+        if argument == "transitions" or "kind" in map(str.casefold, value):
+            return {k: _resolve(v, folder, f"{where}.{k}", k.casefold()) for k, v in value.items()}
+        return {k: _resolve(v, folder, f"{where}.{k}", argument, 1) for k, v in value.items()}
     try:
         if isinstance(value, dict):
             return _read_file(value, folder, square)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,14 +13,15 @@ from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.labels import Labelled, same_labels
-from symfluid.files.cells import Cell, decimal_mark, is_name, is_number, read_cell
+from symfluid.files.cells import CsvCell, decimal_mark, is_name, is_number, read_cell
 from symfluid.files.decoding import read_text
 
-Grid = list[list[Cell]]
+Grid = list[list[CsvCell]]
 _PLAIN = str.maketrans(
     dict.fromkeys("−–", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff\x1a", "")
+    | {chr(code): chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-width numbers
 )
 _CORNER = re.compile(
     r"|(state|station|phase|label|index|id|name)s?|from(\W*to)?|unnamed: 0", re.IGNORECASE
@@ -50,6 +52,7 @@ class CsvFile:
 def read_csv(folder: Path, options: CsvFile, square: bool) -> Any:
     """The rows or, for one row or column where no ``square`` matrix is wanted, a list."""
     text = read_text(folder / options.file, options.encoding).translate(_PLAIN)
+    text = re.sub(r"(?m)^```\w*[ \t]*(?=\r|$)", "", unicodedata.normalize("NFC", text))
     text, separator = _separator(re.sub("\r\n?", "\n", text), options, square)
     grid = _rectangle(_split(text, separator), options)
     header, labels = (_square_edges if square else _table_edges)(grid, options)
@@ -61,6 +64,8 @@ def read_csv(folder: Path, options: CsvFile, square: bool) -> Any:
     for cell in side or ():
         if _SUMMARY.fullmatch(cell.text) and options.labels is None:
             raise cell.refusal("looks like a summary; remove its row, or add labels = true")
+    if square and options.header is None and options.labels is None:
+        _refuse_stray_labels([*(top or ()), *(side or ()), *(cell for row in body for cell in row)])
     if options.column is not None:
         names = [cell.text for cell in top or ()]
         if names.count(options.column) != 1:
@@ -79,7 +84,17 @@ def read_csv(folder: Path, options: CsvFile, square: bool) -> Any:
     return Labelled(items, _labels(side), _labels(top)) if side or top else items
 
 
-def _labels(cells: list[Cell] | None) -> list[Hashable] | None:
+def _refuse_stray_labels(cells: list[CsvCell]) -> None:
+    """A row or column too many makes labels pass for formulas."""
+    for cell in cells:
+        if _SUMMARY.fullmatch(cell.text) or (cell.text and _CORNER.fullmatch(cell.text)):
+            raise cell.refusal(
+                "looks like a heading; keep only the square matrix, with its labels on top and "
+                "on the left, or say header = true or false beside file"
+            )
+
+
+def _labels(cells: list[CsvCell] | None) -> list[Hashable] | None:
     if cells is None:
         return None
     for cell in cells:
@@ -120,7 +135,7 @@ def _split(text: str, separator: str) -> Grid:
     """The rows that hold something and are no comments."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
-        grid = [[Cell(cell.strip(), reader.line_num) for cell in row] for row in reader]
+        grid = [[CsvCell(cell.strip(), reader.line_num) for cell in row] for row in reader]
     except csv.Error as error:
         raise ModelError(f"line {reader.line_num} is not CSV: {error}") from None
     return [row for row in grid if any(c.text for c in row) and not row[0].text.startswith("# ")]
@@ -131,10 +146,10 @@ def _rectangle(grid: Grid, options: CsvFile) -> Grid:
     if not grid:
         raise ModelError("is empty")
 
-    def filled(row: list[Cell]) -> list[int]:
+    def filled(row: list[CsvCell]) -> list[int]:
         return [k for k, cell in enumerate(row) if cell.text]
 
-    def is_title(row: list[Cell], below: list[Cell]) -> bool:
+    def is_title(row: list[CsvCell], below: list[CsvCell]) -> bool:
         first = filled(grid[-1])[0]
         if filled(row) not in ([0], [first]) or not is_name(row[filled(row)[0]].text):
             return False
@@ -147,7 +162,7 @@ def _rectangle(grid: Grid, options: CsvFile) -> Grid:
     width = max(filled(row)[-1] for row in grid) + 1
     top = grid[0]
     if len(top) == width - 1 and len(grid) > 1 and all(is_name(cell.text) for cell in top):
-        grid = [[Cell("", top[0].line), *top], *grid[1:]]  # R leaves the corner out
+        grid = [[CsvCell("", top[0].line), *top], *grid[1:]]  # R leaves the corner out
     for row in grid:
         if len(row) < width:
             longest = next(other for other in grid if filled(other)[-1] == width - 1)
@@ -163,7 +178,7 @@ def _is_numbering(texts: list[str]) -> bool:
     return any(same_labels(texts, range(first, first + len(texts))) for first in (0, 1))
 
 
-def _ask(cell: Cell, doubt: str, keys: str) -> ModelError:
+def _ask(cell: CsvCell, doubt: str, keys: str) -> ModelError:
     return ModelError(f"line {cell.line}: {doubt}; add {keys} = true or false beside file")
 
 
@@ -187,9 +202,11 @@ def _square_edges(grid: Grid, options: CsvFile) -> tuple[bool, bool]:
     )
 
 
-def _has_both_edges(top: list[str], side: list[str], corner: Cell) -> bool:
+def _has_both_edges(top: list[str], side: list[str], corner: CsvCell) -> bool:
     if _CORNER.fullmatch(corner.text):
-        return True
+        # An empty corner among other numbers is a missing entry.
+        numbers = all(map(is_number, top[1:] + side[1:]))
+        return bool(corner.text) or not numbers or same_labels(top[1:], side[1:])
     if len(top) < 2 or corner.text.startswith("-"):
         return False
     alike = same_labels(top[1:], side[1:]) and len(set(top[1:])) == len(top) - 1
@@ -211,6 +228,8 @@ def _table_edges(grid: Grid, options: CsvFile) -> tuple[bool, bool]:
     if header is None:
         named = [is_name(text) for text in top[wide:]]
         header = len(grid) > 1 and (corner or all(named) or options.column is not None)
+        if header and not wide and re.search(r"(?<![\w.])\d", top[0]):
+            raise _ask(grid[0][0], f"{shorten(top[0])} may be a heading or an entry", "header")
         cornered = len(top) > 2 and is_name(top[0])
         if not header and wide and len(grid) > 1 and _is_numbering(top[cornered:]):
             raise _ask(grid[0][0], f"{shorten(top)} may number the columns", "header")

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Eq, ImmutableMatrix
@@ -14,21 +13,26 @@ from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
 from symfluid.exact.labels import (
-    Labels,
     aligned,
     aligned_columns,
     aligned_square,
     labels_of,
-    spelling,
     square_labels,
     station_order,
 )
-from symfluid.exact.values import Vector, entries, is_sequence, read_vector
+from symfluid.exact.values import Vector, entries, read_vector
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
 from symfluid.inputs.environment import generator_of
 from symfluid.inputs.routing import check_routing, read_routing
-from symfluid.inputs.states import States, by_label, keyed
+from symfluid.inputs.states import keyed
 from symfluid.laws.abilities import Abilities
+from symfluid.linear.arguments import (
+    by_state,
+    depth_of,
+    keyed_if_by_state,
+    parts_by_state,
+    station_labels,
+)
 from symfluid.linear.autocovariance import LinearJointLaw
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.equations import network_equations, read_variables
@@ -39,55 +43,6 @@ from symfluid.linear.transient import TransientContents
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
-
-T = TypeVar("T")
-
-
-def _depth(value: Any) -> int:
-    items = entries(value, "") if is_sequence(value) else None
-    return 0 if items is None else 1 + (_depth(items[0]) if items else 0)
-
-
-def _by_state(
-    value: Any, states: States, where: str, depth: int, read: Callable[[Any, str], T]
-) -> tuple[T, ...]:
-    """One item per state, where ``value`` is one item of ``depth`` levels or one for each state."""
-    if _depth(value) > depth:
-        value = keyed(value, states, where, rows=True)
-    if isinstance(value, Mapping):
-        return by_label(value, states, where, read)
-    if _depth(value) <= depth:
-        return (read(value, where),) * len(states)
-    items = entries(value, where)
-    if len(items) != len(states):
-        raise ModelError(f"{where} has {len(items)} rows; give {len(states)}, one per state")
-    return tuple(read(item, f"{where}[{i}]") for i, item in enumerate(items))
-
-
-def _parts(value: Any) -> list[Any]:
-    """The value, and what it holds for each state."""
-    if isinstance(value, Mapping):
-        return list(value.values())
-    return [value, *value] if isinstance(value, list | tuple) else [value]
-
-
-def _keyed_if_by_state(value: Any, states: States, stations: Labels | None, where: str) -> Any:
-    """A labelled vector may be by state or by station, and its labels tell which."""
-    labels = set(map(spelling, labels_of(value) or ())) if _depth(value) == 1 else set()
-    if not labels & set(map(spelling, states)):
-        return value
-    if labels != set(map(spelling, stations or ())):
-        return keyed(value, states, where)
-    if labels == set(map(spelling, states)) and len(labels) > 1:
-        raise ModelError(
-            f"{where}: its labels are those of the states and of the stations; "
-            "give a row per state, with a column per station"
-        )
-    return value
-
-
-def _station_labels(value: Any) -> list[Labels | None]:
-    return [labels_of(part, "columns" if _depth(part) > 1 else "index") for part in _parts(value)]
 
 
 def _once_if_constant(items: tuple[Any, ...]) -> Any:
@@ -142,29 +97,30 @@ class LinearNetwork(LinearModel):
     ) -> None:
         chain = read_chain(chain, tolerance=tolerance)
         states = chain.states
-        order = station_order(*map(square_labels, _parts(routing)))
-        inflow = _keyed_if_by_state(inflow, states, order, "inflow")
-        release = _keyed_if_by_state(release, states, order, "release")
+        order = station_order(*map(square_labels, parts_by_state(routing)))
 
         def read_matrix(value: Any, where: str) -> ImmutableMatrix:
             return read_routing(aligned_square(value, order, where), where, tolerance=tolerance)
 
-        routings = _by_state(routing, states, "routing", 2, read_matrix)
+        routings = by_state(routing, states, "routing", 2, read_matrix)
         size = routings[0].rows
         if any(matrix.rows != size for matrix in routings):
             raise ModelError("routing: the matrices differ in size; give all the same stations")
+        stations = order or labels_of(inflow, "columns") or range(size)
+        inflow = keyed_if_by_state(inflow, states, stations, "inflow")
+        release = keyed_if_by_state(release, states, stations, "release")
 
         def read_row(value: Any, where: str) -> Vector:
             row = aligned(value, order, where)
             return tuple(map(tidy, read_vector(row, where, size, "station")))
 
         if size > 1:
-            order = station_order(order, *_station_labels(inflow), *_station_labels(release))
+            order = station_order(order, *station_labels(inflow), *station_labels(release))
             inflow = aligned_columns(inflow, order, "inflow")
             release = aligned_columns(release, order, "release")
-        elif _depth(inflow) == 1 and len(states) > 1:
+        elif depth_of(inflow) == 1 and len(states) > 1:
             inflow = keyed(inflow, states, "inflow")
-        if _depth(inflow) == 1 and len(states) > 1:
+        if depth_of(inflow) == 1 and len(states) > 1:
             if size == 1:
                 inflow = [[rate] for rate in entries(inflow, "inflow")]
             elif size == len(states) and labels_of(inflow) is None:
@@ -174,8 +130,8 @@ class LinearNetwork(LinearModel):
                 )
         if isinstance(release, sympy.MatrixBase) and release.shape in ((size, 1), (1, size)):
             release = list(release)
-        inflows = _by_state(inflow, states, "inflow", 1, read_row)
-        releases = _by_state(release, states, "release", 1, read_row)
+        inflows = by_state(inflow, states, "inflow", 1, read_row)
+        releases = by_state(release, states, "release", 1, read_row)
         self._define_model(
             assume,
             chain=chain,

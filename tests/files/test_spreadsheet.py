@@ -46,6 +46,7 @@ def test_formulas_are_not_taken_for_labels(read):
     [
         ("1.5\n1234\n", ""),
         ("1.5,1234", ""),
+        ("```csv\n\uff11\uff0e\uff15\n1234\n```", ""),
         ("Claims of May\n\namount\n1.5\n1234", ""),
         (",0\n0,1.5\n1,1234", ""),
         ("amount\n1,5\n1.234", ', decimal = ","'),
@@ -70,6 +71,12 @@ def test_a_list(read, text, keys):
         (MATRIX, ",a,b\na,-1,1\nc,2,-2", "label 'b'"),
         (MATRIX, "", "a.csv: is empty"),
         (LIST, "amount\n1,5\n2,5", "one number or two"),
+        (MATRIX, "state,a,b\na,-1,1\nb,2,-2\nTotal,1,-1", "heading"),
+        (MATRIX, "state,a,b,note\na,-1,1,x\nb,2,-2,x", "heading"),
+        (MATRIX, ",1.5\n2,-2", "missing"),
+        (MATRIX, "about -1,1\n2,-2", "a word"),
+        (MATRIX, "a\0,b\n-1,1\n2,-2", "NUL"),
+        (LIST, "amount\nabout 12.5\n1\n2", "a heading or an entry"),
         (LIST, "NA\n1\n2", "missing"),
         (LIST, "1,7.5\n2,8.5", "labels = true or false"),
         (LIST, "a,1\nTotal,1", "summary"),
@@ -108,6 +115,19 @@ def test_pasted_matrices_that_cannot_be_read(tmp_path, text):
 def test_the_tolerance_holds_throughout_the_file(tmp_path):
     text = "tolerance = 0.01\n" + LIST.replace('"1/2"', '"[0.33 0.33 0.33]"') + "[1, 2, 3]"
     assert typed(tmp_path, text).transitions[0].jump.mean() == 2
+
+
+def test_a_state_may_have_the_name_of_a_matrix(tmp_path):
+    text = MATRIX.replace("[0, 1]", '{ u = 0, d = "1/2" }') + "[[-1, 1], [1, -1]]"
+    assert typed(tmp_path, text + '\nstates = ["u", "d"]').inflow == (0, Rational(1, 2))
+
+
+def test_a_network_from_files(tmp_path):
+    (tmp_path / "in.csv").write_text("state;b;a\n1;0;2\n0;0,5;0")
+    (tmp_path / "p.csv").write_text("station,a,b\na,0,1\nb,0,0")
+    text = 'model = "LinearNetwork"\ngenerator = "[-1 1; 1 -1]"\nrelease = "[1 2]"\n'
+    network = typed(tmp_path, text + 'inflow.file = "in.csv"\nrouting.file = "p.csv"')
+    assert network.inflow.tolist() == [[0, Rational(1, 2)], [2, 0]] and network.release == (1, 2)
 
 
 def test_a_state_may_be_called_file_and_digits_are_kept(tmp_path):

@@ -66,6 +66,10 @@ def test_stations_align():
         (lambda: MarkovChain(Series([1, 2], AB)), "not square"),
         (lambda: LinearQueue([[-1, 1], [1, -1]], Series([1, 0], AB), 1), "no state 'a'"),
         (lambda: Mixture(Series({"a": 0.5, "c": 0.5}), Series([1, 2], AB)), "label 'c'"),
+        (
+            lambda: LinearNetwork([[-1, 1], [1, -1]], 1, Series([1, 2], [1, 0]), np.zeros((2, 2))),
+            "of the states and of the stations",
+        ),
         (lambda: MarkovChain(ROUNDED), "row 1 sums to 2e-05.*tolerance=0.00002"),
         (lambda: MarkovChain(ROUNDED, tolerance=1e-5), "row 1"),
         (lambda: MarkovChain(Q, tolerance="a"), "tolerance"),
