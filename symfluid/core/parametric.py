@@ -37,9 +37,16 @@ class Parametric(Immutable):
         """
         targets: dict[str, Any] = {canonical_name(s.name): s for s in self._symbols}
         targets |= placeholders_of(self)
-        found = {}
+        found: dict[Any, Any] = {}
+        moments: dict[Placeholder, dict[int, Expr]] = {}
         for key, value in [*_pairs(changes), *named.items()]:
             name = canonical_name(str(getattr(key, "name", key)).strip())
+            stem, _, order = name.rpartition("_")
+            is_moment = isinstance(targets.get(stem), Placeholder) and order.isdecimal()
+            if name not in targets and is_moment and int(order) > 0:
+                moment = read_value(value, f"the value of {name}", self._symbols)
+                moments.setdefault(targets[stem], {})[int(order)] = moment
+                continue
             if name not in targets:
                 raise ModelError(f"subs: there is no parameter {name!r}. {suggest(name, targets)}")
             target = targets[name]
@@ -47,6 +54,10 @@ class Parametric(Immutable):
                 found[target] = read_value(value, f"the value of {name}", self._symbols)
             else:
                 found[target] = target._read_replacement(value)
+        for target, known in moments.items():
+            if target in found:
+                raise ModelError(f"subs: give either {target.name} or its moments, and not both")
+            found[target] = target._with_moments(known)
         return self._substitute(found)
 
 
@@ -67,6 +78,9 @@ class Placeholder(Parametric):
     name: str
 
     def _read_replacement(self, value: Any) -> Parametric:
+        raise NotImplementedError
+
+    def _with_moments(self, moments: Mapping[int, Expr]) -> Parametric:
         raise NotImplementedError
 
 

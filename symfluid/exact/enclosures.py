@@ -6,6 +6,7 @@ This is how the sign of an irrational number is proved, and what ``numeric`` bui
 from __future__ import annotations
 
 import math
+import os
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -33,6 +34,16 @@ from symfluid.exact.opaque import Opaque, holds_deferred
 _MOST_TERMS = 10_000  # of a finite Sum that is added up; about a second
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
 _PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
+
+
+def _renew_lock() -> None:
+    """The thread that held it at a fork does not exist in the child."""
+    global _PRECISION_LOCK
+    _PRECISION_LOCK = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_lock)
 
 
 @contextmanager

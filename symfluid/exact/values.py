@@ -43,8 +43,14 @@ def symbols(names: str | Iterable[str]) -> Any:
 
 def _from_float(value: Any) -> Fraction:
     """The shortest decimal or, if that is long, the small fraction that rounds to ``value``."""
-    decimal = Decimal(str(value))
-    if len(decimal.normalize().as_tuple().digits) > 15:
+    # Neither NumPy's printing nor the context of decimals, which users may change, has a say.
+    if isinstance(value, float):
+        decimal = Decimal(float.__repr__(value))
+    elif hasattr(value, "dtype"):
+        decimal = Decimal(sys.modules["numpy"].format_float_scientific(value, unique=True))
+    else:
+        decimal = Decimal(str(value))
+    if len("".join(map(str, decimal.as_tuple().digits)).rstrip("0")) > 15:
         for power in range(1, 13):
             small = Fraction(float(value)).limit_denominator(10**power)
             if float(small) == value and abs(small.numerator) * small.denominator < _SMALL_FRACTION:
@@ -74,6 +80,8 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
     if isinstance(value, Expr) and not value.is_Matrix:
         return _read_expression(value, where, real)
     if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number):
+        if getattr(value, "mask", False):
+            raise ModelError(f"{where} is masked; give it a value, as with .filled(0)")
         return read_value(value.item(), where, known, real)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
         raise ModelError(f"{where}: {shorten(value)} is not a number, a string or an expression")
@@ -146,6 +154,8 @@ def entries(value: Any, where: str) -> list[Any]:
         raise ModelError(f"{where}: {shorten(value)} is not a list; write its entries in [...]")
     if is_pandas(value):
         return items_of(value)
+    if hasattr(value, "toarray"):  # a sparse matrix
+        value = value.toarray()
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     if isinstance(value, sympy.MatrixBase):
@@ -163,6 +173,16 @@ def flat_entries(value: Any, where: str) -> list[Any]:
     return items
 
 
+def _diagonal(items: list[Any], where: str) -> list[Any]:
+    """That of a diagonal matrix, as papers give rates by state; other items as they are."""
+    if len(items) < 2 or not all(map(is_sequence, items)):
+        return items
+    matrix = read_square_matrix(items, where)
+    if not matrix.is_diagonal():
+        raise ModelError(f"{where} is a matrix that is not diagonal; give one entry per state")
+    return list(matrix.diagonal())
+
+
 def read_vector(
     value: Any, where: str, length: int | None = None, per: str = "", known: Iterable[Symbol] = ()
 ) -> tuple[Expr, ...]:
@@ -172,6 +192,8 @@ def read_vector(
     if per == "station" and length is not None:
         value = aligned(value, range(length), where)  # a model knows its stations by number
     items = flat_entries(value, where)
+    if per == "state":
+        items = _diagonal(items, where)
     if length is not None and len(items) != length:
         raise ModelError(f"{where} has {len(items)} entries; give {length}, one per {per}")
     if not items and length is None:

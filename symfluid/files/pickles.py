@@ -21,7 +21,7 @@ from symfluid.core.root_sums import Summand, SumOverLeftRoots, SumOverRoots
 from symfluid.exact import hypergeometric, lambert, special
 from symfluid.inputs import levy_processes, sizes
 from symfluid.inputs.chain import MarkovChain
-from symfluid.inputs.general_size import GeneralSize, UnspecifiedTransform
+from symfluid.inputs.general_size import GeneralSize, PartlyKnownSize, UnspecifiedTransform
 from symfluid.inputs.phase_type import PhaseType
 from symfluid.inputs.random_variables import Geometric, InverseGaussian
 from symfluid.inputs.right_inverse import InverseExponent
@@ -121,6 +121,7 @@ STORED: dict[str, type] = {
     "SupportEnd": SupportEnd,
     "TailIndex": TailIndex,
     "TailRoot": TailRoot,
+    "PartlyKnownSize": PartlyKnownSize,
     "UnspecifiedTransform": UnspecifiedTransform,
     # Records.
     "Comparison": Comparison,

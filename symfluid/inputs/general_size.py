@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import sympy
 from sympy import Expr, Symbol
 
 from symfluid.core.deferred import Recipe, defer
 from symfluid.core.parametric import Placeholder
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.signs import Facts
 from symfluid.exact.tokens import canonical_name
 from symfluid.inputs.measures import Measure
 from symfluid.inputs.sizes import Size, read_size
@@ -37,18 +39,19 @@ class UnspecifiedTransform(Recipe):
 @dataclass(frozen=True)
 class UnspecifiedMeasure(Measure):
     letter: str
+    known: tuple[tuple[int, Expr], ...] = ()  # moments, by their order
 
     def transform(self, s: Expr) -> Expr:
         return defer(UnspecifiedTransform(self.letter), s)
 
     def moment_formula(self, order: int) -> Expr:
-        return Symbol(f"{self.letter}_{order}", positive=True)
+        return dict(self.known).get(order, Symbol(f"{self.letter}_{order}", positive=True))
 
 
 class GeneralSize(Size, Placeholder):
     """An unspecified positive size, with transform ``name(s)`` and moments ``name_1``, ...
 
-    ``model.subs({name: size})`` specifies it.
+    ``model.subs({name: size})`` specifies it, and ``model.subs(G_1=2)`` one of its moments.
 
     >>> G = GeneralSize("G")
     >>> G.laplace("s"), G.var()
@@ -64,4 +67,41 @@ class GeneralSize(Size, Placeholder):
         self._stand_for(UnspecifiedMeasure(self.name))
 
     def _read_replacement(self, value: Any) -> Size:
-        return read_size(value, f"the value of {self.name}")
+        size = read_size(value, f"the value of {self.name}")
+        if size is not value and any(symbol.name == "s" for symbol in size.free_symbols):
+            raise ModelError(
+                f"the value of {self.name}: {shorten(value)} looks like a transform, but would be "
+                "a fixed size; give a size such as Exponential(1), or else Deterministic(...)"
+            )
+        return size
+
+    def _with_moments(self, moments: Mapping[int, Expr]) -> Size:
+        return PartlyKnownSize(self.name, tuple(sorted(moments.items())))
+
+
+class PartlyKnownSize(GeneralSize):
+    """An unspecified size, some of whose ``moments`` are given: pairs of an order and a value."""
+
+    moments: tuple[tuple[int, Expr], ...]
+
+    def __init__(self, name: str, moments: tuple[tuple[int, Expr], ...]) -> None:
+        self._define(name=name, moments=moments)
+        known, facts = {0: sympy.S.One, **dict(moments)}, Facts()
+        conditions = [
+            facts.constrain(value, f"{name}_{k}", "the moments of a size are positive", strict=True)
+            for k, value in moments
+        ]
+        conditions += [
+            facts.constrain(
+                known[k - 1] * known[k + 1] - known[k] ** 2,
+                f"{name}_{k + 1} times the moment two below, less {name}_{k} squared",
+                "no size has such moments",
+            )
+            for k in known
+            if k - 1 in known and k + 1 in known
+        ]
+        self._add_facts(conditions)
+        self._stand_for(UnspecifiedMeasure(name, moments))
+
+    def _with_moments(self, moments: Mapping[int, Expr]) -> Size:
+        return super()._with_moments({**dict(self.moments), **moments})

@@ -9,6 +9,7 @@ of π_i, and φ the row of the content's transforms,
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +25,7 @@ from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
+from symfluid.inputs.states import States
 from symfluid.jumps.content import JumpContent
 from symfluid.jumps.images import WaitImage
 from symfluid.jumps.quantity import JumpQuantity
@@ -40,7 +42,8 @@ class Wait(JumpQuantity):
         speeds = [solution.drift[i] for i in solution.draining]
         steady = len(speeds) == len(solution.pi) and all(is_zero(r - speeds[0]) for r in speeds)
         interrupted = len(speeds) == 1 and len(solution.resting) == len(solution.pi) - 1
-        if solution.never_fills or not self.arrivals or not (steady or interrupted):
+        has_arrivals = any(move.size is not None for move in solution.moves)
+        if solution.never_fills or not has_arrivals or not (steady or interrupted):
             raise UnsupportedError(
                 "a waiting time needs jumps above 0, and a server with one speed: the same "
                 "negative drift in all states, or a negative drift in one state and zero in "
@@ -48,10 +51,20 @@ class Wait(JumpQuantity):
             )
         return solution.facts
 
+    @property
+    def states(self) -> States:
+        """Given one, it is the wait of the arrivals that find the environment there."""
+        return self.model.states
+
+    def can_be_in(self, state: Hashable) -> bool:
+        solution = self.solution
+        return any(solution.labels[m.source] == state for m in solution.moves if m.size is not None)
+
     @cached_property
     def arrivals(self) -> list[tuple[int, int, Expr]]:
         """Each kind of arrival's source and target, and its rate over the total rate of all."""
         found = [(m.source, m.target, m.rate) for m in self.solution.moves if m.size is not None]
+        found = [move for move in found if self.state in (None, self.solution.labels[move[0]])]
         total = sympy.Add(*(self.solution.pi[i] * rate for i, _, rate in found))
         return [(i, j, tidy(rate / total)) for i, j, rate in found]
 
@@ -156,4 +169,5 @@ class Wait(JumpQuantity):
         return WaitImage(self.solution, self.arrivals, self.speed)
 
     def sample(self, count: int, seed: Any) -> Any:
-        return jump_process(self.model).waits(count, seed)[:, None]
+        sources = {self.solution.recurrent[i] for i, _, _ in self.arrivals}
+        return jump_process(self.model).waits(count, seed, sources)[:, None]

@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError, NoStationError, UnsupportedError
+from symfluid.exact.labels import aligned
 from symfluid.exact.series import Powers
 from symfluid.exact.values import flat_entries, read_count, read_order, read_value
 from symfluid.laws.base import BaseLaw
@@ -34,7 +35,7 @@ def unit_powers(count: int, *stations: int) -> Powers:
 
 
 def per_station(values: Any, count: int, where: str) -> list[Any]:
-    items = flat_entries(values, where)
+    items = flat_entries(aligned(values, range(count), where), where)
     if len(items) != count:
         raise ModelError(f"{where} has {len(items)} entries; give {count}, one per station")
     return items

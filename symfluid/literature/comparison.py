@@ -7,9 +7,11 @@ import html
 import itertools
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
+import mpmath
 import sympy
 from sympy import Expr
 
@@ -93,13 +95,26 @@ class Comparison(latex.Typeset):
         return latex.table([map(latex.text, line) for line in self._cells()], "lllll")
 
 
+@lru_cache(maxsize=8)
+def _student(z: float, freedom: int) -> float:
+    """The quantile of Student's law that has the same tail as ``z`` in the normal one."""
+    if freedom > 1000:  # Fisher's series is then right to six digits
+        return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
+    tail, low, high = math.erfc(z / math.sqrt(2)), z, 1e20
+    for _ in range(45):
+        t = math.sqrt(low * high)
+        beyond = mpmath.betainc(freedom / 2, 0.5, 0, freedom / (freedom + t * t), regularized=True)
+        low, high = (t, high) if beyond > tail else (low, t)
+    return high
+
+
 def _interval(values: Any, z: float) -> tuple[float, float]:
     """For the mean, with Hall's (1992) transformation, which removes the effect of skewness."""
     count, mean, spread = len(values), float(values.mean()), float(values.std(ddof=1))
     if spread <= 1e-7 * abs(mean):  # a constant, known up to what is left of the warm-up
         return mean - 1e-6 * abs(mean), mean + 1e-6 * abs(mean)
     skew = float((((values - mean) / spread) ** 3).mean())
-    z += (z**3 + z) / (4 * (count - 1))  # Student's quantile
+    z = _student(z, count - 1)
 
     def end(quantile: float) -> float:
         shifted = quantile / math.sqrt(count) - skew / (6 * count)

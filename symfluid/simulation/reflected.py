@@ -53,10 +53,11 @@ class JumpProcess(_Emptying):
             level, -drift, out=np.full_like(level, np.inf), where=(drift < 0) & (level > 0)
         )
 
-    def waits(self, count: int, seed: object) -> Array:
-        """How long arrivals wait until the work that they found is done and the server is up."""
+    def waits(self, count: int, seed: object, sources: set[int]) -> Array:
+        """How long arrivals in these states wait for the work found, and for the server."""
         rng = generator_from(seed)
         arrivals = [event for event in self.events if event.size is not None]
+        arrivals = [event for event in arrivals if event.source in sources]
         rates = np.bincount([e.source for e in arrivals], [e.rate for e in arrivals], self.states)
         # Arrivals see a state in proportion to their rate in it.
         kept = self.long_run(oversample(count, self.pi @ rates / rates.max()), rng)
