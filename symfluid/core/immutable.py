@@ -41,6 +41,17 @@ def parts(value: Any) -> Iterator[Any]:
             yield from parts(item)
 
 
+def objects_in(value: Any) -> Iterator[Immutable]:
+    """The ``Immutable`` ones among its ``parts``, but for plain ones, which nothing looks for."""
+    if isinstance(value, tuple):
+        for item in value:
+            if not getattr(item, "_is_plain", False):
+                yield from objects_in(item)
+    elif isinstance(value, Immutable):
+        yield value
+        yield from objects_in(tuple(arguments_of(value).values()))
+
+
 def substituted(value: Any, changes: Mapping[Any, Any]) -> Any:
     """``value`` with symbols, or whole parts, replaced wherever they stand."""
     if isinstance(value, Immutable):
@@ -71,9 +82,14 @@ class Immutable(latex.Typeset):
 
     def _define(self, **arguments: Any) -> None:
         found: set[Symbol] = set()
-        for part in parts(tuple(arguments.values())):
-            if isinstance(part, sympy.MatrixBase):
-                found.update(*(entry.free_symbols for entry in part.values()))
+        waiting = list(arguments.values())
+        for part in waiting:
+            if isinstance(part, Immutable):
+                found.update(symbols_of(part))
+            elif isinstance(part, tuple):
+                waiting += part
+            elif isinstance(part, sympy.MatrixBase):
+                found.update(*(x.free_symbols for x in part.values() if not x.is_Rational))
             elif isinstance(part, sympy.Basic):
                 found |= part.free_symbols
         by_name: dict[str, Symbol] = {}
@@ -131,6 +147,11 @@ class Immutable(latex.Typeset):
         if not changes:
             return self
         return self._replace(**{k: substituted(v, changes) for k, v in self._arguments.items()})
+
+
+def define_plain(owner: Immutable, **arguments: Any) -> None:
+    """``_define`` for valid labels and rational numbers, which bring no symbols or facts."""
+    owner.__dict__.update(arguments, _arguments=arguments, _symbols=(), _is_plain=True)
 
 
 def arguments_of(owner: Immutable) -> Mapping[str, Any]:

@@ -8,7 +8,7 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core import latex
-from symfluid.core.immutable import derived, parts
+from symfluid.core.immutable import derived, objects_in
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import UnstableError
 from symfluid.exact.signs import Facts, read_assumptions
@@ -22,7 +22,7 @@ class Model(Parametric):
     def _define_model(self, assume: Any, **arguments: Any) -> None:
         self._define(**arguments)
         self._define(**arguments, assume=read_assumptions(assume, self._symbols))
-        inner = [part for part in parts(tuple(arguments.values())) if isinstance(part, Parametric)]
+        inner = [x for x in objects_in(tuple(arguments.values())) if isinstance(x, Parametric)]
         inherited = [inequality for part in inner for inequality in facts_of(part).inequalities]
         self._add_facts([*self.assume, *inherited])
 

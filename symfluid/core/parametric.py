@@ -8,7 +8,7 @@ from typing import Any, Self
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import Immutable, derived, parts, symbols_of
+from symfluid.core.immutable import Immutable, derived, objects_in, symbols_of
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.signs import Facts
 from symfluid.exact.tokens import canonical_name
@@ -76,7 +76,7 @@ def facts_of(owner: Parametric) -> Facts:
 
 
 def _find_placeholders(owner: Immutable) -> dict[str, Placeholder]:
-    return {part.name: part for part in parts(owner) if isinstance(part, Placeholder)}
+    return {part.name: part for part in objects_in(owner) if isinstance(part, Placeholder)}
 
 
 def placeholders_of(owner: Immutable) -> dict[str, Placeholder]:

@@ -260,7 +260,7 @@ def neaten(value: Expr) -> Expr:
 def is_zero(expr: Expr) -> bool:
     """Whether ``expr`` is zero for all values of its parameters."""
     if expr.is_Atom:
-        return bool(expr == 0)
+        return bool(expr.p == 0 if expr.is_Rational else expr == 0)
     field = Functions([expr])
     numerator = field(expr).numerator
     if numerator.is_zero() or all(generator.is_Symbol for generator in field.generators):

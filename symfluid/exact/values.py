@@ -16,6 +16,7 @@ from typing import Any
 import mpmath
 import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
+from sympy.polys.matrices import DomainMatrix
 
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.parser import parse
@@ -23,6 +24,8 @@ from symfluid.exact.tokens import canonical_name
 from symfluid.limits import require_within
 
 Vector = tuple[Expr, ...]
+_coprime = getattr(sympy.Rational, "from_coprime_ints", sympy.Rational)  # spares a gcd
+_MANY_CELLS = 200  # from which SymPy's conversions of a matrix cost more than solving with it
 _SMALL_FRACTION = 10**12  # bound on numerator × denominator
 
 
@@ -40,20 +43,34 @@ def symbols(names: str | Iterable[str]) -> Any:
         raise ModelError(f"names: {error}; write them as in 'a b lambda'") from None
 
 
-def _from_float(value: Any) -> Fraction:
+def _small_fraction(size: Any) -> tuple[int, int] | None:
+    """One so small and so near is a convergent of the continued fraction."""
+    top, bottom = float(size).as_integer_ratio()
+    p, q, p_before, q_before = 1, 0, 0, 1
+    while bottom:
+        whole, rest = divmod(top, bottom)
+        top, bottom = bottom, rest
+        p, p_before = whole * p + p_before, p
+        q, q_before = whole * q + q_before, q
+        if p * q >= _SMALL_FRACTION:
+            break
+        if p / q == size:
+            return p, q
+    return None
+
+
+def _from_float(value: Any) -> Expr:
     """The shortest decimal or, if that is long, the small fraction that rounds to ``value``."""
-    decimal = Decimal(str(value))
-    if len(decimal.normalize().as_tuple().digits) > 15:
-        for power in range(1, 13):
-            small = Fraction(float(value)).limit_denominator(10**power)
-            if float(small) == value and abs(small.numerator) * small.denominator < _SMALL_FRACTION:
-                return small
-    return Fraction(decimal)
+    text = str(value)
+    is_long = len(text.lower().partition("e")[0].replace(".", "").strip("-0")) > 15
+    if is_long and (small := _small_fraction(value if value > 0 else -value)):
+        return _coprime(small[0] if value > 0 else -small[0], small[1])
+    return _coprime(*Decimal(text).as_integer_ratio())
 
 
 def _from_sympy_float(value: sympy.Float) -> Expr:
     if value._prec <= 53 and 1e-300 < abs(value) < 1e300:
-        return sympy.Rational(_from_float(float(value)))
+        return _from_float(float(value))
     return sympy.Rational(Fraction(Decimal(str(value))))
 
 
@@ -63,6 +80,10 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
     >>> [read_value(value, "rate") for value in (0.1, 1 / 3, "2^-3")]
     [1/10, 1/3, 1/8]
     """
+    if isinstance(value, sympy.Rational):
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return _from_float(float(value))
     if isinstance(value, str):
         try:
             return parse(value, known)
@@ -84,7 +105,7 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
     number: Any = value
     if not math.isfinite(number):
         raise _not_finite(value, where)
-    return sympy.Rational(Fraction(value) if isinstance(value, Decimal) else _from_float(value))
+    return sympy.Rational(Fraction(value)) if isinstance(value, Decimal) else _from_float(value)
 
 
 def _not_finite(value: object, where: str) -> ModelError:
@@ -205,11 +226,28 @@ def read_square_matrix(value: Any, where: str, size: int | None = None) -> Immut
 
 def sparse_matrix(size: int, cells: Mapping[tuple[int, int], Expr]) -> ImmutableMatrix:
     """The square matrix with these entries and zeros elsewhere, built without visiting those."""
-    return ImmutableMatrix(sympy.SparseMatrix(size, size, dict(cells)))
+    if len(cells) < _MANY_CELLS:
+        return ImmutableMatrix(sympy.SparseMatrix(size, size, dict(cells)))
+    rows: dict[int, dict[int, Expr]] = {}
+    for (i, j), entry in cells.items():
+        if entry is not sympy.S.Zero:
+            rows.setdefault(i, {})[j] = entry
+    return DomainMatrix(rows, (size, size), sympy.EXRAW).to_Matrix().as_immutable()
+
+
+def sum_of(values: Iterable[Expr]) -> Expr:
+    """``Add``, with one reduction in all if the values are rational."""
+    terms = list(values)
+    if not all(isinstance(x, sympy.Rational) for x in terms):
+        return sympy.Add(*terms)
+    bottom = math.lcm(*{x.q for x in terms})
+    return sympy.Rational(sum(x.p * (bottom // x.q) for x in terms), bottom)
 
 
 def rounding_unit(value: Any) -> float:
     """The relative rounding error of the coarsest float inside ``value``; 0 if it has none."""
+    if isinstance(value, float):
+        return sys.float_info.epsilon
     if isinstance(value, Mapping):
         value = list(value.values())
     if is_sequence(value):
@@ -225,5 +263,6 @@ def is_rounding_error(gap: Expr, parts: Iterable[Expr], unit: float) -> bool:
     """Whether floats of this rounding unit can explain that ``parts`` miss a sum by ``gap``."""
     if not unit or not gap.is_Rational:
         return False
-    sizes = [abs(part.as_coeff_Add()[0]) for part in parts]
-    return bool(abs(gap) <= (2 + len(sizes)) * sympy.Rational(unit) * sum(sizes))
+    sizes = [part.as_coeff_Add()[0] for part in parts]
+    sizes = [-size if size.p < 0 else size for size in sizes]
+    return bool(abs(gap) <= (2 + len(sizes)) * sympy.Rational(unit) * sum_of(sizes))

@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.core import latex
+from symfluid.core.immutable import define_plain
 from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import is_zero, tidy
@@ -21,6 +22,7 @@ from symfluid.exact.values import (
     read_square_matrix,
     read_value,
     rounding_unit,
+    sum_of,
 )
 from symfluid.inputs.environment import Environment, Rates, generator_of
 from symfluid.inputs.states import States, by_label, find_state, labels_in, read_label, read_states
@@ -75,6 +77,7 @@ class MarkovChain(Parametric):
             )
             for i, row in enumerate(rates)
             for j, rate in row.items()
+            if not (rate.is_Rational and rate.p > 0)
         ]
         _check_row_sums(matrix, rates, generator)
         self._define(generator=generator_of(rates), states=labels)
@@ -148,6 +151,20 @@ class MarkovChain(Parametric):
         return rf"{latex.of(self.generator)} \text{{ on }} {latex.of(self.states)}"
 
 
+def chain_with(rates: Rates, states: States) -> MarkovChain:
+    """The chain with these rates, which are not read again if they are plainly valid."""
+    generator = generator_of(rates)
+    if all(rate.is_Rational and rate.p > 0 for row in rates for rate in row.values()):
+        closed = closed_components(dict(enumerate(rates)))
+        if len(closed) == 1:
+            chain = MarkovChain.__new__(MarkovChain)
+            define_plain(chain, generator=generator, states=states)
+            ordered = tuple(dict(sorted(row.items())) for row in rates)
+            chain.__dict__["_environment"] = Environment(states, ordered, closed[0])
+            return chain
+    return MarkovChain(generator, states)
+
+
 def environment_of(chain: MarkovChain) -> Environment:
     return chain._environment
 
@@ -173,7 +190,7 @@ def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any) -> None:
     unit = cache(lambda: rounding_unit(raw))
 
     def sums_to_zero(line: list[Expr]) -> bool:
-        total = tidy(sympy.Add(*line))
+        total = tidy(sum_of(line))
         return is_zero(total) or is_rounding_error(total, line, unit())
 
     for i, row in enumerate(rates):

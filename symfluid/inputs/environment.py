@@ -11,7 +11,7 @@ from sympy import Expr, ImmutableMatrix
 
 from symfluid.exact.elimination import SparseRow, converted, transposed
 from symfluid.exact.fields import field_for, tidy
-from symfluid.exact.values import Vector, sparse_matrix
+from symfluid.exact.values import Vector, sparse_matrix, sum_of
 from symfluid.inputs.states import States
 
 Rates = tuple[dict[int, Expr], ...]  # for each state, the nonzero rates to the others
@@ -20,7 +20,7 @@ Rates = tuple[dict[int, Expr], ...]  # for each state, the nonzero rates to the 
 def generator_of(rates: Rates) -> ImmutableMatrix:
     """The generator with these rates off its diagonal."""
     cells = {(i, j): rate for i, row in enumerate(rates) for j, rate in row.items()}
-    cells |= {(i, i): -sympy.Add(*row.values()) for i, row in enumerate(rates)}
+    cells |= {(i, i): -sum_of(row.values()) for i, row in enumerate(rates)}
     return sparse_matrix(len(rates), cells)
 
 
@@ -28,8 +28,9 @@ def rates_of(count: int, moves: Iterable[tuple[int, int, Expr]]) -> Rates:
     """The total rates of moves ``(source, target, rate)``; one that stays in its state is none."""
     rates: Rates = tuple({} for _ in range(count))
     for source, target, rate in moves:
-        if source != target and rate != 0:
-            rates[source][target] = rates[source].get(target, 0) + rate
+        if source != target and rate is not sympy.S.Zero:
+            row = rates[source]
+            row[target] = row[target] + rate if target in row else rate
     return rates
 
 

@@ -27,6 +27,8 @@ T = TypeVar("T")
 
 def read_label(label: Any, where: str) -> Hashable:
     """A label in a form that hashes and pickles: lists become tuples, NumPy scalars plain."""
+    if type(label) is int:
+        return label
     if isinstance(label, list | tuple):
         return tuple(read_label(part, where) for part in label)
     if isinstance(label, sympy.Basic):
@@ -59,6 +61,8 @@ def labels_in(mentioned: Iterable[Hashable]) -> States:
 
 def find_state(states: States, label: Any, where: str) -> int:
     """The position of a label. Text such as ``"0"``, all that a file's key can be, finds 0."""
+    if type(label) is int and 0 <= label < len(states) and states[label] == label:
+        return label
     label = read_label(label, where)
     if label in states:
         return states.index(label)
