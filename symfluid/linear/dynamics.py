@@ -11,7 +11,7 @@ from sympy import Expr
 
 from symfluid.exact.fields import is_zero
 from symfluid.exact.graphs import reachable
-from symfluid.exact.values import Vector
+from symfluid.exact.values import Vector, sum_of
 from symfluid.inputs.environment import Rates
 
 
@@ -40,7 +40,7 @@ class Dynamics:
     @cached_property
     def leaving(self) -> Vector:
         """The total rate out of each state."""
-        return tuple(sympy.Add(*row.values()) for row in self.rates)
+        return tuple(sum_of(row.values()) for row in self.rates)
 
     @cached_property
     def feeders(self) -> dict[int, list[int]]:

@@ -31,7 +31,7 @@ from symfluid.linear.moments.solvers import StationaryMoments
 
 def _moments(model: LinearModel) -> StationaryMoments:
     contents = stationary_contents(model)
-    return StationaryMoments(contents.dynamics, contents.weights)
+    return StationaryMoments(contents.dynamics, lambda: contents.weights)
 
 
 def _finite(model: LinearModel, order: int) -> Boolean:

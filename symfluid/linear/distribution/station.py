@@ -127,7 +127,7 @@ class Station:
         frozen, level = frozen.restrict([0], seen), tuple(self.level[n] for n in seen)
         monomial = tuple(int(n == self.position) for n in seen)
         if self.time is None:
-            return StationaryMoments(frozen, one).exact(monomial, [0])
+            return StationaryMoments(frozen, lambda: one).exact(monomial, [0])
         return evolution_from(frozen, level, one).exact(monomial, [0], self.time)
 
     def in_atoms(self, question: Question, x: Expr) -> Expr:

@@ -109,7 +109,8 @@ def stationary_moments(
     powers = [tuple(k * (n == station) for n in range(size)) for k in range(order + 1)]
     if depths is None and size > 2:
         mass = sum(real_ball(pi[i]) for i in ends)
-        return [m * mass for m in StationaryMoments(dynamics, pi).balls(powers[::-1], ends)][::-1]
+        moments = StationaryMoments(dynamics, lambda: pi)
+        return [m * mass for m in moments.balls(powers[::-1], ends)][::-1]
     blocks = _Blocks(dynamics)
     level = {powers[0]: real_matrix([[real_ball(p)] for p in pi])}
     found = [level[powers[0]]]

@@ -64,6 +64,17 @@ class MomentEquations:
     def _nonzero(self, values: Sequence[Any]) -> SparseRow:
         return {k: self.arithmetic(value) for k, value in enumerate(values) if value != 0}
 
+    def balance(self) -> list[Any]:
+        """π of an irreducible chain. With the first weight at 1, the others obey an M-matrix."""
+        rows = [
+            {i - 1: -rate for i, rate in self.entering[j].items() if i} | {j - 1: self.leaving[j]}
+            for j in range(1, self.size)
+        ]
+        inflows = [row.get(0, self.arithmetic(0)) for row in self.entering[1:]]
+        weights = [self.arithmetic(1), *self.arithmetic.solve(rows, inflows)]
+        total = sum(weights)
+        return [weight / total for weight in weights]
+
     def terms(self, monomial: Powers, state: int) -> Iterator[tuple[Powers, int, Any]]:
         """The derivative of m_monomial(state), as coefficients of other moments."""
         order = sum(monomial)

@@ -29,19 +29,23 @@ from symfluid.linear.moments.recursion import (
 )
 from symfluid.numeric.balls import Balls, flow
 
+_MANY_STATES = 40  # from which π comes quicker in balls than exactly
+
 
 class StationaryMoments:
-    """Moments in the long run, where the environment has the law ``pi``."""
+    """Moments in the long run, where the environment has the law ``pi()``."""
 
-    def __init__(self, dynamics: Dynamics, pi: Vector) -> None:
-        self.dynamics, self.pi = dynamics, pi
+    def __init__(self, dynamics: Dynamics, pi: Callable[[], Vector]) -> None:
+        self.dynamics, self._pi = dynamics, pi
         self.field = field_for(dynamics.entries())
         self._by_precision: dict[int, Recursion] = {}
 
     def recursion(self, arithmetic: Arithmetic) -> Recursion:
         constant = (0,) * len(self.dynamics.stations)
         equations = MomentEquations(self.dynamics, arithmetic)
-        return Recursion(equations, {constant: [arithmetic(p) for p in self.pi]})
+        if isinstance(arithmetic, Balls) and equations.size >= _MANY_STATES:
+            return Recursion(equations, {constant: equations.balance()})
+        return Recursion(equations, {constant: [arithmetic(p) for p in self._pi()]})
 
     @cached_property
     def _exact(self) -> Recursion:
@@ -56,7 +60,7 @@ class StationaryMoments:
         if current_bits() not in self._by_precision:
             self._by_precision[current_bits()] = self.recursion(Balls())
         recursion = self._by_precision[current_bits()]
-        mass = sum(real_ball(self.pi[i]) for i in states)
+        mass = sum(recursion.row((0,) * len(self.dynamics.stations))[i] for i in states)
         return [sum(recursion.row(m)[i] for i in states) / mass for m in monomials]
 
 
