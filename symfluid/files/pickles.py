@@ -27,6 +27,7 @@ from symfluid.inputs.random_variables import Geometric, InverseGaussian
 from symfluid.inputs.right_inverse import InverseExponent
 from symfluid.jumps.content import JumpContent, JumpLaw
 from symfluid.jumps.decay_rate import DecayRate
+from symfluid.jumps.quantity import EmptyMass
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.jumps.stationary import EmptyChance, Root
 from symfluid.jumps.waiting import Wait
@@ -114,6 +115,7 @@ STORED: dict[str, type] = {
     "uppergamma": hypergeometric.uppergamma,
     "DecayRate": DecayRate,
     "EmptyChance": EmptyChance,
+    "EmptyMass": EmptyMass,
     "InverseExponent": InverseExponent,
     "LawFunction": LawFunction,
     "Question": Question,

@@ -11,6 +11,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
+from symfluid.core.model import require_stable
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero, neaten, tidy
@@ -23,8 +24,10 @@ from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States
 from symfluid.jumps.atoms import content_atoms
 from symfluid.jumps.images import ContentImage
+from symfluid.jumps.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.moments import TaylorRows
 from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
 from symfluid.laws.law import Law
@@ -50,15 +53,21 @@ class JumpContent(JumpQuantity):
         return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
-        return state in self.solution.labels
+        return state in recurrent_part(self.model).labels
 
     def validate(self) -> Facts:
-        return self.solution.facts
+        return require_stable(self.model) if unfolded_queue(self.model) else self.solution.facts
+
+    @cached_property
+    def observed(self) -> ObservedLevel | None:
+        queue, one = unfolded_queue(self.model), sympy.S.One
+        return ObservedLevel(queue, dict.fromkeys(self.ends, one), one) if queue else None
 
     @cached_property
     def ends(self) -> list[int]:
         """The states that it may be observed in."""
-        return [i for i, label in enumerate(self.solution.labels) if self.state in (None, label)]
+        labels = recurrent_part(self.model).labels
+        return [i for i, label in enumerate(labels) if self.state in (None, label)]
 
     @cached_property
     def mass(self) -> Expr:
@@ -76,6 +85,8 @@ class JumpContent(JumpQuantity):
         return self._memo(order, lambda: neaten(field.express(self._from_rows(rows, order))))
 
     def moment_ball(self, powers: Powers) -> Bounds:
+        if self.observed and (found := self.observed.moment(powers[0])) is not None:
+            return found
         if self.solution.never_fills:
             return super().moment_ball(powers)
         return self._from_rows(derived(self.model, _rows_in_balls, current_bits()), powers[0])
@@ -106,7 +117,7 @@ class JumpContent(JumpQuantity):
         return self.is_beyond_decay(s)
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        if self.solution.never_fills:
+        if recurrent_part(self.model).never_fills:
             return sympy.S.Zero, sympy.S.Zero
         return self.least_content(self.ends), sympy.oo
 

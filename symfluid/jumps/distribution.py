@@ -2,16 +2,67 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from symfluid.jumps.stationary import StationarySolution
+from sympy import Expr
+
+from symfluid.exact.enclosures import ball, rests_on_estimate
+from symfluid.exact.estimates import Bounds
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
-from symfluid.laws.quantity import Quantity
+from symfluid.numeric.precision import correct_digits, enclose, midpoint, unknown
+from symfluid.numeric.question import Question
+
+if TYPE_CHECKING:
+    from symfluid.jumps.many_states import ObservedLevel
+    from symfluid.jumps.quantity import JumpQuantity
 
 METHODS = (PartialFractions, NumericInversion)
 
 
-def method_for(quantity: Quantity[Any], solution: StationarySolution) -> Method[Any]:
+class MatrixAnalytic(Method[Transform]):
+    """Digits for many states. Formulas, and digits that it cannot prove, come by the transform."""
+
+    def __init__(self, quantity: JumpQuantity, level: ObservedLevel) -> None:
+        super().__init__(Transform(quantity, 0))
+        self._quantity, self._level = quantity, level
+
+    @cached_property
+    def _exact(self) -> Method[Any]:
+        return _by_transform(self._quantity)
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return True
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        return self._exact.formula(question, x)
+
+    def rough_mean(self) -> Expr | None:
+        return midpoint(enclose(lambda: self._quantity.moment_ball((1,)), 3))
+
+    def _ball(self, question: Question, x: Expr, by_modes: bool) -> Bounds:
+        value = self._level.at(question, x, by_modes)
+        return unknown() if value is None else value
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        for by_modes in (True, False):  # repeated or clustered roots need the second
+            value = enclose(partial(self._ball, question, x, by_modes), digits, 3)
+            if correct_digits(value) >= digits and not rests_on_estimate(x):
+                return value
+        if not self._exact.prefers_bounds(question):
+            closed = self.formula(question, x)
+            if closed is not None:
+                return enclose(partial(ball, closed), digits)
+        return self._exact.bounds(question, x, digits)
+
+
+def method_for(quantity: JumpQuantity) -> Method[Any]:
+    level = quantity.observed
+    return _by_transform(quantity) if level is None else MatrixAnalytic(quantity, level)
+
+
+def _by_transform(quantity: JumpQuantity) -> Method[Any]:
+    solution = quantity.solution
     is_rational = all(size.is_rational() for size in solution.sizes)
     return choose(METHODS, Transform(quantity, 0, is_rational, solution.roots.count > 0))

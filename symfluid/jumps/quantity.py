@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -10,16 +12,23 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
+from symfluid.core.model_numbers import ModelNumber
+from symfluid.exact.enclosures import ball
+from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Field, field_for
 from symfluid.exact.series import Powers
 from symfluid.exact.variables import S
+from symfluid.inputs.measures import Masses
 from symfluid.jumps.decay_rate import decay_rate
 from symfluid.jumps.distribution import method_for
+from symfluid.jumps.many_states import ObservedLevel
 from symfluid.jumps.moments import TaylorRows
+from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.stationary import StationarySolution, solution_of
 from symfluid.laws.methods import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
+from symfluid.numeric.precision import correct_digits, enclose, unknown
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -38,7 +47,18 @@ class JumpQuantity(Quantity["JumpQueue"]):
 
     def has_moment(self, powers: Powers) -> Boolean:
         (order,) = powers
-        return sympy.And(*(size.has_moment(order + 1, self.facts) for size in self.solution.sizes))
+        sizes = recurrent_part(self.model).sizes
+        return sympy.And(*(size.has_moment(order + 1, self.facts) for size in sizes))
+
+    @cached_property
+    def observed(self) -> ObservedLevel | None:
+        """The same without exact algebra, if the model has many states and allows it."""
+        return None
+
+    def atoms_for_digits(self, entry: int, up_to: Expr | None) -> Masses:
+        if self.observed is None:
+            return self.atoms(entry, up_to)
+        return {sympy.S.Zero: EmptyMass(self).expression()} if self.observed.has_atom() else {}
 
     def conditions(self, entry: int, order: int) -> Boolean:
         solution, conditions = self.solution, [super().conditions(entry, order)]
@@ -51,7 +71,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         return [*solution.exact_roots, *solution.emptying[:2]] if solution.roots.count == 1 else []
 
     def method(self, entry: int) -> Method[Any]:
-        return method_for(self, self.solution)
+        return method_for(self)
 
     def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
         """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""
@@ -63,6 +83,8 @@ class JumpQuantity(Quantity["JumpQueue"]):
 
     def least_content(self, states: Iterable[int]) -> Expr:
         """The least that the jumps add on the way from a draining state to one of these."""
+        if self.observed is not None:
+            return sympy.S.Zero
         solution = self.solution
         least = dict.fromkeys(solution.draining, sympy.S.Zero)
         waiting = list(least)
@@ -97,3 +119,20 @@ class JumpQuantity(Quantity["JumpQueue"]):
         ends = Threshold(excess, lambda _: sympy.true).branch_points()
         if ends and (not self.solution.is_numeric or self.content_decay in ends):
             raise unknown_tail("the transform of a size may end before the content's has a pole")
+
+
+@dataclass(frozen=True)
+class EmptyMass(ModelNumber[JumpQuantity]):
+    """The atom at 0, on its way to digits."""
+
+    @property
+    def name(self) -> str:
+        return "p_0"
+
+    def value(self, owner: JumpQuantity, digits: int) -> Ball:
+        level = owner.observed
+        if level is not None:
+            found = enclose(lambda: unknown() if (x := level.atom()) is None else x, digits)
+            if correct_digits(found) >= digits:
+                return found
+        return enclose(lambda: ball(owner.atoms(0, sympy.S.Zero)[sympy.S.Zero]), digits)

@@ -9,14 +9,14 @@ import sympy
 from sympy import Eq, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import derived
+from symfluid.core.immutable import define_plain, derived
 from symfluid.core.parametric import Parametric, require_values
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
-from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
-from symfluid.inputs.environment import generator_of, rates_of
+from symfluid.inputs.chain import MarkovChain, chain_with, environment_of, read_chain
+from symfluid.inputs.environment import rates_of
 from symfluid.inputs.sizes import Size, read_size, require_finite_mean
 from symfluid.inputs.states import (
     States,
@@ -59,6 +59,10 @@ class Transition(Parametric):
 
     def __init__(self, source: Any, target: Any, rate: Any, jump: Any = None) -> None:
         source, target = read_label(source, "source"), read_label(target, "target")
+        if jump is None and isinstance(rate, sympy.Rational) and rate.p > 0:
+            # Nothing to check, and a dense chain has tens of thousands of these.
+            define_plain(self, source=source, target=target, rate=rate, jump=None)
+            return
         where = f"of the transition from {source!r} to {target!r}"
         self._define(
             source=source,
@@ -142,7 +146,7 @@ class JumpQueue(Simulated):
             moves.append((i, j, move.rate))
         drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
         self._define_model(assume, drift=drifts, transitions=read, states=labels)
-        self.__dict__["chain"] = MarkovChain(generator_of(rates_of(len(labels), moves)), labels)
+        self.__dict__["chain"] = chain_with(rates_of(len(labels), moves), labels)
 
     @classmethod
     def from_chain(cls, chain: Any, drift: Any, *, assume: Any = None) -> JumpQueue:
@@ -250,7 +254,9 @@ class JumpQueue(Simulated):
 
     def _stability(self) -> Boolean:
         part = recurrent_part(self)
-        return sympy.true if part.never_fills else self._facts.positive(-part.mean_drift)
+        if part.never_fills or part.is_plainly_stable():
+            return sympy.true
+        return self._facts.positive(-part.mean_drift)
 
     def _explain_instability(self) -> str:
         return (

@@ -5,10 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
+from symfluid.exact.enclosures import working_bits
 from symfluid.exact.fields import is_zero
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import rates_of
@@ -18,6 +20,9 @@ from symfluid.jumps.matrix_exponent import MatrixExponent, Move
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
+
+MANY_STATES = 9  # with fewer, the exact route is quicker than importing NumPy
+_SPARSE = 50  # entries of the generator per transition, from which the exact π is the quicker
 
 
 def moves_of(model: JumpQueue) -> list[Move]:
@@ -45,7 +50,7 @@ class RecurrentPart:
         self.moves = [
             Move(position[source], position[target], rate, size)
             for source, target, rate, size in moves_of(model)
-            if source in position and rate != 0
+            if source in position and rate is not sympy.S.Zero
         ]
         self.rates = rates_of(len(self.drift), (move[:3] for move in self.moves))
         self.sizes = {move.size for move in self.moves if move.size is not None}
@@ -59,12 +64,29 @@ class RecurrentPart:
         return MatrixExponent(self.drift, self.moves)
 
     @cached_property
-    def mean_drift(self) -> Expr:
-        """π (R + Γ) 1, where Γ has the rates of jumps times their means: (2.3) of the paper."""
-        speeds = dict(zip(self.recurrent, self.drift))
+    def _speeds(self) -> list[Expr]:
+        speeds = list(self.drift)
         for source, _, rate, size in self.moves:
             if size is not None:
-                speeds[self.recurrent[source]] += rate * size.moment(1)
+                speeds[source] += rate * size.moment(1)
+        return speeds
+
+    def is_plainly_stable(self) -> bool:
+        """Whether a ball proves the mean drift negative, which spares the exact π."""
+        rates = (rate for row in self.rates for rate in row.values())
+        if len(self.drift) < MANY_STATES or not all(x.is_Rational for x in (*self._speeds, *rates)):
+            return False
+        if len(self.drift) ** 2 > _SPARSE * len(self.moves):
+            return False
+        from symfluid.numeric.proved_matrices import stationary_mean  # it needs NumPy
+
+        with working_bits(64):
+            return bool(stationary_mean(self.rates, self._speeds) < 0)
+
+    @cached_property
+    def mean_drift(self) -> Expr:
+        """π (R + Γ) 1, where Γ has the rates of jumps times their means: (2.3) of the paper."""
+        speeds = dict(zip(self.recurrent, self._speeds))
         states = range(len(self._environment.states))
         return self._environment.average(speeds.get(i, 0) for i in states)
 

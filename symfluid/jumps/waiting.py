@@ -15,8 +15,10 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.model import require_stable
 from symfluid.errors import UnsupportedError
 from symfluid.exact.elimination import SparseRow, converted
+from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import field_for, is_zero, neaten, tidy
 from symfluid.exact.series import Powers, Series, expand_rational
 from symfluid.exact.signs import Facts
@@ -26,7 +28,9 @@ from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
 from symfluid.jumps.content import JumpContent
 from symfluid.jumps.images import WaitImage
+from symfluid.jumps.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.tails import Tail, Threshold, tail_root
 
@@ -35,7 +39,21 @@ class Wait(JumpQuantity):
     def name(self, entry: int | None) -> str:
         return "the waiting time of an arrival"
 
+    @cached_property
+    def observed(self) -> ObservedLevel | None:
+        """At one speed, the wait is the work found over that speed."""
+        queue, part = unfolded_queue(self.model), recurrent_part(self.model)
+        if queue is None or len(set(part.drift)) > 1:
+            return None
+        weights: dict[int, Expr] = {}
+        for source, _, rate, size in part.moves:
+            if size is not None:
+                weights[source] = weights.get(source, 0) + rate
+        return ObservedLevel(queue, weights, -part.drift[0])
+
     def validate(self) -> Facts:
+        if self.observed:
+            return require_stable(self.model)
         solution = self.solution
         speeds = [solution.drift[i] for i in solution.draining]
         steady = len(speeds) == len(solution.pi) and all(is_zero(r - speeds[0]) for r in speeds)
@@ -118,7 +136,14 @@ class Wait(JumpQuantity):
             total += work * expand_rational(weight, s, field)
         return neaten(field.express(total.derivative_at_zero() * (-1) ** order))
 
+    def moment_ball(self, powers: Powers) -> Bounds:
+        if self.observed and (found := self.observed.moment(powers[0])) is not None:
+            return found
+        return super().moment_ball(powers)
+
     def support(self, entry: int) -> tuple[Expr, Expr]:
+        if self.observed:
+            return sympy.S.Zero, sympy.oo
         return self.least_content({source for source, _, _ in self.arrivals}) / self.speed, sympy.oo
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:

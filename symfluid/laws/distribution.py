@@ -41,7 +41,7 @@ class Distribution:
     def __init__(self, quantity: Quantity[Any], entry: int | None) -> None:
         self.quantity, self.is_joint, self.entry = quantity, entry is None, entry or 0
         self.facts, self.symbols = quantity.facts, symbols_of(quantity)
-        self._atoms_up_to: dict[Expr, Masses] = {}
+        self._atoms_up_to: dict[tuple[Expr, bool], Masses] = {}
 
     @cached_property
     def support(self) -> tuple[Expr, Expr]:
@@ -118,7 +118,7 @@ class Distribution:
         if high != sympy.oo and self.facts.sign(x - high) in (0, 1):
             return beyond_support(question, above=True)
         if side == 0 and question is not PDF:
-            mass = self._mass_at(low)
+            mass = self._mass_at(low, digits)
             return mass if question is CDF else self.quantity.tidy(1 - mass)
         if digits is not None and self.method.prefers_bounds(question):
             return None
@@ -139,12 +139,13 @@ class Distribution:
             return infinite_transform(s)
         return self.quantity.transform(self._in_all_entries(point))
 
-    def _mass_at(self, level: Expr) -> Expr:
+    def _mass_at(self, level: Expr, digits: int | None = None) -> Expr:
         if level == -sympy.oo:
             return sympy.S.Zero
-        if level not in self._atoms_up_to:
-            self._atoms_up_to[level] = self.quantity.atoms(self.entry, level)
-        atoms = self._atoms_up_to[level]
+        if (key := (level, digits is None)) not in self._atoms_up_to:
+            find = self.quantity.atoms if digits is None else self.quantity.atoms_for_digits
+            self._atoms_up_to[key] = find(self.entry, level)
+        atoms = self._atoms_up_to[key]
         return sympy.Add(*(mass for x, mass in atoms.items() if self.facts.sign(x - level) == 0))
 
     def _closed_quantile(self, p: Expr, digits: int | None) -> Expr | None:
@@ -153,7 +154,7 @@ class Distribution:
         if p in (0, 1):
             self.quantity.require_sharp_support(self.entry)
             return high if p == 1 else low
-        if low == high or self.facts.sign(self._mass_at(low) - p) in (0, 1):
+        if low == high or self.facts.sign(self._mass_at(low, digits) - p) in (0, 1):
             return low
         x = sympy.Dummy("x", positive=True)
         tail = self.method.formula(SF, x) if low == 0 and digits is None else None
@@ -190,7 +191,7 @@ class Distribution:
                 return self.bounds_beside(CDF, low + distance, effort, p) - real_ball(p)
             return real_ball(1 - p) - self.bounds_beside(SF, low + distance, effort, 1 - p)
 
-        mean = self.mean
+        mean = self.method.rough_mean() or self.mean
         guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))
         # From a negative start the sum below may cancel.
         effort = digits + (1 if low == self.support[0] else 10)

@@ -157,9 +157,10 @@ class Law(BaseLaw):
         """
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)
+        atoms = self._quantity.atoms if self.digits is None else self._quantity.atoms_for_digits
         return {
             x if x.is_Rational else finish(x, self.digits): self._shown(finish(mass, self.digits))
-            for x, mass in self._quantity.atoms(self._entry, up_to).items()
+            for x, mass in atoms(self._entry, up_to).items()
             if up_to is None
             or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0
         }

@@ -58,6 +58,10 @@ class Method(Generic[Subject]):
         """The same to compare with ``p``, so that a far smaller value needs no digits."""
         return self.bounds(question, x, digits)
 
+    def rough_mean(self) -> Expr | None:
+        """Where to start the search for a quantile, if the exact mean would be costly."""
+        return None
+
     def may_beat(self, reached: int) -> bool:
         """Whether it is worth asking after another method has reached so many digits."""
         return True

@@ -185,6 +185,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """At least the atoms up to ``up_to``."""
         return {}
 
+    def atoms_for_digits(self, entry: int, up_to: Expr | None) -> Masses:
+        """The same in a form that is only evaluated, for which there may be a cheaper way."""
+        return self.atoms(entry, up_to)
+
     def may_be_closed(self, entry: int) -> bool:
         """False if the distribution surely needs numbers, so that this can be said first."""
         return True

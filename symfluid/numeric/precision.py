@@ -58,6 +58,9 @@ def correct_digits(bounds: Bounds) -> int:
         return 0
     if value.rad() == 0:
         return 10**12
+    size, radius = abs(complex(value.mid())) if value.abs_upper() < 1e100 else 0, float(value.rad())
+    if 1e-100 < radius < size:  # the same in doubles, which is quicker
+        return max(int(math.log10(size / (2 * radius)) - 1e-12), 0)
     with working_bits(53):  # a relative error of 10^-n / 2 is at most half a unit in digit n
         ratio = abs(value.mid()).lower() / (2 * value.rad())
         return int(float(ratio.log().min(arb(10**12)).lower()) / math.log(10)) if ratio > 1 else 0

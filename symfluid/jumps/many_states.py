@@ -1,0 +1,92 @@
+"""Digits for a queue of many states, with no exact algebra on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from sympy import Expr
+
+from symfluid.core.immutable import derived, symbols_of
+from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.exact.graphs import reachable
+from symfluid.inputs.environment import Rates
+from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
+from symfluid.jumps.unfolding import unfolded
+from symfluid.numeric.question import PDF, Question
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+    from symfluid.numeric.matrix_analytic import FluidFlux, WeightedLevel
+
+
+class UnfoldedQueue:
+    """Keeps the most precise solution that it has found."""
+
+    def __init__(self, rates: Rates, drift: list[Expr]) -> None:
+        self.rates, self.drift = rates, drift
+        self._flux: FluidFlux | None = None
+
+    def flux(self) -> FluidFlux | None:
+        """None if it cannot be proved from doubles, as at a load within about 1e-8 of 1."""
+        from symfluid.numeric.matrix_analytic import FluidFlux  # it needs NumPy
+
+        flux = self._flux
+        if flux is None or (flux.returns is not None and flux.bits < current_bits() + 8):
+            flux = self._flux = FluidFlux(self.rates, self.drift)
+        return None if flux.returns is None else flux
+
+    def empty_states(self) -> set[int]:
+        """Those in which the level has an atom at 0."""
+        rests = {i: [j for j in row if self.drift[j].p == 0] for i, row in enumerate(self.rates)}
+        return reachable(rests, [i for i, rate in enumerate(self.drift) if rate.p < 0])
+
+
+def _unfolded_queue(model: JumpQueue) -> UnfoldedQueue | None:
+    part = recurrent_part(model)
+    if len(part.drift) < MANY_STATES or symbols_of(model) or (found := unfolded(part)) is None:
+        return None
+    return UnfoldedQueue(*found)
+
+
+def unfolded_queue(model: JumpQueue) -> UnfoldedQueue | None:
+    return derived(model, _unfolded_queue)
+
+
+class ObservedLevel:
+    """The content over ``unit``, seen at a rate of ``weights`` by state.
+
+    Its methods give None where the exact route must take over.
+    """
+
+    def __init__(self, queue: UnfoldedQueue, weights: Mapping[int, Expr], unit: Expr) -> None:
+        self.queue, self.weights, self.unit = queue, weights, unit
+        self._level: WeightedLevel | None = None
+
+    def _solved(self) -> WeightedLevel | None:
+        if (flux := self.queue.flux()) is None:
+            return None
+        level = self._level
+        if level is None or level.flux is not flux:
+            from symfluid.numeric.matrix_analytic import WeightedLevel
+
+            level = self._level = WeightedLevel(flux, self.weights)
+        return level
+
+    def has_atom(self) -> bool:
+        return not self.queue.empty_states().isdisjoint(self.weights)
+
+    def atom(self) -> Ball | None:
+        return None if (level := self._solved()) is None else level.atom
+
+    def moment(self, order: int) -> Ball | None:
+        level = self._solved()
+        return None if level is None else level.moment(order) / real_ball(self.unit) ** order
+
+    def at(self, question: Question, x: Expr, by_modes: bool) -> Ball | None:
+        if (level := self._solved()) is None:
+            return None
+        unit = real_ball(self.unit)
+        value = level.at(question, real_ball(x) * unit, by_modes)
+        return value * unit if question is PDF else value
