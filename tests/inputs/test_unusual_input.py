@@ -103,6 +103,6 @@ def test_the_wait_given_the_state_that_an_arrival_finds():
     means = [waits.given(state).mean() for state in (0, 1)]
     assert abs(means[0] - queue.stationary(12).given(0).mean()) < 1e-12
     assert abs((means[0] + 2 * means[1]) / 3 - waits.mean()) < 1e-12
-    assert all(row.agrees for row in compare(waits.given(1), 4000, 1, 0.999).rows)
+    assert all(row.covers for row in compare(waits.given(1), 4000, 1, 0.999).rows)
     with pytest.raises(ModelError, match="given: state 1"):
         classic.bmap_g1([[[-2, 1], [2, -2]], [[1, 0], [0, 0]]], "1/4").waiting_time().given(1)
