@@ -49,7 +49,7 @@ class Wait(JumpQuantity):
             return None
         weights: dict[int, Expr] = {}
         for source, _, rate, size in part.moves:
-            if size is not None:
+            if size is not None and self.state in (None, part.labels[source]):
                 weights[source] = weights.get(source, 0) + rate
         return ObservedLevel(queue, weights, -part.drift[0])
 
@@ -75,8 +75,8 @@ class Wait(JumpQuantity):
         return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
-        solution = self.solution
-        return any(solution.labels[m.source] == state for m in solution.moves if m.size is not None)
+        part = recurrent_part(self.model)
+        return any(part.labels[m.source] == state for m in part.moves if m.size is not None)
 
     @cached_property
     def arrivals(self) -> list[tuple[int, int, Expr]]:

@@ -134,3 +134,16 @@ def test_a_large_generator_is_an_ordinary_one():
     assert queue.chain == MarkovChain(generator)
     assert pickle.loads(pickle.dumps(queue)) == queue
     assert_same(queue.stationary(20).atoms().values(), [sum(queue.boundary(25))])
+
+
+def test_a_wait_given_a_state_is_the_work_found_there():
+    count = 9
+    silent = [
+        [int(j == (i + 1) % count) - (i == j) * (2 + i % 3) for j in range(count)]
+        for i in range(count)
+    ]
+    arriving = [[(i == j) * (1 + i % 3) for j in range(count)] for i in range(count)]
+    queue = classic.bmap_g1([silent, arriving], Exponential(4))
+    wait, work = queue.waiting_time(12).given(2), queue.stationary(12).given(2)
+    assert abs(wait.mean() - work.mean()) < 1e-11 < abs(wait.mean() - queue.waiting_time(12).mean())
+    assert abs(wait.sf(1) - work.sf(1)) < 1e-11
