@@ -86,7 +86,7 @@ def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
                 f"{side}: the function {call.name} is not defined; use a GeneralSize's laplace"
             )
         expr = expr.xreplace({call: found})
-    return expr.doit() if expr.has(sympy.Derivative, sympy.Subs) else expr
+    return expr.doit(roots=False) if expr.has(sympy.Derivative, sympy.Subs) else expr
 
 
 def _is_plain(value: Any, expr: Expr, vocabulary: Vocabulary) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy
@@ -15,8 +15,8 @@ from sympy.core.expr import AtomicExpr
 from symfluid.core.deferred import implicit_derivative
 from symfluid.core.numeric_object import NumericObject
 from symfluid.errors import UnsupportedError, shorten
-from symfluid.exact.enclosures import Evaluator, as_sure_as
-from symfluid.exact.estimates import Bounds, apply, believed
+from symfluid.exact.enclosures import Evaluator, as_sure_as, current_bits, separate_from_zero
+from symfluid.exact.estimates import Ball, Bounds, apply, believed
 from symfluid.exact.expander import Expander, is_finite
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions, tidy
@@ -39,6 +39,11 @@ def _constants(expr: Expr) -> Iterator[Expr]:
             yield from _constants(part)
     elif not expr.is_Rational and isinstance(expr, Expr):
         yield expr
+
+
+@lru_cache(maxsize=64)  # every level or time has the same roots
+def _roots(polynomial: Expr, bits: int) -> list[tuple[Ball, int]]:
+    return roots_with_multiplicity(polynomial, ROOT)
 
 
 class Summand(AtomicExpr):
@@ -116,7 +121,32 @@ class SumOverRoots(NumericObject):
         polynomial, term = self.args[0].filled(self.args[1:])
         return polynomial, ROOT, term
 
-    @property
+    @cached_property
+    def has_fixed_roots(self) -> bool:
+        return bool(self.parts[0].free_symbols == {ROOT})
+
+    def doit(self, **hints: Any) -> Expr:
+        """As for ``RootSum``, ``roots=False`` keeps it closed."""
+        terms = self._opened() if hints.get("roots", True) else None
+        return super().doit(**hints) if terms is None else terms
+
+    def _opened(self) -> Expr | None:
+        """Its terms, if the polynomial has rational coefficients and no repeated root."""
+        polynomial, variable, term = self.parts
+        if not self.has_fixed_roots or not all(x.is_Rational for x in _constants(polynomial)):
+            return None
+        exact = polynomial.as_poly(variable)
+        if exact is None or not exact.is_sqf:
+            return None
+        roots = exact.all_roots()
+        if self.left_only:
+            sides = [separate_from_zero(root) for root in roots]
+            if any(side is None or side.real.contains(0) for side in sides):
+                return None
+            roots = [root for root, side in zip(roots, sides) if side is not None and side.real < 0]
+        return sympy.Add(*(term.xreplace({variable: root}) for root in roots))
+
+    @cached_property
     def _mirrors_roots(self) -> bool:
         """Whether, with real constants, the term has conjugate values at conjugate roots."""
         term = self.args[0].term
@@ -166,9 +196,9 @@ class SumOverRoots(NumericObject):
         given = list(_constants(polynomial))
         if not all(believed(evaluator(constant)).imag.contains(0) for constant in given):
             raise UnsupportedError("a sum over roots needs a real polynomial; give real parameters")
-        known = {constant: evaluator(constant) for constant in self.args[1:]}
+        known = {part: evaluator(part) for part in (*self.args[1:], *self.free_symbols)}
         total = acb(0)
-        for root, count in roots_with_multiplicity(polynomial, variable):
+        for root, count in _roots(polynomial, current_bits()):
             if self.left_only and root.real.contains(0):
                 return unknown()
             if not self.left_only or root.real < 0:

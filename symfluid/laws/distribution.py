@@ -99,6 +99,10 @@ class Distribution:
             return self.method.bounds_beside(question, x, digits, p).real
         return enclose(lambda: ball(closed), digits).real
 
+    def formula(self, question: Question, x: Expr, digits: int) -> Expr | None:
+        """The closed form that ``bounds`` would evaluate, if any; ``x`` may be a symbol."""
+        return self._formula(question, (x,), digits)
+
     def require_probability(self, p: Expr) -> None:
         if -1 in (self.facts.sign(p), self.facts.sign(1 - p)):
             raise ModelError(f"p: {p} is not a probability; give a number from 0 to 1")

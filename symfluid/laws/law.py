@@ -8,10 +8,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.floats import is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.series import Powers
 from symfluid.exact.values import read_order, read_value
+from symfluid.laws.arrays import at_points
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.distribution import beyond_support
 from symfluid.laws.moments import Moment, central_moment, cumulant, square_root
@@ -27,6 +29,9 @@ class Law(BaseLaw):
 
     Answers are exact SymPy expressions, valid under ``conditions``. If the law was asked for with
     ``digits``, or a number has no closed form, they are ``Float`` s whose digits are verified.
+
+    ``cdf``, ``sf``, ``pdf``, ``ppf`` and ``laplace`` also take a list, an array or a Series, and
+    then give floats of that shape.
     """
 
     _entry: int
@@ -100,6 +105,8 @@ class Law(BaseLaw):
 
     def laplace(self, s: Any) -> Expr:
         """E exp(-sW), for a real, complex or symbolic ``s``."""
+        if is_array(s):
+            return at_points(self._distribution, LAPLACE, s, self.digits)
         point = (read_value(s, "s", self._symbols, real=False),)
         return self._answer(LAPLACE, point)
 
@@ -117,6 +124,8 @@ class Law(BaseLaw):
 
     def ppf(self, p: Any) -> Expr:
         """The least x with P(W ≤ x) ≥ p."""
+        if is_array(p):
+            return at_points(self._distribution, PPF, p, self.digits)
         p = read_value(p, "p", self._symbols)
         self._distribution.require_probability(p)
         return self._answer(PPF, (p,))
@@ -198,6 +207,8 @@ class Law(BaseLaw):
         )
 
     def _at_level(self, question: Question, x: Any) -> Expr:
+        if is_array(x):
+            return at_points(self._distribution, question, x, self.digits)
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
             return beyond_support(question, above=x > 0)
         point = (read_value(x, "x", self._symbols),)

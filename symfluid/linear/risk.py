@@ -8,13 +8,16 @@ import sympy
 from sympy import Eq, Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Bounds
 from symfluid.exact.values import Vector, read_value
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
 from symfluid.inputs.states import per_state, read_start
 from symfluid.laws.abilities import Abilities, Ruin
+from symfluid.laws.arrays import Curve
 from symfluid.laws.base import functions_of, quantity_of
 from symfluid.laws.law import Law
 from symfluid.linear.equations import read_variable, ruin_equations
@@ -91,8 +94,10 @@ class RiskProcess(Simulated):
         """The chance that this ``capital`` is ever lost.
 
         ``start`` is the regime at time 0: a state, a distribution, or ``None`` for the
-        stationary one.
+        stationary one. A list, an array or a Series of capitals gives floats of that shape.
         """
+        if is_array(capital):
+            return self._ruin_probabilities(capital, start, read_digits(digits))
         digits, capital = read_digits(digits), read_value(capital, "capital", self._symbols)
         self._facts.constrain(capital, "capital", "give at least 0")
         weights = read_start(start, self.chain.states, self._symbols)
@@ -121,6 +126,25 @@ class RiskProcess(Simulated):
             enclose(lambda: sum(real_ball(w) * b for (w, _), b in zip(parts, balls)), goal, 0),
             digits,
         )
+
+    def _ruin_probabilities(self, capitals: Any, start: Any, digits: int | None) -> Any:
+        weights, floats = read_start(start, self.chain.states, self._symbols), Floats(digits)
+        require_values(self, "an array of capitals", *(weights or ()))
+        parts = []
+        if any(rate != 0 for rate in self.claims) and self.stability is not sympy.false:
+            law = self.dual().stationary()
+            given = [(w, law.given(i)) for w, i in zip(weights or (), self.chain.states) if w != 0]
+            parts = [(w, Curve(functions_of(part))) for w, part in given or [(1, law)]]
+
+        def chance(capital: Expr) -> Bounds | Expr:
+            if capital != sympy.oo:
+                self._facts.constrain(capital, "capital", "give at least 0")
+            if capital == 0 or not parts:
+                return sympy.Integer(capital == 0 or any(rate != 0 for rate in self.claims))
+            terms = [(w, curve.level(SF, capital, floats.aim)) for w, curve in parts]
+            return enclose(lambda: sum(real_ball(w) * value for w, value in terms), 17, 0)
+
+        return floats.table(capitals, "capital", chance)
 
     def equations(self, x: Any = "x") -> list[Eq]:
         """One equation per regime for psi_i(x), the chance of ruin from capital x in regime i."""

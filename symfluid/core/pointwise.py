@@ -1,0 +1,63 @@
+"""One expression at many points, with the parts that do not vary computed once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr, Symbol
+
+from symfluid.exact.enclosures import Evaluator, ball, current_bits
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.twins import Twin
+from symfluid.numeric.precision import correct_digits, enclose
+
+
+class Pointwise:
+    """``expr`` as a function of ``symbols``, in balls."""
+
+    def __init__(self, expr: Expr, symbols: Sequence[Symbol]) -> None:
+        self.expr, self.symbols = expr, tuple(symbols)
+        self._varies: dict[Expr, bool] = {}
+        self._constants: dict[int, Evaluator] = {}
+
+    def varies(self, part: Expr) -> bool:
+        if part not in self._varies:
+            self._varies[part] = part.has(*self.symbols)
+        return self._varies[part]
+
+    def constants(self) -> Evaluator:
+        """It remembers the parts without symbols, at the working precision."""
+        return self._constants.setdefault(current_bits(), Evaluator())
+
+    def at(self, point: Sequence[Expr]) -> Expr:
+        return self.expr.xreplace(dict(zip(self.symbols, point)))
+
+    def quick_bounds(self, point: Sequence[Expr], digits: int) -> Bounds | None:
+        """The value if it has ``digits``. Balls cannot tell an exact 0, a pole or 0/0."""
+        values = dict(zip(self.symbols, point))
+        found = enclose(lambda: _AtPoint(self, values)(self.expr), digits, doublings=2)
+        return found if correct_digits(found) >= digits else None
+
+
+class _AtPoint(Evaluator):
+    def __init__(self, function: Pointwise, point: Mapping[Symbol, Expr]) -> None:
+        super().__init__()
+        self.function, self.point, self.constants = function, point, function.constants()
+
+    def compute(self, expr: Expr) -> Any:
+        if not self.function.varies(expr):
+            return self.constants(expr)
+        if _takes_balls(expr):
+            return super().compute(expr)
+        return ball(expr.xreplace(self.point))
+
+
+def _takes_balls(expr: Expr) -> bool:
+    """Whether balls for its symbols will do. A solver, or a jump, needs the exact point."""
+    if isinstance(expr, sympy.Add | sympy.Mul | sympy.Pow | sympy.exp):
+        return True
+    if isinstance(expr, Twin):  # whole parameters are special cases, which balls would hide
+        return not any(part.free_symbols for part in expr.args[:-1])
+    return bool(getattr(expr, "has_fixed_roots", False))
