@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import textwrap
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any
 
 from sympy import Expr
 from sympy.core.evalf import evalf_table
 
+from symfluid.core.compiled import call_in_code
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds, believed
@@ -114,10 +115,7 @@ class NumericObject(Expandable, Opaque):
                 "cannot be taken; evaluate it at points, or use stationary() for a limit in time"
             )
 
-    def _refuse_code(self, printer: Any) -> NoReturn:
-        raise UnsupportedError(
-            f"{textwrap.shorten(str(self), 60)} has no formula to turn into code; substitute "
-            "numbers and call sympy.N, or use symfluid.sweep"
-        )
+    def _code(self, printer: Any) -> str:
+        return call_in_code(self, printer)
 
-    _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _refuse_code
+    _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _cmathcode = _code

@@ -34,7 +34,7 @@ class Opaque(Expr):
         """``sympy.solve`` asks for this, where the unknown is in an argument."""
         raise UnsupportedError(
             f"{shorten(self)} has no inverse in closed form; solve numerically, as with "
-            "mpmath.findroot on a function that substitutes and calls sympy.N"
+            "sympy.nsolve"
         )
 
     @property

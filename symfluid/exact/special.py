@@ -11,7 +11,7 @@ from sympy import Expr, Symbol, exp, gamma
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.hypergeometric import hyper, hypergeometric_terms
 from symfluid.exact.opaque import Opaque
-from symfluid.exact.twins import SingularAtZero, Twin
+from symfluid.exact.twins import SingularAtZero, Twin, special_code
 
 
 class expint(Twin, SingularAtZero, sympy.expint):
@@ -123,7 +123,11 @@ class NormalisedBesselK(SingularAtZero, Opaque):
     def _sympystr(self, printer: Any) -> str:
         return f"({printer._print(self.doit())})"
 
-    _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _sympystr
+    def _code(self, printer: Any) -> str:
+        """The formula is 0 times infinity at 0."""
+        return special_code(self, printer)
+
+    _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _code
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         formula = str(printer._print(self.doit()))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import singledispatch
 from typing import Any, ClassVar
 
 import sympy
@@ -14,6 +15,12 @@ from symfluid.exact.expandable import Expandable
 from symfluid.exact.expander import Expander, SymbolicPowerError
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import is_sequence
+
+
+@singledispatch
+def special_code(function: Expr, printer: Any) -> str:
+    """``core.compiled``, a layer above this one, registers how ``lambdify`` computes these."""
+    raise NotImplementedError
 
 
 class SingularAtZero(Expandable):
@@ -94,8 +101,10 @@ class Twin(Expandable):
         return True
 
     def _numpycode(self, printer: Any) -> str:
-        """SymPy prints some as a product or a difference, without brackets."""
-        return f"({printer._print(self.plain(*self.args))})"
+        """NumPy has none of these, and SciPy's differ: its ``expn`` truncates the order."""
+        return special_code(self, printer)
+
+    _pythoncode = _numpycode
 
     def __ne__(self, other: Any) -> bool:
         return not self == other

@@ -97,7 +97,7 @@ def test_solve_does_not_say_that_there_is_no_solution():
 
 
 @pytest.mark.parametrize("modules", ["mpmath", "scipy"])
-def test_lambdify_is_right_or_raises(modules):
+def test_lambdify_is_right(modules):
     pytest.importorskip(modules)
     cdf = LinearQueue([[-1, 1], [2, -2]], [0, 3], "5/2").stationary().cdf(x)
     expected = mpmath.betainc(0.4, 0.8, 0, 0.5 / 1.2, regularized=True)
@@ -105,8 +105,8 @@ def test_lambdify_is_right_or_raises(modules):
     bessel = LinearQueue([[0]], 1, 1, 1).stationary().laplace(s)
     expected = mpmath.quad(lambda y: 4 * mpmath.exp(-3 * y - 2 / y) / y**4, [0, 1, mpmath.inf])
     assert float(sympy.lambdify(s, bessel, modules)(3.0)) == pytest.approx(expected, 1e-12)
-    with pytest.raises(UnsupportedError, match="sympy.N"):
-        sympy.lambdify(a, RATE, modules)
+    rate = sympy.lambdify(a, RATE, modules)(0.5)
+    assert float(rate) == pytest.approx(-mpmath.lambertw(-mpmath.exp(-0.5) / 2, -1) - 0.5, 1e-14)
 
 
 def test_a_special_function_cancels_against_its_printed_form_and_keeps_its_series():
