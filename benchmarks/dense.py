@@ -40,7 +40,7 @@ def tail_ours(count: int) -> Work:
 
     def work() -> Any:
         law = JumpQueue.from_chain(*model).stationary(DIGITS)
-        return [law.sf(x) for x in LEVELS]
+        return law.sf(LEVELS).tolist()
 
     return work
 
