@@ -56,6 +56,8 @@ def _entries(points: Any, where: str) -> Any:
         return numpy.ma.filled(points.astype(object), numpy.nan)
     if not isinstance(points, list | tuple):
         return numpy.asarray(points)
+    if all(isinstance(point, float) for point in points):
+        return numpy.array(points, dtype=float)
     try:
         return numpy.array(points, dtype=object)  # or one string would turn all into strings
     except ValueError:
@@ -122,18 +124,32 @@ class Floats:
         warnings.warn(text, RuntimeWarning, stacklevel=_first_frame_outside())
 
     def table(
-        self, points: Any, where: str, value_at: Callable[[Expr], Any], real: bool = True
+        self,
+        points: Any,
+        where: str,
+        value_at: Callable[[Expr], Any],
+        real: bool = True,
+        all_at_once: Callable[[Any], tuple[Any, Any] | None] = lambda points: None,
     ) -> Any:
-        """``value_at`` each distinct point, in rising order, in the shape of ``points``."""
+        """``value_at`` each distinct point, in rising order, in the shape of ``points``.
+
+        ``all_at_once`` may give values and errors at positive doubles; those with the digits stand.
+        """
         import numpy
 
         given = _entries(points, where)
-        exact = [read_point(entry, where, real) for entry in given.flat]
+        values = numpy.full(given.shape, numpy.nan, complex)
+        plain = (given > 0) & (given < 1e300) if given.dtype == numpy.float64 else numpy.False_
+        if plain.any() and (quick := all_at_once(given[plain])) is not None:
+            is_right = quick[1] < abs(quick[0]) * 10.0**-self.aim / 2
+            values[plain] = numpy.where(is_right, quick[0], numpy.nan)
+        left = numpy.isnan(values)
+        exact = [read_point(entry, where, real) for entry in given[left]]
         distinct = sorted(set(exact) - {sympy.nan}, key=_position)
         found = {
             x: self.number(value_at(x), f"{where} = {x.n(12)}") for x in track(distinct, where)
         }
-        values = numpy.array([found.get(x, numpy.nan) for x in exact], complex).reshape(given.shape)
+        values[left] = [found.get(x, numpy.nan) for x in exact]
         is_complex = not real and (given.dtype.kind == "c" or any(x.has(sympy.I) for x in distinct))
         self.warn()
         return _labelled(values if is_complex else values.real.copy(), points)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import ball, rests_on_estimate
+from symfluid.exact.enclosures import ball, rests_on_estimate, working_bits
 from symfluid.exact.estimates import Bounds
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
-from symfluid.numeric.precision import correct_digits, enclose, midpoint, unknown
+from symfluid.numeric.precision import correct_digits, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import Question
 
 if TYPE_CHECKING:
@@ -44,6 +44,13 @@ class MatrixAnalytic(Method[Transform]):
     def _ball(self, question: Question, x: Expr, by_modes: bool) -> Bounds:
         value = self._level.at(question, x, by_modes)
         return unknown() if value is None else value
+
+    def in_doubles(self, question: Question, points: Any, digits: int) -> tuple[Any, Any] | None:
+        with working_bits(first_bits(digits)):
+            try:
+                return self._level.in_doubles(question, points)
+            except ZeroDivisionError:
+                return None
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         for by_modes in (True, False):  # repeated or clustered roots need the second

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
@@ -14,7 +14,7 @@ from symfluid.exact.graphs import reachable
 from symfluid.inputs.environment import Rates
 from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
 from symfluid.jumps.unfolding import unfolded
-from symfluid.numeric.question import PDF, Question
+from symfluid.numeric.question import CDF, PDF, Question
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -90,3 +90,13 @@ class ObservedLevel:
         unit = real_ball(self.unit)
         value = level.at(question, real_ball(x) * unit, by_modes)
         return value * unit if question is PDF else value
+
+    def in_doubles(self, question: Question, points: Any) -> tuple[Any, Any] | None:
+        """Values and error bounds at an array of positive doubles."""
+        if (level := self._solved()) is None or (modes := level.modes(question)) is None:
+            return None
+        unit = float(self.unit)
+        values, errors = modes.in_doubles(points * unit)
+        if question is PDF:
+            return values * unit, errors * unit
+        return (1 - values, errors + 2.0**-52) if question is CDF else (values, errors)

@@ -40,8 +40,13 @@ def at_points(distribution: Distribution, question: Question, points: Any, digit
                 raise
             return most_affordable(partial(distribution.bounds, question, (point,)))
 
+    def all_at_once(levels: Any) -> tuple[Any, Any] | None:
+        if question in (PPF, LAPLACE):
+            return None
+        return distribution.method.in_doubles(question, levels, floats.aim)
+
     where = {PPF: "p", LAPLACE: "s"}.get(question, "x")
-    return floats.table(points, where, value_at, real=question is not LAPLACE)
+    return floats.table(points, where, value_at, question is not LAPLACE, all_at_once)
 
 
 class Curve:

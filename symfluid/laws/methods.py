@@ -62,6 +62,10 @@ class Method(Generic[Subject]):
         """Where to start the search for a quantile, if the exact mean would be costly."""
         return None
 
+    def in_doubles(self, question: Question, points: Any, digits: int) -> tuple[Any, Any] | None:
+        """Values and bounds on their errors at an array of positive doubles, if it has a way."""
+        return None
+
     def may_beat(self, reached: int) -> bool:
         """Whether it is worth asking after another method has reached so many digits."""
         return True

@@ -6,6 +6,8 @@ within exp(μ x) (exp(δ x) - 1) of exp(Λ x), in the norm of row sums. V need n
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from flint import acb, acb_mat, arb
 
@@ -14,6 +16,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.numeric.proved_matrices import Matrix, distance_to_diagonal, doubles, greatest
 
 _APART = 1e-9  # relatively; a correction divides by the gap between two eigenvalues
+_EPSILON, _TINY = 2.0**-52, 1e-300  # the second covers what underflows
 _SPARE_BITS = 24  # that rounding in the change of basis may take
 
 
@@ -71,6 +74,21 @@ class Eigenmodes:
         total = sum([weight * (rate * point).exp() for weight, rate in self._terms]).real
         error = self._height * (self._spread * x).expm1() + self._slack
         return total + arb(0, (self._weight * error * (self._slowest * x).exp()).upper())
+
+    def in_doubles(self, points: Any) -> tuple[Any, Any]:
+        """At positive doubles, each a few roundings from its level: values and error bounds."""
+        weights, rates = (np.array(list(map(complex, column))) for column in zip(*self._terms))
+        doubts = np.array([float(weight.rad()) for weight, _ in self._terms])
+        with np.errstate(all="ignore"):
+            turns = np.outer(points, rates)
+            powers = np.exp(turns)
+            # The argument of an exponential is rounded too, and the error must stay linear in that.
+            shares = _EPSILON * (len(rates) + 16 + 8 * abs(turns))
+            errors = (abs(powers) * (shares * abs(weights) + 2 * doubts)).sum(axis=1)
+            rest = float(self._height) * np.expm1(float(self._spread) * points) + float(self._slack)
+            errors += 2 * float(self._weight) * rest * np.exp(float(self._slowest) * points)
+            errors += _TINY * (1 + abs(weights).sum())
+            return (powers @ weights).real, np.where(shares.max(axis=1) < 1e-3, errors, np.inf)
 
 
 def eigenmodes(row: Matrix, exponent: Matrix, closing: Matrix) -> Eigenmodes | None:

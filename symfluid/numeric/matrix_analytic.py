@@ -97,16 +97,19 @@ class WeightedLevel:
                 self._columns.append(self.flux.inverse.times(self._columns[-1]))
             return (self._row * self._columns[order + 1])[0, 0] * math.factorial(order)
 
+    def modes(self, question: Question) -> Eigenmodes | None:
+        """Of the density, or else of the tail."""
+        if (is_density := question is PDF) not in self._modes:
+            with working_bits(self.flux.bits):
+                closing = self._columns[0 if is_density else 1]
+                self._modes[is_density] = eigenmodes(self._row, self.flux.exponent, closing)
+        return self._modes[is_density]
+
     def at(self, question: Question, x: Ball, by_modes: bool) -> Ball:
         """The cdf, sf or pdf: by a sum of exponentials, or by a matrix exponential."""
-        is_density, exponent = question is PDF, self.flux.exponent
-        closing = self._columns[0 if is_density else 1]
-        if by_modes and is_density not in self._modes:
-            with working_bits(self.flux.bits):
-                self._modes[is_density] = eigenmodes(self._row, exponent, closing)
         if by_modes:
-            modes = self._modes[is_density]
-            value = arb.nan() if modes is None else modes.at(x)
+            value = arb.nan() if (modes := self.modes(question)) is None else modes.at(x)
         else:
-            value = (self._row * (exponent * x).exp() * closing)[0, 0]
-        return value if is_density or question is SF else 1 - value
+            closing = self._columns[0 if question is PDF else 1]
+            value = (self._row * (self.flux.exponent * x).exp() * closing)[0, 0]
+        return value if question in (PDF, SF) else 1 - value

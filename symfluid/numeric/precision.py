@@ -37,6 +37,11 @@ def bits_for(digits: float) -> int:
     return math.ceil(digits * BITS_PER_DIGIT) + _GUARD_BITS
 
 
+def first_bits(digits: int) -> int:
+    """The precision at which ``enclose`` starts."""
+    return bits_for(digits) + _SPARE_BITS
+
+
 def read_digits(digits: Any) -> int | None:
     """The ``digits`` argument of any method."""
     if digits is None:

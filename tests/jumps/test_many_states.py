@@ -147,3 +147,15 @@ def test_a_wait_given_a_state_is_the_work_found_there():
     wait, work = queue.waiting_time(12).given(2), queue.stationary(12).given(2)
     assert abs(wait.mean() - work.mean()) < 1e-11 < abs(wait.mean() - queue.waiting_time(12).mean())
     assert abs(wait.sf(1) - work.sf(1)) < 1e-11
+
+
+@pytest.mark.parametrize("question", ["cdf", "sf", "pdf"])
+def test_an_array_in_doubles_has_the_digits_of_its_points_in_balls(question):
+    rng = np.random.default_rng(3)
+    generator = rng.random((12, 12))
+    generator -= np.diag(generator.sum(axis=1))
+    model = JumpQueue.from_chain(generator, [*rng.random(5) + 0.1, *-1 - rng.random(7)])
+    levels = np.array([-1, 0, 1e-12, 0.01, 0.3, 2, 30, 400])
+    for law in (model.stationary(12), model.stationary(12).given(0)):
+        expected = [float(getattr(law, question)(x)) for x in levels]
+        assert getattr(law, question)(levels) == pytest.approx(expected, rel=1e-11, abs=0)
