@@ -62,13 +62,12 @@ def _small_fraction(size: Any) -> tuple[int, int] | None:
 
 def _from_float(value: Any) -> Expr:
     """The shortest decimal or, if that is long, the small fraction that rounds to ``value``."""
-    # Not by ``str``, which follows NumPy's options for printing.
-    if isinstance(value, float):
-        text = float.__repr__(value)
-    elif hasattr(value, "dtype"):
-        text = sys.modules["numpy"].format_float_scientific(value, unique=True)
-    else:
+    if not hasattr(value, "dtype"):
         text = str(value)
+    elif isinstance(value, float):  # NumPy's own ``str`` follows its options for printing
+        text = float.__repr__(value)
+    else:
+        text = sys.modules["numpy"].format_float_scientific(value, unique=True)
     is_long = len(text.lower().partition("e")[0].replace(".", "").strip("-0")) > 15
     if is_long and (small := _small_fraction(value if value > 0 else -value)):
         return _coprime(small[0] if value > 0 else -small[0], small[1])
