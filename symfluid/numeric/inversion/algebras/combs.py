@@ -172,7 +172,7 @@ class Comb(Algebra):
         clock = self.clock
         return clock.width == 1 and _DENSE_COST * clock.horizon < 2 * pairs
 
-    def _coefficients(self) -> list[Ball]:
+    def coefficients(self) -> list[Ball]:
         return [self.parts.get(tick, 0) for tick in range(max(self.parts, default=-1) + 1)]
 
     def _from_coefficients(self, found: list[Ball]) -> Comb:
@@ -186,7 +186,7 @@ class Comb(Algebra):
         pairs = len(self.parts) * len(other.parts)
         if self._is_dense(pairs):
             clock.charge(_DENSE_COST * clock.horizon / 2)
-            product = arb_poly(self._coefficients()) * arb_poly(other._coefficients())
+            product = arb_poly(self.coefficients()) * arb_poly(other.coefficients())
             return self._from_coefficients(product.truncate(clock.horizon + 1).coeffs())
         short, long = sorted((self.parts, other.parts), key=len)
         ticks, parts = sorted(long), dict[int, Any]()
@@ -203,7 +203,7 @@ class Comb(Algebra):
         self.clock.charge(4 * _DENSE_COST * length * math.log2(length))
         ctx.cap = length  # like the precision, it is ours while ``working_bits`` holds the lock
         try:
-            found = function(arb_series(self._coefficients(), prec=length))
+            found = function(arb_series(self.coefficients(), prec=length))
         finally:
             ctx.cap = before
         return self._from_coefficients(found.coeffs())
@@ -218,24 +218,24 @@ class Comb(Algebra):
         return Comb(parts, self.clock)
 
     @property
-    def _has_many_steps(self) -> bool:
+    def has_many_steps(self) -> bool:
         """Whether their sums fill the lattice, and a recurrence is dearer than Newton's method."""
         count, horizon = len(self.parts), self.clock.horizon
         return horizon < count**3 and self._is_dense(count * horizon / 4)
 
     def over(self, other: Any) -> Comb:
-        if not isinstance(other, Comb) or other._has_many_steps:
+        if not isinstance(other, Comb) or other.has_many_steps:
             return super().over(other)
         lead = arb(1) / other.first
         return other.times(-lead).recur(self.times(lead).parts, None)
 
     def inverse(self) -> Comb:
-        if self._has_many_steps:
+        if self.has_many_steps:
             return self._by_series(arb_series.inv)
         return Comb({0: arb(1)}, self.clock).over(self)
 
     def exp(self) -> Comb:
-        if self._has_many_steps:
+        if self.has_many_steps:
             return self._by_series(arb_series.exp)
         return self.recur({0: exp(self.first)}, lambda n, k: arb(k) / n)
 
