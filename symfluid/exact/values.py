@@ -89,7 +89,7 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
     if isinstance(value, sympy.Rational):
         return value
     if isinstance(value, float) and math.isfinite(value):
-        return _from_float(float(value))
+        return _from_float(value)
     if isinstance(value, str):
         try:
             return parse(value, known)
