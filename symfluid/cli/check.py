@@ -24,7 +24,7 @@ from symfluid.core.model import Model
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_count, read_value
 from symfluid.laws.base import functions_of
-from symfluid.laws.joint import JointLaw, read_station
+from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.presenting.formula import formula
 
@@ -35,8 +35,6 @@ _AT_A_POINT = {"laplace": "S", "cdf": "X", "sf": "X", "pdf": "X"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser)
-    parser.add_argument("--station", metavar="J", help="the station of a network, counted from 0")
-    parser.add_argument("--given", metavar="STATE", help="the state at the moment of observation")
     for name in _PLAIN:
         parser.add_argument(f"--{name}", metavar="FORMULA")
     repeated: dict[str, Any] = {"nargs": 2, "action": "append", "default": []}
@@ -49,13 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _marginal(model: Model, options: argparse.Namespace) -> Law:
     law = chosen_law(model, options)
     if isinstance(law, JointLaw):
-        if options.station is None:
-            raise ModelError(f"the model has {len(law)} stations; choose one with --station J")
-        law = law[read_station(options.station, len(law), "--station")]
-    elif options.station is not None:
-        raise ModelError("--station is for a network; leave it out")
+        raise ModelError(f"the model has {len(law)} stations; choose one with --station J")
     assert isinstance(law, Law)
-    return law if options.given is None else law.given(options.given)
+    return law
 
 
 def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Any]]:

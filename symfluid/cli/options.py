@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import argparse
+import inspect
+from collections.abc import Callable
+from typing import Any
 
 from sympy import Expr, Symbol
 
 from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
-from symfluid.errors import ModelError, UnsupportedError
+from symfluid.errors import ModelError, UnsupportedError, suggest
 from symfluid.exact.tokens import canonical_name
 from symfluid.files.model_file import load
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.context import read_definitions
+from symfluid.laws.joint import JointLaw, read_station
+
+# The option that gives each argument of a method that makes a law.
+_FLAGS = {"t": "time", "level": "level", "start": "start", "to": "to", "j": "station"}
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -35,14 +42,23 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=FORMULA",
         help="abbreviations, as in rho=lambda/mu",
     )
+    parser.add_argument(
+        "--law", metavar="NAME", help="in place of the content: such as waiting-time, first-passage"
+    )
+    parser.add_argument("--station", metavar="J", help="the station of a network, counted from 0")
+    parser.add_argument("--given", metavar="STATE", help="the state at the moment of observation")
+    parser.add_argument("--to", metavar="X", help="the time to reach this level, from --level")
     parser.add_argument("--time", metavar="T", help="a time, or a symbol, in place of the long run")
     parser.add_argument(
-        "--level", nargs="+", metavar="Y", help="with --time, the content at time 0 (default 0)"
+        "--level",
+        nargs="+",
+        metavar="Y",
+        help="with --time or --to, the content at time 0 (default 0)",
     )
     parser.add_argument(
         "--start",
         metavar="STATE",
-        help="with --time, or for ruin: the state at time 0 (default stationary)",
+        help="with --time or --to, or for ruin: the state at time 0 (default stationary)",
     )
 
 
@@ -80,20 +96,64 @@ def chosen_abbreviations(options: argparse.Namespace, model: Model) -> dict[Symb
     return {name: value.xreplace(values) for name, value in given.items()}
 
 
-def chosen_law(model: Model, options: argparse.Namespace, digits: int | None = None) -> BaseLaw:
-    abilities, name = abilities_of(model), type(model).__name__
-    if abilities.stationary is None:
-        if abilities.ruin is None:
-            raise UnsupportedError(f"a {name} has no law to ask")
-        if options.time or options.level:
-            raise UnsupportedError("--time: ruin is known over an infinite horizon; leave it out")
-        return abilities.ruin.capital(options.start, digits)
-    if options.time is None:
-        if options.level or options.start:
+def _least_capital(model: Model, options: argparse.Namespace, digits: int | None) -> BaseLaw:
+    ruin = abilities_of(model).ruin
+    if ruin is None:
+        raise UnsupportedError(f"a {type(model).__name__} has no law to ask")
+    for flag in ("level", "to", "law"):
+        if getattr(options, flag) is not None:
+            raise UnsupportedError(f"--{flag} is not for a {type(model).__name__}; leave it out")
+    return ruin.capital(options.start, digits, options.time)
+
+
+def _chosen_method(model: Model, options: argparse.Namespace) -> Callable[..., BaseLaw]:
+    abilities, kind = abilities_of(model), type(model).__name__
+    known = {"stationary": abilities.stationary, "transient": abilities.transient}
+    known |= {method.__name__.replace("_", "-"): method for method in abilities.laws}
+    methods = {name: method for name, method in known.items() if method is not None}
+    if options.law is not None:
+        name = options.law.replace("_", "-")
+        if name not in methods:
+            raise ModelError(f"--law: a {kind} has no law {name!r}. {suggest(name, methods)}")
+    elif options.to is not None:
+        if (name := "first-passage") not in methods:
+            raise UnsupportedError(f"--to: a {kind} has no passage times; leave it out")
+    elif (name := "stationary" if options.time is None else "transient") not in methods:
+        raise UnsupportedError(f"--time: the theory of a {kind} is stationary; leave it out")
+    return methods[name]
+
+
+def _arguments(method: Callable[..., BaseLaw], options: argparse.Namespace) -> dict[str, Any]:
+    parameters, found = inspect.signature(method).parameters, {}
+    for name, flag in _FLAGS.items():
+        value = getattr(options, flag)
+        if name in parameters and value is not None:
+            found[name] = value[0] if isinstance(value, list) and len(value) == 1 else value
+        elif name in parameters and parameters[name].default is inspect.Parameter.empty:
+            raise ModelError(f"--law {options.law} needs --{flag}; add it")
+        elif value is not None and flag in ("level", "start") and options.time is None:
             raise ModelError("--level and --start describe time 0; add --time T")
-        return abilities.stationary(digits)
-    if abilities.transient is None:
-        raise UnsupportedError(f"--time: the theory of a {name} is stationary; leave it out")
-    level = options.level or [0]
-    level = level[0] if len(level) == 1 else level
-    return abilities.transient(options.time, level, options.start, digits)
+        elif value is not None and flag != "station":
+            raise ModelError(f"--{flag} is not an argument of this law; leave it out")
+    return found
+
+
+def is_of_content(options: argparse.Namespace) -> bool:
+    """Whether they ask for the whole content in the long run."""
+    others = (options.to, options.time, options.station, options.given)
+    return options.law in (None, "stationary") and all(other is None for other in others)
+
+
+def chosen_law(model: Model, options: argparse.Namespace, digits: int | None = None) -> BaseLaw:
+    arguments = {}
+    if abilities_of(model).stationary is None:
+        law = _least_capital(model, options, digits)
+    else:
+        method = _chosen_method(model, options)
+        arguments = _arguments(method, options)
+        law = method(**arguments, digits=digits)
+    if options.station is not None and "j" not in arguments:
+        if not isinstance(law, JointLaw):
+            raise ModelError("--station is for a network; leave it out")
+        law = law[read_station(options.station, len(law), "--station")]
+    return law if options.given is None else law.given(options.given)

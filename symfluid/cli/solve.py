@@ -8,7 +8,13 @@ from typing import Any
 
 import sympy
 
-from symfluid.cli.options import add_model_options, chosen_abbreviations, chosen_law, chosen_model
+from symfluid.cli.options import (
+    add_model_options,
+    chosen_abbreviations,
+    chosen_law,
+    chosen_model,
+    is_of_content,
+)
 from symfluid.cli.report import FORMATS, Report
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
@@ -28,9 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--moments", default=2, metavar="N", help="the highest order (default 2)")
     parser.add_argument("--digits", metavar="N", help="N verified digits in place of exact values")
     parser.add_argument("--format", choices=FORMATS, default="text")
-    parser.add_argument(
-        "--capital", metavar="X", help="for a RiskProcess: the chance of ruin from X"
-    )
+    parser.add_argument("--capital", metavar="X", help="for an insurer: the chance of ruin from X")
     parser.add_argument("--simulate", metavar="N", help="compare with N simulated samples")
     parser.add_argument("--seed", default=0, metavar="K", help="for --simulate (default 0)")
     parser.add_argument("--plot", metavar="FILE", help="draw the law into a PNG, PDF or SVG file")
@@ -46,7 +50,7 @@ def _conditions(law: BaseLaw, order: int) -> Any:
     return next(c for k in range(order, -1, -1) if (c := law.conditions(k)) is not sympy.false)
 
 
-def _answers(model: Model, law: BaseLaw, order: int) -> dict[str, Any]:
+def _answers(law: BaseLaw, order: int) -> dict[str, Any]:
     answers = {"conditions": _conditions(law, max(order, 2))}
     if isinstance(law, JointLaw):
         answers["stations"] = [_summary(marginal, order) for marginal in track(law, "stations")]
@@ -54,8 +58,6 @@ def _answers(model: Model, law: BaseLaw, order: int) -> dict[str, Any]:
             answers["covariance"] = law.cov()
     elif isinstance(law, Law):
         answers |= _summary(law, order)
-    if (details := abilities_of(model).details) is not None:
-        answers |= details(law.digits)
     return answers
 
 
@@ -67,19 +69,21 @@ def _exact_part(
     ruin = abilities_of(model).ruin
     if options.capital is not None:
         if ruin is None:
-            raise ModelError("--capital is for a RiskProcess; leave it out")
-        chance = ruin.probability(options.capital, options.start, digits)
+            raise ModelError("--capital is for a RiskProcess or a SurplusProcess; leave it out")
+        chance = ruin.probability(options.capital, options.start, digits, options.time)
         report.answers["ruin_probability"] = chance
     if ruin is not None:
         report.title = "the least capital that survives"
-        if model.stability is sympy.false:
+        if model.stability is sympy.false and options.time is None:
             report.answers |= {"conditions": sympy.true, "mean": sympy.oo}
             return None
     law = chosen_law(model, options, digits)
     if digits is not None:
         require_values(law, "--digits")
     report.title = report.title or title_of(law)
-    report.answers |= _answers(model, law, order)
+    report.answers |= _answers(law, order)
+    if is_of_content(options) and (details := abilities_of(model).details) is not None:
+        report.answers |= details(digits)
     return law
 
 
@@ -88,7 +92,7 @@ def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> 
         read_count(options.simulate, "--simulate", least=2),
         read_count(options.seed, "--seed"),
     )
-    if (ruin := abilities_of(model).ruin) is not None:
+    if (ruin := abilities_of(model).ruin) is not None and options.time is None:
         return ruin.sample(count, seed, options.start)
     return law_and_samples(model if law is None else law, count, seed)[1]
 
@@ -113,7 +117,7 @@ def run(options: argparse.Namespace) -> int:
     try:
         law = _exact_part(report, model, options, order)
     except UnsupportedError as error:
-        if options.simulate is None or options.time is not None:
+        if options.simulate is None or not is_of_content(options):
             raise
         report.title, report.answers["no_exact_answer"] = "the contents in the long run", str(error)
     if options.simulate is not None:

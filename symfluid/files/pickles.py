@@ -31,6 +31,7 @@ from symfluid.jumps.quantity import EmptyMass
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.jumps.stationary import EmptyChance, Root
 from symfluid.jumps.waiting import Wait
+from symfluid.laws.computed import Computed
 from symfluid.laws.epoch import Epoch
 from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
@@ -113,6 +114,7 @@ STORED: dict[str, type] = {
     "hyper": hypergeometric.hyper,
     "lowergamma": hypergeometric.lowergamma,
     "uppergamma": hypergeometric.uppergamma,
+    "Computed": Computed,
     "DecayRate": DecayRate,
     "EmptyChance": EmptyChance,
     "EmptyMass": EmptyMass,

@@ -174,6 +174,14 @@ class Batch(Size):
         self._stand_for(ConvolutionPower(measure_of(size), count))
 
 
+def is_random(value: Any) -> bool:
+    """Whether it is given as a distribution, and not as a number."""
+    if isinstance(value, Expr):
+        return any(hasattr(part, "pspace") for part in sympy.preorder_traversal(value))
+    modules = (kind.__module__ for kind in type(value).__mro__)
+    return isinstance(value, Size) or any(name.startswith("scipy.stats") for name in modules)
+
+
 def read_size(value: Any, where: str) -> Size:
     """A size, from one of these classes, a ``sympy.stats`` variable, or a number."""
     if isinstance(value, Size):

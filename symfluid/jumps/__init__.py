@@ -1,5 +1,6 @@
 """Fluid queues whose level moves at a modulated rate and jumps upwards at transitions.
 
-``matrix_exponent`` holds the motion, and ``stationary`` its solution in the long run.
+``stationary`` is the long run without a buffer. Buffers, passage times and finite times rest on
+``laws.reflected``.
 The source is Tzenova, Adan and Kulkarni (2004).
 """

@@ -20,8 +20,8 @@ from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions, is_zero
 from symfluid.exact.rational_functions import Polynomial
-from symfluid.jumps.matrix_exponent import MatrixExponent
-from symfluid.jumps.roots import Roots
+from symfluid.inputs.matrix_exponent import MatrixExponent
+from symfluid.inputs.right_roots import Roots
 from symfluid.numeric.balls import solve_consistent
 from symfluid.numeric.roots.mixed_polynomials import MixedPolynomial
 

@@ -11,12 +11,20 @@ from symfluid.numeric.precision import enclose_all
 
 
 def boundary_equations(solution: StationarySolution) -> list[Eq]:
-    unknowns = [sympy.Symbol(f"F_{i}") for i in solution.recurrent]
+    unknowns = [
+        sympy.Symbol(f"{'L' if k in solution.noisy else 'F'}_{i}")
+        for k, i in enumerate(solution.recurrent)
+    ]
+    outflow = list(solution.drift)
+    for i, rate in zip(solution.draining, solution.outflow):
+        outflow[i] = rate
     others = {*solution.draining, *solution.resting}
     equations = [Eq(F, 0) for i, F in enumerate(unknowns) if i not in others]
     for j in solution.resting:
         entering = sum(
-            unknowns[m.source] * staying(m.rate, m.size) for m in solution.moves if m.target == j
+            unknowns[m.source] * staying(m.rate, m.size)
+            for m in solution.moves
+            if m.target == j and m.source not in solution.noisy
         )
         leaving = unknowns[j] * sum(m.rate for m in solution.moves if m.source == j)
         equations.append(Eq(entering - leaving, 0, evaluate=False))
@@ -29,12 +37,12 @@ def boundary_equations(solution: StationarySolution) -> list[Eq]:
         vector = zip(solution.draining, solution.equations.null_vector(root) or [])
         equations.append(
             Eq(
-                sum(unknowns[i] * (-solution.drift[i] * entry) for i, entry in vector),
+                sum(unknowns[i] * (-outflow[i] * entry) for i, entry in vector),
                 0,
                 evaluate=False,
             )
         )
-    flow = sum(F * rate for F, rate in zip(unknowns, solution.drift))
+    flow = sum(F * rate for F, rate in zip(unknowns, outflow))
     return [*equations, Eq(-flow, -solution.mean_drift, evaluate=False)]
 
 

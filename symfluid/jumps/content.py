@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 def _rows_in_balls(model: JumpQueue, bits: int) -> TaylorRows:
     solution = solution_of(model)
-    return TaylorRows(solution, Balls(), solution.boundary_balls())
+    return TaylorRows(solution, Balls(), solution.emptying_balls())
 
 
 class JumpContent(JumpQuantity):

@@ -13,6 +13,7 @@ from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import current_bits, real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.inputs.environment import killed_generator
+from symfluid.inputs.matrix_exponent import farthest_root
 from symfluid.jumps.stationary import StationarySolution
 from symfluid.numeric.balls import is_m_matrix
 from symfluid.numeric.inversion.arguments import Argument, Domain
@@ -30,6 +31,7 @@ class _Content:
         self.leaving = [real_ball(0)] * len(self.drift)
         for source, _, rate, _ in self.moves:
             self.leaving[source] += rate
+        self.noise = {j: real_ball(solution.variance[j] / 2) for j in solution.noisy}
         self.solution = solution
         self._last: tuple[Argument, list[SparseRow]] | None = None
 
@@ -48,20 +50,23 @@ class _Content:
         return [-sum(row[i] * entry for i, entry in column.items()) for column in self._killed(w)]
 
     def _columns(self, w: Argument) -> list[SparseRow]:
-        """Of M(w). That of a state with a drift is multiplied by ``w.bottom``."""
+        """Of M(w). A drift and a noise each multiply the column of their state by ``w.bottom``."""
         columns = self._killed(w)
         for j, drift in enumerate(self.drift):
             if j not in self.resting:
                 columns[j] = {i: entry * w.bottom for i, entry in columns[j].items()}
                 columns[j][j] += w.top * drift
+            if j in self.noise:
+                columns[j] = {i: entry * w.bottom for i, entry in columns[j].items()}
+                columns[j][j] -= w.top * w.top * self.noise[j]
         return columns
 
-    def row(self, w: Argument, boundary: Sequence[Ball]) -> list[Any]:
+    def row(self, w: Argument, source: Sequence[Ball]) -> list[Any]:
+        """``source`` is F(0) R."""
         draining = self.solution.draining
-        sources = [
-            w.top * (boundary[j] * drift) if j in draining else 0
-            for j, drift in enumerate(self.drift)
-        ]
+        sources = [w.top * flow if j in draining else 0 for j, flow in enumerate(source)]
+        for j in self.noise:
+            sources[j] *= w.bottom
         return w.domain.solve(self._columns(w), sources)
 
     def converges(self, w: Ball) -> bool:
@@ -74,7 +79,7 @@ class _Content:
 class _JumpImage(LawImage):
     def __init__(self, solution: StationarySolution) -> None:
         self.solution = solution
-        leaving = [
+        self._leaving = leaving = [
             sum(m.rate for m in solution.moves if m.source == i) for i in range(len(solution.pi))
         ]
         # A run through many states of one speed lasts a nearly fixed time.
@@ -83,7 +88,8 @@ class _JumpImage(LawImage):
             for rate, drift in zip(leaving, solution.drift)
             if drift != 0 and rate != 0
         )
-        band = max(abs(move.source - move.target) for move in solution.moves)
+        bumps |= {Bump(len(leaving), rate) for rate in self._layers if rate}
+        band = max((abs(move.source - move.target) for move in solution.moves), default=0)
         cost = len(leaving) * (6 + min(band * band, len(leaving) ** 2 // 3)) + len(solution.moves)
         sizes = (size.roughness() for size in solution.sizes)
         self.roughness = sum(sizes, Roughness(bumps=bumps, cost=cost))
@@ -99,7 +105,16 @@ class _JumpImage(LawImage):
     def growth(self) -> float:
         """The circle of Theorem 2.3 holds all poles of the transform without its delayed terms."""
         own = (size.undelayed_growth() for size in self.solution.sizes)
-        return float(max([2 * self.solution.radius, *own]))
+        return float(max([2 * self.solution.radius, *own, *map(sympy.S, self._layers)]))
+
+    @property
+    def _layers(self) -> list[float]:
+        """The rates of the boundary layers that noise makes, on either side of a level."""
+        solution = self.solution
+        return [
+            float(farthest_root(abs(solution.drift[i]), solution.variance[i], 2 * self._leaving[i]))
+            for i in solution.noisy
+        ]
 
     def _smooth(
         self, shares: dict[int, Ball], speed: Expr, x: Expr, tilt: Ball
@@ -110,22 +125,22 @@ class _JumpImage(LawImage):
         of the tails a size earlier. Twice over, that bounds its slope.
         """
         solution, content = self.solution, self.content
-        if solution.resting or not self.has_only_fixed_sizes:
+        if solution.resting or solution.noisy or not self.has_only_fixed_sizes:
             return None
-        boundary, longest = solution.boundary_balls(), self.roughness.longest_delay()
+        source, longest = solution.source_balls(), self.roughness.longest_delay()
         if not real_ball(x) > longest:
             return None
         factors = [real_ball(speed) / drift for drift in content.drift]
 
         def times_s(domain: Domain) -> Any:
             w = Argument(domain, 1 / speed)
-            slopes = content.times_generator(content.row(w, boundary), w)
+            slopes = content.times_generator(content.row(w, source), w)
             return sum(slopes[j] * (factors[j] * share) for j, share in shares.items())
 
         pace = 2 * sum(content.leaving) * max(abs(k).upper() for k in factors)
         pace *= (tilt * longest).exp()
         at_tilt = Argument(Point(-tilt), 1 / speed)
-        whole = sum(shares.values()) * (sum(content.row(at_tilt, boundary)) if tilt > 0 else 1)
+        whole = sum(shares.values()) * (sum(content.row(at_tilt, source)) if tilt > 0 else 1)
         return SmoothDensity(times_s, pace * whole, pace * pace * whole)
 
 
@@ -141,10 +156,10 @@ class ContentImage(_JumpImage):
         )
 
     def compile(self) -> Formula:
-        content, boundary, mass = self.content, self.solution.boundary_balls(), real_ball(self.mass)
+        content, source, mass = self.content, self.solution.source_balls(), real_ball(self.mass)
 
         def formula(domain: Domain) -> Any:
-            row = content.row(domain.s, boundary)
+            row = content.row(domain.s, source)
             return sum(row[i] for i in self.ends) / mass
 
         return formula
@@ -195,12 +210,12 @@ class WaitImage(_JumpImage):
         return server
 
     def compile(self) -> Formula:
-        content, boundary, server = self.content, self.solution.boundary_balls(), self._server()
+        content, source, server = self.content, self.solution.source_balls(), self._server()
         shares = [(i, j, real_ball(rate)) for i, j, rate in self.arrivals]
 
         def formula(domain: Domain) -> Any:
             exponent, returns = server(domain)
-            row = content.row(exponent, boundary)
+            row = content.row(exponent, source)
             return sum(row[i] * (returns.get(j, 1) * share) for i, j, share in shares)
 
         return formula

@@ -12,8 +12,9 @@ from symfluid.core.parametric import facts_of
 from symfluid.exact.expander import is_finite
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import components
+from symfluid.inputs.matrix_exponent import signs_of
+from symfluid.inputs.right_roots import Roots
 from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.roots import Roots
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -36,15 +37,21 @@ class AtLimit:
     def is_still(self) -> bool:
         """Whether all rates vanish and no drift does, which draws all roots to 0."""
         drifts = [self(rate) for rate in self.part.drift if rate != 0]
-        return 0 not in drifts and all(self(move.rate) == 0 for move in self.part.moves)
+        return (
+            0 not in drifts
+            and not self.part.noisy
+            and all(self(move.rate) == 0 for move in self.part.moves)
+        )
 
     @property
     def is_regular(self) -> bool:
-        """Whether no drift vanishes and the chain holds together, so that roots move smoothly."""
+        """Whether no speed vanishes and the chain holds together, so that roots move smoothly."""
         part = self.part
-        drifts = [self(rate) for rate in part.drift if rate != 0]
+        leading = (spread or rate for rate, spread in zip(part.drift, part.variance))
+        drifts = [self(rate) for rate in leading if rate != 0]
         rates = [self(move.rate) for move in part.moves]
-        if 0 in drifts or not all(map(is_finite, [*drifts, *rates, *self.mean_sizes])):
+        others = [*map(self, part.drift), *self.mean_sizes]
+        if 0 in drifts or not all(map(is_finite, [*drifts, *rates, *others])):
             return False
         successors: dict[int, list[int]] = {i: [] for i in range(len(part.drift))}
         for move, rate in zip(part.moves, rates):
@@ -67,7 +74,9 @@ def _without_assumptions(model: JumpQueue) -> JumpQueue:
 
 def _roots(model: JumpQueue) -> Roots:
     part, facts = recurrent_part(model), facts_of(model)
-    return Roots(part.exponent, sum(facts.sign(rate) == -1 for rate in part.drift), facts)
+    return Roots(
+        part.exponent, signs_of(part.drift, part.variance, part.labels, facts).count(-1), facts
+    )
 
 
 def critical_roots(model: JumpQueue, arguments: Sequence[Expr]) -> Roots:

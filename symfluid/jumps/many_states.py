@@ -45,7 +45,9 @@ class UnfoldedQueue:
 
 def _unfolded_queue(model: JumpQueue) -> UnfoldedQueue | None:
     part = recurrent_part(model)
-    if len(part.drift) < MANY_STATES or symbols_of(model) or (found := unfolded(part)) is None:
+    if len(part.drift) < MANY_STATES or part.noisy or model.buffer is not None:
+        return None
+    if symbols_of(model) or (found := unfolded(part)) is None:
         return None
     return UnfoldedQueue(*found)
 

@@ -21,18 +21,21 @@ from symfluid.progress import track
 
 
 class TaylorRows:
-    """The rows f_k, in any arithmetic, given the row F(0) in it."""
+    """The rows f_k, in any arithmetic, given ``emptying`` in it."""
 
     def __init__(
-        self, solution: StationarySolution, arithmetic: Arithmetic, boundary: Sequence[Any]
+        self, solution: StationarySolution, arithmetic: Arithmetic, emptying: Sequence[Any]
     ) -> None:
         self.solution, self.arithmetic = solution, arithmetic
-        self.drift = [arithmetic(rate) for rate in solution.drift]
-        self.source = [mass * rate for mass, rate in zip(boundary, self.drift)]
+        self._diagonals = {
+            1: [arithmetic(rate) for rate in solution.drift],
+            2: [arithmetic(spread) / -2 for spread in solution.variance],
+        }
+        self.source = solution.source(emptying, arithmetic)
         self.rows = [[arithmetic(p) for p in solution.pi]]
         self._jumps: dict[int, list[tuple[int, int, Any]]] = {}
         # The transpose of M_0 without its first state, which is a nonsingular M-matrix.
-        balance = killed_generator(solution.rates, range(1, len(self.drift)))
+        balance = killed_generator(solution.rates, range(1, len(solution.pi)))
         self._balance = transposed(converted(balance, arithmetic))
 
     def _times(self, row: Sequence[Any], order: int) -> list[Any]:
@@ -48,9 +51,8 @@ class TaylorRows:
                 for source, target, rate, size in self.solution.moves
                 if size is not None
             ]
-        product = [
-            x * rate if order == 1 else self.arithmetic(0) for x, rate in zip(row, self.drift)
-        ]
+        diagonal = self._diagonals.get(order) or [self.arithmetic(0)] * len(row)
+        product = [x * entry for x, entry in zip(row, diagonal)]
         for source, target, entry in self._jumps[order]:
             product[target] += row[source] * entry
         return product

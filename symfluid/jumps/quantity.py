@@ -78,7 +78,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         solution, known = self.solution, derived(self.model, _exact_rows)
         field = field_for([*solution.values(order + 1), *solution.boundary, *extra])
         if (key := tuple(field.generators)) not in known:
-            known[key] = field, TaylorRows(solution, field, [field(x) for x in solution.boundary])
+            known[key] = field, TaylorRows(solution, field, [field(x) for x in solution.emptying])
         return known[key]
 
     def least_content(self, states: Iterable[int]) -> Expr:

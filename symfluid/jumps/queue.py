@@ -96,6 +96,12 @@ def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
     return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
 
 
+def _read_buffer(buffer: Any) -> Expr | None:
+    if buffer is None or (isinstance(buffer, float | Expr) and buffer == sympy.oo):
+        return None
+    return tidy(read_value(buffer, "buffer"))
+
+
 class JumpQueue(Simulated):
     """A buffer whose content moves at rate ``drift[X]``, jumps at transitions, and stays ≥ 0.
 
@@ -106,6 +112,10 @@ class JumpQueue(Simulated):
     transitions : list of Transition
     states : list, optional
         The labels, in the order of a list of drifts; by default 0, 1, ... or the mapping's keys.
+    variance : scalar, list, or mapping by state, optional
+        That of the Brownian noise which is added in each state, per unit of time.
+    buffer : optional
+        The most that it holds; what does not fit is lost. With one, any load is stable.
     assume : inequality or list of them, optional
         What else is known of the parameters, such as ``"r > mu"`` for the sign of a drift.
 
@@ -126,10 +136,19 @@ class JumpQueue(Simulated):
     drift: tuple[Expr, ...]
     transitions: tuple[Transition, ...]
     states: States
+    variance: tuple[Expr, ...]
+    buffer: Expr | None
     chain: MarkovChain
 
     def __init__(
-        self, drift: Any, transitions: Any, states: Any = None, *, assume: Any = None
+        self,
+        drift: Any,
+        transitions: Any,
+        states: Any = None,
+        *,
+        variance: Any = 0,
+        buffer: Any = None,
+        assume: Any = None,
     ) -> None:
         items = (
             [transitions]
@@ -145,11 +164,33 @@ class JumpQueue(Simulated):
             i, j = (find_state(labels, x, f"transitions[{k}]") for x in (move.source, move.target))
             moves.append((i, j, move.rate))
         drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
-        self._define_model(assume, drift=drifts, transitions=read, states=labels)
-        self.__dict__["chain"] = chain_with(rates_of(len(labels), moves), labels)
+        spreads = tuple(
+            map(tidy, per_state(0 if variance is None else variance, labels, "variance"))
+        )
+        self._define_model(
+            assume,
+            drift=drifts,
+            transitions=read,
+            states=labels,
+            variance=spreads if any(spread != 0 for spread in spreads) else None,
+            buffer=_read_buffer(buffer),
+        )
+        self.__dict__.update(
+            variance=spreads, chain=chain_with(rates_of(len(labels), moves), labels)
+        )
+        self._add_facts(
+            self._facts.constrain(spread, f"variance[{label!r}]", "give at least 0", strict=True)
+            for label, spread in zip(labels, spreads)
+            if spread != 0
+        )
+        if self.buffer is not None:
+            remedy = "give a positive size, or None for no limit"
+            self._add_facts([self._facts.constrain(self.buffer, "buffer", remedy, strict=True)])
 
     @classmethod
-    def from_chain(cls, chain: Any, drift: Any, *, assume: Any = None) -> JumpQueue:
+    def from_chain(
+        cls, chain: Any, drift: Any, *, variance: Any = 0, buffer: Any = None, assume: Any = None
+    ) -> JumpQueue:
         """The ordinary fluid queue, without jumps, in this environment."""
         chain = read_chain(chain)
         transitions = [
@@ -157,11 +198,13 @@ class JumpQueue(Simulated):
             for i, row in enumerate(environment_of(chain).rates)
             for j, rate in row.items()
         ]
-        return cls(drift, transitions, chain.states, assume=assume)
+        return cls(
+            drift, transitions, chain.states, variance=variance, buffer=buffer, assume=assume
+        )
 
     @property
     def load(self) -> Expr:
-        """The mean input over the capacity, which is below 1 exactly when the queue is stable.
+        """The mean input over the capacity, which must be below 1 unless there is a buffer.
 
         The capacity is the fastest fall of the content, and whatever slows that fall is input:
         a source that is on, or a server that is down.
@@ -184,19 +227,20 @@ class JumpQueue(Simulated):
         return Law(derived(self, Wait), digits)
 
     def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
-        """sR - Q̃(s), on the closed class of the environment."""
+        """sR - s²V/2 - Q̃(s), for the variances V, on the closed class of the environment."""
         s = read_value(s, "s", self._symbols, real=False)
         return recurrent_part(self).exponent.matrix(s)
 
     def characteristic(self, s: Any) -> Expr:
-        """det(sR - Q̃(s)), on the closed class of the environment."""
+        """The determinant of ``characteristic_matrix``."""
         s, exponent = read_value(s, "s", self._symbols, real=False), recurrent_part(self).exponent
         return exponent.restore(exponent.field.express(exponent.characteristic), s)
 
     def roots(self, digits: int | None = None) -> list[Expr]:
         """0, then the roots of ``characteristic`` to its right, repeated by multiplicity.
 
-        There is one for each state of negative drift. Numbers are ordered by real part.
+        There is one for each state with noise or a negative drift. Numbers are ordered by their
+        real parts.
         """
         digits, solution = read_digits(digits), solution_of(self)
         if not solution.draining:
@@ -227,7 +271,8 @@ class JumpQueue(Simulated):
         """The equations of Theorem 2.4 for the symbols F_i = P(W = 0, X = i).
 
         In order: one per state of positive drift, one per state of zero drift, one per nonzero
-        root, and the balance of the mean drift.
+        root, and the balance of the mean drift. A state with noise has the symbol L_i instead, the
+        rate at which the content is pushed up at 0 in it.
 
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary_equations()
         [Eq(F_1, 0), Eq(F_0 - F_1, 1/3)]
@@ -235,15 +280,21 @@ class JumpQueue(Simulated):
         return boundary_equations(solution_of(self))
 
     def plot_roots(self, ax: Any = None) -> Any:
-        """Draw the roots in the complex plane, with the circle that holds them; gives the axes."""
+        """Draw the roots, and without noise the circle that holds them; gives the axes."""
         require_values(self, "a plot")
-        return draw_roots(self.roots(digits=8), float(solution_of(self).radius), ax)
+        solution = solution_of(self)
+        return draw_roots(
+            self.roots(digits=8), None if solution.noisy else float(solution.radius), ax
+        )
 
     def _process(self) -> Process:
         return jump_process(self)
 
     def _abilities(self) -> Abilities:
-        return Abilities(self.states, self.stationary, sample=self.sample, details=self._details)
+        laws = (self.waiting_time,)
+        return Abilities(
+            self.states, self.stationary, sample=self.sample, details=self._details, laws=laws
+        )
 
     def _details(self, digits: int | None) -> dict[str, Any]:
         return {
@@ -254,7 +305,7 @@ class JumpQueue(Simulated):
 
     def _stability(self) -> Boolean:
         part = recurrent_part(self)
-        if part.never_fills or part.is_plainly_stable():
+        if self.buffer is not None or part.never_fills or part.is_plainly_stable():
             return sympy.true
         return self._facts.positive(-part.mean_drift)
 

@@ -10,13 +10,14 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
+from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import working_bits
 from symfluid.exact.fields import is_zero
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import rates_of
+from symfluid.inputs.matrix_exponent import MatrixExponent, Move
 from symfluid.inputs.sizes import measure_of
 from symfluid.inputs.states import find_state
-from symfluid.jumps.matrix_exponent import MatrixExponent, Move
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -46,6 +47,8 @@ class RecurrentPart:
         self.recurrent = self._environment.recurrent
         self.labels = [model.states[i] for i in self.recurrent]
         self.drift = [model.drift[i] for i in self.recurrent]
+        self.variance = [model.variance[i] for i in self.recurrent]
+        self.noisy = [i for i, spread in enumerate(self.variance) if spread != 0]
         position = {state: k for k, state in enumerate(self.recurrent)}
         self.moves = [
             Move(position[source], position[target], rate, size)
@@ -61,7 +64,7 @@ class RecurrentPart:
 
     @cached_property
     def exponent(self) -> MatrixExponent:
-        return MatrixExponent(self.drift, self.moves)
+        return MatrixExponent(self.drift, self.moves, self.variance)
 
     @cached_property
     def _speeds(self) -> list[Expr]:
@@ -92,9 +95,19 @@ class RecurrentPart:
 
     @cached_property
     def never_fills(self) -> bool:
-        falling = all(self._facts.sign(rate) in (0, -1) for rate in self.drift)
+        falling = not self.noisy and all(self._facts.sign(rate) in (0, -1) for rate in self.drift)
         return falling and all(is_zero(size.moment(1)) for size in self.sizes)
 
 
 def recurrent_part(model: JumpQueue) -> RecurrentPart:
     return derived(model, RecurrentPart)
+
+
+def require_plain(model: JumpQueue, what: str) -> None:
+    """Raise for a model with a buffer or noise, which the theory of ``what`` does not cover."""
+    extras = {"a buffer": model.buffer is not None, "noise": any(x != 0 for x in model.variance)}
+    if present := [name for name, is_present in extras.items() if is_present]:
+        raise UnsupportedError(
+            f"{what} is not known with {' and '.join(present)}; stationary() gives the content, "
+            "and first_passage(0, level) the time in which a level drains"
+        )

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from symfluid.jumps.recurrent import moves_of
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
+    from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.reflected import JumpProcess
 
 
 def jump_process(model: JumpQueue) -> JumpProcess:
     from symfluid.inputs.sampling import floats  # these need NumPy
-    from symfluid.simulation.engine import Event
+    from symfluid.simulation.engine import events_of
     from symfluid.simulation.reflected import JumpProcess
 
-    events = []
-    for source, target, rate, size in moves_of(model):
-        if size is None:
-            events.append(Event(source, target, float(rate)))
-            continue
-        # Mixtures are taken apart, so that the warm-up knows of a rare large jump.
-        for weight, part in size.components():
-            events.append(Event(source, target, float(rate * weight), 0, part.sampler()))
-    return JumpProcess(floats(model.drift), events)
+    if model.buffer is not None or any(spread != 0 for spread in model.variance):
+        return bounded_process(model)
+    return JumpProcess(floats(model.drift), events_of(moves_of(model)))
+
+
+def bounded_process(model: JumpQueue) -> BoundedProcess:
+    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.simulation.bounded import BoundedProcess
+    from symfluid.simulation.engine import events_of
+
+    events, buffer = events_of(moves_of(model)), float(model.buffer or math.inf)
+    return BoundedProcess(floats(model.drift), events, floats(model.variance), buffer)

@@ -4,7 +4,8 @@ The row φ(s) of E[exp(-sW); X = i] obeys equation (2.11) of Tzenova, Adan and K
 
     φ(s) M(s) = s F(0) R,
 
-where F(0) is the row of P(W = 0, X = i), which ``boundary`` finds from the roots of det M.
+where F(0) is the row of P(W = 0, X = i), which ``boundary`` finds from the roots of det M. A state
+with noise has no mass at 0. There -F(0) R stands for L, the rate at which the content is pushed up.
 """
 
 from __future__ import annotations
@@ -24,9 +25,9 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import is_numeric
-from symfluid.errors import ModelError
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.elimination import converted, transposed
-from symfluid.exact.enclosures import Evaluator, ball, current_bits
+from symfluid.exact.enclosures import Evaluator, ball, current_bits, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
@@ -34,12 +35,13 @@ from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, nea
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.environment import killed_generator, rates_of
+from symfluid.inputs.matrix_exponent import farthest_root, signs_of
 from symfluid.inputs.measures import Measure
+from symfluid.inputs.right_roots import Roots
 from symfluid.jumps.boundary import Boundary
 from symfluid.jumps.boundary_series import boundary_series
 from symfluid.jumps.limiting import AtLimit, critical_roots, is_critical_at
 from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.roots import Roots
 from symfluid.numeric.balls import Balls
 from symfluid.numeric.precision import current_digits, enclose, enclose_all
 
@@ -54,28 +56,40 @@ class StationarySolution:
     """States are those of the ``RecurrentPart``."""
 
     def __init__(self, model: JumpQueue) -> None:
+        if model.buffer is not None:
+            raise UnsupportedError(
+                "this is known only without a buffer; with one, ask for stationary(), boundary(), "
+                "loss_rate(), transient(t) or first_passage(to)"
+            )
         self.model, self.facts, part = model, require_stable(model), recurrent_part(model)
         self.recurrent, self.labels, self.pi = part.recurrent, part.labels, part.pi
         self.drift, self.moves, self.rates = part.drift, part.moves, part.rates
         self.sizes, self.mean_drift, self.exponent = part.sizes, part.mean_drift, part.exponent
-        signs = [
-            self.facts.require_sign(rate, f"the drift in state {label!r}")
-            for label, rate in zip(self.labels, self.drift)
-        ]
+        self.variance, self.noisy = part.variance, part.noisy
+        signs = signs_of(self.drift, self.variance, self.labels, self.facts)
         self.draining = [i for i, sign in enumerate(signs) if sign < 0]
         self.resting = [i for i, sign in enumerate(signs) if sign == 0]
         self.never_fills = part.never_fills
         self.roots = Roots(self.exponent, len(self.draining), self.facts)
-        rates = [self.drift[i] for i in self.draining]
-        self.equations = Boundary(self.exponent, self.roots, self.draining, rates, self.mean_drift)
+        # The entry of F(0) R for each unit of ``emptying``.
+        self.outflow = [-sympy.S.One if i in self.noisy else self.drift[i] for i in self.draining]
+        self.equations = Boundary(
+            self.exponent, self.roots, self.draining, self.outflow, self.mean_drift
+        )
         self.is_numeric = is_numeric(model)
-        self._best_boundary: tuple[int, list[Ball]] = (0, [])
+        self._best_emptying: tuple[int, list[Ball]] = (0, [])
 
     @property
     def radius(self) -> Expr:
-        """The roots lie in the circle of this radius that touches the imaginary axis at 0."""
-        leaving = [sum(m.rate for m in self.moves if m.source == i) for i in self.draining]
-        return sympy.Max(0, *(-rate / self.drift[i] for rate, i in zip(leaving, self.draining)))
+        """The roots have a real part of at most twice this, by Gershgorin's theorem.
+
+        Without noise they lie in the circle of this radius that touches the imaginary axis at 0.
+        """
+        radii = []
+        for i in self.draining:
+            leaving = sum(move.rate for move in self.moves if move.source == i)
+            radii.append(farthest_root(self.drift[i], self.variance[i], 2 * leaving) / 2)
+        return sympy.Max(0, *radii)
 
     @cached_property
     def exact_roots(self) -> list[Expr]:
@@ -92,7 +106,7 @@ class StationarySolution:
 
     def _ignores_environment(self) -> bool:
         """Whether π is a left eigenvector of M(s) for all s: then W is independent of X."""
-        if any(not is_zero(rate - self.drift[0]) for rate in self.drift):
+        if any(not is_zero(x - row[0]) for row in (self.drift, self.variance) for x in row):
             return False
         columns = [sympy.S.Zero] * len(self.pi)
         for weight, row in zip(self.pi, self.exponent.entries):
@@ -104,9 +118,9 @@ class StationarySolution:
         if self.never_fills:
             return [self.pi[i] for i in self.draining]
         if self.roots.count == 0:
-            return [tidy(self.mean_drift / self.drift[self.draining[0]])]
+            return [tidy(self.mean_drift / self.outflow[0])]
         if self._ignores_environment():
-            return [tidy(p * self.mean_drift / self.drift[0]) for p in self.pi]
+            return [tidy(p * self.mean_drift / self.outflow[0]) for p in self.pi]
         if len(self.pi) > _EXPLICIT_UP_TO:
             return None
         if self.roots.count == 1:
@@ -134,17 +148,16 @@ class StationarySolution:
 
     @cached_property
     def emptying(self) -> list[Expr]:
-        """F(0) in the draining states: as formulas, or else as objects F_i.
+        """F(0), or L, in the draining states: as formulas, or else as objects F_i and L_i.
 
         The last follows from the others by equation (2.16), which SymPy could not otherwise see.
         """
         explicit = self._explicit()
         if explicit is not None:
             return explicit
-        *others, last = self.draining
-        held = [EmptyChance(self.model, i).expression() for i in others]
-        flow = sympy.Add(*(chance * self.drift[i] for chance, i in zip(held, others)))
-        return [*held, tidy((self.mean_drift - flow) / self.drift[last])]
+        held = [EmptyChance(self.model, i).expression() for i in self.draining[:-1]]
+        flow = sympy.Add(*(chance * rate for chance, rate in zip(held, self.outflow)))
+        return [*held, tidy((self.mean_drift - flow) / self.outflow[-1])]
 
     def after_rest(self, entering: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
         """The mass at one level in each state of zero drift, from the rates of arrival there."""
@@ -162,7 +175,7 @@ class StationarySolution:
         """F(0) in all states, by equations (2.5) and (2.6)."""
         if self.never_fills:
             return [arithmetic(p) for p in self.pi]
-        row = dict(zip(self.draining, emptying))
+        row = {i: mass for i, mass in zip(self.draining, emptying) if i not in self.noisy}
         entering = {state: arithmetic(0) for state in self.resting}
         for source, target, rate, size in self.moves:
             if source in row and target in entering:
@@ -174,6 +187,7 @@ class StationarySolution:
         """All that a field must hold for the equations with moments of jumps up to ``orders``."""
         return [
             *self.drift,
+            *self.variance,
             *self.pi,
             *self.emptying,
             *(move.rate for move in self.moves),
@@ -187,11 +201,22 @@ class StationarySolution:
         row = self._whole_row([field(value) for value in self.emptying], field)
         return [neaten(field.express(value)) for value in row]
 
+    def emptying_balls(self) -> list[Ball]:
+        if self._best_emptying[0] < current_bits():
+            exact = map(real_ball, self.emptying) if self.never_fills else None
+            self._best_emptying = current_bits(), list(exact or self.equations.balls())
+        return self._best_emptying[1]
+
     def boundary_balls(self) -> list[Ball]:
-        if self._best_boundary[0] < current_bits():
-            emptying = [] if self.never_fills else self.equations.balls()
-            self._best_boundary = current_bits(), self._whole_row(emptying, Balls())
-        return self._best_boundary[1]
+        return self._whole_row(self.emptying_balls(), Balls())
+
+    def source(self, emptying: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+        """The row F(0) R."""
+        row = {i: x * arithmetic(rate) for i, x, rate in zip(self.draining, emptying, self.outflow)}
+        return [row.get(i, arithmetic(0)) for i in range(len(self.pi))]
+
+    def source_balls(self) -> list[Ball]:
+        return self.source(self.emptying_balls(), Balls())
 
     def transform(self, states: Sequence[int]) -> Expr:
         """E[exp(-S W); X in states] = S F(0) R M(S)⁻¹ 1_states."""
@@ -199,9 +224,7 @@ class StationarySolution:
             return tidy(sympy.Add(*(self.pi[i] for i in states)))
         exponent = self.exponent
         column = exponent.inverse_times([int(i in states) for i in range(len(self.pi))])
-        weights: list[Symbol | Expr] = [
-            f * self.drift[i] for f, i in zip(self.emptying, self.draining)
-        ]
+        weights: list[Symbol | Expr] = [f * rate for f, rate in zip(self.emptying, self.outflow)]
         parts = [exponent.field.expand(column[i]) for i in self.draining]
         bottom = exponent.field.expand(exponent.determinant)
         field = Functions([S, bottom, *weights, *parts])
@@ -279,21 +302,28 @@ class Root(_InTransform):
 
 @dataclass(frozen=True)
 class EmptyChance(_InTransform):
-    """The entry of F(0) for one ``state``."""
+    """The entry of F(0) for one ``state``; of L, if that has noise."""
 
     state: int
 
     @property
     def name(self) -> str:
-        return f"F_{recurrent_part(self.owner).recurrent[self.state]}"
+        part = recurrent_part(self.owner)
+        return f"{'L' if self.state in part.noisy else 'F'}_{part.recurrent[self.state]}"
+
+    def _is_alike(self, owner: JumpQueue) -> bool:
+        ours, theirs = recurrent_part(self.owner), recurrent_part(owner)
+        return (ours.recurrent, ours.noisy) == (theirs.recurrent, theirs.noisy)
 
     def value(self, owner: JumpQueue, digits: int) -> Ball:
         solution = solution_of(owner)
-        if solution.recurrent != recurrent_part(self.owner).recurrent:
+        if not self._is_alike(owner):
             raise ModelError(
-                "at these values a state is never entered; substitute in the model, and solve it "
-                "again"
+                "at these values a state is never entered, or has lost its noise; substitute in "
+                "the model, and solve it again"
             )
+        if self.state in solution.noisy:
+            return enclose(lambda: -solution.source_balls()[self.state], digits)
         return enclose(lambda: solution.boundary_balls()[self.state], digits)
 
     def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
@@ -303,8 +333,10 @@ class EmptyChance(_InTransform):
 
     def closed_form(self, owner: JumpQueue) -> Expr | None:
         solution = solution_of(owner)
-        if solution.recurrent != recurrent_part(self.owner).recurrent:
+        if not self._is_alike(owner):
             return None
+        if self.state in solution.noisy:
+            return solution.emptying[solution.draining.index(self.state)]
         return solution.boundary[self.state]
 
     def expansion(self, value: Deferred, expander: Expander) -> Expansion:

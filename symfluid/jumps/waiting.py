@@ -32,7 +32,7 @@ from symfluid.jumps.content import JumpContent
 from symfluid.jumps.images import WaitImage
 from symfluid.jumps.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.quantity import JumpQuantity
-from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.recurrent import recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.tails import Tail, Threshold, tail_root
 
@@ -54,6 +54,7 @@ class Wait(JumpQuantity):
         return ObservedLevel(queue, weights, -part.drift[0])
 
     def validate(self) -> Facts:
+        require_plain(self.model, "a waiting time")
         if self.observed:
             return require_stable(self.model)
         solution = self.solution

@@ -21,14 +21,17 @@ class Transient(Protocol):
 class Ruin:
     """``start`` is the regime at time 0, and ``capital`` the least one that survives."""
 
-    probability: Callable[[Any, Any, int | None], Expr]  # (capital, start, digits)
-    capital: Callable[[Any, int | None], BaseLaw]  # (start, digits)
+    probability: Callable[[Any, Any, int | None, Any], Expr]  # (capital, start, digits, horizon)
+    capital: Callable[[Any, int | None, Any], BaseLaw]  # (start, digits, horizon)
     sample: Callable[[int, Any, Any], Any]  # (n, seed, start)
 
 
 @dataclass(frozen=True)
 class Abilities:
-    """``None`` for what it cannot do. ``details`` are further answers for a report, by name."""
+    """``None`` for what it cannot do. ``details`` are further answers for a report, by name.
+
+    ``laws`` are its other methods that give a law; the command fills in their arguments by name.
+    """
 
     states: States = ()
     stationary: Callable[[int | None], BaseLaw] | None = None
@@ -36,6 +39,7 @@ class Abilities:
     sample: Callable[[int, Any], Any] | None = None
     ruin: Ruin | None = None
     details: Callable[[int | None], dict[str, Any]] | None = None
+    laws: tuple[Callable[..., BaseLaw], ...] = ()
 
 
 class Solvable(Model):

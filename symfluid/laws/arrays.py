@@ -14,10 +14,10 @@ from symfluid.core.floats import DOUBLE_DIGITS, Floats
 from symfluid.core.parametric import require_values
 from symfluid.core.pointwise import Pointwise
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import ball, real_ball, working_bits
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
-from symfluid.laws.distribution import Distribution, beyond_support
-from symfluid.numeric.precision import bits_for, correct_digits, most_affordable
+from symfluid.laws.distribution import Distribution
+from symfluid.numeric.precision import bits_for, correct_digits, enclose, most_affordable
 from symfluid.numeric.question import CDF, LAPLACE, PPF, SF, Question
 
 _X = sympy.Dummy("x", positive=True)
@@ -60,7 +60,8 @@ class Curve:
     def level(self, question: Question, x: Expr, digits: int) -> Bounds:
         """The cdf, sf or pdf; only the last may be infinite."""
         if x.is_infinite:
-            return acb(int(beyond_support(question, above=bool(x > 0))))
+            limit = self.distribution.at_infinity(question, above=bool(x > 0))
+            return enclose(lambda: ball(limit), digits)
         found = self._closed_inside(question, x, digits)
         return self._alone(question, x, digits) if found is None else found
 

@@ -11,17 +11,17 @@ from sympy import Expr
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
-from symfluid.exact.enclosures import ball, real_ball
-from symfluid.exact.estimates import Bounds, believed
+from symfluid.exact.enclosures import ball
+from symfluid.exact.estimates import Bounds
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
+from symfluid.laws.quantiles import quantile, quantile_at_atom
 from symfluid.laws.quantity import Quantity
-from symfluid.numeric.evaluation import evaluate, finish
+from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
-from symfluid.numeric.roots.crossing import crossing
 
 
 def beyond_support(question: Question, above: bool) -> Expr:
@@ -55,6 +55,13 @@ class Distribution:
     def mean(self) -> Expr:
         return exact_moment(self.quantity, self.quantity.unit(self.entry, 1))
 
+    def at_infinity(self, question: Question, above: bool) -> Expr:
+        """The limit of the cdf, sf or pdf, which leaves out a mass at ∞."""
+        if not above or question is PDF:
+            return beyond_support(question, above)
+        escape = self.quantity.escape(self.entry)
+        return escape if question is SF else self.quantity.tidy(1 - escape)
+
     def answer(self, question: Question, point: Vector, digits: int | None) -> Expr | None:
         """A formula or a verified number; ``None`` if symbols stand in the way of both."""
         if digits is not None:
@@ -79,7 +86,7 @@ class Distribution:
 
     def _shortfall(self, question: Question, point: Expr, reached: int) -> str:
         low = self.support[0]
-        if question is PPF and not reached and self.facts.sign(self._mass_at(low) - point) is None:
+        if question is PPF and not reached and self.facts.sign(self.mass_at(low) - point) is None:
             return (
                 f"p cannot be told from the mass at {low}; if they are equal the quantile is {low}"
             )
@@ -99,7 +106,7 @@ class Distribution:
             return self.method.bounds_beside(question, x, digits, p).real
         return enclose(lambda: ball(closed), digits).real
 
-    def formula(self, question: Question, x: Expr, digits: int) -> Expr | None:
+    def formula(self, question: Question, x: Expr, digits: int | None) -> Expr | None:
         """The closed form that ``bounds`` would evaluate, if any; ``x`` may be a symbol."""
         return self._formula(question, (x,), digits)
 
@@ -122,7 +129,7 @@ class Distribution:
         if high != sympy.oo and self.facts.sign(x - high) in (0, 1):
             return beyond_support(question, above=True)
         if side == 0 and question is not PDF:
-            mass = self._mass_at(low, digits)
+            mass = self.mass_at(low, digits)
             return mass if question is CDF else self.quantity.tidy(1 - mass)
         if digits is not None and self.method.prefers_bounds(question):
             return None
@@ -130,7 +137,7 @@ class Distribution:
 
     def _closed_transform(self, point: Vector) -> Expr | None:
         if all(s == 0 for s in point):
-            return sympy.S.One
+            return sympy.S.One if self.is_joint else self.at_infinity(CDF, above=True)
         if self.is_joint:
             self.quantity.require_domain(point)
         s = point[0]
@@ -143,7 +150,7 @@ class Distribution:
             return infinite_transform(s)
         return self.quantity.transform(self._in_all_entries(point))
 
-    def _mass_at(self, level: Expr, digits: int | None = None) -> Expr:
+    def mass_at(self, level: Expr, digits: int | None = None) -> Expr:
         if level == -sympy.oo:
             return sympy.S.Zero
         if (key := (level, digits is None)) not in self._atoms_up_to:
@@ -158,53 +165,26 @@ class Distribution:
         if p in (0, 1):
             self.quantity.require_sharp_support(self.entry)
             return high if p == 1 else low
-        if low == high or self.facts.sign(self._mass_at(low, digits) - p) in (0, 1):
+        if low == high or self.facts.sign(self.mass_at(low, digits) - p) in (0, 1):
             return low
+        if p.is_number and not self.symbols and (atom := quantile_at_atom(self, p)) is not None:
+            return atom
         x = sympy.Dummy("x", positive=True)
         tail = self.method.formula(SF, x) if low == 0 and digits is None else None
         if tail is not None:  # one exponential can be solved for x
             weight, shape = tail.as_independent(x, as_Add=False)
             if shape.func is sympy.exp and not (rate := -shape.args[0] / x).has(x):
-                quantile = sympy.log(weight / (1 - p)) / rate
+                level = sympy.log(weight / (1 - p)) / rate
                 above_the_atom = weight == 1 or self.facts.sign(p - 1 + weight) == 1
-                return quantile if above_the_atom else sympy.Max(0, quantile)
+                return level if above_the_atom else sympy.Max(0, level)
         return None
 
     def _numeric(self, question: Question, point: Vector, digits: int) -> Bounds:
         if question is LAPLACE:
             return self.quantity.transform_bounds(self._in_all_entries(point), digits)
         if question is PPF:
-            return self._quantile(point[0], digits)
+            return quantile(self, point[0], digits)
         return self.method.bounds(question, point[0], digits)
-
-    def level_below(self, p: Expr) -> Expr:
-        """A finite level that the quantile of ``p`` is not below."""
-        low = self.support[0]
-        if low == -sympy.oo:
-            low = -sympy.S.One
-            while not believed(self.bounds(CDF, (low,), 3)).real < real_ball(p):
-                low *= 2
-        return low
-
-    def _quantile(self, p: Expr, digits: int) -> Bounds:
-        low = self.level_below(p)
-
-        def excess(distance: Expr, effort: int) -> Bounds:
-            """Increasing, and taken from the nearer tail so that it keeps its digits."""
-            if p < sympy.S.Half:
-                return self.bounds_beside(CDF, low + distance, effort, p) - real_ball(p)
-            return real_ball(1 - p) - self.bounds_beside(SF, low + distance, effort, 1 - p)
-
-        mean = self.method.rough_mean() or self.mean
-        guess = sympy.S.One if mean == sympy.oo else abs(evaluate(mean - low, 3))
-        # From a negative start the sum below may cancel.
-        effort = digits + (1 if low == self.support[0] else 10)
-        distance = crossing(excess, guess, effort)
-        if 0 < (reached := correct_digits(distance)) < digits:
-            # Where the cdf is flat, as just above an atom, it needs more digits than the level.
-            finer = crossing(excess, guess, effort + digits - reached + 1)
-            distance = max(distance, finer, key=correct_digits)
-        return enclose(lambda: ball(low) + distance, digits)
 
 
 def distribution_of(quantity: Quantity[Any], entry: int | None) -> Distribution:

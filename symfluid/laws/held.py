@@ -18,7 +18,7 @@ from symfluid.exact.estimates import Bounds
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.values import Vector, read_value
-from symfluid.laws.distribution import beyond_support, distribution_of
+from symfluid.laws.distribution import distribution_of
 from symfluid.laws.forms import shown
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
@@ -89,15 +89,27 @@ class LawFunction(Recipe):
 
     def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
         """The derivatives of a transform at 0 are moments."""
-        size, symbols = self._size, symbols_of(self.quantity)
+        size = self._size
         if self.question in (CDF, SF, PDF) and arguments[0] in (sympy.oo, -sympy.oo):
-            return sympy.S.Zero if any(orders) else beyond_support(self.question, arguments[0] > 0)
+            law = distribution_of(self.quantity, self.entry)
+            limit = law.at_infinity(self.question, arguments[0] > 0)
+            return (
+                sympy.S.Zero
+                if any(orders[:size])
+                else self._at_parameters(limit, arguments, orders)
+            )
         if self.question is not LAPLACE or any(x != 0 for x in arguments[:size]):
             return None
         powers = tuple(orders[:size])
         if self.entry is not None:
             powers = self.quantity.unit(self.entry, orders[0])
         value = (-1) ** sum(powers) * exact_moment(self.quantity, powers)
+        if not any(powers) and self.entry is not None:
+            value -= self.quantity.escape(self.entry)
+        return self._at_parameters(value, arguments, orders)
+
+    def _at_parameters(self, value: Expr, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr:
+        size, symbols = self._size, symbols_of(self.quantity)
         for symbol, order in zip(symbols, orders[size:]):
             value = value.diff(symbol, order) if order else value
         return value.xreplace(dict(zip(symbols, arguments[size:])))

@@ -15,7 +15,6 @@ from symfluid.exact.series import Powers
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.arrays import at_points
 from symfluid.laws.base import BaseLaw
-from symfluid.laws.distribution import beyond_support
 from symfluid.laws.moments import Moment, central_moment, cumulant, square_root
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail
@@ -69,7 +68,7 @@ class Law(BaseLaw):
 
     def std(self) -> Expr:
         """The standard deviation."""
-        if self.digits is None:
+        if self.digits is None and not self.var().is_Float:
             return self._shown(sympy.sqrt(self.var()), self._powers(2))
         if self.var() == 0:
             return sympy.S.Zero
@@ -162,16 +161,23 @@ class Law(BaseLaw):
     def atoms(self, up_to: Any = None) -> dict[Expr, Expr]:
         """The points that have positive probability, with their masses.
 
-        A law with infinitely many needs ``up_to``, the greatest point to list.
+        A law with infinitely many needs ``up_to``, the greatest point to list. The chance that
+        a time never comes is always listed, at ``oo``.
         """
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)
         atoms = self._quantity.atoms if self.digits is None else self._quantity.atoms_for_digits
-        return {
-            x if x.is_Rational else finish(x, self.digits): self._shown(finish(mass, self.digits))
+        found = {
+            x: mass
             for x, mass in atoms(self._entry, up_to).items()
             if up_to is None
             or self._quantity.facts.require_sign(up_to - x, "up_to minus an atom") >= 0
+        }
+        if (escape := self._quantity.escape(self._entry)) != 0:
+            found[sympy.oo] = escape
+        return {
+            x if x.is_Rational else finish(x, self.digits): self._shown(finish(mass, self.digits))
+            for x, mass in found.items()
         }
 
     def _finish(self, exact: Expr) -> Expr:
@@ -179,13 +185,16 @@ class Law(BaseLaw):
             require_values(self, "digits=")
         return self._shown(finish(exact, self.digits))
 
+    def _finish_number(self, exact: Expr) -> Expr:
+        return exact if exact.is_Integer else self._finish(exact)
+
     def _standardised(self, order: int, name: str) -> Expr:
         """The cumulant over the power of the standard deviation."""
         if (variance := self.var()) in (0, sympy.oo):
             raise UnsupportedError(
                 f"the {name} is not defined, as the variance is {variance}; ask for ppf or moment"
             )
-        if self.digits is None:
+        if self.digits is None and not variance.is_Float:
             if (top := self.cumulant(order)) == sympy.oo:
                 return top
             ratio = self._shown(
@@ -211,6 +220,6 @@ class Law(BaseLaw):
         if is_array(x):
             return at_points(self._distribution, question, x, self.digits)
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):
-            return beyond_support(question, above=x > 0)
+            return self._finish_number(self._distribution.at_infinity(question, above=x > 0))
         point = (read_value(x, "x", self._symbols),)
         return self._answer(question, point)

@@ -86,6 +86,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """Raise if the theory does not apply; else give the facts under which it holds."""
         return self.epoch.facts(self.model)
 
+    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+        """A number that it has handed out as ``Computed``."""
+        raise NotImplementedError
+
     # The environment.
 
     @property
@@ -188,6 +192,14 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     def atoms_for_digits(self, entry: int, up_to: Expr | None) -> Masses:
         """The same in a form that is only evaluated, for which there may be a cheaper way."""
         return self.atoms(entry, up_to)
+
+    def escape(self, entry: int) -> Expr:
+        """The mass at ∞ of a time that may never come. ``atoms`` leaves it out."""
+        return sympy.S.Zero
+
+    def has_inner_atoms(self, entry: int) -> bool:
+        """Whether a quantile should first be looked for among the atoms above the least value."""
+        return False
 
     def may_be_closed(self, entry: int) -> bool:
         """False if the distribution surely needs numbers, so that this can be said first."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -16,6 +16,7 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.values import entries, is_sequence, read_order, read_value
 from symfluid.inputs.levy_processes import LevyInput, read_input
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.base import BaseLaw
 from symfluid.laws.forms import shown
 from symfluid.laws.joint import JointLaw, per_station, read_station
 from symfluid.levy.busy_period import BusyLength, BusyPeriodLaw
@@ -135,8 +136,12 @@ class LevyNetwork(Simulated):
 
         return tree_process(self._forest)
 
+    @property
+    def _other_laws(self) -> tuple[Callable[..., BaseLaw], ...]:
+        return self.busy_ages, self.idle_ages
+
     def _abilities(self) -> Abilities:
-        return Abilities(stationary=self.stationary, sample=self.sample)
+        return Abilities(stationary=self.stationary, sample=self.sample, laws=self._other_laws)
 
     def _stability(self) -> Boolean:
         return sympy.And(*(self._facts.positive(stage.margin) for stage in self._forest.stages))

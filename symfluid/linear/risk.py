@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -11,10 +12,12 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import symbols_of
 from symfluid.core.parametric import require_values
+from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.values import Vector, read_value
 from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.sizes import is_random
 from symfluid.inputs.states import per_state, read_start
 from symfluid.laws.abilities import Abilities, Ruin
 from symfluid.laws.arrays import Curve
@@ -28,6 +31,21 @@ from symfluid.simulation.models import Simulated, read_sample_size
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
+
+
+def _refuse_horizon(horizon: Any) -> None:
+    if horizon is not None:
+        raise UnsupportedError("--time: ruin is known over an infinite horizon; leave it out")
+
+
+def _require_rates(claims: Any) -> None:
+    items = claims.values() if isinstance(claims, Mapping) else claims
+    for item in items if isinstance(claims, Mapping | list | tuple) else [claims]:
+        if is_random(item):
+            raise ModelError(
+                f"claims: {shorten(item)} is random, but a RiskProcess pays claims at a steady "
+                "rate; for claims of random size use classic.cramer_lundberg or SurplusProcess"
+            )
 
 
 class RiskProcess(Simulated):
@@ -63,6 +81,7 @@ class RiskProcess(Simulated):
         self, chain: Any, claims: Any, interest: Any, volatility: Any = 0, *, assume: Any = None
     ) -> None:
         chain = read_chain(chain)
+        _require_rates(claims)
         self._define_model(
             assume,
             chain=chain,
@@ -174,12 +193,17 @@ class RiskProcess(Simulated):
 
         return ReserveProcess(*self._coefficients())
 
-    def _least_capital(self, start: Any, digits: int | None) -> Law:
+    def _ruin_for_ever(self, capital: Any, start: Any, digits: int | None, horizon: Any) -> Expr:
+        _refuse_horizon(horizon)
+        return self.ruin_probability(capital, start, digits)
+
+    def _least_capital(self, start: Any, digits: int | None, horizon: Any) -> Law:
+        _refuse_horizon(horizon)
         law = self.dual().stationary(digits)
         return law if start is None else law.given(start)
 
     def _abilities(self) -> Abilities:
-        ruin = Ruin(self.ruin_probability, self._least_capital, self.sample)
+        ruin = Ruin(self._ruin_for_ever, self._least_capital, self.sample)
         return Abilities(self.chain.states, ruin=ruin)
 
     def _growth(self) -> Expr:

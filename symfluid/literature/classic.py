@@ -1,4 +1,7 @@
-"""Textbook queues, each as a ``JumpQueue`` whose content is the work in the system."""
+"""Textbook queues, each as a ``JumpQueue`` whose content is the work in the system.
+
+``variance`` and ``buffer`` are those of ``JumpQueue``: a buffer limits the work, not the customers.
+"""
 
 from __future__ import annotations
 
@@ -36,17 +39,20 @@ def _rate(value: Any, where: str) -> sympy.Expr:
     return rate
 
 
-def mg1(rate: Any, service: Any) -> JumpQueue:
+def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> JumpQueue:
     """Poisson arrivals at this ``rate``, each with a ``service`` time, at a server of speed 1.
 
     >>> from symfluid import Exponential
     >>> mg1(1, Exponential(2)).stationary().sf("x")
     exp(-x)/2
     """
-    return JumpQueue([-1], [Transition(0, 0, _rate(rate, "rate"), read_size(service, "service"))])
+    arrivals = Transition(0, 0, _rate(rate, "rate"), read_size(service, "service"))
+    return JumpQueue([-1], [arrivals], variance=variance, buffer=buffer)
 
 
-def bmap_g1(D: Any, service: Any, *, tolerance: Any = None) -> JumpQueue:
+def bmap_g1(
+    D: Any, service: Any, *, variance: Any = 0, buffer: Any = None, tolerance: Any = None
+) -> JumpQueue:
     """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers."""
     size, raw = read_size(service, "service"), entries(D, "D")
     if len(raw) < 2:
@@ -67,7 +73,7 @@ def bmap_g1(D: Any, service: Any, *, tolerance: Any = None) -> JumpQueue:
                 for j, rate in enumerate(matrix[i])
                 if rate != 0 and (k > 0 or j != i)
             ]
-    return JumpQueue([-1] * first.rows, transitions, states)
+    return JumpQueue([-1] * first.rows, transitions, states, variance=variance, buffer=buffer)
 
 
 def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None:
@@ -86,14 +92,23 @@ def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None
         )
 
 
-def ph_g1(initial: Any, subgenerator: Any, service: Any, *, tolerance: Any = None) -> JumpQueue:
+def ph_g1(
+    initial: Any,
+    subgenerator: Any,
+    service: Any,
+    *,
+    variance: Any = 0,
+    buffer: Any = None,
+    tolerance: Any = None,
+) -> JumpQueue:
     """Renewal arrivals with phase-type gaps; the states are the phases."""
     gap = PhaseType(initial, subgenerator, tolerance=tolerance)
     check_distribution(gap.initial, (), "initial", tolerance=read_tolerance(tolerance))
     phases = square_labels(subgenerator, vector_labels(initial)) or vector_labels(initial)
     exits = PhaseTypeMeasure(gap.initial, gap.subgenerator).exits
     arrivals = [[rate * p for p in gap.initial] for rate in exits]
-    return bmap_g1([Labelled(gap.subgenerator.tolist(), phases), arrivals], service)
+    matrices = [Labelled(gap.subgenerator.tolist(), phases), arrivals]
+    return bmap_g1(matrices, service, variance=variance, buffer=buffer)
 
 
 def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition]:
@@ -104,9 +119,12 @@ def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition
     ]
 
 
-def up_down_server(rate: Any, service: Any, failure: Any, repair: Any) -> JumpQueue:
+def up_down_server(
+    rate: Any, service: Any, failure: Any, repair: Any, *, variance: Any = 0, buffer: Any = None
+) -> JumpQueue:
     """M/G/1 with a server that fails and is repaired at these rates. State 0 is down, 1 is up."""
-    return JumpQueue([0, -1], _machine(rate, read_size(service, "service"), failure, repair))
+    transitions = _machine(rate, read_size(service, "service"), failure, repair)
+    return JumpQueue([0, -1], transitions, variance=variance, buffer=buffer)
 
 
 def inventory(
@@ -117,6 +135,8 @@ def inventory(
     rate: Any,
     batch: Any,
     *,
+    variance: Any = 0,
+    buffer: Any = None,
     assume: Any = None,
 ) -> JumpQueue:
     """A stock that meets a steady ``demand`` from a machine and from Poisson deliveries.
@@ -126,14 +146,24 @@ def inventory(
     """
     demand, production = _rate(demand, "demand"), _rate(production, "production")
     transitions = _machine(rate, read_size(batch, "batch"), failure, repair)
-    queue = JumpQueue([-demand, production - demand], transitions, assume=assume)
+    queue = JumpQueue(
+        [-demand, production - demand], transitions, variance=variance, buffer=buffer, assume=assume
+    )
     if facts_of(queue).sign(production - demand) is None:
         return replaced(queue, assume=[*queue.assume, production > demand])
     return queue
 
 
 def anick_mitra_sondhi(
-    sources: int, switch_on: Any, switch_off: Any, peak: Any, capacity: Any, *, assume: Any = None
+    sources: int,
+    switch_on: Any,
+    switch_off: Any,
+    peak: Any,
+    capacity: Any,
+    *,
+    variance: Any = 0,
+    buffer: Any = None,
+    assume: Any = None,
 ) -> JumpQueue:
     """Independent on-off sources that share a link. The state is the number that are on.
 
@@ -145,4 +175,10 @@ def anick_mitra_sondhi(
     peak, capacity = _rate(peak, "peak"), _rate(capacity, "capacity")
     transitions = [Transition(k, k + 1, (count - k) * on) for k in range(count)]
     transitions += [Transition(k + 1, k, (k + 1) * off) for k in range(count)]
-    return JumpQueue([k * peak - capacity for k in range(count + 1)], transitions, assume=assume)
+    return JumpQueue(
+        [k * peak - capacity for k in range(count + 1)],
+        transitions,
+        variance=variance,
+        buffer=buffer,
+        assume=assume,
+    )

@@ -9,12 +9,12 @@ from sympy import Expr, Matrix, diag, eye
 
 from symfluid.exact.values import symbols
 from symfluid.inputs.general_size import GeneralSize
+from symfluid.inputs.matrix_exponent import MatrixExponent
+from symfluid.inputs.right_roots import Roots
 from symfluid.inputs.sizes import Exponential
 from symfluid.jumps.boundary import Boundary
-from symfluid.jumps.matrix_exponent import MatrixExponent
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.jumps.recurrent import RecurrentPart
-from symfluid.jumps.roots import Roots
 from symfluid.jumps.stationary import StationarySolution
 from symfluid.literature import classic
 from symfluid.literature.notation import CHAIN, ON_CHAIN, PI, by_state, s, solve

@@ -7,7 +7,7 @@ from sympy import Rational, binomial, exp, factorial
 
 from symfluid.exact.values import symbols
 from symfluid.inputs.general_size import GeneralSize
-from symfluid.jumps.matrix_exponent import MatrixExponent
+from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.jumps.waiting import Wait
 from symfluid.laws.inversion import NumericInversion
 from symfluid.linear.distribution.classical import classical_law

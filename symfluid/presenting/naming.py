@@ -17,6 +17,7 @@ from symfluid.exact.fields import Functions
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.univariate import coefficients
 from symfluid.inputs.right_inverse import InverseExponent
+from symfluid.laws.computed import Computed
 from symfluid.presenting.parts import can_expand, leaves, length, masked, subexpressions
 
 _SHORTEST_PART = 6  # a + b + mu is quicker to read again than to look up
@@ -65,6 +66,10 @@ def _words(value: Expr, has_equation: bool) -> str | None:
     if isinstance(value.recipe, InverseExponent):
         return "the root with a positive real part of"
     if not has_equation:
+        if isinstance(value.recipe, Computed):
+            return value.recipe.words
+        if state := re.fullmatch(r"L_(\d+)", name):
+            return f"the rate at which the content is pushed up at 0 in state {state[1]}"
         state = re.fullmatch(r"F_(\d+)", name)
         return state and f"entry {state[1]} of F(0), the chances of an empty buffer"
     if root := re.fullmatch(r"s_([1-9])", name):

@@ -15,6 +15,7 @@ from symfluid.laws.base import draw, functions_of, quantity_of, title_of
 from symfluid.laws.distribution import Distribution
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
+from symfluid.laws.quantiles import level_below
 from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track
@@ -80,7 +81,7 @@ def _short(value: Expr) -> Expr:
 
 def _range(law: Distribution, question: Question) -> tuple[Expr, Expr]:
     """The support, or as much of it as shows; an end that is very thin is cut off."""
-    low, high = law.level_below(sympy.Rational(1, 1000)), law.support[1]
+    low, high = level_below(law, sympy.Rational(1, 1000)), law.support[1]
     if low == high:
         return low - sympy.S.Half, high + sympy.S.Half
     above, mean = _number(law, SF, low, 1e-300), law.mean

@@ -10,12 +10,12 @@ from sympy import Expr
 from symfluid.presenting.figures import add_legend, axes, matplotlib
 
 
-def draw_roots(roots: Sequence[Expr], radius: float, ax: Any) -> Any:
+def draw_roots(roots: Sequence[Expr], radius: float | None, ax: Any) -> Any:
     ax = axes(ax)
     style = {"fill": False, "linestyle": "--", "color": "0.4"}
-    ax.add_patch(
-        matplotlib("patches").Circle((radius, 0), radius, label="bound of Theorem 2.3", **style)
-    )
+    if radius is not None:
+        circle = matplotlib("patches").Circle
+        ax.add_patch(circle((radius, 0), radius, label="bound of Theorem 2.3", **style))
     points = [complex(root) for root in roots]
     ax.plot([z.real for z in points], [z.imag for z in points], "o", label="roots")
     for z in set(points):

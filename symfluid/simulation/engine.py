@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import copy
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from symfluid.errors import ModelError, shorten
+from symfluid.inputs.matrix_exponent import Move
 from symfluid.inputs.measures import Sampler
 from symfluid.inputs.sampling import Array, draw_index
 from symfluid.limits import require_within
@@ -212,3 +213,15 @@ def _stationary(rates: Array) -> Array:
 
 def environment(generator: Array) -> list[Event]:
     return [Event(i, j, rate) for (i, j), rate in np.ndenumerate(generator) if i != j]
+
+
+def events_of(moves: Iterable[Move]) -> list[Event]:
+    events = []
+    for source, target, rate, size in moves:
+        if size is None:
+            events.append(Event(source, target, float(rate)))
+            continue
+        # Mixtures are taken apart, so that the warm-up knows of a rare large jump.
+        for weight, part in size.components():
+            events.append(Event(source, target, float(rate * weight), 0, part.sampler()))
+    return events

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
 
 from symfluid.core.model import Model, require_stable
 from symfluid.core.parametric import require_values
@@ -26,6 +29,9 @@ class Simulated(Solvable):
 
     def _process(self) -> Process:
         raise NotImplementedError
+
+    def _require_room(self, levels: Sequence[Expr]) -> None:
+        """Raise for a content at time 0 that it cannot hold."""
 
     def sample(self, n: int, seed: Any = None) -> Any:
         """``n`` independent draws from the stationary law, as a NumPy array.
@@ -55,6 +61,7 @@ class Simulated(Solvable):
         require_values(self, "a simulation", *first, *(weights or ()))
         if any(value < 0 for value in first):
             raise ModelError(f"level: {level} is negative; give at least 0")
+        self._require_room(first)
         times, levels, states = process.path(float(horizon), first, weights, seed)
         return SamplePath(
             times, levels if self._is_network else levels[:, 0], states, labels, self._path_quantity

@@ -44,10 +44,20 @@ def _right_roots(polynomial: Expr, expansions: InnerSeries) -> list[Zero]:
 
 
 class RightZeros:
-    """Finds the zeros of one irreducible polynomial, and remembers them for higher precisions."""
+    """Finds the zeros of one irreducible polynomial, and remembers them for higher precisions.
 
-    def __init__(self, field: Functions, polynomial: Polynomial, expansions: InnerSeries) -> None:
+    ``ends_at_origin`` says that a zero at s = 0 for u = 1 is one of those that are followed.
+    """
+
+    def __init__(
+        self,
+        field: Functions,
+        polynomial: Polynomial,
+        expansions: InnerSeries,
+        ends_at_origin: bool = True,
+    ) -> None:
         self.field, self.polynomial, self.expansions = field, polynomial, expansions
+        self.ends_at_origin = ends_at_origin
         self.expression = field.expand(polynomial)
         self._points: list[Ball] | None = None
 
@@ -62,7 +72,7 @@ class RightZeros:
         points, self._points = self._points, None
         if points is None:
             plain = self.expression.xreplace(dict.fromkeys(inner, self.field.express(0)))
-            points = tracker.follow(_right_roots(plain, self.expansions))
+            points = tracker.follow(_right_roots(plain, self.expansions), self.ends_at_origin)
         points = tracker.iterate(points, 1, int(0.6 * current_bits()), 2 * current_bits()) or points
         zeros = _isolate(function, self.expansions, points)
         self._points = points
@@ -90,12 +100,12 @@ class _Tracker:
             ]
         return points
 
-    def follow(self, starts: Sequence[Zero]) -> list[Ball]:
+    def follow(self, starts: Sequence[Zero], ends_at_origin: bool) -> list[Ball]:
         """The zeros at u = 1, roughly. The path in u is complex, so that no two collide."""
         points, left, ratio = None, arb(1), 0.25
         for _ in range(400):
             last = points or self._spread(starts, 1)
-            if self.origin:
+            if self.origin and ends_at_origin:
                 last = sorted(last, key=lambda point: abs(point).mid())[1:]
             found = self.iterate(last, 1, 24, 30)
             if found is not None:

@@ -2,8 +2,8 @@
 
 Theorem 2.3 of Tzenova, Adan and Kulkarni (2004): a stable model with N₋ states of negative drift
 has exactly N₋ - 1 of them, counted by multiplicity. Its proof scales the transforms by a factor
-u, which is the guarantee that ``RightZeros`` needs. Under a positive killing rate the root at 0
-moves to the right too, so that there are N₋ at any load.
+u, which is the guarantee that ``RightZeros`` needs. A state with noise counts in N₋ whatever its
+drift. Under killing, or with a positive mean drift, there are N₋.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.exact.variables import S
-from symfluid.jumps.matrix_exponent import MatrixExponent
+from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.numeric.precision import enclose_all
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries
 from symfluid.numeric.roots.polynomials import half_planes, radicals
@@ -26,11 +26,16 @@ from symfluid.numeric.roots.right_zeros import NotProvedError, RightZeros, Zero,
 
 
 class Roots:
-    """``draining`` is N₋, and ``count`` how many roots there are."""
+    """``draining`` is N₋, and ``count`` how many roots there are.
 
-    def __init__(self, exponent: MatrixExponent, draining: int, facts: Facts) -> None:
-        self.exponent, self.facts = exponent, facts
-        self.count = draining if exponent.killing != 0 else max(draining - 1, 0)
+    ``is_stable`` says that nothing is killed, and that the mean drift is not positive.
+    """
+
+    def __init__(
+        self, exponent: MatrixExponent, draining: int, facts: Facts, is_stable: bool = True
+    ) -> None:
+        self.exponent, self.facts, self.is_stable = exponent, facts, is_stable
+        self.count = max(draining - 1, 0) if is_stable else draining
         self._best: tuple[int, list[Zero]] = (0, [])
 
     @cached_property
@@ -41,7 +46,8 @@ class Roots:
     def _finders(self) -> list[tuple[RightZeros, int]]:
         field = self.exponent.field
         return [
-            (RightZeros(field, f, self.expansions), power) for f, power in self.exponent.factors
+            (RightZeros(field, f, self.expansions, self.is_stable), power)
+            for f, power in self.exponent.factors
         ]
 
     def zeros(self) -> list[Zero]:

@@ -6,17 +6,17 @@ from sympy import Rational
 
 from symfluid import CompoundPoisson, Drift
 from symfluid.exact.signs import Facts
+from symfluid.inputs.matrix_exponent import MatrixExponent, Move
 from symfluid.inputs.measures import PointMass
-from symfluid.jumps.matrix_exponent import MatrixExponent, Move
-from symfluid.jumps.roots import Roots
+from symfluid.inputs.right_roots import Roots
 from symfluid.numeric.precision import enclose_all, to_float
 
 ONE = sympy.S.One
 
 
 def roots_of(drift, moves, killing):
-    exponent = MatrixExponent(list(map(sympy.S, drift)), moves, killing)
-    found = enclose_all(Roots(exponent, sum(r < 0 for r in drift), Facts()).balls, 25)
+    exponent = MatrixExponent(list(map(sympy.S, drift)), moves, killing=[killing] * len(drift))
+    found = enclose_all(Roots(exponent, sum(r < 0 for r in drift), Facts(), False).balls, 25)
     return [to_float(root, 25) for root in found]
 
 

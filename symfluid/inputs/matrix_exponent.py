@@ -1,8 +1,8 @@
-"""The matrix M(s) = sR - Q̃(s) + θI, for a killing rate θ.
+"""The matrix M(s) = sR - s²V/2 - Q̃(s) + θ, for a killing rate θ.
 
-R holds the drifts, and Q̃(s) is the generator with each rate multiplied by the transform of its
-jump: (2.11) and (2.13) of Tzenova, Adan and Kulkarni (2004), who have θ = 0. For the content Y
-that is not held at zero,
+R holds the drifts and V the variances, and Q̃(s) is the generator with each rate multiplied by the
+transform of its jump: (2.11) and (2.13) of Tzenova, Adan and Kulkarni (2004), who have V = 0 and
+θ = 0. For the content Y that is not held at zero,
 
     E[exp(-s Y(t)); X(t) = j, not killed | Y(0) = 0, X(0) = i] = exp(-t M(s))_ij.
 
@@ -11,7 +11,7 @@ Its entries are kept as polynomials in s and in the transforms that are not rati
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from sympy import Expr, Symbol
 from symfluid.exact.elimination import fraction_free_solve
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import highest_power
 from symfluid.exact.variables import S
 from symfluid.inputs.measures import Measure
@@ -42,15 +43,42 @@ class Move(NamedTuple):
     size: Measure | None
 
 
+def farthest_root(drift: Expr, variance: Expr, rate: Expr) -> Expr:
+    """The positive s with variance s²/2 - drift s = rate, for a state that can fall."""
+    if variance == 0:
+        return -rate / drift
+    return (drift + sympy.sqrt(drift**2 + 2 * variance * rate)) / variance
+
+
+def signs_of(
+    drift: Sequence[Expr], variance: Sequence[Expr], labels: Sequence[Hashable], facts: Facts
+) -> list[int]:
+    """-1 for a state that can fall, by its drift or by noise; else the sign of its drift."""
+    return [
+        -1 if spread != 0 else facts.require_sign(rate, f"the drift in state {label!r}")
+        for label, rate, spread in zip(labels, drift, variance)
+    ]
+
+
 class MatrixExponent:
-    """Each row of M is multiplied by its denominator, which has no zero with Re s ≥ 0."""
+    """Each row of M is multiplied by its denominator, which has no zero with Re s ≥ 0.
+
+    ``variance`` and ``killing`` have an entry for each state, or none.
+    """
 
     def __init__(
-        self, drift: Sequence[Expr], moves: Sequence[Move], killing: Expr = sympy.S.Zero
+        self,
+        drift: Sequence[Expr],
+        moves: Sequence[Move],
+        variance: Sequence[Expr] = (),
+        killing: Sequence[Expr] = (),
     ) -> None:
-        self.killing = killing
         self._symbol_of: dict[Measure, Symbol] = {}
-        self.entries = [{i: S * rate + killing} for i, rate in enumerate(drift)]
+        self.entries = [{i: S * rate} for i, rate in enumerate(drift)]
+        for i, spread in enumerate(variance):
+            self.entries[i][i] -= S**2 * spread / 2
+        for i, rate in enumerate(killing):
+            self.entries[i][i] += rate
         for source, target, rate, size in moves:
             row = self.entries[source]
             row[source] += rate
@@ -69,6 +97,10 @@ class MatrixExponent:
     def inner(self) -> dict[Symbol, Expr]:
         """The transforms that are not rational, by their symbols."""
         return {symbol: size.transform(S) for size, symbol in self._symbol_of.items()}
+
+    @property
+    def inner_sizes(self) -> dict[Symbol, Measure]:
+        return {symbol: size for size, symbol in self._symbol_of.items()}
 
     def _polynomial(self, size: Measure) -> Expr:
         total, parts = sympy.S.Zero, size.components()
@@ -133,3 +165,9 @@ class MatrixExponent:
     def inverse_times(self, column: Sequence[int]) -> list[Polynomial]:
         """M⁻¹ times a column, as numerators over ``determinant``."""
         return self._solve([[scale * entry for scale, entry in zip(self._scales, column)]])[0]
+
+    def inverse(self) -> list[list[Polynomial]]:
+        """The rows of M⁻¹, as numerators over ``determinant``."""
+        indices = range(len(self._scales))
+        columns = [[scale * int(i == j) for i, scale in enumerate(self._scales)] for j in indices]
+        return [list(row) for row in zip(*self._solve(columns))]

@@ -1,0 +1,80 @@
+"""A number of a law that has no closed form: a ``Float``, or held while there are symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
+
+from symfluid.core.deferred import Deferred
+from symfluid.core.immutable import at_values, derived
+from symfluid.core.model_numbers import ModelNumber
+from symfluid.exact.enclosures import Evaluator
+from symfluid.exact.estimates import Bounds
+from symfluid.numeric.precision import correct_digits, goal_digits
+
+if TYPE_CHECKING:
+    from symfluid.laws.quantity import Quantity
+
+# The letter and the meaning of each. These roles are stored in pickles.
+_ROLES = {
+    "moment": ("m", "a moment"),
+    "mass": ("p", "the mass of an atom"),
+    "escape": ("p_oo", "the chance that it never happens"),
+    "loss": ("loss", "the loss rate"),
+    "decay": ("decay", "the decay rate"),
+}
+
+
+class _Known:
+    """The best value so far. More is asked for only if the last request was met."""
+
+    def __init__(self, owner: Quantity[Any], role: str, detail: Any) -> None:
+        self.value: Bounds | None = None
+        self.asked = 0
+
+    def serves(self, digits: int) -> bool:
+        if self.value is None:
+            return False
+        reached = correct_digits(self.value)
+        return reached >= digits or (reached < self.asked <= digits)
+
+
+@dataclass(frozen=True)
+class Computed(ModelNumber["Quantity[Any]"]):
+    """The quantity's ``compute(role, detail, digits)``; ``detail`` is an order or an index."""
+
+    role: str
+    detail: Any = None
+    is_costly = True
+
+    @property
+    def name(self) -> str:
+        return _ROLES[self.role][0] + (f"_{self.detail}" if isinstance(self.detail, int) else "")
+
+    @property
+    def words(self) -> str:
+        return f"{_ROLES[self.role][1]}, which has no closed form"
+
+    @property
+    def is_analytic(self) -> bool:
+        return False
+
+    def value(self, owner: Quantity[Any], digits: int) -> Bounds:
+        known = derived(owner, _Known, self.role, self.detail)
+        if not known.serves(digits):
+            found = owner.compute(self.role, self.detail, digits)
+            tries = [found] if known.value is None else [found, known.value]
+            known.value, known.asked = max(tries, key=correct_digits), digits
+        return known.value
+
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
+        return self.value(at_values(self.owner, arguments), goal_digits())
+
+
+def is_computed(expr: Expr) -> bool:
+    """Whether it is a number that is to be given as a ``Float``."""
+    held = expr.atoms(Deferred)
+    return any(isinstance(part.recipe, Computed) for part in held) and bool(expr.is_number)
