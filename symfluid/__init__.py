@@ -23,6 +23,7 @@ from symfluid.files import old_pickles
 from symfluid.files.model_file import load
 from symfluid.files.pickles import restore as _restore  # noqa: F401 (pickles call it)
 from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.general_size import GeneralSize
 from symfluid.inputs.levy_processes import (
     Brownian,
@@ -41,6 +42,7 @@ from symfluid.inputs.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
@@ -62,6 +64,7 @@ __all__ = [
     "CompoundPoisson",
     "Deterministic",
     "Drift",
+    "Empirical",
     "Erlang",
     "Exponential",
     "Formula",
@@ -74,6 +77,8 @@ __all__ = [
     "Law",
     "LinearNetwork",
     "LinearQueue",
+    "LogNormal",
+    "Lomax",
     "MarkovChain",
     "Mixture",
     "ModelError",
@@ -91,6 +96,7 @@ __all__ = [
     "UnstableError",
     "UnsupportedError",
     "Verdict",
+    "Weibull",
     "check",
     "classic",
     "compare",

@@ -14,7 +14,9 @@ from symfluid.exact.labels import Labelled
 from symfluid.exact.values import entries
 from symfluid.files.decoding import read_table
 from symfluid.files.references import resolved
+from symfluid.inputs.capped import capped
 from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.general_size import GeneralSize
 from symfluid.inputs.levy_processes import (
     Brownian,
@@ -34,6 +36,7 @@ from symfluid.inputs.sizes import (
     Pareto,
     Uniform,
 )
+from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
 from symfluid.inputs.sums import read_tolerance
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
@@ -65,6 +68,7 @@ INPUTS = _by_name(CompoundPoisson, Brownian, Drift, GammaProcess, InverseGaussia
 SIZES = _by_name(
     Exponential, Erlang, Gamma, Deterministic, Uniform, PhaseType, Mixture, Pareto, GeneralSize
 )
+SIZES |= {**_by_name(Empirical, LogNormal, Weibull, Lomax), "Capped": capped}
 
 
 def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:

@@ -20,11 +20,19 @@ from symfluid.core.immutable import Immutable, arguments_of
 from symfluid.core.root_sums import Summand, SumOverLeftRoots, SumOverRoots
 from symfluid.exact import hypergeometric, lambert, special
 from symfluid.inputs import levy_processes, sizes
+from symfluid.inputs.capped import Capped
 from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.empirical import Empirical
+from symfluid.inputs.empirical_measure import ObservedTransform
 from symfluid.inputs.general_size import GeneralSize, PartlyKnownSize, UnspecifiedTransform
+from symfluid.inputs.limited_moments import CappedTransform
+from symfluid.inputs.observations import Column
 from symfluid.inputs.phase_type import PhaseType
 from symfluid.inputs.random_variables import Geometric, InverseGaussian
 from symfluid.inputs.right_inverse import InverseExponent
+from symfluid.inputs.shifted import Shifted
+from symfluid.inputs.skewed_measures import TiltedMoment
+from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
 from symfluid.jumps.content import JumpContent, JumpLaw
 from symfluid.jumps.decay_rate import DecayRate
 from symfluid.jumps.quantity import EmptyMass
@@ -57,17 +65,24 @@ STORED: dict[str, type] = {
     "Transition": Transition,
     # Sizes and Lévy processes.
     "Batch": sizes.Batch,
+    "Capped": Capped,
+    "Column": Column,
     "Deterministic": sizes.Deterministic,
+    "Empirical": Empirical,
     "Erlang": sizes.Erlang,
     "Exponential": sizes.Exponential,
     "Gamma": sizes.Gamma,
     "GeneralSize": GeneralSize,
     "Geometric": Geometric,
     "InverseGaussian": InverseGaussian,
+    "LogNormal": LogNormal,
+    "Lomax": Lomax,
     "Mixture": sizes.Mixture,
     "Pareto": sizes.Pareto,
     "PhaseType": PhaseType,
+    "Shifted": Shifted,
     "Uniform": sizes.Uniform,
+    "Weibull": Weibull,
     "Brownian": levy_processes.Brownian,
     "CompoundPoisson": levy_processes.CompoundPoisson,
     "Drift": levy_processes.Drift,
@@ -115,17 +130,20 @@ STORED: dict[str, type] = {
     "lowergamma": hypergeometric.lowergamma,
     "uppergamma": hypergeometric.uppergamma,
     "Computed": Computed,
+    "CappedTransform": CappedTransform,
     "DecayRate": DecayRate,
     "EmptyChance": EmptyChance,
     "EmptyMass": EmptyMass,
     "InverseExponent": InverseExponent,
     "LawFunction": LawFunction,
+    "ObservedTransform": ObservedTransform,
     "Question": Question,
     "Root": Root,
     "SupportEnd": SupportEnd,
     "TailIndex": TailIndex,
     "TailRoot": TailRoot,
     "PartlyKnownSize": PartlyKnownSize,
+    "TiltedMoment": TiltedMoment,
     "UnspecifiedTransform": UnspecifiedTransform,
     # Records.
     "Comparison": Comparison,

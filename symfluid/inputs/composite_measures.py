@@ -39,6 +39,9 @@ class _Composite(Measure):
     def has_density(self) -> bool:
         return any(size.has_density() for size in self.members)
 
+    def has_heavy_tail(self) -> bool:
+        return any(size.has_heavy_tail() for size in self.members)
+
     def is_finite_valued(self) -> bool:
         return all(size.is_finite_valued() for size in self.members)
 

@@ -46,6 +46,16 @@ class Size(Parametric):
         """The variance."""
         return sympy.oo if self.moment(2) == sympy.oo else tidy(self.moment(2) - self.mean() ** 2)
 
+    def capped(self, limit: Any) -> Size:
+        """The size min(Y, limit).
+
+        >>> Uniform(0, 4).capped(2).mean()
+        3/2
+        """
+        from symfluid.inputs.capped import capped  # which builds on every kind of size
+
+        return capped(self, limit)
+
     def _define_positive(self, **arguments: Any) -> None:
         owner = type(self).__name__
         values = {name: read_value(x, f"{owner}: {name}") for name, x in arguments.items()}
@@ -183,7 +193,7 @@ def is_random(value: Any) -> bool:
 
 
 def read_size(value: Any, where: str) -> Size:
-    """A size, from one of these classes, a ``sympy.stats`` variable, or a number."""
+    """A size, from one of these classes, a law of SymPy or SciPy, or a number."""
     if isinstance(value, Size):
         return value
     if isinstance(value, Expr) and any(
@@ -192,6 +202,10 @@ def read_size(value: Any, where: str) -> Size:
         from symfluid.inputs.random_variables import size_of_variable
 
         return size_of_variable(value, where)
+    if any(kind.__module__.startswith("scipy.stats") for kind in type(value).__mro__):
+        from symfluid.inputs.scipy_laws import size_of_scipy_law
+
+        return size_of_scipy_law(value, where)
     try:
         size = read_value(value, where)
     except ModelError as error:
@@ -206,6 +220,6 @@ def require_finite_mean(size: Size, where: str, facts: Facts) -> Boolean:
     if condition is sympy.false:
         raise ModelError(
             f"{where}: {size} has an infinite mean, so no queue can keep up with it; "
-            "give a Pareto size a shape above 1"
+            "give a Pareto or Lomax size a shape above 1, or cap it"
         )
     return condition

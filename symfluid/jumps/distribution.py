@@ -9,6 +9,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import ball, rests_on_estimate, working_bits
 from symfluid.exact.estimates import Bounds
+from symfluid.laws.bracketing import Bracketing, needs_rounding
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
 from symfluid.numeric.precision import correct_digits, enclose, first_bits, midpoint, unknown
@@ -72,4 +73,8 @@ def method_for(quantity: JumpQuantity) -> Method[Any]:
 def _by_transform(quantity: JumpQuantity) -> Method[Any]:
     solution = quantity.solution
     is_rational = all(size.is_rational() for size in solution.sizes)
-    return choose(METHODS, Transform(quantity, 0, is_rational, solution.roots.count > 0))
+    subject = Transform(quantity, 0, is_rational, solution.roots.count > 0)
+    if any(map(needs_rounding, solution.sizes)) and Bracketing.applies(subject):
+        # The content and the wait both rise with every jump.
+        return Bracketing(subject, len(solution.pi) == 1, getattr(quantity, "speed", 1))
+    return choose(METHODS, subject)

@@ -14,11 +14,12 @@ from symfluid.core.model_numbers import ModelNumber
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.expander import is_finite
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.measures import Measure
-from symfluid.numeric.precision import enclose
+from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.roots.crossing import crossing
 from symfluid.numeric.roots.polynomials import closed_least_positive_zero
 
@@ -53,6 +54,8 @@ def one_big_jump(jumps: Iterable[tuple[Expr, Measure, Expr]], speed: Expr, facts
     Each of ``jumps`` is a rate, a size, and the factor on that size.
     """
     terms = [(rate * c * k**a, a) for rate, size, k in jumps for c, a in size.power_tails()]
+    if not terms:
+        raise unknown_tail("a lognormal or Weibull size is heavy, but falls faster than any power")
     index = facts.extreme((a for _, a in terms), -1)
     weight = sympy.Add(*(c for c, a in terms if facts.sign(a - index) == 0))
     return Tail(tidy(weight / (speed * (index - 1))), 1 - index)
@@ -120,7 +123,9 @@ class TailRoot(ModelNumber["Quantity[Any]"]):
         def excess(point: Expr, effort: int) -> Bounds | None:
             if threshold.inside(point) is sympy.false:
                 return None
-            return enclose(lambda: ball(threshold.excess.xreplace({S: point})), effort, 4).real
+            if not is_finite(value := threshold.excess.xreplace({S: point})):
+                return unknown().real  # a removable pole, as a capped size has
+            return enclose(lambda: ball(value), effort, 4).real
 
         return crossing(excess, sympy.S.One, digits)
 

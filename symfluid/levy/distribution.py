@@ -9,6 +9,7 @@ from sympy import Expr
 
 from symfluid.core.parametric import is_numeric
 from symfluid.inputs.triplet import GammaJumps
+from symfluid.laws.bracketing import Bracketing, needs_rounding, simplified
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
 from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, RootImage
@@ -83,4 +84,13 @@ METHODS = (PartialFractions, SumOfJumps, InfiniteActivity, NumericInversion)
 
 
 def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
-    return choose(METHODS, Transform(quantity, entry, quantity.may_be_rational(entry)))
+    subject = Transform(quantity, entry, quantity.may_be_rational(entry))
+    sizes = (size for _, size, _ in quantity.line(entry)[-1].process.jumps)
+    if any(map(needs_rounding, sizes)) and Bracketing.applies(subject):
+        # Only these two are known to rise with every jump.
+        image = simplified(quantity).image(entry)
+        if isinstance(image, RootImage):
+            return Bracketing(subject, True, sympy.S.One)
+        if isinstance(image, AgeImage):
+            return Bracketing(subject, False, -image.process.drift)
+    return choose(METHODS, subject)

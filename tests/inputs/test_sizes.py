@@ -98,7 +98,7 @@ def test_a_geometric_variable():
 
 def test_a_variable_without_a_usable_transform():
     with pytest.raises(UnsupportedError, match="PhaseType"):
-        size_of(stats.LogNormal("y", 0, 1))
+        size_of(stats.LogLogistic("y", 1, 3))
 
 
 @pytest.mark.parametrize(

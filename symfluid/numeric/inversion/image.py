@@ -32,6 +32,7 @@ class Roughness:
     that, with those held fixed, the transform is analytic at s = ∞. ``cost`` is the operations for
     one value, ``points`` how many exponentials it sums, and ``powers`` has the fractional a of its
     factors s^-a. ``sharpness`` is one over the width of its narrowest size that is not a bump.
+    On a line Re s = -r, a size's transform may be large up to the frequency ``steepness`` times r.
     """
 
     delays: frozenset[Expr] = frozenset()
@@ -41,6 +42,7 @@ class Roughness:
     cost: int = 0
     points: int = 0
     sharpness: float = 0.0
+    steepness: float = 0.0
 
     def __add__(self, other: Roughness) -> Roughness:
         return Roughness(
@@ -51,6 +53,7 @@ class Roughness:
             self.cost + other.cost,
             self.points + other.points,
             max(self.sharpness, other.sharpness),
+            max(self.steepness, other.steepness),
         )
 
     def scaled(self, factor: Expr) -> Roughness:

@@ -32,7 +32,8 @@ _FINER = 7  # the logarithm of how much smaller the second run's error should be
 def _bandwidth(roughness: Roughness, rate: float) -> float:
     """The frequency up to which some factor is over 2 in size on the line Re s = -rate."""
     felt = [bump for bump in roughness.bumps if bump.shape * rate > 0.5 * bump.rate]
-    return max((min(bump.rate, math.sqrt(2 * bump.rate * rate)) for bump in felt), default=0)
+    widths = (min(bump.rate, math.sqrt(2 * bump.rate * rate)) for bump in felt)
+    return max([roughness.steepness * rate, *widths])
 
 
 def _instant(image: Image, depth: float) -> Ball:

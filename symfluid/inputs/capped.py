@@ -1,0 +1,139 @@
+"""Sizes that are cut off at a limit, as a claim is by a policy."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.exponential_sums import invert_rational
+from symfluid.core.parametric import facts_of
+from symfluid.errors import UnsupportedError, shorten
+from symfluid.exact.fields import Functions, is_zero, tidy
+from symfluid.exact.signs import Facts
+from symfluid.exact.values import read_value
+from symfluid.exact.variables import S, X
+from symfluid.inputs.capped_measures import CappedFamily, CappedPhases, GammaOvershoot
+from symfluid.inputs.composite_measures import MixedMeasure
+from symfluid.inputs.empirical import Empirical
+from symfluid.inputs.limited_moments import FAMILIES
+from symfluid.inputs.measures import GammaMeasure, Measure, ParetoMeasure, PointMass, UniformMeasure
+from symfluid.inputs.observations import Column
+from symfluid.inputs.phase_type import PhaseTypeMeasure
+from symfluid.inputs.sizes import Deterministic, Mixture, Size, measure_of, read_size
+from symfluid.inputs.skewed_measures import LogNormalMeasure, LomaxMeasure, WeibullMeasure
+
+_MOST_PHASES = 12  # of an Erlang size whose capped transform is written out
+
+
+def _of_family(
+    size: Measure, limit: Expr, family: str, shape: Expr, scale: Expr, over: Measure | None = None
+) -> Measure:
+    reaching = FAMILIES[family].survival(shape, limit / scale)
+    return CappedFamily(size, limit, reaching, over, family, shape, scale)
+
+
+def _of_gamma(size: GammaMeasure, limit: Expr) -> Measure:
+    shape, rate = size.shape, size.rate
+    if not (shape.is_Integer and shape <= _MOST_PHASES):
+        return _of_family(size, limit, "gamma", shape, 1 / rate, GammaOvershoot(shape, rate, limit))
+    done = [(rate * limit) ** k / sympy.factorial(k) for k in range(shape)]
+    total, left = sympy.Add(*done), tuple(GammaMeasure(shape - k, rate) for k in range(shape))
+    over = MixedMeasure(tuple(weight / total for weight in done), left)
+    return CappedPhases(size, limit, total * sympy.exp(-rate * limit), over)
+
+
+def _of_phases(size: PhaseTypeMeasure, limit: Expr) -> Measure:
+    """The chances of the phases at the limit have the transform α (sI - T)⁻¹."""
+    if is_zero(size.zero_mass() - 1):
+        return size
+    rates, count = size.subgenerator, len(size.initial)
+    field = Functions([S, *size.initial, *rates])
+    shifted = (S * sympy.eye(count) - rates).T.tolist()
+    rows = [{j: field(entry) for j, entry in enumerate(row) if entry != 0} for row in shifted]
+    chances = [
+        sympy.S.Zero if part == 0 else invert_rational(field, part, S, X).xreplace({X: limit})
+        for part in field.solve(rows, [field(weight) for weight in size.initial])
+    ]
+    total = sympy.Add(*chances)
+    over = PhaseTypeMeasure(tuple(chance / total for chance in chances), rates)
+    return CappedPhases(size, limit, total, over)
+
+
+def _inside(size: Measure, limit: Expr) -> Measure | None:
+    """For a limit inside the support."""
+    if isinstance(size, UniformMeasure):
+        below = tidy((limit - size.low) / (size.high - size.low))
+        return MixedMeasure((below, 1 - below), (UniformMeasure(size.low, limit), PointMass(limit)))
+    if isinstance(size, GammaMeasure):
+        return _of_gamma(size, limit)
+    if isinstance(size, PhaseTypeMeasure):
+        return _of_phases(size, limit)
+    if isinstance(size, ParetoMeasure):
+        over = LomaxMeasure(size.shape, limit)
+        return _of_family(size, limit, "pareto", size.shape, size.scale, over)
+    if isinstance(size, LomaxMeasure):
+        over = LomaxMeasure(size.shape, size.scale + limit)
+        return _of_family(size, limit, "lomax", size.shape, size.scale, over)
+    if isinstance(size, LogNormalMeasure | WeibullMeasure):
+        return _of_family(size, limit, size.family, size.shape, size.scale)
+    return None
+
+
+class Capped(Size):
+    """The lesser of ``size`` and ``limit``. In symbols, the limit is inside the support."""
+
+    size: Size
+    limit: Expr
+
+    def __init__(self, size: Size, limit: Any) -> None:
+        self._define(size=size, limit=tidy(read_value(limit, "capped: limit")))
+        facts, whole = facts_of(size), measure_of(size)
+        conditions = [facts.constrain(self.limit, "capped: limit", "give at least 0")]
+        above = self.limit - whole.least()
+        below = whole.high - self.limit if isinstance(whole, UniformMeasure) else sympy.S.One
+        measure: Measure | None = whole
+        if facts.sign(above) in (0, -1):
+            measure = PointMass(self.limit)
+        elif facts.sign(below) not in (0, -1):
+            conditions += [facts.positive(above), facts.positive(below)]
+            measure = _inside(whole, self.limit)
+        if measure is None:
+            raise UnsupportedError(
+                f"capped: the law of {shorten(size)} below a limit is not known; cap a size "
+                "such as Exponential(2), and put that in its place"
+            )
+        self._add_facts([facts.condition, *conditions])
+        self._stand_for(measure)
+
+
+def _clipped(values: Column, limit: Expr) -> Column:
+    if not limit.is_Rational:
+        raise UnsupportedError(
+            f"capped: {len(values)} observations need a rational limit, and {limit} is not one"
+        )
+    top = limit.p * values.denominator
+    tops = tuple(min(p * limit.q, top) for p in values.numerators)
+    return Column(tops, values.denominator * limit.q)
+
+
+def capped(size: Any, limit: Any) -> Size:
+    """As the same kind of size, where it is one."""
+    size, limit = read_size(size, "capped: size"), read_value(limit, "capped: limit")
+    Facts().constrain(limit, "capped: limit", "give at least 0")
+
+    def lesser(value: Expr) -> Expr:
+        return Facts().extreme([value, limit], -1)
+
+    if isinstance(size, Mixture):
+        return Mixture(size.weights, [capped(part, limit) for part in size.sizes])
+    if isinstance(size, Deterministic):
+        return Deterministic(lesser(size.size))
+    if isinstance(size, Empirical):
+        if isinstance(size.values, Column):
+            return Empirical(_clipped(size.values, limit), size.weights)
+        return Empirical(list(map(lesser, size.values)), size.weights)
+    if isinstance(size, Capped):
+        return Capped(size.size, lesser(size.limit))
+    return Capped(size, limit)

@@ -1,0 +1,119 @@
+"""A distribution between those of two models whose sizes are rounded to a lattice.
+
+It serves a quantity that rises with every jump, where a size has too many values to be inverted
+as it is, or has a transform whose delays cannot be kept apart.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import parts, substituted
+from symfluid.core.parametric import is_numeric
+from symfluid.errors import UnstableError
+from symfluid.exact.enclosures import working_bits
+from symfluid.exact.estimates import Bounds, apply
+from symfluid.inputs.empirical import Empirical
+from symfluid.inputs.lattice_bounds import Tabulated, lattice_bounds
+from symfluid.inputs.measures import Measure
+from symfluid.inputs.sizes import Size, measure_of
+from symfluid.laws.inversion import NumericInversion, Transform
+from symfluid.numeric.precision import correct_digits, unknown
+from symfluid.numeric.question import PDF, Question
+
+if TYPE_CHECKING:
+    from symfluid.laws.quantity import Quantity
+
+_NODES = (128, 2048)  # up to the level; the last takes seconds
+_MOST_EXACT_NODES = 8192  # of sizes that are on a lattice as they are
+_FAR = 8  # times the greatest size; from there on inversion does not follow the lattice
+_TOO_COARSE = (
+    "it is bracketed by rounding the sizes down and up to a lattice; for more digits give a size "
+    "with fewer values, or with values on a lattice"
+)
+
+
+def needs_rounding(size: Measure) -> bool:
+    summands = (part.summands()[0] for _, part in size.components())
+    inner = (part for summand in summands for _, part in summand.components())
+    return any(isinstance(part, Tabulated) and part.needs_rounding() for part in inner)
+
+
+def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:
+    sizes = {part: measure_of(part) for part in parts(quantity) if isinstance(part, Size)}
+    return {k: m for k, m in sizes.items() if isinstance(m, Tabulated) and m.needs_rounding()}
+
+
+def _rounded(quantity: Quantity[Any], step: Expr, nodes: int, is_convex: bool, side: int) -> Any:
+    changes = {
+        size: Empirical(*lattice_bounds(measure, step, nodes, is_convex)[side])
+        for size, measure in _unwieldy(quantity).items()
+    }
+    return substituted(quantity, changes)
+
+
+def simplified(quantity: Quantity[Any]) -> Any:
+    """The same quantity with a few smaller sizes in place of each that needs rounding."""
+    least = min(float(measure.moment(1)) for measure in _unwieldy(quantity).values())
+    step = sympy.Integer(2) ** math.floor(math.log2(least / 4))
+    return _rounded(quantity, step, 16, True, 0)
+
+
+class Bracketing(NumericInversion):
+    """``work`` is the size that a unit of the quantity stands for, which only guides the lattice.
+
+    ``is_convex`` says that the formula of Pollaczek and Khinchine holds. Its ladder heights have
+    the tail E (Y - y)⁺, so sizes in the increasing convex order are enough to bracket it.
+    """
+
+    def __init__(self, subject: Transform, is_convex: bool, work: Expr) -> None:
+        super().__init__(subject)
+        self._is_convex, self._work = is_convex, work
+        self._sizes = list(_unwieldy(subject.quantity).values())
+        self._pairs: dict[tuple[Expr, int], list[NumericInversion]] = {}
+        self._was_rounded = False
+
+    @classmethod
+    def applies(cls, subject: Transform) -> bool:
+        return is_numeric(subject.quantity)
+
+    def _pair(self, step: Expr, nodes: int) -> list[NumericInversion]:
+        if (step, nodes) not in self._pairs:
+            quantity, entry = self.subject.quantity, self.subject.entry
+            sides = (_rounded(quantity, step, nodes, self._is_convex, side) for side in (0, 1))
+            self._pairs[step, nodes] = [NumericInversion(Transform(own, entry)) for own in sides]
+        return self._pairs[step, nodes]
+
+    def _span(self, x: Expr) -> float:
+        """How far the lattice has to be fine."""
+        mean = max(float(size.moment(1)) for size in self._sizes)
+        greatest = max(float(size.greatest()) for size in self._sizes)
+        return min(max(float(x * self._work), mean), _FAR * greatest)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        span, unit = self._span(x), self._sizes[0].landmark()
+        is_on_lattice = all(size.common_step() * _MOST_EXACT_NODES > span for size in self._sizes)
+        self._was_rounded = question is not PDF and not is_on_lattice
+        if not self._was_rounded:
+            return super().bounds(question, x, digits)
+        best, inner = unknown(), 8 if self._is_convex else 5
+        for nodes in _NODES:
+            step = unit * sympy.Integer(2) ** math.ceil(math.log2(span / nodes / float(unit)))
+            try:
+                ends = [side.bounds(question, x, inner) for side in self._pair(step, nodes)]
+            except UnstableError:  # rounding up has added too much
+                continue
+            with working_bits(128):
+                value = apply(lambda low, high: low.real.union(high.real), *ends)
+            best = max(value, best, key=correct_digits)
+            if correct_digits(best) >= digits:
+                break
+        return best
+
+    @property
+    def shortfall(self) -> str:
+        return _TOO_COARSE if self._was_rounded else super().shortfall
