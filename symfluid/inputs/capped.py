@@ -14,7 +14,12 @@ from symfluid.exact.fields import Functions, is_zero, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
 from symfluid.exact.variables import S, X
-from symfluid.inputs.capped_measures import CappedFamily, CappedPhases, GammaOvershoot
+from symfluid.inputs.capped_measures import (
+    CappedFamily,
+    CappedPhases,
+    GammaOvershoot,
+    SkewedOvershoot,
+)
 from symfluid.inputs.composite_measures import MixedMeasure
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.limited_moments import FAMILIES
@@ -23,12 +28,13 @@ from symfluid.inputs.observations import Column
 from symfluid.inputs.phase_type import PhaseTypeMeasure
 from symfluid.inputs.sizes import Deterministic, Mixture, Size, measure_of, read_size
 from symfluid.inputs.skewed_measures import LogNormalMeasure, LomaxMeasure, WeibullMeasure
+from symfluid.numeric.overshoots import Overshoot
 
 _MOST_PHASES = 12  # of an Erlang size whose capped transform is written out
 
 
 def _of_family(
-    size: Measure, limit: Expr, family: str, shape: Expr, scale: Expr, over: Measure | None = None
+    size: Measure, limit: Expr, family: str, shape: Expr, scale: Expr, over: Measure
 ) -> Measure:
     reaching = FAMILIES[family].survival(shape, limit / scale)
     return CappedFamily(size, limit, reaching, over, family, shape, scale)
@@ -77,7 +83,9 @@ def _inside(size: Measure, limit: Expr) -> Measure | None:
         over = LomaxMeasure(size.shape, size.scale + limit)
         return _of_family(size, limit, "lomax", size.shape, size.scale, over)
     if isinstance(size, LogNormalMeasure | WeibullMeasure):
-        return _of_family(size, limit, size.family, size.shape, size.scale)
+        reaching = FAMILIES[size.family].survival(size.shape, limit / size.scale)
+        skewed = SkewedOvershoot(Overshoot(size.unit_law, limit / size.scale), size.scale, reaching)
+        return _of_family(size, limit, size.family, size.shape, size.scale, skewed)
     return None
 
 

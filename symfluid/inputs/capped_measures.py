@@ -7,27 +7,22 @@ p exp(-s limit) (1 - E exp(-sV)). That keeps the delay apart, as inversion needs
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.deferred import defer
-from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball, working_bits
-from symfluid.exact.estimates import Ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.expander import is_finite
-from symfluid.inputs.lattice_bounds import CERTAIN, SurvivalBounds, Tabulated
 from symfluid.inputs.limited_moments import FAMILIES, CappedTransform
 from symfluid.inputs.measures import Masses, Measure, Sampler, collect
 from symfluid.numeric.inversion.algebras.element import scaled_expint
+from symfluid.numeric.inversion.algebras.tilted import Tilts, tilted
 from symfluid.numeric.inversion.arguments import Analytic, Argument, Exponentials, weighted_sum
 from symfluid.numeric.inversion.image import Roughness
-
-_TABLE_BITS = 128
+from symfluid.numeric.overshoots import Overshoot
 
 
 @dataclass(frozen=True)
@@ -35,7 +30,7 @@ class _Capped(Measure):
     size: Measure
     limit: Expr
     reaching: Expr
-    overshoot: Measure | None
+    overshoot: Measure
 
     def sampler(self) -> Sampler:
         draw, limit = self.size.sampler(), float(self.limit)
@@ -62,17 +57,8 @@ class _Capped(Measure):
     def is_rational(self) -> bool:
         return False
 
-    def _known_overshoot(self) -> Measure:
-        if self.overshoot is None:
-            raise UnsupportedError(
-                "with a capped lognormal or Weibull size, only cdf, sf and ppf of a content, a "
-                "wait, a first station or a busy age are known; ask for those or for moments, or "
-                "simulate with model.sample"
-            )
-        return self.overshoot
-
     def analytic(self) -> Analytic:
-        value, derivative, abscissa = self._known_overshoot().analytic()
+        value, derivative, abscissa = self.overshoot.analytic()
         delay = Exponentials.of({self.limit: self.reaching})
 
         def slope(w: Argument) -> Any:
@@ -84,7 +70,7 @@ class _Capped(Measure):
 
     def roughness(self) -> Roughness:
         own = Roughness(frozenset({self.limit}), cost=4, points=1)
-        return self._known_overshoot().roughness() + self.size.roughness() + own
+        return self.overshoot.roughness() + self.size.roughness() + own
 
 
 @dataclass(frozen=True)
@@ -92,7 +78,7 @@ class CappedPhases(_Capped):
     """Of a phase-type size, whose overshoot is one too."""
 
     def _formula(self, s: Expr) -> Expr:
-        late = sympy.exp(-s * self.limit) * (1 - self._known_overshoot().transform(s))
+        late = sympy.exp(-s * self.limit) * (1 - self.overshoot.transform(s))
         return self.size.transform(s) + self.reaching * late
 
     def transform(self, s: Expr) -> Expr:
@@ -102,7 +88,7 @@ class CappedPhases(_Capped):
         return sympy.limit(self._formula(s + near), near, 0)
 
     def moment_formula(self, order: int) -> Expr:
-        over = self._known_overshoot()
+        over = self.overshoot
         terms = (
             math.comb(order, k) * self.limit ** (order - k) * over.moment(k)
             for k in range(1, order + 1)
@@ -111,7 +97,7 @@ class CappedPhases(_Capped):
 
 
 @dataclass(frozen=True)
-class CappedFamily(_Capped, Tabulated):
+class CappedFamily(_Capped):
     """Of one of ``FAMILIES``."""
 
     family: str
@@ -126,35 +112,26 @@ class CappedFamily(_Capped, Tabulated):
         unit = FAMILIES[self.family].limited_moment(self.shape, self.limit / self.scale, order)
         return self.scale**order * unit
 
-    def needs_rounding(self) -> bool:
-        return self.overshoot is None
 
-    def greatest(self) -> Expr:
-        return self.limit
+@dataclass(frozen=True)
+class SkewedOvershoot(Measure):
+    """Only for inversion: that of ``scale`` times a lognormal or Weibull law."""
 
-    def stretches(self, nodes: Sequence[int], step: Expr) -> list[SurvivalBounds]:
-        family, y = FAMILIES[self.family], sympy.Dummy(positive=True)
-        formulas = family.survival(self.shape, y), family.limited_moment(self.shape, y, 1)
-        with working_bits(_TABLE_BITS):
-            unit = real_ball(step / self.scale)
-            levels = [complex_ball(step / self.scale) * node for node in nodes[1:-1]]
-            rows = [(real_ball(1), real_ball(0))]
-            for level in (*levels, complex_ball(self.limit / self.scale)):
-                evaluate = Evaluator({y: level})
-                rows.append((evaluate(formulas[0]).real, evaluate(formulas[1]).real))
-            if nodes[-1] * step != self.limit:
-                rows[-1] = real_ball(0), rows[-1][1]
-            found = []
-            for (left, right), (before, after) in zip(pairwise(nodes), pairwise(rows)):
-                mean = (after[1] - before[1]) / (unit * (right - left))
-                found.append(
-                    SurvivalBounds(_up(before[0]), -_up(-after[0]), -_up(-mean), _up(mean))
-                )
-        return found
+    unit: Overshoot
+    scale: Expr
+    reaching: Expr
 
+    def analytic(self) -> Analytic:
+        tilts = Tilts(self.unit.moment, self.unit.bound)
+        scale, share = real_ball(self.scale), 1 / real_ball(self.reaching)
+        return Analytic(
+            lambda w: tilted(tilts, 0, w.value * scale) * share,
+            lambda w: tilted(tilts, 1, w.value * scale) * (-scale * share),
+            real_ball(0),
+        )
 
-def _up(chance: Ball) -> int:
-    return int((chance * CERTAIN).upper().ceil().unique_fmpz())
+    def roughness(self) -> Roughness:
+        return Roughness(is_elementary=False, cost=1500)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import sympy
@@ -18,11 +19,11 @@ from symfluid.exact.signs import Facts, number_sign
 from symfluid.exact.special import expint
 from symfluid.inputs.measures import Measure, Sampler
 from symfluid.numeric.inversion.algebras.element import scaled_expint
-from symfluid.numeric.inversion.algebras.tilted import tilted
+from symfluid.numeric.inversion.algebras.tilted import Tilts, tilted
 from symfluid.numeric.inversion.arguments import ENTIRE, Analytic, Argument
 from symfluid.numeric.inversion.image import Bump, Roughness
-from symfluid.numeric.mellin_barnes import tilted_moment
-from symfluid.numeric.unit_laws import UnitLogNormal, UnitWeibull
+from symfluid.numeric.mellin_barnes import tilted_bound, tilted_moment
+from symfluid.numeric.unit_laws import UnitLaw, UnitLogNormal, UnitWeibull
 
 _UNIT_LAWS = {"lognormal": UnitLogNormal, "weibull": UnitWeibull}
 _COST = 600  # steps for one value of a Mellin-Barnes integral
@@ -94,11 +95,16 @@ class _MellinMeasure(Measure):
     def is_rational(self) -> bool:
         return False
 
+    @property
+    def unit_law(self) -> UnitLaw:
+        return _UNIT_LAWS[self.family](self.shape)
+
     def analytic(self) -> Analytic:
-        law, scale = _UNIT_LAWS[self.family](self.shape), real_ball(self.scale)
+        law, scale = self.unit_law, real_ball(self.scale)
+        tilts = Tilts(partial(tilted_moment, law), partial(tilted_bound, law))
         return Analytic(
-            lambda w: tilted(law, 0, w.value * scale),
-            lambda w: tilted(law, 1, w.value * scale) * -scale,
+            lambda w: tilted(tilts, 0, w.value * scale),
+            lambda w: tilted(tilts, 1, w.value * scale) * -scale,
             ENTIRE if law.is_light else real_ball(0),
         )
 

@@ -33,6 +33,14 @@ class UnitLaw:
         """∫ |y^p f(y)| along the ray at this angle; |E Y^(p + it)| ≤ that exp(-angle |t|)."""
         raise NotImplementedError
 
+    def density(self, y: Ball) -> Ball:
+        """Right of the imaginary axis."""
+        raise NotImplementedError
+
+    def peak(self, p: int, angle: float) -> Ball:
+        """The greatest |y^p f(y)| at up to this angle, for a p of at least 1."""
+        raise NotImplementedError
+
     def turn(self, nats: float = 2) -> float:
         """An angle at which ``norm`` has grown by at most about exp(``nats``)."""
         raise NotImplementedError
@@ -60,6 +68,14 @@ class UnitLogNormal(UnitLaw):
         ratio = arb(angle) / real_ball(self.shape)
         return self.moment(p) * (ratio * ratio / 2).exp()
 
+    def density(self, y: Ball) -> Ball:
+        sigma = real_ball(self.shape)
+        score = y.log() / sigma
+        return (-score * score / 2).exp() / (y * sigma * (2 * arb.pi()).sqrt())
+
+    def peak(self, p: int, angle: float) -> Ball:
+        return self.norm(arb(p - 1), angle) / (real_ball(self.shape) * (2 * arb.pi()).sqrt())
+
     def turn(self, nats: float = 2) -> float:
         return float(self.shape) * math.sqrt(2 * nats)
 
@@ -76,6 +92,16 @@ class UnitWeibull(UnitLaw):
     def norm(self, p: Ball, angle: float) -> Ball:
         shape = real_ball(self.shape)
         return gamma_norm(1 + p / shape, shape * angle)
+
+    def density(self, y: Ball) -> Ball:
+        shape = real_ball(self.shape)
+        power = y**shape
+        return shape * power / y * (-power).exp()
+
+    def peak(self, p: int, angle: float) -> Ball:
+        shape = real_ball(self.shape)
+        top = 1 + (p - 1) / shape
+        return shape * (top / (shape * angle).cos()) ** top * (-top).exp()
 
     def turn(self, nats: float = 2) -> float:
         return (0.75 if nats <= 2 else 0.97) * math.pi / 2 / float(self.shape)

@@ -1,36 +1,43 @@
-"""E Y^m exp(-zY) of a lognormal or Weibull law, in each algebra that it has a meaning in."""
+"""E Y^m exp(-zY) of a law without a closed transform, in each algebra that it has a meaning in."""
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from flint import acb
 
+from symfluid.exact.estimates import Ball
 from symfluid.numeric.inversion.algebras.centred import Centred, common
 from symfluid.numeric.inversion.algebras.combs import Comb
 from symfluid.numeric.inversion.algebras.element import disc
 from symfluid.numeric.inversion.algebras.values import Values
-from symfluid.numeric.mellin_barnes import tilted_bound, tilted_moment
-from symfluid.numeric.unit_laws import UnitLaw
 
 
-def _on_box(law: UnitLaw, order: int, z: Centred) -> Centred:
+class Tilts(NamedTuple):
+    """Functions of the order m: the value at a ball, and a bound that shows a box is analytic."""
+
+    moment: Callable[[int, Ball], Ball]
+    bound: Callable[[int, Ball], Ball]
+
+
+def _on_box(law: Tilts, order: int, z: Centred) -> Centred:
     box = acb(z.range)
-    size, slope = (tilted_bound(law, order + k, box) for k in range(2))
+    size, slope = (law.bound(order + k, box) for k in range(2))
     if not (size.is_finite() and slope.is_finite()):
         raise ZeroDivisionError("a transform may not be analytic in this box")
     if 4 * slope * box.rad() > size:  # the value at the centre would add nothing
         return z.through(disc(size), disc(size), disc(slope))
-    centre, first = (tilted_moment(law, order + k, acb(z.centre)) for k in range(2))
-    derivative = disc(tilted_bound(law, order + 2, box) * abs(box - z.centre)) - first
+    centre, first = (law.moment(order + k, acb(z.centre)) for k in range(2))
+    derivative = disc(law.bound(order + 2, box) * abs(box - z.centre)) - first
     return z.through(common(centre, disc(size)), disc(size), common(derivative, disc(slope)))
 
 
-def tilted(law: UnitLaw, order: int, z: Any) -> Any:
+def tilted(law: Tilts, order: int, z: Any) -> Any:
     """Its derivative is minus that of the next order."""
     if isinstance(z, Values):
-        return Values([tilted_moment(law, order, x) for x in z.balls])
+        return Values([law.moment(order, x) for x in z.balls])
     if isinstance(z, Comb):
         return z.compose(lambda k: tilted(law, order + k, z.first) * (-1) ** k / math.factorial(k))
-    return _on_box(law, order, z) if isinstance(z, Centred) else tilted_moment(law, order, z)
+    return _on_box(law, order, z) if isinstance(z, Centred) else law.moment(order, z)
