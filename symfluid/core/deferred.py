@@ -77,6 +77,10 @@ class Recipe:
         """A formula for the derivative in one argument, if there is one."""
         return None
 
+    def opened(self, arguments: Sequence[Expr]) -> Expr | None:
+        """A closed form that is not used unasked, as it is 0/0 at some arguments."""
+        return None
+
     def equation_of(self, value: Deferred) -> Expr | None:
         """An expression in ``value`` that is zero, if one is known."""
         return None
@@ -146,6 +150,10 @@ class Deferred(NumericObject):
     @property
     def equation(self) -> Expr | None:
         return None if any(self.orders) else self.recipe.equation_of(self)
+
+    def doit(self, **hints: Any) -> Expr:
+        closed = None if any(self.orders) else self.recipe.opened(self.arguments)
+        return super().doit(**hints) if closed is None else closed
 
     def _eval_subs(self, old: Expr, new: Expr) -> None:
         """SymPy would cancel the two zeros of a transform at a root, and give a wrong number."""

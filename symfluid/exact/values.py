@@ -60,7 +60,7 @@ def _small_fraction(size: Any) -> tuple[int, int] | None:
     return None
 
 
-def _from_float(value: Any) -> Expr:
+def float_ratio(value: Any) -> tuple[int, int]:
     """The shortest decimal or, if that is long, the small fraction that rounds to ``value``."""
     if not hasattr(value, "dtype"):
         text = str(value)
@@ -70,8 +70,12 @@ def _from_float(value: Any) -> Expr:
         text = sys.modules["numpy"].format_float_scientific(value, unique=True)
     is_long = len(text.lower().partition("e")[0].replace(".", "").strip("-0")) > 15
     if is_long and (small := _small_fraction(value if value > 0 else -value)):
-        return _coprime(small[0] if value > 0 else -small[0], small[1])
-    return _coprime(*Decimal(text).as_integer_ratio())
+        return small[0] if value > 0 else -small[0], small[1]
+    return Decimal(text).as_integer_ratio()
+
+
+def _from_float(value: Any) -> Expr:
+    return _coprime(*float_ratio(value))
 
 
 def _from_sympy_float(value: sympy.Float) -> Expr:

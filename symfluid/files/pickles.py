@@ -21,6 +21,7 @@ from symfluid.core.root_sums import Summand, SumOverLeftRoots, SumOverRoots
 from symfluid.exact import hypergeometric, lambert, special
 from symfluid.inputs import levy_processes, sizes
 from symfluid.inputs.capped import Capped
+from symfluid.inputs.capped_phases import CappedPhaseTransform
 from symfluid.inputs.chain import MarkovChain
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.empirical_measure import ObservedTransform
@@ -130,6 +131,7 @@ STORED: dict[str, type] = {
     "lowergamma": hypergeometric.lowergamma,
     "uppergamma": hypergeometric.uppergamma,
     "Computed": Computed,
+    "CappedPhaseTransform": CappedPhaseTransform,
     "CappedTransform": CappedTransform,
     "DecayRate": DecayRate,
     "EmptyChance": EmptyChance,

@@ -7,30 +7,37 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.core.exponential_sums import invert_rational
 from symfluid.core.parametric import facts_of
 from symfluid.errors import UnsupportedError, shorten
-from symfluid.exact.fields import Functions, is_zero, tidy
+from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import read_value
-from symfluid.exact.variables import S, X
 from symfluid.inputs.capped_measures import (
     CappedFamily,
-    CappedPhases,
     GammaOvershoot,
     SkewedOvershoot,
 )
+from symfluid.inputs.capped_phases import capped_erlang, capped_phases
 from symfluid.inputs.composite_measures import MixedMeasure
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.limited_moments import FAMILIES
-from symfluid.inputs.measures import GammaMeasure, Measure, ParetoMeasure, PointMass, UniformMeasure
+from symfluid.inputs.measures import (
+    GammaMeasure,
+    GeometricMeasure,
+    Measure,
+    ParetoMeasure,
+    PointMass,
+    UniformMeasure,
+)
 from symfluid.inputs.observations import Column
 from symfluid.inputs.phase_type import PhaseTypeMeasure
+from symfluid.inputs.shifted import ShiftedMeasure
 from symfluid.inputs.sizes import Deterministic, Mixture, Size, measure_of, read_size
 from symfluid.inputs.skewed_measures import LogNormalMeasure, LomaxMeasure, WeibullMeasure
+from symfluid.limits import require_within
 from symfluid.numeric.overshoots import Overshoot
 
-_MOST_PHASES = 12  # of an Erlang size whose capped transform is written out
+_MOST_PHASES = 12  # of an Erlang size that is capped phase by phase
 
 
 def _of_family(
@@ -44,27 +51,16 @@ def _of_gamma(size: GammaMeasure, limit: Expr) -> Measure:
     shape, rate = size.shape, size.rate
     if not (shape.is_Integer and shape <= _MOST_PHASES):
         return _of_family(size, limit, "gamma", shape, 1 / rate, GammaOvershoot(shape, rate, limit))
-    done = [(rate * limit) ** k / sympy.factorial(k) for k in range(shape)]
-    total, left = sympy.Add(*done), tuple(GammaMeasure(shape - k, rate) for k in range(shape))
-    over = MixedMeasure(tuple(weight / total for weight in done), left)
-    return CappedPhases(size, limit, total * sympy.exp(-rate * limit), over)
+    return capped_erlang(size, limit)
 
 
-def _of_phases(size: PhaseTypeMeasure, limit: Expr) -> Measure:
-    """The chances of the phases at the limit have the transform α (sI - T)⁻¹."""
-    if is_zero(size.zero_mass() - 1):
-        return size
-    rates, count = size.subgenerator, len(size.initial)
-    field = Functions([S, *size.initial, *rates])
-    shifted = (S * sympy.eye(count) - rates).T.tolist()
-    rows = [{j: field(entry) for j, entry in enumerate(row) if entry != 0} for row in shifted]
-    chances = [
-        sympy.S.Zero if part == 0 else invert_rational(field, part, S, X).xreplace({X: limit})
-        for part in field.solve(rows, [field(weight) for weight in size.initial])
-    ]
-    total = sympy.Add(*chances)
-    over = PhaseTypeMeasure(tuple(chance / total for chance in chances), rates)
-    return CappedPhases(size, limit, total, over)
+def _of_geometric(size: GeometricMeasure, limit: Expr) -> Measure | None:
+    if not (count := sympy.ceiling(limit / size.step)).is_Integer:
+        return None
+    require_within("max_unknowns", int(count), "capped: this leaves {} values", "lower the limit")
+    chances = [size.p * (1 - size.p) ** k for k in range(count - 1)]
+    points = [*(size.step * k for k in range(1, count)), limit]
+    return MixedMeasure((*chances, (1 - size.p) ** (count - 1)), tuple(map(PointMass, points)))
 
 
 def _inside(size: Measure, limit: Expr) -> Measure | None:
@@ -72,10 +68,15 @@ def _inside(size: Measure, limit: Expr) -> Measure | None:
     if isinstance(size, UniformMeasure):
         below = tidy((limit - size.low) / (size.high - size.low))
         return MixedMeasure((below, 1 - below), (UniformMeasure(size.low, limit), PointMass(limit)))
+    if isinstance(size, ShiftedMeasure):
+        inner = _inside(size.size, limit - size.offset)
+        return None if inner is None else ShiftedMeasure(inner, size.offset)
+    if isinstance(size, GeometricMeasure):
+        return _of_geometric(size, limit)
     if isinstance(size, GammaMeasure):
         return _of_gamma(size, limit)
     if isinstance(size, PhaseTypeMeasure):
-        return _of_phases(size, limit)
+        return size if is_zero(size.zero_mass() - 1) else capped_phases(size, limit)
     if isinstance(size, ParetoMeasure):
         over = LomaxMeasure(size.shape, limit)
         return _of_family(size, limit, "pareto", size.shape, size.scale, over)
@@ -109,8 +110,8 @@ class Capped(Size):
             measure = _inside(whole, self.limit)
         if measure is None:
             raise UnsupportedError(
-                f"capped: the law of {shorten(size)} below a limit is not known; cap a size "
-                "such as Exponential(2), and put that in its place"
+                f"capped: the law of {shorten(size)} below a limit is not known; fit or "
+                "substitute another kind of size first, or cap an Empirical of its draws"
             )
         self._add_facts([facts.condition, *conditions])
         self._stand_for(measure)

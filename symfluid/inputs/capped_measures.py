@@ -6,16 +6,13 @@ p exp(-s limit) (1 - E exp(-sV)). That keeps the delay apart, as inversion needs
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
 from sympy import Expr
 
 from symfluid.core.deferred import defer
 from symfluid.exact.enclosures import real_ball
-from symfluid.exact.expander import is_finite
 from symfluid.inputs.limited_moments import FAMILIES, CappedTransform
 from symfluid.inputs.measures import Masses, Measure, Sampler, collect
 from symfluid.numeric.inversion.algebras.element import scaled_expint
@@ -26,7 +23,7 @@ from symfluid.numeric.overshoots import Overshoot
 
 
 @dataclass(frozen=True)
-class _Capped(Measure):
+class CappedMeasure(Measure):
     size: Measure
     limit: Expr
     reaching: Expr
@@ -74,30 +71,7 @@ class _Capped(Measure):
 
 
 @dataclass(frozen=True)
-class CappedPhases(_Capped):
-    """Of a phase-type size, whose overshoot is one too."""
-
-    def _formula(self, s: Expr) -> Expr:
-        late = sympy.exp(-s * self.limit) * (1 - self.overshoot.transform(s))
-        return self.size.transform(s) + self.reaching * late
-
-    def transform(self, s: Expr) -> Expr:
-        if is_finite(value := self._formula(s)):
-            return value
-        near = sympy.Dummy(positive=True)  # the poles of the two terms cancel
-        return sympy.limit(self._formula(s + near), near, 0)
-
-    def moment_formula(self, order: int) -> Expr:
-        over = self.overshoot
-        terms = (
-            math.comb(order, k) * self.limit ** (order - k) * over.moment(k)
-            for k in range(1, order + 1)
-        )
-        return self.size.moment(order) - self.reaching * sympy.Add(*terms)
-
-
-@dataclass(frozen=True)
-class CappedFamily(_Capped):
+class CappedFamily(CappedMeasure):
     """Of one of ``FAMILIES``."""
 
     family: str

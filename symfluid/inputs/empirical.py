@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from itertools import repeat
 from typing import Any
 
 import sympy
@@ -11,37 +9,27 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import ModelError
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.labels import Labelled, aligned, vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.composite_measures import MixedMeasure
 from symfluid.inputs.empirical_measure import EmpiricalMeasure
 from symfluid.inputs.measures import Measure, PointMass, collect
-from symfluid.inputs.observations import Column, as_column, read_numbers
+from symfluid.inputs.observations import Column, as_column, entry_name, read_numbers
 from symfluid.inputs.sizes import Size
 
 _WRITTEN_OUT = 50  # different values; with more, a transform holds one object for their terms
 
 
-def _aligned(weights: Any, values: Any) -> Any:
-    """Weights in the order of the values, if both are pandas objects."""
-    if not (hasattr(weights, "reindex") and hasattr(values, "reindex")):
-        return weights
-    if weights.index.equals(values.index):
-        return weights
-    is_unique = weights.index.is_unique and values.index.is_unique
-    if not is_unique or set(weights.index) != set(values.index):
-        raise ModelError(
-            "Empirical: values and weights have different labels; give both the same index, or "
-            "give lists"
-        )
-    return weights.reindex(values.index)
-
-
-def _not_negative(numbers: Vector | Column, where: str, remedy: str) -> list[Boolean]:
-    doubtful: Any = range(len(numbers))
+def _read(given: Any, where: str, remedy: str) -> tuple[Vector | Column, list[Boolean]]:
+    """The numbers, and the conditions for none to be negative."""
+    numbers = read_numbers(given, where)
     if isinstance(numbers, Column):
-        doubtful = (k for k, p in enumerate(numbers.numerators) if p < 0)
-    return [Facts().constrain(numbers[k], f"{where}[{k}]", remedy) for k in doubtful]
+        doubtful: Any = (k for k, p in enumerate(numbers.numerators) if p < 0)
+    else:
+        doubtful = (k for k, number in enumerate(numbers) if not number.is_nonnegative)
+    signs = [Facts().constrain(numbers[k], entry_name(given, where, k), remedy) for k in doubtful]
+    return numbers, signs
 
 
 def _no_weight() -> ModelError:
@@ -61,17 +49,13 @@ def _measure(values: Vector | Column, weights: Vector | Column | None) -> Measur
     column, shares = as_column(values), None if weights is None else as_column(weights)
     if column is None or (shares is None and weights is not None):
         return _in_symbols(values, weights)
-    masses: Counter[int] = Counter()
-    for point, weight in zip(column.numerators, repeat(1) if shares is None else shares.numerators):
-        if weight:
-            masses[point] += weight
-    if not masses:
+    counts = (1,) * len(column) if shares is None else shares.numerators
+    if not any(counts):
         raise _no_weight()
-    points = Column(tuple(sorted(masses)), column.denominator)
-    chances = Column(tuple(map(masses.__getitem__, points.numerators)), masses.total())
-    if len(points) > _WRITTEN_OUT:
-        return EmpiricalMeasure(points, chances)
-    return MixedMeasure(tuple(chances), tuple(map(PointMass, points)))
+    whole = EmpiricalMeasure.of(zip(column.numerators, counts), column.denominator)
+    if len(whole.points) > _WRITTEN_OUT:
+        return whole
+    return MixedMeasure(tuple(whole.chances), tuple(map(PointMass, whole.points)))
 
 
 class Empirical(Size):
@@ -87,15 +71,18 @@ class Empirical(Size):
     weights: Vector | Column | None
 
     def __init__(self, values: Any, weights: Any = None) -> None:
-        read, shares = read_numbers(values, "Empirical: values"), None
-        conditions = _not_negative(read, "Empirical: values", "jumps go upwards")
+        remedy = "jumps go upwards, so leave it out or correct it"
+        (read, conditions), shares = _read(values, "Empirical: values", remedy), None
         if weights is not None:
-            shares = read_numbers(_aligned(weights, values), "Empirical: weights")
+            order, where = vector_labels(values, vector_labels(weights)), "Empirical: weights"
+            if order is not None and vector_labels(weights, order) is not None:
+                weights = Labelled(aligned(weights, order, where), order)
+            shares, signs = _read(weights, where, "give at least 0")
             if len(shares) != len(read):
                 raise ModelError(
                     f"Empirical: weights has {len(shares)} entries; give {len(read)}, one per value"
                 )
-            conditions += _not_negative(shares, "Empirical: weights", "give at least 0")
+            conditions += signs
         self._define(values=read, weights=shares)
         self._add_facts(conditions)
         self._stand_for(_measure(read, shares))

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import operator
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -17,7 +19,7 @@ from symfluid.core.deferred import Deferred, Recipe, defer
 from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball, Bounds, apply
 from symfluid.inputs.lattice_bounds import CERTAIN, SurvivalBounds, Tabulated
-from symfluid.inputs.measures import Masses, Sampler
+from symfluid.inputs.measures import Masses, Measure, Sampler
 from symfluid.inputs.observations import Column
 from symfluid.limits import require_within, settings
 from symfluid.numeric.binned_sums import BinnedSum
@@ -74,6 +76,28 @@ class EmpiricalMeasure(Tabulated):
     points: Column
     chances: Column
 
+    @classmethod
+    def of(cls, pairs: Iterable[tuple[int, int]], denominator: int) -> EmpiricalMeasure:
+        """From the numerators of values, each with its weight."""
+        masses: Counter[int] = Counter()
+        for point, weight in pairs:
+            if weight:
+                masses[point] += weight
+        points = tuple(sorted(masses))
+        chances = Column(tuple(map(masses.__getitem__, points)), masses.total())
+        return cls(Column(points, denominator), chances)
+
+    @cached_property
+    def doubles(self) -> tuple[Any, Any]:
+        """The points and the chances as arrays."""
+        import numpy as np
+
+        columns = self.points, self.chances
+        points, chances = (
+            np.array([p / own.denominator for p in own.numerators]) for own in columns
+        )
+        return points, chances
+
     def transform(self, s: Expr) -> Expr:
         return defer(ObservedTransform(self.points, self.chances, 0), s)
 
@@ -83,8 +107,7 @@ class EmpiricalMeasure(Tabulated):
     def sampler(self) -> Sampler:
         import numpy as np
 
-        points = np.array([y / self.points.denominator for y in self.points.numerators])
-        total = self.chances.denominator
+        points, total = self.doubles[0], self.chances.denominator
         below = np.array([w / total for w in accumulate(self.chances.numerators[:-1])])
         return lambda rng, n: points[np.searchsorted(below, rng.random(n), side="right")]
 
@@ -137,6 +160,10 @@ class EmpiricalMeasure(Tabulated):
     def common_step(self) -> Expr:
         if len(self.points) > settings.max_unknowns:
             return sympy.S.Zero
+        return self._step
+
+    @cached_property
+    def _step(self) -> Expr:
         return sympy.Rational(math.gcd(*self.points.numerators), self.points.denominator)
 
     @cached_property
@@ -145,6 +172,18 @@ class EmpiricalMeasure(Tabulated):
         points, weights = self.points.numerators[::-1], self.chances.numerators[::-1]
         means = accumulate(map(operator.mul, points, weights), initial=0)
         return list(accumulate(weights, initial=0))[::-1], list(means)[::-1]
+
+    def _first_above(self, x: Expr) -> int:
+        return bisect_right(self.points.numerators, x.p * self.points.denominator // x.q)
+
+    def survival(self, x: Expr) -> Expr:
+        """P(Y > x) for a rational x."""
+        return sympy.Rational(self._from_each_on[0][self._first_above(x)], self.chances.denominator)
+
+    def limited_mean(self, x: Expr) -> Expr:
+        """E min(Y, x) for a rational x."""
+        means, unit = self._from_each_on[1], self.chances.denominator * self.points.denominator
+        return sympy.Rational(means[0] - means[self._first_above(x)], unit) + x * self.survival(x)
 
     def stretches(self, nodes: Sequence[int], step: Expr) -> list[SurvivalBounds]:
         (masses, means), points = self._from_each_on, self.points.numerators
@@ -161,3 +200,24 @@ class EmpiricalMeasure(Tabulated):
                 SurvivalBounds(-(-start // total), end // total, area // width, -(-area // width))
             )
         return found
+
+
+def pooled(jumps: Sequence[tuple[Expr, Measure, Expr]]) -> tuple[Expr, EmpiricalMeasure] | None:
+    """Rates, sizes and factors as one rate and one size, if they are many rational values."""
+    parts = [(rate * w, part, k) for rate, size, k in jumps for w, part in size.components()]
+    if not any(isinstance(part, EmpiricalMeasure) for _, part, _ in parts):
+        return None
+    tables = []
+    for rate, part, factor in parts:
+        if (value := part.fixed_size()) is not None and value.is_Rational:
+            part = EmpiricalMeasure.of([(value.p, 1)], value.q)
+        if not (isinstance(part, EmpiricalMeasure) and rate.is_Rational and factor.is_Rational):
+            return None
+        tables.append((rate / part.chances.denominator, part, factor / part.points.denominator))
+    rates, sizes = (math.lcm(*(row[k].q for row in tables)) for k in (0, 2))
+    pairs: list[tuple[int, int]] = []
+    for rate, part, factor in tables:
+        often, large = int(rate * rates), int(factor * sizes)
+        own = zip(part.points.numerators, part.chances.numerators)
+        pairs += [(y * large, w * often) for y, w in own]
+    return sympy.Add(*(rate for rate, _, _ in parts)), EmpiricalMeasure.of(pairs, sizes)

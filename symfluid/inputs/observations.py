@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import hashlib
 import math
+import numbers
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.errors import ModelError
-from symfluid.exact.values import Vector, flat_entries, read_value
+from symfluid.errors import ModelError, shorten
+from symfluid.exact.labels import vector_labels
+from symfluid.exact.values import Vector, flat_entries, float_ratio, read_value
 from symfluid.limits import require_within
 
 _LISTED = 200  # entries that are kept, and printed, as they are
-_READ_SINGLY = 2000  # different floats; the search for a small fraction takes 0.1 ms for each
+_WIDEST_BITS = 2000  # of a common denominator; quotients of many different counts pass it
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,40 +65,63 @@ class Column(Sequence[Expr]):
         return f"<{len(self)} numbers {self._digest}>"
 
 
-def as_column(numbers: Vector | Column) -> Column | None:
+def as_column(values: Vector | Column) -> Column | None:
     """``None`` unless they are all rational."""
-    if isinstance(numbers, Column):
-        return numbers
-    is_rational = all(number.is_Rational for number in numbers)
-    return Column.of([(number.p, number.q) for number in numbers]) if is_rational else None
+    if isinstance(values, Column):
+        return values
+    is_rational = all(number.is_Rational for number in values)
+    return Column.of([(number.p, number.q) for number in values]) if is_rational else None
 
 
-def _read_entry(item: Any, where: str, index: int) -> Expr:
-    if type(item).__name__ == "MaskedConstant":  # which would be read as 0
-        raise ModelError(f"{where}[{index}] is masked; leave it out, as with compressed()")
-    return read_value(item, f"{where}[{index}]")
+def entry_name(value: Any, where: str, index: int) -> str:
+    """By its label, if it has one."""
+    labels = vector_labels(value)
+    return f"{where}[{index if labels is None else shorten(labels[index])}]"
+
+
+def _is_missing(item: Any) -> bool:
+    if item is None or type(item).__name__ in ("MaskedConstant", "NAType"):
+        return True
+    return isinstance(item, numbers.Real) and not isinstance(item, Expr) and item != item
+
+
+def _has_common_denominator(ratios: Sequence[tuple[int, int]]) -> bool:
+    commons = accumulate({q for _, q in ratios}, math.lcm)
+    return all(common.bit_length() <= _WIDEST_BITS for common in commons)
 
 
 def read_numbers(value: Any, where: str) -> Vector | Column:
-    """Among very many different floats, each stands for its shortest decimal."""
+    """As ``read_value`` reads each, but for floats whose fractions are too varied to add up."""
     if isinstance(value, Column):
         return value
     items = flat_entries(value, where)
     if not items:
         raise ModelError(f"{where} is empty; give at least one entry")
+
+    def read(index: int) -> Expr:
+        if _is_missing(item := items[index]):
+            raise ModelError(
+                f"{entry_name(value, where, index)} is missing ({item}); leave it out, as with "
+                "dropna() or compressed(), or give it a value"
+            )
+        try:
+            return read_value(item, where)
+        except ModelError:  # its name is costly, so only now
+            return read_value(item, entry_name(value, where, index))
+
     if len(items) <= _LISTED:
-        return tuple(_read_entry(item, where, k) for k, item in enumerate(items))
-    is_varied = len({item for item in items if isinstance(item, float)}) > _READ_SINGLY
-    known: dict[Any, Expr] = {}
+        return tuple(map(read, range(len(items))))
     ratios = []
     for k, item in enumerate(items):
-        if is_varied and isinstance(item, float) and math.isfinite(item):
-            ratios.append(Decimal(float.__repr__(item)).as_integer_ratio())
-            continue
-        key = (type(item), item) if isinstance(item, int | float | str) else k
-        if key not in known:
-            known[key] = _read_entry(item, where, k)
-        if not (number := known[key]).is_Rational:
-            return tuple(_read_entry(item, where, k) for k, item in enumerate(items))
-        ratios.append((number.p, number.q))
+        if isinstance(item, float) and math.isfinite(item):
+            ratios.append(float_ratio(item))
+        elif (number := read(k)).is_Rational:
+            ratios.append((number.p, number.q))
+        else:
+            return tuple(map(read, range(len(items))))
+    if not _has_common_denominator(ratios):
+        ratios = [
+            Decimal(float.__repr__(item)).as_integer_ratio() if isinstance(item, float) else ratio
+            for item, ratio in zip(items, ratios)
+        ]
     return Column.of(ratios)

@@ -23,7 +23,7 @@ from symfluid.numeric.inversion.image import Roughness
 
 @dataclass(frozen=True)
 class ShiftedMeasure(Measure):
-    """Of a size that is never 0, and has no delays of its own."""
+    """``offset`` is positive."""
 
     size: Measure
     offset: Expr
@@ -52,6 +52,12 @@ class ShiftedMeasure(Measure):
 
     def has_atoms(self) -> bool:
         return self.size.has_atoms()
+
+    def has_density(self) -> bool:
+        return self.size.has_density()
+
+    def spans(self) -> list[tuple[Expr, Expr]]:
+        return [(low + self.offset, high + self.offset) for low, high in self.size.spans()]
 
     def zero_mass(self) -> Expr:
         return sympy.S.Zero

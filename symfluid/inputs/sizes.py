@@ -8,7 +8,8 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.parametric import Parametric, facts_of
+from symfluid.core.floats import Floats, is_array
+from symfluid.core.parametric import Parametric, facts_of, require_values
 from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
 from symfluid.exact.labels import aligned, vector_labels
@@ -26,13 +27,24 @@ class Size(Parametric):
     _measure: Measure
 
     def laplace(self, s: Any) -> Expr:
-        """E exp(-sY)."""
-        s = read_value(s, "s", self._symbols, real=False)
+        """E exp(-sY). An array of points gives floats of its shape."""
+        if is_array(s):
+            require_values(self, "laplace of an array")
+            return Floats().table(s, "s", self._laplace_at, real=False)
+        return self._laplace_at(read_value(s, "s", self._symbols, real=False))
+
+    def _laplace_at(self, s: Expr) -> Expr:
+        measure = self._measure
+        if s.is_infinite:
+            return measure.zero_mass() if s > 0 or measure.zero_mass() == 1 else sympy.oo
         if s == 0:
             return sympy.S.One
-        if s.is_number and s.is_negative and self._measure.converges(s, self._facts) is sympy.false:
+        is_left = s.is_number and sympy.re(s).is_negative
+        if is_left and measure.converges(sympy.re(s), self._facts) is sympy.false:
+            if not s.is_negative:
+                raise ModelError(f"s: E exp(-sY) diverges at {s}; give s a larger real part")
             return sympy.oo
-        return self._measure.transform(s)
+        return measure.transform(s)
 
     def moment(self, k: int) -> Expr:
         """E Y^k, which is ``oo`` if it is known to diverge."""

@@ -5,13 +5,15 @@ from __future__ import annotations
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+import sympy
 from sympy import Expr
 
 from symfluid.exact.enclosures import ball, rests_on_estimate, working_bits
 from symfluid.exact.estimates import Bounds
-from symfluid.laws.bracketing import Bracketing, needs_rounding
+from symfluid.laws.bracketing import Bracketing, has_observations, needs_rounding
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.renewal import with_renewal
 from symfluid.numeric.precision import correct_digits, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import Question
 
@@ -74,7 +76,15 @@ def _by_transform(quantity: JumpQuantity) -> Method[Any]:
     solution = quantity.solution
     is_rational = all(size.is_rational() for size in solution.sizes)
     subject = Transform(quantity, 0, is_rational, solution.roots.count > 0)
-    if any(map(needs_rounding, solution.sizes)) and Bracketing.applies(subject):
-        # The content and the wait both rise with every jump.
-        return Bracketing(subject, len(solution.pi) == 1, getattr(quantity, "speed", 1))
-    return choose(METHODS, subject)
+    if not (any(map(has_observations, solution.sizes)) and Bracketing.applies(subject)):
+        return choose(METHODS, subject)
+    # The content and the wait both rise with every jump; a unit of wait is ``work`` of content.
+    is_mg1, work = len(solution.pi) == 1, getattr(quantity, "speed", sympy.S.One)
+    is_rounded = any(map(needs_rounding, solution.sizes))
+    method = Bracketing(subject, is_mg1, work) if is_rounded else choose(METHODS, subject)
+    if not is_mg1:
+        return method
+    time = work / -solution.drift[0]
+    return with_renewal(
+        method, [(m.rate * time, m.size, 1 / work) for m in solution.moves if m.size]
+    )

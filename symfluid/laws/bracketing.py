@@ -1,12 +1,13 @@
 """A distribution between those of two models whose sizes are rounded to a lattice.
 
 It serves a quantity that rises with every jump, where a size has too many values to be inverted
-as it is, or has a transform whose delays cannot be kept apart.
+as it is.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -37,10 +38,30 @@ _TOO_COARSE = (
 )
 
 
-def needs_rounding(size: Measure) -> bool:
+def _tables(size: Measure) -> list[Tabulated]:
     summands = (part.summands()[0] for _, part in size.components())
     inner = (part for summand in summands for _, part in summand.components())
-    return any(isinstance(part, Tabulated) and part.needs_rounding() for part in inner)
+    return [part for part in inner if isinstance(part, Tabulated)]
+
+
+def has_observations(size: Measure) -> bool:
+    return bool(_tables(size))
+
+
+def needs_rounding(size: Measure) -> bool:
+    return any(part.needs_rounding() for part in _tables(size))
+
+
+def _span(sizes: Sequence[Tabulated], x: Expr) -> float:
+    """How far a lattice has to be fine."""
+    mean = max(float(size.moment(1)) for size in sizes)
+    return min(max(float(x), mean), _FAR * max(float(size.greatest()) for size in sizes))
+
+
+def is_on_lattice(sizes: Sequence[Tabulated], x: Expr) -> bool:
+    """Whether they are on one that is coarse enough for inversion up to ``x``."""
+    steps = [size.common_step() for size in sizes]
+    return 0 not in steps and bool(sympy.gcd_list(steps) * _MOST_EXACT_NODES > _span(sizes, x))
 
 
 def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:
@@ -58,7 +79,9 @@ def _rounded(quantity: Quantity[Any], step: Expr, nodes: int, is_convex: bool, s
 
 def simplified(quantity: Quantity[Any]) -> Any:
     """The same quantity with a few smaller sizes in place of each that needs rounding."""
-    least = min(float(measure.moment(1)) for measure in _unwieldy(quantity).values())
+    if not (sizes := _unwieldy(quantity)):
+        return quantity
+    least = min(float(measure.moment(1)) for measure in sizes.values())
     step = sympy.Integer(2) ** math.floor(math.log2(least / 4))
     return _rounded(quantity, step, 16, True, 0)
 
@@ -88,16 +111,9 @@ class Bracketing(NumericInversion):
             self._pairs[step, nodes] = [NumericInversion(Transform(own, entry)) for own in sides]
         return self._pairs[step, nodes]
 
-    def _span(self, x: Expr) -> float:
-        """How far the lattice has to be fine."""
-        mean = max(float(size.moment(1)) for size in self._sizes)
-        greatest = max(float(size.greatest()) for size in self._sizes)
-        return min(max(float(x * self._work), mean), _FAR * greatest)
-
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        span, unit = self._span(x), self._sizes[0].landmark()
-        is_on_lattice = all(size.common_step() * _MOST_EXACT_NODES > span for size in self._sizes)
-        self._was_rounded = question is not PDF and not is_on_lattice
+        span, unit = _span(self._sizes, x * self._work), self._sizes[0].landmark()
+        self._was_rounded = question is not PDF and not is_on_lattice(self._sizes, x * self._work)
         if not self._was_rounded:
             return super().bounds(question, x, digits)
         best, inner = unknown(), 8 if self._is_convex else 5

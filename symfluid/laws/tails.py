@@ -14,12 +14,11 @@ from symfluid.core.model_numbers import ModelNumber
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
-from symfluid.exact.expander import is_finite
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.measures import Measure
-from symfluid.numeric.precision import enclose, unknown
+from symfluid.numeric.precision import enclose
 from symfluid.numeric.roots.crossing import crossing
 from symfluid.numeric.roots.polynomials import closed_least_positive_zero
 
@@ -123,9 +122,7 @@ class TailRoot(ModelNumber["Quantity[Any]"]):
         def excess(point: Expr, effort: int) -> Bounds | None:
             if threshold.inside(point) is sympy.false:
                 return None
-            if not is_finite(value := threshold.excess.xreplace({S: point})):
-                return unknown().real  # a removable pole, as a capped size has
-            return enclose(lambda: ball(value), effort, 4).real
+            return enclose(lambda: ball(threshold.excess.xreplace({S: point})), effort, 4).real
 
         return crossing(excess, sympy.S.One, digits)
 

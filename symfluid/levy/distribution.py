@@ -9,9 +9,10 @@ from sympy import Expr
 
 from symfluid.core.parametric import is_numeric
 from symfluid.inputs.triplet import GammaJumps
-from symfluid.laws.bracketing import Bracketing, needs_rounding, simplified
+from symfluid.laws.bracketing import Bracketing, has_observations, needs_rounding, simplified
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.renewal import with_renewal
 from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, RootImage
 from symfluid.levy.totals import Totals
 from symfluid.numeric.question import CDF, PDF, Question
@@ -83,14 +84,22 @@ class InfiniteActivity(NumericInversion):
 METHODS = (PartialFractions, SumOfJumps, InfiniteActivity, NumericInversion)
 
 
+def _rounding(subject: Transform) -> Method[Any] | None:
+    """Only the content of a root and a busy age are known to rise with every jump."""
+    image = simplified(subject.quantity).image(subject.entry)
+    if isinstance(image, RootImage):
+        return Bracketing(subject, True, sympy.S.One)
+    return Bracketing(subject, False, -image.process.drift) if isinstance(image, AgeImage) else None
+
+
 def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
     subject = Transform(quantity, entry, quantity.may_be_rational(entry))
-    sizes = (size for _, size, _ in quantity.line(entry)[-1].process.jumps)
-    if any(map(needs_rounding, sizes)) and Bracketing.applies(subject):
-        # Only these two are known to rise with every jump.
-        image = simplified(quantity).image(entry)
-        if isinstance(image, RootImage):
-            return Bracketing(subject, True, sympy.S.One)
-        if isinstance(image, AgeImage):
-            return Bracketing(subject, False, -image.process.drift)
-    return choose(METHODS, subject)
+    process = quantity.line(entry)[-1].process
+    sizes = [size for _, size, _ in process.jumps]
+    if not (any(map(has_observations, sizes)) and is_numeric(quantity)):
+        return choose(METHODS, subject)
+    is_rounded = any(map(needs_rounding, sizes))
+    method = (_rounding(subject) if is_rounded else None) or choose(METHODS, subject)
+    if process.is_compound_poisson and isinstance(simplified(quantity).image(entry), RootImage):
+        return with_renewal(method, [(a / -process.drift, size, k) for a, size, k in process.jumps])
+    return method

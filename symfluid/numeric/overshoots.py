@@ -2,7 +2,7 @@
 
 The integral over v = Y - b is taken along a ray on which exp(-zv) falls, by the trapezoidal rule
 in log v. If the integrand has the norm M on each line of a strip of half-width d, the step h errs
-by at most 2M/(exp(2πd/h) - 1) (Trefethen and Weideman, 2014, theorem 5.1).
+by at most 2M/(exp(2πd/h) - 1), by Poisson's formula.
 
 Up to a right angle, |b + v| is at least b and |v|, and the argument of b + v is below that of v.
 So the bounds of the law along a ray from 0 serve a ray from b.

@@ -83,5 +83,5 @@ def test_two_states_against_simulation(size):
 
 @pytest.mark.parametrize("size", [Weibull(2, 1), Exponential(1).capped(2)], ids=repr)
 def test_a_light_tail_has_its_leading_term(size):
-    law = TandemNetwork([CompoundPoisson(0.4, size)], [1]).stationary(8)[0]
+    law = TandemNetwork([CompoundPoisson(0.5, size)], [1]).stationary(8)[0]
     assert_digits(law.sf(40), law.tail(40), 8)
