@@ -38,6 +38,9 @@ SIZES = [
     stats.Wald("y", 1, 2),
     stats.Geometric("z", Rational(1, 2)),
 ]
+OBSERVED = sf.Empirical([Rational(k * k, 10**5) for k in range(300)])
+FITTED = [sf.LogNormal(-1, a), sf.Weibull(2, a), sf.Lomax(5, 1), sf.Empirical([1, 2], [3, 1])]
+CAPPED = [size.capped(2) for size in (SIZES[0], SIZES[1], SIZES[5], *FITTED[:3])]
 
 MODELS = {
     "chain": lambda: CHAIN,
@@ -48,6 +51,10 @@ MODELS = {
     ),
     "risk": lambda: sf.RiskProcess(CHAIN, [1, 2, 0], 1, "1/2"),
     "every size": lambda: classic.mg1("1/8", sf.Mixture(["1/8"] * 8, SIZES)),
+    "fitted sizes": lambda: classic.mg1(
+        "1/8", sf.Mixture(["1/6"] * 6, [*FITTED, OBSERVED, stats.Exponential("y", 1) + 1])
+    ),
+    "capped sizes": lambda: classic.mg1("1/8", sf.Mixture(["1/6"] * 6, CAPPED)),
     "batches": lambda: classic.bmap_g1([[[-3]], [[2]], [[1]]], sf.GeneralSize("G")),
     "inventory": lambda: classic.inventory("d", "p", 1, 2, a, 1),
     "tandem": lambda: TANDEM,
@@ -98,6 +105,7 @@ ANSWERS = {
     "Lambert": lambda: PRIORITY.stationary()[1].laplace(s),
     "unspecified": lambda: sf.GeneralSize("G").laplace(s).diff(s).subs(s, s - POINT[s]),
     "Pareto": lambda: sf.Pareto("7/2", a).laplace(s),
+    "fitted transforms": lambda: sympy.Matrix([y.laplace(s) for y in (*FITTED, OBSERVED, *CAPPED)]),
     "Bessel": lambda: sf.LinearQueue([[0]], 1, a, 1).stationary().laplace(s),
     "held transform": lambda: sf.LinearQueue(CHAIN, [0, 2, 5], [a, 2, 3]).stationary().laplace(s),
     "held joint transform": lambda: NETWORK.stationary().laplace([s, a]),

@@ -117,7 +117,7 @@ class EmpiricalMeasure(Tabulated):
             "max_unknowns",
             len(self.points),
             "this needs each of {} different observations",
-            "round them to fewer values",
+            "round them to a step of about a hundredth of their mean",
         )
         return dict(zip(self.points, self.chances))
 

@@ -17,7 +17,7 @@ from sympy import Expr
 
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.labels import vector_labels
-from symfluid.exact.values import Vector, flat_entries, float_ratio, read_value
+from symfluid.exact.values import Vector, flat_entries, float_ratio, is_sequence, read_value
 from symfluid.limits import require_within
 
 _LISTED = 200  # entries that are kept, and printed, as they are
@@ -97,6 +97,11 @@ def read_numbers(value: Any, where: str) -> Vector | Column:
     items = flat_entries(value, where)
     if not items:
         raise ModelError(f"{where} is empty; give at least one entry")
+    if is_sequence(items[0]):
+        raise ModelError(
+            f"{where} has several columns; give one, as with frame[name], or with column = name "
+            "beside the file in a model file"
+        )
 
     def read(index: int) -> Expr:
         if _is_missing(item := items[index]):

@@ -32,9 +32,10 @@ if TYPE_CHECKING:
 _NODES = (128, 2048)  # up to the level; the last takes seconds
 _MOST_EXACT_NODES = 8192  # of sizes that are on a lattice as they are
 _FAR = 8  # times the greatest size; from there on inversion does not follow the lattice
+_FARTHEST = 10**9  # times the span; there the two tails have no digit in common
 _TOO_COARSE = (
-    "it is bracketed by rounding the sizes down and up to a lattice; for more digits give a size "
-    "with fewer values, or with values on a lattice"
+    "it is bracketed by moving the observations down and up to a lattice; for more digits round "
+    "them yourself, to a step of about a hundredth of their mean"
 )
 
 
@@ -107,7 +108,9 @@ class Bracketing(NumericInversion):
     def _pair(self, step: Expr, nodes: int) -> list[NumericInversion]:
         if (step, nodes) not in self._pairs:
             quantity, entry = self.subject.quantity, self.subject.entry
-            sides = (_rounded(quantity, step, nodes, self._is_convex, side) for side in (0, 1))
+            # On a lattice so coarse, the convex bound from below could be no jump at all.
+            is_convex = self._is_convex and all(step < 2 * size.moment(1) for size in self._sizes)
+            sides = (_rounded(quantity, step, nodes, is_convex, side) for side in (0, 1))
             self._pairs[step, nodes] = [NumericInversion(Transform(own, entry)) for own in sides]
         return self._pairs[step, nodes]
 
@@ -116,6 +119,8 @@ class Bracketing(NumericInversion):
         self._was_rounded = question is not PDF and not is_on_lattice(self._sizes, x * self._work)
         if not self._was_rounded:
             return super().bounds(question, x, digits)
+        if x * self._work > _FARTHEST * span:
+            return unknown()
         best, inner = unknown(), 8 if self._is_convex else 5
         for nodes in _NODES:
             step = unit * sympy.Integer(2) ** math.ceil(math.log2(span / nodes / float(unit)))

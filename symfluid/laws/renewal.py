@@ -21,7 +21,7 @@ from symfluid.inputs.measures import Measure
 from symfluid.laws.bracketing import is_on_lattice
 from symfluid.laws.inversion import Transform
 from symfluid.laws.methods import Method
-from symfluid.numeric.precision import correct_digits
+from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.numeric.renewal_equation import ONE, RenewalGrid
 
@@ -29,8 +29,8 @@ _CELLS = (2**11, 2**17)  # the last takes about half a second
 _BITS = 192
 _FEW_DIGITS = 4  # the error is absolute, so in a far tail another method may do better
 _ON_A_GRID = (
-    "with so many different observations it is solved on a grid; for more digits round them to "
-    "a lattice, or give a Mixture of fewer values"
+    "with so many different observations it is solved on a grid; for more digits round them, to "
+    "a step of about a hundredth of their mean"
 )
 
 
@@ -38,7 +38,7 @@ class _Grid:
     def __init__(self, rate: Expr, size: EmpiricalMeasure, step: Expr, count: int) -> None:
         import numpy as np
 
-        self.rate, self.size, self.step, self.end = rate, size, step, step * (count - 1)
+        self.rate, self.size, self.step = rate, size, step
         table = size.stretches(range(count + 1), step)
         factor = rate * step * ONE / CERTAIN
         top, bottom = factor.p, factor.q
@@ -90,9 +90,12 @@ class Renewal(Method[Transform]):
     def _on_grids(self, question: Question, x: Expr, digits: int) -> Ball:
         reach = max(x, self._size.moment(1)) * sympy.Rational(1001, 1000)  # the last cell is spare
         octave = math.ceil(float(real_ball(reach).log_base(2)))
+        value = unknown().real
         for count in _CELLS:
+            step = sympy.Integer(2) ** octave / count
+            if self._rate * step > 1:  # the error would pass 1
+                continue
             if (octave, count) not in self._grids:
-                step = sympy.Integer(2) ** octave / count
                 self._grids[octave, count] = _Grid(self._rate, self._size, step, count)
             value = self._value(self._grids[octave, count], question, x)
             if correct_digits(value) >= digits:

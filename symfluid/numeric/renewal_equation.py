@@ -54,8 +54,9 @@ class RenewalGrid:
         self.values[0] = 0
         self._whole = list(map(int, (self.values * float(ONE)).tolist()))
         proposed = fmpz_poly(self._whole)
-        image = proposed.mul_low(fmpz_poly(kernel), count) + fmpz_poly(self._forcing) * (2 * ONE)
-        residual = arb(2) ** (image - proposed * (2 * ONE)).height_bits() / (2 * ONE * ONE)
+        image = (proposed * fmpz_poly(kernel)).truncate(count)
+        defect = image + (fmpz_poly(self._forcing) - proposed) * (2 * ONE)
+        residual = arb(2) ** defect.height_bits() / (2 * ONE * ONE)
         spare = arb(ONE - sum(cells) - count) / ONE
         greatest = 1 / spare if spare > 0 else arb.pos_inf()  # of U, and of the gain on an error
         self.steepest = rate * greatest

@@ -123,18 +123,58 @@ def test_weights_follow_their_labels():
     pd = pytest.importorskip("pandas")
     values = pd.Series({"big": 10, "small": 1})
     assert Empirical(values, pd.Series({"small": 9, "big": 1})).mean() == Rational(19, 10)
-    with pytest.raises(ModelError, match="labels"):
+    with pytest.raises(ModelError, match="weights has the label 'huge'"):
         Empirical(values, pd.Series({"small": 9, "huge": 1}))
+    with pytest.raises(ModelError, match=r"weights\['small'\] is negative"):
+        Empirical(values, pd.Series({"small": -9, "big": 1}))
+    assert Empirical(pd.Series([1, 2, 3]), pd.Series([1, 0, 0], index=[2, 1, 0])).mean() == 3
+
+
+def test_small_fractions_among_many_floats():
+    assert Empirical(np.arange(1, 5001) / 3).mean() == Rational(1667, 2)
+    varied = 1 / np.arange(1, 20001)
+    assert_digits(Empirical(varied).mean(), varied.mean(), 14)
+
+
+def test_the_transform_at_an_array():
+    found = Exponential(2).laplace([[0, 2], [np.inf, -3]])
+    assert found.tolist() == [[1, 0.5], [0, np.inf]]
+    assert Empirical([0, 1]).laplace(np.array([np.inf, 1j])) == pytest.approx(
+        [0.5, (1 + np.exp(-1j)) / 2], rel=1e-12
+    )
+
+
+@pytest.mark.parametrize("name", ["erlang", "phases"])
+def test_a_capped_phase_type_transform_has_no_poles(name):
+    whole, f, _ = DENSITIES[name]
+    transform = whole.capped(2).laplace(s)
+    with mp.workdps(32):
+        atom = 1 - quad(f, [0, 2])
+        for k in range(3):
+            value = quad(lambda y, k=k: (-y) ** k * exp(2 * y) * f(y), [0, 2])
+            value += atom * (-2) ** k * exp(4)
+            assert_digits(transform.diff(s, k).subs(s, -2), value, 20)
+        assert_digits(transform.diff(s, 2).subs(s, -2).doit(), value, 20)
+    assert Exponential(1).capped(2).laplace(-1).doit() == 3
+
+
+def test_shifted_and_geometric_variables_are_capped():
+    assert size_of(stats.Exponential("y", 1) + 1).capped(2).mean() == 2 - sympy.exp(-1)
+    assert size_of(stats.Exponential("y", 1) + 1).capped("1/2").var() == 0
+    assert size_of(stats.Geometric("y", Rational(1, 2))).capped(2.5).mean() == Rational(13, 8)
 
 
 @pytest.mark.parametrize(
     ("action", "message"),
     [
         (lambda: Empirical([]), "empty"),
-        (lambda: Empirical([1.0] * 300 + [np.nan]), r"values\[300\]: NaN"),
+        (lambda: Empirical([1.0] * 300 + [np.nan]), r"values\[300\] is missing.*dropna"),
         (lambda: Empirical([1.0] * 300 + [-2]), r"values\[300\] is negative"),
         (lambda: Empirical([1, None]), r"values\[1\]"),
-        (lambda: Empirical(np.ma.array([1, 2], mask=[0, 1])), "masked"),
+        (lambda: Empirical(np.ma.array([1, 2], mask=[0, 1])), r"values\[1\] is missing"),
+        (lambda: Empirical([[1, 2], [3, 4]]), "several columns"),
+        (lambda: Lomax(3, 1).laplace([-1 + 1j]), "diverges"),
+        (lambda: Exponential("a").laplace([1, 2]), "array"),
         (lambda: Empirical([1, 2], [1]), "one per value"),
         (lambda: Empirical([1, 2], [0, 0]), "all zero"),
         (lambda: LogNormal(0, 0), "sigma is zero"),
@@ -183,3 +223,13 @@ def test_in_a_model_file(tmp_path):
         'service = {kind = "Capped", limit = 5, size = {kind = "LogNormal", mu = -1, sigma = 2}}'
     )
     assert load(path) == classic.mg1(0.1, LogNormal(-1, 2).capped(5))
+
+
+def test_observations_in_a_file(tmp_path):
+    (tmp_path / "claims.csv").write_text("policy,claim\na,1\nb,2.5\n")
+    (tmp_path / "counts.csv").write_text("policy,count\nb,1\na,3\n")
+    (path := tmp_path / "model.toml").write_text(
+        'model = "mg1"\nrate = 0.1\n[service]\nkind = "Empirical"\n'
+        'values = {file = "claims.csv"}\nweights = {file = "counts.csv"}'
+    )
+    assert load(path) == classic.mg1(0.1, Empirical([1, 2.5], [3, 1]))

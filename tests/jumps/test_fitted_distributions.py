@@ -5,23 +5,26 @@ import math
 import numpy as np
 import pytest
 from support import MMPP, assert_digits
-from sympy import stats
+from sympy import Rational, Symbol, exp, stats
 
 from symfluid import (
     CompoundPoisson,
     Empirical,
     Exponential,
     Gamma,
+    JumpQueue,
     LogNormal,
     Lomax,
+    Mixture,
     Pareto,
     TandemNetwork,
+    Transition,
     Weibull,
     classic,
     compare,
 )
 
-RATE, LEVEL = 0.25, 3
+RATE, LEVEL, X = 0.25, 3, Symbol("x")
 erfc = np.vectorize(math.erfc)
 
 
@@ -52,7 +55,9 @@ SIZES = {
     "capped exponential": (Exponential(1).capped(2), lambda y: np.exp(-y) * (y < 2), 6),
     "capped gamma": (Gamma(0.5, 1).capped(2), lambda y: erfc(np.sqrt(y)) * (y < 2), 5),
     "capped pareto": (Pareto(1, 1).capped(2), lambda y: (y < 2) / y.clip(1), 6),
-    "capped lognormal": (LogNormal(0, 1).capped(2), lambda y: lognormal(y) * (y < 2), 5),
+    "capped lognormal": (LogNormal(0, 1).capped(2), lambda y: lognormal(y) * (y < 2), 6),
+    "capped weibull": (Weibull(3, 2).capped(2), lambda y: np.exp(-((y / 2) ** 3)) * (y < 2), 6),
+    "nearly fixed": (LogNormal(0, 0.05).capped(1), lambda y: lognormal(y**20) * (y < 1), 6),
 }
 
 
@@ -64,11 +69,54 @@ def test_the_wait_in_one_state(name):
     assert_digits(queue.waiting_time(digits).sf(LEVEL), expected, digits)
 
 
-def test_many_observations_are_bracketed():
+@pytest.mark.parametrize("is_levy", [False, True])
+def test_many_observations_beside_a_fixed_size(is_levy):
+    values = np.sort(np.random.default_rng(2).lognormal(size=3000))
+
+    def survival(y):
+        return 0.75 * (1 - np.searchsorted(values, y) / 3000) + 0.25 * (y < 1)
+
+    expected = pollaczek_khinchine(survival, 0.75 * values.mean() + 0.25)
+    if is_levy:
+        jumps = 2 * CompoundPoisson(9 / 16, Empirical(values / 2)) + CompoundPoisson(3 / 16, 1)
+        law = TandemNetwork([jumps], [3]).stationary(6)[0]
+    else:
+        size = Mixture([0.75, 0.25], [Empirical(values * 2), 2])
+        law = JumpQueue([-2], [Transition(0, 0, RATE, size)]).waiting_time(6)
+    assert_digits(law.sf(LEVEL), expected, 6)
+
+
+def test_the_grid_holds_erlangs_formula_at_and_beside_kinks():
+    """Nearly all the mass is in one atom, which is the roughest that a size can be."""
+    values = [1, *(5 + k / 1009 + 1e-7 for k in range(60))]
+    queue = classic.mg1("4/5", Empirical(values, [10**4, *[1] * 60]))
+    rate, law = Rational(4, 5) * Rational(10**4, 10**4 + 60), queue.stationary()
+    for x in map(Rational, ("1/3", "1", "1.000001", "1.999999", "2", "3.3")):
+        terms = [(rate * (k - X)) ** k / math.factorial(k) for k in range(int(x) + 1)]
+        cdf = (1 - queue.load) * sum(t * exp((X - k) * 4 / 5) for k, t in enumerate(terms))
+        for found, expected in ((law.cdf(x), cdf), (law.pdf(x), cdf.diff(X))):
+            digits = len(str(found).lstrip("0."))
+            assert digits >= 4
+            assert_digits(found, expected.subs(X, x), digits)
+
+
+def test_many_observations_in_two_states_are_bracketed():
+    """Both states have one rate of arrivals, so the law is that of one state."""
     values = np.sort(np.random.default_rng(2).lognormal(size=3000))
     expected = pollaczek_khinchine(lambda y: 1 - np.searchsorted(values, y) / 3000, values.mean())
-    root = TandemNetwork([CompoundPoisson(RATE, Empirical(values))], [1]).stationary(4)[0]
-    assert_digits(root.sf(LEVEL), expected, 4)
+    queue = classic.bmap_g1([[[-1.25, 1], [2, -2.25]], RATE * np.eye(2)], Empirical(values))
+    assert_digits(queue.waiting_time(2).sf(LEVEL), expected, 2)
+
+
+def test_a_far_tail_of_many_observations_is_bracketed():
+    law = classic.mg1(RATE, Empirical(np.random.default_rng(3).uniform(0, 2, 600))).stationary(2)
+    assert_digits(law.sf(20), law.tail(20), 2)
+
+
+def test_a_lattice_coarser_than_the_mean_still_brackets():
+    size = Empirical([*np.random.default_rng(4).uniform(0, 1e-6, 2000), 1])
+    expected = classic.mg1(Rational(100, 2001), 1).waiting_time(3).sf(5.5)
+    assert_digits(classic.mg1(100, size).waiting_time(1).sf(5.5), expected, 1)
 
 
 @pytest.mark.parametrize(
@@ -85,3 +133,11 @@ def test_two_states_against_simulation(size):
 def test_a_light_tail_has_its_leading_term(size):
     law = TandemNetwork([CompoundPoisson(0.5, size)], [1]).stationary(8)[0]
     assert_digits(law.sf(40), law.tail(40), 8)
+
+
+def test_a_decay_rate_that_is_the_rate_of_a_capped_phase():
+    """E exp(Y) = 3 and E Y exp(Y) = 4, so the decay rate is 1, and Cramér's constant 1 - ρ."""
+    queue = classic.mg1("1/2", Exponential(1).capped(2))
+    assert_digits(queue.stationary(12).tail(5), (1 - queue.load) * exp(-5), 12)
+    lighter = classic.mg1("1/4", Exponential(1).capped(2))
+    assert_digits(lighter.stationary().laplace(-1), 2 * (1 - lighter.load), 20)
