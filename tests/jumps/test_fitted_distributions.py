@@ -17,6 +17,7 @@ from symfluid import (
     Lomax,
     Mixture,
     Pareto,
+    PrecisionError,
     TandemNetwork,
     Transition,
     Weibull,
@@ -57,7 +58,7 @@ SIZES = {
     "capped pareto": (Pareto(1, 1).capped(2), lambda y: (y < 2) / y.clip(1), 6),
     "capped lognormal": (LogNormal(0, 1).capped(2), lambda y: lognormal(y) * (y < 2), 6),
     "capped weibull": (Weibull(3, 2).capped(2), lambda y: np.exp(-((y / 2) ** 3)) * (y < 2), 6),
-    "nearly fixed": (LogNormal(0, 0.05).capped(1), lambda y: lognormal(y**20) * (y < 1), 6),
+    "nearly fixed": (LogNormal(0, 0.02), lambda y: lognormal(y**50), 6),
 }
 
 
@@ -113,10 +114,10 @@ def test_a_far_tail_of_many_observations_is_bracketed():
     assert_digits(law.sf(20), law.tail(20), 2)
 
 
-def test_a_lattice_coarser_than_the_mean_still_brackets():
+def test_a_lattice_coarser_than_the_mean_says_what_to_do():
     size = Empirical([*np.random.default_rng(4).uniform(0, 1e-6, 2000), 1])
-    expected = classic.mg1(Rational(100, 2001), 1).waiting_time(3).sf(5.5)
-    assert_digits(classic.mg1(100, size).waiting_time(1).sf(5.5), expected, 1)
+    with pytest.raises(PrecisionError, match="round them"):
+        classic.mg1(100, size).waiting_time(3).sf(5.5)
 
 
 @pytest.mark.parametrize(
