@@ -214,7 +214,8 @@ def pooled(jumps: Sequence[tuple[Expr, Measure, Expr]]) -> tuple[Expr, Empirical
         if not (isinstance(part, EmpiricalMeasure) and rate.is_Rational and factor.is_Rational):
             return None
         tables.append((rate / part.chances.denominator, part, factor / part.points.denominator))
-    rates, sizes = (math.lcm(*(row[k].q for row in tables)) for k in (0, 2))
+    rates = math.lcm(*(rate.q for rate, _, _ in tables))
+    sizes = math.lcm(*(factor.q for _, _, factor in tables))
     pairs: list[tuple[int, int]] = []
     for rate, part, factor in tables:
         often, large = int(rate * rates), int(factor * sizes)

@@ -63,6 +63,10 @@ class JumpContent(JumpQuantity):
         queue, one = unfolded_queue(self.model), sympy.S.One
         return ObservedLevel(queue, dict.fromkeys(self.ends, one), one) if queue else None
 
+    @property
+    def work_per_unit(self) -> Expr:
+        return sympy.S.One
+
     @cached_property
     def ends(self) -> list[int]:
         """The states that it may be observed in."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-import sympy
 from sympy import Expr
 
 from symfluid.exact.enclosures import ball, rests_on_estimate, working_bits
@@ -76,15 +75,13 @@ def _by_transform(quantity: JumpQuantity) -> Method[Any]:
     solution = quantity.solution
     is_rational = all(size.is_rational() for size in solution.sizes)
     subject = Transform(quantity, 0, is_rational, solution.roots.count > 0)
-    if not (any(map(has_observations, solution.sizes)) and Bracketing.applies(subject)):
+    is_observed = any(map(has_observations, solution.sizes)) and Bracketing.applies(subject)
+    if not is_observed or (work := quantity.work_per_unit) is None:
         return choose(METHODS, subject)
-    # The content and the wait both rise with every jump; a unit of wait is ``work`` of content.
-    is_mg1, work = len(solution.pi) == 1, getattr(quantity, "speed", sympy.S.One)
-    is_rounded = any(map(needs_rounding, solution.sizes))
-    method = Bracketing(subject, is_mg1, work) if is_rounded else choose(METHODS, subject)
-    if not is_mg1:
+    is_single, is_rounded = len(solution.pi) == 1, any(map(needs_rounding, solution.sizes))
+    method = Bracketing(subject, is_single, work) if is_rounded else choose(METHODS, subject)
+    if not is_single or solution.noisy:
         return method
     time = work / -solution.drift[0]
-    return with_renewal(
-        method, [(m.rate * time, m.size, 1 / work) for m in solution.moves if m.size]
-    )
+    jumps = [(m.rate * time, m.size, 1 / work) for m in solution.moves if m.size]
+    return with_renewal(method, jumps)

@@ -55,6 +55,14 @@ class JumpQuantity(Quantity["JumpQueue"]):
         """The same without exact algebra, if the model has many states and allows it."""
         return None
 
+    @property
+    def work_per_unit(self) -> Expr | None:
+        """Only if it rises with every jump, and with one state is the content over this.
+
+        That opens the methods for many observed sizes. Neither holds with a buffer.
+        """
+        return None
+
     def atoms_for_digits(self, entry: int, up_to: Expr | None) -> Masses:
         if self.observed is None:
             return self.atoms(entry, up_to)

@@ -91,6 +91,10 @@ class Wait(JumpQuantity):
     def speed(self) -> Expr:
         return -self.solution.drift[self.solution.draining[0]]
 
+    @property
+    def work_per_unit(self) -> Expr:
+        return self.speed
+
     def _repair_rows(self, s: Expr) -> list[SparseRow]:
         """s I - Q on the states in which the server is down."""
         solution = self.solution

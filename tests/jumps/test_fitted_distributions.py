@@ -109,6 +109,15 @@ def test_many_observations_in_two_states_are_bracketed():
     assert_digits(queue.waiting_time(2).sf(LEVEL), expected, 2)
 
 
+def test_noise_is_not_dropped_beside_many_observations():
+    values = np.random.default_rng(5).uniform(0, 2, 60).round(5)
+    found, expected = (
+        JumpQueue([-1], [Transition(0, 0, RATE, size)], variance=1).stationary(5).sf(0.1)
+        for size in (Empirical(values), Mixture(["1/60"] * 60, values))
+    )
+    assert_digits(found, expected, 5)
+
+
 def test_a_far_tail_of_many_observations_is_bracketed():
     law = classic.mg1(RATE, Empirical(np.random.default_rng(3).uniform(0, 2, 600))).stationary(2)
     assert_digits(law.sf(20), law.tail(20), 2)
