@@ -68,10 +68,10 @@ QUESTIONS: dict[str, Work] = {
     "M/D/1, `sf(30)`, about 1e-48": lambda: classic.mg1("1/10", 1).stationary().sf(30),
     "M/D/1, age of the busy period, `sf(60)`": lambda: single(1).busy_ages()[0].sf(60),
     "Erlang-100 sizes, busy period, `pdf(60)`": lambda: (
-        single(Erlang(100, 100)).busy_period(0).pdf(60)
+        single(Erlang(100, 100)).current_busy_period(0).pdf(60)
     ),
     "sizes within 1% of 1, busy period, `pdf(60.5)`": lambda: (
-        single(Uniform(0.99, 1.01)).busy_period(0).pdf(60.5)
+        single(Uniform(0.99, 1.01)).current_busy_period(0).pdf(60.5)
     ),
     "tandem with fixed sizes, second station, `sf(31)`": lambda: (
         TandemNetwork([CompoundPoisson("9/10", 1), 0], [2, 1]).stationary()[1].sf(31)

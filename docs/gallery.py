@@ -233,7 +233,8 @@ SECTIONS = {
         ),
         Entry(
             "The decay rate of the busy period of M/M/1",
-            'TandemNetwork([CompoundPoisson("lambda", Exponential("mu"))], [1]).busy_period(0)',
+            'TandemNetwork([CompoundPoisson("lambda", Exponential("mu"))], [1])'
+            ".current_busy_period(0)",
             "law.decay_rate()",
             r"\left(\sqrt{\mu} - \sqrt{\lambda}\right)^2",
         ),

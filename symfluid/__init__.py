@@ -43,7 +43,9 @@ from symfluid.inputs.sizes import (
     Uniform,
 )
 from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
-from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.jumps.queue import JumpQueue
+from symfluid.jumps.surplus import SurplusProcess
+from symfluid.jumps.transitions import Transition
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
@@ -87,6 +89,7 @@ __all__ = [
     "PrecisionError",
     "PrioritySystem",
     "RiskProcess",
+    "SurplusProcess",
     "SymfluidError",
     "TandemNetwork",
     "TooLargeError",

@@ -137,12 +137,16 @@ def cases():
         ),
         "root": Case(station("1/2", two[0]).stationary()[0], workload(poisson("1/2", two[1]))),
         "age": Case(station("1/2", two[0]).busy_ages()[0], busy.BusyAge(poisson("1/2", two[1]))),
-        "length": Case(station("1/2", 1).busy_period(0), busy.busy_period(poisson("1/2", one))),
+        "length": Case(
+            station("1/2", 1).current_busy_period(0), busy.busy_period(poisson("1/2", one))
+        ),
         "surd length": Case(
-            station("1/2", surd[0]).busy_period(0), busy.busy_period(poisson("1/2", surd[1]))
+            station("1/2", surd[0]).current_busy_period(0),
+            busy.busy_period(poisson("1/2", surd[1])),
         ),
         "uniform length": Case(
-            station("1/2", narrow[0]).busy_period(0), busy.busy_period(poisson("1/2", narrow[1]))
+            station("1/2", narrow[0]).current_busy_period(0),
+            busy.busy_period(poisson("1/2", narrow[1])),
         ),
         "erlang age": Case(
             station("1/2", erlang[0]).busy_ages()[0], busy.BusyAge(poisson("1/2", erlang[1]))

@@ -80,7 +80,7 @@ def _network(rng: Random, process: Input, depth: int, is_plain: bool = False) ->
 
 
 def _period(rng: Random, process: Input, station: int) -> tuple[str, str, Reference]:
-    whole = f"busy_period({station}, DIGITS)"
+    whole = f"current_busy_period({station}, DIGITS)"
     age = ("busy age", f"busy_ages(DIGITS)[{station}]", BusyAge(process))
     period = ("busy period", whole, busy_period(process))
     part = ("age or remainder", f"{whole}.age_and_remainder()[{rng.randrange(2)}]", age[2])

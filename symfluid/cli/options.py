@@ -48,7 +48,9 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--station", metavar="J", help="the station of a network, counted from 0")
     parser.add_argument("--given", metavar="STATE", help="the state at the moment of observation")
     parser.add_argument("--to", metavar="X", help="the time to reach this level, from --level")
-    parser.add_argument("--time", metavar="T", help="a time, or a symbol, in place of the long run")
+    parser.add_argument(
+        "--time", "--horizon", metavar="T", help="a time, or a symbol, in place of the long run"
+    )
     parser.add_argument(
         "--level",
         nargs="+",

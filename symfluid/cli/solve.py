@@ -21,7 +21,7 @@ from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.values import read_count, read_order
 from symfluid.laws.abilities import abilities_of
-from symfluid.laws.base import BaseLaw, title_of
+from symfluid.laws.base import BaseLaw, quantity_of, title_of
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.literature.comparison import law_and_samples, table
@@ -74,6 +74,7 @@ def _exact_part(
         report.answers["ruin_probability"] = chance
     if ruin is not None:
         report.title = "the least capital that survives"
+        report.title += "" if options.time is None else f" up to time {options.time}"
         if model.stability is sympy.false and options.time is None:
             report.answers |= {"conditions": sympy.true, "mean": sympy.oo}
             return None
@@ -97,11 +98,11 @@ def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> 
     return law_and_samples(model if law is None else law, count, seed)[1]
 
 
-def _save_plot(law: BaseLaw | None, samples: Any, path: str, is_transient: bool) -> None:
+def _save_plot(law: BaseLaw | None, samples: Any, path: str) -> None:
     if law is None:
         raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
     axes = file_axes(path, 2)
-    for kind, ax in zip(("pdf", "mean" if is_transient else "sf"), axes):
+    for kind, ax in zip(("pdf", "sf" if quantity_of(law).epoch.is_long_run else "mean"), axes):
         law.plot(kind, ax, samples, points=150)
     try:
         axes[0].figure.savefig(path, dpi=150)
@@ -125,5 +126,5 @@ def run(options: argparse.Namespace) -> int:
         report.comparison = table(law, samples, order, 0.95)
     print(report.render(options.format), flush=True)
     if options.plot is not None:
-        _save_plot(law, samples, options.plot, options.time is not None)
+        _save_plot(law, samples, options.plot)
     return 0

@@ -38,7 +38,9 @@ from symfluid.inputs.sizes import (
 )
 from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
 from symfluid.inputs.sums import read_tolerance
-from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.jumps.queue import JumpQueue
+from symfluid.jumps.surplus import SurplusProcess
+from symfluid.jumps.transitions import Transition
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
@@ -59,6 +61,7 @@ MODELS = _by_name(
     LinearNetwork,
     RiskProcess,
     JumpQueue,
+    SurplusProcess,
     TandemNetwork,
     TreeNetwork,
     PrioritySystem,

@@ -34,11 +34,17 @@ from symfluid.inputs.right_inverse import InverseExponent
 from symfluid.inputs.shifted import Shifted
 from symfluid.inputs.skewed_measures import TiltedMoment
 from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
+from symfluid.jumps.buffer import BufferedContent
 from symfluid.jumps.content import JumpContent, JumpLaw
 from symfluid.jumps.decay_rate import DecayRate
+from symfluid.jumps.least_capital import LeastCapital
+from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
 from symfluid.jumps.quantity import EmptyMass
-from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.stationary import EmptyChance, Root
+from symfluid.jumps.surplus import SurplusProcess
+from symfluid.jumps.transient import JumpTransient
+from symfluid.jumps.transitions import Transition
 from symfluid.jumps.waiting import Wait
 from symfluid.laws.computed import Computed
 from symfluid.laws.epoch import Epoch
@@ -46,7 +52,7 @@ from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.tails import TailRoot
-from symfluid.levy import busy_period, stations
+from symfluid.levy import busy_period, stations, transient
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.levy.skorokhod import Reflection
 from symfluid.linear.autocovariance import LinearJointLaw, LinearLaw
@@ -96,6 +102,7 @@ STORED: dict[str, type] = {
     "LinearQueue": LinearQueue,
     "PrioritySystem": PrioritySystem,
     "RiskProcess": RiskProcess,
+    "SurplusProcess": SurplusProcess,
     "TandemNetwork": TandemNetwork,
     "TreeNetwork": TreeNetwork,
     # Laws and their stations.
@@ -107,14 +114,22 @@ STORED: dict[str, type] = {
     "LinearLaw": LinearLaw,
     "Epoch": Epoch,
     "AgeAndRemainder": busy_period.AgeAndRemainder,
+    "BufferedContent": BufferedContent,
     "BusyAges": stations.BusyAges,
     "BusyLength": busy_period.BusyLength,
+    "FirstPassage": FirstPassage,
     "IdleAges": stations.IdleAges,
     "JumpContent": JumpContent,
+    "JumpTransient": JumpTransient,
+    "LeastCapital": LeastCapital,
     "LevyContents": stations.LevyContents,
     "PriorityAges": stations.PriorityAges,
+    "RootAtTime": transient.RootAtTime,
+    "RootsAtTime": transient.RootsAtTime,
     "StationaryContents": StationaryContents,
     "TransientContents": TransientContents,
+    "TypicalBusyPeriod": TypicalBusyPeriod,
+    "TypicalLength": busy_period.TypicalLength,
     "Wait": Wait,
     # Parts of answers.
     "Deferred": Deferred,

@@ -11,7 +11,7 @@ Its entries are kept as polynomials in s and in the transforms that are not rati
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,6 +58,21 @@ def signs_of(
         -1 if spread != 0 else facts.require_sign(rate, f"the drift in state {label!r}")
         for label, rate, spread in zip(labels, drift, variance)
     ]
+
+
+def least_added(moves: Sequence[Move], sources: Iterable[int], targets: Iterable[int]) -> Expr:
+    """The least that the jumps add on a way from one of the sources to one of the targets."""
+    least, most = dict.fromkeys(sources, sympy.S.Zero), len({move.target for move in moves})
+    waiting = list(least)
+    for source in waiting:  # Bellman and Ford: no state improves more often than there are
+        for move in moves:
+            if move.source == source and least.get(move.target) != 0:
+                arrival = least[source] + (0 if move.size is None else move.size.least())
+                best = sympy.Min(least.get(move.target, sympy.oo), arrival)
+                if best != least.get(move.target) and waiting.count(move.target) < most:
+                    least[move.target] = best
+                    waiting.append(move.target)
+    return sympy.Min(*(least.get(i, sympy.oo) for i in targets))
 
 
 class MatrixExponent:

@@ -154,5 +154,3 @@ class JumpContent(JumpQuantity):
 
 class JumpLaw(Law):
     """The stationary law of the content of a ``JumpQueue``."""
-
-    _quantity: JumpContent

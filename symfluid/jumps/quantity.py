@@ -18,6 +18,7 @@ from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Field, field_for
 from symfluid.exact.series import Powers
 from symfluid.exact.variables import S
+from symfluid.inputs.matrix_exponent import least_added
 from symfluid.inputs.measures import Masses
 from symfluid.jumps.decay_rate import decay_rate
 from symfluid.jumps.distribution import method_for
@@ -94,18 +95,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         if self.observed is not None:
             return sympy.S.Zero
         solution = self.solution
-        least = dict.fromkeys(solution.draining, sympy.S.Zero)
-        waiting = list(least)
-        for source in waiting:  # Bellman and Ford: no state improves more often than there are
-            for move in solution.moves:
-                if move.source == source and least.get(move.target) != 0:
-                    arrival = least[source] + (0 if move.size is None else move.size.least())
-                    best = sympy.Min(least.get(move.target, sympy.oo), arrival)
-                    may_improve = waiting.count(move.target) < len(solution.pi)
-                    if best != least.get(move.target) and may_improve:
-                        least[move.target] = best
-                        waiting.append(move.target)
-        return sympy.Min(*(least[i] for i in states))
+        return least_added(solution.moves, solution.draining, states)
 
     @property
     def content_decay(self) -> Expr:

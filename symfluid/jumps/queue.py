@@ -2,38 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Eq, Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import define_plain, derived
-from symfluid.core.parametric import Parametric, require_values
-from symfluid.errors import ModelError, shorten
+from symfluid.core.immutable import derived
+from symfluid.core.parametric import require_values
 from symfluid.exact.fields import tidy
-from symfluid.exact.labels import vector_labels
-from symfluid.exact.signs import Facts
-from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
+from symfluid.exact.values import read_value
 from symfluid.inputs.chain import MarkovChain, chain_with, environment_of, read_chain
 from symfluid.inputs.environment import rates_of
-from symfluid.inputs.sizes import Size, read_size, require_finite_mean
 from symfluid.inputs.states import (
     States,
     find_state,
-    labels_in,
     per_state,
-    read_label,
-    read_states,
+    read_start,
 )
 from symfluid.jumps.boundary_equations import boundary_equations
+from symfluid.jumps.buffer import BufferedContent
 from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.jumps.motion import within_buffer
+from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
 from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
+from symfluid.jumps.transient import JumpTransient
+from symfluid.jumps.transitions import Transition, read_transitions
 from symfluid.jumps.waiting import Wait
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.epoch import Epoch
 from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
@@ -43,57 +43,6 @@ from symfluid.simulation.models import Simulated
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
-
-
-class Transition(Parametric):
-    """A move of the environment at this ``rate``, which adds a ``jump`` to the content.
-
-    ``source`` may equal ``target``: the content jumps and the environment stays. ``jump`` is a
-    size, a number, a nonnegative ``sympy.stats`` variable, or ``None`` for no jump.
-    """
-
-    source: Hashable
-    target: Hashable
-    rate: Expr
-    jump: Size | None
-
-    def __init__(self, source: Any, target: Any, rate: Any, jump: Any = None) -> None:
-        source, target = read_label(source, "source"), read_label(target, "target")
-        if jump is None and isinstance(rate, sympy.Rational) and rate.p > 0:
-            # Nothing to check, and a dense chain has tens of thousands of these.
-            define_plain(self, source=source, target=target, rate=rate, jump=None)
-            return
-        where = f"of the transition from {source!r} to {target!r}"
-        self._define(
-            source=source,
-            target=target,
-            rate=tidy(read_value(rate, f"the rate {where}")),
-            jump=None if jump is None else read_size(jump, f"the jump {where}"),
-        )
-        conditions = []
-        if self.rate != 0:
-            conditions.append(
-                Facts().constrain(self.rate, f"the rate {where}", "give at least 0", True)
-            )
-        if self.jump is not None:
-            conditions.append(require_finite_mean(self.jump, f"the jump {where}", Facts()))
-        self._add_facts(conditions)
-
-
-def _read_transition(item: Any, where: str) -> Transition:
-    if isinstance(item, Transition):
-        return item
-    if isinstance(item, list | tuple) and len(item) in (3, 4):
-        return Transition(*item)
-    raise ModelError(f"{where}: {shorten(item)} is not a Transition(source, target, rate, jump)")
-
-
-def _default_states(drift: Any, transitions: tuple[Transition, ...]) -> States:
-    if isinstance(drift, Mapping) or vector_labels(drift):
-        return read_states(vector_labels(drift) or list(drift))
-    if is_sequence(drift):
-        return read_states(None, len(flat_entries(drift, "drift")))
-    return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
 
 
 def _read_buffer(buffer: Any) -> Expr | None:
@@ -150,15 +99,7 @@ class JumpQueue(Simulated):
         buffer: Any = None,
         assume: Any = None,
     ) -> None:
-        items = (
-            [transitions]
-            if isinstance(transitions, Transition)
-            else entries(transitions, "transitions")
-        )
-        read = tuple(_read_transition(item, f"transitions[{k}]") for k, item in enumerate(items))
-        labels = _default_states(drift, read) if states is None else read_states(states)
-        if not labels:
-            raise ModelError("drift is empty; give one entry per state")
+        read, labels = read_transitions(transitions, states, drift, "drift")
         moves = []
         for k, move in enumerate(read):
             i, j = (find_state(labels, x, f"transitions[{k}]") for x in (move.source, move.target))
@@ -217,7 +158,64 @@ class JumpQueue(Simulated):
 
     def stationary(self, digits: int | None = None) -> JumpLaw:
         """The law of the content in the long run."""
-        return JumpLaw(derived(self, JumpContent), digits)
+        kind = JumpContent if self.buffer is None else BufferedContent
+        return JumpLaw(derived(self, kind), digits)
+
+    def loss_rate(self, digits: int | None = None) -> Expr:
+        """The amount per unit of time that does not fit into the buffer, in the long run.
+
+        >>> JumpQueue(0, [], variance="v", buffer="b").loss_rate()
+        v/(2*b)
+        """
+        digits = read_digits(digits)
+        if self.buffer is None:
+            return sympy.S.Zero
+        content = derived(self, BufferedContent)
+        if digits is not None:
+            require_values(self, "digits=")
+        return shown(content, finish(content.loss_rate(), digits))
+
+    def transient(
+        self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
+    ) -> Law:
+        """The law of the content at time ``t``, from ``level`` at time 0, at any load.
+
+        ``start`` is the environment at time 0: a state, a distribution, or ``None`` for the
+        stationary one.
+
+        >>> JumpQueue(-1, [Transition(0, 0, 2, jump=1)]).transient(1, digits=10).mean()
+        1.432332358
+        """
+        time, first = (
+            read_value(x, name, self._symbols) for x, name in ((t, "t"), (level, "level"))
+        )
+        epoch = Epoch(time, (first,), read_start(start, self.states, self._symbols))
+        return Law(JumpTransient(self, epoch), digits)
+
+    def first_passage(
+        self, to: Any, level: Any = 0, start: Any = None, digits: int | None = None
+    ) -> Law:
+        """The law of the time until the content, from ``level``, first reaches or passes ``to``.
+
+        ``start`` is as for ``transient``. If that may never happen, the law has mass at ``oo``.
+
+        >>> JumpQueue("-m", [], variance="v").first_passage(0, level="x").var()
+        v*x/m**3
+        """
+        goal, first = (
+            read_value(x, name, self._symbols) for x, name in ((to, "to"), (level, "level"))
+        )
+        weights = read_start(start, self.states, self._symbols)
+        return Law(FirstPassage(self, to=goal, level=first, start=weights), digits)
+
+    def typical_busy_period(self, digits: int | None = None) -> Law:
+        """The law of the time from leaving 0 to coming back, of one period picked from all.
+
+        >>> from symfluid import Exponential
+        >>> JumpQueue(-1, [Transition(0, 0, "a", Exponential("b"))]).typical_busy_period().mean()
+        1/(-a + b)
+        """
+        return Law(derived(self, TypicalBusyPeriod), digits)
 
     def waiting_time(self, digits: int | None = None) -> Law:
         """The law of the time that an arrival waits for service, first come first served.
@@ -253,7 +251,10 @@ class JumpQueue(Simulated):
 
     def boundary(self, digits: int | None = None) -> ImmutableMatrix:
         """The row F(0) of the probabilities P(W = 0, X = i)."""
-        digits, solution = read_digits(digits), solution_of(self)
+        digits = read_digits(digits)
+        if self.buffer is not None:
+            return self._buffered_boundary(digits)
+        solution = solution_of(self)
         if digits is None:
             values = list(map(self._shown, solution.boundary))
         else:
@@ -263,6 +264,14 @@ class JumpQueue(Simulated):
             ]
         by_state = dict(zip(solution.recurrent, values))
         return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
+
+    def _buffered_boundary(self, digits: int | None) -> ImmutableMatrix:
+        content, part = derived(self, BufferedContent), recurrent_part(self)
+        values = dict.fromkeys(self.states, sympy.S.Zero)
+        for label, chance in zip(part.labels, part.pi):
+            mass = content.given(label).atoms(0, sympy.S.Zero).get(sympy.S.Zero, 0)
+            values[label] = shown(content, finish(tidy(chance * mass), digits))
+        return ImmutableMatrix([list(values.values())])
 
     def _shown(self, expr: Expr) -> Expr:
         return shown(derived(self, JumpContent), expr)
@@ -291,17 +300,27 @@ class JumpQueue(Simulated):
         return jump_process(self)
 
     def _abilities(self) -> Abilities:
-        laws = (self.waiting_time,)
+        laws = (self.first_passage, self.typical_busy_period, self.waiting_time)
         return Abilities(
-            self.states, self.stationary, sample=self.sample, details=self._details, laws=laws
+            self.states,
+            self.stationary,
+            self.transient,
+            self.sample,
+            details=self._details,
+            laws=laws,
         )
 
     def _details(self, digits: int | None) -> dict[str, Any]:
-        return {
+        found = {
             "load": finish(self.load, digits),
             "empty_in_state": dict(zip(self.states, self.boundary(digits))),
-            "roots": self.roots(digits),
         }
+        if self.buffer is None:
+            return found | {"roots": self.roots(digits)}
+        return found | {"loss_rate": self.loss_rate(digits)}
+
+    def _require_room(self, levels: Sequence[Expr]) -> None:
+        within_buffer(self, levels[0], "level", self._facts)
 
     def _stability(self) -> Boolean:
         part = recurrent_part(self)

@@ -21,12 +21,13 @@ from symfluid.inputs.states import find_state
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
+    from symfluid.jumps.surplus import SurplusProcess
 
 MANY_STATES = 9  # with fewer, the exact route is quicker than importing NumPy
 _SPARSE = 50  # entries of the generator per transition, from which the exact π is the quicker
 
 
-def moves_of(model: JumpQueue) -> list[Move]:
+def moves_of(model: JumpQueue | SurplusProcess) -> list[Move]:
     """Its transitions, between positions in ``model.states``."""
     return [
         Move(

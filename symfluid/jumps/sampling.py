@@ -9,8 +9,10 @@ from symfluid.jumps.recurrent import moves_of
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
+    from symfluid.jumps.surplus import SurplusProcess
     from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.reflected import JumpProcess
+    from symfluid.simulation.surplus import SurplusPaths
 
 
 def jump_process(model: JumpQueue) -> JumpProcess:
@@ -30,3 +32,11 @@ def bounded_process(model: JumpQueue) -> BoundedProcess:
 
     events, buffer = events_of(moves_of(model)), float(model.buffer or math.inf)
     return BoundedProcess(floats(model.drift), events, floats(model.variance), buffer)
+
+
+def surplus_paths(model: SurplusProcess) -> SurplusPaths:
+    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.simulation.engine import events_of
+    from symfluid.simulation.surplus import SurplusPaths
+
+    return SurplusPaths(floats(model.premium), events_of(moves_of(model)), floats(model.variance))

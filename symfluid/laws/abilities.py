@@ -4,17 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from sympy import Expr
 
 from symfluid.core.model import Model
 from symfluid.inputs.states import States
 from symfluid.laws.base import BaseLaw
-
-
-class Transient(Protocol):
-    def __call__(self, t: Any, level: Any, start: Any, digits: int | None) -> BaseLaw: ...
 
 
 @dataclass(frozen=True)
@@ -35,7 +31,7 @@ class Abilities:
 
     states: States = ()
     stationary: Callable[[int | None], BaseLaw] | None = None
-    transient: Transient | None = None
+    transient: Callable[..., BaseLaw] | None = None
     sample: Callable[[int, Any], Any] | None = None
     ruin: Ruin | None = None
     details: Callable[[int | None], dict[str, Any]] | None = None

@@ -13,6 +13,7 @@ from symfluid.core.immutable import at_values, derived
 from symfluid.core.model_numbers import ModelNumber
 from symfluid.exact.enclosures import Evaluator
 from symfluid.exact.estimates import Bounds
+from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import correct_digits, goal_digits
 
 if TYPE_CHECKING:
@@ -24,7 +25,9 @@ _ROLES = {
     "mass": ("p", "the mass of an atom"),
     "escape": ("p_oo", "the chance that it never happens"),
     "loss": ("loss", "the loss rate"),
+    "push": ("L", "a rate at which the content is pushed up at 0"),
     "decay": ("decay", "the decay rate"),
+    "constant": ("C", "the constant of the tail"),
 }
 
 
@@ -74,7 +77,7 @@ class Computed(ModelNumber["Quantity[Any]"]):
         return self.value(at_values(self.owner, arguments), goal_digits())
 
 
-def is_computed(expr: Expr) -> bool:
-    """Whether it is a number that is to be given as a ``Float``."""
-    held = expr.atoms(Deferred)
-    return any(isinstance(part.recipe, Computed) for part in held) and bool(expr.is_number)
+def shown_number(expr: Expr) -> Expr:
+    """A number that holds a ``Computed`` one as a ``Float``; anything else as it is."""
+    is_computed = any(isinstance(part.recipe, Computed) for part in expr.atoms(Deferred))
+    return evaluate(expr, None) if is_computed and expr.is_number else expr

@@ -12,9 +12,8 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
-from symfluid.laws.computed import is_computed
+from symfluid.laws.computed import shown_number
 from symfluid.laws.quantity import Quantity
-from symfluid.numeric.evaluation import evaluate
 
 _LONGEST = 700  # terms of a sum, beyond which ``rewrite`` would leave the answer alone
 
@@ -48,8 +47,8 @@ def shown(
     """An answer at ``point``, in a form that is equal under the quantity's facts and ``given``."""
     if expr.is_Atom or _stays(expr):
         return expr
-    if is_computed(expr):
-        return evaluate(expr, None)
+    if (number := shown_number(expr)) is not expr:
+        return number
     if point:  # there is no end to the points, so these are not kept
         return _rewritten(quantity, expr, given, point)
     return derived(quantity, _rewritten, expr, given, point)

@@ -132,7 +132,7 @@ class PrioritySystem(LevyNetwork):
     The ages of ``busy_ages`` and ``joint_laplace`` are those of Theorem 6.2 in Dębicki, Dieker and
     Rolski (2007): entry j is the age of the busy period of classes 0 to j together, or 0 if
     classes j and later are all empty. It is not the time since buffer j was last empty. Likewise
-    ``busy_period(j)`` is that of classes 0 to j together.
+    ``current_busy_period(j)`` is that of classes 0 to j together.
 
     Examples
     --------

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -13,16 +15,19 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
-from symfluid.exact.values import entries, is_sequence, read_order, read_value
+from symfluid.exact.values import entries, is_sequence, read_order, read_value, read_vector
 from symfluid.inputs.levy_processes import LevyInput, read_input
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.base import BaseLaw
+from symfluid.laws.epoch import Epoch
 from symfluid.laws.forms import shown
 from symfluid.laws.joint import JointLaw, per_station, read_station
-from symfluid.levy.busy_period import BusyLength, BusyPeriodLaw
+from symfluid.laws.law import Law
+from symfluid.levy.busy_period import BusyLength, BusyPeriodLaw, TypicalLength
 from symfluid.levy.calculus import moment_of, require_right_half_plane, shortened
 from symfluid.levy.forest import Forest
 from symfluid.levy.stations import BusyAges, IdleAges, LevyContents, LevyQuantity
+from symfluid.levy.transient import RootsAtTime
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
 from symfluid.simulation.models import Simulated
@@ -36,6 +41,15 @@ def read_inputs(inputs: Any) -> tuple[LevyInput, ...]:
     if not items:
         raise ModelError("inputs is empty; give one per station, with 0 for none")
     return tuple(read_input(item, f"inputs[{j}]") for j, item in enumerate(items))
+
+
+@cache
+def _warn_of_two_meanings() -> None:
+    warnings.warn(
+        "busy_period(j) is the period in progress at a random time, which tends to be a long one; "
+        "write current_busy_period(j) for that, or typical_busy_period(j) for the textbook's",
+        stacklevel=3,
+    )
 
 
 class LevyNetwork(Simulated):
@@ -71,10 +85,27 @@ class LevyNetwork(Simulated):
         """
         return JointLaw(derived(self, IdleAges), digits)
 
-    def busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
+    def transient(self, t: Any, level: Any = 0, digits: int | None = None) -> JointLaw:
+        """The joint law of the contents at time ``t``, from ``level`` at time 0, at any load.
+
+        It is known for a root, such as ``[0]`` of a tandem or of a priority system.
+        """
+        levels = read_vector(level, "level", len(self.inputs), "station", self._symbols)
+        return JointLaw(RootsAtTime(self, Epoch(read_value(t, "t", self._symbols), levels)), digits)
+
+    def typical_busy_period(self, j: int, digits: int | None = None) -> Law:
+        """The law of the length of one busy period of station ``j``, picked from all."""
+        return Law(TypicalLength(self, station=read_station(j, len(self.inputs), "j")), digits)
+
+    def current_busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
         """The law of the length of the busy period that station ``j`` is in; 0 if it is idle."""
         station = read_station(j, len(self.inputs), "j")
         return BusyPeriodLaw(BusyLength(self, station=station), digits)
+
+    def busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
+        """The same as ``current_busy_period``, which says so; this name warns once."""
+        _warn_of_two_meanings()
+        return self.current_busy_period(j, digits)
 
     def joint_laplace(self, omega: Any, beta: Any = 0, digits: int | None = None) -> Expr:
         """E exp(-omega·W - beta·B), for the contents W and the ages B of ``busy_ages``.
@@ -138,10 +169,15 @@ class LevyNetwork(Simulated):
 
     @property
     def _other_laws(self) -> tuple[Callable[..., BaseLaw], ...]:
-        return self.busy_ages, self.idle_ages
+        return self.busy_ages, self.idle_ages, self.typical_busy_period, self.current_busy_period
 
     def _abilities(self) -> Abilities:
-        return Abilities(stationary=self.stationary, sample=self.sample, laws=self._other_laws)
+        return Abilities(
+            stationary=self.stationary,
+            transient=self.transient,
+            sample=self.sample,
+            laws=self._other_laws,
+        )
 
     def _stability(self) -> Boolean:
         return sympy.And(*(self._facts.positive(stage.margin) for stage in self._forest.stages))

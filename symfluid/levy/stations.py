@@ -31,7 +31,11 @@ from symfluid.numeric.inversion.image import LawImage
 from symfluid.simulation.models import process_of, read_sample_size
 
 if TYPE_CHECKING:
-    from symfluid.levy.network import LevyNetwork  # noqa: F401 (the base class names it)
+    from symfluid.levy.network import LevyNetwork
+
+
+def forest_of(model: LevyNetwork) -> Forest:
+    return model._forest
 
 
 class LevyQuantity(Quantity["LevyNetwork"]):
@@ -43,7 +47,7 @@ class LevyQuantity(Quantity["LevyNetwork"]):
 
     @property
     def forest(self) -> Forest:
-        return self.model._forest
+        return forest_of(self.model)
 
     def validate(self) -> Facts:
         return require_stable(self.model).plus(*self.forest.assumptions(self.needs_falling_rates))

@@ -1,4 +1,4 @@
-"""Textbook queues, each as a ``JumpQueue`` whose content is the work in the system.
+"""Textbook models. A queue is a ``JumpQueue`` whose content is the work in the system.
 
 ``variance`` and ``buffer`` are those of ``JumpQueue``: a buffer limits the work, not the customers.
 """
@@ -23,14 +23,26 @@ from symfluid.exact.values import (
     read_value,
     rounding_unit,
 )
+from symfluid.inputs.chain import environment_of
 from symfluid.inputs.phase_type import PhaseType, PhaseTypeMeasure
 from symfluid.inputs.sizes import Batch, read_size
 from symfluid.inputs.states import check_distribution
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
-from symfluid.jumps.queue import JumpQueue, Transition
+from symfluid.jumps.queue import JumpQueue
+from symfluid.jumps.surplus import SurplusProcess
+from symfluid.jumps.transitions import Transition
 from symfluid.limits import require_within
 
-__all__ = ["anick_mitra_sondhi", "bmap_g1", "inventory", "mg1", "ph_g1", "up_down_server"]
+__all__ = [
+    "anick_mitra_sondhi",
+    "bmap_g1",
+    "cramer_lundberg",
+    "inventory",
+    "mg1",
+    "ph_g1",
+    "sparre_andersen",
+    "up_down_server",
+]
 
 
 def _rate(value: Any, where: str) -> sympy.Expr:
@@ -182,3 +194,37 @@ def anick_mitra_sondhi(
         buffer=buffer,
         assume=assume,
     )
+
+
+def cramer_lundberg(premium: Any, rate: Any, size: Any, variance: Any = 0) -> SurplusProcess:
+    """An insurer with Poisson claims at this ``rate``; a ``variance`` adds a Brownian part.
+
+    >>> from symfluid import Exponential
+    >>> cramer_lundberg(3, 1, Exponential("1/2")).ruin_probability("u")
+    2*exp(-u/6)/3
+    """
+    claims = Transition(0, 0, _rate(rate, "rate"), read_size(size, "size"))
+    return SurplusProcess([read_value(premium, "premium")], [claims], variance=variance)
+
+
+def sparre_andersen(
+    premium: Any,
+    initial: Any,
+    subgenerator: Any,
+    size: Any,
+    *,
+    variance: Any = 0,
+    tolerance: Any = None,
+) -> SurplusProcess:
+    """An insurer whose claims come after phase-type gaps. Time 0 is the start of a gap.
+
+    >>> from symfluid import Exponential
+    >>> sparre_andersen(1, [1, 0], [[-2, 2], [0, -2]], Exponential("3/2")).ruin_probability(0)
+    11/6 - sqrt(57)/6
+    """
+    queue = ph_g1(initial, subgenerator, read_size(size, "size"), tolerance=tolerance)
+    start = PhaseType(initial, subgenerator, tolerance=tolerance).initial
+    used = [queue.states[i] for i in environment_of(queue.chain).recurrent]
+    claims = [move for move in queue.transitions if move.source in used]
+    weights = [weight for weight, state in zip(start, queue.states) if state in used]
+    return SurplusProcess(premium, claims, used, variance=variance, start=weights)

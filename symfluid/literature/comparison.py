@@ -23,6 +23,7 @@ from symfluid.exact.series import Powers
 from symfluid.exact.values import read_count, read_order, read_value
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw, functions_of, quantity_of, samples_of
+from symfluid.laws.computed import shown_number
 from symfluid.laws.joint import unit_powers
 from symfluid.laws.moments import diverges, exact_moment
 from symfluid.laws.quantity import Quantity
@@ -143,7 +144,7 @@ def _name(letter: str, powers: tuple[int, ...], is_joint: bool) -> str:
 
 def _exact_moment(quantity: Quantity[Any], powers: Powers) -> Expr | None:
     try:
-        return exact_moment(quantity, powers)
+        return shown_number(exact_moment(quantity, powers))
     except UnsupportedError:
         return None
 
@@ -159,13 +160,18 @@ def _moment_row(law: BaseLaw | None, name: str, powers: Powers, values: Any, z: 
         return Row(name, None, float(values.mean()), *_interval(values, z))
     quantity, given = quantity_of(law), dict(zip(_columns(law), powers))
     own = tuple(given.get(j, 0) for j in range(quantity.dimension))
-    has_variance = not diverges(quantity, tuple(2 * k for k in own))
+    exact = _exact_moment(quantity, own)
+    has_variance = exact is None or not diverges(quantity, tuple(2 * k for k in own))
     low, high = _interval(values, z) if has_variance else (None, None)
-    return Row(name, _exact_moment(quantity, own), float(values.mean()), low, high)
+    return Row(name, exact, float(values.mean()), low, high)
 
 
-def _chance_of_zero(law: BaseLaw, column: int) -> Expr:
-    return quantity_of(law).atoms(_columns(law)[column], sympy.S.Zero).get(0, sympy.S.Zero)
+def _chance_of_zero(law: BaseLaw, column: int) -> Expr | None:
+    try:
+        atoms = quantity_of(law).atoms(_columns(law)[column], sympy.S.Zero)
+    except UnsupportedError:
+        return None
+    return shown_number(atoms.get(0, sympy.S.Zero))
 
 
 def table(law: BaseLaw | None, samples: Any, order: int, confidence: float) -> Comparison:
@@ -186,6 +192,16 @@ def table(law: BaseLaw | None, samples: Any, order: int, confidence: float) -> C
         if (hits := int((column == 0).sum())) or exact not in (None, 0):
             name = f"P({letter}{j if is_joint else ''} = 0)"
             rows.append(Row(name, exact, hits / len(column), *_wilson(hits, len(column), z)))
+        if law is not None and (escape := quantity_of(law).escape(_columns(law)[j])) != 0:
+            hits = int((column == math.inf).sum())
+            rows.append(
+                Row(
+                    f"P({letter} = oo)",
+                    shown_number(escape),
+                    hits / len(column),
+                    *_wilson(hits, len(column), z),
+                )
+            )
     return Comparison(tuple(rows), len(samples), confidence)
 
 

@@ -133,7 +133,7 @@ def tandem() -> Sides:
     "Corollary 6.1", "the age, remainder and length of a busy period", ON_SINGLE, code=Formulas.busy
 )
 def busy_period() -> Sides:
-    inverse, margin, length = NET[1].inverse_exponent, -NET[1].mean(), SINGLE.busy_period(1)
+    inverse, margin, length = NET[1].inverse_exponent, -NET[1].mean(), SINGLE.current_busy_period(1)
     printed = [
         margin * (inverse(alpha) - inverse(beta)) / (alpha - beta),
         margin * inverse(alpha).diff(alpha),

@@ -20,7 +20,7 @@ from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track
 
-_AXIS_LABELS = {PDF: "density", CDF: "P(W ≤ x)", SF: "P(W > x)"}
+_AXIS_LABELS = {PDF: "density", CDF: "P({} ≤ x)", SF: "P({} > x)"}
 _DIGITS = 2  # every method has guard digits, which take this past what the eye can tell
 # How much of the law lies beyond the right end of each kind of plot.
 _LEFT_OUT = {PDF: 0.005, CDF: 0.005, SF: 0.0002}
@@ -84,11 +84,13 @@ def _range(law: Distribution, question: Question) -> tuple[Expr, Expr]:
     low, high = level_below(law, sympy.Rational(1, 1000)), law.support[1]
     if low == high:
         return low - sympy.S.Half, high + sympy.S.Half
-    above, mean = _number(law, SF, low, 1e-300), law.mean
+    escape = float(law.quantity.escape(law.entry))
+    above, mean = _number(law, SF, low, 1e-300) - escape, law.method.rough_mean() or law.mean
     scale = sympy.S.One if mean == sympy.oo else _short((mean - low) / above)
+    left_out = _LEFT_OUT[CDF if escape else question]
     first, last = (
-        _rough_quantile(law, above * share, _short(low), scale)
-        for share in (0.999, _LEFT_OUT[question])
+        _rough_quantile(law, escape + above * share, _short(low), scale)
+        for share in (0.999, left_out)
     )
     width = last - first
     left = low if above < 1 or first - low < width / 2 else first - width / 10
@@ -130,7 +132,7 @@ def _draw_function(
         ax.set_yscale("log")
     else:
         ax.set_ylim(0, ax.dataLim.ymax * (1.3 if question is PDF else 1.05))  # room for the legend
-    ax.set(xlabel="x", ylabel=_AXIS_LABELS[question])
+    ax.set(xlabel="x", ylabel=_AXIS_LABELS[question].format(law.quantity.letter))
     if len(ax.get_legend_handles_labels()[0]) > 1:
         add_legend(ax)
 

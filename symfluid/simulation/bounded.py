@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -141,7 +142,7 @@ class BoundedProcess(JumpProcess):
         count: int,
         seed: object,
         level: float,
-        start: Array | None,
+        start: Any,
         to: float,
         may_escape: bool,
     ) -> Array:
@@ -150,8 +151,8 @@ class BoundedProcess(JumpProcess):
             return np.zeros(count)
         return self.passages(self.begin(count, rng, level, start), to, may_escape, rng)
 
-    def busy_periods(self, count: int, seed: object, empty: int | None) -> Array:
-        """Those that begin from the long run or, if it has none, from the one state ``empty``."""
+    def busy_periods(self, count: int, seed: object, empty: int | None, may_escape: bool) -> Array:
+        """Those that begin from the long run, or after the one state ``empty`` that ends them."""
         rng, found, total = generator_from(seed), [], 0
         for _ in track(itertools.count(), "busy periods"):
             if total >= count:
@@ -179,8 +180,17 @@ class BoundedProcess(JumpProcess):
         )
         level = np.maximum(level, 1e-300)  # a rise from 0 has not arrived yet
         return self.passages(
-            Copies(state, level, np.zeros((count, 1)), np.zeros(count)), 0, empty is not None, rng
+            Copies(state, level, np.zeros((count, 1)), np.zeros(count)), 0, may_escape, rng
         )
+
+    def ages_and_remainders(self, count: int, seed: object) -> Array:
+        """Of the busy period in progress, for a content without noise."""
+        rng = generator_from(seed)
+        copies = self.long_run(count, rng)
+        found, busy = np.zeros((count, 2)), copies.level[:, 0] > 0
+        found[:, 0], copies.time[:] = copies.ages()[:, 0], 0
+        found[busy, 1] = self.passages(copies.take(busy), 0, False, rng)
+        return found
 
     def _resting(self, count: int, empty: int, rng: np.random.Generator) -> Copies:
         """Copies that start again in the state ``empty`` as soon as a period begins."""

@@ -149,9 +149,9 @@ LAWS = {
     "Lambert": lambda: TandemNetwork([CompoundPoisson(1, 1), 0], [3, 2]).stationary()[1],
     "Lambert in symbols": lambda: TandemNetwork([CompoundPoisson(a, b)], [3]).busy_ages()[0],
     "Phi": lambda: TandemNetwork([GammaProcess(1, 2), 0], [3, 2]).stationary()[1],
-    "Phi of Pareto": lambda: TandemNetwork([CompoundPoisson(1, Pareto("7/2", 1))], [3]).busy_period(
-        0
-    ),
+    "Phi of Pareto": lambda: TandemNetwork(
+        [CompoundPoisson(1, Pareto("7/2", 1))], [3]
+    ).current_busy_period(0),
     "priority": lambda: PrioritySystem([CompoundPoisson(QUARTER, 1)] * 2, 2).busy_ages()[1],
     "root": lambda: two_states(QUARTER, 1).waiting_time(),
     "boundary": lambda: erlang_gaps(3, QUARTER, Uniform(1, 2)).stationary(),

@@ -129,7 +129,7 @@ def test_a_transform_with_a_root_keeps_its_values_off_the_real_line():
     network = TandemNetwork(
         [CompoundPoisson(lam, Exponential(mu)), 0], [r_1, r_2], assume=r_1 > r_2
     )
-    for law in (network.stationary()[1], network.busy_period(0)):
+    for law in (network.stationary()[1], network.current_busy_period(0)):
         found, raw = law.laplace(s), functions_of(law).answer(LAPLACE, (s,), None)
         assert count_ops(found) < count_ops(raw) / 2
         for value in (2, 1 - 7 * sympy.I, Rational(-1, 50)):

@@ -65,12 +65,16 @@ TAILS = {
     "root": (lambda: TandemNetwork([GammaProcess(1, 2)], [1]).stationary(8)[0], 60, 1e-7),
     "age": (lambda: TandemNetwork([MM1], [1]).busy_ages(8)[0], 10**5, 1e-3),
     "length": (
-        lambda: TandemNetwork([CompoundPoisson("1/4", Uniform(0, 2))], [1]).busy_period(0, 8),
+        lambda: TandemNetwork([CompoundPoisson("1/4", Uniform(0, 2))], [1]).current_busy_period(
+            0, 8
+        ),
         3000,
         1e-2,
     ),
     "heavy length": (
-        lambda: TandemNetwork([CompoundPoisson("1/4", Pareto("5/2", 1))], [1]).busy_period(0, 8),
+        lambda: TandemNetwork([CompoundPoisson("1/4", Pareto("5/2", 1))], [1]).current_busy_period(
+            0, 8
+        ),
         10**6,
         1e-4,
     ),
@@ -101,9 +105,9 @@ def test_the_leading_term_is_the_limit_of_the_tail(name):
 def test_classical_constants():
     x, law = symbols("x"), classic.mg1("lambda", Exponential("mu")).stationary()
     assert check("(lambda/mu) exp(-(mu - lambda) x)", law.tail(x))
-    busy = TandemNetwork([CompoundPoisson("lambda", Exponential("mu"))], [1]).busy_period(0)
+    busy = TandemNetwork([CompoundPoisson("lambda", Exponential("mu"))], [1]).current_busy_period(0)
     assert check("(sqrt(mu) - sqrt(lambda))^2", busy.decay_rate(), busy.conditions())
-    fixed = TandemNetwork([CompoundPoisson("1/2", 1)], [1]).busy_period(0)
+    fixed = TandemNetwork([CompoundPoisson("1/2", 1)], [1]).current_busy_period(0)
     assert check("log(2) - 1/2", fixed.decay_rate())
 
 
@@ -130,7 +134,7 @@ def test_bounded_and_heavy_laws():
 
 def test_a_tail_without_a_leading_term_says_so():
     with pytest.raises(UnsupportedError, match="ripple"):
-        TandemNetwork([CompoundPoisson("1/2", 1)], [1]).busy_period(0).tail("x")
+        TandemNetwork([CompoundPoisson("1/2", 1)], [1]).current_busy_period(0).tail("x")
     with pytest.raises(UnsupportedError, match="ripple"):
         PrioritySystem([MM1, CompoundPoisson("1/50", "1/8")], 1).stationary()[1].tail("x")
     law = TandemNetwork([InverseGaussianProcess("1/4", 1)], [1]).stationary()[0]

@@ -39,7 +39,7 @@ def test_the_age_in_heavy_traffic_against_borel(x):
 def test_the_density_with_nearly_fixed_sizes_against_takacs(size, oracle_size, x, rough):
     expected = truth(busy.busy_period(poisson("9/10", oracle_size)), "pdf", x, 17)
     assert_digits(expected, rough, 3)
-    assert_digits(station("9/10", size).busy_period(0).pdf(exact(x)), expected, 15)
+    assert_digits(station("9/10", size).current_busy_period(0).pdf(exact(x)), expected, 15)
 
 
 def test_a_downstream_tail_against_kendalls_identity():
@@ -53,7 +53,7 @@ def test_a_downstream_tail_against_kendalls_identity():
 def test_sizes_with_no_common_step(x):
     size, theirs = finite({F(1): F(1, 2), ROOT_2: F(1, 2)})
     network, process = station("3/4", size), poisson("3/4", theirs)
-    age, length = network.busy_ages(15)[0], network.busy_period(0, digits=15)
+    age, length = network.busy_ages(15)[0], network.current_busy_period(0, digits=15)
     assert_digits(age.sf(exact(x)), truth(busy.BusyAge(process), "sf", x), 15)
     assert_digits(age.pdf(exact(x)), truth(busy.BusyAge(process), "pdf", x), 15)
     assert_digits(length.sf(exact(x)), truth(busy.busy_period(process), "sf", x), 15)
@@ -71,11 +71,11 @@ def test_sizes_with_no_common_step(x):
     ],
 )
 def test_a_density_is_exactly_zero_where_no_sum_of_sizes_falls(size, x):
-    assert station("1/2", size).busy_period(0).pdf(x) == 0
+    assert station("1/2", size).current_busy_period(0).pdf(x) == 0
 
 
 def test_a_density_is_not_zero_where_the_first_size_begins():
-    law = station("1/2", Uniform("0.99", "1.01")).busy_period(0)
+    law = station("1/2", Uniform("0.99", "1.01")).current_busy_period(0)
     with mp.workdps(30):  # one arrival in that time, and a size of that length
         expected = mp.mpf("0.495") * mp.exp(-mp.mpf("0.495")) * 50 / 2
     assert_digits(law.pdf("0.99"), expected, 15)

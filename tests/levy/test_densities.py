@@ -33,8 +33,8 @@ def test_the_density_below_a_rough_root_starts_at_infinity(process):
 
 
 def test_the_density_of_a_busy_period_at_zero():
-    assert TandemNetwork([Brownian(0, 1)], [1]).busy_period(0).pdf(0) == oo
-    length = TandemNetwork([GammaProcess(3, 4)], [2]).busy_period(0, digits=6)
+    assert TandemNetwork([Brownian(0, 1)], [1]).current_busy_period(0).pdf(0) == oo
+    length = TandemNetwork([GammaProcess(3, 4)], [2]).current_busy_period(0, digits=6)
     assert abs(length.pdf(0) / length.pdf("1e-9") - 1) < 1e-5
 
 

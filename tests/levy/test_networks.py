@@ -147,7 +147,7 @@ def test_idle_ages():
 
 
 def test_the_busy_period_of_mg1_biased_by_its_length():
-    length = TandemNetwork([CompoundPoisson(lam, G)], 1).busy_period(0)
+    length = TandemNetwork([CompoundPoisson(lam, G)], 1).current_busy_period(0)
     idle = 1 - lam * G.mean()
     assert_same(length.mean(), lam * idle * G.moment(2) / idle**3)
     parts = length.age_and_remainder()
@@ -157,7 +157,7 @@ def test_the_busy_period_of_mg1_biased_by_its_length():
 
 
 def test_the_busy_period_of_mm1_has_a_bessel_density():
-    length = TandemNetwork([JUMPS], 2).busy_period(0, 20)
+    length = TandemNetwork([JUMPS], 2).current_busy_period(0, 20)
     with mpmath.workdps(30):
         expected = mpmath.exp(-3) * mpmath.besseli(1, mpmath.sqrt(8)) / mpmath.sqrt(2)
     assert_digits(length.pdf(1), expected, 20)
@@ -167,14 +167,14 @@ def test_the_busy_period_of_mm1_has_a_bessel_density():
 def test_the_busy_period_of_md1_is_borel(size):
     queue = TandemNetwork([CompoundPoisson(0.5, size)], 1)
     masses = [exp(Rational(-n, 2)) * Rational(n, 2) ** n / sympy.factorial(n) / 2 for n in range(3)]
-    assert_digits(queue.busy_period(0).cdf(2.5), sum(masses), 15)
+    assert_digits(queue.current_busy_period(0).cdf(2.5), sum(masses), 15)
     # The age is uniform within the period.
     density = sum(
         exp(Rational(-n, 2)) * Rational(n, 2) ** n / sympy.factorial(n) / 2 / n for n in (1, 2)
     )
     assert_digits(queue.busy_ages()[0].pdf(0.5) - queue.busy_ages()[0].pdf(2.5), density, 13)
     if size == 1:
-        assert queue.busy_period(0).atoms(up_to=2) == dict(enumerate(masses))
+        assert queue.current_busy_period(0).atoms(up_to=2) == dict(enumerate(masses))
 
 
 def test_a_low_class_with_fixed_jumps_has_atoms():
@@ -311,7 +311,7 @@ def test_no_covariance_with_an_infinite_mean():
 
 
 def test_the_busy_period_of_fixed_jobs_is_a_length_biased_borel_law():
-    law, load = TandemNetwork([CompoundPoisson("1/2", 1)], [1]).busy_period(0), sympy.S.Half
+    law, load = TandemNetwork([CompoundPoisson("1/2", 1)], [1]).current_busy_period(0), sympy.S.Half
     borel = [
         sympy.exp(-load * n) * (load * n) ** (n - 1) / sympy.factorial(n) for n in range(1, 101)
     ]

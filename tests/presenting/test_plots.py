@@ -43,7 +43,7 @@ def test_the_curve_is_the_law(ax, kind, formula):
         MD1.waiting_time(),
         classic.mg1(0.1, Pareto(1.9, 1)).stationary(),
         TANDEM.idle_ages(),
-        TANDEM.busy_period(0),
+        TANDEM.current_busy_period(0),
         LinearQueue(C, 1, 1).stationary(),
     ],
 )

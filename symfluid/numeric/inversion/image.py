@@ -69,6 +69,12 @@ class Roughness:
     def longest_delay(self) -> Ball:
         return max((real_ball(delay).upper() for delay in self.delays), default=real_ball(0))
 
+    def bandwidth(self, rate: float) -> float:
+        """The frequency up to which some factor is over 2 in size on the line Re s = -rate."""
+        felt = [bump for bump in self.bumps if bump.shape * rate > 0.5 * bump.rate]
+        widths = (min(bump.rate, math.sqrt(2 * bump.rate * rate)) for bump in felt)
+        return max([self.steepness * rate, *widths])
+
     def piled_up(self) -> Roughness:
         """That of a sum of many such, which is nearly fixed whatever the shape of one."""
         return replace(self, bumps=frozenset(Bump(math.inf, rate) for _, rate in self.bumps))

@@ -18,7 +18,7 @@ from symfluid.exact.estimates import Ball, Estimate
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb, longest_bits
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
-from symfluid.numeric.inversion.image import Image, Roughness
+from symfluid.numeric.inversion.image import Image
 from symfluid.numeric.inversion.infinity import CombsAtNodes
 from symfluid.numeric.inversion.points import FourierSum, batches, erfc_window
 from symfluid.numeric.inversion.solution import Goal, Solution, log_of, scale_of, with_enough_bits
@@ -27,13 +27,6 @@ _SHARED = 1.5  # terms whose times are within this ratio use the same nodes
 _SLOWEST_POWER = 0.02  # t^a with a smaller a is still far from its limit at any time we can afford
 _MOST_TERMS = 20_000  # each needs hundreds of nodes
 _FINER = 7  # the logarithm of how much smaller the second run's error should be
-
-
-def _bandwidth(roughness: Roughness, rate: float) -> float:
-    """The frequency up to which some factor is over 2 in size on the line Re s = -rate."""
-    felt = [bump for bump in roughness.bumps if bump.shape * rate > 0.5 * bump.rate]
-    widths = (min(bump.rate, math.sqrt(2 * bump.rate * rate)) for bump in felt)
-    return max([roughness.steepness * rate, *widths])
 
 
 def _instant(image: Image, depth: float) -> Ball:
@@ -67,7 +60,7 @@ def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
     for group in groups.values():
         shortest, longest = group[-1][1].mid(), group[0][1].mid()
         spacing, abscissa = arb.pi() / longest, (growth + depth / (2 * longest)).mid()
-        reach = growth + _bandwidth(roughness, float((depth / shortest).min(arb(1e300))))
+        reach = growth + roughness.bandwidth(float((depth / shortest).min(arb(1e300))))
         flat = float((reach / spacing).min(arb(1e100))) + depth / 3
         width = 2 * math.sqrt(1.5 * depth) * float(longest / shortest) / math.pi
         budget.charge((flat + 2 * width * math.sqrt(1.5 * depth)) * roughness.node_cost)

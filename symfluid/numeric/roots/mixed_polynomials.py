@@ -70,14 +70,21 @@ class InnerSeries:
 class MixedPolynomial:
     """A polynomial of ``field`` without symbols other than s and those of the inner functions.
 
-    Its coefficients are rounded to the precision at which it is built.
+    Its coefficients are rounded to the precision at which it is built. ``values`` are those of
+    any further symbols.
     """
 
-    def __init__(self, field: Functions, polynomial: Polynomial, expansions: InnerSeries) -> None:
+    def __init__(
+        self,
+        field: Functions,
+        polynomial: Polynomial,
+        expansions: InnerSeries,
+        values: Mapping[Symbol, Ball] | None = None,
+    ) -> None:
         own = field.generators.index(expansions.variable)
         inner = [field.generators.index(symbol) for symbol in expansions.inner]
         constants = {
-            k: complex_ball(generator)
+            k: values[generator] if values and generator in values else complex_ball(generator)
             for k, generator in enumerate(field.generators)
             if k != own and k not in inner
         }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import sympy
@@ -14,6 +15,8 @@ from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients, degree
 from symfluid.numeric.precision import enclose, enclose_all, unknown
+
+_NEWTON_STEPS = 40  # each doubles the bits
 
 
 def irreducible_factors(expr: Expr, variable: Symbol) -> list[tuple[list[Expr], int]]:
@@ -113,3 +116,27 @@ def closed_least_positive_zero(expr: Expr, variable: Symbol, facts: Facts) -> Ex
     if len(candidates) == 1 or all(root.is_number for root in candidates):
         return sympy.Min(*candidates)
     return None
+
+
+def complex_roots(coefficients: Sequence[Ball]) -> list[Ball]:
+    """Of a polynomial with balls for coefficients; ``ZeroDivisionError`` if they are not apart."""
+    polynomial, degree = acb_poly(list(coefficients)), len(coefficients) - 1
+    if degree == 1:
+        return [-coefficients[0] / coefficients[1]]
+    exact, slope = acb_poly([c.mid() for c in coefficients]), polynomial.derivative()
+    try:
+        rough = exact.roots(maxprec=4 * current_bits())
+    except ValueError as error:
+        raise ZeroDivisionError(str(error)) from None
+    found = []
+    for root in rough:
+        for _ in range(_NEWTON_STEPS):
+            root = root.mid()
+            if not (step := polynomial(root) / slope(root)).rel_accuracy_bits() > 4:
+                break
+            root -= step
+        spread = arb(0, (degree * abs(step)).upper())  # a disc of this radius holds a root
+        found.append(root + acb(spread, spread))
+    if any(a.overlaps(b) or not a.is_finite() for a, b in itertools.combinations(found, 2)):
+        raise ZeroDivisionError("two roots are not told apart")
+    return found

@@ -68,18 +68,20 @@ class RightZeros:
             return _right_roots(self.expression, self.expansions)
         function = MixedPolynomial(self.field, self.polynomial, self.expansions)
         at_origin = self.expression.xreplace({variable: 0, **dict.fromkeys(inner, 1)})
-        tracker = _Tracker(function, self.expansions, is_zero(at_origin + self.field.express(0)))
+        tracker = ZeroTracker(function, self.expansions, is_zero(at_origin + self.field.express(0)))
         points, self._points = self._points, None
         if points is None:
             plain = self.expression.xreplace(dict.fromkeys(inner, self.field.express(0)))
             points = tracker.follow(_right_roots(plain, self.expansions), self.ends_at_origin)
         points = tracker.iterate(points, 1, int(0.6 * current_bits()), 2 * current_bits()) or points
-        zeros = _isolate(function, self.expansions, points)
+        zeros = isolate(function, self.expansions, points)
         self._points = points
         return zeros
 
 
-class _Tracker:
+class ZeroTracker:
+    """``origin`` says that s = 0 is a zero for u = 1."""
+
     def __init__(self, function: MixedPolynomial, expansions: InnerSeries, origin: bool) -> None:
         self.function, self.expansions, self.origin = function, expansions, origin
 
@@ -179,7 +181,7 @@ def _disc(
     return found
 
 
-def _isolate(function: MixedPolynomial, expansions: InnerSeries, points: list[Ball]) -> list[Zero]:
+def isolate(function: MixedPolynomial, expansions: InnerSeries, points: list[Ball]) -> list[Zero]:
     """Disjoint discs that hold as many zeros as there are points, merging points as needed."""
 
     def certify(group: list[Ball]) -> tuple[list[Ball], Zero | None]:

@@ -87,7 +87,7 @@ def test_a_refusal_is_forgotten_when_the_limit_is_raised(monkeypatch):
 def test_an_infinite_density_is_not_blamed_on_the_limit():
     network = TandemNetwork([CompoundPoisson("1/2", 1) + GammaProcess("1/10", 10)], [1])
     with pytest.raises(PrecisionError, match="density is infinite") as caught:
-        network.busy_period(0).pdf(2)
+        network.current_busy_period(0).pdf(2)
     assert "max_steps" not in str(caught.value)
 
 

@@ -1,0 +1,118 @@
+"""The inverse in s of a ``Quotient`` for any sizes, by a Fourier series. It is an estimate.
+
+The poles on the right are taken out first, so the line can stay near the imaginary axis however
+fast they make the inverse grow. The nodes and the sizes' transforms there serve every θ.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from flint import acb, acb_mat, acb_poly, arb
+
+from symfluid.exact.estimates import Ball
+from symfluid.laws.reflected.quotients import Monomial, Quotient
+from symfluid.laws.reflected.residues import LocalSeries, Residues, Weight
+from symfluid.laws.reflected.right_poles import SizeSeries
+from symfluid.numeric.inversion.algebras.element import disc
+from symfluid.numeric.inversion.algebras.values import balls_of
+from symfluid.numeric.inversion.points import batches
+from symfluid.numeric.inversion.rules import Rule
+from symfluid.numeric.roots.right_zeros import Zero
+
+VERSIONS = 3  # the answer, and the two checks of its rule
+
+
+class FourierLine:
+    """The nodes of a ``rule`` on both sides of the real axis, as θ need not be real."""
+
+    def __init__(self, rule: Rule, series: SizeSeries) -> None:
+        self.rule, grid = rule, rule.grid
+        upper = [[grid.node(k) for k in range(rule.count)], *([] for _ in series.sizes)]
+        for nodes in batches(arb(grid.abscissa), arb(grid.spacing), rule.count):
+            for values, size in zip(upper[1:], series.analytic):
+                values += balls_of(size.value(nodes.s), len(nodes.indices))
+        self._bases = [[*row, *(x.conjugate() for x in row)] for row in upper]
+        first, *checks = rule.weights
+        slack = rule.plan.slack
+        rows = [first, *([a + (b - a) * slack for a, b in zip(first, row)] for row in checks)]
+        self._weights = [[*(w / 2 for w in row), *(w.conjugate() / 2 for w in row)] for row in rows]
+        self._plain = acb_mat(self._weights)
+        self._denominators: dict[Quotient, Ball] = {}
+        self._numerators: dict[tuple[Quotient, Weight], Ball] = {}
+
+    def _values(self, monomial: Monomial) -> list[Ball]:
+        return [
+            math.prod((x**k for x, k in zip(own, monomial) if k), start=acb(1))
+            for own in zip(*self._bases)
+        ]
+
+    def reciprocals(self, quotient: Quotient, theta: Ball) -> Ball:
+        """One over the denominator at each node."""
+        table = quotient.below
+        if quotient not in self._denominators:
+            powers = acb_mat([matrix.entries() for matrix in table.by_power])
+            values = acb_mat([self._values(monomial) for monomial in table.monomials])
+            self._denominators[quotient] = (powers * values).transpose()
+        matrix = self._denominators[quotient]
+        column = acb_mat([[theta**k] for k in range(matrix.ncols())])
+        return acb_mat(matrix.nrows(), 1, [1 / x for x in (matrix * column).entries()])
+
+    def of_poles(self, point: Ball, length: int) -> list[Ball]:
+        """What each version makes of 1/(s - z), as a series in z about the point."""
+        first = [1 / (s - point) for s in self._bases[0]]
+        powers = [first]
+        for _ in range(length - 1):
+            powers.append([a * b for a, b in zip(powers[-1], first)])
+        return list(map(acb_poly, (self._plain * acb_mat(powers).transpose()).tolist()))
+
+    def _sums(self, quotient: Quotient, weight: Weight) -> Ball:
+        if (quotient, weight) not in self._numerators:
+            factors = [weight.at(s) for s in self._bases[0]]
+            columns = [
+                [a * b for a, b in zip(self._values(m), factors)] for m in quotient.above.monomials
+            ]
+            rows = [[w * x for w, x in zip(row, own)] for own in columns for row in self._weights]
+            self._numerators[quotient, weight] = acb_mat(rows)
+        return self._numerators[quotient, weight]
+
+    def cost(self, quotient: Quotient, poles: int) -> float:
+        """Of one inverse."""
+        return self.rule.count * (8 + 10 * poles + 3 * len(quotient.above.monomials))
+
+    def inverse(self, at: LineAtTheta, weight: Weight) -> list[Ball]:
+        """In each version, a column that lists the matrix without the terms of the right poles."""
+        residues, plan = at.residues, self.rule.plan
+        sums = (self._sums(residues.quotient, weight) * at.reciprocals).entries()
+        found = []
+        for version in range(VERSIONS):
+            own = sums[version::VERSIONS]
+            whole = residues.above * acb_mat(len(own), 1, own)
+            found.append(whole - residues.total(at.zeros, weight, at.of_poles(version)))
+        size = max(abs(x.mid()) for x in found[0].entries())
+        count = found[0].nrows()
+        # The later periods are in no check. What no probe would show goes into one, unevenly.
+        aliases = disc(10 * size * arb(-plan.depth).exp())
+        unseen = [
+            size * plan.floor * math.cos(k + weight.power + float(plan.x)) for k in range(count)
+        ]
+        found[1] += acb_mat(count, 1, unseen)
+        return [column + acb_mat(count, 1, [aliases] * count) for column in found]
+
+
+class LineAtTheta:
+    """What the weights share at one θ, for which ``zeros`` are the poles on the right."""
+
+    def __init__(self, line: FourierLine, residues: Residues, zeros: Sequence[Zero]) -> None:
+        self.line, self.residues, self.zeros = line, residues, zeros
+        self.reciprocals = line.reciprocals(residues.quotient, residues.theta)
+        self._poles: dict[tuple[int, int], list[Ball]] = {}
+
+    def of_poles(self, version: int) -> LocalSeries:
+        def series(point: Ball, length: int) -> Ball:
+            if (key := (id(point), length)) not in self._poles:
+                self._poles[key] = self.line.of_poles(point, length)
+            return self._poles[key][version]
+
+        return series

@@ -1,0 +1,116 @@
+"""What ``equations`` may ask of M(s)⁻¹ at one θ, and the same as a series about θ = 0."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+import sympy
+from sympy import Expr
+
+from symfluid.laws.reflected.motion import Motion
+from symfluid.laws.reflected.residues import Weight
+from symfluid.numeric.inversion.algebras.element import is_nothing
+from symfluid.numeric.inversion.algebras.expansions import LazySeries, as_series
+
+T = TypeVar("T")
+Row = list[Any]
+Matrix = list[Row]
+
+
+class Kernel:
+    """Each matrix is a functional of M(s)⁻¹ exp(-s shift), times a weight."""
+
+    def __init__(self, motion: Motion, theta: Any) -> None:
+        self.motion, self.theta = motion, theta
+        self._kept: dict[Hashable, Any] = {}
+
+    def memo(self, key: Hashable, build: Callable[[], T]) -> T:
+        if key not in self._kept:
+            self._kept[key] = build()
+        return self._kept[key]
+
+    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
+        """``memo`` for a result that later questions at this θ are likely to ask for again."""
+        return self.memo(key, build)
+
+    def number(self, value: Expr) -> Any:
+        raise NotImplementedError
+
+    def solve(self, matrix: Matrix, row: Row) -> Row:
+        """The z with z matrix = row."""
+        raise NotImplementedError
+
+    def inverse(
+        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
+    ) -> Matrix:
+        """The inverse transform at ``x``, or just before it.
+
+        ``is_whole`` promises that it goes into a sum without poles on the right. Their terms,
+        which cancel at great cost, may then be left out.
+        """
+        raise NotImplementedError
+
+    def at_roots(self, shift: Expr, power: int) -> Matrix:
+        """The sum of the residues on the right; at θ = 0, with a root that is 0 in the limit."""
+        raise NotImplementedError
+
+    def at_pole(self, shift: Expr, weight: Weight) -> Matrix:
+        """The residue at the weight's ``pole``, or else at 0."""
+        raise NotImplementedError
+
+
+def times(row: Row, matrix: Matrix) -> Row:
+    used = [(x, other) for x, other in zip(row, matrix) if not is_nothing(x)]
+    return [sum(x * other[j] for x, other in used) for j in range(len(matrix[0]))] if matrix else []
+
+
+class AboutZero(Kernel):
+    """Its entries are power series in θ, from a kernel for each Taylor coefficient of M(s)⁻¹."""
+
+    def __init__(self, of_order: Callable[[int], Kernel]) -> None:
+        self._of_order = cache(of_order)
+        self._first = first = self._of_order(0)
+        one = first.number(sympy.S.One)
+        super().__init__(first.motion, LazySeries(lambda k: one if k else 0, 1))
+
+    def _series(self, ask: Callable[[Kernel], Matrix]) -> Matrix:
+        orders, indices = LazySeries(lambda k: ask(self._of_order(k))), range(self.motion.size)
+
+        def entry(i: int, j: int) -> LazySeries:
+            return LazySeries(lambda k: orders[k][i][j])
+
+        return [[entry(i, j) for j in indices] for i in indices]
+
+    def number(self, value: Expr) -> Any:
+        return as_series(self._first.number(value))
+
+    def solve(self, matrix: Matrix, row: Row) -> Row:
+        def coefficients(values: Sequence[Any], k: int) -> Row:
+            return [as_series(x)[k] for x in values]
+
+        def rule(k: int) -> Row:
+            rest = coefficients(row, k)
+            for j in range(k):
+                known = times(orders[j], [coefficients(own, k - j) for own in matrix])
+                rest = [a - b for a, b in zip(rest, known)]
+            return self._first.solve([coefficients(own, 0) for own in matrix], rest)
+
+        def entry(j: int) -> LazySeries:
+            return LazySeries(lambda k: orders[k][j])
+
+        orders = LazySeries(rule)
+        return [entry(j) for j in range(len(row))]
+
+    def inverse(
+        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
+    ) -> Matrix:
+        return self._series(lambda kernel: kernel.inverse(x, shift, weight, from_left))
+
+    def at_roots(self, shift: Expr, power: int) -> Matrix:
+        return self._series(lambda kernel: kernel.at_roots(shift, power))
+
+
+def by_rows(entries: Sequence[Any], size: int) -> Matrix:
+    return [list(entries[k : k + size]) for k in range(0, size * size, size)]

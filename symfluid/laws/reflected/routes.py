@@ -1,0 +1,298 @@
+"""The ways to a level: a fall to 0, a busy period, and a rise."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+from symfluid.exact.fields import tidy
+from symfluid.exact.values import Vector
+from symfluid.inputs.measures import Measure
+from symfluid.laws.reflected import equations
+from symfluid.laws.reflected.closed_forms import brownian_fall, exponential_fall, is_brownian
+from symfluid.laws.reflected.equations import Term, row_of
+from symfluid.laws.reflected.exact_kernel import ExactArithmetic
+from symfluid.laws.reflected.kernel import Kernel, Matrix
+from symfluid.laws.reflected.kinks import Course
+from symfluid.laws.reflected.moving_atoms import OneSpeed, Starts
+from symfluid.laws.reflected.size_tail import at_least
+from symfluid.laws.reflected.solver import Solver
+from symfluid.laws.reflected.still_atoms import with_rest
+from symfluid.numeric.question import PDF, Question
+
+_ZERO = sympy.S.Zero
+Arrivals = dict[Expr, list[tuple[OneSpeed, Expr]]]  # by time: paths, and their start plus jumps
+
+
+class Route:
+    """``side`` is -1 for a fall to 0, below a ``top`` that may be None; and 1 for a rise to it."""
+
+    side: int
+
+    def __init__(self, solver: Solver, top: Expr | None) -> None:
+        self.solver, self.motion, self.top = solver, solver.motion, top
+
+    def formula(self, kernel: Kernel) -> Any:
+        """E exp(-θτ)."""
+        raise NotImplementedError
+
+    def matrix(self, kernel: Kernel) -> Matrix:
+        """With a ``top``: one that is singular at the poles of that."""
+        raise NotImplementedError
+
+    def course(self) -> Course:
+        raise NotImplementedError
+
+    def starts(self) -> Starts:
+        """The atoms of the start."""
+        raise NotImplementedError
+
+    def support(self) -> tuple[Expr, Expr]:
+        raise NotImplementedError
+
+    def is_sharp(self) -> bool:
+        """Whether both ends of the ``support`` are known to be the best."""
+        raise NotImplementedError
+
+    def arrivals(self, up_to: Expr | None) -> Arrivals:
+        raise NotImplementedError
+
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+        raise NotImplementedError
+
+    def closed(self, question: Question, t: Expr) -> Expr | None:
+        return None
+
+    def from_root(self, root: Expr) -> Expr:
+        """The transform of a fall in one state, from the root on the right."""
+        raise NotImplementedError
+
+    @property
+    def is_discrete(self) -> bool:
+        return False
+
+    @property
+    def may_escape(self) -> bool:
+        return self.motion.is_leaky or (self.top is None and not self.motion.returns)
+
+    @cached_property
+    def paths(self) -> list[OneSpeed]:
+        motion, starts = self.motion, self.starts()
+        speeds = [r for r, states in motion.classes.items() if motion.signs[states[0]] == self.side]
+        return [OneSpeed(motion, r, starts, self.top if self.side < 0 else None) for r in speeds]
+
+
+class _Downwards(Route):
+    side = -1
+
+    def matrix(self, kernel: Kernel) -> Matrix:
+        return equations.fall_matrix(kernel, self.top)
+
+    def _course(self, level: Expr | None) -> Course:
+        return Course(self.motion, level, () if self.top is None else (self.top,), _ZERO)
+
+    def arrivals(self, up_to: Expr | None) -> Arrivals:
+        found: Arrivals = {}
+        for paths in self.paths:
+            for total in paths.totals(None if up_to is None else -paths.speed * up_to):
+                found.setdefault(tidy(-total / paths.speed), []).append((paths, total))
+        return found
+
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+        chances = paths.chances(is_exact)
+        return chances.mass(chances.fall(total), set(paths.states))
+
+    @property
+    def is_discrete(self) -> bool:
+        motion = self.motion
+        has_one_speed = [len(states) for states in motion.classes.values()] == [motion.size]
+        fixed = all(size.is_finite_valued() for size in motion.sizes)
+        return has_one_speed and fixed and (self.top is None or not motion.jumps)
+
+    def _soonest(self, level: Expr) -> Expr:
+        fastest = self.motion.facts.extreme(self.motion.drift, -1)
+        return _ZERO if self.motion.noisy else tidy(-level / fastest)
+
+
+class Fall(_Downwards):
+    def __init__(self, solver: Solver, start: Vector, level: Expr, buffer: Expr | None) -> None:
+        super().__init__(solver, buffer)
+        self.start, self.level = start, level
+
+    def formula(self, kernel: Kernel) -> Any:
+        row = row_of(kernel, self.start)
+        return equations.fall(kernel, [Term(row, 0, self.level)], [0] * len(row), row, self.top)
+
+    def from_root(self, root: Expr) -> Expr:
+        return sympy.exp(-self.level * root)
+
+    def course(self) -> Course:
+        return self._course(self.level)
+
+    def starts(self) -> Starts:
+        return {self.level: {i: weight for i, weight in enumerate(self.start) if weight != 0}}
+
+    def support(self) -> tuple[Expr, Expr]:
+        motion = self.motion
+        if motion.filling or len(motion.falling) < motion.size:
+            return self._soonest(self.level), sympy.oo
+        return self._soonest(self.level), tidy(-self.level / motion.facts.extreme(motion.drift, 1))
+
+    def is_sharp(self) -> bool:
+        motion, starting = self.motion, self.starts()[self.level]
+        is_long = not motion.filling or motion.is_irreducible or self.may_escape
+        return is_long and (
+            bool(motion.noisy) or motion.joins_at_once(starting, motion.with_drift(-1))
+        )
+
+    def closed(self, question: Question, t: Expr) -> Expr | None:
+        if self.top is None and is_brownian(self.motion):
+            return brownian_fall(self.motion, self.level, question, t)
+        is_open = self.top is None and question is PDF
+        return exponential_fall(self.motion, self.level, t) if is_open else None
+
+
+class BusyPeriod(_Downwards):
+    """``empty`` is proportional to P(W = 0, X = i) in the falling states, none of which has noise.
+
+    With the whole row F of those, and e for the rates at which periods end in each state, periods
+    begin as F Q̃(s) + e; and Q̃(s) = sR + θ - M(s).
+    """
+
+    def __init__(self, solver: Solver, empty: Sequence[Expr], buffer: Expr | None) -> None:
+        super().__init__(solver, buffer)
+        motion, indices = self.motion, range(solver.motion.size)
+        known = dict(zip(motion.falling, empty))
+        row = with_rest(
+            ExactArithmetic(motion, _ZERO), [known.get(i, 0) for i in indices], [0] * motion.size
+        )
+        ending = [
+            -sum(row[i] * motion.staying[i][j] for i in indices) if j in known else 0
+            for j in indices
+        ]
+        self.idle, self.ending = (
+            [tidy(sympy.S(x) / sum(ending)) for x in own] for own in (row, ending)
+        )
+        self.states = list(self.ending)
+        for weight, own in zip(self.idle, motion.minus_generator):
+            for j, rate in own.items():
+                self.states[j] = tidy(self.states[j] - weight * rate)
+
+    def formula(self, kernel: Kernel) -> Any:
+        idle, ending = row_of(kernel, self.idle), row_of(kernel, self.ending)
+        flows = row_of(kernel, [mass * rate for mass, rate in zip(self.idle, self.motion.drift)])
+        terms = [Term([kernel.theta * a + b for a, b in zip(idle, ending)]), Term(flows, 1)]
+        return equations.fall(
+            kernel, terms, [-x for x in idle], row_of(kernel, self.states), self.top
+        )
+
+    @cached_property
+    def _first_jumps(self) -> list[tuple[int, Expr, Measure]]:
+        """The state after each kind, how often it begins a period, and its size."""
+        found = ((m.target, self.idle[m.source] * m.rate, m.size) for m in self.motion.jumps)
+        return [(j, share, size) for j, share, size in found if share != 0 and size is not None]
+
+    def from_root(self, root: Expr) -> Expr:
+        parts = (
+            share * (size.transform(root) - size.zero_mass())
+            for _, share, size in self._first_jumps
+        )
+        return sympy.Add(*parts)
+
+    def course(self) -> Course:
+        return self._course(None)
+
+    def starts(self) -> Starts:
+        found: dict[Expr, dict[int, Expr]] = {}
+        for state, share, size in self._first_jumps:
+            if self.motion.signs[state] >= 0:
+                continue
+            masses = {y: p for y, p in size.atoms().items() if y != 0}
+            if self.top is not None:
+                sign = self.motion.facts.require_sign
+                masses = {
+                    y: p
+                    for y, p in masses.items()
+                    if sign(self.top - y, "the buffer minus a size") > 0
+                }
+                masses[self.top] = at_least(size, self.top, self.motion.facts)
+            for level, chance in masses.items():
+                if chance != 0:
+                    row = found.setdefault(level, {})
+                    row[state] = tidy(row.get(state, 0) + share * chance)
+        return found
+
+    def _least_starts(self) -> list[tuple[Expr, int]]:
+        """The least level at which a period can begin in each state."""
+        motion, found = self.motion, []
+        for state, _, size in self._first_jumps:
+            lows = (low for low, high in size.spans() if high != 0)
+            found += [(sympy.Min(low, self.top or sympy.oo), state) for low in lows]
+        rising = [j for j, sign in enumerate(motion.signs) if sign > 0]
+        idle = [i for i, mass in enumerate(self.idle) if mass != 0]
+        return found + [(_ZERO, j) for j in rising if any(motion.staying[i][j] != 0 for i in idle)]
+
+    def support(self) -> tuple[Expr, Expr]:
+        least = self.motion.facts.extreme((level for level, _ in self._least_starts()), -1)
+        return self._soonest(least), sympy.oo
+
+    def is_sharp(self) -> bool:
+        starts, motion = self._least_starts(), self.motion
+        least = motion.facts.extreme((level for level, _ in starts), -1)
+        ends = motion.falling if least == 0 else motion.with_drift(-1)
+        return motion.joins_at_once([state for level, state in starts if level == least], ends)
+
+    def closed(self, question: Question, t: Expr) -> Expr | None:
+        is_open = self.top is None and question is PDF
+        return exponential_fall(self.motion, None, t) if is_open else None
+
+
+class Rise(Route):
+    side = 1
+
+    def __init__(self, solver: Solver, start: Vector, level: Expr, to: Expr) -> None:
+        super().__init__(solver, to)
+        self.start, self.level, self.gap = start, level, to - level
+
+    def formula(self, kernel: Kernel) -> Any:
+        return equations.rise(kernel, Term(row_of(kernel, self.start), 0, self.level), self.top)
+
+    def matrix(self, kernel: Kernel) -> Matrix:
+        return equations.rise_matrix(kernel, self.top)
+
+    def course(self) -> Course:
+        return Course(self.motion, self.level, (_ZERO,), self.top)
+
+    def starts(self) -> Starts:
+        return {self.level: {i: weight for i, weight in enumerate(self.start) if weight != 0}}
+
+    def support(self) -> tuple[Expr, Expr]:
+        motion, extreme = self.motion, self.motion.facts.extreme
+        low = _ZERO if motion.noisy or motion.jumps else tidy(self.gap / extreme(motion.drift, 1))
+        always_rises = all(sign > 0 for sign in motion.signs)
+        return low, tidy(self.gap / extreme(motion.drift, -1)) if always_rises else sympy.oo
+
+    def is_sharp(self) -> bool:
+        motion = self.motion
+        if not motion.jumps:
+            return True
+        is_long = self.support()[1] == sympy.oo or motion.joins_at_once(
+            self.starts()[self.level], motion.with_drift(-1)
+        )
+        return motion.is_irreducible and is_long
+
+    def arrivals(self, up_to: Expr | None) -> Arrivals:
+        found: Arrivals = {}
+        for paths in self.paths:
+            for total in paths.totals(self.top):
+                if (time := tidy((self.top - total) / paths.speed)) != 0:
+                    found.setdefault(time, []).append((paths, total))
+        return found
+
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+        chances = paths.chances(is_exact)
+        return chances.mass(chances.free(total, time), set(paths.states))

@@ -1,0 +1,79 @@
+"""The chance that one jump fills a buffer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.deferred import Recipe, defer
+from symfluid.core.exponential_sums import invert_rational
+from symfluid.exact.enclosures import Evaluator
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import Functions
+from symfluid.exact.signs import Facts
+from symfluid.exact.variables import S, X
+from symfluid.inputs.measures import Measure
+from symfluid.numeric.evaluation import require_numbers
+from symfluid.numeric.inversion.image import Formula, LawImage
+from symfluid.numeric.precision import goal_digits
+from symfluid.numeric.question import SF
+
+
+class _SizeImage(LawImage):
+    def __init__(self, size: Measure) -> None:
+        self.size, self.roughness = size, size.roughness()
+
+    def compile(self) -> Formula:
+        transform = self.size.analytic()
+        return lambda domain: transform.value(domain.s)
+
+    def growth(self) -> float:
+        return float(self.size.undelayed_growth())
+
+
+@dataclass(frozen=True)
+class SizeTail(Recipe):
+    """P(Y > x), for a size without symbols. It never outlives the sum that it goes into."""
+
+    size: Measure
+
+    @property
+    def name(self) -> str:
+        return "Gbar"
+
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
+        from symfluid.numeric.inversion.inversion import Inversion  # which keeps the start short
+
+        return Inversion(_SizeImage(self.size)).at(SF, arguments[0], goal_digits())
+
+
+def at_least(size: Measure, level: Expr, facts: Facts) -> Expr:
+    """P(Y ≥ level)."""
+    total = sympy.S.Zero
+    for weight, part in size.components():
+        what = "a size minus the buffer"
+        if facts.require_sign(part.least() - level, what) >= 0 if part.least() != 0 else False:
+            total += weight
+        elif part.is_finite_valued():
+            total += weight * sum(
+                p for y, p in part.atoms().items() if facts.require_sign(y - level, what) >= 0
+            )
+        elif part.is_rational():
+            field = Functions([S, transform := part.transform(S)])
+            total += weight * invert_rational(field, field((1 - transform) / S), S, X).xreplace(
+                {X: level}
+            )
+        else:
+            require_numbers(
+                [part.transform(sympy.S.One), level], "the chance that a jump fills the buffer"
+            )
+            is_over = any(
+                high == sympy.oo or facts.sign(high - level) == 1 for _, high in part.spans()
+            )
+            total += weight * (
+                part.atoms().get(level, 0) + (defer(SizeTail(part), level) if is_over else 0)
+            )
+    return total

@@ -1,0 +1,250 @@
+"""A formula in a ``Kernel``: exactly, at one θ, or inverted from θ into a time."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import sympy
+from flint import acb, arb
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.exact.enclosures import current_bits, working_bits
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.fields import tidy
+from symfluid.exact.variables import S
+from symfluid.inputs.right_roots import Roots
+from symfluid.laws.reflected.ball_kernel import Node, Resolvent, Run, in_versions
+from symfluid.laws.reflected.exact_kernel import ExactKernel
+from symfluid.laws.reflected.kernel import AboutZero, Kernel
+from symfluid.laws.reflected.motion import THETA, Motion
+from symfluid.laws.reflected.quotients import number
+from symfluid.numeric.inversion.algebras.expansions import as_series
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.inversion.plans import Shape, plans_for
+from symfluid.numeric.inversion.refinement import Effort, Outcome, refine
+from symfluid.numeric.inversion.rules import GUARD, Grid, Rule, rule_for
+from symfluid.numeric.inversion.solution import log_of
+from symfluid.numeric.precision import unknown
+from symfluid.numeric.roots.polynomials import irreducible_factors
+from symfluid.progress import track
+
+Formula = Callable[[Kernel], Any]
+_MOST_ROOTS = 4  # in a formula; with more it fills pages
+_MOST_FALLING = 2  # the same
+_KEPT_GRIDS = 6
+_LEAST_NODE_COST = 2000
+
+
+def _bits(nats: float) -> int:
+    """In steps, so that neighbouring requests share their nodes."""
+    return 64 * math.ceil(nats / math.log(2) / 64 + 0.6)
+
+
+def _coefficient(formula: Formula, order: int, kernel_of: Callable[[int], Kernel]) -> Any:
+    return as_series(formula(AboutZero(kernel_of)))[order] if order else formula(kernel_of(0))
+
+
+class Solver:
+    def __init__(self, motion: Motion) -> None:
+        self.motion, self.resolvent = motion, Resolvent(motion)
+        self._exact: dict[tuple[Expr, int, bool], ExactKernel] = {}
+        self._nodes: dict[tuple[Any, int], dict[int, Node]] = {}
+
+    # Exactly.
+
+    def _is_in_radicals(self, theta: Expr) -> bool:
+        if not self.resolvent.is_rational or self.motion.size > _MOST_ROOTS + 1:
+            return False
+        quotient = self.resolvent.quotient(0 if theta == 0 else None)
+        own = quotient.field.generators.index(S)
+        degrees = [(f.degrees()[own], power) for f, power in quotient.determinant.factor()[1]]
+        return all(d <= 2 for d, _ in degrees) and sum(d * k for d, k in degrees) <= _MOST_ROOTS
+
+    def distinct_roots(self) -> Boolean:
+        """That no two roots meet at θ = 0, where the formulas in them are 0/0."""
+        if not self._is_in_radicals(sympy.S.Zero):
+            return sympy.true
+        quotient, facts = self.resolvent.quotient(0), self.motion.facts
+        factors = [
+            own for own, _ in irreducible_factors(quotient.field.expand(quotient.determinant), S)
+        ]
+        polynomials = [sum(c * S**k for k, c in enumerate(own)) for own in factors]
+        gaps = [sympy.resultant(*pair, S) for pair in itertools.combinations(polynomials, 2)]
+        gaps += [sympy.discriminant(polynomial, S) for polynomial in polynomials]
+        return sympy.And(*(facts.nonzero_denominators(tidy(1 / gap)) for gap in gaps))
+
+    @cached_property
+    def _killed_roots(self) -> Roots:
+        motion = self.motion
+        return Roots(
+            self.resolvent.quotient(None).exponent, len(motion.falling), motion.facts, False
+        )
+
+    def _closed_roots(self, theta: Expr) -> list[Expr] | None:
+        if theta != 0 and not (self.resolvent.is_rational and self.motion.size <= _MOST_ROOTS):
+            return None
+        roots = self.motion.roots if theta == 0 else self._killed_roots
+        found = [root.xreplace({THETA: theta}) for root in roots.closed]
+        if len(found) < roots.count or any(root.has(sympy.I) for root in roots.closed):
+            return None
+        return found + [sympy.S.Zero] * (len(self.motion.falling) - roots.count)
+
+    def exactly(
+        self, formula: Formula, by_roots: bool, theta: Expr = sympy.S.Zero, order: int = 0
+    ) -> Expr | None:
+        """Its value, or its Taylor coefficient at θ = 0, if that has a short formula.
+
+        ``by_roots`` says that it asks only for ``at_roots``; else it asks only for ``inverse``.
+        """
+        if len(self.motion.falling) > _MOST_FALLING:
+            return None
+
+        def kernel_of(k: int) -> Kernel:
+            if (key := (theta, k, by_roots)) not in self._exact:
+                quotient = self.resolvent.quotient(k if theta == 0 else None)
+                self._exact[key] = ExactKernel(self.motion, quotient, theta, roots or [])
+            return self._exact[key]
+
+        try:
+            roots = self._closed_roots(theta) if by_roots else None
+            if (roots is None) if by_roots else not self._is_in_radicals(theta):
+                return None
+            return tidy(sympy.S(_coefficient(formula, order, kernel_of)))
+        except (ZeroDivisionError, UnsupportedError, TooLargeError):  # 0/0 by a relation of roots
+            return None
+
+    # At one θ.
+
+    def has_no_series(self, x: Expr) -> bool:
+        """Whether the inverses up to ``x`` are proved, which they then are for any θ."""
+        return (
+            self.resolvent.is_rational or self.resolvent.schedule(None, x, True, True) is not None
+        )
+
+    def _kept(self, key: Any) -> dict[int, Node]:
+        found = self._nodes[key, current_bits()] = self._nodes.pop((key, current_bits()), {})
+        for old in list(self._nodes)[:-_KEPT_GRIDS]:
+            del self._nodes[old]
+        return found
+
+    def at(
+        self,
+        formula: Formula,
+        digits: int,
+        theta: Expr = sympy.S.Zero,
+        order: int = 0,
+        scale: float = 1.0,
+        beside: float = 0.0,
+    ) -> Bounds:
+        """The same in balls. It is proved unless it needs a Fourier series in s."""
+        frequency, damping = abs(float(sympy.im(theta))), max(float(sympy.re(theta)), 0)
+
+        def attempt(effort: Effort, budget: Budget) -> Outcome:
+            def value(kernel_at: Callable[[Node], Kernel]) -> Ball:
+                def kernel_of(k: int) -> Kernel:
+                    if k not in nodes:
+                        nodes[k] = Node(self.resolvent, number(theta), k if theta == 0 else None)
+                    return kernel_at(nodes[k])
+
+                return _coefficient(formula, order, kernel_of)
+
+            depth = effort.depth + effort.spare
+            with working_bits(_bits(2 * depth)):
+                nodes = self._kept(theta)
+                run = Run(self.resolvent, budget, depth, effort.levels[1], frequency, damping, True)
+                first, *checks = in_versions(value, run)
+                return Outcome(first, (arb(0), _spread(first, checks)) if run.is_estimate else ())
+
+        return refine(attempt, digits, scale, beside)
+
+    # At a time.
+
+    def _value(self, formula: Formula, grid: Grid, run: Run, k: int) -> list[Ball]:
+        nodes = self._kept(grid)
+        if k not in nodes:
+            nodes[k] = Node(self.resolvent, grid.node(k), None)
+        return in_versions(lambda kernel_at: formula(kernel_at(nodes[k])), run)
+
+    def _enough_bits(
+        self, formula: Formula, rule: Rule, run_at: Callable[[], Run], allowed: float, bits: int
+    ) -> int:
+        """From the two ends of the line, which costs less than a pass that fails."""
+        before = math.inf
+        for _ in range(12):
+            with working_bits(bits):
+                run = run_at()
+                try:
+                    self._value(formula, rule.grid, run, 0)
+                    spent = run.budget.spent
+                    ends = [self._value(formula, rule.grid, run, k)[0] for k in (rule.count - 1, 0)]
+                    cost = (run.budget.spent - spent) * 0.7
+                    error = (
+                        max(log_of(value.rad()) for value in ends)
+                        + rule.gain
+                        - math.log(float(rule.plan.x))
+                    )
+                except ZeroDivisionError:
+                    error, cost = math.inf, 0
+                cost = max(cost, _LEAST_NODE_COST * step_cost() / 4)
+                run.budget.foresee(cost * rule.count)
+            if error < allowed - 4 or before - 1 < error < math.inf:
+                break
+            bits, before = bits + min(_bits(min(error - allowed + 8, 1e9)), 3 * bits), error
+        return bits
+
+    def in_time(
+        self,
+        formula: Formula,
+        t: Expr,
+        shape: Shape,
+        digits: int,
+        scale: float = 1.0,
+        beside: float = 0.0,
+        from_left: bool = False,
+    ) -> Bounds:
+        """The real function of which the formula is the transform, at ``t``; an estimate."""
+
+        def attempt(effort: Effort, budget: Budget) -> Outcome:
+            plans = plans_for(shape, t, effort.depth)
+            if effort.levels[0] >= len(plans):
+                raise OverBudgetError(math.inf)
+            rule = rule_for(plans[effort.levels[0]], budget, _LEAST_NODE_COST, from_left)
+            grid, depth = rule.grid, 8 * math.ceil((effort.depth + effort.spare + rule.gain) / 8)
+            frequency = 2 ** (math.ceil(2 * math.log2(rule.count * grid.spacing)) / 2)
+            run_at = partial(
+                Run,
+                self.resolvent,
+                budget,
+                depth,
+                effort.levels[1],
+                frequency,
+                grid.abscissa,
+                False,
+            )
+            allowed = math.log(scale) - effort.depth
+            bits = self._enough_bits(formula, rule, run_at, allowed, _bits(depth))
+            with working_bits(bits):
+                run = run_at()
+                values = [
+                    self._value(formula, grid, run, k)
+                    for k in track(range(rule.count), "inversion")
+                ]
+                first, *checks = (rule.sums(own) for own in zip(*values))
+                if not first[0].is_finite():
+                    return Outcome(unknown())
+                outer = rule.error(first) + arb(rule.plan.floor) * scale
+                return Outcome(
+                    acb(first[0]), (outer, _spread(first[0], [own[0] for own in checks]))
+                )
+
+        return refine(attempt, digits, scale, beside)
+
+
+def _spread(first: Ball, checks: list[Ball]) -> Ball:
+    return GUARD * max(abs(other.mid() - first.mid()).upper() for other in checks)
