@@ -11,9 +11,11 @@ from sympy import Expr
 from symfluid.core.deferred import Deferred
 from symfluid.core.immutable import at_values, derived
 from symfluid.core.model_numbers import ModelNumber
+from symfluid.errors import PrecisionError
 from symfluid.exact.enclosures import Evaluator
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.estimates import Bounds, believed
 from symfluid.numeric.evaluation import evaluate
+from symfluid.numeric.inversion.refinement import TOO_MUCH_WORK
 from symfluid.numeric.precision import correct_digits, goal_digits
 
 if TYPE_CHECKING:
@@ -71,6 +73,10 @@ class Computed(ModelNumber["Quantity[Any]"]):
             found = owner.compute(self.role, self.detail, digits)
             tries = [found] if known.value is None else [found, known.value]
             known.value, known.asked = max(tries, key=correct_digits), digits
+        if not believed(known.value).is_finite():
+            raise PrecisionError(
+                f"no digit of {_ROLES[self.role][1]} could be verified; {TOO_MUCH_WORK}"
+            )
         return known.value
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:

@@ -84,6 +84,7 @@ class BoundedProcess(JumpProcess):
         steps = self._steps(to if side > 0 else self.buffer - to)
         times, rows = np.full(len(copies.time), np.inf), np.arange(len(copies.time))
         gap = abs(copies.level[:, 0] - to).mean()
+        gap = max(gap, 1e-100)  # a busy period may begin at 0
         pace = max(abs(self.drift).max() / gap, self.variance.max() / gap**2)
         slowest = min((rate for rate in self.leaving if rate > 0), default=pace)
         horizon, work = _PATIENCE * max(1 / slowest, 1 / pace if pace else 0), 0

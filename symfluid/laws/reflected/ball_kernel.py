@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, cast
 
@@ -32,6 +32,7 @@ from symfluid.numeric.roots.right_zeros import Zero
 _MOST_DELAYS = 40  # times the states; each is a variable of the determinant
 _MOST_SUMS = 5000
 _STEPS_AT_A_NODE = 150_000  # beyond which a Fourier series is the cheaper, at one of many θ
+_SHORT = 10  # nats by which a series may miss its depth
 _NODE = 1500  # steps that one θ takes besides its tables
 
 Order = int | None  # of a Taylor coefficient at θ = 0; None for any other θ
@@ -70,7 +71,7 @@ class Resolvent:
         return not self.motion.roots.exponent.inner_sizes
 
     @cached_property
-    def _has_steps(self) -> bool:
+    def has_steps(self) -> bool:
         motion = self.motion
         if len(motion.roughness.delays) * motion.size > _MOST_DELAYS:
             return False
@@ -78,7 +79,7 @@ class Resolvent:
 
     def _schedule(self, order: Order, x: Expr, from_left: bool, is_alone: bool) -> Schedule | None:
         """None if a Fourier series is to be used. ``is_alone`` says that there is only one θ."""
-        if not self._has_steps:
+        if not self.has_steps:
             return None
         try:
             quotient = self.quotient(order, True)
@@ -98,7 +99,8 @@ class Resolvent:
 class Run:
     """One pass over some values of θ: how fine its Fourier series in s are, and what it may spend.
 
-    ``frequency`` and ``damping`` bound the imaginary and the real part of θ, if there are many.
+    ``levels`` picks the plan of the series at each x; ``frequency`` and ``damping`` bound the
+    imaginary and the real part of θ.
     """
 
     def __init__(
@@ -106,22 +108,24 @@ class Run:
         resolvent: Resolvent,
         budget: Budget,
         depth: float,
-        level: int,
+        levels: Mapping[Expr, int],
         frequency: float,
         damping: float,
         is_alone: bool,
     ) -> None:
-        self.resolvent, self.budget, self.depth, self.level = resolvent, budget, depth, level
+        self.resolvent, self.budget, self.depth, self.levels = resolvent, budget, depth, levels
         self.frequency, self.damping, self.is_alone = frequency, damping, is_alone
         self.is_estimate = False
-        self.key = (depth, level, frequency, damping, current_bits())
+        self.key = (depth, frozenset(levels.items()), frequency, damping, current_bits())
+        self.coarse: set[Expr] = set()  # the levels whose series has fallen short of the depth
 
     def line(self, x: Expr, weight: Weight, from_left: bool) -> FourierLine:
         resolvent, self.is_estimate = self.resolvent, True
         growth = 0.0 if weight.pole is None else max(float(sympy.re(weight.pole)), 0)
         turning = 0.0 if weight.pole is None else abs(float(sympy.im(weight.pole)))
         power = weight.power if self.is_alone else max(weight.power, 0)
-        key = (x, power, growth, turning, from_left, self.key)
+        level = self.levels.get(x, 0)
+        key = (x, power, growth, turning, from_left, level, self.depth, *self.key[2:])
         if key not in resolvent.lines:
             motion = resolvent.motion
             if x == 0:  # so near that the limit from the right is reached
@@ -129,10 +133,10 @@ class Run:
             reach = (self.frequency, self.damping, self.depth)
             shape = shape_in_level(motion, x, power, reach, growth, turning)
             plans = plans_for(shape, x, self.depth)
-            if self.level >= len(plans):
+            if level >= len(plans):
                 raise OverBudgetError(math.inf)
             cost = 3 * motion.roughness.node_cost + 40 * len(resolvent.quotient(0).below.monomials)
-            rule = rule_for(plans[self.level], self.budget, cost, from_left)
+            rule = rule_for(plans[level], self.budget, cost, from_left)
             self.budget.charge(rule.count * cost)
             for old in list(resolvent.lines)[:-8]:
                 del resolvent.lines[old]
@@ -264,8 +268,11 @@ class BallKernel(Kernel):
             self._shared, line, lambda: LineAtTheta(line, node.residues, node.right_poles)
         )
         growing = self._total([] if is_whole else node.right_poles, weight, distance)
-        run.budget.charge(line.cost(node.residues.quotient, len(node.right_poles)) / 2)
-        return [column + growing for column in line.inverse(at, weight)]
+        run.budget.charge(line.cost(node.residues.quotient, len(node.right_poles)))
+        columns, error = line.inverse(at, weight)
+        if error > _SHORT - run.depth:
+            run.coarse.add(distance)
+        return [column + growing for column in columns]
 
 
 @lru_cache(maxsize=64)

@@ -15,10 +15,10 @@ from symfluid.exact.estimates import Ball
 from symfluid.laws.reflected.quotients import Monomial, Quotient
 from symfluid.laws.reflected.residues import LocalSeries, Residues, Weight
 from symfluid.laws.reflected.right_poles import SizeSeries
-from symfluid.numeric.inversion.algebras.element import disc
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.points import batches
 from symfluid.numeric.inversion.rules import Rule
+from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.roots.right_zeros import Zero
 
 VERSIONS = 3  # the answer, and the two checks of its rule
@@ -81,8 +81,11 @@ class FourierLine:
         """Of one inverse."""
         return self.rule.count * (8 + 10 * poles + 3 * len(quotient.above.monomials))
 
-    def inverse(self, at: LineAtTheta, weight: Weight) -> list[Ball]:
-        """In each version, a column that lists the matrix without the terms of the right poles."""
+    def inverse(self, at: LineAtTheta, weight: Weight) -> tuple[list[Ball], float]:
+        """In each version, a column that lists the matrix without the terms of the right poles.
+
+        With them comes the logarithm of their relative error.
+        """
         residues, plan = at.residues, self.rule.plan
         sums = (self._sums(residues.quotient, weight) * at.reciprocals).entries()
         found = []
@@ -90,15 +93,14 @@ class FourierLine:
             own = sums[version::VERSIONS]
             whole = residues.above * acb_mat(len(own), 1, own)
             found.append(whole - residues.total(at.zeros, weight, at.of_poles(version)))
-        size = max(abs(x.mid()) for x in found[0].entries())
-        count = found[0].nrows()
-        # The later periods are in no check. What no probe would show goes into one, unevenly.
-        aliases = disc(10 * size * arb(-plan.depth).exp())
-        unseen = [
-            size * plan.floor * math.cos(k + weight.power + float(plan.x)) for k in range(count)
-        ]
-        found[1] += acb_mat(count, 1, unseen)
-        return [column + acb_mat(count, 1, [aliases] * count) for column in found]
+        first, *checks = (column.entries() for column in found)
+        size = max(abs(x.mid()) for x in first)
+        gaps = (abs(a.mid() - b.mid()) for own in checks for a, b in zip(first, own))
+        error = log_of(max(gaps) / size) if size > 0 else -math.inf
+        # What no probe would show, such as the later periods, goes into one check, unevenly.
+        unseen, phase = plan.floor + 10 * arb(-plan.depth).exp(), weight.power + float(plan.x)
+        found[1] += acb_mat([[x * unseen * math.cos(k + phase)] for k, x in enumerate(first)])
+        return found, max(error, log_of(unseen))
 
 
 class LineAtTheta:

@@ -71,7 +71,7 @@ def with_delays(size: Measure) -> Expr | None:
             changes[power] = _delay_symbol(delay) * sympy.exp(power.exp.xreplace({S: 0}))
     found = transform.xreplace(changes)
     delays = found.atoms(_Delay)
-    return found if found.is_rational_function(S) and found.is_polynomial(*delays) else None
+    return found if found.is_rational_function(S) and found.is_polynomial(THETA, *delays) else None
 
 
 class Table:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import sympy
@@ -38,6 +39,9 @@ Formula = Callable[[Kernel], Any]
 _MOST_ROOTS = 4  # in a formula; with more it fills pages
 _MOST_FALLING = 2  # the same
 _KEPT_GRIDS = 6
+_MOST_TRIES = 16
+_MOST_LEVELS = 3  # that the ends alone may call for; the answer may need less than they do
+_INNER_SPARE = 3  # nats
 _LEAST_NODE_COST = 2000
 
 
@@ -154,12 +158,15 @@ class Solver:
 
                 return _coefficient(formula, order, kernel_of)
 
-            depth = effort.depth + effort.spare
-            with working_bits(_bits(2 * depth)):
+            depth, levels = effort.depth + effort.inner, effort.inner_levels
+            with working_bits(_bits(1.5 * depth + effort.depth / 2 + effort.spare)):
                 nodes = self._kept(theta)
-                run = Run(self.resolvent, budget, depth, effort.levels[1], frequency, damping, True)
+                run = Run(self.resolvent, budget, depth, dict(levels), frequency, damping, True)
                 first, *checks = in_versions(value, run)
-                return Outcome(first, (arb(0), _spread(first, checks)) if run.is_estimate else ())
+                levels.update(run.coarse)
+                if not run.is_estimate:
+                    return Outcome(first)
+                return Outcome(first, arb(0), _spread(first, checks), bool(run.coarse))
 
         return refine(attempt, digits, scale, beside)
 
@@ -171,31 +178,38 @@ class Solver:
             nodes[k] = Node(self.resolvent, grid.node(k), None)
         return in_versions(lambda kernel_at: formula(kernel_at(nodes[k])), run)
 
-    def _enough_bits(
-        self, formula: Formula, rule: Rule, run_at: Callable[[], Run], allowed: float, bits: int
+    def _try_ends(
+        self,
+        formula: Formula,
+        rule: Rule,
+        new_run: Callable[[], Run],
+        levels: Counter[Expr],
+        allowed: float,
+        bits: int,
     ) -> int:
-        """From the two ends of the line, which costs less than a pass that fails."""
-        before = math.inf
-        for _ in range(12):
+        """Raise the bits and the levels until both ends of the line are good enough.
+
+        That costs less than a pass that fails.
+        """
+        for _ in range(_MOST_TRIES):
             with working_bits(bits):
-                run = run_at()
+                run, cost = new_run(), _LEAST_NODE_COST * step_cost() / 4
                 try:
-                    self._value(formula, rule.grid, run, 0)
+                    ends = [self._value(formula, rule.grid, run, 0)[0]]
                     spent = run.budget.spent
-                    ends = [self._value(formula, rule.grid, run, k)[0] for k in (rule.count - 1, 0)]
-                    cost = (run.budget.spent - spent) * 0.7
-                    error = (
-                        max(log_of(value.rad()) for value in ends)
-                        + rule.gain
-                        - math.log(float(rule.plan.x))
-                    )
+                    ends.append(self._value(formula, rule.grid, run, rule.count - 1)[0])
+                    cost = max(cost, 0.9 * (run.budget.spent - spent))
+                    error = max(log_of(value.rad()) for value in ends)
                 except ZeroDivisionError:
-                    error, cost = math.inf, 0
-                cost = max(cost, _LEAST_NODE_COST * step_cost() / 4)
+                    error = math.inf
                 run.budget.foresee(cost * rule.count)
-            if error < allowed - 4 or before - 1 < error < math.inf:
+            short = error + rule.gain - math.log(float(rule.plan.x)) - allowed + 4
+            if short > 0:
+                bits += min(_bits(min(short + 8, 1e9)), 3 * bits)
+            elif run.coarse and max(levels.values(), default=0) < _MOST_LEVELS:
+                levels.update(run.coarse)
+            else:
                 break
-            bits, before = bits + min(_bits(min(error - allowed + 8, 1e9)), 3 * bits), error
         return bits
 
     def in_time(
@@ -209,39 +223,34 @@ class Solver:
         from_left: bool = False,
     ) -> Bounds:
         """The real function of which the formula is the transform, at ``t``; an estimate."""
+        # With a series in s at each node, the work grows as the square of their number.
+        cheap = 4000 if self.resolvent.is_rational or self.resolvent.has_steps else 600
 
         def attempt(effort: Effort, budget: Budget) -> Outcome:
-            plans = plans_for(shape, t, effort.depth)
-            if effort.levels[0] >= len(plans):
+            plans, levels = plans_for(shape, t, effort.depth, cheap), effort.inner_levels
+            if effort.level >= len(plans):
                 raise OverBudgetError(math.inf)
-            rule = rule_for(plans[effort.levels[0]], budget, _LEAST_NODE_COST, from_left)
-            grid, depth = rule.grid, 8 * math.ceil((effort.depth + effort.spare + rule.gain) / 8)
-            frequency = 2 ** (math.ceil(2 * math.log2(rule.count * grid.spacing)) / 2)
-            run_at = partial(
-                Run,
-                self.resolvent,
-                budget,
-                depth,
-                effort.levels[1],
-                frequency,
-                grid.abscissa,
-                False,
-            )
-            allowed = math.log(scale) - effort.depth
-            bits = self._enough_bits(formula, rule, run_at, allowed, _bits(depth))
-            with working_bits(bits):
-                run = run_at()
-                values = [
-                    self._value(formula, grid, run, k)
-                    for k in track(range(rule.count), "inversion")
-                ]
-                first, *checks = (rule.sums(own) for own in zip(*values))
+            rule = rule_for(plans[effort.level], budget, _LEAST_NODE_COST, from_left)
+            grid, depth = rule.grid, effort.depth + effort.inner + _INNER_SPARE
+            frequency = 2 ** (math.ceil(4 * math.log2(rule.count * grid.spacing)) / 4)
+
+            def new_run() -> Run:
+                return Run(
+                    self.resolvent, budget, depth, dict(levels), frequency, grid.abscissa, False
+                )
+
+            allowed, bits = math.log(scale) - effort.depth, _bits(depth + effort.spare + rule.gain)
+            with working_bits(self._try_ends(formula, rule, new_run, levels, allowed, bits)):
+                run, nodes = new_run(), track(range(rule.count), "inversion")
+                first, *checks = map(
+                    rule.sums, zip(*(self._value(formula, grid, run, k) for k in nodes))
+                )
                 if not first[0].is_finite():
                     return Outcome(unknown())
+                levels.update(run.coarse)
                 outer = rule.error(first) + arb(rule.plan.floor) * scale
-                return Outcome(
-                    acb(first[0]), (outer, _spread(first[0], [own[0] for own in checks]))
-                )
+                inner = _spread(first[0], [own[0] for own in checks])
+                return Outcome(acb(first[0]), outer, inner, bool(run.coarse))
 
         return refine(attempt, digits, scale, beside)
 

@@ -23,6 +23,7 @@ from symfluid.numeric.inversion.solution import rung
 _MOST_NODES = 2_000_000
 _MOST_FITTED = 6  # kinks
 _MOST_TERMS = 96  # in a fit, whose work grows as their square times the nodes
+_HOPE = 4  # nats by which the forecast of an error may be too high
 _STEP = 2.2  # between the frequencies of one plan and the next
 
 
@@ -162,24 +163,31 @@ def _work(plan: Plan) -> float:
     return plan.count * (1 + len(plan.terms) ** 2 / 2000)
 
 
-def _ladder(shape: Shape, x: Expr, depth: float) -> Iterator[Plan]:
+def _feels_a_kink(shape: Shape, plan: Plan) -> bool:
+    """Whether a plan that ignores them is likely to miss its depth by far."""
+    return any(
+        _unseen(shape, kink.order + 1, plan.top)
+        * math.exp(-(min(plan.width * abs(float(kink.time - plan.x)) / 2, 100) ** 2))
+        > math.exp(_HOPE - plan.depth)
+        for kink in shape.kinks
+    )
+
+
+def _ladder(shape: Shape, x: Expr, depth: float, cheap: float) -> Iterator[Plan]:
     flat = shape.bandwidth + shape.roughness.bandwidth(depth / float(x))
     base = Plan(x, depth, 2 * rung(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
-    yield (plain := _plain(shape, base))
-    tried = (
-        _around(shape, base, count, 0) for count in range(min(len(shape.kinks), _MOST_FITTED) + 1)
-    )
-    options = [(_work(plan), count) for count, plan in enumerate(tried) if plan and shape.kinks]
-    work, count = min(options, default=(math.inf, 0))
-    while _work(plain) < _MOST_NODES:
-        low = plain.low * _STEP
+    counts = range(min(len(shape.kinks), _MOST_FITTED) + 1) if shape.kinks else ()
+    tried = ((_around(shape, base, count, 0), count) for count in counts)
+    work, count = min(((_work(p), k) for p, k in tried if p is not None), default=(math.inf, 0))
+    plain, is_first = _plain(shape, base), True
+    while _work(plain) < _MOST_NODES and (is_first or 2 * _work(plain) < work):
+        if not (work < min(10 * _work(plain), cheap) and _feels_a_kink(shape, plain)):
+            yield plain
+        low, is_first = plain.low * _STEP, False
         if plain.floor > math.exp(-depth) and shape.gap > 0:
             low = max(low, min(8.1 * math.pi / shape.gap, low * _STEP**2))
-        plain = _plain(shape, replace(base, reach=base.reach * math.sqrt(base.low / low)))
+        plain = replace(base, reach=base.reach * math.sqrt(base.low / low))
         plain = _plain(shape, replace(plain, flat=low - plain.skirt))
-        if 2 * _work(plain) > work:
-            break
-        yield plain
     for level in itertools.count() if work < math.inf else ():
         plan = _around(shape, base, count, level)
         assert plan is not None
@@ -189,6 +197,9 @@ def _ladder(shape: Shape, x: Expr, depth: float) -> Iterator[Plan]:
 
 
 @lru_cache(maxsize=64)
-def plans_for(shape: Shape, x: Expr, depth: float) -> list[Plan]:
-    """Ever finer ones for an error of about exp(-``depth``), in the order in which to try them."""
-    return list(_ladder(shape, x, depth))
+def plans_for(shape: Shape, x: Expr, depth: float, cheap: float = 4000) -> list[Plan]:
+    """Ever finer ones for an error of about exp(-``depth``), in the order in which to try them.
+
+    One that is likely to fail is left out, if one that heeds the kinks has at most ``cheap`` nodes.
+    """
+    return list(_ladder(shape, x, depth, cheap))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from flint import acb, arb
 
@@ -26,22 +28,31 @@ TOO_MUCH_WORK = (
 )
 
 
-class Effort(NamedTuple):
-    """Errors are to be about exp(-``depth``), with ``spare`` nats more in what cancels.
+@dataclass
+class Effort:
+    """Errors are to be about exp(-``depth``), with ``spare`` nats more in the arithmetic.
 
-    ``levels`` choose among the plans of an outer and an inner inversion.
+    ``level`` picks a plan. An inversion inside that goes ``inner`` nats deeper, and keeps its own
+    levels by the point at which it is taken.
     """
 
     depth: float
     spare: float = 0.0
-    levels: tuple[int, int] = (0, 0)
+    level: int = 0
+    inner: float = 0.0
+    inner_levels: Counter[Any] = field(default_factory=Counter)
 
 
 class Outcome(NamedTuple):
-    """``errors`` are those of the two inversions; a proof has none."""
+    """With the errors of the ``outer`` and the ``inner`` inversion; a proof has neither.
+
+    ``is_coarse`` says that the inner one missed its depth, and has raised its levels.
+    """
 
     value: Ball
-    errors: tuple[Ball, ...] = ()
+    outer: Ball | None = None
+    inner: Ball | None = None
+    is_coarse: bool = False
 
 
 Attempt = Callable[[Effort, Budget], Outcome]
@@ -59,44 +70,62 @@ def _reached(value: Bounds, beside: float) -> int:
     return correct_digits(widen(abs(ball.mid()) + beside, ball.rad()))
 
 
+def _with_errors(outcome: Outcome, allowed: float) -> Bounds:
+    value, outer, inner, _ = outcome
+    if outer is None or not value.is_finite():
+        return value
+    with working_bits(max(acb(value).bits(), 64)):
+        return Estimate(widen(value, outer + inner + arb(allowed + 1).exp()))
+
+
+def _raise(effort: Effort, outcome: Outcome, found: Ball, allowed: float, target: float) -> None:
+    """What stands in the way of an error of exp(``target``); that is 0 while no digit is known."""
+    rounding = log_of(acb(outcome.value).rad()) if found.is_finite() else math.inf
+    outer, inner = (-math.inf if e is None else log_of(e) for e in (outcome.outer, outcome.inner))
+    enough = max(allowed + 4, target)
+    if rounding > max(allowed, target):
+        short = min(
+            rounding - allowed,
+            4 * effort.spare + 400 if found.is_finite() else effort.depth + effort.spare,
+        )
+        effort.spare = _on_ladder(effort.spare + short + 8)
+    elif max(outer, inner) > enough:
+        effort.level += outer > max(enough, inner - 5)
+        if inner > enough and not outcome.is_coarse:  # so what follows has amplified its error
+            effort.inner = _on_ladder(effort.inner + min(inner - enough, 2 * effort.inner + 60) + 5)
+    else:
+        deeper = (
+            effort.depth + log_of(found.rad()) - target + 1
+            if target > -math.inf
+            else 2 * effort.depth
+        )
+        effort.depth = _on_ladder(max(deeper, 1.01 * effort.depth))
+
+
 def _climb(attempt: Attempt, digits: int, scale: float, beside: float, budget: Budget) -> Bounds:
-    wanted, size = digits * math.log(10), math.log(scale)
-    effort, best, least = Effort(_on_ladder(wanted + _SPARE)), unknown(), math.inf
+    wanted, best, least = digits * math.log(10), unknown(), math.inf
+    effort = Effort(_on_ladder(wanted + _SPARE))
     for _ in track(itertools.count(), "refinements"):
         try:
-            value, errors = attempt(effort, budget)
+            outcome = attempt(effort, budget)
         except OverBudgetError:
             break
         except ZeroDivisionError:
-            value, errors = unknown(), ()
-        allowed, rounding = size - effort.depth, log_of(acb(value).rad())
-        found, total = value, rounding
-        if errors and value.is_finite():
-            with working_bits(max(acb(value).bits(), 64)):
-                found = Estimate(widen(value, sum(errors) + arb(allowed + 1).exp()))
-            total = log_of(found.believed.rad())
-        if value.is_finite() and total < least:
-            best, least = found, total
+            outcome = Outcome(unknown())
+        allowed = math.log(scale) - effort.depth
+        found = _with_errors(outcome, allowed)
+        ball = acb(believed(found))
+        if ball.is_finite() and (error := log_of(ball.rad())) < least:
+            best, least = found, error
         if _reached(best, beside) >= digits:
             break
-        sizes = [log_of(error) for error in errors]
-        known = abs(acb(believed(found))).lower().max(arb(beside)) if value.is_finite() else arb(0)
-        target = log_of(known) - wanted - 2 if known > 0 else -math.inf
-        if not value.is_finite() or rounding > max(allowed, target):
-            short = rounding - allowed if value.is_finite() else effort.depth + effort.spare
-            effort = effort._replace(
-                spare=_on_ladder(effort.spare + min(short, 4 * effort.spare + 400) + 8)
-            )
-            if effort.spare > 10 * _DEEPEST[True]:
-                break
-        elif max(sizes, default=-math.inf) > max(allowed + 4, target):
-            levels = (k + (error > max(sizes) - 2) for k, error in zip(effort.levels, sizes))
-            effort = effort._replace(levels=tuple(levels))  # type: ignore[arg-type]
-        else:
-            deeper = effort.depth + total - target + 1 if known > 0 else 2 * effort.depth
-            if not known > 0 and deeper > wanted + _DEEPEST[not errors]:
-                break
-            effort = effort._replace(depth=_on_ladder(max(deeper, 1.01 * effort.depth)))
+        known = abs(ball).lower().max(arb(beside)) if ball.is_finite() else arb(0)
+        _raise(
+            effort, outcome, ball, allowed, log_of(known) - wanted - 2 if known > 0 else -math.inf
+        )
+        is_too_deep = not known > 0 and effort.depth > wanted + _DEEPEST[outcome.outer is None]
+        if is_too_deep or effort.spare > 10 * _DEEPEST[True]:
+            break
     return best
 
 
