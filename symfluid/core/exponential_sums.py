@@ -15,7 +15,7 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.root_sums import ROOT, SumOverLeftRoots, SumOverRoots
-from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.fields import Functions, neaten, tidy
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import Pole, coefficients, pole_at, poles, reduce_modulo
@@ -45,7 +45,7 @@ def invert_left_poles(
             root = radicals(factor)[0]
             for j, weight in enumerate(pole.weights):
                 even, odd = map(field.express, reduce_modulo(field, weight, pole.polynomial, z))
-                terms.append(tidy(even + odd * root) * time**j * sympy.exp(root * time))
+                terms.append(neaten(tidy(even + odd * root)) * time**j * sympy.exp(root * time))
         else:
             terms.append(_sum_over(SumOverLeftRoots, field, pole, z, time))
     return sympy.Add(*terms)

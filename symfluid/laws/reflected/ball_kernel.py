@@ -235,39 +235,42 @@ class BallKernel(Kernel):
         point = acb(0) if weight.pole is None else number(weight.pole)
         return self._matrix(self._total([Zero(point, 0)], weight, -shift))
 
-    def inverse(
-        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
-    ) -> Matrix:
-        key = (x, shift, weight, from_left, is_whole)
+    def _is_stepped(self, x: Expr) -> bool:
+        node, resolvent = self.node, self.node.resolvent
+        if resolvent.is_rational:
+            return False
+        return resolvent.schedule(node.order, x, False, self.run.is_alone) is not None
+
+    def splits(self, x: Expr) -> bool:
+        return bool(self.theta.real > 0) and not self._is_stepped(x)
+
+    def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
+        key = (x, shift, weight, from_left)
         columns = self._once(self._shared, key, lambda: self._columns(*key))
         return self._matrix(columns[min(self.version, len(columns) - 1)])
 
-    def _columns(
-        self, x: Expr, shift: Expr, weight: Weight, from_left: bool, is_whole: bool
-    ) -> list[Ball]:
+    def _columns(self, x: Expr, shift: Expr, weight: Weight, from_left: bool) -> list[Ball]:
         node, run, resolvent = self.node, self.run, self.node.resolvent
         distance, side = _distance(x, shift)
         is_before = side < 0 or (side == 0 and from_left)
-        is_stepped = not resolvent.is_rational and resolvent.schedule(
-            node.order, x, from_left, run.is_alone
-        )
-        if is_before and (is_stepped or not is_whole):
+        is_split = self.splits(x)
+        if is_before and not is_split:
             return [acb_mat(self.motion.size**2, 1)]
         if is_before:
             return [-self._total(node.right_poles, weight, distance)]
-        if is_stepped:
+        if self._is_stepped(x):
             schedule = resolvent.schedule(node.order, distance, from_left, run.is_alone)
             assert schedule is not None
             run.budget.charge(schedule.cost + _NODE / 2 + 2 * schedule.quotient.above.cost)
             return [node.steps.inverse(schedule, weight)]
         if resolvent.is_rational:
-            zeros = [z for z in node.all_poles if not is_whole or z not in node.right_poles]
+            zeros = [z for z in node.all_poles if not is_split or z not in node.right_poles]
             return [self._total(weight.poles_with(zeros), weight, distance)]
         line = run.line(distance, weight, from_left)
         at = self._once(
             self._shared, line, lambda: LineAtTheta(line, node.residues, node.right_poles)
         )
-        growing = self._total([] if is_whole else node.right_poles, weight, distance)
+        growing = self._total([] if is_split else node.right_poles, weight, distance)
         run.budget.charge(line.cost(node.residues.quotient, len(node.right_poles)))
         columns, error = line.inverse(at, weight)
         if error > _SHORT - run.depth:

@@ -26,8 +26,6 @@ def is_brownian(motion: Motion) -> bool:
 
 def brownian_fall(motion: Motion, level: Expr, question: Question, t: Expr) -> Expr:
     """The inverse Gaussian law, which is defective for a positive drift."""
-    if t == 0:
-        return sympy.S.Zero  # only the density is asked for there
     (drift,), (variance,) = motion.drift, motion.variance
     spread = sympy.sqrt(variance * t)
     if question is PDF:

@@ -93,7 +93,7 @@ class HeldContent(SolvedQuantity[AnyModel]):
     def level_formula(self, question: Question, x: Expr) -> Formula:
         def row(kernel: Kernel, terms: list[Term]) -> Row:
             weight = Weight(0 if question is PDF else -1)
-            found = equations.inverted(kernel, terms, x, weight, is_whole=self.buffer is None)
+            found = equations.inverted(kernel, terms, x, weight)
             return [a - b for a, b in zip(self.masses(kernel), found)] if question is SF else found
 
         return self._in_ends(row)

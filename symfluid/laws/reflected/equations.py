@@ -9,7 +9,7 @@ nothing comes down from a level that ends the path.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy
@@ -45,13 +45,12 @@ def inverted(
     x: Expr,
     weight: Weight,
     from_left: bool = False,
-    is_whole: bool = False,
 ) -> Row:
     """The inverse of φ times the weight: with 1/s the mass up to ``x``, and with 1 the density."""
 
     def matrix_of(term: Term) -> Matrix:
         own = weight._replace(power=weight.power + term.power)
-        return kernel.inverse(x, term.shift, own, from_left, is_whole)
+        return kernel.inverse(x, term.shift, own, from_left)
 
     return _sum(terms, matrix_of, kernel.motion.size)
 
@@ -98,18 +97,50 @@ def killed(kernel: Kernel) -> Matrix:
     return found
 
 
-def _pushed(pushing: Row) -> Term:
-    return Term([x if isinstance(x, int) else -x for x in pushing], 1)
+def _negated(row: Row) -> Row:
+    return [x if isinstance(x, int) else -x for x in row]
+
+
+def _conditions(kernel: Kernel, power: int, shift: Expr, top: Expr, weight: int) -> Matrix:
+    """What a term adds just below ``top`` to the inverse of s^weight φ, in the falling states.
+
+    If the kernel splits there, its residues on the right follow; they must then cancel.
+    """
+    found = [kernel.inverse(top, shift, Weight(power + weight), True)]
+    found += [kernel.at_roots(shift, power - 1)] if kernel.splits(top) else []
+    return [[x for row in rows for x in _falling(kernel, row)] for rows in zip(*found)]
+
+
+def _unknown_terms(kernel: Kernel, power: int, top: Expr, weight: int) -> Matrix:
+    """The rows of the unknown at 0; if the kernel splits, then those of one more at ``top``.
+
+    That one leaves the content below ``top`` as it is, and takes up the poles on the right.
+    """
+    shifts = [_ZERO, top] if kernel.splits(top) else [_ZERO]
+    blocks = (_conditions(kernel, power, shift, top, weight) for shift in shifts)
+    return [block[i] for block in blocks for i in kernel.motion.falling]
+
+
+def _known_terms(kernel: Kernel, terms: Sequence[Term], top: Expr, weight: int, plus: Row) -> Row:
+    extra = _falling(kernel, plus)
+    total = [*extra, *[0] * (len(extra) * kernel.splits(top))]
+    for term in terms:
+        own = times(term.row, _conditions(kernel, term.power, term.shift, top, weight))
+        total = [a + b for a, b in zip(total, own)]
+    return total
 
 
 def _below_top(
-    kernel: Kernel, terms: Sequence[Term], top: Expr, power: int, wanted: Row
+    kernel: Kernel, terms: Sequence[Term], top: Expr, weight: int, wanted: Row
 ) -> list[Term]:
-    """With the ℓ that gives the inverse of s^power φ the ``wanted`` values just below ``top``."""
-    known = inverted(kernel, terms, top, Weight(power), True)
-    excess = _falling(kernel, [a - b for a, b in zip(known, wanted)])
-    matrix = _block(kernel, kernel.inverse(top, _ZERO, Weight(power + 1), True))
-    return [*terms, _pushed(_spread_out(kernel, kernel.solve(matrix, excess)))]
+    """With the ℓ that gives the inverse of s^weight φ the ``wanted`` values just below ``top``."""
+    excess, count = (
+        _known_terms(kernel, terms, top, weight, _negated(wanted)),
+        len(kernel.motion.falling),
+    )
+    solved = _negated(kernel.solve(_unknown_terms(kernel, 1, top, weight), excess))
+    at_top = [Term(_spread_out(kernel, solved[count:]), 1, top)] if solved[count:] else []
+    return [*terms, *at_top, Term(_spread_out(kernel, solved[:count]), 1)]
 
 
 def in_long_run(kernel: Kernel, pi: Vector, buffer: Expr) -> list[Term]:
@@ -120,7 +151,7 @@ def in_long_run(kernel: Kernel, pi: Vector, buffer: Expr) -> list[Term]:
 def held(kernel: Kernel, start: Term, buffer: Expr | None) -> list[Term]:
     """The terms of φ for a content that goes on for ever."""
     if buffer is None:
-        return [start, _pushed(_without_right_poles(kernel, [start], 1))]
+        return [start, Term(_negated(_without_right_poles(kernel, [start], 1)), 1)]
     return _below_top(kernel, [start], buffer, -1, kernel.solve(killed(kernel), start.row))
 
 
@@ -135,18 +166,22 @@ def rise(kernel: Kernel, start: Term, top: Expr) -> Any:
 
 def rise_matrix(kernel: Kernel, top: Expr) -> Matrix:
     """The matrix that is singular at the poles of ``rise``."""
-    return _block(kernel, kernel.inverse(top, _ZERO, Weight(1), True))
+    return _unknown_terms(kernel, 1, top, 0)
 
 
 def fall_matrix(kernel: Kernel, buffer: Expr) -> Matrix:
     """That of the equations for f and the time in each state; it is singular at their poles."""
     falling, size = kernel.motion.falling, kernel.motion.size
-    below = _block(kernel, kernel.inverse(buffer, _ZERO, Weight(-1), True))
-    one = kernel.number(sympy.S.One)
-    hits = [[*row, *(one if i == j else 0 for j in range(size))] for i, row in zip(falling, below)]
-    return hits + [
-        [*(one if i == j else 0 for j in falling), *row] for i, row in enumerate(killed(kernel))
+    unknown, one = _unknown_terms(kernel, 0, buffer, -1), kernel.number(sympy.S.One)
+
+    def unit(state: int, among: Iterable[int]) -> Row:
+        return [one if state == j else 0 for j in among]
+
+    hits = [
+        [*row, *unit(i, range(size))] for i, row in zip([*falling, *[-1] * len(falling)], unknown)
     ]
+    spare = [0] * (len(unknown) - len(falling))
+    return hits + [[*unit(i, falling), *spare, *row] for i, row in enumerate(killed(kernel))]
 
 
 def fall(
@@ -158,8 +193,8 @@ def fall(
     """
     if buffer is None:
         return sum(_without_right_poles(kernel, terms, 0))
-    known = [a + b for a, b in zip(inverted(kernel, terms, buffer, Weight(-1), True), constant)]
-    solved = kernel.solve(fall_matrix(kernel, buffer), [*_falling(kernel, known), *states])
+    known = _known_terms(kernel, terms, buffer, -1, constant)
+    solved = kernel.solve(fall_matrix(kernel, buffer), [*known, *states])
     return sum(solved[: len(kernel.motion.falling)])
 
 

@@ -55,9 +55,7 @@ class ExactKernel(ExactArithmetic):
         scale = field(factor) / field(self.below) ** self.quotient.power
         return [invert_rational(field, field(top) * scale, S, X) for top in self.above]
 
-    def inverse(
-        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
-    ) -> Matrix:
+    def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
         functions, size = self.memo(weight, lambda: self._functions(weight)), self.motion.size
         if from_left and x == shift:
             return by_rows([sympy.S.Zero] * size**2, size)

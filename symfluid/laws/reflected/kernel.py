@@ -42,15 +42,16 @@ class Kernel:
         """The z with z matrix = row."""
         raise NotImplementedError
 
-    def inverse(
-        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
-    ) -> Matrix:
-        """The inverse transform at ``x``, or just before it.
-
-        ``is_whole`` promises that it goes into a sum without poles on the right. Their terms,
-        which cancel at great cost, may then be left out.
-        """
+    def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
+        """The inverse transform at ``x``, or just before it."""
         raise NotImplementedError
+
+    def splits(self, x: Expr) -> bool:
+        """Whether the inverse at ``x`` takes the poles on the right as belonging to x < shift.
+
+        A sum without such poles is then the same, and its terms do not grow.
+        """
+        return False
 
     def at_roots(self, shift: Expr, power: int) -> Matrix:
         """The sum of the residues on the right; at θ = 0, with a root that is 0 in the limit."""
@@ -103,9 +104,7 @@ class AboutZero(Kernel):
         orders = LazySeries(rule)
         return [entry(j) for j in range(len(row))]
 
-    def inverse(
-        self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False, is_whole: bool = False
-    ) -> Matrix:
+    def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
         return self._series(lambda kernel: kernel.inverse(x, shift, weight, from_left))
 
     def at_roots(self, shift: Expr, power: int) -> Matrix:

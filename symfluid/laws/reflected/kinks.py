@@ -31,7 +31,9 @@ from symfluid.numeric.inversion.plans import Kink, Shape
 _NEAREST = 12  # kinks that are handed on; a plan fits fewer
 _MOST_WORK = 200_000  # steps of the search
 _MOST_SUMS = 5000
+_MOST_DELAYS = 100
 _HIGHEST_ORDER = 24
+_USUAL_DEPTH = 40
 _ZERO = sympy.S.Zero
 
 
@@ -77,10 +79,11 @@ def _level_rates(motion: Motion) -> list[float]:
 
 
 def _pole_frequency(
-    motion: Motion, x: float, frequency: float, damping: float, depth: float
+    motion: Motion, clear: float, frequency: float, damping: float, depth: float
 ) -> float:
     """Up to which θ puts a peak near the line. A pole on the right is taken out, but a delay
-    leaves copies of its peak."""
+    leaves copies of its peak. One far from the line is felt only if no more than ``clear`` lies
+    between the level and a kink."""
     found = [0.0]
     for rate, spread, leaving in zip(
         *(map(float, row) for row in (motion.drift, motion.variance, motion.leaving))
@@ -89,8 +92,8 @@ def _pole_frequency(
         straight = 1.2 * frequency / abs(rate) if rate else math.inf
         if spread:
             turned = min(straight, math.sqrt(2 * (frequency + leaving) / spread))
-            found.append(turned if matters else min(turned, 2 * depth / x))
-        elif matters and damping * x < 2.5 * depth * abs(rate):
+            found.append(turned if matters else min(turned, 2 * depth / clear))
+        elif matters and damping * clear < 2.5 * depth * abs(rate):
             found.append(straight)
     return max(found)
 
@@ -105,9 +108,12 @@ def shape_in_level(
 ) -> Shape:
     """Of the inverse of s^power M(s)⁻¹, for θ within a frequency and a damping, to some depth."""
     roughness, rates = motion.roughness, _level_rates(motion)
-    peaks = _pole_frequency(motion, float(x), *reach) + turning
+    shape = _level_kinks(motion, x, power)
+    clear = min([float(x), *(abs(float(kink.time - x)) for kink in shape.kinks[:1])])
+    peaks = _pole_frequency(motion, clear if shape.unlisted == math.inf else 0, *reach) + turning
     own = [bump.rate for bump in roughness.bumps] + [1 / float(d) for d in roughness.delays]
-    shape = Shape(
+    return replace(
+        shape,
         fractions=_fractions(motion),
         settling=max([peaks, roughness.sharpness, *rates, *own]),
         rate=max(rates, default=0) + roughness.sharpness + max(own, default=0),
@@ -115,20 +121,20 @@ def shape_in_level(
         roughness=roughness + Roughness(bumps=frozenset(Bump(motion.size, r) for r in rates if r)),
         growth=growth,
     )
-    if not roughness.delays:
-        return shape
+
+
+def _level_kinks(motion: Motion, x: Expr, power: int) -> Shape:
+    if not (delays := motion.roughness.delays):
+        return Shape()
     has_steps = bool(motion.resting) and any(size.has_atoms() for size in motion.sizes)
-    first, longest = 1 - power - bool(motion.resting), float(max(roughness.delays))
-    few = len(roughness.delays) < 100
-    totals = sums_up_to(roughness.delays, 2 * x, _MOST_SUMS) if few else None
+    first = 1 - power - bool(motion.resting)
+    totals = sums_up_to(delays, 2 * x, _MOST_SUMS) if len(delays) < _MOST_DELAYS else None
     if totals is None:
-        order = first + (0 if has_steps else max(int(float(x) / 2 / longest), 1))
-        return replace(shape, unlisted=order, order=order, gap=_lattice_step(roughness.delays))
-    nearest = sorted(
-        (total for total in totals if 0 < total < 2 * x), key=lambda t: abs(float(t - x))
-    )
+        order = first + (0 if has_steps else max(int(float(x / 2 / max(delays))), 1))
+        return Shape(unlisted=order, order=order, gap=_lattice_step(delays))
+    nearest = sorted((t for t in totals if 0 < t < 2 * x), key=lambda t: abs(float(t - x)))
     found = [(float(total), first + (0 if has_steps else totals[total])) for total in nearest]
-    return _with_kinks(shape, x, found, nearest[:_NEAREST])
+    return _with_kinks(Shape(), x, found, nearest[:_NEAREST])
 
 
 class _Stop(NamedTuple):
@@ -223,7 +229,7 @@ class Course:
                     heapq.heappush(waiting, (after.order, next(count), after))
         return found, math.inf
 
-    def _smooth_shape(self) -> Shape:
+    def _smooth_shape(self, time: float) -> Shape:
         motion, roughness = self.motion, self.motion.roughness
         speed = max(abs(float(rate)) for rate in motion.drift)
         rate = 2 * max(map(float, motion.leaving))
@@ -239,12 +245,18 @@ class Course:
             spreads = [float(motion.variance[i]) for i in motion.noisy]
             layers = [max(spreads) / thinnest**2, speed**2 / min(spreads)]
             fractions = None if fractions is None else fractions | {Fraction(3, 2)}
-        chain = Roughness(bumps=frozenset({Bump(math.inf, rate)} if rate else ()))
+        in_time += Roughness(bumps=frozenset({Bump(math.inf, rate)} if rate else ()))
+        # A cycle of n phases is damped at π/n of its frequency (Dmitriev and Dynkin, 1946).
+        phases = motion.size + sum(bump.shape for bump in roughness.bumps) + roughness.steepness
+        if not roughness.delays and 2 * phases * _USUAL_DEPTH / time < in_time.bandwidth(
+            _USUAL_DEPTH / time
+        ):
+            in_time = Roughness(steepness=2 * phases)
         return Shape(
             fractions=fractions,
             settling=max(rates + layers),
             rate=max(rates),
-            roughness=in_time + chain,
+            roughness=in_time,
         )
 
     def shape(self, t: Expr, first: int) -> tuple[Shape, set[int]]:
@@ -253,8 +265,8 @@ class Course:
         With it come the signs of the speeds of the paths that make a step at exactly that time.
         """
         motion, time, delays = self.motion, float(t), self.motion.roughness.delays
-        shape, walls = self._smooth_shape(), len(self.walls)
-        stops, unlisted = self._stops(2 * time) if len(delays) < 100 else ([], 0)
+        shape, walls = self._smooth_shape(time), len(self.walls)
+        stops, unlisted = self._stops(2 * time) if len(delays) < _MOST_DELAYS else ([], 0)
         # What happens at a wall is felt elsewhere at once only through a jump or through noise.
         at_wall = 0 if self.goal is None else 1 if motion.jumps or motion.noisy else math.inf
         best: dict[int, tuple[float, _Stop]] = {}

@@ -175,6 +175,11 @@ class _Chances:
                 own[n + 1] = later + own[n + 1] if n + 1 in own else later
             self._terms[total] = own
 
+    def series(self, added: Expr) -> list[tuple[int, Ball]]:
+        """For one state, in balls: the powers and coefficients of P_added(t) exp(rate t)."""
+        self._extend(added, math.inf)
+        return [(n, term[0, 0]) for n, term in self._terms[added].items()]
+
     def at(self, added: Expr, time: Expr) -> Any:
         """P_added(time), or None if no path adds that."""
         if (added, time) not in self._known:

@@ -16,7 +16,7 @@ from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import facts_of
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers
@@ -205,6 +205,8 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
     def closed(self, question: Question, x: Expr) -> Expr | None:
         route = self.route
+        if question is PDF and x == 0 and (first := route.first_density()) is not None:
+            return None if holds_deferred(first) else first
         if not route.is_discrete:
             return route.closed(question, x)
         if question is PDF:
@@ -248,7 +250,12 @@ class PassageTime(SolvedQuantity[AnyModel]):
             )
 
         if x == 0:
-            return self._first_density(digits)
+            first = route.first_density()
+            return (
+                self._first_density(digits)
+                if first is None
+                else enclose(lambda: ball(first), digits)
+            )
         shape, _ = route.course().shape(x, 0 if question is PDF else 1)
         scale = 1 / float(x) + shape.rate if question is PDF else 1
         return route.solver.in_time(formula, x, shape, digits, scale, beside)
@@ -328,7 +335,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
         with working_bits(first_bits(digits + 4)):
             unit = midpoint(1 / believed(self.compute("moment", 1, 3)))
-            width, rates = sympy.Rational(1, 10 ** (digits + 2)), [-unit / 999, -unit / 1999]
+            width, rates = sympy.Rational(1, 10 ** (digits + 2)), [sympy.S.Zero, unit / 10**6]
             values = [determinant(rate, 12) for rate in rates]
             for _ in range(_SECANT_STEPS):
                 step = values[-1] * real_ball(rates[-1] - rates[-2]) / (values[-2] - values[-1])

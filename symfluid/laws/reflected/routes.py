@@ -19,7 +19,7 @@ from symfluid.laws.reflected.exact_kernel import ExactArithmetic
 from symfluid.laws.reflected.kernel import Kernel, Matrix
 from symfluid.laws.reflected.kinks import Course
 from symfluid.laws.reflected.moving_atoms import OneSpeed, Starts
-from symfluid.laws.reflected.size_tail import at_least
+from symfluid.laws.reflected.size_tail import at_least, density_at_zero
 from symfluid.laws.reflected.solver import Solver
 from symfluid.laws.reflected.still_atoms import with_rest
 from symfluid.numeric.question import PDF, Question
@@ -66,6 +66,10 @@ class Route:
 
     def closed(self, question: Question, t: Expr) -> Expr | None:
         return None
+
+    def first_density(self) -> Expr | None:
+        """The density at time 0, if it has a formula."""
+        raise NotImplementedError
 
     def from_root(self, root: Expr) -> Expr:
         """The transform of a fall in one state, from the root on the right."""
@@ -129,6 +133,9 @@ class Fall(_Downwards):
 
     def from_root(self, root: Expr) -> Expr:
         return sympy.exp(-self.level * root)
+
+    def first_density(self) -> Expr:
+        return _ZERO
 
     def course(self) -> Course:
         return self._course(self.level)
@@ -203,6 +210,21 @@ class BusyPeriod(_Downwards):
         )
         return sympy.Add(*parts)
 
+    def first_density(self) -> Expr | None:
+        """A short period is a small jump into a falling state, or a rise that turns at once."""
+        motion, total = self.motion, _ZERO
+        for state, share, size in self._first_jumps:
+            density = density_at_zero(size)
+            if density is None or (density == sympy.oo and state not in motion.falling):
+                return None
+            total -= share * density * motion.drift[state] if state in motion.falling else 0
+        for up in (i for i, sign in enumerate(motion.signs) if sign > 0):
+            begun = sum(mass * row[up] for mass, row in zip(self.idle, motion.staying))
+            for down in motion.falling:
+                share = motion.drift[down] / (motion.drift[down] - motion.drift[up])
+                total += begun * motion.staying[up][down] * share
+        return tidy(total)
+
     def course(self) -> Course:
         return self._course(None)
 
@@ -263,6 +285,18 @@ class Rise(Route):
 
     def matrix(self, kernel: Kernel) -> Matrix:
         return equations.rise_matrix(kernel, self.top)
+
+    def first_density(self) -> Expr | None:
+        """The rate of the jumps that get there at once; one of exactly the gap may or may not."""
+        jumps = [m for m in self.motion.jumps if m.size is not None and self.start[m.source] != 0]
+        if any(m.size and m.size.has_atoms() and self.gap in m.size.atoms() for m in jumps):
+            return None
+        tails = (
+            self.start[m.source] * m.rate * at_least(m.size, self.gap, self.motion.facts)
+            for m in jumps
+            if m.size
+        )
+        return sympy.Add(*tails)
 
     def course(self) -> Course:
         return Course(self.motion, self.level, (_ZERO,), self.top)

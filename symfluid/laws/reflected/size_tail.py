@@ -1,4 +1,4 @@
-"""The chance that one jump fills a buffer."""
+"""What passage times need of a size besides its transform: its tail, and its density at 0."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from symfluid.core.deferred import Recipe, defer
 from symfluid.core.exponential_sums import invert_rational
 from symfluid.exact.enclosures import Evaluator
 from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import Functions
+from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S, X
-from symfluid.inputs.measures import Measure
+from symfluid.inputs.measures import GammaMeasure, Measure
 from symfluid.numeric.evaluation import require_numbers
 from symfluid.numeric.inversion.image import Formula, LawImage
 from symfluid.numeric.precision import goal_digits
@@ -76,4 +76,19 @@ def at_least(size: Measure, level: Expr, facts: Facts) -> Expr:
             total += weight * (
                 part.atoms().get(level, 0) + (defer(SizeTail(part), level) if is_over else 0)
             )
+    return total
+
+
+def density_at_zero(size: Measure) -> Expr | None:
+    total = sympy.S.Zero
+    for weight, part in size.components():
+        if part.is_finite_valued() or part.least().is_positive:
+            continue
+        if isinstance(part, GammaMeasure) and part.shape.is_number:
+            total += weight * (0 if part.shape > 1 else part.rate if part.shape == 1 else sympy.oo)
+        elif part.is_rational():
+            scaled = (part.transform(1 / S) - part.zero_mass()) / S
+            total += weight * tidy(scaled).xreplace({S: 0})
+        else:
+            return None
     return total

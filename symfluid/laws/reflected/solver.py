@@ -128,7 +128,7 @@ class Solver:
     def has_no_series(self, x: Expr) -> bool:
         """Whether the inverses up to ``x`` are proved, which they then are for any θ."""
         return (
-            self.resolvent.is_rational or self.resolvent.schedule(None, x, True, True) is not None
+            self.resolvent.is_rational or self.resolvent.schedule(None, x, False, True) is not None
         )
 
     def _kept(self, key: Any) -> dict[int, Node]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -15,7 +15,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.model import Model
-from symfluid.errors import UnsupportedError
+from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.elimination import converted, transposed
 from symfluid.exact.enclosures import ball, real_ball, working_bits
 from symfluid.exact.estimates import Ball, Bounds, believed
@@ -33,6 +33,7 @@ from symfluid.laws.reflected.kernel import Kernel, Row
 from symfluid.laws.reflected.kinks import Course
 from symfluid.laws.reflected.moving_atoms import OneSpeed
 from symfluid.laws.reflected.solver import Formula
+from symfluid.laws.reflected.takacs import TakacsSums
 from symfluid.limits import require_within
 from symfluid.numeric.balls import flow
 from symfluid.numeric.inversion.plans import Shape
@@ -104,6 +105,16 @@ class ContentAtTime(HeldContent[AnyModel]):
         if self.buffer is not None or not is_brownian(self.motion):
             return None
         return ReflectedBrownian.of(self.motion, self.level, self.time)
+
+    def _by_sums(self, ask: Callable[[TakacsSums], Ball], digits: int) -> Ball | None:
+        """They prove their digits, and are quick where a series would meet many kinks."""
+        if self.buffer is not None or not TakacsSums.applies(self.motion):
+            return None
+        sums = self._memo("sums", lambda: TakacsSums(self.motion, self.level, self.time))
+        try:
+            return enclose(lambda: ask(sums), digits)
+        except TooLargeError:
+            return None
 
     # Inversion.
 
@@ -177,6 +188,8 @@ class ContentAtTime(HeldContent[AnyModel]):
             return self._given(self._mass(detail, digits), digits)
         if self._brownian:
             return enclose(lambda: ball(self.spread_moment(detail)), digits)
+        if (found := self._by_sums(lambda sums: sums.moment(detail), digits)) is not None:
+            return found
         shape, _ = self._shape(None, 2)
         joint = self._inverted(
             self.moment_formula(detail), shape, digits, self._moment_scale(detail)
@@ -336,6 +349,11 @@ class ContentAtTime(HeldContent[AnyModel]):
         )
 
     def _mass(self, level: Expr, digits: int) -> Bounds:
+        if (
+            level == 0
+            and (found := self._by_sums(lambda sums: sums.cdf(level), digits)) is not None
+        ):
+            return found
         moving = self._moving_mass(level, digits)
         if level not in self._still(level):
             return moving
@@ -362,6 +380,11 @@ class ContentAtTime(HeldContent[AnyModel]):
 
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The limit from the right in x is one from the left in time, for a path that rises."""
+        if (
+            question is not PDF
+            and (summed := self._by_sums(lambda sums: sums.at(question, x), digits)) is not None
+        ):
+            return summed
         shape, signs = self._shape(x, 0 if question is PDF else 1)
         formula, signs = self.level_formula(question, x), signs - {0}
         if question is PDF and len(signs) > 1:

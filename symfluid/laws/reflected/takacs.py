@@ -1,0 +1,121 @@
+"""One state with jumps of finitely many sizes, at a finite time: finite sums, in balls.
+
+With S the sum of the jumps and c the speed, the chance of being empty from the level y is
+p(u) = E[1 - S_u/(cu); y + S_u ≤ cu], after Takács (1962). The content is the free one, less what is
+pushed in at 0 and moves freely from there: E exp(-sW_t) = exp(-sy + tψ) - cs ∫ p(u) exp((t-u)ψ) du.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+
+import sympy
+from flint import arb, arb_poly
+from sympy import Expr
+
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Ball
+from symfluid.laws.reflected.motion import Motion
+from symfluid.laws.reflected.moving_atoms import OneSpeed
+from symfluid.limits import require_within
+from symfluid.numeric.question import CDF, Question
+from symfluid.progress import track
+
+_STEPS_A_TERM = 6
+
+
+class TakacsSums:
+    def __init__(self, motion: Motion, level: Expr, time: Expr) -> None:
+        self.motion, self.level, self.time, self.speed = motion, level, time, -motion.drift[0]
+        self.paths = OneSpeed(motion, motion.drift[0], {level: {0: sympy.S.One}}, None)
+
+    @staticmethod
+    def applies(motion: Motion) -> bool:
+        is_plain = motion.size == 1 and bool(motion.falling and motion.jumps) and not motion.noisy
+        return is_plain and all(size.is_finite_valued() for size in motion.sizes)
+
+    def _terms(self, limit: Expr) -> list[tuple[Expr, Ball, list[tuple[int, Ball]]]]:
+        """Each sum T up to the limit, with the a_n in P(S_u = T) = exp(-rate u) Σ a_n u^n."""
+        chances = self.paths.chances(False)
+        totals = self.paths.sums(limit) if limit >= 0 else []
+        found = [(total, real_ball(total), chances.series(total)) for total in reversed(totals)]
+        return found[::-1]
+
+    @property
+    def _rate(self) -> Ball:
+        return real_ball(self.paths.chances(False).rate)
+
+    def cdf(self, x: Expr) -> Ball:
+        """A path that is below x when free, but not when held, came down through x from 0."""
+        end, speed, rate = self.speed * self.time, real_ball(self.speed), self._rate
+        terms = self._terms(end + x)
+
+        def chance(own: list[tuple[int, Ball]], u: Ball) -> Ball:
+            return sum(a * u**n for n, a in own)
+
+        time, exact = real_ball(self.time), [total for total, _, _ in terms]
+        free = terms[: bisect_right(exact, end + x - self.level)]
+        found = sum((chance(own, time) for _, _, own in free), arb(0)) * (-rate * time).exp()
+        later = terms[bisect_right(exact, x) :]
+        work = len(later) * sum(len(own) for _, _, own in terms) / 2
+        require_within(
+            "max_steps", _STEPS_A_TERM * work, "these sums take {} steps", "ask for an earlier time"
+        )
+        for total, _, own in track(later, "sums"):
+            left = end + x - total  # the work done before the last start from 0
+            u, done = real_ball(left) / speed, real_ball(left)
+            before = terms[: bisect_right(exact, left - self.level)]
+            empty = sum(
+                chance(a, u) * (1 - size / done if own_total else 1)
+                for own_total, size, a in before
+            )
+            found -= empty * chance(own, time - u) * (-rate * time).exp()
+        return found
+
+    def at(self, question: Question, x: Expr) -> Ball:
+        return self.cdf(x) if question is CDF else 1 - self.cdf(x)
+
+    def _free_moments(self, order: int) -> list[Ball]:
+        """E (S_v - cv)^k for k up to the order, as polynomials in v."""
+        cumulants = [
+            real_ball(
+                sum(m.rate * m.size.moment(k) for m in self.motion.jumps if m.size)
+                - (k == 1) * self.speed
+            )
+            for k in range(order + 1)
+        ]
+        found = [arb_poly([1])]
+        for n in range(1, order + 1):
+            terms = (
+                found[n - k] * (math.comb(n - 1, k - 1) * cumulants[k]) for k in range(1, n + 1)
+            )
+            found.append(sum(terms, arb_poly()).left_shift(1))
+        return found
+
+    def moment(self, order: int) -> Ball:
+        time, speed, rate = real_ball(self.time), real_ball(self.speed), self._rate
+        free, level = self._free_moments(order), real_ball(self.level)
+        found = sum(
+            math.comb(order, k) * level ** (order - k) * own(time) for k, own in enumerate(free)
+        )
+        weights = (free[-2] * (order * speed))(arb_poly([time, -1])).coeffs()
+        terms = self._terms(self.speed * self.time - self.level)
+        powers = [n for _, _, own in terms for n, _ in own]
+        work = order * (100 * len(powers) + sum(powers))
+        require_within("max_steps", work, "these sums take {} steps", "ask for an earlier time")
+        series = arb_poly([1 / arb.fac_ui(k) for k in range(max(powers, default=0) + order + 1)])
+        for _, size, own in track(terms, "sums"):
+            first = (level + size) / speed
+
+            def integral(power: int, first: Ball = first) -> Ball:
+                own = series.truncate(power + 1)
+                early, late = (own(rate * u) * (-rate * u).exp() for u in (first, time))
+                return (early - late) * arb.fac_ui(power) / rate ** (power + 1)
+
+            for n, a in own:
+                parts = [integral(n + j) if n + j >= 0 else 0 for j in range(-1, len(weights))]
+                found += a * sum(
+                    w * (parts[j + 1] - size / speed * parts[j]) for j, w in enumerate(weights)
+                )
+        return found
