@@ -12,13 +12,14 @@ from mpmath import mp
 from census.cases.case import Case
 from census.cases.draws import one_of
 from census.cases.linear import NETWORKS, TRANSIENT
+from census.cases.reflected import IN_TIME
 from census.oracles.numbers import Exact, Value, is_exact, real, rounded, text, times
 from census.oracles.precision import Unsure
 from census.oracles.reference import Reference
 
 DISTRIBUTION = ("cdf", "sf", "pdf", "ppf")
 # Their distributions have a limited number of digits, which each case states.
-COARSE_FAMILIES = (TRANSIENT, NETWORKS)
+COARSE_FAMILIES = (TRANSIENT, NETWORKS, IN_TIME)
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ TRUTHS: dict[str, Callable[[Reference, Exact, Fraction], list[Value]]] = {
     "mean": lambda law, _, unit: [times(law.moment(1), unit)],
     "moment": lambda law, order, unit: [times(law.moment(order), unit**order)],
     "var": lambda law, _, unit: [times(law.var(), unit**2)],
-    "laplace": lambda law, s, unit: [law.laplace(real(s * unit)) if s else 1],
+    "laplace": lambda law, s, unit: [law.laplace(real(s * unit)) if s else law.finite_mass()],
     "cdf": lambda law, x, unit: [law.cdf(x / unit)],
     "sf": lambda law, x, unit: [law.sf(x / unit)],
     "pdf": lambda law, x, unit: [times(law.pdf(x / unit), 1 / unit)],

@@ -64,6 +64,8 @@ MODELS = {
         [[0, "1/2", "1/2"], [0, 0, 0], [0, 0, 0]],
     ),
     "priority": lambda: PRIORITY,
+    "buffer and noise": lambda: classic.mg1(a, 1, variance="1/3", buffer=2),
+    "surplus": lambda: classic.sparre_andersen(2, [1, 0, 0], GAPS, a, variance=1),
     "transition": lambda: sf.Transition("up", "down", a, 2),
 }
 LAWS = {
@@ -80,9 +82,15 @@ LAWS = {
     "busy ages": lambda: SINGLE.busy_ages(10),
     "priority age": lambda: PRIORITY.busy_ages()[1],
     "idle ages": lambda: SINGLE.idle_ages(),
-    "busy period": lambda: SINGLE.busy_period(1),
-    "age and remainder": lambda: SINGLE.busy_period(1).age_and_remainder(),
-    "remainder": lambda: SINGLE.busy_period(0).age_and_remainder()[1],
+    "busy period": lambda: SINGLE.current_busy_period(1),
+    "age and remainder": lambda: SINGLE.current_busy_period(1).age_and_remainder(),
+    "remainder": lambda: SINGLE.current_busy_period(0).age_and_remainder()[1],
+    "buffered content": lambda: classic.mg1(1, sf.Exponential(2), buffer=a).stationary(),
+    "jump transient": lambda: MMPP.subs(a="1/2").transient(1, "1/2", 0, 8).given(1),
+    "passage": lambda: classic.mg1(a, 1).first_passage(0, 2),
+    "typical period": lambda: classic.mg1(a, 1).typical_busy_period(),
+    "typical Lévy period": lambda: SINGLE.typical_busy_period(1),
+    "root at a time": lambda: SINGLE.transient(1, [1, 0], 8)[0],
 }
 ANSWERS = {
     "rational": lambda: VOLATILE.stationary().var(),
@@ -105,7 +113,7 @@ ANSWERS = {
     "Lambert": lambda: PRIORITY.stationary()[1].laplace(s),
     "unspecified": lambda: sf.GeneralSize("G").laplace(s).diff(s).subs(s, s - POINT[s]),
     "Pareto": lambda: sf.Pareto("7/2", a).laplace(s),
-    "fitted transforms": lambda: sympy.Matrix([y.laplace(s) for y in (*FITTED, OBSERVED, *CAPPED)]),
+    "fitted transforms": lambda: sum(y.laplace(s) for y in (*FITTED, OBSERVED, *CAPPED)),
     "Bessel": lambda: sf.LinearQueue([[0]], 1, a, 1).stationary().laplace(s),
     "held transform": lambda: sf.LinearQueue(CHAIN, [0, 2, 5], [a, 2, 3]).stationary().laplace(s),
     "held joint transform": lambda: NETWORK.stationary().laplace([s, a]),
@@ -114,6 +122,9 @@ ANSWERS = {
     "held sf": lambda: QUEUE.stationary().given("v").sf(x),
     "held pdf": lambda: SINGLE.stationary()[1].pdf(x),
     "held ppf": lambda: QUEUE.stationary().ppf(a),
+    "held loss": lambda: classic.mg1(a, 1, buffer=2).loss_rate(),
+    "held moment in time": lambda: classic.mg1(a, 1).transient(t).mean(),
+    "held ruin": lambda: classic.cramer_lundberg(2, 1, 1).ruin_probability(x, horizon=1),
     "matrix": lambda: MMPP.boundary(),
 }
 

@@ -8,11 +8,13 @@ from sympy import Rational
 from symfluid import (
     CompoundPoisson,
     Exponential,
+    JumpQueue,
     LinearNetwork,
     LinearQueue,
     MarkovChain,
     PrioritySystem,
     TandemNetwork,
+    Transition,
     classic,
 )
 
@@ -69,6 +71,21 @@ def chains(draw, size=3):
 
 MD1 = classic.mg1("1/2", 1)
 MMPP = [[[-2, 1], [2, -6]], [[1, 0], [0, 4]]]
+
+
+SWITCHES = [(0, 1, 2), (0, 2, 1), (1, 0, 1), (1, 2, 1), (2, 0, 4)]  # those of C
+
+
+def model_j(variance=(0, "1/2", 0), buffer=None, size=None):
+    """One state that falls, one that rises with noise, and one that falls and has jumps."""
+    moves = [*SWITCHES, (2, 2, 1, Exponential(2) if size is None else size)]
+    return JumpQueue([-3, 1, -1], moves, variance=list(variance), buffer=buffer)
+
+
+def in_disguise(rate, size, **more):
+    """M/G/1 behind the chain C, whose state the arrivals move, so that no shortcut sees it."""
+    arrivals = [Transition(i, (i + 1) % 3, rate, size) for i in range(3)]
+    return JumpQueue(-1, [*SWITCHES, *arrivals], **more)
 
 
 def erlang_arrivals(phases, service):

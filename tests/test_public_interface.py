@@ -65,7 +65,7 @@ def returned():
         "JumpQueue.stationary()": jumps.stationary(),
         "JumpQueue.waiting_time()": jumps.waiting_time(),
         "TandemNetwork.stationary()": tandem.stationary(),
-        "TandemNetwork.busy_period()": tandem.busy_period(0),
+        "TandemNetwork.busy_period()": tandem.current_busy_period(0),
         "compare()": table,
         "compare().rows[0]": table.rows[0],
     }.items():
@@ -81,7 +81,8 @@ def flags(name, parser):
                 yield from flags(f"{name} {command}", inner)
         else:
             choices = "|".join(action.choices or ())
-            yield f"{name} {' '.join(action.option_strings) or action.dest} {choices}".strip()
+            words = ["-h --help"] if action.dest == "help" else action.option_strings
+            yield from (f"{name} {word} {choices}".strip() for word in words or [action.dest])
 
 
 def interface():

@@ -30,6 +30,9 @@ class Reference:
     def laplace(self, s: Real) -> Value:
         raise Unsure("no formula for the transform")
 
+    def finite_mass(self) -> Value:
+        return 1
+
     def above(self, x: Exact) -> Value:
         """P(W > x), strictly inside the support."""
         raise Unsure("no formula for the distribution")

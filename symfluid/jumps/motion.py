@@ -14,7 +14,7 @@ from symfluid.exact.graphs import reachable
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.chain import environment_of
-from symfluid.inputs.matrix_exponent import signs_of
+from symfluid.inputs.matrix_exponent import Move, signs_of
 from symfluid.jumps.recurrent import moves_of
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.solver import Solver
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def _motion(model: JumpQueue, states: tuple[int, ...]) -> Motion:
     position, facts = {state: k for k, state in enumerate(states)}, facts_of(model)
     moves = [
-        move._replace(source=position[move.source], target=position[move.target])
+        Move(position[move.source], position[move.target], move.rate, move.size)
         for move in moves_of(model)
         if move.source in position and move.rate != 0
     ]

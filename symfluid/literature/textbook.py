@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 import sympy
-from sympy import Rational, binomial, exp, factorial
+from sympy import Rational, besseli, binomial, erfc, exp, factorial, sqrt
 
 from symfluid.exact.values import symbols
 from symfluid.inputs.general_size import GeneralSize
 from symfluid.inputs.matrix_exponent import MatrixExponent
+from symfluid.inputs.sizes import Exponential
+from symfluid.jumps.buffer import BufferedContent
+from symfluid.jumps.queue import JumpQueue
+from symfluid.jumps.surplus import SurplusProcess
 from symfluid.jumps.waiting import Wait
 from symfluid.laws.inversion import NumericInversion
+from symfluid.laws.reflected.closed_forms import ReflectedBrownian
+from symfluid.laws.reflected.passage import PassageTime
+from symfluid.laws.reflected.takacs import TakacsSums
 from symfluid.linear.distribution.classical import classical_law
 from symfluid.linear.queue import LinearQueue
 from symfluid.literature import classic
@@ -101,4 +108,93 @@ def perpetuity() -> Sides:
     density = scale**shape * x ** (-shape - 1) * exp(-scale / x) / sympy.gamma(shape)
     return Sides(
         [*printed, density], [*map(law.moment, range(1, 5)), law.pdf(x)], law.conditions(4)
+    )
+
+
+@PAPER(
+    "Kendall (1951)",
+    "the busy period of M/G/1: its moments, and its density in M/M/1",
+    "an unspecified G; symbols",
+    code=PassageTime.closed,
+)
+def busy_period() -> Sides:
+    period = MG1.typical_busy_period()
+    density = sqrt(mu / lam) * exp(-(lam + mu) * x) * besseli(1, 2 * x * sqrt(lam * mu)) / x
+    exponential = classic.mg1(lam, Exponential(mu)).typical_busy_period()
+    return Sides(
+        [G.mean() / (1 - RHO), G.moment(2) / (1 - RHO) ** 3, density],
+        [period.mean(), period.moment(2), exponential.pdf(x)],
+        MG1.stability,
+    )
+
+
+@PAPER(
+    "Borel (1942)",
+    "the number served in a busy period of M/D/1",
+    "a symbolic rate; up to 6 customers",
+    code=PassageTime.spread_atoms,
+)
+def borel() -> Sides:
+    printed = [exp(-lam * n) * (lam * n) ** (n - 1) / factorial(n) for n in range(1, 7)]
+    return Sides(printed, list(classic.mg1(lam, 1).typical_busy_period().atoms(6).values()))
+
+
+@PAPER(
+    "Takács (1967), ballot theorem",
+    "the chance that M/G/1, empty at first, is empty at time t",
+    "M/D/1 at loads 1/2 and 2; t = 7/2",
+    code=TakacsSums.cdf,
+)
+def ballot() -> Sides:
+    t, rates = Rational(7, 2), [Rational(1, 2), Rational(2)]
+    printed = [
+        sum(exp(-rate * t) * (rate * t) ** n / factorial(n) * (1 - n / t) for n in range(4))
+        for rate in rates
+    ]
+    return Sides(printed, [classic.mg1(rate, 1).transient(t, digits=30).cdf(0) for rate in rates])
+
+
+@PAPER(
+    "Takács (1967), finite dam",
+    "its law is that of the unlimited queue, cut off and rescaled",
+    "M/M/1 with symbols",
+    code=BufferedContent.closed,
+)
+def dam() -> Sides:
+    buffer, free = symbols("b"), classic.mg1(lam, Exponential(mu)).stationary()
+    held = classic.mg1(lam, Exponential(mu), buffer=buffer).stationary()
+    return Sides(free.cdf(x) / free.cdf(buffer), held.cdf(x), free.conditions())
+
+
+@PAPER(
+    "Harrison (1985)",
+    "reflected Brownian motion at a finite time, and between two barriers",
+    "symbols",
+    code=ReflectedBrownian.at,
+)
+def reflected_brownian_motion() -> Sides:
+    t, level, buffer = symbols("t y b")
+    spread, rate = sigma * sqrt(2 * t), 2 * mu / sigma**2
+    tail = erfc((x - level + mu * t) / spread) + exp(-rate * x) * erfc(
+        (x + level - mu * t) / spread
+    )
+    free, held = (JumpQueue(-mu, [], variance=sigma**2, buffer=b) for b in (None, buffer))
+    return Sides(
+        [tail / 2, mu / (exp(rate * buffer) - 1)],
+        [free.transient(t, level).sf(x), held.loss_rate()],
+    )
+
+
+@PAPER(
+    "Lundberg (1903), Cramér (1930)",
+    "ruin from no capital, and from any with exponential claims",
+    "an unspecified G; symbols",
+    code=SurplusProcess.ruin_probability,
+)
+def ruin() -> Sides:
+    premium = symbols("c")
+    general, exponential = (classic.cramer_lundberg(premium, lam, y) for y in (G, Exponential(mu)))
+    return Sides(
+        [RHO / premium, lam / (premium * mu) * exp(-(mu - lam / premium) * x)],
+        [general.ruin_probability(0), exponential.ruin_probability(x)],
     )

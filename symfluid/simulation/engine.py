@@ -91,7 +91,7 @@ class Process:
 
     def without_jumps(self) -> Any:
         quiet = copy.copy(self)
-        quiet.listen_to([event._replace(size=None) for event in self.events])
+        quiet.listen_to([Event(event.source, event.target, event.rate) for event in self.events])
         return quiet
 
     def flow(self, copies: Copies, duration: Array, rng: np.random.Generator) -> None:

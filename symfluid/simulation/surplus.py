@@ -19,7 +19,10 @@ class SurplusPaths(Process):
     """The memory is the lowest level, and when it was reached. A path goes on after its ruin."""
 
     def __init__(self, premium: Array, events: Sequence[Event], variance: Array) -> None:
-        claims = [e if e.size is None else e._replace(size=_paid(e.size)) for e in events]
+        claims = [
+            e if e.size is None else Event(e.source, e.target, e.rate, 0, _paid(e.size))
+            for e in events
+        ]
         super().__init__(len(premium), 1, claims)
         self.premium, self.variance, self.is_curved = premium, variance, bool(variance.any())
 

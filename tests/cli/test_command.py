@@ -72,3 +72,24 @@ def test_abbreviations(capsys):
     printed = report["printed"]
     names = {parse(name): parse(value) for name, value in printed["where"].items()}
     assert parse(printed["formulas"]["mean"]).xreplace(names) == parse(report["mean"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "field", "value"),
+    [
+        ("finite_buffer --set B=1 --digits 6", "loss_rate", "0.0751332"),
+        ("noisy_queue --to 0 --level 1 --start rising --digits 8", "mean", "2.0898696"),
+        ("noisy_queue --time 1 --start rising --digits 8", "mean", "0.50009917"),
+        ("mg1 --law typical-busy-period", "mean", "G_1/(-G_1*lambda + 1)"),
+        ("tandem --law typical-busy-period --station 0", "mean", "1/3"),
+        ("cramer_lundberg --capital 0", "ruin_probability", "lambda/(c*mu)"),
+        ("renewal_claims --capital 0", "ruin_probability", "11/6 - sqrt(57)/6"),
+        ("surplus --capital 1 --horizon 0", "ruin_probability", "0"),
+    ],
+)
+def test_other_laws(capsys, arguments, field, value):
+    name, *options = arguments.split()
+    assert (
+        json.loads(solve(capsys, f"examples/{name}.toml", *options, "--format", "json"))[field]
+        == value
+    )

@@ -20,6 +20,7 @@ from symfluid.core.deferred import Recipe
 from symfluid.core.immutable import Immutable
 from symfluid.exact.opaque import Opaque
 from symfluid.files.pickles import STORED
+from symfluid.laws.reflected.size_tail import SizeTail
 
 FROZEN = {
     f"{path.stem.removeprefix('pickles_')}, {name}": entry
@@ -133,4 +134,5 @@ def test_every_class_that_answers_can_hold_has_a_stored_name():
         own = [c for c in cls.__subclasses__() if c.__module__.startswith("symfluid")]
         return {leaf for c in own for leaf in leaves(c)} or {cls}
 
-    assert leaves(Immutable) | leaves(Recipe) | leaves(Opaque) <= set(STORED.values())
+    recipes = leaves(Recipe) - {SizeTail}  # which is evaluated before it could reach an answer
+    assert leaves(Immutable) | recipes | leaves(Opaque) <= set(STORED.values())

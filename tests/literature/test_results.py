@@ -12,7 +12,12 @@ from symfluid import JumpQueue, Transition, UnsupportedError, check, classic, li
 from symfluid.cli import main
 from symfluid.linear.distribution.telegraph import Telegraph
 
-NUMERIC = {"Theorem 3.1, (4)", "Theorem 4.1, (4.1)", "Erlang (1909)"}
+NUMERIC = {
+    "Theorem 3.1, (4)",
+    "Theorem 4.1, (4.1)",
+    "Erlang (1909)",
+    "Takács (1967), ballot theorem",
+}
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def inverted(
     """The inverse of φ times the weight: with 1/s the mass up to ``x``, and with 1 the density."""
 
     def matrix_of(term: Term) -> Matrix:
-        own = weight._replace(power=weight.power + term.power)
+        own = weight.times_s(term.power)
         return kernel.inverse(x, term.shift, own, from_left)
 
     return _sum(terms, matrix_of, kernel.motion.size)
@@ -59,7 +59,7 @@ def at_pole(kernel: Kernel, terms: Sequence[Term], weight: Weight) -> Row:
     """The residue of φ times the weight at the pole of that: a value, or a Taylor coefficient."""
 
     def matrix_of(term: Term) -> Matrix:
-        return kernel.at_pole(term.shift, weight._replace(power=weight.power + term.power))
+        return kernel.at_pole(term.shift, weight.times_s(term.power))
 
     return _sum(terms, matrix_of, kernel.motion.size)
 

@@ -26,7 +26,7 @@ from symfluid.laws.reflected.fading import fading
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.steps import sums_up_to
 from symfluid.numeric.inversion.image import Bump, Roughness
-from symfluid.numeric.inversion.plans import Kink, Shape
+from symfluid.numeric.inversion.plans import LocalShape, TimedKink
 
 _NEAREST = 12  # kinks that are handed on; a plan fits fewer
 _MOST_WORK = 200_000  # steps of the search
@@ -52,15 +52,16 @@ def _lattice_step(delays: Iterable[Expr]) -> float:
 
 
 def _with_kinks(
-    shape: Shape, x: Expr, found: Sequence[tuple[float, int]], exact: Sequence[Expr]
-) -> Shape:
+    shape: LocalShape, x: Expr, found: Sequence[tuple[float, int]], exact: Sequence[Expr]
+) -> LocalShape:
     """``found`` has the times and orders of all, the nearest first; ``exact`` the first times."""
     level = float(x)
     around = [order for time, order in found if abs(time - level) < level / 2]
     order = min(around, default=math.inf)
     count = sum(own <= order + 1 for own in around)
     kinks = sorted(
-        (Kink(time, own) for time, (_, own) in zip(exact, found)), key=lambda k: abs(k.time - x)
+        (TimedKink(time, own) for time, (_, own) in zip(exact, found)),
+        key=lambda k: abs(k.time - x),
     )
     return replace(
         shape, kinks=tuple(kinks), order=order, gap=level / count if count > 2 else math.inf
@@ -105,7 +106,7 @@ def shape_in_level(
     reach: tuple[float, float, float],
     growth: float,
     turning: float,
-) -> Shape:
+) -> LocalShape:
     """Of the inverse of s^power M(s)⁻¹, for θ within a frequency and a damping, to some depth."""
     roughness, rates = motion.roughness, _level_rates(motion)
     shape = _level_kinks(motion, x, power)
@@ -123,18 +124,18 @@ def shape_in_level(
     )
 
 
-def _level_kinks(motion: Motion, x: Expr, power: int) -> Shape:
+def _level_kinks(motion: Motion, x: Expr, power: int) -> LocalShape:
     if not (delays := motion.roughness.delays):
-        return Shape()
+        return LocalShape()
     has_steps = bool(motion.resting) and any(size.has_atoms() for size in motion.sizes)
     first = 1 - power - bool(motion.resting)
     totals = sums_up_to(delays, 2 * x, _MOST_SUMS) if len(delays) < _MOST_DELAYS else None
     if totals is None:
         order = first + (0 if has_steps else max(int(float(x / 2 / max(delays))), 1))
-        return Shape(unlisted=order, order=order, gap=_lattice_step(delays))
+        return LocalShape(unlisted=order, order=order, gap=_lattice_step(delays))
     nearest = sorted((t for t in totals if 0 < t < 2 * x), key=lambda t: abs(float(t - x)))
     found = [(float(total), first + (0 if has_steps else totals[total])) for total in nearest]
-    return _with_kinks(Shape(), x, found, nearest[:_NEAREST])
+    return _with_kinks(LocalShape(), x, found, nearest[:_NEAREST])
 
 
 class _Stop(NamedTuple):
@@ -229,7 +230,7 @@ class Course:
                     heapq.heappush(waiting, (after.order, next(count), after))
         return found, math.inf
 
-    def _smooth_shape(self, time: float) -> Shape:
+    def _smooth_shape(self, time: float) -> LocalShape:
         motion, roughness = self.motion, self.motion.roughness
         speed = max(abs(float(rate)) for rate in motion.drift)
         rate = 2 * max(map(float, motion.leaving))
@@ -252,14 +253,14 @@ class Course:
             _USUAL_DEPTH / time
         ):
             in_time = Roughness(steepness=2 * phases)
-        return Shape(
+        return LocalShape(
             fractions=fractions,
             settling=max(rates + layers),
             rate=max(rates),
             roughness=in_time,
         )
 
-    def shape(self, t: Expr, first: int) -> tuple[Shape, set[int]]:
+    def shape(self, t: Expr, first: int) -> tuple[LocalShape, set[int]]:
         """At the time ``t``, if an atom that passes makes a kink of the order ``first``.
 
         With it come the signs of the speeds of the paths that make a step at exactly that time.

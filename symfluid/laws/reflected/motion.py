@@ -154,7 +154,7 @@ class Motion:
         """The other states, which lead to none of these, become one last state that is lost."""
         position = {state: k for k, state in enumerate(kept)}
         moves = [
-            move._replace(source=position[move.source], target=position.get(move.target, len(kept)))
+            Move(position[move.source], position.get(move.target, len(kept)), move.rate, move.size)
             for move in self.moves
             if move.source in position
         ]

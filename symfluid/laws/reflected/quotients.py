@@ -123,7 +123,7 @@ class Table:
         return total
 
 
-class Factors:
+class IrreducibleFactors:
     """The irreducible factors of a polynomial in s and θ, whose roots are then simple."""
 
     def __init__(self, field: Functions, polynomial: Polynomial) -> None:
@@ -197,6 +197,8 @@ class Quotient:
         return Table(self.field, [self.determinant**self.power], self.inner)
 
     @cached_property
-    def undelayed(self) -> Factors:
+    def undelayed(self) -> IrreducibleFactors:
         """Of the denominator without its inner functions."""
-        return Factors(self.field, without(self.field, self.determinant, self.inner) ** self.power)
+        return IrreducibleFactors(
+            self.field, without(self.field, self.determinant, self.inner) ** self.power
+        )

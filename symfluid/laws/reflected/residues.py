@@ -27,6 +27,9 @@ class Weight(NamedTuple):
     power: int
     pole: Expr | None = None
 
+    def times_s(self, power: int) -> Weight:
+        return Weight(self.power + power, self.pole)
+
     @property
     def factors(self) -> list[tuple[Ball, int]]:
         found = [(acb(0), self.power)] if self.power else []

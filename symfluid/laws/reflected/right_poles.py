@@ -19,7 +19,7 @@ from symfluid.exact.variables import S
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import THETA
-from symfluid.laws.reflected.quotients import Factors, number, without
+from symfluid.laws.reflected.quotients import IrreducibleFactors, number, without
 from symfluid.numeric.inversion.algebras.element import disc
 from symfluid.numeric.inversion.arguments import Analytic
 from symfluid.numeric.inversion.points import Point
@@ -88,7 +88,9 @@ class _Factor:
         self, exponent: MatrixExponent, polynomial: Polynomial, series: SizeSeries
     ) -> None:
         self.field, self.polynomial, self.series = exponent.field, polynomial, series
-        self.plain = Factors(self.field, without(self.field, polynomial, list(series.inner)))
+        self.plain = IrreducibleFactors(
+            self.field, without(self.field, polynomial, list(series.inner))
+        )
         self._history: list[list[Ball]] = []
 
     def zeros(self, theta: Ball, is_next: bool) -> list[Zero]:
@@ -135,7 +137,7 @@ class RightPoles:
                 plain *= factor ** int(power)
             else:
                 self._mixed.append((_Factor(exponent, factor, series), int(power)))
-        self._plain, self._last = Factors(field, plain), acb(0)
+        self._plain, self._last = IrreducibleFactors(field, plain), acb(0)
 
     def at(self, theta: Ball) -> list[Zero]:
         is_next = theta.real == self._last.real and theta.imag > self._last.imag

@@ -27,8 +27,8 @@ from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.quotients import number
 from symfluid.numeric.inversion.algebras.expansions import as_series
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
-from symfluid.numeric.inversion.plans import Shape, plans_for
-from symfluid.numeric.inversion.refinement import Effort, Outcome, refine
+from symfluid.numeric.inversion.plans import LocalShape, plans_for
+from symfluid.numeric.inversion.refinement import Outcome, SeriesEffort, refine
 from symfluid.numeric.inversion.rules import GUARD, Grid, Rule, rule_for
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import unknown
@@ -149,7 +149,7 @@ class Solver:
         """The same in balls. It is proved unless it needs a Fourier series in s."""
         frequency, damping = abs(float(sympy.im(theta))), max(float(sympy.re(theta)), 0)
 
-        def attempt(effort: Effort, budget: Budget) -> Outcome:
+        def attempt(effort: SeriesEffort, budget: Budget) -> Outcome:
             def value(kernel_at: Callable[[Node], Kernel]) -> Ball:
                 def kernel_of(k: int) -> Kernel:
                     if k not in nodes:
@@ -216,7 +216,7 @@ class Solver:
         self,
         formula: Formula,
         t: Expr,
-        shape: Shape,
+        shape: LocalShape,
         digits: int,
         scale: float = 1.0,
         beside: float = 0.0,
@@ -226,7 +226,7 @@ class Solver:
         # With a series in s at each node, the work grows as the square of their number.
         cheap = 4000 if self.resolvent.is_rational or self.resolvent.has_steps else 600
 
-        def attempt(effort: Effort, budget: Budget) -> Outcome:
+        def attempt(effort: SeriesEffort, budget: Budget) -> Outcome:
             plans, levels = plans_for(shape, t, effort.depth, cheap), effort.inner_levels
             if effort.level >= len(plans):
                 raise OverBudgetError(math.inf)

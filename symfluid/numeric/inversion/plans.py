@@ -2,7 +2,7 @@
 
 A window in frequency is a local average in time, whose reach falls as the window gets smoother.
 A plan either ignores the kinks, and leaves it to a probe to show that they are weak; or it keeps
-all but the nearest few out of reach, and fits those. Its resolution comes from the ``Shape``.
+all but the nearest few out of reach, and fits those. Its resolution comes from the ``LocalShape``.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ _HOPE = 4  # nats by which the forecast of an error may be too high
 _STEP = 2.2  # between the frequencies of one plan and the next
 
 
-class Kink(NamedTuple):
+class TimedKink(NamedTuple):
     """The transform has terms exp(-s time) s^-p, for p from ``order`` on."""
 
     time: Expr
@@ -35,7 +35,7 @@ class Kink(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shape:
+class LocalShape:
     """What the model tells of a function near one point.
 
     ``kinks`` are the nearest. Kinks of the order ``unlisted`` or more may be missing, and those of
@@ -46,7 +46,7 @@ class Shape:
     The function grows at most like exp(``growth`` x).
     """
 
-    kinks: tuple[Kink, ...] = ()
+    kinks: tuple[TimedKink, ...] = ()
     unlisted: float = math.inf
     order: float = math.inf
     gap: float = math.inf
@@ -60,7 +60,7 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Plan:
+class SeriesPlan:
     """The window is 1 up to ``flat``, and falls about ``top`` over the ``width``.
 
     The band from ``low`` to ``top`` serves the probe and the fit of the ``terms``. ``slack``
@@ -113,12 +113,12 @@ def _exponents(fractions: frozenset[Fraction], below: float) -> list[Fraction]:
     return sorted(found)
 
 
-def _unseen(shape: Shape, order: float, frequency: float) -> float:
+def _unseen(shape: LocalShape, order: float, frequency: float) -> float:
     """About what a kink of this order adds to the error of a series that stops there."""
     return shape.strength * min(shape.rate / frequency, 1) ** max(order - 1, 0)
 
 
-def _plain(shape: Shape, plan: Plan) -> Plan:
+def _plain(shape: LocalShape, plan: SeriesPlan) -> SeriesPlan:
     """With the errors that its probe may miss: a narrow piece, and a pattern beyond its band."""
     x = float(plan.x)
     offsets = [float(kink.time - plan.x) for kink in shape.kinks]
@@ -131,7 +131,7 @@ def _plain(shape: Shape, plan: Plan) -> Plan:
     return replace(plan, slack=max(1, 1 / max(piece * plan.low, 1e-100)) ** 2, floor=floor)
 
 
-def _around(shape: Shape, base: Plan, count: int, level: int) -> Plan | None:
+def _around(shape: LocalShape, base: SeriesPlan, count: int, level: int) -> SeriesPlan | None:
     """The plan that fits the nearest ``count`` kinks, and reaches just short of the next."""
     x, depth = float(base.x), base.depth
     distances = [abs(float(kink.time - base.x)) for kink in shape.kinks]
@@ -159,11 +159,11 @@ def _around(shape: Shape, base: Plan, count: int, level: int) -> Plan | None:
     return replace(plan, terms=tuple(kept), floor=floor)
 
 
-def _work(plan: Plan) -> float:
+def _work(plan: SeriesPlan) -> float:
     return plan.count * (1 + len(plan.terms) ** 2 / 2000)
 
 
-def _feels_a_kink(shape: Shape, plan: Plan) -> bool:
+def _feels_a_kink(shape: LocalShape, plan: SeriesPlan) -> bool:
     """Whether a plan that ignores them is likely to miss its depth by far."""
     return any(
         _unseen(shape, kink.order + 1, plan.top)
@@ -173,9 +173,9 @@ def _feels_a_kink(shape: Shape, plan: Plan) -> bool:
     )
 
 
-def _ladder(shape: Shape, x: Expr, depth: float, cheap: float) -> Iterator[Plan]:
+def _ladder(shape: LocalShape, x: Expr, depth: float, cheap: float) -> Iterator[SeriesPlan]:
     flat = shape.bandwidth + shape.roughness.bandwidth(depth / float(x))
-    base = Plan(x, depth, 2 * rung(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
+    base = SeriesPlan(x, depth, 2 * rung(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
     counts = range(min(len(shape.kinks), _MOST_FITTED) + 1) if shape.kinks else ()
     tried = ((_around(shape, base, count, 0), count) for count in counts)
     work, count = min(((_work(p), k) for p, k in tried if p is not None), default=(math.inf, 0))
@@ -197,7 +197,7 @@ def _ladder(shape: Shape, x: Expr, depth: float, cheap: float) -> Iterator[Plan]
 
 
 @lru_cache(maxsize=64)
-def plans_for(shape: Shape, x: Expr, depth: float, cheap: float = 4000) -> list[Plan]:
+def plans_for(shape: LocalShape, x: Expr, depth: float, cheap: float = 4000) -> list[SeriesPlan]:
     """Ever finer ones for an error of about exp(-``depth``), in the order in which to try them.
 
     One that is likely to fail is left out, if one that heeds the kinks has at most ``cheap`` nodes.

@@ -29,7 +29,7 @@ TOO_MUCH_WORK = (
 
 
 @dataclass
-class Effort:
+class SeriesEffort:
     """Errors are to be about exp(-``depth``), with ``spare`` nats more in the arithmetic.
 
     ``level`` picks a plan. An inversion inside that goes ``inner`` nats deeper, and keeps its own
@@ -55,7 +55,7 @@ class Outcome(NamedTuple):
     is_coarse: bool = False
 
 
-Attempt = Callable[[Effort, Budget], Outcome]
+Attempt = Callable[[SeriesEffort, Budget], Outcome]
 
 
 def _on_ladder(nats: float) -> float:
@@ -78,7 +78,9 @@ def _with_errors(outcome: Outcome, allowed: float) -> Bounds:
         return Estimate(widen(value, outer + inner + arb(allowed + 1).exp()))
 
 
-def _raise(effort: Effort, outcome: Outcome, found: Ball, allowed: float, target: float) -> None:
+def _raise(
+    effort: SeriesEffort, outcome: Outcome, found: Ball, allowed: float, target: float
+) -> None:
     """What stands in the way of an error of exp(``target``); that is 0 while no digit is known."""
     rounding = log_of(acb(outcome.value).rad()) if found.is_finite() else math.inf
     outer, inner = (-math.inf if e is None else log_of(e) for e in (outcome.outer, outcome.inner))
@@ -104,7 +106,7 @@ def _raise(effort: Effort, outcome: Outcome, found: Ball, allowed: float, target
 
 def _climb(attempt: Attempt, digits: int, scale: float, beside: float, budget: Budget) -> Bounds:
     wanted, best, least = digits * math.log(10), unknown(), math.inf
-    effort = Effort(_on_ladder(wanted + _SPARE))
+    effort = SeriesEffort(_on_ladder(wanted + _SPARE))
     for _ in track(itertools.count(), "refinements"):
         try:
             outcome = attempt(effort, budget)

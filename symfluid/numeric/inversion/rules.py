@@ -22,7 +22,7 @@ from symfluid.exact.enclosures import real_ball, working_bits
 from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import number_sign
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
-from symfluid.numeric.inversion.plans import Plan
+from symfluid.numeric.inversion.plans import SeriesPlan
 from symfluid.numeric.inversion.solution import log_of
 
 GUARD = 8  # times the difference of a check; what follows the top band may be a few times that
@@ -43,7 +43,7 @@ class Grid(NamedTuple):
 class Rule:
     """The function is about Re Σ_k weights[0][k] T(node k); the other rows are checks."""
 
-    plan: Plan
+    plan: SeriesPlan
     grid: Grid
     weights: list[list[Ball]]
     gain: float  # the logarithm of how much it may amplify an error in the values
@@ -61,11 +61,11 @@ class Rule:
         return spread * (GUARD * self.plan.slack)
 
 
-def _grid(plan: Plan) -> Grid:
+def _grid(plan: SeriesPlan) -> Grid:
     return Grid(plan.growth + plan.damping, 2 * math.pi / float(plan.period))
 
 
-def _window(plan: Plan, grid: Grid, middle: float, count: int) -> list[Ball]:
+def _window(plan: SeriesPlan, grid: Grid, middle: float, count: int) -> list[Ball]:
     width, skirt, centre = (x / grid.spacing for x in (plan.width, plan.skirt, middle))
     return [
         arb(k < centre) if abs(k - centre) > skirt else ((k - arb(centre)) / width).erfc() / 2
@@ -85,7 +85,7 @@ def _turns(grid: Grid, time: Ball, count: int) -> list[Ball]:
     return [found[0] / 2, *found[1:]]
 
 
-def _whole_series(plan: Plan, grid: Grid, since: Ball, side: int, power: Fraction) -> Ball:
+def _whole_series(plan: SeriesPlan, grid: Grid, since: Ball, side: int, power: Fraction) -> Ball:
     """What all nodes would give for the term of a kink: its inverse, and that of later periods."""
     p, period = arb(fmpq(power.numerator, power.denominator)), 2 * arb.pi() / grid.spacing
     damping, total = arb(grid.abscissa) - plan.growth, arb(0)
@@ -101,7 +101,7 @@ def _whole_series(plan: Plan, grid: Grid, since: Ball, side: int, power: Fractio
 class _Fit:
     """The least correction by Gaussian bumps in the band that makes weights exact for the terms."""
 
-    def __init__(self, plan: Plan, grid: Grid, count: int, from_left: bool) -> None:
+    def __init__(self, plan: SeriesPlan, grid: Grid, count: int, from_left: bool) -> None:
         rows, self.wholes = [], []
         reciprocals = [1 / (grid.node(k) - plan.growth) for k in range(count)]
         latest: dict[tuple[object, Fraction], tuple[Fraction, list[Ball]]] = {}
@@ -128,7 +128,7 @@ class _Fit:
         )
 
     @staticmethod
-    def _bumps(plan: Plan, grid: Grid, count: int) -> Ball:
+    def _bumps(plan: SeriesPlan, grid: Grid, count: int) -> Ball:
         width, skirt = plan.width / grid.spacing, int(plan.skirt / grid.spacing)
         shape = [(-((arb(k) / width) ** 2)).exp().mid() for k in range(-skirt, skirt + 1)]
         first, last = math.ceil(plan.low / grid.spacing), int(plan.top / grid.spacing)
@@ -161,7 +161,7 @@ class _Fit:
         return [w + acb(*parts) for w, parts in zip(window, added)], norm
 
 
-def _bits(plan: Plan) -> int:
+def _bits(plan: SeriesPlan) -> int:
     """A fit solves normal equations, and its terms are far larger at the first nodes."""
     highest = max((float(power) for _, power in plan.terms), default=0)
     nats = plan.leak + plan.depth + abs(math.log(float(plan.x))) / 8
@@ -171,7 +171,7 @@ def _bits(plan: Plan) -> int:
 
 
 @lru_cache(maxsize=16)
-def _build(plan: Plan, from_left: bool) -> Rule:
+def _build(plan: SeriesPlan, from_left: bool) -> Rule:
     grid = _grid(plan)
     count, norm = int((plan.top + plan.skirt) / grid.spacing) + 2, arb(1)
     with working_bits(_bits(plan)):
@@ -186,7 +186,7 @@ def _build(plan: Plan, from_left: bool) -> Rule:
         return Rule(plan, grid, weights, log_of(norm) + plan.damping * float(plan.x))
 
 
-def rule_for(plan: Plan, budget: Budget, node_cost: float, from_left: bool = False) -> Rule:
+def rule_for(plan: SeriesPlan, budget: Budget, node_cost: float, from_left: bool = False) -> Rule:
     """At a kink it gives the limit from the right, or else ``from_left``.
 
     ``node_cost`` is what each value of the transform will take, which must be affordable.

@@ -17,7 +17,7 @@ POWER = 4  # of the moments that are right, these few are counted on
 
 
 class Stretch(NamedTuple):
-    """``Motion.stretch`` at the powers 1 and ``POWER``."""
+    """``LinearMotion.stretch`` at the powers 1 and ``POWER``."""
 
     first: float
     high: float

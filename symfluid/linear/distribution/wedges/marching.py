@@ -18,7 +18,7 @@ from symfluid.linear.distribution.wedges.cells import (
     split,
 )
 from symfluid.linear.distribution.wedges.errors import POWER, Record, Stretch
-from symfluid.linear.distribution.wedges.motions import Motion
+from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.linear.distribution.wedges.paths import Path, SpecialPaths
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
@@ -69,7 +69,7 @@ class WedgeMesh:
     Each step errs by about 10^-``digits`` at levels well over exp(``log_reach``) from those.
     """
 
-    def __init__(self, motion: Motion, digits: int, log_reach: float, budget: Budget) -> None:
+    def __init__(self, motion: LinearMotion, digits: int, log_reach: float, budget: Budget) -> None:
         self.motion, self.digits, self.budget = motion, digits, budget
         self.paths, self.order = SpecialPaths(motion, digits), Order.for_digits(digits)
         self.dtype = float if digits <= DOUBLE_DIGITS else object

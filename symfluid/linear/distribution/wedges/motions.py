@@ -32,7 +32,7 @@ def _balls(values: Vector | list[Expr]) -> Array:
     return np.array([real_ball(value) for value in values], dtype=object)
 
 
-class Motion:
+class LinearMotion:
     """From ``level`` at time 0 to ``horizon``, at the precision when it was made.
 
     ``pace`` is the fastest rate, and ``omitted`` bounds what came in before time 0.
@@ -78,7 +78,7 @@ class Motion:
         return float(max(sum(row, as_ball(0)).upper() for row in rows).log())
 
 
-class QueueMotion(Motion):
+class QueueMotion(LinearMotion):
     def __init__(self, station: Station) -> None:
         super().__init__(station)
         self.horizon, self.level = real_ball(station.time).mid(), real_ball(station.level[0])
@@ -92,7 +92,7 @@ class QueueMotion(Motion):
         return Instant(np.array(offsets), np.array(factors), self.inflows)
 
 
-class NetworkMotion(Motion):
+class NetworkMotion(LinearMotion):
     """The station holds the sum of what the inflow of each age adds. The oldest is added first.
 
     In the long run, inflow so old that it adds less than ``negligible`` counts by its mean.
@@ -119,5 +119,5 @@ class NetworkMotion(Motion):
         return Instant(-totals, self.releases + 1, rates)
 
 
-def motion_of(station: Station, digits: int, reach: Ball) -> Motion:
+def motion_of(station: Station, digits: int, reach: Ball) -> LinearMotion:
     return QueueMotion(station) if station.is_queue else NetworkMotion(station, reach / 10**digits)

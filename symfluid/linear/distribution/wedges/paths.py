@@ -14,7 +14,7 @@ import numpy as np
 
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
-from symfluid.linear.distribution.wedges.motions import Motion
+from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.ode.gauss_rule import Array
 
@@ -50,7 +50,7 @@ def _root(function: Callable[[Ball], Ball], early: Ball, late: Ball, accuracy: B
 class SpecialPaths:
     """Events that are less than ``moment`` apart are taken together."""
 
-    def __init__(self, motion: Motion, digits: int) -> None:
+    def __init__(self, motion: LinearMotion, digits: int) -> None:
         self.motion, self.rounding = motion, as_ball(2) ** (_ROUNDING_BITS - current_bits())
         self.moment = (motion.horizon.min(1 / motion.pace) * as_ball(10) ** -(digits + 6)).mid()
         self.size = sum(abs(motion.at(motion.horizon).offsets)) + sum(abs(motion.at(as_ball(0))[0]))
