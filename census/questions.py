@@ -17,7 +17,7 @@ from census.oracles.numbers import Exact, Value, is_exact, real, rounded, text, 
 from census.oracles.precision import Unsure
 from census.oracles.reference import Reference
 
-DISTRIBUTION = ("cdf", "sf", "pdf", "ppf")
+DISTRIBUTION = ("cdf", "sf", "pdf", "pmf", "ppf")
 # Their distributions have a limited number of digits, which each case states.
 COARSE_FAMILIES = (TRANSIENT, NETWORKS, IN_TIME)
 
@@ -79,6 +79,7 @@ TRUTHS: dict[str, Callable[[Reference, Exact, Fraction], list[Value]]] = {
     "cdf": lambda law, x, unit: [law.cdf(x / unit)],
     "sf": lambda law, x, unit: [law.sf(x / unit)],
     "pdf": lambda law, x, unit: [times(law.pdf(x / unit), 1 / unit)],
+    "pmf": lambda law, n, _: [law.pmf(n)],
     "atoms": _atoms,
     "support": lambda law, _, unit: [times(end, unit) for end in law.support()],
 }
@@ -127,6 +128,8 @@ def _argument(rng: Random, method: str, landmarks: Landmarks, unit: Fraction) ->
         return one_of(rng, "0 1e-6 1/10 1/2 1 1 3 40") / rounded(landmarks.mean, 1) / unit
     if method == "ppf":
         return one_of(rng, "0.001 0.3 0.5 0.75 0.9 0.99 0.995 0.999999")
+    if method == "pmf":
+        return Fraction(math.ceil(landmarks.level(rng)))
     if method == "atoms":
         return one_of(rng, "1/2 2 7/2") * unit
     return landmarks.level(rng) * unit if method in DISTRIBUTION else None

@@ -90,6 +90,13 @@ LAWS = {
     "passage": lambda: classic.mg1(a, 1).first_passage(0, 2),
     "typical period": lambda: classic.mg1(a, 1).typical_busy_period(),
     "typical Lévy period": lambda: SINGLE.typical_busy_period(1),
+    "sojourn of a class": lambda: MMPP.sojourn_time(arrivals=1).given(0),
+    "number": lambda: MMPP.number_in_system(),
+    "Poisson number": lambda: classic.mg1(a, 1).number_in_system(),
+    "delay": lambda: sf.JumpQueue.from_chain(CHAIN, [-3, 1, -1]).fluid_delay([1, 1, 2]),
+    "priority wait": lambda: PRIORITY.waiting_time(0, False),
+    "priority sojourn": lambda: PRIORITY.sojourn_time(1, digits=9),
+    "priority number": lambda: PRIORITY.number_in_system(1),
     "root at a time": lambda: SINGLE.transient(1, [1, 0], 8)[0],
 }
 ANSWERS = {
@@ -125,6 +132,8 @@ ANSWERS = {
     "held loss": lambda: classic.mg1(a, 1, buffer=2).loss_rate(),
     "held moment in time": lambda: classic.mg1(a, 1).transient(t).mean(),
     "held ruin": lambda: classic.cramer_lundberg(2, 1, 1).ruin_probability(x, horizon=1),
+    "generating function": lambda: MMPP.number_in_system().pgf(s),
+    "variance of a number": lambda: MMPP.number_in_system().var(),
     "matrix": lambda: MMPP.boundary(),
 }
 

@@ -64,6 +64,7 @@ def returned():
         "LinearNetwork.stationary()": network.stationary(),
         "JumpQueue.stationary()": jumps.stationary(),
         "JumpQueue.waiting_time()": jumps.waiting_time(),
+        "JumpQueue.number_in_system()": jumps.number_in_system(),
         "TandemNetwork.stationary()": tandem.stationary(),
         "TandemNetwork.busy_period()": tandem.current_busy_period(0),
         "compare()": table,

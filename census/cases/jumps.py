@@ -16,7 +16,7 @@ from census.oracles.workload import workload
 QUEUES, WAITS = "jump queues", "waiting times"
 
 
-def _source(drift: Row, moves: list[Move], space: Fraction, time: Fraction) -> str:
+def queue_source(drift: Row, moves: list[Move], space: Fraction, time: Fraction) -> str:
     transitions = ", ".join(
         f"Transition({move.source}, {move.target}, {text(move.rate / time)}"
         + (f", {move.size.source(space)})" if move.size else ")")
@@ -25,7 +25,7 @@ def _source(drift: Row, moves: list[Move], space: Fraction, time: Fraction) -> s
     return f"JumpQueue({text([rate * space / time for rate in drift])}, [{transitions}])"
 
 
-def _switches(generator: Matrix) -> list[Move]:
+def switches(generator: Matrix) -> list[Move]:
     return [Move(i, j, q) for i, row in enumerate(generator) for j, q in enumerate(row) if q > 0]
 
 
@@ -33,7 +33,7 @@ def _jumps(rng: Random, count: int, sizes: list[Size]) -> list[Move]:
     return [Move(rng.randrange(count), rng.randrange(count), draws.rate(rng), s) for s in sizes]
 
 
-def _at_load(drift: Row, moves: list[Move], load: Fraction) -> Row:
+def at_load(drift: Row, moves: list[Move], load: Fraction) -> Row:
     """The drifts, with the negative ones scaled so that this share of their capacity is used."""
     shares = stationary(generator_of(moves, len(drift)))
     inflow = sum(shares[move.source] * move.rate * move.size.mean for move in moves if move.size)
@@ -48,9 +48,9 @@ def _solved(drift: Row, moves: list[Move]) -> ModulatedQueue:
 
 
 def _content(rng: Random, name: str, drift: Row, moves: list[Move]) -> Case:
-    drift = _at_load(drift, moves, draws.load(rng))
+    drift = at_load(drift, moves, draws.load(rng))
     space, state = draws.unit(rng), rng.choice([None, rng.randrange(len(drift))])
-    source = _source(drift, moves, space, draws.unit(rng)) + ".stationary(DIGITS)"
+    source = queue_source(drift, moves, space, draws.unit(rng)) + ".stationary(DIGITS)"
     source += "" if state is None else f".given({state})"
     weights = [int(state in (None, i)) for i in range(len(drift))]
     return Case(QUEUES, name, source, Observed(_solved(drift, moves), weights), space)
@@ -71,10 +71,10 @@ def clock_changed(rng: Random) -> Case:
     name, size = draws.size(rng, without=("many-valued",))
     process, count = draws.arrivals(size, draws.load(rng)), rng.randint(2, 5)
     speeds = [Fraction(1), *(draws.one_of(rng, "0 1/2 1 1 3") for _ in range(count - 1))]
-    moves = _switches(draws.chain(rng, count))
+    moves = switches(draws.chain(rng, count))
     moves += [Move(i, i, process.rate * speed, size) for i, speed in enumerate(speeds) if speed]
     space = draws.unit(rng)
-    source = _source([-speed for speed in speeds], moves, space, draws.unit(rng))
+    source = queue_source([-speed for speed in speeds], moves, space, draws.unit(rng))
     source += ".stationary(DIGITS)" + rng.choice(["", f".given({rng.randrange(count)})"])
     return Case(QUEUES, f"changed clock, {name}", source, workload(process), space, "time change")
 
@@ -84,11 +84,11 @@ def lumped(rng: Random) -> Case:
     """Arrivals move the state, but come at one rate in all states."""
     name, size = draws.size(rng, without=("many-valued",))
     process, count = draws.arrivals(size, draws.load(rng)), rng.randint(2, 4)
-    moves = _switches(draws.chain(rng, count))
+    moves = switches(draws.chain(rng, count))
     moves += [Move(i, rng.randrange(count), process.rate, size) for i in range(count)]
     space, time = draws.unit(rng), draws.unit(rng)
     family, law, unit = rng.choice([(QUEUES, "stationary", space), (WAITS, "waiting_time", time)])
-    source = f"{_source([Fraction(-1)] * count, moves, space, time)}.{law}(DIGITS)"
+    source = f"{queue_source([Fraction(-1)] * count, moves, space, time)}.{law}(DIGITS)"
     return Case(family, f"lumped, {name}", source, workload(process), unit, "lumped chain")
 
 
@@ -97,7 +97,7 @@ def phase_type_jumps(rng: Random) -> Case:
     count = rng.randint(2, 5)
     drift = [-draws.rate(rng), *(draws.rate(rng) * rng.randint(-1, 1) for _ in range(count - 1))]
     sizes = [draws.phase_type(rng) for _ in range(rng.randint(1, 2))]
-    moves = _switches(draws.chain(rng, count)) + _jumps(rng, count, sizes)
+    moves = switches(draws.chain(rng, count)) + _jumps(rng, count, sizes)
     return _content(rng, "any drifts, phase-type sizes", drift, moves)
 
 
@@ -105,7 +105,7 @@ def phase_type_jumps(rng: Random) -> Case:
 def fluid(rng: Random) -> Case:
     count = rng.randint(2, 5)
     drift = [draws.rate(rng) * sign for sign in (-1, 1, *rng.choices((-1, 0, 1), k=count - 2))]
-    return _content(rng, "no jumps", drift, _switches(draws.chain(rng, count)))
+    return _content(rng, "no jumps", drift, switches(draws.chain(rng, count)))
 
 
 @drawn(weight=3)
@@ -114,7 +114,7 @@ def whole_jumps(rng: Random) -> Case:
     others = rng.choice(["0 0 1 2", "-1 -2"])
     drift = [Fraction(-1), *(draws.one_of(rng, others) for _ in range(count - 1))]
     sizes: list[Size] = [fixed(Fraction(1)), rng.choice([fixed(Fraction(2)), draws.batch(rng)])]
-    moves = _switches(draws.chain(rng, count)) + _jumps(rng, count, sizes[: rng.randint(1, 2)])
+    moves = switches(draws.chain(rng, count)) + _jumps(rng, count, sizes[: rng.randint(1, 2)])
     return _content(rng, "any drifts, fixed sizes", drift, moves)
 
 
@@ -123,8 +123,8 @@ def batch_markovian_wait(rng: Random) -> Case:
     count, is_fixed = rng.randint(2, 4), rng.random() < 0.7
     batches: list[Size] = [fixed(Fraction(k)) if is_fixed else Gamma(k, 1) for k in (1, 2, 3)]
     sizes = [batches[0], *rng.choices(batches if is_fixed else batches[:2], k=2)]
-    moves = _switches(draws.chain(rng, count)) + _jumps(rng, count, sizes)
-    speed = -_at_load([Fraction(-1)] * count, moves, draws.load(rng))[0]
+    moves = switches(draws.chain(rng, count)) + _jumps(rng, count, sizes)
+    speed = -at_load([Fraction(-1)] * count, moves, draws.load(rng))[0]
     moves = [Move(move.source, move.target, move.rate / speed, move.size) for move in moves]
     by_batch = [[[Fraction(0)] * count for _ in range(count)] for _ in range(4)]
     for move in moves:

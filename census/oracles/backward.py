@@ -124,7 +124,7 @@ class Backward:
         """The function with the transform ``transform(q) / q``."""
         if t == math.inf:
             q = mp.ldexp(1, -2 * mp.prec - 60)
-            with mp.workprec(6 * mp.prec + 200):
+            with mp.workprec(10 * mp.prec + 400):
                 return mp.re(transform(q))
         if len(self.noisy) < self.count:
             raise Unsure("there may be kinks")

@@ -91,6 +91,10 @@ class Fall(Reference):
         return math.inf if self.arrivals.load >= 1 else super().moment(order)
 
     def atoms(self, up_to: Exact) -> dict[Value, Value]:
+        never = {math.inf: 1 - self.finite_mass()} if self.arrivals.load > 1 else {}
+        return self._finite_atoms(up_to) | never
+
+    def _finite_atoms(self, up_to: Exact) -> dict[Value, Value]:
         found: dict[Value, Value] = {}
         for n, total, weight in self.arrivals.masses(max(up_to - self.depth, 0)):
             if 0 < (t := total + self.depth) <= up_to:
@@ -109,7 +113,7 @@ class Fall(Reference):
         return self._ballot(t) * self.arrivals.density(t, y, up_to)
 
     def below(self, x: Exact) -> Value:
-        total = mp.fsum(self.atoms(x).values())
+        total = mp.fsum(self._finite_atoms(x).values())
         if self.arrivals.is_discrete:
             return total
         power = self.arrivals.size.shape.denominator  # which makes the integrand analytic

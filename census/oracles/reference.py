@@ -44,6 +44,9 @@ class Reference:
         """The limit from the right, from the least value on."""
         raise Unsure("no formula for the density")
 
+    def pmf(self, n: Exact) -> Value:
+        raise Unsure("it is not a count")
+
     def atoms(self, up_to: Exact) -> dict[Value, Value]:
         return {}
 
@@ -76,4 +79,8 @@ class Reference:
             return 0
         if not less(x, greatest):
             return 1
-        return None if less(least, x) else sum(self.atoms(x).values(), Fraction(0))
+        if less(least, x):
+            return None
+        return sum(
+            (mass for point, mass in self.atoms(x).items() if point != math.inf), Fraction(0)
+        )

@@ -30,7 +30,7 @@ from symfluid.presenting.formula import formula
 
 FAILS, NOT_PROVED = 1, 3
 _PLAIN = {"mean": ("mean", 1), "variance": ("var", 2), "std": ("std", 2)}
-_AT_A_POINT = {"laplace": "S", "cdf": "X", "sf": "X", "pdf": "X"}
+_AT_A_POINT = {"laplace": "S", "cdf": "X", "sf": "X", "pdf": "X", "pmf": "N", "pgf": "Z"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,9 +62,11 @@ def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, E
         yield f"moment {count}", claim, law.moment(count), law.conditions(count)
     for name in _AT_A_POINT:
         for text, claim in getattr(options, name):
+            if not hasattr(law, name):
+                raise ModelError(f"--{name} is for a count; add --law number-in-system")
             point = read_value(text, f"--{name}", symbols_of(law))
             answer, conditions = getattr(law, name)(point), law.conditions(0)
-            if name != "laplace" and not point.is_number:
+            if name not in ("laplace", "pgf") and not point.is_number:
                 low, high = functions_of(law).support
                 conditions &= (low < point) & (sympy.true if high == sympy.oo else point < high)
             yield f"{name}({point})", claim, answer, conditions

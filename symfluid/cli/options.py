@@ -20,7 +20,16 @@ from symfluid.laws.context import read_definitions
 from symfluid.laws.joint import JointLaw, read_station
 
 # The option that gives each argument of a method that makes a law.
-_FLAGS = {"t": "time", "level": "level", "start": "start", "to": "to", "j": "station"}
+_FLAGS = {
+    "t": "time",
+    "level": "level",
+    "start": "start",
+    "to": "to",
+    "j": "station",
+    "arrivals": "arrivals",
+    "inflow": "inflow",
+    "preemptive": "no-preemption",
+}
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +54,24 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--law", metavar="NAME", help="in place of the content: such as waiting-time, first-passage"
     )
-    parser.add_argument("--station", metavar="J", help="the station of a network, counted from 0")
+    parser.add_argument(
+        "--station", "--class", metavar="J", help="the station or priority class, counted from 0"
+    )
+    parser.add_argument(
+        "--arrivals",
+        nargs="+",
+        metavar="K",
+        help="for a wait or sojourn: these transitions, from 0",
+    )
+    parser.add_argument(
+        "--inflow", nargs="+", metavar="RATE", help="for fluid-delay: the inflow in each state"
+    )
+    parser.add_argument(
+        "--no-preemption",
+        action="store_const",
+        const=False,
+        help="for a priority class: a service is never interrupted",
+    )
     parser.add_argument("--given", metavar="STATE", help="the state at the moment of observation")
     parser.add_argument("--to", metavar="X", help="the time to reach this level, from --level")
     parser.add_argument(
@@ -102,8 +128,8 @@ def _least_capital(model: Model, options: argparse.Namespace, digits: int | None
     ruin = abilities_of(model).ruin
     if ruin is None:
         raise UnsupportedError(f"a {type(model).__name__} has no law to ask")
-    for flag in ("level", "to", "law"):
-        if getattr(options, flag) is not None:
+    for flag in ("level", "to", "law", "arrivals", "inflow", "no-preemption"):
+        if getattr(options, flag.replace("-", "_")) is not None:
             raise UnsupportedError(f"--{flag} is not for a {type(model).__name__}; leave it out")
     return ruin.capital(options.start, digits, options.time)
 
@@ -128,7 +154,7 @@ def _chosen_method(model: Model, options: argparse.Namespace) -> Callable[..., B
 def _arguments(method: Callable[..., BaseLaw], options: argparse.Namespace) -> dict[str, Any]:
     parameters, found = inspect.signature(method).parameters, {}
     for name, flag in _FLAGS.items():
-        value = getattr(options, flag)
+        value = getattr(options, flag.replace("-", "_"))
         if name in parameters and value is not None:
             found[name] = value[0] if isinstance(value, list) and len(value) == 1 else value
         elif name in parameters and parameters[name].default is inspect.Parameter.empty:

@@ -102,7 +102,9 @@ def _save_plot(law: BaseLaw | None, samples: Any, path: str) -> None:
     if law is None:
         raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
     axes = file_axes(path, 2)
-    for kind, ax in zip(("pdf", "sf" if quantity_of(law).epoch.is_long_run else "mean"), axes):
+    quantity = quantity_of(law)
+    kinds = "pmf" if quantity.is_whole else "pdf", "sf" if quantity.epoch.is_long_run else "mean"
+    for kind, ax in zip(kinds, axes):
         law.plot(kind, ax, samples, points=150)
     try:
         axes[0].figure.savefig(path, dpi=150)

@@ -115,7 +115,8 @@ class Functions:
 
     def __init__(self, expressions: Iterable[Expr]) -> None:
         multiples = defaultdict(list)
-        for leaf in _leaves(expressions):
+        self.leaves = _leaves(expressions)
+        for leaf in self.leaves:
             key, multiple = _split_power(leaf)
             multiples[key].append(multiple)
         # Powers of one base share a variable, so that sqrt(a) and a stay related.

@@ -11,8 +11,9 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, S, Symbol
 
+from symfluid.exact.fields import Functions, field_for
 from symfluid.progress import track
 
 Powers = tuple[int, ...]  # one for each variable
@@ -121,3 +122,20 @@ def revert(taylor: Sequence[Any]) -> list[Any]:
         found.append(power.terms.get((n - 1,), zero) / n)
         power = power * ratio
     return found
+
+
+def taylor_terms(expr: Expr, variable: Symbol, order: int) -> list[Expr]:
+    """About 0, where every part of it is analytic. Only its irrational parts are differentiated."""
+    terms: dict[Expr, list[Expr]] = {}
+    for leaf in Functions([expr]).leaves:
+        derivatives = [leaf]
+        for k in range(1, order + 1) if leaf.has(variable) else ():
+            derivatives.append(derivatives[-1].diff(variable) / k)
+        terms[leaf] = [derivative.xreplace({variable: S.Zero}) for derivative in derivatives]
+    field = field_for(term for row in terms.values() for term in row)
+    values = {
+        leaf: Series((order,), {(k,): field(term) for k, term in enumerate(row)})
+        for leaf, row in terms.items()
+    }
+    found = expand_rational(expr, values, field).terms
+    return [field.express(found.get((k,), 0)) for k in range(order + 1)]

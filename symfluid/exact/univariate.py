@@ -116,3 +116,14 @@ def highest_power(expr: Expr, variable: Symbol) -> int:
     """The greatest whole exponent, in size, that is written on something with ``variable``."""
     powers = (p.exp for p in expr.atoms(sympy.Pow) if p.exp.is_Integer and p.base.has(variable))
     return max((abs(int(exponent)) for exponent in powers), default=1)
+
+
+def laurent_terms(
+    field: Functions, value: RationalFunction, variable: Symbol, count: int
+) -> list[RationalFunction]:
+    """The coefficients of the powers 0 to ``count`` - 1 in its series at 0."""
+    top = coefficients(field, value.numerator, variable)
+    bottom = coefficients(field, field.ring.expand(value.powers), variable)
+    pole = next(k for k, entry in enumerate(bottom) if not entry.numerator.is_zero())
+    padding = [field(0)] * (count + pole)
+    return _divide_series((top + padding)[: count + pole], bottom[pole:] + padding)[pole:]

@@ -4,3 +4,4 @@ from sympy import Symbol
 
 S = Symbol("argument of the transform")
 X = Symbol("level in the law", positive=True)
+Z = Symbol("argument of the generating function")

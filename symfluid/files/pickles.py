@@ -36,6 +36,11 @@ from symfluid.inputs.skewed_measures import TiltedMoment
 from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
 from symfluid.jumps.buffer import BufferedContent
 from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
+from symfluid.jumps.customers.fluid_delay import FluidDelay
+from symfluid.jumps.customers.number import PoissonCustomers
+from symfluid.jumps.customers.sojourn import Sojourn
+from symfluid.jumps.customers.waiting import Wait
 from symfluid.jumps.decay_rate import DecayRate
 from symfluid.jumps.least_capital import LeastCapital
 from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
@@ -45,14 +50,14 @@ from symfluid.jumps.stationary import EmptyChance, Root
 from symfluid.jumps.surplus import SurplusProcess
 from symfluid.jumps.transient import JumpTransient
 from symfluid.jumps.transitions import Transition
-from symfluid.jumps.waiting import Wait
 from symfluid.laws.computed import Computed
+from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.epoch import Epoch
 from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.tails import TailRoot
-from symfluid.levy import busy_period, stations, transient
+from symfluid.levy import busy_period, customers, stations, transient
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.levy.skorokhod import Reflection
 from symfluid.linear.autocovariance import LinearJointLaw, LinearLaw
@@ -108,24 +113,32 @@ STORED: dict[str, type] = {
     # Laws and their stations.
     "Law": Law,
     "JointLaw": JointLaw,
+    "DiscreteLaw": DiscreteLaw,
     "BusyPeriodLaw": busy_period.BusyPeriodLaw,
     "JumpLaw": JumpLaw,
     "LinearJointLaw": LinearJointLaw,
     "LinearLaw": LinearLaw,
     "Epoch": Epoch,
     "AgeAndRemainder": busy_period.AgeAndRemainder,
+    "BatchMarkovianCount": BatchMarkovianCount,
     "BufferedContent": BufferedContent,
     "BusyAges": stations.BusyAges,
     "BusyLength": busy_period.BusyLength,
     "FirstPassage": FirstPassage,
+    "FluidDelay": FluidDelay,
     "IdleAges": stations.IdleAges,
     "JumpContent": JumpContent,
     "JumpTransient": JumpTransient,
     "LeastCapital": LeastCapital,
     "LevyContents": stations.LevyContents,
+    "PoissonCustomers": PoissonCustomers,
     "PriorityAges": stations.PriorityAges,
+    "PriorityCount": customers.PriorityCount,
+    "PrioritySojourn": customers.PrioritySojourn,
+    "PriorityWait": customers.PriorityWait,
     "RootAtTime": transient.RootAtTime,
     "RootsAtTime": transient.RootsAtTime,
+    "Sojourn": Sojourn,
     "StationaryContents": StationaryContents,
     "TransientContents": TransientContents,
     "TypicalBusyPeriod": TypicalBusyPeriod,

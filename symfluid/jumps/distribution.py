@@ -78,7 +78,8 @@ def _by_transform(quantity: JumpQuantity) -> Method[Any]:
     is_observed = any(map(has_observations, solution.sizes)) and Bracketing.applies(subject)
     if not is_observed or (work := quantity.work_per_unit) is None:
         return choose(METHODS, subject)
-    is_single, is_rounded = len(solution.pi) == 1, any(map(needs_rounding, solution.sizes))
+    is_single = len(solution.pi) == 1 and quantity.is_work_found
+    is_rounded = any(map(needs_rounding, solution.sizes))
     method = Bracketing(subject, is_single, work) if is_rounded else choose(METHODS, subject)
     if not is_single or solution.noisy:
         return method

@@ -13,7 +13,8 @@ from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import current_bits, real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.inputs.environment import killed_generator
-from symfluid.inputs.matrix_exponent import farthest_root
+from symfluid.inputs.matrix_exponent import Move, farthest_root
+from symfluid.inputs.measures import Measure
 from symfluid.jumps.stationary import StationarySolution
 from symfluid.numeric.balls import is_m_matrix
 from symfluid.numeric.inversion.arguments import Argument, Domain
@@ -117,9 +118,9 @@ class _JumpImage(LawImage):
         ]
 
     def _smooth(
-        self, shares: dict[int, Ball], speed: Expr, x: Expr, tilt: Ball
+        self, shares: Sequence[tuple[int, Ball, Measure | None]], speed: Expr, x: Expr, tilt: Ball
     ) -> SmoothDensity | None:
-        """For the content over ``speed``, with these ``shares`` of the states.
+        """For the content over ``speed``, with these shares of the states and sizes added to it.
 
         With fixed sizes and no state at rest, F' R = F * Q makes each density a sum of multiples
         of the tails a size earlier. Twice over, that bounds its slope.
@@ -128,19 +129,23 @@ class _JumpImage(LawImage):
         if solution.resting or solution.noisy or not self.has_only_fixed_sizes:
             return None
         source, longest = solution.source_balls(), self.roughness.longest_delay()
-        if not real_ball(x) > longest:
+        jobs = {job: job.analytic().value for _, _, job in shares if job is not None}
+        delay = max((max(job.atoms()) for job in jobs), default=0) / speed
+        if not real_ball(x - delay) > longest:
             return None
         factors = [real_ball(speed) / drift for drift in content.drift]
 
         def times_s(domain: Domain) -> Any:
             w = Argument(domain, 1 / speed)
             slopes = content.times_generator(content.row(w, source), w)
-            return sum(slopes[j] * (factors[j] * share) for j, share in shares.items())
+            added = {None: 1} | {job: transform(w) for job, transform in jobs.items()}
+            return sum(slopes[j] * (factors[j] * share) * added[job] for j, share, job in shares)
 
         pace = 2 * sum(content.leaving) * max(abs(k).upper() for k in factors)
         pace *= (tilt * longest).exp()
         at_tilt = Argument(Point(-tilt), 1 / speed)
-        whole = sum(shares.values()) * (sum(content.row(at_tilt, source)) if tilt > 0 else 1)
+        whole = sum(share for _, share, _ in shares) * (tilt * real_ball(delay)).exp()
+        whole *= sum(content.row(at_tilt, source)) if tilt > 0 else 1
         return SmoothDensity(times_s, pace * whole, pace * pace * whole)
 
 
@@ -168,21 +173,26 @@ class ContentImage(_JumpImage):
         return self.content.converges(s)
 
     def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
-        return self._smooth(
-            dict.fromkeys(self.ends, 1 / real_ball(self.mass)), sympy.S.One, x, tilt
-        )
+        shares = [(i, 1 / real_ball(self.mass), None) for i in self.ends]
+        return self._smooth(shares, sympy.S.One, x, tilt)
 
 
 class WaitImage(_JumpImage):
     """The formula of ``waiting``, for its ``arrivals`` and the server's ``speed``."""
 
-    has_steps = False
-
-    def __init__(
-        self, solution: StationarySolution, arrivals: Sequence[tuple[int, int, Expr]], speed: Expr
-    ) -> None:
+    def __init__(self, solution: StationarySolution, arrivals: Sequence[Move], speed: Expr) -> None:
         super().__init__(solution)
         self.arrivals, self.speed = arrivals, speed
+        self.jobs = {job for *_, job in arrivals if job is not None}
+        self.roughness = sum((job.roughness() for job in self.jobs), self.roughness)
+        piles_up = any(
+            m.size and m.size.has_atoms() and m.target in solution.resting for m in solution.moves
+        )
+        self.has_steps = any(
+            (job is not None and job.has_atoms()) or (piles_up and i in solution.resting)
+            for i, j, _, job in arrivals
+            if j in solution.draining
+        )
         self.repairs = killed_generator(solution.rates, solution.resting)
         # Many short breakdowns add a nearly fixed time to a job.
         bumps = frozenset(Bump(math.inf, float(row[k])) for k, row in enumerate(self.repairs))
@@ -211,12 +221,16 @@ class WaitImage(_JumpImage):
 
     def compile(self) -> Formula:
         content, source, server = self.content, self.solution.source_balls(), self._server()
-        shares = [(i, j, real_ball(rate)) for i, j, rate in self.arrivals]
+        shares = [(i, j, real_ball(rate), job) for i, j, rate, job in self.arrivals]
+        jobs = {job: job.analytic().value for job in self.jobs}
 
         def formula(domain: Domain) -> Any:
             exponent, returns = server(domain)
             row = content.row(exponent, source)
-            return sum(row[i] * (returns.get(j, 1) * share) for i, j, share in shares)
+            parts: dict[Measure | None, Any] = {}
+            for i, j, share, job in shares:
+                parts[job] = parts.get(job, 0) + row[i] * (returns.get(j, 1) * share)
+            return sum(x if job is None else x * jobs[job](exponent) for job, x in parts.items())
 
         return formula
 
@@ -227,7 +241,5 @@ class WaitImage(_JumpImage):
         return self.content.converges(self._server()(Point(s))[0].value)
 
     def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
-        shares: dict[int, Ball] = {}
-        for source, _, rate in self.arrivals:
-            shares[source] = shares.get(source, 0) + real_ball(rate)
+        shares = [(source, real_ball(rate), job) for source, _, rate, job in self.arrivals]
         return self._smooth(shares, self.speed, x, tilt)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
 from sympy import Expr
@@ -42,6 +42,8 @@ def _exact_rows(model: JumpQueue) -> dict[tuple[Expr, ...], tuple[Field, TaylorR
 class JumpQuantity(Quantity["JumpQueue"]):
     """One that is computed from the stationary content."""
 
+    is_work_found: ClassVar[bool] = True  # whether, with one state, it is a multiple of the content
+
     @property
     def solution(self) -> StationarySolution:
         return solution_of(self.model)
@@ -58,9 +60,9 @@ class JumpQuantity(Quantity["JumpQueue"]):
 
     @property
     def work_per_unit(self) -> Expr | None:
-        """Only if it rises with every jump, and with one state is the content over this.
+        """The work that a unit of it stands for, only if it rises with every jump.
 
-        That opens the methods for many observed sizes. Neither holds with a buffer.
+        That opens the methods for many observed sizes.
         """
         return None
 

@@ -24,6 +24,11 @@ from symfluid.inputs.states import (
 from symfluid.jumps.boundary_equations import boundary_equations
 from symfluid.jumps.buffer import BufferedContent
 from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.jumps.customers.arrivals import read_class
+from symfluid.jumps.customers.fluid_delay import FluidDelay
+from symfluid.jumps.customers.number import number_in
+from symfluid.jumps.customers.sojourn import Sojourn
+from symfluid.jumps.customers.waiting import Wait
 from symfluid.jumps.motion import within_buffer
 from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
 from symfluid.jumps.recurrent import recurrent_part
@@ -31,8 +36,8 @@ from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
 from symfluid.jumps.transient import JumpTransient
 from symfluid.jumps.transitions import Transition, read_transitions
-from symfluid.jumps.waiting import Wait
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.epoch import Epoch
 from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
@@ -217,12 +222,57 @@ class JumpQueue(Simulated):
         """
         return Law(derived(self, TypicalBusyPeriod), digits)
 
-    def waiting_time(self, digits: int | None = None) -> Law:
+    def waiting_time(self, digits: int | None = None, *, arrivals: Any = None) -> Law:
         """The law of the time that an arrival waits for service, first come first served.
 
         Every transition with a jump is an arrival; of a batch, this is the wait of the first.
+        ``arrivals`` keeps one class: some of the ``transitions``, or their positions in that list.
+        ``given(state)`` keeps the arrivals that find the environment in that state.
+
+        >>> from symfluid import Exponential
+        >>> JumpQueue(-1, [Transition(0, 0, 1, Exponential(2))]).waiting_time().sf("t")
+        exp(-t)/2
         """
-        return Law(derived(self, Wait), digits)
+        return Law(self._of_class(Wait, arrivals), digits)
+
+    def sojourn_time(self, digits: int | None = None, *, arrivals: Any = None) -> Law:
+        """The law of the time from a customer's arrival to the end of that customer's service.
+
+        The customer is picked from all, so one in a batch also waits for those ahead in it.
+        ``arrivals`` and ``given`` are as for ``waiting_time``.
+
+        >>> short, long = Transition(0, 0, 1, jump="1/4"), Transition(0, 0, "1/8", jump=2)
+        >>> JumpQueue(-1, [short, long]).sojourn_time(arrivals=long).mean()
+        41/16
+        """
+        return Law(self._of_class(Sojourn, arrivals), digits)
+
+    def _of_class(self, kind: type[Wait], arrivals: Any) -> Wait:
+        if arrivals is None:
+            return derived(self, kind)
+        picked = read_class(self, arrivals)
+        return self._memo((kind, picked), lambda: kind(self, picked=picked))
+
+    def number_in_system(self, digits: int | None = None) -> DiscreteLaw:
+        """The law of the number of customers who wait or are served, at a random time.
+
+        >>> from symfluid import GeneralSize, classic
+        >>> classic.mg1("lambda", GeneralSize("G")).number_in_system().pmf(0)
+        -G_1*lambda + 1
+        """
+        return DiscreteLaw(derived(self, number_in), digits)
+
+    def fluid_delay(self, inflow: Any, digits: int | None = None) -> Law:
+        """The law of the time that a drop spends in a queue without jumps, first in first out.
+
+        ``inflow`` is the rate at which fluid comes in each state. The rest of the drift is the
+        outflow, which may be 0.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).fluid_delay([0, 2]).sf("t")
+        exp(-t)
+        """
+        rates = tuple(map(tidy, per_state(inflow, self.states, "inflow")))
+        return Law(self._memo(("delay", rates), lambda: FluidDelay(self, inflow=rates)), digits)
 
     def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
         """sR - s²V/2 - Q̃(s), for the variances V, on the closed class of the environment."""
@@ -300,7 +350,14 @@ class JumpQueue(Simulated):
         return jump_process(self)
 
     def _abilities(self) -> Abilities:
-        laws = (self.first_passage, self.typical_busy_period, self.waiting_time)
+        laws = (
+            self.first_passage,
+            self.typical_busy_period,
+            self.waiting_time,
+            self.sojourn_time,
+            self.number_in_system,
+            self.fluid_delay,
+        )
         return Abilities(
             self.states,
             self.stationary,

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -62,7 +63,8 @@ def _span(sizes: Sequence[Tabulated], x: Expr) -> float:
 def is_on_lattice(sizes: Sequence[Tabulated], x: Expr) -> bool:
     """Whether they are on one that is coarse enough for inversion up to ``x``."""
     steps = [size.common_step() for size in sizes]
-    return 0 not in steps and bool(sympy.gcd_list(steps) * _MOST_EXACT_NODES > _span(sizes, x))
+    # SymPy's gcd_list stops at 1, though a fraction may follow.
+    return 0 not in steps and bool(reduce(sympy.gcd, steps) * _MOST_EXACT_NODES > _span(sizes, x))
 
 
 def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:

@@ -17,11 +17,11 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Method
 from symfluid.laws.moments import exact_moment
-from symfluid.laws.quantiles import quantile, quantile_at_atom
+from symfluid.laws.quantiles import quantile, quantile_at_atom, whole_quantile
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
-from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
+from symfluid.numeric.question import CDF, LAPLACE, PDF, PMF, PPF, SF, Question
 
 
 def beyond_support(question: Question, above: bool) -> Expr:
@@ -57,7 +57,7 @@ class Distribution:
 
     def at_infinity(self, question: Question, above: bool) -> Expr:
         """The limit of the cdf, sf or pdf, which leaves out a mass at ∞."""
-        if not above or question is PDF:
+        if not above or question in (PDF, PMF):
             return beyond_support(question, above)
         escape = self.quantity.escape(self.entry)
         return escape if question is SF else self.quantity.tidy(1 - escape)
@@ -128,7 +128,7 @@ class Distribution:
             return beyond_support(question, above=False)
         if high != sympy.oo and self.facts.sign(x - high) in (0, 1):
             return beyond_support(question, above=True)
-        if side == 0 and question is not PDF:
+        if side == 0 and question in (CDF, SF):
             mass = self.mass_at(low, digits)
             return mass if question is CDF else self.quantity.tidy(1 - mass)
         if digits is not None and self.method.prefers_bounds(question):
@@ -165,6 +165,8 @@ class Distribution:
         if p in (0, 1):
             self.quantity.require_sharp_support(self.entry)
             return high if p == 1 else low
+        if self.quantity.is_whole:
+            return whole_quantile(self, p) if p.is_number and not self.symbols else None
         if low == high or self.facts.sign(self.mass_at(low, digits) - p) in (0, 1):
             return low
         if p.is_number and not self.symbols and (atom := quantile_at_atom(self, p)) is not None:

@@ -23,9 +23,9 @@ from symfluid.laws.forms import shown
 from symfluid.laws.moments import exact_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import goal_digits
-from symfluid.numeric.question import CDF, LAPLACE, PDF, PPF, SF, Question
+from symfluid.numeric.question import CDF, LAPLACE, PDF, PMF, PPF, SF, Question
 
-_NAMES = {LAPLACE: "phi", CDF: "F", SF: "Fbar", PDF: "f", PPF: "q"}
+_NAMES = {LAPLACE: "phi", CDF: "F", SF: "Fbar", PDF: "f", PPF: "q", PMF: "P"}
 
 
 @dataclass(frozen=True)

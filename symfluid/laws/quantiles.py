@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
+from symfluid.errors import PrecisionError
 from symfluid.exact.enclosures import ball, real_ball, working_bits
 from symfluid.exact.estimates import Ball, Bounds, believed
 from symfluid.exact.fields import is_zero
@@ -95,3 +96,26 @@ def _excess(
         if not value.contains(0):
             break
     return value
+
+
+def whole_quantile(law: Distribution, p: Expr) -> Expr:
+    """Of a count. Where the cdf may be exactly ``p``, its formula decides."""
+    question, target, side = (CDF, p, 1) if 2 * p < 1 else (SF, 1 - p, -1)
+
+    def is_reached(n: int) -> bool:
+        x = sympy.Integer(n)
+        for digits in _EFFORTS:
+            with working_bits(first_bits(digits)):
+                gap = side * believed(law.bounds(question, (x,), digits) - ball(target)).real
+            if not gap.contains(0):
+                return bool(gap > 0)
+        closed = law.formula(question, x, None)
+        sign = None if closed is None else law.facts.sign(closed - target)
+        if sign is None:
+            raise PrecisionError(f"p cannot be told from cdf({n}); the quantile is {n} or {n + 1}")
+        return side * sign >= 0
+
+    top = 0
+    while not is_reached(top):
+        top = 2 * top + 1
+    return sympy.Integer(bisect_left(range(top), True, top // 2, key=is_reached))

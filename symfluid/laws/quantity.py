@@ -48,6 +48,7 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     state: Hashable | None
     facts: Facts
     letter: ClassVar[str] = "W"  # how tables of moments call it
+    is_whole: ClassVar[bool] = False  # whether its values are 0, 1, 2, ...
 
     def __init__(
         self, model: AnyModel, epoch: Epoch = LONG_RUN, state: Hashable | None = None, **more: Any

@@ -34,7 +34,9 @@ class Tail(NamedTuple):
     rate: Expr = sympy.S.Zero
 
     def at(self, x: Expr) -> Expr:
-        return self.constant * x**self.power * sympy.exp(-self.rate * x)
+        is_ratio = isinstance(self.rate, sympy.log)
+        fall = (1 / self.rate.args[0]) ** x if is_ratio else sympy.exp(-self.rate * x)
+        return self.constant * x**self.power * fall
 
 
 NO_TAIL = Tail(sympy.S.Zero)

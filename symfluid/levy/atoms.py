@@ -76,3 +76,16 @@ def length_atoms(line: Line, up_to: Expr | None, facts: Facts) -> dict[Expr, Exp
             chance = weight * time**count * sympy.exp(-process.jump_rate * time)
             found.append((time, stage.chance_at_rest * chance))
     return collect(found)
+
+
+def fall_atoms(process: Triplet, depth: Expr, up_to: Expr | None, facts: Facts) -> dict[Expr, Expr]:
+    """Of the time in which a compound Poisson net input falls by ``depth``: Kendall's identity."""
+    speed = -process.drift
+    sums = [(0, sympy.S.Zero, sympy.S.One)]
+    if depth != 0:
+        sums += _jump_sums(process, None if up_to is None else up_to * speed - depth, facts)
+    found = []
+    for count, total, weight in sums:
+        time, ballot = (depth + total) / speed, depth / (depth + total) if count else 1
+        found.append((time, ballot * weight * time**count * sympy.exp(-process.jump_rate * time)))
+    return collect(found)

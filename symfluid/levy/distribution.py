@@ -8,13 +8,19 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.parametric import is_numeric
+from symfluid.exact.estimates import Ball, Bounds
 from symfluid.inputs.triplet import GammaJumps
 from symfluid.laws.bracketing import Bracketing, has_observations, needs_rounding, simplified
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
+from symfluid.laws.reflected.kernel import Kernel
+from symfluid.laws.reflected.kinks import Course
+from symfluid.laws.reflected.solver import Solver
 from symfluid.laws.renewal import with_renewal
 from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, RootImage
 from symfluid.levy.totals import Totals
+from symfluid.numeric.inversion.points import Point
+from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import CDF, PDF, Question
 
 if TYPE_CHECKING:
@@ -103,3 +109,37 @@ def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
     if process.is_compound_poisson and isinstance(simplified(quantity).image(entry), RootImage):
         return with_renewal(method, [(a / -process.drift, size, k) for a, size, k in process.jumps])
     return method
+
+
+class FittedKinks(NumericInversion):
+    """For a priority class, where fixed sizes meet smooth ones: the kinks are a busy period's.
+
+    ``solver`` is that of the single queue with all the classes that the customer feels.
+    """
+
+    def __init__(self, subject: Transform, solver: Solver) -> None:
+        super().__init__(subject)
+        self._solver, self._image = solver, subject.quantity.image(0)
+
+    def _fitted(self, question: Question, x: Expr, digits: int, beside: float) -> Bounds:
+        def formula(kernel: Kernel) -> Ball:
+            found = kernel.kept(self, lambda: self._image.formula()(Point(kernel.theta)))
+            return (
+                found
+                if question is PDF
+                else (found if question is CDF else 1 - found) / kernel.theta
+            )
+
+        course = Course(self._solver.motion, None, (sympy.S.Zero,), None)
+        shape, _ = course.shape(x, 0 if question is PDF else 1)
+        scale = 1 / float(x) + shape.rate if question is PDF else 1
+        return self._solver.in_time(formula, x, shape, digits, scale, beside)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self.bounds_beside(question, x, digits, sympy.S.Zero)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
+        found = super().bounds(question, x, digits)
+        if correct_digits(found) >= digits or x == 0 or not self._image.roughness.delays:
+            return found
+        return max(found, self._fitted(question, x, digits, float(p)), key=correct_digits)

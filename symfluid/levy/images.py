@@ -26,7 +26,7 @@ from symfluid.levy.lagrange import (
     length_tail,
 )
 from symfluid.levy.quasi_product import Stage
-from symfluid.numeric.inversion.arguments import Argument, Domain
+from symfluid.numeric.inversion.arguments import Argument, Domain, Exponent
 from symfluid.numeric.inversion.image import (
     Bump,
     Formula,
@@ -39,6 +39,7 @@ from symfluid.numeric.inversion.image import (
 from symfluid.numeric.inversion.points import Point, proved_root
 
 _NEWTON_COST = 5  # evaluations of the exponent and its derivative for a root, from a neighbour's
+_FEW_DELAYS = 2
 
 
 def _of_inverse(process: Triplet, scale: Expr) -> Roughness:
@@ -268,3 +269,75 @@ class DownstreamImage(LawImage):
             return []
         margin, share = self.stage.margin, self.stage.factor
         return [downstream_tail(self.before, x, is_density, margin, share, self.added.drift)]
+
+
+class CustomerImage(LawImage):
+    """The formula of ``customers``.
+
+    ``is_interrupted`` is None for a wait, and for a sojourn says whether service is pre-empted.
+    """
+
+    def __init__(
+        self,
+        before: Triplet,
+        own: Triplet,
+        later: Triplet,
+        margin: Expr,
+        is_interrupted: bool | None,
+    ) -> None:
+        self.before, self.own, self.later, self.margin = before, own, later, margin
+        self.is_interrupted, self.speed = is_interrupted, -before.drift
+        inner = _of_inverse(before, sympy.S.One).piled_up()
+        outer = (own.roughness + later.roughness).scaled(1 / self.speed)
+        self.roughness = outer + Roughness(cost=12) if before.is_deterministic else inner + outer
+        self.has_only_fixed_sizes = all(x.is_finite_valued for x in (before, own, later))
+        self.has_steps = is_interrupted is not None and own.has_fixed_jumps
+
+    @property
+    def has_entire_pieces(self) -> bool:
+        return all(map(_is_plain, (self.before, self.own, self.later)))
+
+    def has_few_terms(self, x: Expr) -> bool:
+        """Each is a Newton iteration in all the terms before it."""
+        delays = self.roughness.delays
+        is_easy = self.before.is_deterministic or self.roughness.is_elementary or not delays
+        return is_easy or bool(x < _FEW_DELAYS * min(delays))
+
+    def growth(self) -> float:
+        sizes = (
+            size.undelayed_growth() / k for x in (self.own, self.later) for _, size, k in x.jumps
+        )
+        own = 2 * self.own.jump_rate + self.speed * max(sizes)
+        return float(own) + _growth_of_inverse(self.before)
+
+    def _root(self, psi: Exponent, domain: Domain) -> Argument:
+        if self.before.is_deterministic:
+            return Argument(domain, 1 / self.speed)
+        return domain.root(psi, domain.s)
+
+    def compile(self) -> Formula:
+        psi, margin = self.before.analytic(), real_ball(self.margin)
+        own, later = self.own.analytic_jumps(), self.later.analytic_jumps()
+        rate = real_ball(sympy.Add(*(part.rate for part in self.own.jumps)))
+
+        def formula(domain: Domain) -> Any:
+            z = self._root(psi, domain)
+            added = own.value(z)
+            top = (z.top if z.has_delays else z.top * domain.u) * margin
+            if not self.later.is_deterministic:
+                top = top - later.value(z) * domain.u
+            wait = top / (domain.p + added * domain.u)
+            if self.is_interrupted is None:
+                return wait
+            service = added if self.is_interrupted else own.value(Argument(domain, 1 / self.speed))
+            return wait * (service / rate + 1)
+
+        return formula
+
+    def converges(self, s: Ball) -> bool:
+        own, later = self.own.analytic_jumps(), self.later.analytic_jumps()
+        try:
+            z = self._root(self.before.analytic(), Point(s))
+        except ZeroDivisionError:
+            return False
+        return bool(z.value > own.abscissa and z.value > later.abscissa and s + own.value(z) < 0)

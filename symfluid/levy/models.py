@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
 
-from symfluid.errors import ModelError
+from symfluid.core.immutable import derived
+from symfluid.errors import ModelError, shorten
 from symfluid.exact.graphs import first_loop
 from symfluid.exact.labels import (
     aligned,
@@ -18,6 +20,11 @@ from symfluid.exact.labels import (
 )
 from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
 from symfluid.inputs.routing import check_routing, feeders_of, read_routing
+from symfluid.laws.base import BaseLaw
+from symfluid.laws.discrete import DiscreteLaw
+from symfluid.laws.joint import read_station
+from symfluid.laws.law import Law
+from symfluid.levy.customers import PriorityCount, PrioritySojourn, PriorityWait, of_class
 from symfluid.levy.forest import PriorityLine
 from symfluid.levy.network import LevyNetwork, read_inputs
 from symfluid.levy.stations import PriorityAges
@@ -150,3 +157,49 @@ class PrioritySystem(LevyNetwork):
         self._define_model(assume, inputs=read_inputs(inputs), rate=read_value(rate, "rate"))
         size = len(self.inputs)
         self._connect([self.rate] * size, [None, *range(size - 1)], [sympy.S.One] * size)
+
+    def _of_class(self, kind: Any, j: Any, preemptive: Any) -> Any:
+        if preemptive not in (True, False):
+            raise ModelError(f"preemptive: {shorten(preemptive)} is neither True nor False")
+        return derived(
+            self, of_class, kind, read_station(j, len(self.inputs), "j"), bool(preemptive)
+        )
+
+    def waiting_time(self, j: int, preemptive: bool = True, digits: int | None = None) -> Law:
+        """The law of the time until the service of a customer of class ``j`` first starts.
+
+        Each jump of a compound Poisson input is a customer. With ``preemptive``, a service that is
+        interrupted resumes later; without, it is never interrupted.
+
+        >>> from symfluid import CompoundPoisson
+        >>> classes = [CompoundPoisson("1/4", 1), CompoundPoisson("1/4", 2)]
+        >>> PrioritySystem(classes, 1).waiting_time(0, preemptive=False).mean()
+        5/6
+        """
+        return Law(self._of_class(PriorityWait, j, preemptive), digits)
+
+    def sojourn_time(self, j: int, preemptive: bool = True, digits: int | None = None) -> Law:
+        """The law of the time that a customer of class ``j`` spends in the system.
+
+        >>> from symfluid import CompoundPoisson
+        >>> classes = [CompoundPoisson("1/4", 1), CompoundPoisson("1/4", 2)]
+        >>> PrioritySystem(classes, 1).sojourn_time(1).mean()
+        6
+        """
+        return Law(self._of_class(PrioritySojourn, j, preemptive), digits)
+
+    def number_in_system(
+        self, j: int, preemptive: bool = True, digits: int | None = None
+    ) -> DiscreteLaw:
+        """The law of the number of customers of class ``j`` in the system, at a random time.
+
+        >>> from symfluid import CompoundPoisson
+        >>> classes = [CompoundPoisson("1/4", 1), CompoundPoisson("1/4", 2)]
+        >>> PrioritySystem(classes, 1).number_in_system(1).mean()
+        3/2
+        """
+        return DiscreteLaw(self._of_class(PriorityCount, j, preemptive), digits)
+
+    @property
+    def _other_laws(self) -> tuple[Callable[..., BaseLaw], ...]:
+        return *super()._other_laws, self.waiting_time, self.sojourn_time, self.number_in_system

@@ -24,7 +24,7 @@ def is_heavy(process: Triplet) -> bool:
     return any(size.has_heavy_tail() for _, size, _ in process.jumps)
 
 
-def _at(process: Triplet, order: int, point: Expr) -> Expr:
+def derivative_at(process: Triplet, order: int, point: Expr) -> Expr:
     """A derivative of the exponent."""
     return process.exponent(S).diff(S, order).xreplace({S: point})
 
@@ -34,7 +34,7 @@ def _is_spread(process: Triplet) -> bool:
     return not process.is_compound_poisson or any(size.has_density() for size in sizes)
 
 
-def _require_spread(process: Triplet) -> None:
+def require_spread(process: Triplet) -> None:
     """On a lattice the branch point repeats along a line."""
     if not _is_spread(process):
         raise unknown_tail("sizes that take only separate values put a lasting ripple on it")
@@ -57,7 +57,7 @@ class StationTails:
         elif role == "eta":
             excess = process.exponent(-S) - self._depth("xi")
         else:
-            excess = -_at(process, 1, -S)
+            excess = -derivative_at(process, 1, -S)
         return Threshold(excess, lambda rate: process.converges(-rate, self.facts))
 
     def _root(self, role: str) -> Expr:
@@ -81,8 +81,11 @@ class StationTails:
         if is_heavy(self.process):
             constant, power, _ = one_big_jump(self.process.jumps, margin, self.facts)
             return Tail(constant * margin**power, power)
-        _require_spread(self.process)
-        rate, curvature = self.busy_rate(), self._short(_at(self.process, 2, -self._root("zeta")))
+        require_spread(self.process)
+        rate, curvature = (
+            self.busy_rate(),
+            self._short(derivative_at(self.process, 2, -self._root("zeta"))),
+        )
         constant = margin / (rate**2 * sympy.sqrt(2 * sympy.pi * curvature))
         return Tail(constant, sympy.Rational(-3, 2), rate)
 
@@ -118,16 +121,21 @@ class StationTails:
         if self.threshold("gamma" if regime >= 0 else "eta").early_end(self.facts) is not None:
             raise unknown_tail("the transform of an input ends before the content's is singular")
         if before is None:
-            return Tail(self._short(-stage.margin / _at(self.process, 1, -rate)), rate=rate)
+            return Tail(
+                self._short(-stage.margin / derivative_at(self.process, 1, -rate)), rate=rate
+            )
         # The transform is m s (Φ(a)/a)/(K s - Φ(a)), where -a is the exponent of what is added.
         share, a = stage.factor, -stage.addition.exponent(-rate)
         if regime > 0:
-            passed = share * _at(before, 1, -share * rate) * rate / a
-            return Tail(self._short(stage.margin * passed / _at(self.process, 1, -rate)), rate=rate)
+            passed = share * derivative_at(before, 1, -share * rate) * rate / a
+            return Tail(
+                self._short(stage.margin * passed / derivative_at(self.process, 1, -rate)),
+                rate=rate,
+            )
         if stage.addition.drift == 0 or not _is_spread(before):
-            _require_spread(stage.addition)
-        least, slope = self._root("xi"), -_at(stage.addition, 1, -rate)
-        width = sympy.sqrt(self._short(2 * slope / _at(before, 2, -least)))
+            require_spread(stage.addition)
+        least, slope = self._root("xi"), -derivative_at(stage.addition, 1, -rate)
+        width = sympy.sqrt(self._short(2 * slope / derivative_at(before, 2, -least)))
         scale = stage.margin * share * rate / (-a * sympy.sqrt(sympy.pi))
         if regime == 0:
             return Tail(self._short(scale) / width, -sympy.S.Half, rate)

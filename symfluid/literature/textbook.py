@@ -10,9 +10,9 @@ from symfluid.inputs.general_size import GeneralSize
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.sizes import Exponential
 from symfluid.jumps.buffer import BufferedContent
+from symfluid.jumps.customers.waiting import Wait
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess
-from symfluid.jumps.waiting import Wait
 from symfluid.laws.inversion import NumericInversion
 from symfluid.laws.reflected.closed_forms import ReflectedBrownian
 from symfluid.laws.reflected.passage import PassageTime

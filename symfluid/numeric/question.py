@@ -13,6 +13,7 @@ class Question(Enum):
     PDF = "pdf"
     PPF = "ppf"
     LAPLACE = "laplace"
+    PMF = "pmf"
 
 
-CDF, SF, PDF, PPF, LAPLACE = Question
+CDF, SF, PDF, PPF, LAPLACE, PMF = Question

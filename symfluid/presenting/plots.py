@@ -12,11 +12,12 @@ from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, suggest
 from symfluid.exact.estimates import believed
 from symfluid.laws.base import draw, functions_of, quantity_of, title_of
+from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.distribution import Distribution
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.quantiles import level_below
-from symfluid.numeric.question import CDF, PDF, SF, Question
+from symfluid.numeric.question import CDF, PDF, PMF, SF, Question
 from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track
 
@@ -54,6 +55,48 @@ def _draw_one(
         _draw_function(functions_of(law), questions[kind], ax, samples, points, label)
         set_title(ax, title_of(law))
     return ax
+
+
+@draw.register(DiscreteLaw)
+def _draw_count(law: DiscreteLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+    import numpy as np
+
+    questions = {question.value: question for question in (PMF, CDF, SF)}
+    if kind not in questions:
+        raise ModelError(f"kind: {kind!r} is not a plot of a count. {suggest(kind, questions)}")
+    require_values(law, "a plot")
+    ax, question, functions = axes(ax), questions[kind], functions_of(law)
+    last = max(int(law.ppf(1 - _short(_LEFT_OUT[SF if question is SF else CDF]))), 4)
+    places = range(0, last + 1, -(-(last + 1) // points))
+    values = [_number(functions, question, sympy.Integer(n), 1) for n in track(places, "plot")]
+    if samples is not None and question is PMF:
+        drawn = _sorted_samples(samples)
+        shares = np.bincount(drawn.round().astype(int), minlength=last + 1) / drawn.size
+        ax.bar(range(last + 1), shares[: last + 1], 0.7, **_simulated(drawn.size))
+    elif samples is not None:
+        _draw_samples(ax, question, samples, (0, last), [])
+    if question is PMF:
+        (dots,) = ax.plot(
+            places, values, "o", markersize=5 if len(places) < 60 else 2, label="exact"
+        )
+        ax.vlines(places, 0, values, color=dots.get_color(), linewidth=1)
+    else:
+        ax.step(places, values, where="post", label="exact")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    relation = {PMF: "=", CDF: "≤", SF: ">"}[question]
+    _finish_axes(ax, question, "n", f"P(N {relation} n)")
+    set_title(ax, title_of(law))
+    return ax
+
+
+def _finish_axes(ax: Any, question: Question, across: str, up: str) -> None:
+    if question is SF:
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(0, ax.dataLim.ymax * (1.05 if question is CDF else 1.3))  # room for the legend
+    ax.set(xlabel=across, ylabel=up)
+    if len(ax.get_legend_handles_labels()[0]) > 1:
+        add_legend(ax)
 
 
 def _number(law: Distribution, question: Question, x: Expr, height: float) -> float:
@@ -128,18 +171,10 @@ def _draw_function(
             color=colour,
             label=None if label else "atom (height is its mass)",
         )
-    if question is SF:
-        ax.set_yscale("log")
-    else:
-        ax.set_ylim(0, ax.dataLim.ymax * (1.3 if question is PDF else 1.05))  # room for the legend
-    ax.set(xlabel="x", ylabel=_AXIS_LABELS[question].format(law.quantity.letter))
-    if len(ax.get_legend_handles_labels()[0]) > 1:
-        add_legend(ax)
+    _finish_axes(ax, question, "x", _AXIS_LABELS[question].format(law.quantity.letter))
 
 
-def _draw_samples(
-    ax: Any, question: Question, samples: Any, span: tuple[float, float], atoms: list[float]
-) -> None:
+def _sorted_samples(samples: Any) -> Any:
     import numpy as np
 
     values = np.sort(np.asarray(samples, dtype=float))
@@ -147,7 +182,20 @@ def _draw_samples(
         raise ModelError(
             "samples: give a list of numbers, such as model.sample(n) or a column of it"
         )
-    style = {"color": "0.75", "label": f"simulated ({values.size:,} samples)"}
+    return values
+
+
+def _simulated(count: int) -> dict[str, str]:
+    return {"color": "0.75", "label": f"simulated ({count:,} samples)"}
+
+
+def _draw_samples(
+    ax: Any, question: Question, samples: Any, span: tuple[float, float], atoms: list[float]
+) -> None:
+    import numpy as np
+
+    values = _sorted_samples(samples)
+    style = _simulated(values.size)
     if question is PDF:
         spread = values[~np.isclose(values[:, None], atoms, rtol=1e-9, atol=0).any(axis=1)]
         counts, edges = np.histogram(spread, min(60, 5 + int(values.size**0.4)), span)

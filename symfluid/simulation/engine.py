@@ -132,10 +132,15 @@ class Process:
         self.flow(copies, duration, rng)
         return np.flatnonzero(duration == wait)
 
-    def fire(self, copies: Copies, rows: Array, rng: np.random.Generator) -> None:
+    def switch(self, copies: Copies, rows: Array, rng: np.random.Generator) -> Array:
+        """Draw an event for these copies, and move their environment; gives its index."""
         state = copies.state[rows]
         chosen = self._choices[state, draw_index(self._cumulative[state], rng)]
         copies.state[rows] = self._targets[chosen]
+        return np.asarray(chosen)
+
+    def fire(self, copies: Copies, rows: Array, rng: np.random.Generator) -> None:
+        chosen = self.switch(copies, rows, rng)
         for k, event in enumerate(self.events):
             if event.size is not None and (hit := rows[chosen == k]).size:
                 copies.level[hit, event.station] += event.size(rng, hit.size)

@@ -9,8 +9,7 @@ import numpy as np
 
 from symfluid.inputs.sampling import Array
 from symfluid.inputs.triplet import Increments
-from symfluid.simulation.engine import Copies, Event, Process, generator_from
-from symfluid.simulation.models import oversample
+from symfluid.simulation.engine import Copies, Event, Process
 
 _STEP = 0.2  # of the time in which a station drains one typical fluctuation of its input
 
@@ -52,30 +51,6 @@ class JumpProcess(_Emptying):
         return np.divide(
             level, -drift, out=np.full_like(level, np.inf), where=(drift < 0) & (level > 0)
         )
-
-    def waits(self, count: int, seed: object, sources: set[int]) -> Array:
-        """How long arrivals in these states wait for the work found, and for the server."""
-        rng = generator_from(seed)
-        arrivals = [event for event in self.events if event.size is not None]
-        arrivals = [event for event in arrivals if event.source in sources]
-        rates = np.bincount([e.source for e in arrivals], [e.rate for e in arrivals], self.states)
-        # Arrivals see a state in proportion to their rate in it.
-        kept = self.long_run(oversample(count, self.pi @ rates / rates.max()), rng)
-        kept = kept.take(rng.random(len(kept.time)) * rates.max() < rates[kept.state])
-        for state in np.unique(before := kept.state.copy()):
-            own, rows = [e for e in arrivals if e.source == state], before == state
-            chances = np.array([e.rate for e in own]) / rates[state]
-            kept.state[rows] = rng.choice([e.target for e in own], rows.sum(), p=chances)
-        quiet, kept.time[:] = self.without_jumps(), 0
-        while (
-            rows := np.flatnonzero((kept.level[:, 0] > 1e-12) | (self.drift[kept.state] == 0))
-        ).size:
-            waiting = kept.take(rows)
-            quiet.fire(
-                waiting, quiet.step(waiting, waiting.time + self.next_corner(waiting), rng), rng
-            )
-            kept.put(rows, waiting)
-        return kept.time[:count]
 
 
 @dataclass

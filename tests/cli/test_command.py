@@ -82,6 +82,10 @@ def test_abbreviations(capsys):
         ("noisy_queue --time 1 --start rising --digits 8", "mean", "0.50009917"),
         ("mg1 --law typical-busy-period", "mean", "G_1/(-G_1*lambda + 1)"),
         ("tandem --law typical-busy-period --station 0", "mean", "1/3"),
+        ("mmpp_d1 --law sojourn-time --arrivals 3 --digits 6", "mean", "0.532042"),
+        ("mmpp_d1 --law number-in-system --digits 6", "mean", "0.959389"),
+        ("fluid_queue --law fluid-delay --inflow 0 1 5 --digits 6", "mean", "0.594570"),
+        ("priority --law waiting-time --class 0 --no-preemption", "mean", "1/2"),
         ("cramer_lundberg --capital 0", "ruin_probability", "lambda/(c*mu)"),
         ("renewal_claims --capital 0", "ruin_probability", "11/6 - sqrt(57)/6"),
         ("surplus --capital 1 --horizon 0", "ruin_probability", "0"),
@@ -93,3 +97,11 @@ def test_other_laws(capsys, arguments, field, value):
         json.loads(solve(capsys, f"examples/{name}.toml", *options, "--format", "json"))[field]
         == value
     )
+
+
+def test_claims_about_a_count(capsys):
+    law = ["check", "examples/mg1.toml", "--law", "number-in-system"]
+    assert main([*law, "--pmf", "0", "1 - λG_1", "--pgf", "1", "1"]) == 0
+    assert main([*law, "--pmf", "1", "1 - λG_1"]) == 1
+    assert main([*law[:2], "--pmf", "0", "1"]) == 2
+    assert "--pmf is for a count" in capsys.readouterr().err

@@ -105,3 +105,19 @@ def test_bad_input_is_named():
         model_j().transient(-1)
     with pytest.raises(UnsupportedError, match=r"station 1.*ask for \[0\]"):
         TandemNetwork([CompoundPoisson(1, 1), 0], [3, 2]).transient(1)[1].mean()
+
+
+@pytest.mark.parametrize("x", [0, "1/3", "1/2", "9/4"])
+def test_the_density_on_a_lattice_by_sums_and_by_its_series(x):
+    summed, series = (
+        queue(1, 1).transient("5/2", 1, digits=8).pdf(x) for queue in (classic.mg1, in_disguise)
+    )
+    assert_digits(summed, series, 8)
+
+
+def test_a_short_time_at_a_speed_that_is_a_fraction():
+    law = JumpQueue("-7/3", [(0, 0, "99/100", "7/3")]).transient("1/1000")
+    assert law.pdf("7/2") == 0
+    # The work that came, less 7/3 times the time since the first arrival.
+    rate, time = Rational(99, 100), Rational(1, 1000)
+    assert_digits(law.mean(), 7 * (rate * time - time + (1 - exp(-rate * time)) / rate) / 3, 15)

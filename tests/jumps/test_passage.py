@@ -9,10 +9,12 @@ from support import assert_digits, in_disguise, model_j, rationals
 from sympy import Rational, besseli, exp, factorial, oo, pi, sqrt
 
 from symfluid import (
+    Empirical,
     Exponential,
     Gamma,
     GeneralSize,
     JumpQueue,
+    Mixture,
     ModelError,
     UnsupportedError,
     check,
@@ -21,6 +23,7 @@ from symfluid import (
     formula,
     symbols,
 )
+from symfluid.laws.base import samples_of
 
 lam, m, mu, s, t, v, y = symbols("lambda m mu s t v y")
 
@@ -152,3 +155,30 @@ def test_noise_has_no_typical_busy_period():
     with pytest.raises(UnsupportedError, match="noise.*first_passage"):
         model_j().typical_busy_period()
     assert sympy.N(model_j([0] * 3).typical_busy_period().mean()) > 0
+
+
+@pytest.mark.parametrize(("level", "t"), [(0, "7/3"), ("1/2", 2), ("3/2", "1/100")])
+def test_a_climb_on_a_lattice_by_steps_and_by_its_series(level, t):
+    size = Mixture(["1/4", "1/4", "1/2"], [0, "1/2", 1])
+    stepped, summed = (
+        queue("3/2", size).first_passage(2, level, digits=10)
+        for queue in (classic.mg1, in_disguise)
+    )
+    assert_digits(stepped.cdf(t), summed.cdf(t), 10)
+    assert_digits(stepped.pdf(t), summed.pdf(t), 10)
+
+
+def test_the_time_to_overflow_with_rounded_observations():
+    sizes = Empirical([1 + k * k % 17 for k in range(40)])
+    climb = JumpQueue(-10, [(0, 0, 1, sizes)], buffer=40).first_passage(40, digits=15)
+    # So late, only the slowest exponential is left.
+    assert_digits(climb.sf(60) / climb.sf(50), climb.sf(70) / climb.sf(60), 13)
+    samples = samples_of(climb, 4000, 1)
+    assert abs((samples > 50).mean() - climb.sf(50)) < 4 * 0.5 / 4000**0.5
+
+
+def test_a_climb_far_too_quick_has_its_digits():
+    """In a time below 1, it takes exactly four jumps of 1 to get to 3."""
+    mean = Rational(1, 200)
+    expected = 1 - exp(-mean) * sum(mean**k / factorial(k) for k in range(4))
+    assert_digits(classic.mg1("1/2", 1).first_passage(3, digits=20).cdf("1/100"), expected, 20)

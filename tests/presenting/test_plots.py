@@ -107,3 +107,13 @@ def test_a_step_at_a_small_atom_is_upright(ax, kind):
         (beside,) = np.nonzero(abs(levels - float(place)) < 1e-5)
         assert len(beside) == 2
         assert abs(np.diff(values[beside])[0]) == pytest.approx(float(mass), rel=1e-3)
+
+
+def test_a_count_is_drawn_as_stems():
+    N = classic.mg1(1, Exponential(2)).number_in_system()
+    ax = N.plot(ax=Figure().subplots(), samples=[0, 0, 1, 3])
+    assert list(ax.lines[0].get_ydata()[:3]) == pytest.approx([0.5, 0.25, 0.125])
+    assert [bar.get_height() for bar in ax.patches[:4]] == [0.5, 0.25, 0, 0.25]
+    assert N.plot("sf", Figure().subplots()).get_yscale() == "log"
+    with pytest.raises(ModelError, match="not a plot of a count"):
+        N.plot("pdf")

@@ -30,7 +30,7 @@ from symfluid.laws.reflected.kernel import Kernel
 from symfluid.laws.reflected.method import SolvedQuantity
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.moving_atoms import OneSpeed
-from symfluid.laws.reflected.routes import Route
+from symfluid.laws.reflected.routes import Rise, Route
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.numeric.precision import bits_for, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import CDF, PDF, Question
@@ -240,6 +240,9 @@ class PassageTime(SolvedQuantity[AnyModel]):
         if route.is_discrete:
             with contextlib.suppress(TooLargeError):
                 return self._by_atoms(question, x, digits)
+        if isinstance(route, Rise) and (climb := route.on_lattice) is not None:
+            with contextlib.suppress(TooLargeError):
+                return enclose(lambda: climb.at(question, x), digits)
 
         def formula(kernel: Kernel) -> Ball:
             found = kernel.kept((route, "transform"), lambda: route.formula(kernel))

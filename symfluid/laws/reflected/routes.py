@@ -18,6 +18,7 @@ from symfluid.laws.reflected.equations import Term, row_of
 from symfluid.laws.reflected.exact_kernel import ExactArithmetic
 from symfluid.laws.reflected.kernel import Kernel, Matrix
 from symfluid.laws.reflected.kinks import Course
+from symfluid.laws.reflected.lattice_climb import LatticeClimb
 from symfluid.laws.reflected.moving_atoms import OneSpeed, Starts
 from symfluid.laws.reflected.size_tail import at_least, density_at_zero
 from symfluid.laws.reflected.solver import Solver
@@ -285,6 +286,10 @@ class Rise(Route):
 
     def matrix(self, kernel: Kernel) -> Matrix:
         return equations.rise_matrix(kernel, self.top)
+
+    @cached_property
+    def on_lattice(self) -> LatticeClimb | None:
+        return LatticeClimb.of(self.motion, self.level, self.top)
 
     def first_density(self) -> Expr | None:
         """The rate of the jumps that get there at once; one of exactly the gap may or may not."""

@@ -19,10 +19,18 @@ from symfluid.exact.estimates import Ball
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.moving_atoms import OneSpeed
 from symfluid.limits import require_within
-from symfluid.numeric.question import CDF, Question
+from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
 
 _STEPS_A_TERM = 6
+
+
+def _value(terms: list[tuple[int, Ball]], u: Ball) -> Ball:
+    return sum((a * u**n for n, a in terms), arb(0))
+
+
+def _slope(terms: list[tuple[int, Ball]], u: Ball) -> Ball:
+    return _value([(n - 1, a * n) for n, a in terms if n], u)
 
 
 class TakacsSums:
@@ -46,34 +54,40 @@ class TakacsSums:
     def _rate(self) -> Ball:
         return real_ball(self.paths.chances(False).rate)
 
-    def cdf(self, x: Expr) -> Ball:
-        """A path that is below x when free, but not when held, came down through x from 0."""
-        end, speed, rate = self.speed * self.time, real_ball(self.speed), self._rate
+    def _came_down(self, x: Expr, is_slope: bool) -> Ball:
+        """The chance that a path is below x when free, but not when held; or its slope in x.
+
+        Such a path came down through x from 0.
+        """
+        end, speed, time = self.speed * self.time, real_ball(self.speed), real_ball(self.time)
         terms = self._terms(end + x)
-
-        def chance(own: list[tuple[int, Ball]], u: Ball) -> Ball:
-            return sum(a * u**n for n, a in own)
-
-        time, exact = real_ball(self.time), [total for total, _, _ in terms]
-        free = terms[: bisect_right(exact, end + x - self.level)]
-        found = sum((chance(own, time) for _, _, own in free), arb(0)) * (-rate * time).exp()
-        later = terms[bisect_right(exact, x) :]
-        work = len(later) * sum(len(own) for _, _, own in terms) / 2
+        exact = [total for total, _, _ in terms]
+        later, found = terms[bisect_right(exact, x) :], arb(0)
+        work = len(later) * sum(len(own) for _, _, own in terms) * (1 + is_slope) / 2
         require_within(
             "max_steps", _STEPS_A_TERM * work, "these sums take {} steps", "ask for an earlier time"
         )
         for total, _, own in track(later, "sums"):
             left = end + x - total  # the work done before the last start from 0
-            u, done = real_ball(left) / speed, real_ball(left)
-            before = terms[: bisect_right(exact, left - self.level)]
-            empty = sum(
-                chance(a, u) * (1 - size / done if own_total else 1)
-                for own_total, size, a in before
-            )
-            found -= empty * chance(own, time - u) * (-rate * time).exp()
-        return found
+            u, before = real_ball(left) / speed, terms[: bisect_right(exact, left - self.level)]
+            # The ballot factor 1 - size/(cu) lowers the power of u in a part of each term.
+            parts = [(n, a) for _, _, own_terms in before for n, a in own_terms]
+            parts += [(n - 1, -a * size / speed) for y, size, row in before if y for n, a in row]
+            empty, rest = _value(parts, u), _value(own, time - u)
+            if is_slope:
+                found += (_slope(parts, u) * rest - empty * _slope(own, time - u)) / speed
+            else:
+                found += empty * rest
+        return found * (-self._rate * time).exp()
+
+    def cdf(self, x: Expr) -> Ball:
+        time, free = real_ball(self.time), self._terms(self.speed * self.time + x - self.level)
+        below = sum((_value(own, time) for _, _, own in free), arb(0)) * (-self._rate * time).exp()
+        return below - self._came_down(x, False)
 
     def at(self, question: Question, x: Expr) -> Ball:
+        if question is PDF:
+            return -self._came_down(x, True)
         return self.cdf(x) if question is CDF else 1 - self.cdf(x)
 
     def _free_moments(self, order: int) -> list[Ball]:
@@ -81,7 +95,7 @@ class TakacsSums:
         cumulants = [
             real_ball(
                 sum(m.rate * m.size.moment(k) for m in self.motion.jumps if m.size)
-                - (k == 1) * self.speed
+                - int(k == 1) * self.speed
             )
             for k in range(order + 1)
         ]

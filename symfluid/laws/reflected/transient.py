@@ -224,10 +224,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
 
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The limit from the right in x is one from the left in time, for a path that rises."""
-        if (
-            question is not PDF
-            and (summed := self._by_sums(lambda sums: sums.at(question, x), digits)) is not None
-        ):
+        if (summed := self._by_sums(lambda sums: sums.at(question, x), digits)) is not None:
             return summed
         shape, signs = self._shape(x, 0 if question is PDF else 1)
         formula, signs = self.level_formula(question, x), signs - {0}

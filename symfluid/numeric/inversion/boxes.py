@@ -73,6 +73,10 @@ class Box(Domain):
         centre = proved_root(exponent, x.centre)
         c, step = exponent.speed, x.range - x.centre
         trial = centre + step / exponent.derivative(Point(0).constant(centre))
+        if exponent.variance.is_zero() and step.imag.rad() > 8 * exponent.jump_rate > 0:
+            # In a tall box the slope turns all the way round, but the jumps stay bounded.
+            near = (x.range + exponent.jump_rate + disc(exponent.jump_rate)) / c
+            trial = common(trial.union(centre), near.union(centre))
         for _ in range(_WIDENINGS):
             box = _widened(trial.union(centre))
             z = Centred.variable(centre, box)

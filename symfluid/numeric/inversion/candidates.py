@@ -120,6 +120,8 @@ class Candidates:
             found.append(Candidate("between_kinks", partial(between_kinks, image, goal), unproved))
         if pieces := self._pieces(goal.x, goal.is_density):
             return found + self._on_pieces(pieces, goal, unproved)
+        if not image.has_few_terms(goal.x):
+            return found
         return [*found, Candidate("term_by_term", partial(term_by_term, image, goal), unproved)]
 
     def _on_pieces(self, pieces: Sequence[Piece], goal: Goal, unproved: float) -> list[Candidate]:

@@ -154,6 +154,10 @@ class LawImage(Image):
         """Whether it is entire between its kinks, at the rates of ``growth`` and the bumps."""
         return self.roughness.is_elementary
 
+    def has_few_terms(self, x: Expr) -> bool:
+        """False if a caller has a quicker estimate than one from each delayed term up to x."""
+        return True
+
     def converges(self, s: Ball) -> bool:
         """Whether it is proved to be finite at a negative number."""
         return False

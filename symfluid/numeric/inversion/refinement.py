@@ -21,7 +21,7 @@ from symfluid.progress import track
 
 _SPARE = 6.0  # nats beyond the digits, for a value that is somewhat below its scale
 _DEEPEST = {False: 800.0, True: 40_000.0}  # below a value that may be exactly 0; with a proof
-_FEWER_DIGITS = (10, 6, 3)  # to settle for, as a shallower series resolves more for the same work
+_AIMS = (15, 10, 6, 3)  # digits; a shallower series resolves more for the same work
 TOO_MUCH_WORK = (
     "more would take too long, as the kinks nearby are too many or the scales of the model too far "
     "apart; raise symfluid.settings.max_steps"
@@ -104,8 +104,10 @@ def _raise(
         effort.depth = _on_ladder(max(deeper, 1.01 * effort.depth))
 
 
-def _climb(attempt: Attempt, digits: int, scale: float, beside: float, budget: Budget) -> Bounds:
-    wanted, best, least = digits * math.log(10), unknown(), math.inf
+def _climb(attempt: Attempt, aim: int, digits: int, scale: float, beside: float) -> Bounds:
+    """Its tries depend on the ``aim`` alone, and it stops at ``digits``."""
+    wanted, best, least = aim * math.log(10), unknown(), math.inf
+    budget = Budget(settings.max_steps)
     effort = SeriesEffort(_on_ladder(wanted + _SPARE))
     for _ in track(itertools.count(), "refinements"):
         try:
@@ -119,7 +121,7 @@ def _climb(attempt: Attempt, digits: int, scale: float, beside: float, budget: B
         ball = acb(believed(found))
         if ball.is_finite() and (error := log_of(ball.rad())) < least:
             best, least = found, error
-        if _reached(best, beside) >= digits:
+        if _reached(best, beside) >= min(aim, digits):
             break
         known = abs(ball).lower().max(arb(beside)) if ball.is_finite() else arb(0)
         _raise(
@@ -134,11 +136,12 @@ def _climb(attempt: Attempt, digits: int, scale: float, beside: float, budget: B
 def refine(attempt: Attempt, digits: int, scale: float = 1.0, beside: float = 0.0) -> Bounds:
     """To ``digits``, or as many as the limit on work allows.
 
-    ``scale`` bounds the function. A value far below ``beside`` needs only the digits of that.
+    ``scale`` bounds the function. A value far below ``beside`` needs only the digits of that. All
+    requests draw on the same few aims, so that asking for less never gets less.
     """
-    best = _climb(attempt, digits, scale, beside, Budget(settings.max_steps))
-    for fewer in _FEWER_DIGITS:
-        if _reached(best, beside) + 1 < fewer < digits:
-            found = _climb(attempt, fewer, scale, beside, Budget(settings.max_steps / 2))
-            best = max(best, found, key=lambda value: _reached(value, beside))
+    first, best = min((aim for aim in _AIMS if aim >= digits), default=digits), unknown()
+    for aim in dict.fromkeys((first, *_AIMS)):
+        if _reached(best, beside) < min(aim, digits):
+            found = _climb(attempt, aim, digits, scale, beside)
+            best = max(found, best, key=lambda value: _reached(value, beside))
     return best

@@ -1,0 +1,1 @@
+"""What a customer, or a drop of fluid, sees in a jump queue: first come, first served."""

@@ -1,0 +1,304 @@
+"""The time that a drop spends in a fluid queue without jumps.
+
+A drop that finds the content w leaves when the outflow c = inflow - drift has moved w. From the
+state i that time has the transform (exp(-w K) 1)_i, with K = C⁻¹(s - Q) once the states without
+outflow are censored. So with φ_i the rational transform of the content in state i, and a_i the
+inflow over its mean,
+
+    E exp(-s delay) = Σ_i a_i (φ_i(K) 1)_i.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.immutable import derived
+from symfluid.core.model import require_stable
+from symfluid.core.parametric import is_numeric
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.elimination import SparseRow, converted
+from symfluid.exact.enclosures import complex_ball, current_bits, real_ball
+from symfluid.exact.estimates import Bounds
+from symfluid.exact.fields import Functions, is_zero, neaten, tidy
+from symfluid.exact.opaque import holds_deferred
+from symfluid.exact.rational_functions import RationalFunction
+from symfluid.exact.series import Powers
+from symfluid.exact.signs import Facts
+from symfluid.exact.univariate import coefficients, laurent_terms
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
+from symfluid.inputs.environment import killed_generator
+from symfluid.inputs.matrix_exponent import Move
+from symfluid.inputs.measures import Masses, collect
+from symfluid.inputs.states import States
+from symfluid.jumps.content import JumpContent
+from symfluid.jumps.customers.tail_modes import tail_modes
+from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.recurrent import MANY_STATES, recurrent_part, require_plain
+from symfluid.jumps.sampling import jump_process
+from symfluid.laws.computed import Computed
+from symfluid.laws.inversion import PartialFractions, Transform
+from symfluid.laws.methods import Method
+from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
+from symfluid.numeric.delay_modes import DelayModes
+from symfluid.numeric.precision import enclose
+from symfluid.numeric.question import Question
+
+_DECAY = sympy.Symbol("decay rate of the content")  # no parameter can have this name
+
+
+class _ByModes(PartialFractions):
+    """Formulas, where the transform has no removable poles on the left; and numbers."""
+
+    def __init__(self, delay: FluidDelay) -> None:
+        super().__init__(Transform(delay, 0, has_removable_poles=delay.has_one_outflow))
+        self._delay = delay
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return True
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        return super().formula(question, x) if self._delay.has_closed_tail else None
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return enclose(lambda: self._delay.modes().at(question, real_ball(x)), digits)
+
+    def rough_mean(self) -> Expr | None:
+        return sympy.Rational(float(enclose(lambda: self._delay.modes().moment(1), 3).real))
+
+    @property
+    def shortfall(self) -> str:
+        return ""
+
+
+class FluidDelay(JumpQuantity):
+    """Given a state, it is that of the drops that come in that state."""
+
+    inflow: Vector
+    letter = "D"
+
+    def name(self, entry: int | None) -> str:
+        return "the delay of a drop"
+
+    def validate(self) -> Facts:
+        model, part = self.model, recurrent_part(self.model)
+        require_plain(model, "the delay of a drop")
+        if part.sizes:
+            raise UnsupportedError(
+                "the delay of a drop is known only without jumps; sojourn_time() is the time "
+                "until a jump has been served"
+            )
+        facts = require_stable(model)
+        for label, own, drift in zip(model.states, self.inflow, model.drift):
+            where, remedy = f"inflow[{label!r}]", f"give an inflow of at least the drift, {drift}"
+            facts = facts.plus(facts.constrain(own, where, "give at least 0"))
+            outflow = tidy(own - drift)
+            facts = facts.plus(facts.constrain(outflow, f"the outflow {where} - drift", remedy))
+        if all(self.inflow[i] == 0 for i in part.recurrent):
+            raise ModelError("inflow is 0 in the long run, so no drop comes; give a positive one")
+        if all(rate == 0 for rate in self._outflow):
+            raise ModelError("inflow equals the drift, so nothing flows out; give a larger one")
+        return facts
+
+    @property
+    def states(self) -> States:
+        return self.model.states
+
+    def can_be_in(self, state: Hashable) -> bool:
+        index = self.states.index(state)
+        return index in recurrent_part(self.model).recurrent and self.inflow[index] != 0
+
+    @cached_property
+    def _outflow(self) -> list[Expr]:
+        part = recurrent_part(self.model)
+        return [tidy(self.inflow[i] - drift) for i, drift in zip(part.recurrent, part.drift)]
+
+    @cached_property
+    def _shares(self) -> list[Expr]:
+        """The a_i."""
+        part = recurrent_part(self.model)
+        own = [self.inflow[i] * int(self.state in (None, self.states[i])) for i in part.recurrent]
+        total = sympy.Add(*(p * rate for p, rate in zip(part.pi, own)))
+        return [tidy(rate / total) for rate in own]
+
+    @property
+    def _is_zero(self) -> bool:
+        return recurrent_part(self.model).never_fills
+
+    @property
+    def _has_many_states(self) -> bool:
+        return len(self._outflow) >= MANY_STATES and is_numeric(self)
+
+    @cached_property
+    def has_one_outflow(self) -> bool:
+        return all(is_zero(rate - self._outflow[0]) for rate in self._outflow)
+
+    @cached_property
+    def has_closed_tail(self) -> bool:
+        """With rational roots on the right, their factors cancel."""
+        if self._has_many_states:
+            return False
+        roots = self.solution.exact_roots
+        is_rational = all(g.is_Symbol for g in Functions(roots).generators)
+        return self.has_one_outflow or (
+            is_rational and not any(map(holds_deferred, self.solution.emptying))
+        )
+
+    # Exact answers.
+
+    def _waiting_rows(
+        self, s: Expr, states: list[int], rate: Expr = sympy.S.Zero
+    ) -> list[SparseRow]:
+        """s + rate C - Q."""
+        killing = [s + rate * own for own in self._outflow]
+        return killed_generator(recurrent_part(self.model).rates, states, killing)
+
+    @cached_property
+    def _rational(self) -> tuple[Functions, RationalFunction]:
+        states, rates = list(range(len(self._outflow))), recurrent_part(self.model).rates
+        moving, stopped = (
+            [i for i in states if (self._outflow[i] == 0) is x] for x in (False, True)
+        )
+        contents = [self.solution.transform([i]) if self._shares[i] != 0 else 0 for i in states]
+        given = [rate for row in rates for rate in row.values()]
+        field = Functions([S, *contents, *self._outflow, *self._shares, *given])
+        whole, inner = (converted(self._waiting_rows(S, own), field) for own in (states, stopped))
+
+        def extended(values: list[Any]) -> dict[int, Any]:
+            """To the states without outflow, where a drop waits for one with."""
+            found = dict(zip(moving, values))
+            onward = [
+                sum((field(rates[i].get(j, 0)) * found[j] for j in moving), field(0))
+                for i in stopped
+            ]
+            return found | dict(zip(stopped, field.solve(inner, onward) if stopped else ()))
+
+        def powers(values: list[Any], count: int) -> list[dict[int, Any]]:
+            """K^m times a column, for m below ``count``."""
+            found = [extended(values)]
+            while len(found) < count:
+                products = (sum(x * found[-1][j] for j, x in whole[i].items()) for i in moving)
+                found.append(
+                    extended([x / field(self._outflow[i]) for i, x in zip(moving, products)])
+                )
+            return found
+
+        def combined(polynomial: list[Any], columns: list[dict[int, Any]], i: int) -> Any:
+            return sum(c * column[i] for c, column in zip(polynomial, columns))
+
+        tops, common = field.ring.common_denominator(map(field, contents))
+        bottom = coefficients(field, field.ring.expand(common), S)
+        units = [powers([field(int(i == j)) for i in moving], len(bottom)) for j in moving]
+        rows = [{k: combined(bottom, own, i) for k, own in enumerate(units)} for i in moving]
+        columns = powers(field.solve_general(rows, [field(1)] * len(moving)), len(bottom))
+        terms = (combined(coefficients(field, top, S), columns, i) for i, top in enumerate(tops))
+        return field, sum(
+            (field(share) * term for share, term in zip(self._shares, terms)), field(0)
+        )
+
+    def moment(self, powers: Powers) -> Expr:
+        (order,) = powers
+        if order == 0 or self._is_zero:
+            return sympy.Integer(order == 0)
+        if self._has_many_states:
+            return Computed(self, "moment", order).expression()
+        # Any negative powers cancel by the equations of F(0), which the field cannot see.
+        field, transform = self._rational
+        term = laurent_terms(field, transform, S, order + 1)[order]
+        return neaten(field.express(term * field((-1) ** order * sympy.factorial(order))))
+
+    def transform(self, point: Vector) -> Expr | None:
+        (s,) = point
+        if self._is_zero or self._has_many_states:
+            return sympy.S.One if self._is_zero else None
+        field, transform = self._rational
+        found = field.express(transform).xreplace({S: s})
+        return None if found.has(sympy.nan, sympy.zoo) else found
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        return sympy.S.Zero, sympy.S.Zero if self._is_zero else sympy.oo
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        masses = (share * mass for share, mass in zip(self._shares, self.solution.boundary))
+        return collect([(sympy.S.Zero, self.tidy(sympy.Add(*masses)))])
+
+    # Numbers.
+
+    def modes(self) -> DelayModes:
+        def build() -> DelayModes:
+            rates = recurrent_part(self.model).rates
+            return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
+
+        return self._memo(("modes", current_bits()), build)
+
+    def moment_ball(self, powers: Powers) -> Bounds:
+        if powers[0] == 0 or self._is_zero:
+            return super().moment_ball(powers)
+        return self.modes().moment(powers[0])
+
+    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+        return enclose(lambda: self.modes().moment(detail), digits)
+
+    def transform_bounds(self, point: Vector, digits: int) -> Bounds:
+        return enclose(lambda: self.modes().transform(complex_ball(point[0])), digits)
+
+    def method(self, entry: int) -> Method[Any]:
+        return _ByModes(self)
+
+    # The tail, which comes from the slowest mode of the content.
+
+    @cached_property
+    def _outlasting(self) -> list[Expr]:
+        """By state, the transform of E exp(-γ C(t)), for the content's decay rate γ."""
+        rows = self._waiting_rows(S, list(range(len(self._outflow))), _DECAY)
+        field = Functions([entry for row in rows for entry in row.values()])
+        solved = field.solve(converted(rows, field), [field(1)] * len(rows))
+        return [field.express(x).xreplace({_DECAY: self.content_decay}) for x in solved]
+
+    def threshold(self, entry: int, role: str) -> Threshold:
+        states = list(range(len(self._outflow)))
+
+        def inside(rate: Expr) -> Boolean:
+            return self.facts.is_m_matrix(self._waiting_rows(-rate, states, self.content_decay))
+
+        return Threshold(tidy(-1 / sympy.Add(*self._outlasting).xreplace({S: -S})), inside)
+
+    def decay_rate(self, entry: int) -> Expr:
+        if self._is_zero:
+            return sympy.oo
+        if self.has_one_outflow:
+            return self.content_decay * self._outflow[0]
+        return tail_root(self, entry, "theta")
+
+    def transform_diverges(self, entry: int, s: Expr) -> bool:
+        return not self._is_zero and self.threshold(entry, "theta").inside(-s) is sympy.false
+
+    def tail(self, entry: int) -> Tail:
+        if self._is_zero:
+            return NO_TAIL
+        part, rate = recurrent_part(self.model), self.decay_rate(entry)
+        content = derived(self.model, JumpContent)
+        terms = (
+            share * p * content.given(label).residue_at_decay() * residue(outlasting, -rate)
+            for share, p, label, outlasting in zip(
+                self._shares, part.pi, part.labels, self._outlasting
+            )
+            if share != 0
+        )
+        return Tail(self.tidy(sympy.Add(*terms) / self.content_decay), rate=rate)
+
+    def sample(self, count: int, seed: Any) -> Any:
+        from symfluid.simulation.customers import times_in_queue  # these need NumPy
+        from symfluid.simulation.reflected import JumpProcess
+
+        queue = jump_process(self.model)
+        server = JumpProcess(queue.drift - list(map(float, self.inflow)), queue.events)
+        states = zip(recurrent_part(self.model).recurrent, self._shares)
+        drops = [Move(i, i, share, None) for i, share in states if share != 0]
+        return times_in_queue(queue, server, drops, count, seed)[:, None]

@@ -1,0 +1,84 @@
+"""The number of customers in a jump queue: which theory gives it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import sympy
+from sympy import Expr
+
+from symfluid.core.immutable import derived
+from symfluid.errors import UnsupportedError
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.inputs.states import States
+from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
+from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
+from symfluid.jumps.customers.sojourn import Sojourn
+from symfluid.jumps.customers.waiting import require_customers
+from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.stationary import solution_of
+from symfluid.laws.counts import Count
+from symfluid.laws.little import PoissonCount
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+
+def _poisson_rate(model: JumpQueue) -> Expr | None:
+    """If customers come singly, at one rate, and leave the environment alone."""
+    rates = [sympy.S.Zero] * len(recurrent_part(model).labels)
+    for own in derived(model, arrivals_of).values():
+        if own.customers > 1 or own.source != own.target:
+            return None
+        rates[own.source] += own.rate
+    return tidy(rates[0]) if all(is_zero(rate - rates[0]) for rate in rates) else None
+
+
+class PoissonCustomers(PoissonCount["JumpQueue"]):
+    def name(self, entry: int | None) -> str:
+        return "the number in the system"
+
+    @property
+    def sojourn(self) -> Sojourn:
+        return derived(self.model, Sojourn)
+
+    @cached_property
+    def rate(self) -> Expr:
+        return _poisson_rate(self.model)
+
+    @property
+    def has_removable_poles(self) -> bool:
+        return solution_of(self.model).roots.count > 0
+
+    @property
+    def states(self) -> States:
+        return self.model.states
+
+    def given(self, state: Any) -> Self:
+        if len(self.states) > 1:
+            raise UnsupportedError(
+                "given: the number in each state is known only if all customers need the same "
+                "service, at a server that never stops; stationary().given(state) is the work"
+            )
+        return super().given(state)
+
+    def sample(self, count: int, seed: Any) -> Any:
+        return sampled_numbers(
+            self.model, count, seed, range(len(recurrent_part(self.model).labels)), 1
+        )
+
+
+def number_in(model: JumpQueue) -> Count[JumpQueue]:
+    require_customers(model, "the number in the system")
+    services = {own.service for own in derived(model, arrivals_of).values()}
+    is_batch_markovian = len(services) == 1 and not solution_of(model).resting
+    if _poisson_rate(model) is not None and (len(model.states) == 1 or not is_batch_markovian):
+        return PoissonCustomers(model)
+    if is_batch_markovian:
+        return BatchMarkovianCount(model)
+    raise UnsupportedError(
+        "the number in the system is known for Poisson arrivals, or if all customers need the "
+        "same service at a server that never stops; its mean is the rate of customers times "
+        "sojourn_time().mean()"
+    )

@@ -1,0 +1,186 @@
+"""A quantity that takes whole values, and is known by its generating function P(z) = E z^N."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy
+from sympy import Expr
+from sympy.functions.combinatorial.numbers import stirling
+
+from symfluid.core.exponential_sums import collect_exponentials
+from symfluid.core.model import Model
+from symfluid.core.parametric import is_numeric
+from symfluid.core.root_sums import SumOverRoots
+from symfluid.errors import UnsupportedError
+from symfluid.exact.enclosures import complex_ball, real_ball
+from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.fields import neaten
+from symfluid.exact.opaque import Opaque
+from symfluid.exact.series import Powers, taylor_terms
+from symfluid.exact.univariate import highest_power
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import Z
+from symfluid.inputs.measures import Masses
+from symfluid.laws.computed import Computed
+from symfluid.laws.geometric_sums import WHOLE, geometric_sum
+from symfluid.laws.inversion import Transform
+from symfluid.laws.methods import Method
+from symfluid.laws.quantity import Quantity
+from symfluid.limits import require_within
+from symfluid.numeric.cauchy import CauchySums, GeneratingFunction
+from symfluid.numeric.precision import enclose
+from symfluid.numeric.question import CDF, PMF, SF, Question
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+# Exact chances are long sums that cancel. Beyond these they are given as numbers.
+_LAST_EXACT, _LONGEST_FORMULA, _MOST_PHASES = 10, 400, 40
+_LAST_WITH_SYMBOLS = 30
+
+
+class Count(Quantity[AnyModel]):
+    letter, is_whole = "N", True
+
+    @abstractmethod
+    def generating(self, z: Expr) -> Expr | None:
+        """P(z), or None where a number is better."""
+
+    @abstractmethod
+    def factorial_moment(self, order: int) -> Expr:
+        """E N (N - 1) ... (N - order + 1)."""
+
+    @abstractmethod
+    def factorial_moment_ball(self, order: int) -> Bounds: ...
+
+    @abstractmethod
+    def in_balls(self) -> GeneratingFunction: ...
+
+    @abstractmethod
+    def chance_of_none(self) -> Expr: ...
+
+    @abstractmethod
+    def expandable(self) -> Expr | None:
+        """P(Z), if all its parts are analytic at 0."""
+
+    @property
+    def has_removable_poles(self) -> bool:
+        """Whether that formula may be 0/0 inside the unit circle."""
+        return False
+
+    @cached_property
+    def sums(self) -> CauchySums:
+        return CauchySums(self.in_balls())
+
+    @staticmethod
+    def _from_factorial(order: int, moment: Callable[[int], Any]) -> Any:
+        return sum(int(stirling(order, k)) * moment(k) for k in range(order, 0, -1))
+
+    def moment(self, powers: Powers) -> Expr:
+        (order,) = powers
+        if order == 0:
+            return sympy.S.One
+        return self._memo(
+            powers, lambda: self.tidy(self._from_factorial(order, self.factorial_moment))
+        )
+
+    def moment_ball(self, powers: Powers) -> Bounds:
+        (order,) = powers
+        return self._from_factorial(order, self.factorial_moment_ball) if order else real_ball(1)
+
+    def real_moment(self, entry: int, order: Expr) -> Expr | None:
+        return None
+
+    def transform(self, point: Vector) -> Expr | None:
+        return self.generating(sympy.exp(-point[0]))
+
+    def generating_bounds(self, z: Expr, digits: int) -> Ball:
+        return enclose(lambda: self.sums.function.compile()(complex_ball(z)), digits)
+
+    def transform_bounds(self, point: Vector, digits: int) -> Bounds:
+        return self.generating_bounds(sympy.exp(-point[0]), digits)
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        return sympy.S.Zero, sympy.oo
+
+    def atoms(self, entry: int, up_to: Expr | None) -> Masses:
+        if up_to is None or not up_to.is_number:
+            raise UnsupportedError(
+                "every whole number is an atom; ask for atoms(up_to=n) with a number n, or pmf(n)"
+            )
+        require_within("max_unknowns", float(up_to), "there are {} atoms", "lower up_to")
+        method = self._memo("masses", lambda: self.method(entry))
+        places = map(sympy.Integer, range(max(int(sympy.floor(up_to)), 0) + 1))
+        return {
+            n: method.formula(PMF, n) or Computed(self, "mass", int(n)).expression() for n in places
+        }
+
+    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+        return enclose(lambda: self.sums.at(PMF, detail), digits)
+
+    def method(self, entry: int) -> Method[Any]:
+        return TaylorCoefficients(self)
+
+
+class TaylorCoefficients(Method[Transform]):
+    """The chances are those of P, and the tails those of (1 - P(z))/(1 - z)."""
+
+    def __init__(self, count: Count[Any]) -> None:
+        super().__init__(Transform(count, 0))
+        self._count = count
+        self._general: dict[bool, Expr | None] = {}
+        self._first: list[Expr] = []
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return True
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        n = sympy.floor(x)
+        if question is PMF and n != x:
+            return real_ball(0)
+        return enclose(lambda: self._count.sums.at(question, int(n)), digits)
+
+    @cached_property
+    def _function(self) -> Expr | None:
+        found = self._count.expandable()
+        return None if found is None or highest_power(found, Z) > _MOST_PHASES else found
+
+    def _for_any_n(self, is_mass: bool) -> Expr | None:
+        if is_mass not in self._general:
+            function, count = self._function, self._count
+            self._general[is_mass] = None
+            if function is not None and function.is_rational_function(Z):
+                own = function if is_mass else (1 - function) / (1 - Z)
+                self._general[is_mass] = geometric_sum(own, count.has_removable_poles, count.facts)
+        return self._general[is_mass]
+
+    def _masses(self, last: int) -> list[Expr] | None:
+        function = self._function if last else None
+        if function is None:
+            return None if last else [self._count.chance_of_none()]
+        if not is_numeric(self._count):
+            is_short = last <= _LAST_WITH_SYMBOLS
+        else:
+            is_held = any(part.has(Z) for part in function.atoms(Opaque))
+            is_short = last <= _LAST_EXACT and not is_held
+            is_short = is_short and sympy.count_ops(function) * last <= _LONGEST_FORMULA
+        if is_short and len(self._first) <= last:
+            self._first = taylor_terms(function, Z, last)
+        return self._first[: last + 1] if is_short else None
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        n = sympy.floor(x) if x.is_number else x
+        if question is PMF and n != x:
+            return sympy.S.Zero
+        general = None if n == 0 else self._for_any_n(question is PMF)
+        if general is not None and not (n.is_number and general.has(SumOverRoots)):
+            value = general.xreplace({WHOLE: n})
+            value = 1 - value if question is CDF else value
+            return neaten(value) if n.is_number and n <= _LAST_EXACT else value
+        if not n.is_number or (masses := self._masses(int(n))) is None:
+            return None
+        below = sympy.Add(*masses)
+        found = self._count.tidy({PMF: masses[-1], CDF: below, SF: 1 - below}[question])
+        return collect_exponentials(found) if found.has(sympy.exp) and found.is_number else found

@@ -1,0 +1,115 @@
+"""The generating function of the number in BMAP/G/1, in balls.
+
+With K(z) = -D(z) over the speed and A = G(K), it is (z - 1) F(0) (zI - A)⁻¹ A c for a column c.
+The matrix function comes from the eigenvectors of K.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from flint import acb, acb_mat, arb, arb_mat
+from sympy import Expr
+
+from symfluid.exact.enclosures import current_bits, real_ball, widen, working_bits
+from symfluid.exact.estimates import Ball
+from symfluid.numeric.inversion.arguments import Analytic
+from symfluid.numeric.inversion.image import LawImage
+from symfluid.numeric.inversion.points import Point
+
+Entry = tuple[int, int, int, Expr]  # a row, a column, a power of z, and its coefficient in K
+
+
+class BatchGenerating:
+    """``content`` is the image of the work, and ``mean`` that of a service."""
+
+    def __init__(
+        self,
+        entries: Sequence[Entry],
+        empty: Callable[[], list[Ball]],
+        column: Sequence[Expr],
+        service: Callable[[], Analytic],
+        mean: Expr,
+        content: LawImage,
+    ) -> None:
+        self.entries, self.empty, self.column = entries, empty, column
+        self.service, self.mean, self.content = service, mean, content
+        self.size = len(column)
+        self.cost = 10 * self.size * (content.roughness.node_cost + self.size**2)
+        self._tilt = arb(0)  # the greatest that a radius has come from
+        self._has_repeats = False
+
+    def radius(self, count: int) -> Ball:
+        """P converges up to G(-γ), for the decay rate γ of the work."""
+        step = (1 / (real_ball(self.mean) * count * 1024)).mid()
+        if (tilt := self.content.decay_rate(step, step)) == 0:
+            return arb(1)
+        self._tilt = self._tilt.max(tilt)
+        best = acb(self.service().value(Point(-tilt).s)).real
+        found = (best / (1 + arb(1) / (2 * count))).lower()
+        return found if found > 1 else arb(1)
+
+    def _matrix(self, z: Ball) -> acb_mat:
+        matrix = acb_mat(self.size, self.size)
+        for i, j, power, rate in self.entries:
+            matrix[i, j] += z**power * real_ball(rate)
+        return matrix
+
+    def _norm(self, z: Ball, service: Analytic) -> tuple[list[Ball], Ball]:
+        """A positive v with K(|z|) v ≥ -γ v, and E Y exp(γY)."""
+        weights = [arb(1)] * self.size
+        if abs(z) <= 1:
+            return weights, real_ball(self.mean)
+        if not self._tilt > 0:
+            self.radius(2**40)
+        shifted = self._matrix(abs(z).upper()).real + self._tilt
+        weights = shifted.solve(arb_mat(self.size, 1, weights)).entries()
+        if not all(weight > 0 for weight in weights):
+            raise ZeroDivisionError("the series of A is not proved to converge")
+        return weights, abs(service.derivative(Point(-self._tilt).s))
+
+    def _moved_apart(self, z: Ball, service: Analytic) -> acb_mat:
+        """A, from a matrix within 3ε of K whose diagonal is raised so that no eigenvalue repeats.
+
+        In the norm that v weighs both exponentials are at most exp(γy), and so they differ by at
+        most 3ε y exp(γy).
+        """
+        states, (weights, slope), matrix = range(self.size), self._norm(z, service), self._matrix(z)
+        doubts = (matrix[i, j].rad() * weights[j] / weights[i] for i in states for j in states)
+        epsilon = (sum(doubts) + arb(2) ** -current_bits()).upper()
+        with working_bits(3 * current_bits()):  # eigenvalues ε apart take that many
+            matrix, diagonal = matrix.mid(), acb_mat(self.size, self.size)
+            for i in states:
+                matrix[i, i] += epsilon * (1 + (arb(i + 1) / self.size).sqrt())
+            values, basis = matrix.eig(right=True, algorithm="rump")
+            inverse = basis.inv()
+        for i, value in enumerate(values):
+            diagonal[i, i] = service.value(Point(value).s)
+        found, error = basis * diagonal * inverse, 3 * epsilon * slope
+        return acb_mat(
+            [[widen(found[i, j], error * weights[i] / weights[j]) for j in states] for i in states]
+        )
+
+    def compile(self) -> Callable[[Ball], Ball]:
+        row, service = acb_mat([self.empty()]), self.service()
+        column = acb_mat(self.size, 1, list(map(real_ball, self.column)))
+
+        def by_eigenvectors(z: Ball) -> Ball:
+            values, basis = self._matrix(z).eig(right=True)
+            weights = zip((row * basis).entries(), basis.solve(column).entries())
+            chances = (service.value(Point(value).s) for value in values)
+            return sum(a * b * chance / (z - chance) for (a, b), chance in zip(weights, chances))
+
+        def value(z: Ball) -> Ball:
+            if not self._has_repeats:
+                try:
+                    return (z - 1) * by_eigenvectors(z)
+                except ValueError:
+                    self._has_repeats = True
+            try:
+                arrivals = self._moved_apart(z, service)
+            except ValueError as error:
+                raise ZeroDivisionError(str(error)) from None
+            return (z - 1) * (row * (z - arrivals).solve(arrivals * column))[0, 0]
+
+        return value

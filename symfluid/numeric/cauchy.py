@@ -1,0 +1,103 @@
+"""The law of a count from its generating function P, by Cauchy's integral in balls.
+
+If |c_m| ≤ B R^-m, the trapezoidal rule with M nodes on a circle of radius r gives the Taylor
+coefficient c_n, plus the c_(n + kM) r^(kM) for k ≥ 1: at most B R^-n q/(1 - q), with q = (r/R)^M.
+With R near the radius of convergence, that error is relative, however far out n is.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from flint import acb, arb
+
+from symfluid.exact.enclosures import current_bits, working_bits
+from symfluid.exact.estimates import Ball
+from symfluid.limits import require_within
+from symfluid.numeric.question import CDF, PMF, SF, Question
+from symfluid.progress import track
+
+_LEAST_TERMS = 16
+_SPARE_BITS = 24  # for the formula of P, which is 0/0 at 1
+
+
+class GeneratingFunction(Protocol):
+    cost: float  # steps for one value
+
+    def compile(self) -> Callable[[Ball], Ball]:
+        """P at a complex point, at the working precision."""
+
+    def radius(self, count: int) -> Ball:
+        """An exact R ≥ 1 at which P is finite, within a factor of about 1 + 1/count of the best."""
+
+
+def _on_circle(
+    function: GeneratingFunction, centre: int, radius: Ball, count: int
+) -> tuple[list[Ball], list[Ball]]:
+    """The nodes on the upper half of the circle, and the values of P there."""
+    steps = count * function.cost * max(current_bits() / 200, 1)
+    require_within("max_steps", steps, "these chances take {} steps", "ask for a smaller n")
+    nodes = [centre + radius * (acb(k) / count).exp_pi_i() for k in range(count + 1)]
+    return nodes, list(map(function.compile(), track(nodes, "chances")))
+
+
+def _coefficients(upper: list[Ball], radius: Ball, reach: Ball, height: Ball) -> list[Ball]:
+    """Of a real function, if they are at most ``height`` over the powers of ``reach``."""
+    count = len(upper) - 1
+    sums = acb.dft([*upper, *(value.conjugate() for value in upper[-2:0:-1])])
+    ratio = (radius / reach) ** (2 * count)
+    aliases = height * ratio / (1 - ratio)
+    return [
+        total.real / (2 * count) / radius**n + arb(0, (aliases / reach**n).upper())
+        for n, total in enumerate(sums[:count])
+    ]
+
+
+def _within(reach: Ball, count: int, bits: int) -> Ball:
+    """The radius at which q is 2^-bits. Dividing by its powers then costs half as many bits."""
+    return (reach * arb(2) ** (arb(-bits) / (2 * count))).mid()
+
+
+class CauchySums:
+    """One circle gives all chances up to a power of 2, and they are kept."""
+
+    def __init__(self, function: GeneratingFunction) -> None:
+        self.function = function
+        self._tables: dict[int, tuple[int, dict[Question, list[Ball]]]] = {}
+
+    def _height(self, reach: Ball) -> Ball:
+        return abs(self.function.compile()(acb(reach))) if reach > 1 else arb(1)
+
+    def _table(self, count: int, bits: int) -> dict[Question, list[Ball]]:
+        with working_bits(3 * bits // 2 + _SPARE_BITS):
+            reach = self.function.radius(count)
+            radius, height = _within(reach, count, bits), self._height(reach)
+            nodes, values = _on_circle(self.function, 0, radius, count)
+            masses = _coefficients(values, radius, reach, height)
+            tails = [(1 - value) / (1 - z) for z, value in zip(nodes, values)]
+            return {
+                PMF: masses,
+                CDF: list(itertools.accumulate(masses)),
+                SF: _coefficients(tails, radius, reach, height),
+            }
+
+    def at(self, question: Question, n: int) -> Ball:
+        """At the working precision."""
+        count, bits = max(1 << n.bit_length(), _LEAST_TERMS), current_bits()
+        if self._tables.get(count, (0,))[0] < bits:
+            self._tables[count] = bits, self._table(count, bits)
+        return self._tables[count][1][question][n]
+
+    def factorial_moments(self, order: int) -> list[Ball] | None:
+        """From a circle about 1, if P is proved to converge beyond it."""
+        count, bits = max(1 << order.bit_length(), _LEAST_TERMS), current_bits()
+        with working_bits(3 * bits // 2 + _SPARE_BITS):
+            if not (reach := ((self.function.radius(2**40) - 1) / 2).mid()) > 0:
+                return None
+            radius, height = _within(reach, count, bits), self._height(1 + reach)
+            values = _on_circle(self.function, 1, radius, count)[1]
+            terms = _coefficients(values, radius, reach, height)
+            return [term * math.factorial(k) for k, term in enumerate(terms[: order + 1])]
