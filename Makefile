@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench census notebooks wheel
+.PHONY: demo test lint docs bench census notebooks wheel
 
 demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
@@ -13,6 +13,10 @@ lint: .venv/with-lint .venv/with-plot
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/with-docs
+	$(BIN)/sphinx-build -q --fail-on-warning --fresh-env --conf-dir docs . build/site
+	@echo "open build/site/index.html"
 
 bench: .venv/with-peer .venv/with-plot
 	$(BIN)/python -m benchmarks

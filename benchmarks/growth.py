@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import compileall
+import importlib
 import subprocess
 import sys
 from functools import partial
@@ -26,6 +27,8 @@ from symfluid import (
 def importing(module: str) -> Work:
     """Timed with the start of the interpreter, and byte-compiled as an installation is."""
     compileall.compile_dir(Path(symfluid.__file__).parent, quiet=1)
+    """With compiled modules, as an installed package has."""
+    compileall.compile_dir(Path(importlib.import_module(module).__path__[0]), quiet=2)
     return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True).returncode
 
 

@@ -151,6 +151,48 @@ SECTIONS = {
             r"\frac{3 b}{3 - c} - \frac{3 a}{c}",
         ),
     ],
+    "Customers, buffers and ruin": [
+        Entry(
+            "The number in M/M/1",
+            'classic.mg1("lambda", Exponential("mu")).number_in_system()',
+            'law.pmf("n")',
+            r"P(N = n) = (1 - \rho) \rho^n",
+            RHO,
+        ),
+        Entry(
+            "The number in M/G/1 (Pollaczek, 1930; Khinchine, 1932)",
+            'classic.mg1("lambda", GeneralSize("G")).number_in_system()',
+            'law.pgf("z")',
+            r"\frac{(1 - \rho) (1 - z) G(\lambda - \lambda z)}{G(\lambda - \lambda z) - z}",
+            LOAD,
+        ),
+        Entry(
+            "The wait of the lower class, without pre-emption (Cobham, 1954)",
+            'PrioritySystem([CompoundPoisson("lambda_1", GeneralSize("G")), '
+            'CompoundPoisson("lambda_2", GeneralSize("H"))], 1).waiting_time(1, False)',
+            "law.mean()",
+            r"\frac{\lambda_1 G_2 + \lambda_2 H_2}{2 (1 - \rho_1) (1 - \rho_1 - \rho_2)}",
+            {"rho_1": "lambda_1*G_1", "rho_2": "lambda_2*H_1"},
+        ),
+        Entry(
+            "The busy period of M/M/1",
+            'classic.mg1("lambda", Exponential("mu")).typical_busy_period()',
+            'law.pdf("t")',
+            r"\frac{e^{-(\lambda + \mu) t}}{t \sqrt{\lambda / \mu}} I_1(2 t \sqrt{\lambda \mu})",
+        ),
+        Entry(
+            "The loss of Brownian motion between two barriers",
+            'JumpQueue("-m", [], variance="v", buffer="b")',
+            "model.loss_rate()",
+            r"\frac{m}{e^{2 m b / v} - 1}",
+        ),
+        Entry(
+            "Ruin under exponential claims (Lundberg, 1903; Cramér, 1930)",
+            'classic.cramer_lundberg("c", "lambda", Exponential("mu"))',
+            'model.ruin_probability("u")',
+            r"\frac{\lambda}{c \mu} e^{-(\mu - \lambda / c) u}",
+        ),
+    ],
     "Linear release": [
         Entry(
             "An on-off source gives a beta law",

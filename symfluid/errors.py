@@ -7,19 +7,38 @@ from collections.abc import Iterable
 
 
 class SymfluidError(Exception):
-    """Base class of every error that symfluid raises on purpose."""
+    """Base class of every error that symfluid raises on purpose.
+
+    >>> issubclass(UnstableError, SymfluidError)
+    True
+    """
 
 
 class ModelError(SymfluidError, ValueError):
-    """The input does not describe a model, or a question about one."""
+    """The input does not describe a model, or a question about one.
+
+    >>> Exponential(-1)
+    Traceback (most recent call last):
+    symfluid.errors.ModelError: Exponential: rate is negative (-1); give a positive value
+    """
 
 
 class UnstableError(ModelError):
-    """The model has no stationary law."""
+    """The model has no stationary law.
+
+    >>> classic.mg1(2, 1).stationary()
+    Traceback (most recent call last):
+    symfluid.errors.UnstableError: the model is unstable: its load is 2, and must be below ...
+    """
 
 
 class PrecisionError(SymfluidError):
-    """Fewer digits could be verified than were asked for; ``reached`` says how many."""
+    """Fewer digits could be verified than were asked for; ``reached`` says how many.
+
+    >>> error = PrecisionError("only 4 of 15 digits could be verified", 4)
+    >>> error.reached
+    4
+    """
 
     def __init__(self, message: str, reached: int = 0) -> None:
         super().__init__(message)
@@ -27,11 +46,21 @@ class PrecisionError(SymfluidError):
 
 
 class TooLargeError(SymfluidError):
-    """The work would pass one of the limits in ``symfluid.settings``."""
+    """The work would pass one of the limits in ``symfluid.settings``.
+
+    >>> classic.mg1(1, Exponential(3)).stationary().moment(10**6)
+    Traceback (most recent call last):
+    symfluid.errors.TooLargeError: the order is 1,000,000, past the limit of 5,000; ask for ...
+    """
 
 
 class UnsupportedError(SymfluidError):
-    """The theory does not cover this question."""
+    """The theory does not cover this question.
+
+    >>> classic.mg1("1/2", 1, buffer=3).waiting_time()
+    Traceback (most recent call last):
+    symfluid.errors.UnsupportedError: a waiting time is not known with a buffer; ...
+    """
 
 
 class NoStationError(ModelError, IndexError):

@@ -13,6 +13,9 @@ class Settings:
 
     ``progress`` is ``None`` for a bar in a terminal or notebook, ``False`` for none, and ``True``
     for one even when standard error goes to a file.
+
+    >>> settings.max_order
+    5000
     """
 
     max_digits: int = 100_000

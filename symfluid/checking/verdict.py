@@ -50,6 +50,12 @@ class Verdict:
         For a failure, the claimed and the derived value there.
     digits : int or None
         For ``None``, to how many digits the two agree.
+
+    Examples
+    --------
+    >>> verdict = check("a*b", "a + b")
+    >>> verdict.holds, bool(verdict)
+    (False, False)
     """
 
     holds: bool | None

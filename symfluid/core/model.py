@@ -28,7 +28,11 @@ class Model(Parametric):
 
     @property
     def stability(self) -> Boolean:
-        """The condition on the parameters under which a stationary law exists."""
+        """The condition on the parameters under which a stationary law exists.
+
+        >>> classic.mg1("lambda", "d").stability
+        d*lambda < 1
+        """
         return self._memo("stability", self._stability)
 
     def _stability(self) -> Boolean:

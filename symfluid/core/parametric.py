@@ -23,7 +23,11 @@ class Parametric(Immutable):
 
     @property
     def free_symbols(self) -> set[Symbol]:
-        """The parameters that have no value yet."""
+        """The parameters that have no value yet.
+
+        >>> Exponential("mu").free_symbols
+        {mu}
+        """
         return set(self._symbols)
 
     def _add_facts(self, conditions: Iterable[Boolean]) -> None:
@@ -34,6 +38,9 @@ class Parametric(Immutable):
 
         Takes a mapping, a list of pairs, one pair, or keywords. A parameter is given by its
         symbol or its name, and all are replaced at once.
+
+        >>> Gamma("k", "mu").subs(k=2).mean()
+        2/mu
         """
         targets: dict[str, Any] = {canonical_name(s.name): s for s in self._symbols}
         targets |= placeholders_of(self)

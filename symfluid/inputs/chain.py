@@ -130,7 +130,12 @@ class MarkovChain(Parametric):
         return cls(generator_of(rows), labels)
 
     def product(self, other: MarkovChain) -> MarkovChain:
-        """This chain and an independent one side by side; the states are pairs of labels."""
+        """This chain and an independent one side by side; the states are pairs of labels.
+
+        >>> source = MarkovChain([[-1, 1], [2, -2]], ["off", "on"])
+        >>> source.product(source).states[1]
+        ('off', 'on')
+        """
         other = read_chain(other, "other")
         size = len(other.states)
         rates = tuple(
@@ -143,11 +148,19 @@ class MarkovChain(Parametric):
         return MarkovChain(generator_of(rates), labels)
 
     def stationary(self) -> ImmutableMatrix:
-        """The stationary distribution, as a row."""
+        """The stationary distribution, as a row.
+
+        >>> list(MarkovChain([[-1, 1], [2, -2]]).stationary())
+        [2/3, 1/3]
+        """
         return ImmutableMatrix([self._environment.pi])
 
     def reversed(self) -> MarkovChain:
-        """The stationary chain run backwards in time."""
+        """The stationary chain run backwards in time.
+
+        >>> MarkovChain([[-1, 1, 0], [0, -1, 1], [1, 0, -1]]).reversed().generator.tolist()
+        [[-1, 0, 1], [1, -1, 0], [0, 1, -1]]
+        """
         for i, state in enumerate(self.states):
             if i not in self._environment.recurrent:
                 raise UnsupportedError(

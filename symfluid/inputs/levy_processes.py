@@ -59,14 +59,22 @@ class LevyInput(Parametric):
         return inverse_exponent(self, read_value(q, "q", self._symbols, real=False))
 
     def cumulant(self, k: int) -> Expr:
-        """The k-th cumulant of J(1), which is ``oo`` if it is known to diverge."""
+        """The k-th cumulant of J(1), which is ``oo`` if it is known to diverge.
+
+        >>> CompoundPoisson("a", 2).cumulant(3)
+        8*a
+        """
         order = read_order(k, "k")
         if self._triplet.has_moment(order, self._facts) is sympy.false:
             return sympy.oo
         return self._triplet.cumulant(order) if order else sympy.S.Zero
 
     def mean(self) -> Expr:
-        """E J(1)."""
+        """E J(1).
+
+        >>> CompoundPoisson("a", 2).mean()
+        2*a
+        """
         return self.cumulant(1)
 
     def __add__(self, other: Any) -> LevyInput:
@@ -122,7 +130,11 @@ def require_falling(process: LevyInput, what: str) -> None:
 
 
 class Drift(LevyInput):
-    """A steady flow at this ``rate``."""
+    """A steady flow at this ``rate``.
+
+    >>> (CompoundPoisson(1, 2) + Drift(3)).mean()
+    5
+    """
 
     rate: Expr
 
@@ -132,7 +144,11 @@ class Drift(LevyInput):
 
 
 class Brownian(LevyInput):
-    """Brownian motion with this ``drift`` and ``variance`` per unit of time."""
+    """Brownian motion with this ``drift`` and ``variance`` per unit of time.
+
+    >>> Brownian("m", "v").exponent("s")
+    -m*s + s**2*v/2
+    """
 
     drift: Expr
     variance: Expr
@@ -143,7 +159,11 @@ class Brownian(LevyInput):
 
 
 class CompoundPoisson(LevyInput):
-    """Jumps of this ``size`` at the times of a Poisson process of this ``rate``."""
+    """Jumps of this ``size`` at the times of a Poisson process of this ``rate``.
+
+    >>> CompoundPoisson(2, Exponential(1)).exponent("s")
+    -2 + 2/(s + 1)
+    """
 
     rate: Expr
     size: Size
@@ -168,7 +188,11 @@ class _Subordinator(LevyInput):
 
 
 class GammaProcess(_Subordinator):
-    """J(t) has the distribution ``Gamma(shape * t, rate)``."""
+    """J(t) has the distribution ``Gamma(shape * t, rate)``.
+
+    >>> GammaProcess("a", "b").exponent("s")
+    -a*log(1 + s/b)
+    """
 
     shape: Expr
     rate: Expr
@@ -179,7 +203,11 @@ class GammaProcess(_Subordinator):
 
 
 class InverseGaussianProcess(_Subordinator):
-    """J(1) is inverse Gaussian with this ``mean`` and ``shape``, so of variance mean³/shape."""
+    """J(1) is inverse Gaussian with this ``mean`` and ``shape``, so of variance mean³/shape.
+
+    >>> InverseGaussianProcess(2, 1).cumulant(2)
+    8
+    """
 
     shape: Expr
 

@@ -27,7 +27,11 @@ class Size(Parametric):
     _measure: Measure
 
     def laplace(self, s: Any) -> Expr:
-        """E exp(-sY). An array of points gives floats of its shape."""
+        """E exp(-sY). An array of points gives floats of its shape.
+
+        >>> Exponential("mu").laplace("s")
+        mu/(mu + s)
+        """
         if is_array(s):
             require_values(self, "laplace of an array")
             return Floats().table(s, "s", self._laplace_at, real=False)
@@ -47,15 +51,27 @@ class Size(Parametric):
         return measure.transform(s)
 
     def moment(self, k: int) -> Expr:
-        """E Y^k, which is ``oo`` if it is known to diverge."""
+        """E Y^k, which is ``oo`` if it is known to diverge.
+
+        >>> Exponential("mu").moment(3)
+        6/mu**3
+        """
         return self._measure.moment(read_order(k, "k"))
 
     def mean(self) -> Expr:
-        """E Y."""
+        """E Y.
+
+        >>> Uniform(1, 3).mean()
+        2
+        """
         return self.moment(1)
 
     def var(self) -> Expr:
-        """The variance."""
+        """The variance.
+
+        >>> Uniform(1, 3).var()
+        1/3
+        """
         return sympy.oo if self.moment(2) == sympy.oo else tidy(self.moment(2) - self.mean() ** 2)
 
     def capped(self, limit: Any) -> Size:
@@ -101,7 +117,11 @@ class Gamma(Size):
 
 
 class Erlang(Gamma):
-    """The sum of ``shape`` exponential phases, each of this ``rate``."""
+    """The sum of ``shape`` exponential phases, each of this ``rate``.
+
+    >>> Erlang(2, "mu").laplace("s")
+    mu**2/(mu + s)**2
+    """
 
     def __init__(self, shape: Any, rate: Any) -> None:
         super().__init__(shape, rate)
@@ -110,7 +130,11 @@ class Erlang(Gamma):
 
 
 class Exponential(Gamma):
-    """The exponential distribution, with mean ``1 / rate``."""
+    """The exponential distribution, with mean ``1 / rate``.
+
+    >>> Exponential("mu").mean()
+    1/mu
+    """
 
     shape = sympy.S.One
 
@@ -120,7 +144,11 @@ class Exponential(Gamma):
 
 
 class Deterministic(Size):
-    """A jump of exactly this ``size``."""
+    """A jump of exactly this ``size``.
+
+    >>> Deterministic("d").laplace("s")
+    exp(-d*s)
+    """
 
     size: Expr
 
@@ -131,7 +159,11 @@ class Deterministic(Size):
 
 
 class Uniform(Size):
-    """The uniform distribution from ``low`` to ``high``."""
+    """The uniform distribution from ``low`` to ``high``.
+
+    >>> Uniform(0, "d").var()
+    d**2/12
+    """
 
     low: Expr
     high: Expr
@@ -149,7 +181,11 @@ class Uniform(Size):
 
 
 class Pareto(Size):
-    """P(Y > y) = (scale / y)^shape for y ≥ scale, as in ``scipy.stats.pareto``."""
+    """P(Y > y) = (scale / y)^shape for y ≥ scale, as in ``scipy.stats.pareto``.
+
+    >>> Pareto(3, 1).mean(), Pareto(3, 1).moment(3)
+    (3/2, oo)
+    """
 
     shape: Expr
     scale: Expr

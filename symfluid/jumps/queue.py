@@ -137,7 +137,11 @@ class JumpQueue(Simulated):
     def from_chain(
         cls, chain: Any, drift: Any, *, variance: Any = 0, buffer: Any = None, assume: Any = None
     ) -> JumpQueue:
-        """The ordinary fluid queue, without jumps, in this environment."""
+        """The ordinary fluid queue, without jumps, in this environment.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).stationary().sf("x")
+        2*exp(-x)/3
+        """
         chain = read_chain(chain)
         transitions = [
             Transition(chain.states[i], chain.states[j], rate)
@@ -154,6 +158,9 @@ class JumpQueue(Simulated):
 
         The capacity is the fastest fall of the content, and whatever slows that fall is input:
         a source that is on, or a server that is down.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).load
+        2/3
         """
         part = recurrent_part(self)
         lowest = self._facts.plus(self.stability).extreme(part.drift, -1)
@@ -162,7 +169,11 @@ class JumpQueue(Simulated):
         return tidy(1 - part.mean_drift / lowest)
 
     def stationary(self, digits: int | None = None) -> JumpLaw:
-        """The law of the content in the long run."""
+        """The law of the content in the long run.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).stationary().mean()
+        2/3
+        """
         kind = JumpContent if self.buffer is None else BufferedContent
         return JumpLaw(derived(self, kind), digits)
 
@@ -275,12 +286,20 @@ class JumpQueue(Simulated):
         return Law(self._memo(("delay", rates), lambda: FluidDelay(self, inflow=rates)), digits)
 
     def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
-        """sR - s²V/2 - Q̃(s), for the variances V, on the closed class of the environment."""
+        """sR - s²V/2 - Q̃(s), for the variances V, on the closed class of the environment.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).characteristic_matrix("s").tolist()
+        [[1 - s, -1], [-2, s + 2]]
+        """
         s = read_value(s, "s", self._symbols, real=False)
         return recurrent_part(self).exponent.matrix(s)
 
     def characteristic(self, s: Any) -> Expr:
-        """The determinant of ``characteristic_matrix``."""
+        """The determinant of ``characteristic_matrix``.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).characteristic("s")
+        -s*(s + 1)
+        """
         s, exponent = read_value(s, "s", self._symbols, real=False), recurrent_part(self).exponent
         return exponent.restore(exponent.field.express(exponent.characteristic), s)
 
@@ -289,6 +308,9 @@ class JumpQueue(Simulated):
 
         There is one for each state with noise or a negative drift. Numbers are ordered by their
         real parts.
+
+        >>> JumpQueue.from_chain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]], [-3, 1, -1]).roots()
+        [0, 3/2 + sqrt(321)/6]
         """
         digits, solution = read_digits(digits), solution_of(self)
         if not solution.draining:
@@ -300,7 +322,11 @@ class JumpQueue(Simulated):
         return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
 
     def boundary(self, digits: int | None = None) -> ImmutableMatrix:
-        """The row F(0) of the probabilities P(W = 0, X = i)."""
+        """The row F(0) of the probabilities P(W = 0, X = i).
+
+        >>> list(JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary())
+        [1/3, 0]
+        """
         digits = read_digits(digits)
         if self.buffer is not None:
             return self._buffered_boundary(digits)
@@ -339,7 +365,11 @@ class JumpQueue(Simulated):
         return boundary_equations(solution_of(self))
 
     def plot_roots(self, ax: Any = None) -> Any:
-        """Draw the roots, and without noise the circle that holds them; gives the axes."""
+        """Draw the roots, and without noise the circle that holds them; gives the axes.
+
+        >>> queue = JumpQueue.from_chain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]], [-3, 1, -1])
+        >>> ax = queue.plot_roots()
+        """
         require_values(self, "a plot")
         solution = solution_of(self)
         return draw_roots(

@@ -101,6 +101,9 @@ class SurplusProcess(Simulated):
 
         It drains at the premium, and its transitions are reversed in time. Its state at the moment
         of observation is the regime at the start.
+
+        >>> classic.cramer_lundberg(2, 1, Exponential(1)).dual().stationary().sf("u")
+        exp(-u/2)/2
         """
         return self._memo("dual", self._dual)
 
@@ -120,6 +123,9 @@ class SurplusProcess(Simulated):
 
         ``start`` is the regime at time 0, as a state or a distribution. A list, an array or a
         Series of capitals gives floats of that shape.
+
+        >>> classic.cramer_lundberg(2, 1, Exponential(1)).ruin_probability(3, horizon=10, digits=6)
+        0.108076
         """
         digits, horizon = read_digits(digits), self._read_horizon(horizon)
         is_certain, weights = (
@@ -142,7 +148,11 @@ class SurplusProcess(Simulated):
         return sympy.S.One
 
     def adjustment_coefficient(self, digits: int | None = None) -> Expr:
-        """Lundberg's R: the chance of ruin falls like exp(-R capital), from every regime."""
+        """Lundberg's R: the chance of ruin falls like exp(-R capital), from every regime.
+
+        >>> classic.cramer_lundberg(2, 1, Exponential(1)).adjustment_coefficient()
+        1/2
+        """
         if any(size.has_heavy_tail() for size in recurrent_part(self._losses).sizes):
             raise UnsupportedError(
                 "there is no adjustment coefficient, as the claims have a heavy tail; "
@@ -151,13 +161,22 @@ class SurplusProcess(Simulated):
         return self._least_capital(None, read_digits(digits), None).decay_rate()
 
     def sample(self, n: int, seed: Any = None, start: Any = None, horizon: Any = None) -> Any:
-        """For each of ``n`` simulated futures, the least capital that would survive it."""
+        """For each of ``n`` simulated futures, the least capital that would survive it.
+
+        >>> classic.cramer_lundberg(2, 1, Exponential(1)).sample(10, seed=1).shape
+        (10,)
+        """
         law = self._least_capital(start, None, horizon)
         require_values(law, "a simulation")
         return samples_of(law, read_count(n, "n", least=1), seed)
 
     def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
-        """One path up to ``horizon``, from the capital ``level``. Ruin does not end it."""
+        """One path up to ``horizon``, from the capital ``level``. Ruin does not end it.
+
+        >>> path = classic.cramer_lundberg(2, 1, Exponential(1)).sample_path(5, seed=1, level=2)
+        >>> float(path.levels[0])
+        2.0
+        """
         return super().sample_path(horizon, seed, level, self._weights(start))
 
     def _read_horizon(self, horizon: Any) -> Expr | None:

@@ -24,6 +24,9 @@ class Transition(Parametric):
 
     ``source`` may equal ``target``: the content jumps and the environment stays. ``jump`` is a
     size, a number, a nonnegative ``sympy.stats`` variable, or ``None`` for no jump.
+
+    >>> Transition("calm", "calm", rate=2, jump=Exponential(1))
+    Transition(source='calm', target='calm', rate=2, jump=Exponential(rate=1))
     """
 
     source: Hashable

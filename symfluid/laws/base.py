@@ -48,11 +48,18 @@ class BaseLaw(Immutable):
         """The law given that the environment is in ``state`` at the moment of observation.
 
         This is not the state at time 0, which ``start`` fixes.
+
+        >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).stationary().given(1).mean()
+        1
         """
         return self._replace(_quantity=self._quantity.given(state))
 
     def conditions(self, order: Any = 1) -> Boolean:
-        """What the parameters must satisfy for the formulas up to this order of moment to hold."""
+        """What the parameters must satisfy for the formulas up to this order of moment to hold.
+
+        >>> classic.mg1("lambda", Exponential("mu")).stationary().conditions()
+        lambda < mu
+        """
         quantity, real = self._quantity, self._real_order(order, "order")
         entries = range(quantity.dimension) if self._entry is None else [self._entry]
         if real is not None:
@@ -80,6 +87,9 @@ class BaseLaw(Immutable):
         ``samples``, such as ``model.sample(n)``, are drawn behind it. A transient law also has
         ``"mean"``: the mean from time 0 on, in a band of one standard deviation. A joint law
         draws all its stations together. Gives the axes.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().plot("sf").get_title()
+        'The content in the long run'
         """
         return draw(self, kind, ax, samples, read_count(points, "points", least=2))
 

@@ -80,7 +80,11 @@ class DiscreteLaw(Law):
         raise UnsupportedError("a count has no density; pmf(n) gives the chance of n")
 
     def ppf(self, p: Any) -> Expr:
-        """The least whole number n with P(N ≤ n) ≥ p."""
+        """The least whole number n with P(N ≤ n) ≥ p.
+
+        >>> classic.mg1("1/2", 1).number_in_system().ppf("0.99")
+        4
+        """
         if is_array(p):
             return super().ppf(p)
         p = read_value(p, "p", self._symbols)
@@ -94,5 +98,8 @@ class DiscreteLaw(Law):
         """Draw the ``"pmf"`` as stems, the ``"cdf"``, or the ``"sf"`` on a log scale.
 
         ``samples`` are drawn behind it. At most ``points`` whole numbers are shown. Gives the axes.
+
+        >>> classic.mg1("1/2", 1).number_in_system().plot().get_ylabel()
+        'P(N = n)'
         """
         return super().plot(kind, ax, samples, points)

@@ -42,7 +42,12 @@ def per_station(values: Any, count: int, where: str) -> list[Any]:
 
 
 class JointLaw(BaseLaw):
-    """The distribution of a vector W. ``law[j]`` is the law of its entry j, counted from 0."""
+    """The distribution of a vector W. ``law[j]`` is the law of its entry j, counted from 0.
+
+    >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary()
+    >>> len(W), W[1].mean()
+    (2, 1/2)
+    """
 
     _entry = None
 
@@ -60,16 +65,29 @@ class JointLaw(BaseLaw):
         return (self[j] for j in range(len(self)))
 
     def moment(self, powers: Any) -> Expr:
-        """E W_0^powers[0] W_1^powers[1] ..., which is ``oo`` if it is known to diverge."""
+        """E W_0^powers[0] W_1^powers[1] ..., which is ``oo`` if it is known to diverge.
+
+        >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary()
+        >>> W.moment([1, 1])
+        5/8
+        """
         items = per_station(powers, len(self), "powers")
         return self._raw_moment(tuple(read_order(k, f"powers[{j}]") for j, k in enumerate(items)))
 
     def mean(self) -> ImmutableMatrix:
-        """The means, as a column."""
+        """The means, as a column.
+
+        >>> list(TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary().mean())
+        [1/2, 1/2]
+        """
         return ImmutableMatrix([self._raw_moment(self._unit(j)) for j in range(len(self))])
 
     def cov(self) -> ImmutableMatrix:
-        """The covariance matrix; ``nan`` between two stations if one has an infinite mean."""
+        """The covariance matrix; ``nan`` between two stations if one has an infinite mean.
+
+        >>> TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary().cov()[0, 1]
+        3/8
+        """
 
         def entry(i: int, j: int) -> Expr:
             if i != j and any(diverges(self._quantity, self._unit(n)) for n in (i, j)):
@@ -79,7 +97,12 @@ class JointLaw(BaseLaw):
         return self._symmetric(entry)
 
     def corr(self) -> ImmutableMatrix:
-        """The correlation matrix."""
+        """The correlation matrix.
+
+        >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary(5)
+        >>> W.corr()[0, 1]
+        0.33541
+        """
         cov = self.cov()
         for j in range(len(self)):
             if cov[j, j] in (0, sympy.oo):
@@ -102,7 +125,12 @@ class JointLaw(BaseLaw):
         return self._symmetric(entry)
 
     def laplace(self, vector: Any) -> Expr:
-        """E exp(-vector · W)."""
+        """E exp(-vector · W).
+
+        >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary(5)
+        >>> W.laplace([1, 1])
+        0.66667
+        """
         return self._answer(LAPLACE, self._read_point(vector, "vector"))
 
     def _read_point(self, vector: Any, where: str) -> tuple[Expr, ...]:

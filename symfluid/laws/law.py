@@ -31,6 +31,10 @@ class Law(BaseLaw):
 
     ``cdf``, ``sf``, ``pdf``, ``ppf`` and ``laplace`` also take a list, an array or a Series, and
     then give floats of that shape.
+
+    >>> W = classic.mg1(1, Exponential(3)).stationary()
+    >>> W.mean(), W.sf("x")
+    (1/6, exp(-2*x)/3)
     """
 
     _entry: int
@@ -59,15 +63,27 @@ class Law(BaseLaw):
         return self._finish(found)
 
     def mean(self) -> Expr:
-        """E W."""
+        """E W.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().mean()
+        1/6
+        """
         return self.moment(1)
 
     def var(self) -> Expr:
-        """The variance."""
+        """The variance.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().var()
+        5/36
+        """
         return self.central_moment(2)
 
     def std(self) -> Expr:
-        """The standard deviation."""
+        """The standard deviation.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().std()
+        sqrt(5)/6
+        """
         if self.digits is None and not self.var().is_Float:
             return self._shown(sympy.sqrt(self.var()), self._powers(2))
         if self.var() == 0:
@@ -75,26 +91,46 @@ class Law(BaseLaw):
         return self._from_moments(2, lambda moment: square_root(central_moment(moment, 2)))
 
     def median(self) -> Expr:
-        """The least x with P(W ≤ x) ≥ 1/2."""
+        """The least x with P(W ≤ x) ≥ 1/2.
+
+        >>> classic.mg1(1, Exponential(2)).sojourn_time().median()
+        log(2)
+        """
         return self.ppf(sympy.S.Half)
 
     def skewness(self) -> Expr:
-        """The third central moment over the cube of the standard deviation."""
+        """The third central moment over the cube of the standard deviation.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().skewness()
+        38*sqrt(5)/25
+        """
         return self._standardised(3, "skewness")
 
     def kurtosis(self) -> Expr:
-        """The excess over that of a normal law, as in ``scipy.stats``: the exponential's is 6."""
+        """The excess over that of a normal law, as in ``scipy.stats``: the exponential's is 6.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().kurtosis()
+        78/5
+        """
         return self._standardised(4, "kurtosis")
 
     def central_moment(self, k: int) -> Expr:
-        """E (W - E W)^k."""
+        """E (W - E W)^k.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().central_moment(3)
+        19/108
+        """
         order = read_order(k, "k")
         if order == 0:
             return self.moment(0)
         return self._from_moments(order, lambda moment: central_moment(moment, order))
 
     def cumulant(self, k: int) -> Expr:
-        """The k-th derivative of log E exp(sW) at s = 0."""
+        """The k-th derivative of log E exp(sW) at s = 0.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().cumulant(4)
+        65/216
+        """
         order = read_order(k, "k")
 
         def kept_short(value: Any) -> Any:
@@ -103,26 +139,46 @@ class Law(BaseLaw):
         return self._from_moments(order, lambda moment: cumulant(moment, order, kept_short))
 
     def laplace(self, s: Any) -> Expr:
-        """E exp(-sW), for a real, complex or symbolic ``s``."""
+        """E exp(-sW), for a real, complex or symbolic ``s``.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().laplace("s")
+        (2*s + 6)/(3*s + 6)
+        """
         if is_array(s):
             return at_points(self._distribution, LAPLACE, s, self.digits)
         point = (read_value(s, "s", self._symbols, real=False),)
         return self._answer(LAPLACE, point)
 
     def cdf(self, x: Any) -> Expr:
-        """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support."""
+        """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().cdf("x")
+        1 - exp(-2*x)/3
+        """
         return self._at_level(CDF, x)
 
     def sf(self, x: Any) -> Expr:
-        """P(W > x), with its digits right however far out in the tail."""
+        """P(W > x), with its digits right however far out in the tail.
+
+        >>> classic.mg1("1/2", 1).stationary().sf(100)
+        1.79509106837387e-55
+        """
         return self._at_level(SF, x)
 
     def pdf(self, x: Any) -> Expr:
-        """The density of the part without atoms; where it jumps, its limit from the right."""
+        """The density of the part without atoms; where it jumps, its limit from the right.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().pdf("x")
+        2*exp(-2*x)/3
+        """
         return self._at_level(PDF, x)
 
     def ppf(self, p: Any) -> Expr:
-        """The least x with P(W ≤ x) ≥ p."""
+        """The least x with P(W ≤ x) ≥ p.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().ppf("0.9")
+        log(10/3)/2
+        """
         if is_array(p):
             return at_points(self._distribution, PPF, p, self.digits)
         p = read_value(p, "p", self._symbols)
@@ -153,7 +209,11 @@ class Law(BaseLaw):
         return self._finish(tail.at(x))
 
     def support(self) -> tuple[Expr, Expr]:
-        """The least and the greatest value; either may be infinite."""
+        """The least and the greatest value; either may be infinite.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().support()
+        (0, oo)
+        """
         self._quantity.require_sharp_support(self._entry)
         low, high = self._distribution.support
         return finish(low, self.digits), finish(high, self.digits)
@@ -163,6 +223,9 @@ class Law(BaseLaw):
 
         A law with infinitely many needs ``up_to``, the greatest point to list. The chance that
         a time never comes is always listed, at ``oo``.
+
+        >>> classic.mg1(1, Exponential(3)).stationary().atoms()
+        {0: 2/3}
         """
         if up_to is not None:
             up_to = read_value(up_to, "up_to", self._symbols)

@@ -29,6 +29,7 @@ from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.inversion.points import Point
 
 AnyModel = TypeVar("AnyModel", bound=Model)
+_HIGHEST_POWER = 8  # in a formula that is multiplied out
 
 
 class _DuringSojourn:
@@ -75,7 +76,11 @@ class PoissonCount(Count[AnyModel]):
 
     def generating(self, z: Expr) -> Expr | None:
         found = self.sojourn.transform((self.rate * (1 - z),))
-        return None if found is None else tidy(found)
+        if found is None or any(
+            abs(x.exp) > _HIGHEST_POWER for x in found.atoms(sympy.Pow) if x.exp.is_Integer
+        ):
+            return found
+        return tidy(found)
 
     def expandable(self) -> Expr | None:
         return self.generating(Z)

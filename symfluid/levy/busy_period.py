@@ -141,6 +141,11 @@ class BusyPeriodLaw(Law):
     _quantity: BusyLength
 
     def age_and_remainder(self) -> JointLaw:
-        """The joint law of the part that has passed, ``[0]``, and the part to come, ``[1]``."""
+        """The joint law of the part that has passed, ``[0]``, and the part to come, ``[1]``.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> list(links.current_busy_period(1).age_and_remainder().mean())
+        [1, 1]
+        """
         length = self._quantity
         return JointLaw(AgeAndRemainder(length.model, station=length.station), self.digits)

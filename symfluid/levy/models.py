@@ -98,6 +98,11 @@ class TreeNetwork(LevyNetwork):
 
     ``routing[i][j]`` is the share of station i's output that goes to station j; ``inputs`` and
     ``rates`` are as in ``TandemNetwork``. Joint laws are known along each path from a root.
+
+    >>> routing = [[0, "1/2", "1/2"], [0, 0, 0], [0, 0, 0]]
+    >>> tree = TreeNetwork([CompoundPoisson(1, Exponential(1)), 0, 0], [4, 1, "3/2"], routing)
+    >>> list(tree.stationary().mean())
+    [1/3, 1/3, 1/12]
     """
 
     rates: tuple[Expr, ...]

@@ -71,17 +71,31 @@ class LevyNetwork(Simulated):
         self.__dict__["_forest"] = self._layout(self.inputs, rates, parents, shares, self._facts)
 
     def stationary(self, digits: int | None = None) -> JointLaw:
-        """The joint law of the contents in the long run."""
+        """The joint law of the contents in the long run.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> list(links.stationary().mean())
+        [1/2, 1/2]
+        """
         return JointLaw(derived(self, LevyContents), digits)
 
     def busy_ages(self, digits: int | None = None) -> JointLaw:
-        """The joint law of the times since each station was last empty."""
+        """The joint law of the times since each station was last empty.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> list(links.busy_ages().mean())
+        [1/4, 1]
+        """
         return JointLaw(derived(self, self._ages), digits)
 
     def idle_ages(self, digits: int | None = None) -> JointLaw:
         """The joint law of the times since each station last held fluid.
 
         It is known for one compound Poisson input that passes whole through the stations.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> list(links.idle_ages().mean())
+        [2/3, 1/2]
         """
         return JointLaw(derived(self, IdleAges), digits)
 
@@ -89,16 +103,30 @@ class LevyNetwork(Simulated):
         """The joint law of the contents at time ``t``, from ``level`` at time 0, at any load.
 
         It is known for a root, such as ``[0]`` of a tandem or of a priority system.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> links.transient(1, digits=6)[0].mean()
+        0.380700
         """
         levels = read_vector(level, "level", len(self.inputs), "station", self._symbols)
         return JointLaw(RootsAtTime(self, Epoch(read_value(t, "t", self._symbols), levels)), digits)
 
     def typical_busy_period(self, j: int, digits: int | None = None) -> Law:
-        """The law of the length of one busy period of station ``j``, picked from all."""
+        """The law of the length of one busy period of station ``j``, picked from all.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> links.typical_busy_period(1).mean()
+        1
+        """
         return Law(TypicalLength(self, station=read_station(j, len(self.inputs), "j")), digits)
 
     def current_busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
-        """The law of the length of the busy period that station ``j`` is in; 0 if it is idle."""
+        """The law of the length of the busy period that station ``j`` is in; 0 if it is idle.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> links.current_busy_period(1).mean()
+        2
+        """
         station = read_station(j, len(self.inputs), "j")
         return BusyPeriodLaw(BusyLength(self, station=station), digits)
 
@@ -111,6 +139,10 @@ class LevyNetwork(Simulated):
         """E exp(-omega·W - beta·B), for the contents W and the ages B of ``busy_ages``.
 
         An entry ``oo`` in ``beta`` restricts the mean to the event that this age is 0.
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> links.joint_laplace([1, 1], [0, 1], digits=6)
+        0.585786
         """
         digits, omega, beta = (
             read_digits(digits),
@@ -125,7 +157,12 @@ class LevyNetwork(Simulated):
         return shown(quantities[-1], finish(transform, digits), point=(*omega, *beta))
 
     def joint_moment(self, contents: Any, ages: Any, digits: int | None = None) -> Expr:
-        """E of the product of the W_j^contents[j] and the B_j^ages[j]."""
+        """E of the product of the W_j^contents[j] and the B_j^ages[j].
+
+        >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
+        >>> links.joint_moment(contents=[1, 0], ages=[1, 0])
+        1/2
+        """
         size = len(self.inputs)
         powers = [
             [read_order(k, f"{name}[{j}]") for j, k in enumerate(per_station(given, size, name))]

@@ -72,7 +72,12 @@ class LinearJointLaw(JointLaw):
     _quantity: LinearContents
 
     def autocovariance(self, lag: Any) -> ImmutableMatrix:
-        """The matrix of Cov(W_i(0), W_j(lag)) in the stationary model."""
+        """The matrix of Cov(W_i(0), W_j(lag)) in the stationary model.
+
+        >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
+        >>> network.stationary().autocovariance(0)[0, 1]
+        1/5
+        """
         stations = range(len(self))
         return ImmutableMatrix(
             [

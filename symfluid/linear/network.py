@@ -157,7 +157,12 @@ class LinearNetwork(LinearModel):
             )
 
     def stationary(self, digits: int | None = None) -> LinearJointLaw:
-        """The joint law of the contents in the long run."""
+        """The joint law of the contents in the long run.
+
+        >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
+        >>> list(network.stationary().mean())
+        [1/2, 1]
+        """
         return LinearJointLaw(stationary_contents(self), digits)
 
     def transient(
@@ -167,6 +172,10 @@ class LinearNetwork(LinearModel):
 
         ``start`` is the environment at time 0: a state, a distribution, or ``None`` for the
         stationary one.
+
+        >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
+        >>> network.transient(1, digits=6)[1].mean()
+        0.399576
         """
         levels = read_vector(level, "level", self.inflow.cols, "station", self._symbols)
         contents = derived(self, TransientContents, self._epoch(t, levels, start))
@@ -177,6 +186,10 @@ class LinearNetwork(LinearModel):
 
         This is Lemma 3.3 of Rabehasaina (2006), with A = (I - Pᵀ) diag(μ). H holds the stationary
         law of a drop of fluid that moves between the stations and never leaves.
+
+        >>> loop = LinearNetwork([[0]], [[1, 0]], [4, 1], [[0, "1/2"], ["1/4", 0]])
+        >>> [matrix.tolist() for matrix in loop.similarity_transform()]
+        [[[1/9, 0], [0, 8/9]], [[4, -2], [-1/4, 1]]]
         """
         dynamics = self._dynamics
         if not dynamics.has_constant_drain or len(components(dynamics.feeders)) > 1:
@@ -193,13 +206,22 @@ class LinearNetwork(LinearModel):
         return ImmutableMatrix(sympy.diag(*weights)), scaled
 
     def moment_equations(self, order: int) -> MomentSystem:
-        """The matrices that give the moments of this order from those of the one before."""
+        """The matrices that give the moments of this order from those of the one before.
+
+        >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
+        >>> network.moment_equations(1).matrix.shape
+        (4, 4)
+        """
         return moment_system(self._dynamics, self.chain.states, order)
 
     def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
         """One equation per state for f_i, the joint density of the contents given X = i.
 
         Its variables are x_0, x_1, ..., after ``t`` if given. The environment is stationary.
+
+        >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
+        >>> len(network.equations("x"))
+        2
         """
         return network_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
 

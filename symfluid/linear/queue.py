@@ -85,7 +85,11 @@ class LinearQueue(LinearModel):
         )
 
     def stationary(self, digits: int | None = None) -> LinearLaw:
-        """The law of the content in the long run."""
+        """The law of the content in the long run.
+
+        >>> LinearQueue([[-1, 1], [2, -2]], [0, 1], 1).stationary().pdf("x")
+        2 - 2*x
+        """
         return LinearLaw(stationary_contents(self), digits)
 
     def transient(

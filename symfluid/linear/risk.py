@@ -100,6 +100,9 @@ class RiskProcess(Simulated):
         Its environment is the reversed chain, its inflow v, its release ρ - s² and its
         volatility s; its state now is the regime at the start. This is (1.4) of Rabehasaina and
         Sericola (2004).
+
+        >>> RiskProcess([[0]], claims=1, interest=2, volatility=1).dual().release
+        (1,)
         """
         release = [rho - s**2 for rho, s in zip(self.interest, self.volatility)]
         return self._memo(
@@ -114,6 +117,9 @@ class RiskProcess(Simulated):
 
         ``start`` is the regime at time 0: a state, a distribution, or ``None`` for the
         stationary one. A list, an array or a Series of capitals gives floats of that shape.
+
+        >>> RiskProcess([[0]], claims=1, interest=2, volatility=1).ruin_probability(2, digits=6)
+        0.0803014
         """
         if is_array(capital):
             return self._ruin_probabilities(capital, start, read_digits(digits))
@@ -166,19 +172,33 @@ class RiskProcess(Simulated):
         return floats.table(capitals, "capital", chance)
 
     def equations(self, x: Any = "x") -> list[Eq]:
-        """One equation per regime for psi_i(x), the chance of ruin from capital x in regime i."""
+        """One equation per regime for psi_i(x), the chance of ruin from capital x in regime i.
+
+        >>> len(RiskProcess([[0]], claims=1, interest=2, volatility=1).equations("x"))
+        1
+        """
         coefficients = (self.claims, self.interest, self.volatility)
         return ruin_equations(self.chain, coefficients, read_variable(x, "x", self._symbols))
 
     def sample(self, n: int, seed: Any = None, start: Any = None) -> Any:
-        """For each of ``n`` simulated futures, the least capital that would survive it."""
+        """For each of ``n`` simulated futures, the least capital that would survive it.
+
+        >>> RiskProcess([[0]], claims=1, interest=2, volatility=1).sample(10, seed=1).shape
+        (10,)
+        """
         from symfluid.simulation.linear import ClaimsProcess
 
         count, weights = read_sample_size(self, n), read_start(start, self.chain.states, ())
         return ClaimsProcess(*self._coefficients()).long_run(count, seed, weights).level[:, 0]
 
     def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
-        """One path of the capital up to ``horizon``, from the capital ``level``."""
+        """One path of the capital up to ``horizon``, from the capital ``level``.
+
+        >>> risk = RiskProcess([[0]], claims=1, interest=2, volatility=1)
+        >>> path = risk.sample_path(5, seed=1, level=2)
+        >>> float(path.levels[0])
+        2.0
+        """
         return super().sample_path(horizon, seed, level, start)
 
     def _coefficients(self) -> list[Any]:

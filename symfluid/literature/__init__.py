@@ -21,7 +21,11 @@ _MODULES = ("transient", "second_order", "network", "jumps", "levy", "textbook")
 
 
 def results(*words: str) -> list[Result]:
-    """All results, or those whose source, equation or subject holds all these words."""
+    """All results, or those whose source, equation or subject holds all these words.
+
+    >>> [result.check().holds for result in literature.results("Borel")]
+    [True]
+    """
     found = [
         result
         for name in _MODULES

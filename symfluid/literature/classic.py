@@ -65,7 +65,12 @@ def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> Ju
 def bmap_g1(
     D: Any, service: Any, *, variance: Any = 0, buffer: Any = None, tolerance: Any = None
 ) -> JumpQueue:
-    """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers."""
+    """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers.
+
+    >>> mmpp = classic.bmap_g1([[[-2, 1], [2, -6]], [[1, 0], [0, 4]]], Exponential(4))
+    >>> mmpp.sojourn_time(digits=6).mean()
+    0.617620
+    """
     size, raw = read_size(service, "service"), entries(D, "D")
     if len(raw) < 2:
         raise ModelError("D: give the list of matrices [D0, D1, ...], at least two")
@@ -113,7 +118,11 @@ def ph_g1(
     buffer: Any = None,
     tolerance: Any = None,
 ) -> JumpQueue:
-    """Renewal arrivals with phase-type gaps; the states are the phases."""
+    """Renewal arrivals with phase-type gaps; the states are the phases.
+
+    >>> classic.ph_g1([1, 0], [[-2, 2], [0, -2]], Exponential(2)).waiting_time().sf(0)
+    3/2 - sqrt(5)/2
+    """
     gap = PhaseType(initial, subgenerator, tolerance=tolerance)
     check_distribution(gap.initial, (), "initial", tolerance=read_tolerance(tolerance))
     phases = square_labels(subgenerator, vector_labels(initial)) or vector_labels(initial)
@@ -134,7 +143,11 @@ def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition
 def up_down_server(
     rate: Any, service: Any, failure: Any, repair: Any, *, variance: Any = 0, buffer: Any = None
 ) -> JumpQueue:
-    """M/G/1 with a server that fails and is repaired at these rates. State 0 is down, 1 is up."""
+    """M/G/1 with a server that fails and is repaired at these rates. State 0 is down, 1 is up.
+
+    >>> classic.up_down_server("1/4", 1, failure=1, repair=3).waiting_time().mean()
+    11/24
+    """
     transitions = _machine(rate, read_size(service, "service"), failure, repair)
     return JumpQueue([0, -1], transitions, variance=variance, buffer=buffer)
 
@@ -155,6 +168,9 @@ def inventory(
 
     State 0 is a machine that is down, 1 one that is up. Unless the arguments or ``assume`` say
     otherwise, ``production > demand`` is assumed, and appears in the law's conditions.
+
+    >>> classic.inventory(demand=2, production=1, failure=1, repair=1, rate=1, batch=1).load
+    3/4
     """
     demand, production = _rate(demand, "demand"), _rate(production, "production")
     transitions = _machine(rate, read_size(batch, "batch"), failure, repair)
@@ -180,6 +196,9 @@ def anick_mitra_sondhi(
     """Independent on-off sources that share a link. The state is the number that are on.
 
     Each source switches at these rates, and sends at rate ``peak`` while on.
+
+    >>> classic.anick_mitra_sondhi(3, 1, 3, 1, "3/2").stationary().decay_rate()
+    4
     """
     count = read_count(sources, "sources", least=1)
     require_within("max_unknowns", count, "there are {} sources", "model fewer")

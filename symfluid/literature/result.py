@@ -40,6 +40,11 @@ class Result:
         The paper, the place in it, what the formula gives, and the model that it is tried on.
     correction : (right_form, cause) or None
         A proposed right form in words, and whether the fault looks like the paper's or the copy's.
+
+    Examples
+    --------
+    >>> print(literature.results("Theorem 3.2")[0])
+    Rabehasaina (2006), Theorem 3.2: the moments from those of the transformed network
     """
 
     source: str
@@ -51,15 +56,28 @@ class Result:
     _code: object = field(default=None, repr=False, compare=False)
 
     def printed(self) -> Any:
-        """The paper's formula, on this model."""
+        """The paper's formula, on this model.
+
+        >>> literature.results("Theorem 3.2")[0].printed()[0]
+        405/14
+        """
         return self._compute().printed
 
     def derived(self) -> Any:
-        """What the package derives for the same quantity."""
+        """What the package derives for the same quantity.
+
+        >>> literature.results("Theorem 3.2")[0].derived()[0]
+        5/14
+        """
         return self._compute().derived
 
     def check(self, corrected: bool = False) -> Verdict:
-        """Check the printed formula, or its proposed right form."""
+        """Check the printed formula, or its proposed right form.
+
+        >>> result = literature.results("Theorem 3.2")[0]
+        >>> result.check().holds, result.check(corrected=True).holds
+        (False, True)
+        """
         if corrected and self.correction is None:
             raise ModelError(f"corrected: no right form is proposed for {self.equation}")
         sides = self._compute()

@@ -197,9 +197,14 @@ def sweep(
     executor : concurrent.futures.Executor, optional
         Where to run. For processes or a cluster, a callable must be one that pickles.
 
-    A network has a column per station, such as ``"mean[0]"``. A point without an answer has NaN,
-    and its reason under ``"error"``.
+    Returns
+    -------
+    list of dict
+        A network has a column per station, such as ``"mean[0]"``. A point without an answer has
+        NaN, and its reason under ``"error"``.
 
+    Examples
+    --------
     >>> from symfluid import classic
     >>> rows = sweep(classic.mg1("a", 1), "mean", {"a": [0.5, 2]})
     >>> rows[0], rows[1]["error"][:37]

@@ -89,19 +89,33 @@ def _labelled(value: Any, label: tuple[Any, ...] = ()) -> Iterator[tuple[tuple[A
 
 
 class Formula:
-    """What ``formula`` gives. It prints as text, and a notebook typesets it."""
+    """What ``formula`` gives. It prints as text, and a notebook typesets it.
+
+    >>> W = classic.mg1("lambda", Exponential("mu")).stationary()
+    >>> formula(W.mean(), where={"rho": "lambda/mu"})
+    rho/(mu*(1 - rho))
+    where rho = lambda/mu
+    """
 
     def __init__(self, _expr: Any, _rewriting: Rewriting) -> None:
         self._expr, self._rewriting = _expr, _rewriting
 
     @property
     def expr(self) -> Any:
-        """The answer in the names of ``definitions``, and in the shape that it came in."""
+        """The answer in the names of ``definitions``, and in the shape that it came in.
+
+        >>> formula("a/(b - a)", where={"r": "a/b"}).expr
+        r/(1 - r)
+        """
         return _mapped(self._expr, lambda entry: entry)
 
     @property
     def definitions(self) -> dict[Symbol, Expr]:
-        """The value of each name in the parameters alone, so that one ``subs`` puts all back."""
+        """The value of each name in the parameters alone, so that one ``subs`` puts all back.
+
+        >>> formula("a/(b - a)", where={"r": "a/b"}).definitions
+        {r: a/b}
+        """
         return dict(self._rewriting.values)
 
     @property
@@ -147,7 +161,11 @@ class Formula:
         ]
 
     def latex(self) -> str:
-        """LaTeX for math mode, which needs only amsmath; several lines are an ``aligned``."""
+        r"""LaTeX for math mode, which needs only amsmath; several lines are an ``aligned``.
+
+        >>> print(formula("a/(b - a)").latex())
+        \frac{a}{b - a}
+        """
         found = self._rewriting
         printer = found.latex_printer()
         rows = self._latex_rows(printer) + lines.where_latex(found.lines, printer)

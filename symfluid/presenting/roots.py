@@ -15,7 +15,7 @@ def draw_roots(roots: Sequence[Expr], radius: float | None, ax: Any) -> Any:
     style = {"fill": False, "linestyle": "--", "color": "0.4"}
     if radius is not None:
         circle = matplotlib("patches").Circle
-        ax.add_patch(circle((radius, 0), radius, label="bound of Theorem 2.3", **style))
+        ax.add_patch(circle((radius, 0), radius, label="circle that holds them", **style))
     points = [complex(root) for root in roots]
     ax.plot([z.real for z in points], [z.imag for z in points], "o", label="roots")
     for z in set(points):

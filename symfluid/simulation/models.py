@@ -37,6 +37,9 @@ class Simulated(Solvable):
         """``n`` independent draws from the stationary law, as a NumPy array.
 
         A network gives a column per station. ``seed`` is whatever NumPy's ``default_rng`` takes.
+
+        >>> classic.mg1("1/2", 1).sample(100, seed=1).shape
+        (100,)
         """
         count = read_sample_size(self, n)
         levels = self._process().long_run(count, seed).level
@@ -49,6 +52,10 @@ class Simulated(Solvable):
 
         ``level`` and ``start`` are the content and the environment at time 0. The model need not
         be stable.
+
+        >>> path = classic.mg1("1/2", 1).sample_path(10, seed=1)
+        >>> float(path.times[-1])
+        10.0
         """
         horizon = read_value(horizon, "horizon")
         require_values(self, "a simulation", horizon)

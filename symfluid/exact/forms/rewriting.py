@@ -153,6 +153,21 @@ def _signs(inequalities: tuple[Boolean, ...], unsigned: frozenset[Symbol]) -> Fa
     return FactorSigns(Facts(inequalities), unsigned)
 
 
+def _without_outer_exponential(expr: Expr) -> Expr:
+    """exp(b) (1 - exp(-b)) as exp(b) - 1, and the same in a denominator, where that is shorter."""
+    if not expr.is_Mul:
+        return expr
+    outer, rest = sympy.sift(expr.args, lambda x: x.func is sympy.exp, binary=True)
+    holding, plain = sympy.sift(rest, lambda x: x.has(sympy.exp), binary=True)
+    if not outer or len(holding) != 1:
+        return expr
+    base, power = holding[0].as_base_exp()
+    if not base.is_Add or power not in (1, -1):
+        return expr
+    found = Mul(*plain, Add(*(Mul(*outer) ** power * term for term in base.args)) ** power)
+    return min(expr, found, key=sympy.count_ops)
+
+
 def rewrite(
     expr: Expr, facts: Facts, unsigned: Iterable[Symbol] = (), landmarks: Landmarks = tuple
 ) -> Expr:
@@ -162,6 +177,7 @@ def rewrite(
         return expr
     if any(part.is_Float for part in parts):
         return expr
+    expr = _without_outer_exponential(expr)
     signs, roots = _signs(facts.inequalities, frozenset(unsigned)), _roots_in(parts)
     if roots or any(part.func is sympy.Abs for part in parts):
         expr = open_roots(expr, signs)
