@@ -33,7 +33,7 @@ copybutton_prompt_text, copybutton_prompt_is_regexp = r">>> |\.\.\. |\$ ", True
 
 # The sidebar is here, which keeps the first page plain Markdown.
 SIDEBAR = {
-    "Start": ["recipes", "gallery"],
+    "Start": ["self", "recipes", "gallery"],
     "Models": ["jumps", "buffers", "customers", "ruin", "linear", "levy", "sizes"],
     "Working with answers": ["formulas", "checking", "tails", "arrays", "simulation", "command"],
     "Notebooks": ["../notebooks/*"],
@@ -49,11 +49,17 @@ def add_sidebar(app, name, source):
         source[0] += "\n".join(["", "```{toctree}", *options, "```", ""])
 
 
+def trim_examples(app, name, source):
+    """Doctest needs an empty line before the end of a block."""
+    source[0] = source[0].replace("\n\n```\n", "\n```\n")
+
+
 def add_front_door(app, error):
     redirect = f'<!doctype html><meta http-equiv="refresh" content="0; url={root_doc}.html">\n'
     Path(app.outdir, "index.html").write_text(redirect, encoding="utf-8")
 
 
 def setup(app):
+    app.connect("source-read", trim_examples)
     app.connect("source-read", add_sidebar)
     app.connect("build-finished", add_front_door)
