@@ -93,7 +93,7 @@ class Landmarks:
         self.mean, self.spread, self.ends = 1.0, 1.0, []
         with mp.workdps(22), suppress(Unsure):
             mean, variance = float(law.moment(1)), float(law.var())
-            self.mean = mean if mean < math.inf else 1.0
+            self.mean = mean if 0 < mean < math.inf else 1.0
             self.spread = math.sqrt(variance) if 0 < variance < math.inf else self.mean
             ends = [end for end in law.support() if end != math.inf]
             self.ends = [end if is_exact(end) else rounded(end, 8) for end in ends]

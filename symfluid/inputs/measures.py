@@ -17,6 +17,7 @@ from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import expint
 from symfluid.exact.variables import S
+from symfluid.limits import require_within
 from symfluid.numeric.inversion.algebras.element import exp, scaled_expint
 from symfluid.numeric.inversion.arguments import ENTIRE, Analytic, Argument, Exponentials
 from symfluid.numeric.inversion.image import Bump, Roughness
@@ -71,6 +72,10 @@ class Measure:
 
     def atoms(self) -> Masses:
         return {}
+
+    def atoms_up_to(self, top: Expr | None) -> Masses:
+        """Every atom, or at least those up to ``top``."""
+        return self.atoms()
 
     def has_atoms(self) -> bool:
         """Whether some positive size has positive probability."""
@@ -354,6 +359,13 @@ class GeometricMeasure(Measure):
             "a geometric size that can be seen at rest has atoms at every multiple of its step; "
             "use a Mixture of finitely many sizes"
         )
+
+    def atoms_up_to(self, top: Expr | None) -> Masses:
+        if top is None or not (count := top / self.step).is_number:
+            return self.atoms()
+        require_within("max_unknowns", float(count), "there are {} atoms", "lower up_to")
+        steps = range(1, int(sympy.floor(count)) + 1)
+        return {k * self.step: self.p * (1 - self.p) ** (k - 1) for k in steps}
 
     def has_atoms(self) -> bool:
         return True

@@ -16,7 +16,7 @@ from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
 from symfluid.core.root_sums import SumOverRoots
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import complex_ball, real_ball
+from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import neaten
 from symfluid.exact.opaque import Opaque
@@ -39,6 +39,8 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 # Exact chances are long sums that cancel. Beyond these they are given as numbers.
 _LAST_EXACT, _LONGEST_FORMULA, _MOST_PHASES = 10, 400, 40
 _LAST_WITH_SYMBOLS = 30
+_LONGEST_POWER = 4095  # that is written out as a fraction
+_FAR = 1024  # from here on, a formula is quicker than Cauchy's sums
 
 
 class Count(Quantity[AnyModel]):
@@ -140,6 +142,10 @@ class TaylorCoefficients(Method[Transform]):
         n = sympy.floor(x)
         if question is PMF and n != x:
             return real_ball(0)
+        if n >= _FAR and (general := self._for_any_n(question is PMF)) is not None:
+            far = general.replace(sympy.KroneckerDelta, lambda *_: sympy.S.Zero)
+            far = 1 - far if question is CDF else far
+            return enclose(lambda: Evaluator({WHOLE: complex_ball(n)})(far), digits)
         return enclose(lambda: self._count.sums.at(question, int(n)), digits)
 
     @cached_property
@@ -174,6 +180,8 @@ class TaylorCoefficients(Method[Transform]):
         n = sympy.floor(x) if x.is_number else x
         if question is PMF and n != x:
             return sympy.S.Zero
+        if n.is_number and n > _LONGEST_POWER and is_numeric(self._count):
+            return None
         general = None if n == 0 else self._for_any_n(question is PMF)
         if general is not None and not (n.is_number and general.has(SumOverRoots)):
             value = general.xreplace({WHOLE: n})

@@ -177,10 +177,11 @@ class PriorityWait(LevyQuantity):
         if not self.has_service:
             return {sympy.S.Zero: idle}
         server = triplet_of(self._before if self.preemptive else Drift(-speed))
+        top = None if up_to is None else up_to * speed
         return collect(
             (time, idle * rate / self.rate * chance * share)
             for rate, size, scale in self._own.jumps
-            for work, chance in size.atoms().items()
+            for work, chance in size.atoms_up_to(None if top is None else top / scale).items()
             for time, share in fall_atoms(server, work * scale, up_to, self.facts).items()
         )
 

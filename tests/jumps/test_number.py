@@ -249,3 +249,21 @@ def test_what_a_count_does_not_have():
         N.pgf(-10)
     with pytest.raises(UnsupportedError, match="same service.*sojourn_time"):
         JumpQueue(-2, [*SWITCHES, (0, 0, 1, 1), (1, 1, 1, "1/2")]).number_in_system()
+
+
+def test_heavy_traffic_far_out():
+    rho = Rational(999_999, 10**6)
+    N = classic.mg1(rho, Exponential(1)).number_in_system()
+    with mpmath.workdps(30):
+        ratio = mpmath.mpf(rho.p) / rho.q
+        assert N.ppf("0.99") == int(mpmath.ceil(mpmath.log("0.01") / mpmath.log(ratio))) - 1
+        assert_digits(N.pmf(10**7), (1 - ratio) * ratio**10**7, 15)
+
+
+@pytest.mark.parametrize(
+    "queue", [classic.mg1("0.999", Erlang(5, 5)), classic.bmap_g1(MMPP, Exponential("2.001"))]
+)
+def test_far_chances_join_the_near_ones(queue):
+    N = queue.number_in_system(12)
+    assert float(N.sf(1023) - N.sf(1024)) == pytest.approx(float(N.pmf(1024)), rel=1e-7)
+    assert float(N.cdf(1023) + N.sf(1024) + N.pmf(1024)) == pytest.approx(1, rel=1e-11)

@@ -2,6 +2,7 @@
 
 import numpy
 import pytest
+import sympy.stats
 from hypothesis import given, settings
 from support import (
     MD1,
@@ -176,3 +177,10 @@ def test_a_bad_class_is_named(arrivals, message):
 def test_a_model_without_such_customers_names_what_works(method, queue, message):
     with pytest.raises(UnsupportedError, match=message):
         getattr(queue, method)()
+
+
+def test_a_geometric_service_has_an_atom_at_each_step():
+    T = classic.mg1("1/4", sympy.stats.Geometric("B", Rational(1, 2))).sojourn_time()
+    assert T.atoms(up_to=3) == {k: Rational(1, 2) ** (k + 1) for k in (1, 2, 3)}
+    assert T.ppf("2/5") == 2
+    assert float(T.cdf(2) - T.cdf("1.999999999")) == pytest.approx(1 / 8, rel=1e-7)

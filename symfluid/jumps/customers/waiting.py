@@ -242,10 +242,10 @@ class Wait(JumpQuantity):
         solution, found = self.solution, []
         rates = solution.rates[solution.draining[0]]
         failing = sympy.Add(*(rates.get(j, 0) for j in solution.resting))
+        top = None if up_to is None else up_to * self.speed
         for i, j, rate, job in self.arrivals:
-            own = {sympy.S.Zero: sympy.S.One} if job is None else job.atoms()
+            own = {sympy.S.Zero: sympy.S.One} if job is None else job.atoms_up_to(top)
             if j in solution.draining and own:
-                top = None if up_to is None else up_to * self.speed
                 ahead = content_atoms(solution, [i], top if i in solution.resting else sympy.S.Zero)
                 for (x, p), (y, q) in itertools.product(ahead.items(), own.items()):
                     time = (x + y) / self.speed
