@@ -32,6 +32,7 @@ from symfluid.jumps.customers.waiting import Wait
 from symfluid.jumps.motion import within_buffer
 from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
 from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.root_answers import empty_chances, roots_of
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.stationary import solution_of
 from symfluid.jumps.transient import JumpTransient
@@ -42,7 +43,7 @@ from symfluid.laws.epoch import Epoch
 from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
-from symfluid.numeric.precision import enclose_all, read_digits, to_float
+from symfluid.numeric.precision import read_digits
 from symfluid.presenting.roots import draw_roots
 from symfluid.simulation.models import Simulated
 
@@ -312,14 +313,7 @@ class JumpQueue(Simulated):
         >>> JumpQueue.from_chain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]], [-3, 1, -1]).roots()
         [0, 3/2 + sqrt(321)/6]
         """
-        digits, solution = read_digits(digits), solution_of(self)
-        if not solution.draining:
-            return []
-        if digits is None:
-            return [sympy.S.Zero, *map(self._shown, solution.exact_roots)]
-        require_values(self, "digits=")
-        balls = enclose_all(solution.roots.balls, digits)
-        return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
+        return roots_of(self, read_digits(digits))
 
     def boundary(self, digits: int | None = None) -> ImmutableMatrix:
         """The row F(0) of the probabilities P(W = 0, X = i).
@@ -327,30 +321,7 @@ class JumpQueue(Simulated):
         >>> list(JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary())
         [1/3, 0]
         """
-        digits = read_digits(digits)
-        if self.buffer is not None:
-            return self._buffered_boundary(digits)
-        solution = solution_of(self)
-        if digits is None:
-            values = list(map(self._shown, solution.boundary))
-        else:
-            require_values(self, "digits=")
-            values = [
-                to_float(x, digits, "F(0)") for x in enclose_all(solution.boundary_balls, digits)
-            ]
-        by_state = dict(zip(solution.recurrent, values))
-        return ImmutableMatrix([[by_state.get(i, 0) for i in range(len(self.states))]])
-
-    def _buffered_boundary(self, digits: int | None) -> ImmutableMatrix:
-        content, part = derived(self, BufferedContent), recurrent_part(self)
-        values = dict.fromkeys(self.states, sympy.S.Zero)
-        for label, chance in zip(part.labels, part.pi):
-            mass = content.given(label).atoms(0, sympy.S.Zero).get(sympy.S.Zero, 0)
-            values[label] = shown(content, finish(tidy(chance * mass), digits))
-        return ImmutableMatrix([list(values.values())])
-
-    def _shown(self, expr: Expr) -> Expr:
-        return shown(derived(self, JumpContent), expr)
+        return ImmutableMatrix([empty_chances(self, read_digits(digits))])
 
     def boundary_equations(self) -> list[Eq]:
         """The equations of Theorem 2.4 for the symbols F_i = P(W = 0, X = i).
