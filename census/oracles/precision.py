@@ -74,9 +74,10 @@ def moment_of_transform(transform: Callable[[Real], Real], order: int) -> Real:
     """A forward difference just right of 0, with a step as small as the precision."""
     step = mp.ldexp(1, -mp.prec - 60)
     with mp.workprec((order + 5) * (mp.prec + 60)):
-        difference = mp.fsum(
-            (-1) ** j * math.comb(order, j) * transform((j + 1) * step) for j in range(order + 1)
-        )
+        values = [transform((j + 1) * step) for j in range(order + 1)]
+        difference = mp.fsum((-1) ** j * math.comb(order, j) * x for j, x in enumerate(values))
+        if abs(values[-1] - values[0]) > abs(values[0]) / 2**30:
+            raise Unsure("the mean is too large for this step")
     return difference / step**order
 
 

@@ -182,3 +182,11 @@ def test_a_climb_far_too_quick_has_its_digits():
     mean = Rational(1, 200)
     expected = 1 - exp(-mean) * sum(mean**k / factorial(k) for k in range(4))
     assert_digits(classic.mg1("1/2", 1).first_passage(3, digits=20).cdf("1/100"), expected, 20)
+
+
+def test_a_climb_against_a_drift_that_drowns_the_noise():
+    speed, variance, low, high = Rational(1, 500_000), Rational(1, 10**10), Rational(1, 2), 3
+    rate = 2 * speed / variance
+    mean = ((exp(rate * high) - exp(rate * low)) / rate - high + low) / speed
+    found = JumpQueue(-speed, [], variance=variance).first_passage(high, low, digits=20).mean()
+    assert abs(found / sympy.N(mean, 30) - 1) < 1e-19
