@@ -42,7 +42,7 @@ def levy(left, right):
 
 def ruin(left, right):
     insurer = classic.cramer_lundberg("5/4", 1, Exponential(1))
-    insurer.sample_path(20, seed=8, level=3).plot(left)
+    insurer.sample_path(10, seed=8, level=3).plot(left)
     capitals = [k / 2 for k in range(25)]
     for horizon, label in ((None, "ever"), (20, "by time 20"), (5, "by time 5")):
         right.plot(capitals, insurer.ruin_probability(capitals, None, 3, horizon), label=label)

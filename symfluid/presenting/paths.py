@@ -31,7 +31,10 @@ def draw_path(
         label = labels[state]
         entries.append((shade, label if isinstance(label, str) else f"state {label}"))
     ax.set(xlabel="time", ylabel=quantity, xlim=(0, times[-1]))
-    ax.set_ylim(0, 1.05 * float(columns.max()) or 1)
+    low = min(float(columns.min()), 0)
+    ax.set_ylim(1.05 * low, 1.05 * max(float(columns.max()), -low / 10) or 1)
+    if low < 0:  # a surplus goes on after ruin
+        ax.axhline(0, color="0.6", linewidth=0.8, zorder=1)
     if entries:
         add_legend(ax, entries, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -72,6 +72,11 @@ def test_state_names_show_as_typed(ax):
     assert NAMES[1] in ax.get_title()
 
 
+def test_a_surplus_is_drawn_below_zero_too(ax):
+    classic.cramer_lundberg(1, 2, 1).sample_path(20, seed=1, level=1).plot(ax)
+    assert ax.get_ylim()[0] < min(ax.lines[0].get_ydata()) < 0
+
+
 def test_roots_and_their_circle(ax):
     erlang_arrivals(4, 0.5).plot_roots(ax)
     assert (ax.patches[0].center, ax.patches[0].radius, len(ax.lines[0].get_xdata())) == (
