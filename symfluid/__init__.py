@@ -59,7 +59,7 @@ from symfluid.literature.comparison import compare
 from symfluid.literature.sweep import sweep
 from symfluid.presenting.formula import Formula, formula
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Brownian",
