@@ -77,8 +77,9 @@ class _Search:
         if self._place(x):
             return
         # The sign at x is unknown: close in on it from both sides, as far as signs are known.
+        # The gaps are powers of 4 whatever the digits, so asking for more never widens the bracket.
         for direction in (-1, 1):
-            gap = self.tolerance / 4
+            gap = sympy.Rational(1, 4 ** (self.tolerance.q.bit_length() // 2 + 2))
             while gap < 10**4:
                 nearby = x * (1 + gap) ** direction
                 inside = (self.low is None or nearby > self.low) and (
