@@ -143,7 +143,12 @@ class PriorityWait(LevyQuantity):
     def transform_diverges(self, entry: int, s: Expr) -> bool:
         if not triplet_of(self._before).is_deterministic:
             return super().transform_diverges(entry, s)
-        return self.facts.sign(s + self.decay_rate(entry)) in (0, -1)
+        if (side := self.facts.sign(s + self.decay_rate(entry))) != 0:
+            return side == -1
+        # At a branch point of a service, such as an inverse Gaussian one, it is still finite.
+        z = s / self.model.rate
+        is_finite = sympy.And(*(own.converges(z, self.facts) for own in self._felt))
+        return is_finite is not sympy.true or self.facts.sign(s + self._own.exponent(z)) != -1
 
     def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         """The same in quotients that are not 0/0."""

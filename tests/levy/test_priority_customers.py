@@ -3,6 +3,7 @@
 import mpmath
 import numpy
 import pytest
+import sympy.stats
 from hypothesis import given, settings
 from scipy.stats import poisson
 from support import PRIORITY, assert_digits, assert_same, vectors
@@ -189,3 +190,16 @@ def test_bad_input_is_named():
         PRIORITY.waiting_time(0, 15)
     with pytest.raises(ModelError, match="class 0 brings no work"):
         PrioritySystem([0, CompoundPoisson("1/2", 1)], 1).waiting_time(0)
+
+
+def test_the_transform_at_the_decay_rate_is_finite_at_a_branch_point_alone():
+    def wait(rate, later):
+        inputs = [CompoundPoisson(rate, Exponential(4)), CompoundPoisson("1/8", later)]
+        return PrioritySystem(inputs, 1).waiting_time(0, False)
+
+    # By hand from Takács's transform, as E exp(Y) is exp(2) for this inverse Gaussian Y.
+    branching = wait("1/8", sympy.stats.Wald("Y", 1, 2))
+    assert branching.decay_rate() == 1
+    assert_same(branching.laplace(-1), Rational(3, 4) + 3 * exp(2) / 23)
+    assert branching.laplace("-1.01") == oo
+    assert wait("1/8", Exponential(1)).laplace(-1) == wait(1, Exponential(9)).laplace(-3) == oo
