@@ -155,11 +155,11 @@ class TaylorCoefficients(Method[Transform]):
 
     def _for_any_n(self, is_mass: bool) -> Expr | None:
         if is_mass not in self._general:
-            function, count = self._function, self._count
-            self._general[is_mass] = None
+            function, count, found = self._function, self._count, None
             if function is not None and function.is_rational_function(Z):
                 own = function if is_mass else (1 - function) / (1 - Z)
-                self._general[is_mass] = geometric_sum(own, count.has_removable_poles, count.facts)
+                found = geometric_sum(own, count.has_removable_poles, count.facts)
+            self._general[is_mass] = found  # only now, so that Ctrl-C does not lose the formula
         return self._general[is_mass]
 
     def _masses(self, last: int) -> list[Expr] | None:
