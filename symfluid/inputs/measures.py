@@ -63,6 +63,13 @@ class Measure:
             self._moments[order] = sympy.oo if diverges else tidy(self.moment_formula(order))
         return self._moments[order]
 
+    def taylor_at_zero(self, count: int) -> list[Expr]:
+        """Of the transform; 0 stands for an infinite moment, on which no finite answer depends."""
+        return [
+            sympy.S.Zero if moment == sympy.oo else moment * (-1) ** k / sympy.factorial(k)
+            for k, moment in enumerate(map(self.moment, range(count)))
+        ]
+
     def has_moment(self, order: int, facts: Facts) -> Boolean:
         return sympy.true
 

@@ -45,7 +45,7 @@ from symfluid.levy.images import CustomerImage
 from symfluid.levy.motion import netput_solver
 from symfluid.levy.quasi_product import Line
 from symfluid.levy.stations import LevyQuantity
-from symfluid.levy.tails import derivative_at, require_spread
+from symfluid.levy.tails import derivative_at, is_heavy, require_spread
 
 if TYPE_CHECKING:
     from symfluid.levy.models import PrioritySystem
@@ -226,7 +226,7 @@ class PriorityWait(LevyQuantity):
 
     @property
     def _is_heavy(self) -> bool:
-        return any(size.has_heavy_tail() for own in self._felt for _, size, _ in own.jumps)
+        return any(map(is_heavy, self._felt))
 
     def _nearest(self) -> Expr:
         return self._edge() if self._regime() >= 0 else tail_root(self, 0, "xi")

@@ -174,8 +174,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
         for _ in range((order + 1).bit_length()):  # Newton's method
             root = root - at_root(bottom) / at_root(bottom.diff(S))
         weight = at_root(field.expand(resolvent.numerator)) / at_root(bottom.diff(S))
-        terms = (self.service.moment(k) * (-1) ** k / sympy.factorial(k) for k in range(order + 2))
-        chance = root.compose(list(map(field, terms)))
+        chance = root.compose(list(map(field, self.service.taylor_at_zero(order + 2))))
         gap = (step - chance + 1).terms
         slope = Series(box, {(k - 1,): c for (k,), c in gap.items()})
         return field.express((weight * chance / slope).terms.get((order,), 0))

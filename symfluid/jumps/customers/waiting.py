@@ -77,9 +77,7 @@ def _transform_of(job: Measure | None, s: Expr) -> Expr:
 
 
 def _taylor_of(job: Measure | None, order: int) -> list[Expr]:
-    if job is None:
-        return [sympy.S.One]
-    return [job.moment(k) * (-1) ** k / sympy.factorial(k) for k in range(order + 1)]
+    return [sympy.S.One] if job is None else job.taylor_at_zero(order + 1)
 
 
 class Wait(JumpQuantity):

@@ -18,7 +18,6 @@ from symfluid.laws.reflected.kernel import Kernel, Matrix, Row, by_rows
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.quotients import Quotient
 from symfluid.laws.reflected.residues import Weight
-from symfluid.laws.reflected.right_poles import taylor_at_zero
 
 
 class ExactArithmetic(Kernel):
@@ -89,6 +88,6 @@ class ExactKernel(ExactArithmetic):
 
 def _taylor(size: Measure, point: Expr, count: int) -> list[Expr]:
     if point == 0:
-        return taylor_at_zero(size, count)
+        return size.taylor_at_zero(count)
     function = size.transform(S)
     return [function.diff(S, k).xreplace({S: point}) / sympy.factorial(k) for k in range(count)]

@@ -5,19 +5,15 @@ There is one for each state that can fall. Along a line of nodes each is started
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
-import sympy
 from flint import acb, acb_poly, arb
-from sympy import Expr
 
 from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
 from symfluid.inputs.matrix_exponent import MatrixExponent
-from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import THETA
 from symfluid.laws.reflected.quotients import IrreducibleFactors, number, without
 from symfluid.numeric.inversion.algebras.element import disc
@@ -52,22 +48,13 @@ class SizeSeries(InnerSeries):
     def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
         if point.is_zero():
             return [
-                acb_poly([number(x) * scale for x in taylor_at_zero(size, count)])
+                acb_poly([number(x) * scale for x in size.taylor_at_zero(count)])
                 for size in self.sizes
             ]
         if count > 2:
             return super().at(point, count, scale)
         s = Point(point).s
         return [acb_poly([f(s) * scale for f in own[:count]]) for own in self.analytic]
-
-
-def taylor_at_zero(size: Measure, count: int) -> list[Expr]:
-    """Of its transform. No finite answer depends on an infinite moment, so 0 stands for that."""
-    moments = (size.moment(k) for k in range(count))
-    return [
-        sympy.S.Zero if moment == sympy.oo else moment * (-1) ** k / math.factorial(k)
-        for k, moment in enumerate(moments)
-    ]
 
 
 def _extrapolated(values: Sequence[Ball]) -> Ball:
