@@ -24,8 +24,8 @@ from symfluid import (
     Uniform,
     classic,
 )
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import believed
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.budget import Budget
 from symfluid.numeric.inversion.candidates import Candidates
 from symfluid.numeric.inversion.solution import Goal

@@ -11,10 +11,11 @@ from sympy import Expr
 from symfluid.checking.points import Point
 from symfluid.core.deferred import Deferred
 from symfluid.errors import SymfluidError, UnsupportedError
-from symfluid.exact.enclosures import Evaluator, ball, real_ball, widen, working_bits
+from symfluid.exact.enclosures import Evaluator, ball, real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.fields import neaten
 from symfluid.exact.opaque import holds_deferred
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import agreeing_digits, to_float
 
 _ESTIMATED_BITS = 512  # the most for an estimate; a quadrature takes minutes beyond

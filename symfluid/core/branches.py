@@ -17,13 +17,14 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.errors import SymfluidError, UnsupportedError, shorten
-from symfluid.exact.enclosures import ball, working_bits
+from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball, believed
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import LOG, Expansion, generic_points, is_nil, normal
 from symfluid.exact.fields import Functions
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.roots.polynomials import radicals
 
 W = sympy.Dummy("w")

@@ -8,8 +8,9 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import ModelError
-from symfluid.exact.enclosures import ball, current_bits, working_bits
+from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball, Estimate, believed
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import agree, current_digits
 
 Function = Callable[[Expr], Expr]

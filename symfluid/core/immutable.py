@@ -10,7 +10,6 @@ code goes through the functions of this module.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self, TypeVar
 
 import sympy
@@ -19,6 +18,7 @@ from sympy import Expr, Symbol
 from symfluid.core import latex
 from symfluid.core.printers import as_text
 from symfluid.errors import ModelError
+from symfluid.exact.kept import memory_of
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import read_value
 
@@ -131,14 +131,8 @@ class Immutable(latex.Typeset):
         values = tuple(self._given_arguments().values())
         return latex.text(type(self).__name__) + latex.of(values)
 
-    @cached_property
-    def _cache(self) -> dict[Hashable, Any]:
-        return {}
-
     def _memo(self, key: Hashable, build: Callable[[], T]) -> T:
-        if key not in self._cache:
-            self._cache[key] = build()
-        return self._cache[key]
+        return memory_of(self, "work").get(key, build)
 
     def _replace(self, **arguments: Any) -> Self:
         return rebuild(type(self), {**self._arguments, **arguments})
@@ -171,20 +165,11 @@ def replaced(owner: Owner, **arguments: Any) -> Owner:
 
 def derived(owner: Owner, build: Callable[..., T], *details: Hashable) -> T:
     """``build(owner, *details)``, computed once and kept for as long as ``owner`` lives."""
-    return owner._memo((build, *details), lambda: build(owner, *details))
-
-
-def _copies(owner: Owner) -> dict[tuple[Expr, ...], Owner]:
-    return {}
+    return memory_of(owner, "work").get((build, *details), build, owner, *details)
 
 
 def at_values(owner: Owner, arguments: Sequence[Expr]) -> Owner:
     """``owner`` with ``arguments`` for its parameters. The latest few are kept, with their work."""
     values = tuple(read_value(argument, "a parameter") for argument in arguments)
-    recent = derived(owner, _copies)
-    if len(recent) > _MOST_KEPT:
-        recent.clear()
-    found = recent.get(values)
-    if found is None:
-        found = recent[values] = substituted(owner, dict(zip(symbols_of(owner), values)))
-    return found
+    changes = dict(zip(symbols_of(owner), values))
+    return memory_of(owner, "copies", most=_MOST_KEPT).get(values, substituted, owner, changes)

@@ -8,9 +8,10 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import Evaluator, ball, current_bits
+from symfluid.exact.enclosures import Evaluator, ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.twins import Twin
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import correct_digits, enclose
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -15,12 +15,14 @@ from sympy.core.expr import AtomicExpr
 from symfluid.core.deferred import implicit_derivative
 from symfluid.core.numeric_object import NumericObject
 from symfluid.errors import UnsupportedError, shorten
-from symfluid.exact.enclosures import Evaluator, as_sure_as, current_bits, separate_from_zero
+from symfluid.exact.enclosures import Evaluator, as_sure_as, separate_from_zero
 from symfluid.exact.estimates import Ball, Bounds, apply, believed
 from symfluid.exact.expander import Expander, is_finite
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.univariate import coefficients, reduce_modulo
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.roots.polynomials import roots_with_multiplicity
 
@@ -115,13 +117,13 @@ class SumOverRoots(NumericObject):
     def __getnewargs__(self) -> tuple[Expr, Symbol, Expr]:
         return self.parts
 
-    @cached_property
+    @kept_property
     def parts(self) -> tuple[Expr, Symbol, Expr]:
         """The polynomial, its variable, and the term."""
         polynomial, term = self.args[0].filled(self.args[1:])
         return polynomial, ROOT, term
 
-    @cached_property
+    @kept_property
     def has_fixed_roots(self) -> bool:
         return bool(self.parts[0].free_symbols == {ROOT})
 
@@ -146,7 +148,7 @@ class SumOverRoots(NumericObject):
             roots = [root for root, side in zip(roots, sides) if side is not None and side.real < 0]
         return sympy.Add(*(term.xreplace({variable: root}) for root in roots))
 
-    @cached_property
+    @kept_property
     def _mirrors_roots(self) -> bool:
         """Whether, with real constants, the term has conjugate values at conjugate roots."""
         term = self.args[0].term

@@ -6,14 +6,10 @@ This is how the sign of an irrational number is proved, and what ``numeric`` bui
 from __future__ import annotations
 
 import math
-import os
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-import flint
 import sympy
 from flint import acb, arb, fmpq, fmpq_poly
 from sympy import Expr
@@ -30,36 +26,10 @@ from symfluid.exact.ball_functions import (
 )
 from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.opaque import Opaque, holds_deferred
+from symfluid.exact.working_precision import current_bits, working_bits
 
 _MOST_TERMS = 10_000  # of a finite Sum that is added up; about a second
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
-_PRECISION_LOCK = threading.RLock()  # FLINT's precision is shared by all threads
-
-
-def _renew_lock() -> None:
-    """The thread that held it at a fork does not exist in the child."""
-    global _PRECISION_LOCK
-    _PRECISION_LOCK = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)
-
-
-@contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Compute at this precision, and leave the user's own as it was."""
-    with _PRECISION_LOCK:
-        before = flint.ctx.prec
-        flint.ctx.prec = max(int(bits), 16)
-        try:
-            yield
-        finally:
-            flint.ctx.prec = before
-
-
-def current_bits() -> int:
-    return int(flint.ctx.prec)
 
 
 def widen(value: Ball, error: Ball) -> Ball:

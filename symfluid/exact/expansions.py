@@ -17,9 +17,10 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import SymfluidError, UnsupportedError, shorten
-from symfluid.exact.enclosures import ball, working_bits
+from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import believed
 from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.working_precision import working_bits
 
 Exponent: TypeAlias = Fraction | float  # the only float is infinity
 LOG = sympy.Dummy("log_x", real=True)  # stands for log x in a coefficient

@@ -10,10 +10,11 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.enclosures import complex_ball, real_ball, rests_on_estimate, working_bits
+from symfluid.exact.enclosures import complex_ball, real_ball, rests_on_estimate
 from symfluid.exact.fields import Functions, tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
+from symfluid.exact.working_precision import working_bits
 
 _MOST_BITS = 200_000  # of a separation bound; evaluating past it takes over a second
 _MOST_ROOTS = 3  # each one squares the expression whose sign is asked

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -13,6 +12,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.enclosures import real_ball
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses, Measure, Sampler, collect
@@ -64,7 +64,7 @@ class MixedMeasure(_Composite):
     def components(self) -> list[tuple[Expr, Measure]]:
         return self._components
 
-    @cached_property
+    @kept_property
     def _components(self) -> list[tuple[Expr, Measure]]:
         return [
             (weight * share, part)
@@ -106,7 +106,7 @@ class MixedMeasure(_Composite):
     def spans(self) -> list[tuple[Expr, Expr]]:
         return [span for size in self.members for span in size.spans()]
 
-    @cached_property
+    @kept_property
     def _fixed_and_others(self) -> tuple[Masses, list[tuple[Expr, Measure]]]:
         """The fixed sizes are evaluated together."""
         parts = [(weight, size, size.fixed_size()) for weight, size in self.components()]
@@ -138,7 +138,7 @@ class ConvolutionPower(_Composite):
     def power_tails(self) -> list[tuple[Expr, Expr]]:
         return [(self.count * c, a) for c, a in self.size.power_tails()]
 
-    @cached_property
+    @kept_property
     def _rest(self) -> Measure:
         return ConvolutionPower(self.size, self.count - 1) if self.count > 2 else self.size
 

@@ -8,7 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -18,6 +18,7 @@ from sympy import Expr
 from symfluid.core.deferred import Deferred, Recipe, defer
 from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball, Bounds, apply
+from symfluid.exact.kept import kept_property
 from symfluid.inputs.lattice_bounds import CERTAIN, SurvivalBounds, Tabulated
 from symfluid.inputs.measures import Masses, Measure, Sampler
 from symfluid.inputs.observations import Column
@@ -87,7 +88,7 @@ class EmpiricalMeasure(Tabulated):
         chances = Column(tuple(map(masses.__getitem__, points)), masses.total())
         return cls(Column(points, denominator), chances)
 
-    @cached_property
+    @kept_property
     def doubles(self) -> tuple[Any, Any]:
         """The points and the chances as arrays."""
         import numpy as np
@@ -111,7 +112,7 @@ class EmpiricalMeasure(Tabulated):
         below = np.array([w / total for w in accumulate(self.chances.numerators[:-1])])
         return lambda rng, n: points[np.searchsorted(below, rng.random(n), side="right")]
 
-    @cached_property
+    @kept_property
     def _atoms(self) -> Masses:
         require_within(
             "max_unknowns",
@@ -162,11 +163,11 @@ class EmpiricalMeasure(Tabulated):
             return sympy.S.Zero
         return self._step
 
-    @cached_property
+    @kept_property
     def _step(self) -> Expr:
         return sympy.Rational(math.gcd(*self.points.numerators), self.points.denominator)
 
-    @cached_property
+    @kept_property
     def _from_each_on(self) -> tuple[list[int], list[int]]:
         """The numerators of the mass, and of the mean."""
         points, weights = self.points.numerators[::-1], self.chances.numerators[::-1]

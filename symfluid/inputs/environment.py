@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.exact.elimination import SparseRow, converted, transposed
 from symfluid.exact.fields import field_for, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector, sparse_matrix, sum_of
 from symfluid.inputs.states import States
 
@@ -58,7 +58,7 @@ class Environment:
     rates: Rates
     recurrent: list[int]
 
-    @cached_property
+    @kept_property
     def pi(self) -> Vector:
         """The solution of π Q = 0 that sums to 1."""
         field = field_for(rate for row in self.rates for rate in row.values())

@@ -12,10 +12,11 @@ from flint import acb, arb
 from sympy import Expr, erfc, exp, gamma, log, sqrt
 
 from symfluid.core.deferred import Deferred, Recipe, defer
-from symfluid.exact.enclosures import Evaluator, current_bits, real_ball, widen, working_bits
+from symfluid.exact.enclosures import Evaluator, real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, apply
 from symfluid.exact.fields import is_zero
 from symfluid.exact.hypergeometric import lowergamma, uppergamma
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.skewed_measures import require_positive, unit_moment
 from symfluid.numeric.precision import unknown
 

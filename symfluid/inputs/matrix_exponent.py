@@ -12,7 +12,6 @@ Its entries are kept as polynomials in s and in the transforms that are not rati
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import sympy
@@ -20,6 +19,7 @@ from sympy import Expr, Symbol
 
 from symfluid.exact.elimination import fraction_free_solve
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import kept_property
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import highest_power
@@ -108,7 +108,7 @@ class MatrixExponent:
             self._rows.append({j: entry for j, entry in zip(row, numerators) if entry != 0})
             self._scales.append(field.ring.expand(powers))
 
-    @cached_property
+    @kept_property
     def inner(self) -> dict[Symbol, Expr]:
         """The transforms that are not rational, by their symbols."""
         return {symbol: size.transform(S) for size, symbol in self._symbol_of.items()}
@@ -152,12 +152,12 @@ class MatrixExponent:
         self.__dict__["determinant"] = determinant
         return solutions
 
-    @cached_property
+    @kept_property
     def determinant(self) -> Polynomial:
         """The determinant of the scaled matrix."""
         return fraction_free_solve(self._rows, [], self.field.ring.one)[0]
 
-    @cached_property
+    @kept_property
     def characteristic(self) -> RationalFunction:
         """det M."""
         value = self.field.lift(self.determinant)
@@ -165,7 +165,7 @@ class MatrixExponent:
             value /= self.field.lift(scale)
         return value
 
-    @cached_property
+    @kept_property
     def factors(self) -> list[tuple[Polynomial, int]]:
         """The irreducible factors of det M that can vanish at some s other than 0."""
         if self.determinant == 0:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -14,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import expint
 from symfluid.exact.variables import S
@@ -52,7 +52,7 @@ class Measure:
     def sampler(self) -> Sampler:
         raise NotImplementedError
 
-    @cached_property
+    @kept_property
     def _moments(self) -> dict[int, Expr]:
         return {0: sympy.S.One}
 

@@ -8,7 +8,6 @@ import numbers
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -16,6 +15,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.kept import kept_property
 from symfluid.exact.labels import vector_labels
 from symfluid.exact.values import Vector, flat_entries, float_ratio, is_sequence, read_value
 from symfluid.limits import require_within
@@ -52,7 +52,7 @@ class Column(Sequence[Expr]):
     def __iter__(self) -> Iterator[Expr]:
         return (sympy.Rational(p, self.denominator) for p in self.numerators)
 
-    @cached_property
+    @kept_property
     def _digest(self) -> str:
         text = ",".join(map(hex, (self.denominator, *self.numerators)))
         return hashlib.sha256(text.encode()).hexdigest()[:24]

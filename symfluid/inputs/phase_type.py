@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -17,6 +16,7 @@ from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import field_for, is_zero, tidy
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept_property
 from symfluid.exact.labels import aligned, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
@@ -45,7 +45,7 @@ class PhaseTypeMeasure(Measure):
     initial: Vector
     subgenerator: ImmutableMatrix
 
-    @cached_property
+    @kept_property
     def exits(self) -> list[Expr]:
         return [tidy(-sympy.Add(*row)) for row in self.subgenerator.tolist()]
 
@@ -66,7 +66,7 @@ class PhaseTypeMeasure(Measure):
             values = field.solve(matrix, values)
         return field.express(sum(field(self.initial[i]) * x for i, x in zip(used, values)))
 
-    @cached_property
+    @kept_property
     def _transform(self) -> Expr:
         return self._resolvent(S, 1, self.exits)
 

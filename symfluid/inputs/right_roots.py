@@ -8,16 +8,16 @@ drift. Under killing, or with a positive mean drift, there are N₋.
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import complex_ball, current_bits, working_bits
+from symfluid.exact.enclosures import complex_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.numeric.precision import enclose_all
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries
@@ -38,11 +38,11 @@ class Roots:
         self.count = max(draining - 1, 0) if is_stable else draining
         self._best: tuple[int, list[Zero]] = (0, [])
 
-    @cached_property
+    @kept_property
     def expansions(self) -> InnerSeries:
         return InnerSeries(self.exponent.inner, S)
 
-    @cached_property
+    @kept_property
     def _finders(self) -> list[tuple[RightZeros, int]]:
         field = self.exponent.field
         return [
@@ -66,7 +66,7 @@ class Roots:
     def balls(self) -> list[Ball]:
         return [zero.ball for zero in self.zeros() for _ in range(zero.multiplicity)]
 
-    @cached_property
+    @kept_property
     def closed(self) -> list[Expr]:
         """Those that are roots of a polynomial factor of degree 1 or 2, with repeats."""
         field, found = self.exponent.field, []
@@ -95,7 +95,7 @@ class Roots:
             matched.append(None if index is None else spare.pop(index)[0])
         return matched
 
-    @cached_property
+    @kept_property
     def equation(self) -> Expr:
         """A function of S of which every root is a simple zero, for almost all parameters."""
         factors = (self.exponent.field.expand(factor) for factor, _ in self.exponent.factors)

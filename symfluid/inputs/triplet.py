@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
@@ -17,6 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.inputs.measures import InverseGaussianMeasure, Measure
 from symfluid.numeric.inversion.arguments import Analytic, Exponent, weighted_sum
@@ -163,17 +163,17 @@ class Triplet:
 
     terms: tuple[tuple[Expr, Part], ...]
 
-    @cached_property
+    @kept_property
     def drift(self) -> Expr:
         found = (k * part.drift for k, part in self.terms if isinstance(part, Diffusion))
         return tidy(sympy.Add(*found))
 
-    @cached_property
+    @kept_property
     def variance(self) -> Expr:
         found = (k**2 * part.variance for k, part in self.terms if isinstance(part, Diffusion))
         return tidy(sympy.Add(*found))
 
-    @cached_property
+    @kept_property
     def jumps(self) -> list[ScaledJumps]:
         return [
             ScaledJumps(part.rate, part.size, scale)
@@ -181,11 +181,11 @@ class Triplet:
             if isinstance(part, PoissonJumps) and part.rate != 0
         ]
 
-    @cached_property
+    @kept_property
     def small_jumps(self) -> list[tuple[Expr, SmallJumps]]:
         return [(scale, part) for scale, part in self.terms if isinstance(part, SmallJumps)]
 
-    @cached_property
+    @kept_property
     def jump_rate(self) -> Expr:
         """The rate of compound Poisson jumps that are not of size zero."""
         return tidy(sympy.Add(*(rate * (1 - size.zero_mass()) for rate, size, _ in self.jumps)))
@@ -223,7 +223,7 @@ class Triplet:
             return s
         return sympy.Add(*(part.exponent(scale * s) for scale, part in self.terms))
 
-    @cached_property
+    @kept_property
     def _cumulants(self) -> dict[int, Expr]:
         return {}
 
@@ -250,7 +250,7 @@ class Triplet:
     def is_rational(self) -> bool:
         return not self.small_jumps and all(part.size.is_rational() for part in self.jumps)
 
-    @cached_property
+    @kept_property
     def is_finite_valued(self) -> bool:
         """Whether it has no small jumps, and its others have finitely many sizes."""
         return not self.small_jumps and all(part.size.is_finite_valued() for part in self.jumps)
@@ -268,7 +268,7 @@ class Triplet:
         )
         return Exponent(-self.drift, speed, variance, self.analytic_jumps(), margin, rate)
 
-    @cached_property
+    @kept_property
     def roughness(self) -> Roughness:
         """Of its exponent."""
         parts = [size.roughness().scaled(scale) for _, size, scale in self.jumps]

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from functools import reduce
 
 import sympy
 from sympy import Expr
@@ -19,6 +19,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.kept import kept_property
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.right_roots import Roots
@@ -77,7 +78,7 @@ class Boundary:
         flows = solve_consistent([*rows, ones], [0] * len(rows) + [real_ball(self.mean_drift)])
         return [flow.real / real_ball(rate) for flow, rate in zip(flows, self.rates)]
 
-    @cached_property
+    @kept_property
     def _adjugate(self) -> list[list[Polynomial]]:
         size = len(self.exponent.entries)
         columns = self.exponent.adjugate_times(

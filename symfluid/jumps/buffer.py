@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -12,12 +11,14 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived, replaced, symbols_of
 from symfluid.core.parametric import facts_of
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import X
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.matrix_exponent import least_added
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States
@@ -95,12 +96,12 @@ class BufferedContent(HeldContent["JumpQueue"]):
     def can_be_in(self, state: Hashable) -> bool:
         return state in recurrent_part(self.model).labels
 
-    @cached_property
+    @kept_property
     def ends(self) -> list[int]:
         labels = recurrent_part(self.model).labels
         return [i for i, label in enumerate(labels) if self.state in (None, label)]
 
-    @cached_property
+    @kept_property
     def _chance(self) -> Expr:
         return tidy(sympy.Add(*(recurrent_part(self.model).pi[i] for i in self.ends)))
 
@@ -134,7 +135,7 @@ class BufferedContent(HeldContent["JumpQueue"]):
             lambda k: formula(k) / k.number(self._chance), digits, scale=scale, beside=beside
         )
 
-    @cached_property
+    @kept_property
     def _dam(self) -> _Dam | None:
         """It brings the proofs and the far tails of the queue without a buffer to any sizes."""
         motion = self.motion

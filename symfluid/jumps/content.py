@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -12,14 +11,15 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero, neaten, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States
 from symfluid.jumps.atoms import content_atoms
@@ -58,7 +58,7 @@ class JumpContent(JumpQuantity):
     def validate(self) -> Facts:
         return require_stable(self.model) if unfolded_queue(self.model) else self.solution.facts
 
-    @cached_property
+    @kept_property
     def observed(self) -> ObservedLevel | None:
         queue, one = unfolded_queue(self.model), sympy.S.One
         return ObservedLevel(queue, dict.fromkeys(self.ends, one), one) if queue else None
@@ -67,13 +67,13 @@ class JumpContent(JumpQuantity):
     def work_per_unit(self) -> Expr:
         return sympy.S.One
 
-    @cached_property
+    @kept_property
     def ends(self) -> list[int]:
         """The states that it may be observed in."""
         labels = recurrent_part(self.model).labels
         return [i for i, label in enumerate(labels) if self.state in (None, label)]
 
-    @cached_property
+    @kept_property
     def mass(self) -> Expr:
         return tidy(sympy.Add(*(self.solution.pi[i] for i in self.ends)))
 
@@ -95,7 +95,7 @@ class JumpContent(JumpQuantity):
             return super().moment_ball(powers)
         return self._from_rows(derived(self.model, _rows_in_balls, current_bits()), powers[0])
 
-    @cached_property
+    @kept_property
     def _transform(self) -> Expr:
         return self.solution.transform(self.ends) / self.mass
 

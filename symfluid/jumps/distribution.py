@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import ball, rests_on_estimate, working_bits
+from symfluid.exact.enclosures import ball, rests_on_estimate
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import working_bits
 from symfluid.laws.bracketing import Bracketing, has_observations, needs_rounding
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.methods import Method, choose
@@ -30,7 +32,7 @@ class MatrixAnalytic(Method[Transform]):
         super().__init__(Transform(quantity, 0))
         self._quantity, self._level = quantity, level
 
-    @cached_property
+    @kept_property
     def _exact(self) -> Method[Any]:
         return _by_transform(self._quantity)
 

@@ -10,8 +10,9 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.matrix_exponent import Move, farthest_root
 from symfluid.inputs.measures import Measure

@@ -6,7 +6,6 @@ start is the state of that queue at the end, and its own start is stationary.
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -15,11 +14,13 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.exponential_sums import collect_exponentials
 from symfluid.core.model import require_stable
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures import Masses, collect
 from symfluid.inputs.states import check_distribution
 from symfluid.jumps.sampling import surplus_paths
@@ -60,7 +61,7 @@ class LeastCapital(Quantity["SurplusProcess"]):
             else facts.plus(*check_distribution(self.start, self.start, "start", facts)[1])
         )
 
-    @cached_property
+    @kept_property
     def parts(self) -> list[tuple[Expr, Quantity[Any]]]:
         """The contents of which it is a mixture, with their weights."""
         queue = self.model.dual()

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 from sympy import Expr
 
 from symfluid.core.immutable import derived, symbols_of
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.graphs import reachable
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import Rates
 from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
 from symfluid.jumps.unfolding import unfolded

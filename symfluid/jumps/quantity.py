@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
@@ -16,6 +15,7 @@ from symfluid.core.model_numbers import ModelNumber
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Field, field_for
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.variables import S
 from symfluid.inputs.matrix_exponent import least_added
@@ -53,7 +53,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         sizes = recurrent_part(self.model).sizes
         return sympy.And(*(size.has_moment(order + 1, self.facts) for size in sizes))
 
-    @cached_property
+    @kept_property
     def observed(self) -> ObservedLevel | None:
         """The same without exact algebra, if the model has many states and allows it."""
         return None

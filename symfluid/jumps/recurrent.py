@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
@@ -11,8 +10,9 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.fields import is_zero
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import rates_of
 from symfluid.inputs.matrix_exponent import MatrixExponent, Move
@@ -59,15 +59,15 @@ class RecurrentPart:
         self.rates = rates_of(len(self.drift), (move[:3] for move in self.moves))
         self.sizes = {move.size for move in self.moves if move.size is not None}
 
-    @cached_property
+    @kept_property
     def pi(self) -> list[Expr]:
         return [self._environment.pi[i] for i in self.recurrent]
 
-    @cached_property
+    @kept_property
     def exponent(self) -> MatrixExponent:
         return MatrixExponent(self.drift, self.moves, self.variance)
 
-    @cached_property
+    @kept_property
     def _speeds(self) -> list[Expr]:
         speeds = list(self.drift)
         for source, _, rate, size in self.moves:
@@ -87,14 +87,14 @@ class RecurrentPart:
         with working_bits(64):
             return bool(stationary_mean(self.rates, self._speeds) < 0)
 
-    @cached_property
+    @kept_property
     def mean_drift(self) -> Expr:
         """π (R + Γ) 1, where Γ has the rates of jumps times their means: (2.3) of the paper."""
         speeds = dict(zip(self.recurrent, self._speeds))
         states = range(len(self._environment.states))
         return self._environment.average(speeds.get(i, 0) for i in states)
 
-    @cached_property
+    @kept_property
     def never_fills(self) -> bool:
         falling = not self.noisy and all(self._facts.sign(rate) in (0, -1) for rate in self.drift)
         return falling and all(is_zero(size.moment(1)) for size in self.sizes)

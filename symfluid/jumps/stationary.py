@@ -13,7 +13,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -27,13 +26,15 @@ from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.elimination import converted, transposed
-from symfluid.exact.enclosures import Evaluator, ball, current_bits, real_ball
+from symfluid.exact.enclosures import Evaluator, ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, neaten, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.matrix_exponent import farthest_root, signs_of
 from symfluid.inputs.measures import Measure
@@ -91,7 +92,7 @@ class StationarySolution:
             radii.append(farthest_root(self.drift[i], self.variance[i], 2 * leaving) / 2)
         return sympy.Max(0, *radii)
 
-    @cached_property
+    @kept_property
     def exact_roots(self) -> list[Expr]:
         """The nonzero roots, in radicals where those are short."""
         closed: Sequence[Expr | None] = self.roots.closed
@@ -146,7 +147,7 @@ class StationarySolution:
                 return None
         return found
 
-    @cached_property
+    @kept_property
     def emptying(self) -> list[Expr]:
         """F(0), or L, in the draining states: as formulas, or else as objects F_i and L_i.
 
@@ -195,7 +196,7 @@ class StationarySolution:
             *(size.moment(k) for size in self.sizes for k in range(1, orders + 1)),
         ]
 
-    @cached_property
+    @kept_property
     def boundary(self) -> list[Expr]:
         field = field_for(self.values())
         row = self._whole_row([field(value) for value in self.emptying], field)

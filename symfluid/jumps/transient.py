@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.states import States
@@ -26,7 +26,7 @@ class JumpTransient(ContentAtTime["JumpQueue"]):
     def validate(self) -> Facts:
         return within_buffer(self.model, self.level, "level", self.epoch.facts(self.model))
 
-    @cached_property
+    @kept_property
     def _reached(self) -> tuple[tuple[int, ...], Vector]:
         return reached_from(self.model, self.epoch.start)
 
@@ -49,7 +49,7 @@ class JumpTransient(ContentAtTime["JumpQueue"]):
     def can_be_in(self, state: Hashable) -> bool:
         return any(self.time != 0 or self.start[i] != 0 for i in self.ends)
 
-    @cached_property
+    @kept_property
     def ends(self) -> list[int]:
         labels = [self.model.states[i] for i in self._reached[0]]
         return [k for k, label in enumerate(labels) if self.state in (None, label)]

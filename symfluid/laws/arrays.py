@@ -14,8 +14,9 @@ from symfluid.core.floats import DOUBLE_DIGITS, Floats
 from symfluid.core.parametric import require_values
 from symfluid.core.pointwise import Pointwise
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import ball, real_ball, working_bits
+from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.working_precision import working_bits
 from symfluid.laws.distribution import Distribution
 from symfluid.numeric.precision import bits_for, correct_digits, enclose, most_affordable
 from symfluid.numeric.question import CDF, LAPLACE, PPF, SF, Question

@@ -17,8 +17,8 @@ from sympy import Expr
 from symfluid.core.immutable import parts, substituted
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import UnstableError
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Bounds, apply
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.lattice_bounds import Tabulated, lattice_bounds
 from symfluid.inputs.measures import Measure

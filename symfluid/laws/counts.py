@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
@@ -19,6 +18,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import neaten
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series import Powers, taylor_terms
 from symfluid.exact.univariate import highest_power
@@ -72,7 +72,7 @@ class Count(Quantity[AnyModel]):
         """Whether that formula may be 0/0 inside the unit circle."""
         return False
 
-    @cached_property
+    @kept_property
     def sums(self) -> CauchySums:
         return CauchySums(self.in_balls())
 
@@ -148,7 +148,7 @@ class TaylorCoefficients(Method[Transform]):
             return enclose(lambda: Evaluator({WHOLE: complex_ball(n)})(far), digits)
         return enclose(lambda: self._count.sums.at(question, int(n)), digits)
 
-    @cached_property
+    @kept_property
     def _function(self) -> Expr | None:
         found = self._count.expandable()
         return None if found is None or highest_power(found, Z) > _MOST_PHASES else found

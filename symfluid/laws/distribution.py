@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import sympy
@@ -13,6 +13,7 @@ from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Method
@@ -22,6 +23,7 @@ from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PMF, PPF, SF, Question
+from symfluid.numeric.shortfall import with_cause
 
 
 def beyond_support(question: Question, above: bool) -> Expr:
@@ -43,11 +45,11 @@ class Distribution:
         self.facts, self.symbols = quantity.facts, symbols_of(quantity)
         self._atoms_up_to: dict[tuple[Expr, bool], Masses] = {}
 
-    @cached_property
+    @kept_property
     def support(self) -> tuple[Expr, Expr]:
         return self.quantity.support(self.entry)
 
-    @cached_property
+    @kept_property
     def method(self) -> Method[Any]:
         return self.quantity.method(self.entry)
 
@@ -74,14 +76,18 @@ class Distribution:
             require_values(self.quantity, f"{question.value} has no closed form here, so it")
         if self.symbols or not all(coordinate.is_number for coordinate in point):
             return None
-        if digits is None:
-            bounds = most_affordable(partial(self._numeric, question, point))
-        else:
-            bounds = self._numeric(question, point, digits)
+        numeric = partial(self._numeric, question, point)
+        bounds, cause = with_cause(
+            lambda: most_affordable(numeric) if digits is None else numeric(digits)
+        )
         if question is LAPLACE:
             return to_float(bounds, digits, question.value)
         reached = correct_digits(bounds)
-        cause = self._shortfall(question, point[0], reached) if reached < (digits or 1) else ""
+        cause = (
+            (self._shortfall(question, point[0], reached) or cause)
+            if reached < (digits or 1)
+            else ""
+        )
         return to_float(bounds, digits, question.value, cause)
 
     def _shortfall(self, question: Question, point: Expr, reached: int) -> str:

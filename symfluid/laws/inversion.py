@@ -6,7 +6,6 @@ The cdf, the sf and the density have the transforms φ(s)/s, (1 - φ(s))/s and �
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
@@ -15,6 +14,7 @@ from symfluid.core.exponential_sums import invert_left_poles, invert_rational
 from symfluid.core.parametric import is_numeric
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.univariate import highest_power
 from symfluid.exact.variables import S, X
 from symfluid.laws.methods import Features, Method
@@ -41,7 +41,7 @@ class Transform:
     has_removable_poles: bool = False
     features: Features = frozenset()
 
-    @cached_property
+    @kept_property
     def as_given(self) -> Expr:
         """φ(S)."""
         return self.quantity.transform(self.quantity.unit(self.entry, S))
@@ -50,7 +50,7 @@ class Transform:
 class NumericInversion(Method[Transform]):
     """Any transform that has an ``image``. ``Inversion`` picks the cheapest of its ways."""
 
-    @cached_property
+    @kept_property
     def _inversion(self) -> Inversion:
         from symfluid.numeric.inversion.inversion import Inversion  # which keeps the start short
 
@@ -75,14 +75,14 @@ class PartialFractions(NumericInversion):
     def applies(cls, subject: Transform) -> bool:
         return subject.may_be_rational and bool(subject.as_given.is_rational_function(S))
 
-    @cached_property
+    @kept_property
     def _phases(self) -> int:
         return highest_power(self.subject.as_given, S) if is_numeric(self.subject.quantity) else 0
 
     def prefers_bounds(self, question: Question) -> bool:
         return self._phases > _MANY_PHASES
 
-    @cached_property
+    @kept_property
     def _tail(self) -> Expr:
         expr = tidy(self.subject.as_given)
         field = Functions([expr, S])
@@ -91,7 +91,7 @@ class PartialFractions(NumericInversion):
             return invert_left_poles(field, transform, S, X, self.subject.quantity.facts)
         return invert_rational(field, transform, S, X)
 
-    @cached_property
+    @kept_property
     def _density(self) -> Expr:
         return -self._tail.diff(X)
 

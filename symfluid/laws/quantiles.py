@@ -9,9 +9,10 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import PrecisionError
-from symfluid.exact.enclosures import ball, real_ball, working_bits
+from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds, believed
 from symfluid.exact.fields import is_zero
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, enclose, first_bits
 from symfluid.numeric.question import CDF, SF

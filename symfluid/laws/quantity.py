@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from functools import cached_property
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import sympy
@@ -17,6 +16,7 @@ from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import neaten, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
@@ -117,7 +117,7 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         quantity.__dict__["unconditioned"] = self.unconditioned
         return quantity
 
-    @cached_property
+    @kept_property
     def unconditioned(self) -> Self:
         """The same, not given a state: the place for work that all the states share."""
         return self if self.state is None else self._replace(state=None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from sympy import Expr
@@ -13,11 +14,12 @@ from symfluid.exact.estimates import Bounds, believed
 from symfluid.laws.methods import Method
 from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import Question
+from symfluid.numeric.shortfall import fall_short, with_cause
 
 
 class Relay(Method[Any]):
     def __init__(self, methods: Sequence[Method[Any]]) -> None:
-        self.methods, self.subject, self._shortfall = methods, methods[0].subject, ""
+        self.methods, self.subject = methods, methods[0].subject
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         found = (method.formula(question, x) for method in self.methods)
@@ -33,25 +35,22 @@ class Relay(Method[Any]):
 
         return self._best(lambda m: m.bounds_beside(question, x, digits, p), reached, digits)
 
-    @property
-    def shortfall(self) -> str:
-        return self._shortfall
-
     def _best(
         self, ask: Callable[[Method[Any]], Bounds], reached: Callable[[Bounds], int], digits: int
     ) -> Bounds:
-        best = ask(self.methods[0])
-        self._shortfall = self.methods[0].shortfall
+        best, cause = with_cause(partial(ask, self.methods[0]))
+        cause = cause or self.methods[0].shortfall
         for method in self.methods[1:]:
             if reached(best) >= digits:
                 break
             if not method.may_beat(reached(best)):
                 continue
             try:
-                found = ask(method)
+                found, its_cause = with_cause(partial(ask, method))
             except TooLargeError:
                 continue
-            if reached(found) > reached(best) or not self._shortfall:
-                self._shortfall = method.shortfall
+            if reached(found) > reached(best) or not cause:
+                cause = its_cause or method.shortfall
             best = max(best, found, key=reached)
+        fall_short(cause)
         return best

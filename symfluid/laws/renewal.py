@@ -13,8 +13,9 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, rests_on_estimate, working_bits
+from symfluid.exact.enclosures import real_ball, rests_on_estimate
 from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.empirical_measure import EmpiricalMeasure, pooled
 from symfluid.inputs.lattice_bounds import CERTAIN
 from symfluid.inputs.measures import Measure

@@ -12,7 +12,6 @@ the customer's own service adds the factor G_j(z); without, the factor G_j(s/rat
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
@@ -24,6 +23,7 @@ from symfluid.core.model import require_stable
 from symfluid.core.parametric import facts_of, is_numeric
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
@@ -96,7 +96,7 @@ class PriorityWait(LevyQuantity):
             return require_stable(self.model)  # which says why
         return facts_of(self.model).plus(is_stable)
 
-    @cached_property
+    @kept_property
     def _margin(self) -> Expr:
         return self.forest.stages[len(self._felt) - 1].margin
 
@@ -104,18 +104,18 @@ class PriorityWait(LevyQuantity):
     def _own(self) -> Triplet:
         return self._felt[self.station]
 
-    @cached_property
+    @kept_property
     def rate(self) -> Expr:
         """Of its customers, with those who need no service."""
         return tidy(sympy.Add(*(part.rate for part in self._own.jumps)))
 
-    @cached_property
+    @kept_property
     def _before(self) -> LevyInput:
         """The net input of the classes that go first."""
         stages = self.forest.stages
         return stages[self.station - 1].netput if self.station else Drift(-self.model.rate)
 
-    @cached_property
+    @kept_property
     def _later(self) -> LevyInput:
         return sum(self.model.inputs[self.station + 1 : len(self._felt)], Drift(0))
 

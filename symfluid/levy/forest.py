@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -13,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.inputs.levy_processes import Drift, LevyInput, triplet_of
 from symfluid.levy.calculus import Calculus, Formulas
@@ -43,7 +43,7 @@ class Forest:
             path.append(parent)
         return path[::-1]
 
-    @cached_property
+    @kept_property
     def stages(self) -> list[Stage]:
         found: dict[int | None, Stage] = {}
         for j in self.top_down:
@@ -56,7 +56,7 @@ class Forest:
     def line(self, station: int) -> Line:
         return [self.stages[j] for j in self.path(station)]
 
-    @cached_property
+    @kept_property
     def formulas(self) -> Formulas:
         return Formulas({stage.netput: f"Phi_{j}" for j, stage in enumerate(self.stages)})
 

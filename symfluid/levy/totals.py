@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 from sympy import Expr
 
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
 from symfluid.inputs.triplet import Triplet
 
@@ -26,7 +26,7 @@ class Totals:
     speed: Expr
     is_length_biased: bool
 
-    @cached_property
+    @kept_property
     def _spans(self) -> set[tuple[Expr, Expr]]:
         found = {
             (low * scale / self.speed, high * scale / self.speed)

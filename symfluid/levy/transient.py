@@ -12,11 +12,11 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures import Masses
 from symfluid.laws.distribution import distribution_of
 from symfluid.laws.epoch import Epoch

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 from typing import Any
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, working_bits
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import Environment
 from symfluid.inputs.measures import Masses
@@ -55,22 +55,22 @@ class LinearContents(Quantity[LinearModel]):
     def can_be_in(self, state: Hashable) -> bool:
         return self.states.index(state) in self.visited
 
-    @cached_property
+    @kept_property
     def visited(self) -> list[int]:
         """The states that the environment can be in."""
         raise NotImplementedError
 
-    @cached_property
+    @kept_property
     def weights(self) -> Vector:
         """The law of the environment at time 0, on ``visited``."""
         return tuple((self.epoch.start or self.environment.pi)[i] for i in self.visited)
 
-    @cached_property
+    @kept_property
     def ends(self) -> list[int]:
         """The positions in ``visited`` of the states that it may be observed in."""
         return [k for k, i in enumerate(self.visited) if self.state in (None, self.states[i])]
 
-    @cached_property
+    @kept_property
     def dynamics(self) -> Dynamics:
         whole = dynamics_of(self.model)
         return whole.restrict(self.visited, whole.stations)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.fields import is_zero
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector, sum_of
 from symfluid.inputs.environment import Rates
 
@@ -37,12 +37,12 @@ class Dynamics:
     def stations(self) -> range:
         return range(len(self.inflow[0]))
 
-    @cached_property
+    @kept_property
     def leaving(self) -> Vector:
         """The total rate out of each state."""
         return tuple(sum_of(row.values()) for row in self.rates)
 
-    @cached_property
+    @kept_property
     def feeders(self) -> dict[int, list[int]]:
         """For each station, the others that send it fluid in some state."""
         return {
@@ -54,7 +54,7 @@ class Dynamics:
     def is_volatile(self) -> bool:
         return any(variance != 0 for variance in self.variance)
 
-    @cached_property
+    @kept_property
     def has_constant_drain(self) -> bool:
         return all(
             all_equal(a[n][m] for a in self.drain) for n in self.stations for m in self.stations

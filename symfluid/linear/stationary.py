@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -14,6 +13,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import is_zero
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
@@ -40,7 +40,7 @@ def _finite(model: LinearModel, order: int) -> Boolean:
 
 
 class StationaryContents(LinearContents):
-    @cached_property
+    @kept_property
     def visited(self) -> list[int]:
         return self.environment.recurrent
 

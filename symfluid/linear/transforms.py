@@ -13,10 +13,11 @@ from collections.abc import Callable, Iterator, Sequence
 from sympy import Expr
 
 from symfluid.exact.elimination import SparseRow
-from symfluid.exact.enclosures import complex_ball, real_ball, working_bits
+from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
 from symfluid.numeric.balls import Balls, complex_matrix

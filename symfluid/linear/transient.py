@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cached_property
 
 import sympy
 from sympy import Expr
@@ -15,6 +14,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
@@ -41,14 +41,14 @@ class TransientContents(LinearContents):
     def time(self) -> Expr:
         return self.epoch.time
 
-    @cached_property
+    @kept_property
     def _first_states(self) -> list[int]:
         return [i for i, p in enumerate(self.epoch.start or self.environment.pi) if p != 0]
 
     def can_be_in(self, state: Hashable) -> bool:
         return self.states.index(state) in (self._first_states if self.time == 0 else self.visited)
 
-    @cached_property
+    @kept_property
     def visited(self) -> list[int]:
         if self.time == 0:
             return list(range(len(self.states)))

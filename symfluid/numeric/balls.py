@@ -17,8 +17,9 @@ from symfluid.exact.elimination import (
     solve_by_blocks,
     solve_without_exchanges,
 )
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.progress import track
 

@@ -11,8 +11,9 @@ from collections.abc import Callable, Sequence
 from flint import acb, acb_mat, arb, arb_mat
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.arguments import Analytic
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.inversion.points import Point

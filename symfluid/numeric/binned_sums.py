@@ -9,8 +9,9 @@ from itertools import groupby
 
 from flint import acb, acb_poly, arb
 
-from symfluid.exact.enclosures import current_bits, widen
+from symfluid.exact.enclosures import widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 
 _FEWEST_BINS = 6  # as a power of 2; all small s share these

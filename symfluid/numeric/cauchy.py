@@ -14,8 +14,8 @@ from typing import Protocol
 
 from flint import acb, arb
 
-from symfluid.exact.enclosures import current_bits, working_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PMF, SF, Question
 from symfluid.progress import track

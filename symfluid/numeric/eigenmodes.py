@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat, arb
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.proved_matrices import Matrix, distance_to_diagonal, doubles, greatest
 
 _APART = 1e-9  # relatively; a correction divides by the gap between two eigenvalues

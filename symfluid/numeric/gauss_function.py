@@ -15,9 +15,10 @@ from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.ball_functions import whole_differences
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import unknown
 
 _BOUND_BITS = 8

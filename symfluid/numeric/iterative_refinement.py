@@ -8,8 +8,8 @@ import numpy as np
 from flint import arb
 
 from symfluid.exact.elimination import SparseRow
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 
 
 def _times(rows: Sequence[SparseRow], vector: Sequence[Ball]) -> list[Ball]:

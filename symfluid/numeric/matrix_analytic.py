@@ -10,13 +10,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.eigenmodes import Eigenmodes, eigenmodes
 from symfluid.numeric.proved_matrices import Matrix, ProvedInverse, block, column
 from symfluid.numeric.question import PDF, SF, Question
@@ -54,7 +55,7 @@ class FluidFlux:
                 self.landing = ProvedInverse(balance).times(unit).transpose()
                 self.leaving = self.landing * c
 
-    @cached_property
+    @kept_property
     def _rest(self) -> Matrix:
         """The mean times in the states of zero drift, until they are left."""
         return (-block(self.rows, self.still, self.still)).inv()

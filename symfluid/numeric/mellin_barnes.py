@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
 
-from symfluid.exact.enclosures import current_bits, real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.unit_laws import UnitLaw, gamma_norm
 

@@ -18,8 +18,9 @@ from functools import lru_cache
 from flint import acb, acb_poly, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.unit_laws import UnitLaw
 

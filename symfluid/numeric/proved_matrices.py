@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 
 Matrix = Any  # an ``arb_mat`` or an ``acb_mat``
 

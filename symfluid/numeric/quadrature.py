@@ -6,8 +6,8 @@ from typing import Protocol
 
 from flint import acb, arb
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import bits_for, correct_digits
 
 _SUMMING_BITS = 16  # for the errors of many panels, and of many points in a row

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symfluid.exact.enclosures import current_bits
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.proved_matrices import Matrix, doubles, from_doubles, greatest
 
 _MOST_STEPS = 60  # of doubling, or of Newton's method; each gains a bit at least

@@ -8,9 +8,10 @@ from support import L1, NETWORK
 from sympy import Abs, Integral, Piecewise, Rational, exp, oo, pi, stats
 
 from symfluid import GeneralSize, Pareto, check, classic, symbols
-from symfluid.exact.enclosures import Evaluator, ball, working_bits
+from symfluid.exact.enclosures import Evaluator, ball
 from symfluid.exact.proved_signs import ProvedFacts
 from symfluid.exact.simplest_parts import Rewriter
+from symfluid.exact.working_precision import working_bits
 
 a, s, y = symbols("a s y")
 TINY = Rational(1, 10**40)

@@ -10,8 +10,9 @@ from sympy import I, Rational
 
 from symfluid import UnsupportedError, classic, symbols
 from symfluid.exact.ball_functions import CONSTANTS, FUNCTIONS
-from symfluid.exact.enclosures import ball, exponential_integral, widen, working_bits
+from symfluid.exact.enclosures import ball, exponential_integral, widen
 from symfluid.exact.estimates import Estimate
+from symfluid.exact.working_precision import working_bits
 
 a, y = symbols("a y")
 POINTS = [

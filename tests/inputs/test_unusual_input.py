@@ -22,7 +22,7 @@ from symfluid import (
     classic,
     compare,
 )
-from symfluid.exact.enclosures import working_bits
+from symfluid.exact.working_precision import working_bits
 from symfluid.literature.comparison import _student
 
 C = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]

@@ -5,7 +5,7 @@ from flint import acb, arb
 from mpmath import mp
 from sympy import Rational
 
-from symfluid.exact.enclosures import working_bits
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.overshoots import Overshoot
 from symfluid.numeric.unit_laws import UnitLogNormal, UnitWeibull
 

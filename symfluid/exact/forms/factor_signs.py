@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
 
 import sympy
 from sympy import Expr, Symbol
 
 from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs import Facts
 
@@ -57,11 +57,11 @@ class FactorSigns:
         self.facts, self.unsigned = facts, frozenset(unsigned)
         self._known: dict[Expr, int | None] = {}
 
-    @cached_property
+    @kept_property
     def points(self) -> list[TrialPoint]:
         return trial_points([i.gts - i.lts for i in self.facts.inequalities if hasattr(i, "gts")])
 
-    @cached_property
+    @kept_property
     def _below(self) -> dict[Expr, list[Expr]]:
         """The facts that put one term above another, which in a tandem form a long chain."""
         below: dict[Expr, list[Expr]] = {}

@@ -11,7 +11,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import sympy
 from sympy import Add, Expr, Mul, Symbol
@@ -25,6 +25,7 @@ from symfluid.exact.forms.reduction import Reduction
 from symfluid.exact.forms.rounding import digits_lost
 from symfluid.exact.forms.spelling import spell, with_parts
 from symfluid.exact.forms.square_roots import open_roots
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs import Facts
 
@@ -68,7 +69,7 @@ class _Shortener:
     def __init__(self, signs: FactorSigns, landmarks: tuple[Expr, ...]) -> None:
         self.signs, self._landmarks = signs, landmarks
 
-    @cached_property
+    @kept_property
     def landmarks(self) -> list[Expr]:
         short = (x for x in self._landmarks if parts_of(x, _LARGEST // 4) and _is_algebraic(x))
         return [open_roots(x, self.signs) for x in short]

@@ -12,7 +12,6 @@ at the eigenvalues of K(z). The one that is 0 at z = 1 is followed by its power 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -23,14 +22,16 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
 from symfluid.core.residue_sums import derivatives_of, factor_of, residues
 from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.enclosures import ball, current_bits, real_ball
+from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.series import Powers, Series, expand_rational
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import laurent_terms, poles
 from symfluid.exact.variables import S, Z
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Measure
 from symfluid.inputs.states import States
 from symfluid.jumps.content import JumpContent
@@ -56,12 +57,12 @@ class BatchMarkovianCount(Count["JumpQueue"]):
     def validate(self) -> Facts:
         return derived(self.model, Sojourn).facts
 
-    @cached_property
+    @kept_property
     def content(self) -> JumpContent:
         whole = derived(self.model, JumpContent)
         return whole if self.state is None else whole.given(self.state)
 
-    @cached_property
+    @kept_property
     def service(self) -> Measure:
         return next(iter(derived(self.model, arrivals_of).values())).service
 
@@ -85,7 +86,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
     def landmarks(self) -> list[Expr]:
         return self.content.landmarks()
 
-    @cached_property
+    @kept_property
     def _entries(self) -> list[Entry]:
         """Of K(z)."""
         moves = [
@@ -98,7 +99,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
         leaving = [(i, i, 0, rate / self.speed) for i, _, _, rate in moves]
         return leaving + [(i, j, k, -rate / self.speed) for i, j, k, rate in moves]
 
-    @cached_property
+    @kept_property
     def _column(self) -> list[Expr]:
         ends, states = self.content.ends, range(len(recurrent_part(self.model).labels))
         weight = sympy.S.One if self.state is None else 1 / self.content.mass

@@ -11,7 +11,6 @@ inflow over its mean,
 from __future__ import annotations
 
 from collections.abc import Hashable
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -23,9 +22,10 @@ from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.enclosures import complex_ball, current_bits, real_ball
+from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import Functions, is_zero, neaten, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.series import Powers
@@ -33,6 +33,7 @@ from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients, laurent_terms
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.matrix_exponent import Move
 from symfluid.inputs.measures import Masses, collect
@@ -114,12 +115,12 @@ class FluidDelay(JumpQuantity):
         index = self.states.index(state)
         return index in recurrent_part(self.model).recurrent and self.inflow[index] != 0
 
-    @cached_property
+    @kept_property
     def _outflow(self) -> list[Expr]:
         part = recurrent_part(self.model)
         return [tidy(self.inflow[i] - drift) for i, drift in zip(part.recurrent, part.drift)]
 
-    @cached_property
+    @kept_property
     def _shares(self) -> list[Expr]:
         """The a_i."""
         part = recurrent_part(self.model)
@@ -135,11 +136,11 @@ class FluidDelay(JumpQuantity):
     def _has_many_states(self) -> bool:
         return len(self._outflow) >= MANY_STATES and is_numeric(self)
 
-    @cached_property
+    @kept_property
     def has_one_outflow(self) -> bool:
         return all(is_zero(rate - self._outflow[0]) for rate in self._outflow)
 
-    @cached_property
+    @kept_property
     def has_closed_tail(self) -> bool:
         """With rational roots on the right, their factors cancel."""
         if self._has_many_states:
@@ -159,7 +160,7 @@ class FluidDelay(JumpQuantity):
         killing = [s + rate * own for own in self._outflow]
         return killed_generator(recurrent_part(self.model).rates, states, killing)
 
-    @cached_property
+    @kept_property
     def _rational(self) -> tuple[Functions, RationalFunction]:
         states, rates = list(range(len(self._outflow))), recurrent_part(self.model).rates
         moving, stopped = (
@@ -253,7 +254,7 @@ class FluidDelay(JumpQuantity):
 
     # The tail, which comes from the slowest mode of the content.
 
-    @cached_property
+    @kept_property
     def _outlasting(self) -> list[Expr]:
         """By state, the transform of E exp(-γ C(t)), for the content's decay rate γ."""
         rows = self._waiting_rows(S, list(range(len(self._outflow))), _DECAY)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import sympy
@@ -11,6 +10,7 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.inputs.states import States
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
@@ -43,7 +43,7 @@ class PoissonCustomers(PoissonCount["JumpQueue"]):
     def sojourn(self) -> Sojourn:
         return derived(self.model, Sojourn)
 
-    @cached_property
+    @kept_property
     def rate(self) -> Expr:
         return _poisson_rate(self.model)
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.matrix_exponent import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
 from symfluid.jumps.customers.waiting import Wait
@@ -55,14 +56,14 @@ class Sojourn(Wait):
         source, target, rate, _, customers = arrival
         return Move(source, target, rate * customers, arrival.up_to_one)
 
-    @cached_property
+    @kept_property
     def _is_of_every_jump(self) -> bool:
         """Whether it is the content just after a jump, over the speed."""
         arrivals = derived(self.model, arrivals_of).values()
         is_plain = all(own.customers == 1 and own.service.zero_mass() == 0 for own in arrivals)
         return is_plain and len(self._counted) == len(arrivals)
 
-    @cached_property
+    @kept_property
     def observed(self) -> ObservedLevel | None:
         """The level is seen as the phases of a jump end."""
         if (queue := self.many_states) is None or not self._is_of_every_jump:

@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import sympy
@@ -26,6 +25,7 @@ from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import field_for, is_zero, neaten, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers, Series, expand_rational
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
@@ -97,23 +97,23 @@ class Wait(JumpQuantity):
         """Its rate, as this law counts it, and the work that it adds to what it finds."""
         return Move(arrival.source, arrival.target, arrival.rate, None)
 
-    @cached_property
+    @kept_property
     def _of_class(self) -> list[Move]:
         found = derived(self.model, arrivals_of).items()
         return [self.seen(own) for k, own in found if self.picked is None or k in self.picked]
 
-    @cached_property
+    @kept_property
     def _counted(self) -> list[Move]:
         labels = recurrent_part(self.model).labels
         return [own for own in self._of_class if self.state in (None, labels[own.source])]
 
-    @cached_property
+    @kept_property
     def many_states(self) -> UnfoldedQueue | None:
         """The queue without exact algebra, if it has many states and one speed."""
         is_steady = len(set(recurrent_part(self.model).drift)) == 1
         return unfolded_queue(self.model) if is_steady else None
 
-    @cached_property
+    @kept_property
     def observed(self) -> ObservedLevel | None:
         """The wait is the work found over the speed."""
         if self.many_states is None:
@@ -139,7 +139,7 @@ class Wait(JumpQuantity):
     def can_be_in(self, state: Hashable) -> bool:
         return bool(self._counted)
 
-    @cached_property
+    @kept_property
     def arrivals(self) -> list[Move]:
         """With each rate over the total rate of all."""
         total = sympy.Add(*(self.solution.pi[own.source] * own.rate for own in self._counted))
@@ -158,7 +158,7 @@ class Wait(JumpQuantity):
         solution = self.solution
         return killed_generator(solution.rates, solution.resting, [s] * len(solution.pi))
 
-    @cached_property
+    @kept_property
     def _server(self) -> tuple[Expr, list[Expr]]:
         """η(S) and all h_j(S)."""
         solution = self.solution
@@ -171,7 +171,7 @@ class Wait(JumpQuantity):
         lost = sum(m.rate * (1 - returns[m.target]) for m in solution.moves if m.source == up)
         return tidy((S + lost) / self.speed), returns
 
-    @cached_property
+    @kept_property
     def _weights(self) -> dict[tuple[int, Measure | None], Expr]:
         """Σ_j a_ij h_j(S), for each i and each work that is added."""
         weights: dict[tuple[int, Measure | None], Expr] = {}
@@ -181,7 +181,7 @@ class Wait(JumpQuantity):
             )
         return weights
 
-    @cached_property
+    @kept_property
     def _found(self) -> dict[int, JumpContent]:
         """The work found by an arrival in each state."""
         labels = self.solution.labels

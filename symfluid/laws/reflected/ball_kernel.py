@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, cast
 
 import sympy
@@ -12,9 +12,10 @@ from flint import acb, acb_mat
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import current_bits
 from symfluid.laws.reflected.fourier import VERSIONS, FourierLine, LineAtTheta
 from symfluid.laws.reflected.kernel import Kernel, Matrix, Row, T, by_rows
 from symfluid.laws.reflected.kinks import shape_in_level
@@ -58,11 +59,11 @@ class Resolvent:
             return Quotient.inverse_of(self.motion.exponent(theta, DelayExponent))
         return Quotient.inverse_of(self.motion.exponent(theta))
 
-    @cached_property
+    @kept_property
     def series(self) -> SizeSeries:
         return SizeSeries(self.motion.roots.exponent)
 
-    @cached_property
+    @kept_property
     def right_poles(self) -> RightPoles:
         return RightPoles(self.quotient(None).exponent, len(self.motion.falling))
 
@@ -70,7 +71,7 @@ class Resolvent:
     def is_rational(self) -> bool:
         return not self.motion.roots.exponent.inner_sizes
 
-    @cached_property
+    @kept_property
     def has_steps(self) -> bool:
         motion = self.motion
         if len(motion.roughness.delays) * motion.size > _MOST_DELAYS:
@@ -151,20 +152,20 @@ class Node:
         self.resolvent, self.theta, self.order = resolvent, theta, order
         self.kept: dict[Hashable, Any] = {}  # what does not depend on the run
 
-    @cached_property
+    @kept_property
     def residues(self) -> Residues:
         return Residues(self.resolvent.quotient(self.order), self.resolvent.series, self.theta)
 
-    @cached_property
+    @kept_property
     def steps(self) -> Steps:
         return Steps(self.resolvent.quotient(self.order, True), self.theta)
 
-    @cached_property
+    @kept_property
     def all_poles(self) -> list[Zero]:
         """Of a rational quotient."""
         return self.residues.quotient.undelayed.zeros(self.theta)
 
-    @cached_property
+    @kept_property
     def right_poles(self) -> list[Zero]:
         if self.resolvent.is_rational:
             return on_the_right(self.all_poles)

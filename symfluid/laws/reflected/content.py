@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
@@ -12,6 +11,7 @@ from sympy import Expr
 
 from symfluid.core.model import Model
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept_property
 from symfluid.laws.reflected import equations
 from symfluid.laws.reflected.equations import Term
 from symfluid.laws.reflected.kernel import Kernel, Row
@@ -52,7 +52,7 @@ class HeldContent(SolvedQuantity[AnyModel]):
     def first_atoms(self) -> dict[Expr, Iterable[int]]:
         """Levels below the buffer, with states that have an atom there whatever the jumps."""
 
-    @cached_property
+    @kept_property
     def motion(self) -> Motion:
         return self.solver.motion
 

@@ -10,10 +10,11 @@ import sympy
 from flint import acb_mat, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import Motion
 from symfluid.numeric.inversion.points import Point

@@ -15,8 +15,9 @@ import sympy
 from flint import arb, arb_mat, arb_poly
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Masses, collect
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.takacs import TakacsSums

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
@@ -13,6 +12,7 @@ from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
@@ -47,7 +47,7 @@ class SolvedQuantity(Quantity[AnyModel]):
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The same as a number. One far below ``beside`` needs only the digits of that."""
 
-    @cached_property
+    @kept_property
     def point(self) -> Expr | None:
         low, high = self.support(0)
         return low if low == high else None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import sympy
 from sympy import Expr, Symbol
@@ -12,6 +11,7 @@ from sympy import Expr, Symbol
 from symfluid.exact.elimination import SparseRow
 from symfluid.exact.fields import is_zero
 from symfluid.exact.graphs import components, reachable
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts
 from symfluid.inputs.environment import Environment, Rates, killed_generator, rates_of
 from symfluid.inputs.matrix_exponent import MatrixExponent, Move, least_added
@@ -41,19 +41,19 @@ class Motion:
     def size(self) -> int:
         return len(self.drift)
 
-    @cached_property
+    @kept_property
     def falling(self) -> list[int]:
         return [i for i, sign in enumerate(self.signs) if sign < 0]
 
-    @cached_property
+    @kept_property
     def resting(self) -> list[int]:
         return [i for i, sign in enumerate(self.signs) if sign == 0]
 
-    @cached_property
+    @kept_property
     def noisy(self) -> list[int]:
         return [i for i, spread in enumerate(self.variance) if spread != 0]
 
-    @cached_property
+    @kept_property
     def classes(self) -> dict[Expr, list[int]]:
         """The states without noise that move, by their drift."""
         found: dict[Expr, list[int]] = {}
@@ -62,26 +62,26 @@ class Motion:
                 found.setdefault(next((r for r in found if is_zero(r - rate)), rate), []).append(i)
         return found
 
-    @cached_property
+    @kept_property
     def jumps(self) -> list[Move]:
         """The moves that can add something."""
         return [move for move in self.moves if move.size is not None and move.size.zero_mass() != 1]
 
-    @cached_property
+    @kept_property
     def sizes(self) -> list[Measure]:
         return list(dict.fromkeys(move.size for move in self.jumps if move.size is not None))
 
-    @cached_property
+    @kept_property
     def filling(self) -> set[int]:
         """The states from which the content can rise."""
         rising = (i for i, sign in enumerate(self.signs) if sign > 0)
         return {*rising, *self.noisy, *(move.source for move in self.jumps)}
 
-    @cached_property
+    @kept_property
     def rates(self) -> Rates:
         return rates_of(self.size, (move[:3] for move in self.moves))
 
-    @cached_property
+    @kept_property
     def leaving(self) -> list[Expr]:
         """The rate of all events in each state."""
         found = list(self.losses)
@@ -89,11 +89,11 @@ class Motion:
             found[move.source] += move.rate
         return found
 
-    @cached_property
+    @kept_property
     def minus_generator(self) -> list[SparseRow]:
         return killed_generator(self.rates, range(self.size), self.losses)
 
-    @cached_property
+    @kept_property
     def staying(self) -> list[list[Expr]]:
         """The rates of the moves that keep the level, less on the diagonal that of all moves."""
         indices = range(self.size)
@@ -104,7 +104,7 @@ class Motion:
             found[i][j] += rate if size is None else rate * size.zero_mass()
         return found
 
-    @cached_property
+    @kept_property
     def roughness(self) -> Roughness:
         return sum((size.roughness() for size in self.sizes), Roughness())
 
@@ -116,7 +116,7 @@ class Motion:
     def is_leaky(self) -> bool:
         return any(rate != 0 for rate in self.losses)
 
-    @cached_property
+    @kept_property
     def mean_drift(self) -> Expr:
         speeds = list(self.drift)
         for source, _, rate, size in self.moves:
@@ -124,7 +124,7 @@ class Motion:
         closed = components(dict(enumerate(self.rates)))[0]
         return Environment(tuple(range(self.size)), self.rates, closed).average(speeds)
 
-    @cached_property
+    @kept_property
     def returns(self) -> bool:
         """Whether it surely falls by any amount; while that is undecided, it is taken to."""
         return not self.is_leaky and self.facts.sign(self.mean_drift) != 1
@@ -132,7 +132,7 @@ class Motion:
     def exponent(self, theta: Expr, kind: type[MatrixExponent] = MatrixExponent) -> MatrixExponent:
         return kind(self.drift, self.moves, self.variance, [theta + rate for rate in self.losses])
 
-    @cached_property
+    @kept_property
     def roots(self) -> Roots:
         """Those on the right without killing."""
         return Roots(self.exponent(_ZERO), len(self.falling), self.facts, self.returns)

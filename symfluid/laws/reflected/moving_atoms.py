@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -18,9 +17,11 @@ from flint import arb, arb_mat
 from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import current_bits
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.steps import sums_up_to
 from symfluid.limits import require_within, settings
@@ -137,7 +138,7 @@ class _Chances:
             ]
         )
 
-    @cached_property
+    @kept_property
     def starts(self) -> dict[Expr, Any]:
         rows = self.paths.starts.items()
         return {y: self._matrix({(0, j): w for j, w in row.items()}, 1) for y, row in rows}

@@ -16,13 +16,14 @@ from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import facts_of
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import ball, real_ball, widen, working_bits
+from symfluid.exact.enclosures import ball, real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
 from symfluid.laws.reflected.fading import least_growth

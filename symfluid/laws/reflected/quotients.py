@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import sympy
 from flint import acb, acb_mat
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import complex_ball, current_bits
+from symfluid.exact.enclosures import complex_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import kept_property
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import THETA
@@ -43,7 +45,7 @@ class DelayExponent(MatrixExponent):
         assert found is not None
         return found
 
-    @cached_property
+    @kept_property
     def delays(self) -> dict[Symbol, Expr]:
         return {z: z.delay for z in self.field.generators if isinstance(z, _Delay)}
 
@@ -170,7 +172,7 @@ class Quotient:
     def field(self) -> Functions:
         return self.exponent.field
 
-    @cached_property
+    @kept_property
     def next_order(self) -> Quotient:
         """The Taylor coefficient in θ after this one."""
         k, whole = self.field.generators.index(THETA), self.determinant
@@ -180,7 +182,7 @@ class Quotient:
         ]
         return Quotient(self.exponent, self.inner, numerators, whole, self.power + 1)
 
-    @cached_property
+    @kept_property
     def unkilled(self) -> Quotient:
         """At θ = 0."""
         *numerators, whole = (
@@ -188,15 +190,15 @@ class Quotient:
         )
         return Quotient(self.exponent, self.inner, numerators, whole, self.power)
 
-    @cached_property
+    @kept_property
     def above(self) -> Table:
         return Table(self.field, self.numerators, self.inner)
 
-    @cached_property
+    @kept_property
     def below(self) -> Table:
         return Table(self.field, [self.determinant**self.power], self.inner)
 
-    @cached_property
+    @kept_property
     def undelayed(self) -> IrreducibleFactors:
         """Of the denominator without its inner functions."""
         return IrreducibleFactors(

@@ -7,13 +7,13 @@ holds several poles, told apart or not, counts as one pole of their total order.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 from symfluid.laws.reflected.quotients import Monomial, Quotient, number
 from symfluid.laws.reflected.right_poles import SizeSeries
 from symfluid.numeric.roots.right_zeros import Zero
@@ -108,11 +108,11 @@ class Residues:
         self.quotient, self.series, self.theta = quotient, series, theta
         self._laurent: dict[tuple[int, int], tuple[Ball, Ball, Ball]] = {}
 
-    @cached_property
+    @kept_property
     def above(self) -> Ball:
         return self.quotient.above.at(self.theta)
 
-    @cached_property
+    @kept_property
     def below(self) -> Ball:
         return self.quotient.below.at(self.theta)
 

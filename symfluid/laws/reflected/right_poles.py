@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 from flint import acb, acb_poly, arb
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.laws.reflected.motion import THETA
 from symfluid.laws.reflected.quotients import IrreducibleFactors, number, without

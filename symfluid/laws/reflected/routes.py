@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected import equations
@@ -84,7 +84,7 @@ class Route:
     def may_escape(self) -> bool:
         return self.motion.is_leaky or (self.top is None and not self.motion.returns)
 
-    @cached_property
+    @kept_property
     def paths(self) -> list[OneSpeed]:
         motion, starts = self.motion, self.starts()
         speeds = [r for r, states in motion.classes.items() if motion.signs[states[0]] == self.side]
@@ -198,7 +198,7 @@ class BusyPeriod(_Downwards):
             kernel, terms, [-x for x in idle], row_of(kernel, self.states), self.top
         )
 
-    @cached_property
+    @kept_property
     def _first_jumps(self) -> list[tuple[int, Expr, Measure]]:
         """The state after each kind, how often it begins a period, and its size."""
         found = ((m.target, self.idle[m.source] * m.rate, m.size) for m in self.motion.jumps)
@@ -287,7 +287,7 @@ class Rise(Route):
     def matrix(self, kernel: Kernel) -> Matrix:
         return equations.rise_matrix(kernel, self.top)
 
-    @cached_property
+    @kept_property
     def on_lattice(self) -> LatticeClimb | None:
         return LatticeClimb.of(self.motion, self.level, self.top)
 

@@ -6,7 +6,6 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import sympy
@@ -15,10 +14,11 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import current_bits, working_bits
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.variables import S
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.right_roots import Roots
 from symfluid.laws.reflected.ball_kernel import Node, Resolvent, Run, in_versions
 from symfluid.laws.reflected.exact_kernel import ExactKernel
@@ -83,7 +83,7 @@ class Solver:
         gaps += [sympy.discriminant(polynomial, S) for polynomial in polynomials]
         return sympy.And(*(facts.nonzero_denominators(tidy(1 / gap)) for gap in gaps))
 
-    @cached_property
+    @kept_property
     def _killed_roots(self) -> Roots:
         motion = self.motion
         return Roots(

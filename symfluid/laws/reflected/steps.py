@@ -8,15 +8,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import sympy
 from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import current_bits
 from symfluid.laws.reflected.quotients import DelayExponent, Monomial, Quotient, number
 from symfluid.laws.reflected.residues import Weight, exponential, reciprocal
 from symfluid.numeric.roots.right_zeros import Zero
@@ -80,11 +80,11 @@ class Steps:
     def __init__(self, quotient: Quotient, theta: Ball) -> None:
         self.quotient, self.theta = quotient, theta
 
-    @cached_property
+    @kept_property
     def _zeros(self) -> list[Zero]:
         return self.quotient.undelayed.zeros(self.theta)
 
-    @cached_property
+    @kept_property
     def _tables(self) -> tuple[Ball, list[Ball]]:
         return self.quotient.above.at(self.theta), self.quotient.below.at(self.theta).entries()
 

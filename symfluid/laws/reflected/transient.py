@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
@@ -16,10 +15,12 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.model import Model
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.elimination import converted, transposed
-from symfluid.exact.enclosures import ball, real_ball, working_bits
+from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.matrix_exponent import Move
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected import equations
@@ -49,7 +50,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
     def masses(self, kernel: Kernel) -> Row:
         return kernel.solve(equations.killed(kernel), row_of(kernel, self.start))
 
-    @cached_property
+    @kept_property
     def _brownian(self) -> ReflectedBrownian | None:
         if self.buffer is not None or not is_brownian(self.motion):
             return None

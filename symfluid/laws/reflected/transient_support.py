@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, TypeVar
 
 import sympy
@@ -16,6 +15,7 @@ from symfluid.core.model import Model
 from symfluid.errors import UnsupportedError
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.reflected.content import HeldContent
@@ -74,7 +74,7 @@ class SupportAtTime(HeldContent[AnyModel]):
 
     # Atoms.
 
-    @cached_property
+    @kept_property
     def _paths(self) -> list[OneSpeed]:
         """Those that move on from the start; at a boundary they first wait."""
         starts = {self.level: {i: self.start[i] for i in self._starting}}

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import working_bits
 from symfluid.laws.methods import Method
 from symfluid.limits import require_within, settings
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
@@ -58,7 +59,7 @@ class _Ladder:
             self._built[order] = Reconstruction(self._problem, order)
         return self._built[order]
 
-    @cached_property
+    @kept_property
     def _problem(self) -> MomentProblem:
         from symfluid.linear.distribution import kinks  # it needs NumPy
 
@@ -74,7 +75,7 @@ class _Ladder:
             rough = kinks.merged(list(found), [low] if high is None else [low, high])
         return MomentProblem(self._moments, low, high, rough)
 
-    @cached_property
+    @kept_property
     def _sizes(self) -> list[float]:
         from symfluid.linear.distribution.plan_search import AgeGrid  # it needs NumPy
 
@@ -108,11 +109,11 @@ class MomentFractions(Method[Station]):
     knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
     _cause = ""
 
-    @cached_property
+    @kept_property
     def _ladder(self) -> _Ladder:
         return derived(self.subject.contents, _Ladder, self.subject.entry)
 
-    @cached_property
+    @kept_property
     def _mass(self) -> Ball:
         with working_bits(2 * KINK_BITS):
             return self.subject.contents.mass()

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import current_bits
 from symfluid.linear.distribution.plan_search import AgeGrid, decay_rates, memory
 from symfluid.linear.distribution.plans import Paths, Plan, resting_level
 from symfluid.linear.dynamics import Dynamics

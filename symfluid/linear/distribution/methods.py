@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
@@ -11,6 +10,7 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
 from symfluid.laws.distribution import beyond_support
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import (
@@ -69,7 +69,7 @@ def _stationary_solver_of(station: Station) -> StationaryDistribution:
 
 
 class _StationaryQueue(Method[Station]):
-    @cached_property
+    @kept_property
     def solver(self) -> StationaryDistribution:
         return _stationary_solver_of(self.subject)
 

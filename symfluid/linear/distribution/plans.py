@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.numeric.balls import real_matrix
 

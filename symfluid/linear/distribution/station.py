@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
@@ -15,11 +14,13 @@ from symfluid.core.immutable import derived
 from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.graphs import components
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Features
 from symfluid.linear.distribution import support
@@ -51,7 +52,7 @@ class Station:
         start = contents.epoch.level
         self.level = tuple(start[n] if start else sympy.S.Zero for n in upstream)
 
-    @cached_property
+    @kept_property
     def features(self) -> Features:
         present = {
             FINITE_TIME: self.time is not None,
@@ -61,11 +62,11 @@ class Station:
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
-    @cached_property
+    @kept_property
     def atoms(self) -> Masses:
         return self.contents.station_atoms(self.entry)
 
-    @cached_property
+    @kept_property
     def constant(self) -> Expr | None:
         """The only value, if there is only one."""
         return next((x for x, mass in self.atoms.items() if mass == 1), None)
@@ -84,7 +85,7 @@ class Station:
             value = real_ball(end)
         return value if value.is_finite() else None
 
-    @cached_property
+    @kept_property
     def _bounds(self) -> tuple[Expr, Expr]:
         dynamics, facts = self.dynamics, self.contents.facts
         if self.constant is not None:

@@ -8,18 +8,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, cmp_to_key, partial
+from functools import cmp_to_key, partial
 from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import Facts, number_sign
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.environment import killed_generator
 from symfluid.linear.distribution.mesh import StationaryMesh
 from symfluid.linear.distribution.support import stationary_support
@@ -47,7 +49,7 @@ class StationaryDistribution:
         self.low, self.high = stationary_support(dynamics, Facts())
         self._solutions: dict[tuple[int, ...], Any] = {}
 
-    @cached_property
+    @kept_property
     def levels(self) -> dict[int, Expr]:
         """Where each state without volatility would bring the content to rest."""
         dynamics = self.dynamics
@@ -57,7 +59,7 @@ class StationaryDistribution:
             if dynamics.variance[i] == 0 and number_sign(rate) == 1
         }
 
-    @cached_property
+    @kept_property
     def points(self) -> list[Expr]:
         found = [self.low]
         for level in sorted(self.levels.values(), key=cmp_to_key(_compare)):
@@ -65,7 +67,7 @@ class StationaryDistribution:
                 found.append(level)
         return [*found, sympy.oo] if self.high == sympy.oo else found
 
-    @cached_property
+    @kept_property
     def _exponent(self) -> float:
         """The largest exponent at a level; infinite if the series do not apply."""
         if len(self.levels) < len(self.pi):

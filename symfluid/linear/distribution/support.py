@@ -8,11 +8,12 @@ from functools import partial
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.fields import tidy
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.classical import constant_level
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import has_light_tail

@@ -14,11 +14,12 @@ from collections.abc import Iterator
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.fields import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.plans import Paths, Plan, resting_level
 from symfluid.linear.dynamics import Dynamics
 from symfluid.numeric.precision import agree, bits_for, correct_digits, unknown

@@ -20,9 +20,10 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.ball_functions import hypergeometric
-from symfluid.exact.enclosures import complex_ball, real_ball, working_bits
+from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.numeric.gauss_function import LevelledGauss, disc
 from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, correct_digits, enclose, unknown

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 from sympy import Dummy, Expr
 
 from symfluid.exact.enclosures import Evaluator, ball, real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import FINITE_TIME, Station
@@ -46,7 +46,7 @@ class TwoStates(Method[Station]):
             and not all_equal(dynamics.queue_inflow)
         )
 
-    @cached_property
+    @kept_property
     def queue(self) -> Telegraph:
         station, dynamics = self.subject, self.subject.dynamics
         return Telegraph(

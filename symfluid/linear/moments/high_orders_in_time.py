@@ -12,9 +12,10 @@ import numpy
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.high_orders import of_degree, route_depths
 from symfluid.linear.moments.recursion import MomentEquations

@@ -7,18 +7,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.exponential_sums import invert_rational
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Arithmetic, Functions, field_for
+from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
+from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import (
@@ -47,7 +48,7 @@ class StationaryMoments:
             return Recursion(equations, {constant: equations.balance()})
         return Recursion(equations, {constant: [arithmetic(p) for p in self._pi()]})
 
-    @cached_property
+    @kept_property
     def _exact(self) -> Recursion:
         return self.recursion(self.field)
 
@@ -73,7 +74,7 @@ class Evolution:
         self.dynamics, self.initial, self.extra = dynamics, initial, extra
         self._z = sympy.Dummy("z")
 
-    @cached_property
+    @kept_property
     def _exact(self) -> tuple[Functions, TransformedRecursion]:
         field = Functions([*self.dynamics.entries(), *self.extra, self._z])
         equations = MomentEquations(self.dynamics, field)

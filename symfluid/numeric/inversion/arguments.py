@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy
@@ -19,6 +19,7 @@ from sympy import Expr
 from symfluid.exact.elimination import SparseRow, solve_without_exchanges
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 from symfluid.numeric.inversion.algebras.combs import Comb
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing, total
 from symfluid.numeric.inversion.algebras.expansions import LazySeries
@@ -45,7 +46,7 @@ class Exponentials:
         weights = [weight * factor(d) for d, weight in zip(self.sizes, self.weights)]
         return Exponentials(self.points, self.sizes, weights)
 
-    @cached_property
+    @kept_property
     def derivative(self) -> Exponentials:
         return self.reweighted(lambda d: -d)
 

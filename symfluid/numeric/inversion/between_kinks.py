@@ -14,8 +14,9 @@ from collections.abc import Sequence
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from symfluid.exact.enclosures import current_bits
+from symfluid.exact.working_precision import current_bits
 
 
 class OverBudgetError(Exception):

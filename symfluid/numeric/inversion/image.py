@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.inversion.arguments import Analytic, Domain
 
 Formula = Callable[[Domain], Any]

@@ -6,8 +6,9 @@ import math
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Bounds, believed
+from symfluid.exact.working_precision import working_bits
 from symfluid.limits import settings
 from symfluid.numeric.inversion.candidates import Candidates, cheapest, rule_out
 from symfluid.numeric.inversion.image import LawImage

@@ -15,15 +15,16 @@ import itertools
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import sympy
 from flint import arb, arb_poly
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
@@ -263,7 +264,7 @@ class _Plan:
 
 
 class KrylovSubtraction(_Resumable):
-    @cached_property
+    @kept_property
     def _radius(self) -> tuple[Ball, Ball]:
         return _least_radius(self.image, real_ball(self.horizon), self.is_density)
 

@@ -19,8 +19,9 @@ import sympy
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
 from symfluid.numeric.inversion.algebras.values import Values

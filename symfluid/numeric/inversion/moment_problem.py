@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 from flint import acb, arb
 
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.pade import SHARES, OrthogonalPolynomials, Potential
 from symfluid.numeric.inversion.prony import PowerSum, logarithm_and_constant
 from symfluid.numeric.precision import correct_digits

@@ -9,8 +9,9 @@ from typing import Any
 from flint import acb, acb_mat, acb_poly, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.inversion.algebras.element import disc, is_nothing
 from symfluid.numeric.inversion.algebras.values import Values, balls_of
 from symfluid.numeric.inversion.arguments import Argument, Domain, Exponent, Exponentials

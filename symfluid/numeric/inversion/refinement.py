@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb
 
-from symfluid.exact.enclosures import widen, working_bits
+from symfluid.exact.enclosures import widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.working_precision import working_bits
 from symfluid.limits import settings
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of

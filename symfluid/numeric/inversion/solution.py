@@ -11,8 +11,9 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.budget import OverBudgetError
 
 _PRECISIONS = 5  # doublings; each costs about three times the last

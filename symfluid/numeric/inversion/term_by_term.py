@@ -13,8 +13,9 @@ from collections import defaultdict
 
 from flint import arb
 
-from symfluid.exact.enclosures import current_bits, real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb, longest_bits
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError

@@ -19,8 +19,9 @@ from typing import Any
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds, Estimate
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.centred import Centred
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.boxes import Box

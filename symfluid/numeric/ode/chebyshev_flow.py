@@ -13,8 +13,8 @@ from collections.abc import Sequence
 import numpy
 from flint import arb
 
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.ode.limbs import LIMB, LimbMatrix, from_limbs, to_limbs
 from symfluid.progress import track
 

@@ -15,8 +15,8 @@ from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.progress import track
 

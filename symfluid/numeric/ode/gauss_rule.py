@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from symfluid.exact.enclosures import working_bits
+from symfluid.exact.working_precision import working_bits
 
 Array = Any
 midpoints = np.frompyfunc(lambda value: arb(value).mid(), 1, 1)

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from flint import acb, acb_mat, arb, fmpq_poly
 
 from symfluid.exact.elimination import SparseRow
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.numeric.precision import DEFAULT_DIGITS
 from symfluid.progress import track

@@ -11,10 +11,11 @@ import sympy
 from flint import acb, acb_poly
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import Evaluator, complex_ball, current_bits
+from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions
 from symfluid.exact.rational_functions import Polynomial
+from symfluid.exact.working_precision import current_bits
 
 
 @lru_cache(maxsize=256)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from flint import acb, arb
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 
 _MOST_STEPS = 400  # Newton needs some ten; the rest is room for the slow steps in heavy traffic

@@ -9,7 +9,8 @@ from inversion_support import as_ball, cases, image_of
 from mpmath import mp
 from sympy import Rational
 
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.algebras.centred import Centred
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import Disc

@@ -8,8 +8,9 @@ from collections.abc import Callable, Sequence
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.diffusion.marching import (
     Effort,
     March,

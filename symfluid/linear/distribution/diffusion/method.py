@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
@@ -12,6 +11,7 @@ from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import FINITE_TIME, VARYING_DRAIN, VOLATILITY, Station
@@ -43,11 +43,11 @@ class DiffusionMesh(Method[Station]):
     def applies(cls, subject: Station) -> bool:
         return {FINITE_TIME, VOLATILITY} <= subject.features
 
-    @cached_property
+    @kept_property
     def _mass(self) -> float:
         return float(enclose(self.subject.contents.mass, 5).real)
 
-    @cached_property
+    @kept_property
     def ladder(self) -> Tolerances:
         """Shared by the states given, except that a rare one needs a finer mesh of its own."""
         rarest = 0.02

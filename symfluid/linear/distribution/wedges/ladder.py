@@ -12,9 +12,10 @@ from functools import partial
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, widen, working_bits
+from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import working_bits
 from symfluid.limits import settings
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Order, WedgeMesh

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.exact.enclosures import working_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.wedges.cells import (
     Wedge,
     WedgeCell,

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.kept import kept_property
+from symfluid.exact.working_precision import working_bits
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.numeric.precision import enclose
@@ -36,11 +37,11 @@ class MovingMesh(Method[Station]):
     def applies(cls, subject: Station) -> bool:
         return subject.time is not None if subject.is_queue else subject.dynamics.has_constant_drain
 
-    @cached_property
+    @kept_property
     def _ladder(self) -> Ladder:
         return derived(self.subject.contents.unconditioned, _ladder, self.subject.entry)
 
-    @cached_property
+    @kept_property
     def _mass(self) -> Ball:
         return enclose(self.subject.contents.mass, 40).real
 

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from symfluid.exact.enclosures import current_bits
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.ode.gauss_rule import Array

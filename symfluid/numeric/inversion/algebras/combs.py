@@ -9,17 +9,19 @@ import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import sympy
 from flint import arb, arb_poly, arb_series, ctx
 from sympy import Expr
 
-from symfluid.exact.enclosures import current_bits, real_ball, working_bits
+from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import is_zero
+from symfluid.exact.kept import kept_property
 from symfluid.exact.signs import number_sign
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 
@@ -104,7 +106,7 @@ class Clock:
     def time(self, tick: int) -> Ball:
         return arb(tick, 0 if self.is_exact or not tick else _SLACK) * self._tick_ball
 
-    @cached_property
+    @kept_property
     def _tick_ball(self) -> Ball:
         return real_ball(self.tick)
 
