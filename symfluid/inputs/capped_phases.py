@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import sympy
 from flint import acb, acb_mat
@@ -21,6 +20,7 @@ from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball, Bounds, apply
 from symfluid.exact.expander import is_finite
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import shared
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S, X
 from symfluid.inputs.capped_measures import CappedMeasure
@@ -61,7 +61,7 @@ def capped_erlang(size: GammaMeasure, limit: Expr) -> CappedPhases:
     return CappedPhases(size, limit, total * sympy.exp(-rate * limit), over)
 
 
-@lru_cache(maxsize=64)
+@shared(64)
 def capped_phases(size: PhaseTypeMeasure, limit: Expr) -> CappedPhases:
     """The chances of the phases at the limit have the transform α (sI - T)⁻¹."""
     rates, count = size.subgenerator, len(size.initial)

@@ -139,8 +139,12 @@ class ConvolutionPower(_Composite):
         return [(self.count * c, a) for c, a in self.size.power_tails()]
 
     @kept_property
-    def _rest(self) -> Measure:
-        return ConvolutionPower(self.size, self.count - 1) if self.count > 2 else self.size
+    def _two_parts(self) -> tuple[Measure, Measure]:
+        """Whose sum it is. Halving keeps the recursion shallow, for any count."""
+        if self.count % 2:
+            return self.size, ConvolutionPower(self.size, self.count - 1)
+        half = ConvolutionPower(self.size, self.count // 2) if self.count > 2 else self.size
+        return half, half
 
     def summands(self) -> tuple[Measure, int]:
         return self.size, self.count
@@ -149,9 +153,9 @@ class ConvolutionPower(_Composite):
         return self.size.transform(s) ** self.count
 
     def moment_formula(self, order: int) -> Expr:
+        first, rest = self._two_parts
         return sum(
-            math.comb(order, k) * self.size.moment(k) * self._rest.moment(order - k)
-            for k in range(order + 1)
+            math.comb(order, k) * first.moment(k) * rest.moment(order - k) for k in range(order + 1)
         )
 
     def sampler(self) -> Sampler:
@@ -165,7 +169,11 @@ class ConvolutionPower(_Composite):
         return self.count * self.size.least()
 
     def atoms(self) -> Masses:
-        first, rest = self.size.atoms(), self._rest.atoms()
+        return self._atoms
+
+    @kept_property
+    def _atoms(self) -> Masses:
+        first, rest = (part.atoms() for part in self._two_parts)
         return collect((x + y, p * q) for x, p in first.items() for y, q in rest.items())
 
     def analytic(self) -> Analytic:

@@ -8,7 +8,6 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -18,11 +17,11 @@ from sympy import Expr
 from symfluid.core.deferred import Deferred, Recipe, defer
 from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball, Bounds, apply
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept_property, shared
 from symfluid.inputs.lattice_bounds import CERTAIN, SurvivalBounds, Tabulated
 from symfluid.inputs.measures import Masses, Measure, Sampler
 from symfluid.inputs.observations import Column
-from symfluid.limits import require_within, settings
+from symfluid.limits import is_within, require_within
 from symfluid.numeric.binned_sums import BinnedSum
 from symfluid.numeric.inversion.arguments import Analytic
 from symfluid.numeric.inversion.image import Roughness
@@ -31,12 +30,12 @@ _MOST_INVERTED = 500  # values; with more, inversion takes a minute for hardly m
 _HEAVY_ATOM = 1000  # one over its least mass
 
 
-@lru_cache(maxsize=16)
+@shared(16)
 def _binned(points: Column, chances: Column) -> BinnedSum:
     return BinnedSum(points.numerators, chances.numerators)
 
 
-@lru_cache(maxsize=64)
+@shared(64)
 def _moment(points: Column, chances: Column, order: int) -> Expr:
     total = sum(w * y**order for y, w in zip(points.numerators, chances.numerators))
     return sympy.Rational(total, chances.denominator * points.denominator**order)
@@ -159,9 +158,7 @@ class EmpiricalMeasure(Tabulated):
         return self.greatest() if self.chances[-1] * _HEAVY_ATOM > 1 else sympy.S.One
 
     def common_step(self) -> Expr:
-        if len(self.points) > settings.max_unknowns:
-            return sympy.S.Zero
-        return self._step
+        return self._step if is_within("max_unknowns", len(self.points)) else sympy.S.Zero
 
     @kept_property
     def _step(self) -> Expr:

@@ -19,7 +19,7 @@ from sympy import Expr, Symbol
 
 from symfluid.exact.elimination import fraction_free_solve
 from symfluid.exact.fields import Functions
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.rational_functions import Polynomial, RationalFunction
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import highest_power
@@ -32,6 +32,22 @@ _MOST_PHASES = 120  # in a polynomial; the roots on the right are then found wit
 
 def _is_short_fraction(transform: Expr) -> bool:
     return bool(transform.is_rational_function(S)) and highest_power(transform, S) <= _MOST_PHASES
+
+
+def _polynomial(size: Measure, symbol_of: dict[Measure, Symbol]) -> Expr:
+    """The transform, with a symbol for each part that is not rational; new ones are entered."""
+    total, parts = sympy.S.Zero, size.components()
+    if len(parts) > _MOST_SYMBOLS and not size.is_rational():
+        return symbol_of.setdefault(size, sympy.Dummy("g"))
+    for weight, part in parts:
+        summand, count = part.summands()
+        if count > 1:
+            total += weight * _polynomial(summand, symbol_of) ** count
+        elif _is_short_fraction(part.transform(S)):
+            total += weight * part.transform(S)
+        else:
+            total += weight * symbol_of.setdefault(part, sympy.Dummy("g"))
+    return total
 
 
 class Move(NamedTuple):
@@ -97,7 +113,7 @@ class MatrixExponent:
         for source, target, rate, size in moves:
             row = self.entries[source]
             row[source] += rate
-            transform = 1 if size is None else self._polynomial(size)
+            transform = 1 if size is None else _polynomial(size, self._symbol_of)
             row[target] = row.get(target, 0) - rate * transform
         cells = [entry for row in self.entries for entry in row.values()]
         rates = [move.rate for move in moves]
@@ -117,20 +133,6 @@ class MatrixExponent:
     def inner_sizes(self) -> dict[Symbol, Measure]:
         return {symbol: size for size, symbol in self._symbol_of.items()}
 
-    def _polynomial(self, size: Measure) -> Expr:
-        total, parts = sympy.S.Zero, size.components()
-        if len(parts) > _MOST_SYMBOLS and not size.is_rational():
-            return self._symbol_of.setdefault(size, sympy.Dummy("g"))
-        for weight, part in parts:
-            summand, count = part.summands()
-            if count > 1:
-                total += weight * self._polynomial(summand) ** count
-            elif _is_short_fraction(part.transform(S)):
-                total += weight * part.transform(S)
-            else:
-                total += weight * self._symbol_of.setdefault(part, sympy.Dummy("g"))
-        return total
-
     def restore(self, expr: Expr, s: Expr = S) -> Expr:
         """``expr`` at ``s``, with the transforms in place of their symbols."""
         present = [(g, size) for size, g in self._symbol_of.items() if expr.has(g)]
@@ -149,13 +151,15 @@ class MatrixExponent:
 
     def _solve(self, columns: list[list[Polynomial]]) -> list[list[Polynomial]]:
         determinant, solutions = fraction_free_solve(self._rows, columns, self.field.ring.one)
-        self.__dict__["determinant"] = determinant
+        memory_of(self, "determinant").get((), lambda: determinant)  # which saves an elimination
         return solutions
 
-    @kept_property
+    @property
     def determinant(self) -> Polynomial:
         """The determinant of the scaled matrix."""
-        return fraction_free_solve(self._rows, [], self.field.ring.one)[0]
+        return memory_of(self, "determinant").get(
+            (), lambda: fraction_free_solve(self._rows, [], self.field.ring.one)[0]
+        )
 
     @kept_property
     def characteristic(self) -> RationalFunction:

@@ -13,7 +13,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept
 from symfluid.exact.signs import Facts
 from symfluid.exact.special import expint
 from symfluid.exact.variables import S
@@ -52,16 +52,13 @@ class Measure:
     def sampler(self) -> Sampler:
         raise NotImplementedError
 
-    @kept_property
-    def _moments(self) -> dict[int, Expr]:
-        return {0: sympy.S.One}
-
+    @kept()
     def moment(self, order: int) -> Expr:
         """E Y^order, which is ``oo`` if it is known to diverge."""
-        if order not in self._moments:
-            diverges = self.has_moment(order, Facts()) is sympy.false
-            self._moments[order] = sympy.oo if diverges else tidy(self.moment_formula(order))
-        return self._moments[order]
+        if order == 0:
+            return sympy.S.One
+        diverges = self.has_moment(order, Facts()) is sympy.false
+        return sympy.oo if diverges else tidy(self.moment_formula(order))
 
     def taylor_at_zero(self, count: int) -> list[Expr]:
         """Of the transform; 0 stands for an infinite moment, on which no finite answer depends."""

@@ -13,11 +13,11 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import complex_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.numeric.precision import enclose_all
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries
@@ -36,7 +36,6 @@ class Roots:
     ) -> None:
         self.exponent, self.facts, self.is_stable = exponent, facts, is_stable
         self.count = max(draining - 1, 0) if is_stable else draining
-        self._best: tuple[int, list[Zero]] = (0, [])
 
     @kept_property
     def expansions(self) -> InnerSeries:
@@ -50,18 +49,19 @@ class Roots:
             for f, power in self.exponent.factors
         ]
 
+    @kept(Precision.LOWER)
     def zeros(self) -> list[Zero]:
         """Disjoint balls, at the working precision, that are proved to hold all the roots."""
-        if self.count > 0 and self._best[0] < current_bits():
-            found = [
-                Zero(zero.ball, zero.multiplicity * power)
-                for finder, power in self._finders
-                for zero in finder.find()
-            ]
-            if sum(zero.multiplicity for zero in found) != self.count:
-                raise NotProvedError
-            self._best = current_bits(), merge_and_sort(found)
-        return self._best[1]
+        if self.count == 0:
+            return []
+        found = [
+            Zero(zero.ball, zero.multiplicity * power)
+            for finder, power in self._finders
+            for zero in finder.find()
+        ]
+        if sum(zero.multiplicity for zero in found) != self.count:
+            raise NotProvedError
+        return merge_and_sort(found)
 
     def balls(self) -> list[Ball]:
         return [zero.ball for zero in self.zeros() for _ in range(zero.multiplicity)]

@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs import Facts
 from symfluid.inputs.measures import InverseGaussianMeasure, Measure
 from symfluid.numeric.inversion.arguments import Analytic, Exponent, weighted_sum
@@ -223,16 +223,10 @@ class Triplet:
             return s
         return sympy.Add(*(part.exponent(scale * s) for scale, part in self.terms))
 
-    @kept_property
-    def _cumulants(self) -> dict[int, Expr]:
-        return {}
-
+    @kept()
     def cumulant(self, order: int) -> Expr:
         """As ``Part.cumulant``."""
-        if order not in self._cumulants:
-            terms = [scale**order * part.cumulant(order) for scale, part in self.terms]
-            self._cumulants[order] = tidy(sympy.Add(*terms))
-        return self._cumulants[order]
+        return tidy(sympy.Add(*(scale**order * part.cumulant(order) for scale, part in self.terms)))
 
     @property
     def mean(self) -> Expr:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -15,6 +14,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
 from symfluid.exact.fields import tidy
+from symfluid.exact.kept import shared
 from symfluid.exact.values import entries, is_sequence, read_order, read_value, read_vector
 from symfluid.inputs.levy_processes import LevyInput, read_input
 from symfluid.laws.abilities import Abilities
@@ -43,12 +43,12 @@ def read_inputs(inputs: Any) -> tuple[LevyInput, ...]:
     return tuple(read_input(item, f"inputs[{j}]") for j, item in enumerate(items))
 
 
-@cache
+@shared(1)
 def _warn_of_two_meanings() -> None:
     warnings.warn(
         "busy_period(j) is the period in progress at a random time, which tends to be a long one; "
         "write current_busy_period(j) for that, or typical_busy_period(j) for the textbook's",
-        stacklevel=3,
+        stacklevel=5,
     )
 
 
