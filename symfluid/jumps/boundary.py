@@ -19,7 +19,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions, is_zero
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.right_roots import Roots
@@ -40,18 +40,14 @@ class Boundary:
     ) -> None:
         self.exponent, self.roots = exponent, roots
         self.draining, self.rates, self.mean_drift = draining, rates, mean_drift
-        self._columns: list[list[Polynomial]] = []
 
+    @kept()
     def _generic_columns(self, count: int) -> list[list[Polynomial]]:
         """The adjugate times arbitrary vectors. A bad one fails the solve, never misleads."""
-        if len(self._columns) < count:
-            draw, size = random.Random(0).randrange, len(self.exponent.entries)
-            vectors = [[draw(1, 2**30) for _ in range(size)] for _ in range(count)]
-            self._columns = [
-                [column[i] for i in self.draining]
-                for column in self.exponent.adjugate_times(vectors)
-            ]
-        return self._columns[:count]
+        draw, size = random.Random(0).randrange, len(self.exponent.entries)
+        vectors = [[draw(1, 2**30) for _ in range(size)] for _ in range(count)]
+        columns = self.exponent.adjugate_times(vectors)
+        return [[column[i] for i in self.draining] for column in columns]
 
     def balls(self) -> list[Ball]:
         """Enclosures at the working precision."""

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy
@@ -19,6 +18,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import shared
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import reduce_modulo
@@ -107,7 +107,7 @@ def _solve(rows: list[Row], expander: Expander) -> Row:
     return [row[-1] for row in rows]
 
 
-@lru_cache(maxsize=32)
+@shared(32)
 def _series(
     boundary: Boundary,
     values: tuple[tuple[Expr, Expr], ...],

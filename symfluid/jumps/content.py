@@ -9,17 +9,15 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr
 
-from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero, neaten, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept_property, memory_of
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Masses
 from symfluid.inputs.states import States
 from symfluid.jumps.atoms import content_atoms
@@ -39,7 +37,7 @@ if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
 
 
-def _rows_in_balls(model: JumpQueue, bits: int) -> TaylorRows:
+def _rows_in_balls(model: JumpQueue) -> TaylorRows:
     solution = solution_of(model)
     return TaylorRows(solution, Balls(), solution.emptying_balls())
 
@@ -78,7 +76,8 @@ class JumpContent(JumpQuantity):
         return tidy(sympy.Add(*(self.solution.pi[i] for i in self.ends)))
 
     def _from_rows(self, rows: TaylorRows, order: int) -> Any:
-        joint, mass = (sum(rows.row(k)[i] for i in self.ends) for k in (order, 0))
+        found = rows.up_to(order)
+        joint, mass = (sum(found[k][i] for i in self.ends) for k in (order, 0))
         return joint * (-1) ** order * math.factorial(order) / mass
 
     def moment(self, powers: Powers) -> Expr:
@@ -93,7 +92,8 @@ class JumpContent(JumpQuantity):
             return found
         if self.solution.never_fills:
             return super().moment_ball(powers)
-        return self._from_rows(derived(self.model, _rows_in_balls, current_bits()), powers[0])
+        memory = memory_of(self.model, "rows in balls", Precision.SAME, most=8)
+        return self._from_rows(memory.get((), _rows_in_balls, self.model), powers[0])
 
     @kept_property
     def _transform(self) -> Expr:

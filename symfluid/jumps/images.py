@@ -12,7 +12,7 @@ from sympy import Expr
 from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.working_precision import current_bits
+from symfluid.exact.kept import Precision, kept
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.matrix_exponent import Move, farthest_root
 from symfluid.inputs.measures import Measure
@@ -35,25 +35,25 @@ class _Content:
             self.leaving[source] += rate
         self.noise = {j: real_ball(solution.variance[j] / 2) for j in solution.noisy}
         self.solution = solution
-        self._last: tuple[Argument, list[SparseRow]] | None = None
 
     def _killed(self, w: Argument) -> list[SparseRow]:
         """The columns of -Q̃(w)."""
-        if self._last is None or self._last[0] is not w:
-            transforms = {size: function.value(w) for size, function in self.sizes.items()}
-            columns: list[SparseRow] = [{j: rate} for j, rate in enumerate(self.leaving)]
-            for i, j, rate, size in self.moves:
-                entry = rate if size is None else transforms[size] * rate
-                columns[j][i] = columns[j].get(i, 0) - entry
-            self._last = w, columns
-        return list(self._last[1])
+        transforms = {size: function.value(w) for size, function in self.sizes.items()}
+        columns: list[SparseRow] = [{j: rate} for j, rate in enumerate(self.leaving)]
+        for i, j, rate, size in self.moves:
+            entry = rate if size is None else transforms[size] * rate
+            columns[j][i] = columns[j].get(i, 0) - entry
+        return columns
 
-    def times_generator(self, row: Sequence[Any], w: Argument) -> list[Any]:
-        return [-sum(row[i] * entry for i, entry in column.items()) for column in self._killed(w)]
+    def slopes(self, w: Argument, source: Sequence[Ball]) -> list[Any]:
+        """φ(w) Q̃(w)."""
+        killed = self._killed(w)
+        row = self._solve(w, killed, source)
+        return [-sum(row[i] * entry for i, entry in column.items()) for column in killed]
 
-    def _columns(self, w: Argument) -> list[SparseRow]:
+    def _columns(self, w: Argument, killed: list[SparseRow]) -> list[SparseRow]:
         """Of M(w). A drift and a noise each multiply the column of their state by ``w.bottom``."""
-        columns = self._killed(w)
+        columns = list(killed)
         for j, drift in enumerate(self.drift):
             if j not in self.resting:
                 columns[j] = {i: entry * w.bottom for i, entry in columns[j].items()}
@@ -65,17 +65,21 @@ class _Content:
 
     def row(self, w: Argument, source: Sequence[Ball]) -> list[Any]:
         """``source`` is F(0) R."""
+        return self._solve(w, self._killed(w), source)
+
+    def _solve(self, w: Argument, killed: list[SparseRow], source: Sequence[Ball]) -> list[Any]:
         draining = self.solution.draining
         sources = [w.top * flow if j in draining else 0 for j, flow in enumerate(source)]
         for j in self.noise:
             sources[j] *= w.bottom
-        return w.domain.solve(self._columns(w), sources)
+        return w.domain.solve(self._columns(w, killed), sources)
 
     def converges(self, w: Ball) -> bool:
         """M(w) is an M-matrix exactly between minus the decay rate and 0."""
         if not all(w > function.abscissa for function in self.sizes.values()):
             return False
-        return is_m_matrix(self._columns(Point(w).s))
+        point = Point(w).s
+        return is_m_matrix(self._columns(point, self._killed(point)))
 
 
 class _JumpImage(LawImage):
@@ -96,13 +100,11 @@ class _JumpImage(LawImage):
         sizes = (size.roughness() for size in solution.sizes)
         self.roughness = sum(sizes, Roughness(bumps=bumps, cost=cost))
         self.has_only_fixed_sizes = all(size.is_finite_valued() for size in solution.sizes)
-        self._contents: dict[int, _Content] = {}
 
     @property
+    @kept(Precision.SAME, most=4)
     def content(self) -> _Content:
-        if current_bits() not in self._contents:
-            self._contents = {current_bits(): _Content(self.solution)}
-        return self._contents[current_bits()]
+        return _Content(self.solution)
 
     def growth(self) -> float:
         """The circle of Theorem 2.3 holds all poles of the transform without its delayed terms."""
@@ -138,7 +140,7 @@ class _JumpImage(LawImage):
 
         def times_s(domain: Domain) -> Any:
             w = Argument(domain, 1 / speed)
-            slopes = content.times_generator(content.row(w, source), w)
+            slopes = content.slopes(w, source)
             added = {None: 1} | {job: transform(w) for job, transform in jobs.items()}
             return sum(slopes[j] * (factors[j] * share) * added[job] for j, share, job in shares)
 

@@ -6,6 +6,7 @@ start is the state of that queue at the end, and its own start is stationary.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -32,6 +33,7 @@ from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import LAPLACE, Question
+from symfluid.numeric.shortfall import fall_short, with_cause
 from symfluid.simulation.models import oversample
 
 if TYPE_CHECKING:
@@ -146,12 +148,11 @@ class _ByRegime(Method[Transform]):
         return None if found is None else collect_exponentials(found)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        values = [law.bounds(question, (x,), digits) for law in self._laws]
-        return self._quantity.mixed_bounds(values, digits)
+        values, causes = zip(
+            *(with_cause(partial(law.bounds, question, (x,), digits)) for law in self._laws)
+        )
+        fall_short(next(filter(None, causes), ""))
+        return self._quantity.mixed_bounds(list(values), digits)
 
     def prefers_bounds(self, question: Question) -> bool:
         return True
-
-    @property
-    def shortfall(self) -> str:
-        return next(filter(None, (law.method.shortfall for law in self._laws)), "")

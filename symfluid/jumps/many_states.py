@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,8 @@ from symfluid.core.immutable import derived, symbols_of
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.graphs import reachable
-from symfluid.exact.working_precision import current_bits
+from symfluid.exact.kept import Precision, kept
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.environment import Rates
 from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
 from symfluid.jumps.unfolding import unfolded
@@ -21,21 +23,26 @@ if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
     from symfluid.numeric.matrix_analytic import FluidFlux, WeightedLevel
 
+_RUNG = 64  # bits; a word costs the same whether it is full or not
+
 
 class UnfoldedQueue:
-    """Keeps the most precise solution that it has found."""
-
     def __init__(self, rates: Rates, drift: list[Expr]) -> None:
         self.rates, self.drift = rates, drift
-        self._flux: FluidFlux | None = None
 
     def flux(self) -> FluidFlux | None:
-        """None if it cannot be proved from doubles, as at a load within about 1e-8 of 1."""
+        """None if it cannot be proved from doubles, as at a load within about 1e-8 of 1.
+
+        The precision is rounded up, so that the steps of a quantile share one solution.
+        """
+        with working_bits(_RUNG * math.ceil(current_bits() / _RUNG)):
+            return self._flux()
+
+    @kept(Precision.LOWER)
+    def _flux(self) -> FluidFlux | None:
         from symfluid.numeric.matrix_analytic import FluidFlux  # it needs NumPy
 
-        flux = self._flux
-        if flux is None or (flux.returns is not None and flux.bits < current_bits() + 8):
-            flux = self._flux = FluidFlux(self.rates, self.drift)
+        flux = FluidFlux(self.rates, self.drift)
         return None if flux.returns is None else flux
 
     def empty_states(self) -> set[int]:
@@ -65,17 +72,16 @@ class ObservedLevel:
 
     def __init__(self, queue: UnfoldedQueue, weights: Mapping[int, Expr], unit: Expr) -> None:
         self.queue, self.weights, self.unit = queue, weights, unit
-        self._level: WeightedLevel | None = None
 
     def _solved(self) -> WeightedLevel | None:
-        if (flux := self.queue.flux()) is None:
-            return None
-        level = self._level
-        if level is None or level.flux is not flux:
-            from symfluid.numeric.matrix_analytic import WeightedLevel
+        return None if (flux := self.queue.flux()) is None else self._level(flux)
 
-            level = self._level = WeightedLevel(flux, self.weights)
-        return level
+    @kept(most=1)
+    def _level(self, flux: FluidFlux) -> WeightedLevel:
+        """It works at the precision of ``flux``."""
+        from symfluid.numeric.matrix_analytic import WeightedLevel
+
+        return WeightedLevel(flux, self.weights)
 
     def has_atom(self) -> bool:
         return not self.queue.empty_states().isdisjoint(self.weights)

@@ -8,11 +8,12 @@ solution for only one choice of it. That is why moment k needs moment k + 1 of t
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from symfluid.exact.elimination import converted, transposed
 from symfluid.exact.fields import Arithmetic
+from symfluid.exact.kept import Recurrence, kept
 from symfluid.exact.rational_functions import Forecast
 from symfluid.inputs.environment import killed_generator
 from symfluid.jumps.stationary import StationarySolution
@@ -32,48 +33,53 @@ class TaylorRows:
             2: [arithmetic(spread) / -2 for spread in solution.variance],
         }
         self.source = solution.source(emptying, arithmetic)
-        self.rows = [[arithmetic(p) for p in solution.pi]]
-        self._jumps: dict[int, list[tuple[int, int, Any]]] = {}
+        self._pi = [arithmetic(p) for p in solution.pi]
+        self._rows = Recurrence(self._next_row)
         # The transpose of M_0 without its first state, which is a nonsingular M-matrix.
         balance = killed_generator(solution.rates, range(1, len(solution.pi)))
         self._balance = transposed(converted(balance, arithmetic))
 
+    @kept()
+    def _jumps(self, order: int) -> list[tuple[int, int, Any]]:
+        """What the jumps put into M_order, by row and column."""
+        number = self.arithmetic
+        scale = number((-1) ** (order + 1)) / math.factorial(order)
+        return [
+            (source, target, number(rate) * number(size.moment(order)) * scale)
+            for source, target, rate, size in self.solution.moves
+            if size is not None
+        ]
+
     def _times(self, row: Sequence[Any], order: int) -> list[Any]:
         """``row`` times M_order, for an order of at least 1."""
-        if order not in self._jumps:
-            scale = self.arithmetic((-1) ** (order + 1)) / math.factorial(order)
-            self._jumps[order] = [
-                (
-                    source,
-                    target,
-                    self.arithmetic(rate) * self.arithmetic(size.moment(order)) * scale,
-                )
-                for source, target, rate, size in self.solution.moves
-                if size is not None
-            ]
         diagonal = self._diagonals.get(order) or [self.arithmetic(0)] * len(row)
         product = [x * entry for x, entry in zip(row, diagonal)]
-        for source, target, entry in self._jumps[order]:
+        for source, target, entry in self._jumps(order):
             product[target] += row[source] * entry
         return product
 
-    def row(self, order: int) -> list[Any]:
-        pi = self.rows[0]
-        require_within(
-            "max_steps",
-            order**3 * len(pi) / 10,
-            "this moment takes {} steps",
-            "ask for a lower order",
-        )
+    def _next_row(self, k: int, rows: Mapping[int, list[Any]]) -> list[Any]:
+        """f_0 = π, and Σ_j f_j M_(k-j) is F(0) R for k = 1, and 0 from then on.
+
+        The multiple of π in f_k is that for which Σ_j f_j M_(k+1-j) 1 = 0, over j ≤ k.
+        """
+        pi = self._pi
+        if k == 0:
+            return pi
+        rhs = self.source if k == 1 else [self.arithmetic(0)] * len(pi)
+        for j in range(k):
+            rhs = [a - b for a, b in zip(rhs, self._times(rows[j], k - j))]
+        particular = [self.arithmetic(0), *self.arithmetic.solve(self._balance, rhs[1:])]
+        excess = sum(self._times(particular, 1))
+        excess += sum(sum(self._times(rows[j], k + 1 - j)) for j in range(k))
+        multiple = excess / sum(self._times(pi, 1))
+        return [x - multiple * p for x, p in zip(particular, pi)]
+
+    def up_to(self, order: int) -> list[list[Any]]:
+        """f_0 to f_order."""
+        steps = order**3 * len(self._pi) // 10
+        require_within("max_steps", steps, "this moment takes {} steps", "ask for a lower order")
         forecast = Forecast(order)
-        for k in track(range(len(self.rows), order + 1), "moments"):
-            rhs = self.source if k == 1 else [self.arithmetic(0)] * len(pi)
-            for j in range(k):
-                rhs = [a - b for a, b in zip(rhs, self._times(self.rows[j], k - j))]
-            particular = [self.arithmetic(0), *self.arithmetic.solve(self._balance, rhs[1:])]
-            excess = sum(self._times(particular, 1))
-            excess += sum(sum(self._times(self.rows[j], k + 1 - j)) for j in range(k))
-            multiple = excess / sum(self._times(pi, 1))
-            self.rows[k:] = [[x - multiple * p for x, p in zip(particular, pi)]]
-            forecast.observe(k, self.rows[k])
-        return self.rows[order]
+        for k in track(range(1, order + 1), "moments"):
+            forecast.observe(k, self._rows[k])
+        return self._rows.first(order + 1)

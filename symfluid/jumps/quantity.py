@@ -15,7 +15,7 @@ from symfluid.core.model_numbers import ModelNumber
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Field, field_for
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.series import Powers
 from symfluid.exact.variables import S
 from symfluid.inputs.matrix_exponent import least_added
@@ -32,11 +32,11 @@ from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
 from symfluid.numeric.precision import correct_digits, enclose, unknown
 
 if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
+    pass
 
 
-def _exact_rows(model: JumpQueue) -> dict[tuple[Expr, ...], tuple[Field, TaylorRows]]:
-    return {}
+def _exact_rows(solution: StationarySolution, field: Field) -> tuple[Field, TaylorRows]:
+    return field, TaylorRows(solution, field, [field(x) for x in solution.emptying])
 
 
 class JumpQuantity(Quantity["JumpQueue"]):
@@ -86,11 +86,9 @@ class JumpQuantity(Quantity["JumpQueue"]):
 
     def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
         """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""
-        solution, known = self.solution, derived(self.model, _exact_rows)
+        solution, memory = self.solution, memory_of(self.model, "exact rows")
         field = field_for([*solution.values(order + 1), *solution.boundary, *extra])
-        if (key := tuple(field.generators)) not in known:
-            known[key] = field, TaylorRows(solution, field, [field(x) for x in solution.emptying])
-        return known[key]
+        return memory.get(tuple(field.generators), _exact_rows, solution, field)
 
     def least_content(self, states: Iterable[int]) -> Expr:
         """The least that the jumps add on the way from a draining state to one of these."""

@@ -31,10 +31,9 @@ from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Arithmetic, Functions, field_for, is_zero, neaten, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs import Facts
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import killed_generator, rates_of
 from symfluid.inputs.matrix_exponent import farthest_root, signs_of
 from symfluid.inputs.measures import Measure
@@ -78,7 +77,6 @@ class StationarySolution:
             self.exponent, self.roots, self.draining, self.outflow, self.mean_drift
         )
         self.is_numeric = is_numeric(model)
-        self._best_emptying: tuple[int, list[Ball]] = (0, [])
 
     @property
     def radius(self) -> Expr:
@@ -202,11 +200,9 @@ class StationarySolution:
         row = self._whole_row([field(value) for value in self.emptying], field)
         return [neaten(field.express(value)) for value in row]
 
-    def emptying_balls(self) -> list[Ball]:
-        if self._best_emptying[0] < current_bits():
-            exact = map(real_ball, self.emptying) if self.never_fills else None
-            self._best_emptying = current_bits(), list(exact or self.equations.balls())
-        return self._best_emptying[1]
+    @kept(Precision.LOWER)
+    def emptying_balls(self) -> tuple[Ball, ...]:
+        return tuple(map(real_ball, self.emptying) if self.never_fills else self.equations.balls())
 
     def boundary_balls(self) -> list[Ball]:
         return self._whole_row(self.emptying_balls(), Balls())

@@ -18,7 +18,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import neaten
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Growing, kept, kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series import Powers, taylor_terms
 from symfluid.exact.univariate import highest_power
@@ -132,8 +132,7 @@ class TaylorCoefficients(Method[Transform]):
     def __init__(self, count: Count[Any]) -> None:
         super().__init__(Transform(count, 0))
         self._count = count
-        self._general: dict[bool, Expr | None] = {}
-        self._first: list[Expr] = []
+        self._first: Growing[list[Expr]] = Growing([])
 
     def prefers_bounds(self, question: Question) -> bool:
         return True
@@ -153,14 +152,13 @@ class TaylorCoefficients(Method[Transform]):
         found = self._count.expandable()
         return None if found is None or highest_power(found, Z) > _MOST_PHASES else found
 
+    @kept()
     def _for_any_n(self, is_mass: bool) -> Expr | None:
-        if is_mass not in self._general:
-            function, count, found = self._function, self._count, None
-            if function is not None and function.is_rational_function(Z):
-                own = function if is_mass else (1 - function) / (1 - Z)
-                found = geometric_sum(own, count.has_removable_poles, count.facts)
-            self._general[is_mass] = found  # only now, so that Ctrl-C does not lose the formula
-        return self._general[is_mass]
+        function, count = self._function, self._count
+        if function is None or not function.is_rational_function(Z):
+            return None
+        own = function if is_mass else (1 - function) / (1 - Z)
+        return geometric_sum(own, count.has_removable_poles, count.facts)
 
     def _masses(self, last: int) -> list[Expr] | None:
         function = self._function if last else None
@@ -172,9 +170,12 @@ class TaylorCoefficients(Method[Transform]):
             is_held = any(part.has(Z) for part in function.atoms(Opaque))
             is_short = last <= _LAST_EXACT and not is_held
             is_short = is_short and sympy.count_ops(function) * last <= _LONGEST_FORMULA
-        if is_short and len(self._first) <= last:
-            self._first = taylor_terms(function, Z, last)
-        return self._first[: last + 1] if is_short else None
+        if not is_short:
+            return None
+        first = self._first.until(
+            lambda known: len(known) > last, lambda _: taylor_terms(function, Z, last)
+        )
+        return first[: last + 1]
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         n = sympy.floor(x) if x.is_number else x

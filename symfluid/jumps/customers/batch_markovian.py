@@ -25,13 +25,12 @@ from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import Functions, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.series import Powers, Series, expand_rational
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import laurent_terms, poles
 from symfluid.exact.variables import S, Z
-from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Measure
 from symfluid.inputs.states import States
 from symfluid.jumps.content import JumpContent
@@ -122,6 +121,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
 
     # The generating function.
 
+    @kept(most=64)
     def _closed(self, z: Expr) -> Expr:
         field, resolvent = self._resolvent(z)
         service = self.service.transform(S)
@@ -134,7 +134,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
     def generating(self, z: Expr) -> Expr | None:
         if z.is_number and is_numeric(self) and (self._has_many_states or not z.is_real):
             return None
-        return self._memo(("generating", z), lambda: self._closed(z))
+        return self._closed(z)
 
     def expandable(self) -> Expr | None:
         is_plain = len(self._column) == 1 or self.service.is_rational()
@@ -193,21 +193,20 @@ class BatchMarkovianCount(Count["JumpQueue"]):
             ]
         return sympy.Add(*terms)
 
+    @kept()
     def factorial_moment(self, order: int) -> Expr:
-        def build() -> Expr:
-            moments = (self.service.moment(k) for k in range(1, order + 2))
-            parts = (*self._resolvent(1 + Z, *moments), order)
-            return (self._main_term(*parts) + self._other_terms(*parts)) * sympy.factorial(order)
+        moments = (self.service.moment(k) for k in range(1, order + 2))
+        parts = (*self._resolvent(1 + Z, *moments), order)
+        return (self._main_term(*parts) + self._other_terms(*parts)) * sympy.factorial(order)
 
-        return self._memo(("factorial", order), build)
+    @kept(Precision.SAME, most=16)
+    def _factorial_moments(self, highest: int) -> list[Ball] | None:
+        return self.sums.factorial_moments(highest)
 
     def factorial_moment_ball(self, order: int) -> Bounds:
         if not self._has_many_states:
             return ball(self.factorial_moment(order))
-        found: list[Ball] | None = self._memo(
-            ("about 1", order.bit_length(), current_bits()),
-            lambda: self.sums.factorial_moments(2 ** order.bit_length() - 1),
-        )
+        found = self._factorial_moments(2 ** order.bit_length() - 1)
         return ball(self.factorial_moment(order)) if found is None else found[order]
 
     # The tail.

@@ -25,7 +25,7 @@ from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import Functions, is_zero, neaten, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.series import Powers
@@ -33,7 +33,6 @@ from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients, laurent_terms
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.matrix_exponent import Move
 from symfluid.inputs.measures import Masses, collect
@@ -72,10 +71,6 @@ class _ByModes(PartialFractions):
 
     def rough_mean(self) -> Expr | None:
         return sympy.Rational(float(enclose(lambda: self._delay.modes().moment(1), 3).real))
-
-    @property
-    def shortfall(self) -> str:
-        return ""
 
 
 class FluidDelay(JumpQuantity):
@@ -231,12 +226,10 @@ class FluidDelay(JumpQuantity):
 
     # Numbers.
 
+    @kept(Precision.SAME, most=8)
     def modes(self) -> DelayModes:
-        def build() -> DelayModes:
-            rates = recurrent_part(self.model).rates
-            return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
-
-        return self._memo(("modes", current_bits()), build)
+        rates = recurrent_part(self.model).rates
+        return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
 
     def moment_ball(self, powers: Powers) -> Bounds:
         if powers[0] == 0 or self._is_zero:

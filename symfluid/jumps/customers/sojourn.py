@@ -42,10 +42,6 @@ class _LevelCrossing(Method[Transform]):
         with working_bits(first_bits(digits)):
             return whole + density / real_ball(self._rate if question is SF else -self._rate)
 
-    @property
-    def shortfall(self) -> str:
-        return self._wait.shortfall
-
 
 class Sojourn(Wait):
     """Of a customer picked from all, so a batch counts once for each of its customers."""

@@ -211,12 +211,13 @@ class Wait(JumpQuantity):
             return sympy.S.One
         jobs = {job: _taylor_of(job, order) for _, job in self._weights}
         needed = [S, self._server[0], *self._weights.values(), *sum(jobs.values(), [])]
-        field, rows = self.taylor(order, needed)
+        field, taylor = self.taylor(order, needed)
+        rows = taylor.up_to(order)
         s = {S: Series.variable((order,), 0, field(1))}
         exponent = expand_rational(self._server[0], s, field)
         total = Series((order,), {})
         for (i, job), weight in self._weights.items():
-            found = exponent.compose([rows.row(k)[i] for k in range(order + 1)])
+            found = exponent.compose([row[i] for row in rows])
             added = exponent.compose(list(map(field, jobs[job])))
             total += found * added * expand_rational(weight, s, field)
         return neaten(field.express(total.derivative_at_zero() * (-1) ** order))
