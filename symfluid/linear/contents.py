@@ -9,10 +9,10 @@ from sympy import Expr
 
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
-from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import Environment
 from symfluid.inputs.measures import Masses
@@ -93,8 +93,9 @@ class LinearContents(Quantity[LinearModel]):
     def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
         raise NotImplementedError
 
+    @kept(Precision.SAME)
     def moment_ball(self, powers: Powers) -> Ball:
-        return self._memo((powers, current_bits()), lambda: self.moment_balls([powers])[0])
+        return self.moment_balls([powers])[0]
 
     def tidy(self, expr: Expr) -> Expr:
         return tidy(expr)

@@ -10,15 +10,16 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.methods import Method
-from symfluid.limits import require_within, settings
+from symfluid.limits import allowed, require_within
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
 from symfluid.numeric.inversion.moment_problem import KINK_BITS, MomentProblem, Reconstruction
 from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import Question
+from symfluid.numeric.shortfall import fall_short
 from symfluid.progress import track
 
 if TYPE_CHECKING:
@@ -39,25 +40,22 @@ class _Ladder:
 
     def __init__(self, contents: LinearContents, entry: int) -> None:
         self.station = contents.station(entry)
-        self._built: dict[int, Reconstruction] = {}
-        self._seconds: dict[int, float] = {}
 
-    def seconds(self, order: int) -> float:
-        if order not in self._seconds:
-            dynamics, time = self.station.dynamics, self.station.time
-            if time is None:
-                moments = stationary_seconds(dynamics, order)
-            else:
-                from symfluid.linear.moments.high_orders_in_time import transient_seconds
+    @kept()
+    def steps(self, order: int) -> float:
+        """A forecast from the sizes of the model alone. No clock is read."""
+        dynamics, time = self.station.dynamics, self.station.time
+        if time is None:
+            moments = stationary_seconds(dynamics, order)
+        else:
+            from symfluid.linear.moments.high_orders_in_time import transient_seconds
 
-                moments = transient_seconds(dynamics, time, order)
-            self._seconds[order] = moments + (order / 500) ** 3
-        return self._seconds[order]
+            moments = transient_seconds(dynamics, time, order)
+        return (moments + (order / 500) ** 3) * _STEPS_PER_SECOND
 
+    @kept(Precision.SAME)
     def at(self, order: int) -> Reconstruction:
-        if order not in self._built:
-            self._built[order] = Reconstruction(self._problem, order)
-        return self._built[order]
+        return Reconstruction(self._problem, order)
 
     @kept_property
     def _problem(self) -> MomentProblem:
@@ -107,7 +105,6 @@ class MomentFractions(Method[Station]):
     """Chebyshev-Padé approximants, from ever more moments."""
 
     knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
-    _cause = ""
 
     @kept_property
     def _ladder(self) -> _Ladder:
@@ -117,10 +114,6 @@ class MomentFractions(Method[Station]):
     def _mass(self) -> Ball:
         with working_bits(2 * KINK_BITS):
             return self.subject.contents.mass()
-
-    @property
-    def shortfall(self) -> str:
-        return self._cause
 
     def may_beat(self, reached: int) -> bool:
         """A network has far too many moments for the high orders."""
@@ -142,7 +135,7 @@ class MomentFractions(Method[Station]):
         ladder = self._ladder
         require_within(
             "max_steps",
-            ladder.seconds(_ORDERS[0]) * _STEPS_PER_SECOND,
+            ladder.steps(_ORDERS[0]),
             "the moments for this distribution take {} steps",
             "simulate with model.sample",
         )
@@ -150,12 +143,12 @@ class MomentFractions(Method[Station]):
             point, atoms = real_ball(x), real_ball(self.subject.in_atoms(question, x))
             if any(number.q.bit_length() > _LONG for number in x.atoms(sympy.Rational)):
                 point = widen(point, point * real_ball(2) ** -_LONG).real
-            best, pays = real_ball(1) / 0, True
+            best, pays, cause, limit = real_ball(1) / 0, True, "", allowed("max_steps")
             for order in track(_ORDERS, "orders of moments"):
-                steps, reached = ladder.seconds(order) * _STEPS_PER_SECOND, correct_digits(best)
-                is_dear = steps > max(_DEAR, settings.max_steps / 4)
-                if steps > settings.max_steps or (is_dear and (reached >= _ENOUGH or not pays)):
-                    self._cause += "; more need a higher symfluid.settings.max_steps"
+                steps, reached = ladder.steps(order), correct_digits(best)
+                is_dear = steps > max(_DEAR, limit / 4)
+                if steps > limit or (is_dear and (reached >= _ENOUGH or not pays)):
+                    cause += "; more need a higher symfluid.settings.max_steps"
                     break
                 value = believed(ladder.at(order).value(question, point)) / self._mass + atoms
                 pays = not (30 if reached >= _FEW else 2) * value.rad() > best.rad()
@@ -164,12 +157,13 @@ class MomentFractions(Method[Station]):
                         best = value.union(best)  # one of the two estimates was wrong
                     elif not best.is_finite() or value.rad() < best.rad():
                         best = value
-                self._cause = (
+                cause = (
                     f"{order} moments resolve the law no better here, "
                     "as beside a kink, in a thin layer or far in a tail"
                 )
                 if order > _ORDERS[0] and _settles(best, digits, p):
                     break
+        fall_short(cause)
         return Estimate(best)
 
 

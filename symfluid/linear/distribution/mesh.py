@@ -25,7 +25,7 @@ from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
-from symfluid.numeric.ode.galerkin import Element, solve_chain
+from symfluid.numeric.ode.galerkin import Element, Piece, solve_chain
 from symfluid.numeric.ode.radau import dot, radau
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
@@ -43,6 +43,9 @@ class Cell(NamedTuple):
 
     def distance(self, fraction: Ball) -> Ball:
         return (self.side * (self.start + (self.end - self.start) * fraction)).exp()
+
+
+_Plan = list[tuple[Cell, Element | None]]  # a new cell has no element yet
 
 
 class StationaryMesh:
@@ -70,10 +73,20 @@ class StationaryMesh:
         pairs = list(zip(dynamics.queue_inflow, dynamics.queue_release))
         self.speeds = [[_exactly(inflow - rate * x) for inflow, rate in pairs] for x in self.points]
         self.inflow = [real_ball(rate) for rate in dynamics.queue_inflow]
+        cost = ((len(self.pi) + len(self.volatile)) * len(self.rule.nodes)) ** 3 // 40
+        plan: _Plan = [(cell, None) for cell in self._graded(self._first_cells())]
         self.work = 0
-        self.cells = [(cell, self._element(cell)) for cell in self._graded(self._first_cells())]
-        while self._refine():
-            pass
+        while new := sum(element is None for _, element in plan):
+            self.work += new * cost
+            require_within(
+                "max_steps",
+                self.work * max(1, math.log2(float(1 / self.floor.root(100))) / 4),
+                "the mesh for this distribution takes {} steps",
+                "ask for fewer digits, or less far out in the tail",
+            )
+            elements = [element or self._element(cell) for cell, element in track(plan, "mesh")]
+            self.cells = [(cell, piece) for (cell, _), piece in zip(plan, self._solve(elements))]
+            plan = self._refined()
 
     def _first_cells(self) -> Iterator[Cell]:
         for k, anchor in enumerate(self.anchors):
@@ -139,38 +152,26 @@ class StationaryMesh:
         directions = [int(m > 0) - int(m < 0) for m in masses[: len(self.pi)]] + [-1] * len(
             self.volatile
         )
-        self.work += (len(directions) * len(self.rule.nodes)) ** 3 // 40
-        require_within(
-            "max_steps",
-            self.work * max(1, math.log2(float(1 / self.floor.root(100))) / 4),
-            "the mesh for this distribution takes {} steps",
-            "ask for fewer digits, or less far out in the tail",
-        )
         return Element(self.rule, equations, directions)
 
-    def _solve(self) -> None:
+    def _solve(self, elements: Sequence[Element]) -> list[Piece]:
         size = len(self.pi) + len(self.volatile)
         reflection = [[0] * size for _ in range(size)]
         for k, i in enumerate(self.volatile, start=len(self.pi)):
             # x F' = π - F, which any power tail meets well enough far out
             reflection[k][i] = 1 - self.share[i]
         supply = [[p] for p in (*self.pi, *(self.share[i] * self.pi[i] for i in self.volatile))]
-        solve_chain(
-            [element for _, element in self.cells], real_matrix(reflection), real_matrix(supply)
-        )
+        return solve_chain(elements, real_matrix(reflection), real_matrix(supply))
 
-    def _refine(self) -> bool:
+    def _refined(self) -> _Plan:
         """Split rough cells, and extend the mesh where the law still changes at its edge."""
-        self._solve()
-        states, finer, changed = self.dynamics.states, [], False
-        for index, (cell, element) in enumerate(track(self.cells, "mesh")):
-            totals = element.total(states)
+        states, finer = self.dynamics.states, _Plan()
+        for index, (cell, piece) in enumerate(self.cells):
+            totals = piece.total(states)
             size = max(min(totals[0].mid(), (1 - totals[-1]).mid()), self.floor.mid())
             allowed = self.tolerance * size
-            rough = any(self.rule.inner.roughness(values) > allowed for values in element.values)
-            changing = any(
-                abs(element.values[i][-1] - element.values[i][0]) > allowed for i in states
-            )
+            rough = any(self.rule.inner.roughness(values) > allowed for values in piece.values)
+            changing = any(abs(piece.values[i][-1] - piece.values[i][0]) > allowed for i in states)
             neighbours = [
                 self.cells[k][0][:2] if 0 <= k < len(self.cells) else None
                 for k in (index - 1, index + 1)
@@ -186,10 +187,8 @@ class StationaryMesh:
             ):
                 end = (cell.end + (1 if rough else 2) * length).mid()
                 parts.append(cell._replace(start=cell.end, end=end))
-            finer += [(part, element if part is cell else self._element(part)) for part in parts]
-            changed |= len(parts) > 1
-        self.cells = finer
-        return changed
+            finer += [(part, piece.element if part is cell else None) for part in parts]
+        return finer
 
     def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
         """The cdf, sf or pdf jointly with ``states``, and the tail at ``x`` that it rests on."""
@@ -200,20 +199,20 @@ class StationaryMesh:
             and number_sign(2 * x - sum(self.points[anchor : anchor + 2])) == 1
         ):
             anchor, side = anchor + 1, -1
-        chart = [(cell, element) for cell, element in self.cells if cell[:2] == (anchor, side)]
+        chart = [(cell, piece) for cell, piece in self.cells if cell[:2] == (anchor, side)]
         distance = abs(_exactly(x - self.points[anchor]))
         u = (side * distance.log()).mid() if distance != 0 else chart[0][0].start
         u = min(max(u, chart[0][0].start.mid()), chart[-1][0].end.mid())
-        cell, element = next(pair for pair in chart if u <= pair[0].end.mid())
+        cell, piece = next(pair for pair in chart if u <= pair[0].end.mid())
         fraction = (u - cell.start) / (cell.end - cell.start)
         basis = self.rule.inner.basis(fraction)
-        below, mass = dot(basis, element.total(states)), sum(self.pi[i] for i in states)
+        below, mass = dot(basis, piece.total(states)), sum(self.pi[i] for i in states)
         smaller = min(below, (mass - below).mid()) / mass
         if question is PDF and distance == 0 and anchor > 0:
-            densities = self._densities_at(anchor, [dot(basis, row) for row in element.values])
+            densities = self._densities_at(anchor, [dot(basis, row) for row in piece.values])
             return sum(densities[i] for i in states), smaller
         if question is PDF:
-            slope = dot(basis, element.total(states, slope=True))
+            slope = dot(basis, piece.total(states, slope=True))
             return slope / (cell.distance(fraction) * (cell.end - cell.start)), smaller
         value = below if question is CDF else mass - below
         return value, value.mid() / mass  # near 1, it needs no digits of the other tail
@@ -239,9 +238,9 @@ class StationaryMesh:
         """E[exp(-sW); X in states] = s ∫ exp(-sx) F(x) dx, and its size without the least value."""
         argument, low = complex_ball(s), self.anchors[0]
         total, last = complex_ball(sympy.S.Zero), self.cells[-1][0]
-        work = self.work  # earlier transforms on this mesh must not count against this one
-        for cell, element in self.cells:
-            values = element.total(states)
+        work = self.work
+        for cell, piece in self.cells:
+            values = piece.total(states)
             waiting = [(real_ball(0), real_ball(1))]
             while waiting:
                 begin, width = waiting.pop()

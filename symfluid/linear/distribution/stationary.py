@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cmp_to_key, partial
-from typing import Any
+from functools import cmp_to_key
 
 import sympy
 from sympy import Expr
@@ -18,7 +17,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs import Facts, number_sign
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
@@ -47,7 +46,6 @@ class StationaryDistribution:
     def __init__(self, dynamics: Dynamics, pi: Vector) -> None:
         self.dynamics, self.pi = dynamics, pi
         self.low, self.high = stationary_support(dynamics, Facts())
-        self._solutions: dict[tuple[int, ...], Any] = {}
 
     @kept_property
     def levels(self) -> dict[int, Expr]:
@@ -95,11 +93,6 @@ class StationaryDistribution:
         killing = [-exponent * rate for rate in self.dynamics.queue_release]
         rows = killed_generator(self.dynamics.rates, own, killing)
         return Facts().is_m_matrix(rows) is sympy.false
-
-    def _solution(self, key: tuple[int, ...], build: Callable[[], Any]) -> Any:
-        if key not in self._solutions:
-            self._solutions[key] = build()
-        return self._solutions[key]
 
     @property
     def has_series(self) -> bool:
@@ -167,13 +160,14 @@ class StationaryDistribution:
         offset = x - self.points[nearest]
         for goal in (aim + 2 for aim in finer_goals(max(digits, _COARSE_DIGITS))):
             with working_bits(bits_for(3 * goal + self._exponent) + 30):
-                series = self._solution((goal,), partial(self._series, goal))
+                series = self._series(goal)
                 h = real_ball(offset)
                 if number_sign(offset) == 0:
                     h = real_ball(10) ** (-3 * goal) if question is PDF else real_ball(0)
                 value = series.value(question, nearest, h, rows)
             yield value
 
+    @kept(Precision.SAME)
     def _series(self, goal: int) -> MatchedSeries:
         generator, states = forward_generator(self.dynamics), self.dynamics.states
         release = [real_ball(rate) for rate in self.dynamics.queue_release]
@@ -188,6 +182,10 @@ class StationaryDistribution:
             goal,
         )
 
+    @kept(Precision.SAME)
+    def _mesh(self, goal: int, depth: int) -> StationaryMesh:
+        return StationaryMesh(self.dynamics, self.pi, self.points, goal, depth)
+
     def _on_mesh(
         self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int, known: float = 0
     ) -> Iterator[Ball]:
@@ -197,11 +195,8 @@ class StationaryDistribution:
             while True:
                 depth = depths[0]
                 with working_bits(bits_for(1.5 * goal + depth) + 60):
-                    build = partial(
-                        StationaryMesh, self.dynamics, self.pi, self.points, goal, depth
-                    )
                     try:
-                        value, size = read(self._solution((goal, depth), build))
+                        value, size = read(self._mesh(goal, depth))
                     except ZeroDivisionError:  # a cell is too stiff; the next goal has more bits
                         value = unknown()
                         break

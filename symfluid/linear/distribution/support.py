@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -84,6 +85,14 @@ def transient_bound(dynamics: Dynamics, level: Expr, time: Expr, side: int, fact
     return moved(*pairs[0], time)
 
 
+class Aged(NamedTuple):
+    """What reaches a station after some time."""
+
+    weights: list[Ball]  # the share of each station's content
+    rates: list[Ball]  # of the inflow in each state
+    totals: list[Ball]  # the integrals of ``rates`` up to this age
+
+
 class Kernels:
     """In a network with a constant drain: what inflow of each age adds to one station's content.
 
@@ -99,24 +108,12 @@ class Kernels:
         ]
         self._matrix = real_matrix(rows + [[0] * len(rows[0]) for _ in dynamics.states])
         self._inflow = [[row[self.size + i] for row in rows] for i in dynamics.states]
-        self._last: tuple[Ball, list[Ball]] | None = None
 
-    def _row(self, age: Ball) -> list[Ball]:
-        if self._last is None or self._last[0] is not age:
-            self._last = age, (self._matrix * age).exp().tolist()[self.station]
-        return self._last[1]
-
-    def weights(self, age: Ball) -> list[Ball]:
-        """The share of each station's content that is at this one ``age`` later."""
-        return self._row(age)[: self.size]
-
-    def rates(self, age: Ball) -> list[Ball]:
-        weights = self.weights(age)
-        return [sum(w * rate for w, rate in zip(weights, rates)) for rates in self._inflow]
-
-    def totals(self, age: Ball) -> list[Ball]:
-        """The integrals of ``rates`` up to this age."""
-        return self._row(age)[self.size :]
+    def at(self, age: Ball) -> Aged:
+        row = (self._matrix * age).exp().tolist()[self.station]
+        weights, totals = row[: self.size], row[self.size :]
+        rates = [sum(w * rate for w, rate in zip(weights, rates)) for rates in self._inflow]
+        return Aged(weights, rates, totals)
 
     @property
     def fastest(self) -> Ball:
@@ -125,7 +122,7 @@ class Kernels:
     def horizon(self, digits: int) -> Ball:
         """An age beyond which a stable network has forgotten its inflow."""
         age = (1 / self.fastest).mid()
-        while sum(self.weights(age)) * (1 + age * self.fastest) > real_ball(10) ** -digits:
+        while sum(self.at(age).weights) * (1 + age * self.fastest) > real_ball(10) ** -digits:
             age = (age * 1.25).mid()
         return age
 
@@ -150,16 +147,16 @@ def best_plan(
         for k in range(count + 1)
     ]
     ages[0] = (ages[1] / 2**20).mid()
-    rates = kernels.rates(ages[0])
+    rates = kernels.at(ages[0]).rates
     plan = [(real_ball(0), max(range(len(rates)), key=lambda i: (side * rates[i]).mid()))]
     for early, late in zip(ages, ages[1:]):
-        rates = kernels.rates(late)
+        rates = kernels.at(late).rates
         while better := [
             i for i, rate in enumerate(rates) if side * (rate - rates[plan[-1][1]]) > 0
         ]:
 
             def gap(state: int, age: Ball, leader: int = plan[-1][1]) -> Ball:
-                values = kernels.rates(age)
+                values = kernels.at(age).rates
                 return side * (values[state] - values[leader])
 
             start = max(early, plan[-1][0])
@@ -179,9 +176,9 @@ def network_bound(
                 kernels = Kernels(dynamics, station)
                 horizon = kernels.horizon(goal) if time is None else real_ball(time)
                 plan = best_plan(kernels, horizon, side, count, goal)
-                total = sum(w * real_ball(y) for w, y in zip(kernels.weights(horizon), level))
+                total = sum(w * real_ball(y) for w, y in zip(kernels.at(horizon).weights, level))
                 for (age, state), until in zip(plan, [*(age for age, _ in plan[1:]), horizon]):
-                    total += kernels.totals(until)[state] - kernels.totals(age)[state]
+                    total += kernels.at(until).totals[state] - kernels.at(age).totals[state]
             yield total
 
     return agree(approximations(), digits)

@@ -26,7 +26,7 @@ from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.numeric.gauss_function import LevelledGauss, disc
-from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, correct_digits, enclose, unknown
+from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, enclose, unknown
 from symfluid.numeric.quadrature import Antiderivative
 
 _MOST_TERMS = 5000  # of one hypergeometric series, which then takes tens of milliseconds
@@ -126,7 +126,7 @@ class TelegraphIntegral:
     """The probability of switching, of ``ends``, and of a content between x and state 0's atom."""
 
     def __init__(self, queue: Telegraph, digits: int) -> None:
-        self.queue, self._has_answered = queue, False
+        self.queue = queue
         with working_bits(64):
             release, time = abs(real_ball(queue.release)), real_ball(queue.time)
             rate = real_ball(sum(queue.leaving))
@@ -160,8 +160,4 @@ class TelegraphIntegral:
         if not y > 0:
             return unknown()
         with working_bits(self.bits):
-            value = self._integral(y)
-        # A plot must not run out of evaluations anew at every point.
-        self._has_answered |= correct_digits(value) >= self._integral.digits
-        self._is_hopeless = not self._has_answered
-        return value
+            return self._integral(y)

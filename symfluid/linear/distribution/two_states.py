@@ -9,7 +9,7 @@ from sympy import Dummy, Expr
 from symfluid.exact.enclosures import Evaluator, ball, real_ball
 from symfluid.exact.estimates import Bounds
 from symfluid.exact.fields import is_zero
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs import number_sign
 from symfluid.laws.methods import Method
 from symfluid.linear.distribution.station import FINITE_TIME, Station
@@ -32,10 +32,6 @@ class TwoStates(Method[Station]):
     """The density in closed form, and its integral."""
 
     knows = frozenset({FINITE_TIME})
-
-    def __init__(self, subject: Station) -> None:
-        super().__init__(subject)
-        self._integrals: dict[tuple[Question, int], TelegraphIntegral] = {}
 
     @classmethod
     def applies(cls, subject: Station) -> bool:
@@ -88,16 +84,18 @@ class TwoStates(Method[Station]):
             return self._evaluated(x, digits)
         return self._integrated(question, x, digits)
 
+    @kept()
+    def _integral(self, question: Question, digits: int) -> TelegraphIntegral:
+        """Each tail is integrated from its own end, so that it keeps its digits."""
+        queue = self.queue
+        is_rising = number_sign(queue.inflow[1] - queue.inflow[0]) == 1
+        oriented = queue if is_rising == (question is CDF) else queue.mirrored()
+        return TelegraphIntegral(oriented, digits)
+
     def _integrated(self, question: Question, x: Expr, digits: int) -> Bounds:
         # Nearby requests share their work, and none succeeds where the default would not.
         shared = 10 * math.ceil((max(digits, DEFAULT_DIGITS) + 1) / 10)
-        queue = self.queue
-        if (question, shared) not in self._integrals:
-            # Each tail is integrated from its own end, so that it keeps its digits.
-            is_rising = number_sign(queue.inflow[1] - queue.inflow[0]) == 1
-            oriented = queue if is_rising == (question is CDF) else queue.mirrored()
-            self._integrals[question, shared] = TelegraphIntegral(oriented, shared)
-        spread, atoms = self._integrals[question, shared](x), self.subject.in_atoms(question, x)
+        spread, atoms = self._integral(question, shared)(x), self.subject.in_atoms(question, x)
         if not spread.is_finite():
             return spread
-        return enclose(lambda: real_ball(atoms) + spread / real_ball(queue.mass), digits)
+        return enclose(lambda: real_ball(atoms) + spread / real_ball(self.queue.mass), digits)

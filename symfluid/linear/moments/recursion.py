@@ -14,11 +14,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from symfluid.exact.elimination import SparseRow
 from symfluid.exact.fields import Arithmetic
+from symfluid.exact.kept import Growing
 from symfluid.exact.rational_functions import Forecast
 from symfluid.exact.series import Powers
 from symfluid.limits import require_within
@@ -26,6 +28,7 @@ from symfluid.linear.dynamics import Dynamics
 from symfluid.progress import track
 
 Initial = Callable[[Powers], Sequence[Any]]
+Rows = Mapping[Powers, Sequence[Any]]
 
 
 def _lower(monomial: Powers, station: int, by: int = 1) -> Powers:
@@ -122,9 +125,7 @@ class MomentEquations:
                         note(_lower(below, m, -1))
         return [sorted(groups[degree]) for degree in sorted(groups)]
 
-    def system(
-        self, monomials: Sequence[Powers], known: dict[Powers, Sequence[Any]]
-    ) -> tuple[list[SparseRow], list[Any]]:
+    def system(self, monomials: Sequence[Powers], known: Rows) -> tuple[list[SparseRow], list[Any]]:
         """``M`` and ``b`` in m' = -M m + b, with one unknown per monomial and state."""
         offset = {monomial: k * self.size for k, monomial in enumerate(monomials)}
         rows, sources, zero = [], [], self.arithmetic(0)
@@ -146,21 +147,23 @@ class MomentEquations:
 
 
 class Recursion:
-    """Solves the equations order by order, and keeps what it has found."""
+    """Solves M_k m_k = (terms in m_(k-1)) order by order, from the rows that are ``known``."""
 
-    def __init__(self, equations: MomentEquations, known: dict[Powers, Sequence[Any]]) -> None:
-        self.equations, self.known = equations, known
+    def __init__(self, equations: MomentEquations, known: Rows) -> None:
+        self.equations, self._rows = equations, Growing(known)
 
     def row(self, monomial: Powers) -> Sequence[Any]:
-        if monomial in self.known:
-            return self.known[monomial]
-        forecast = Forecast(sum(monomial))
-        for group in track(self.equations.needed([monomial], self.known), "moments"):
-            rows, sources = self.equations.system(group, self.known)
-            solution = self.solve(group, rows, sources)
-            self.known.update(self.equations.split(group, solution))
+        rows = self._rows.until(lambda known: monomial in known, partial(self._extended, monomial))
+        return rows[monomial]
+
+    def _extended(self, monomial: Powers, known: Rows) -> Rows:
+        """With the row of ``monomial``, and all that it depends on."""
+        found, forecast = dict(known), Forecast(sum(monomial))
+        for group in track(self.equations.needed([monomial], known), "moments"):
+            solution = self.solve(group, *self.equations.system(group, found))
+            found.update(self.equations.split(group, solution))
             forecast.observe(sum(group[0]), solution)
-        return self.known[monomial]
+        return found
 
     def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[Any]) -> list[Any]:
         return self.equations.arithmetic.solve(rows, sources)

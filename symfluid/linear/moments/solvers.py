@@ -16,10 +16,9 @@ from symfluid.core.exponential_sums import invert_rational
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Arithmetic, Functions, field_for
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
-from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import (
@@ -31,6 +30,7 @@ from symfluid.linear.moments.recursion import (
 from symfluid.numeric.balls import Balls, flow
 
 _MANY_STATES = 40  # from which π comes quicker in balls than exactly
+_MOST_PRECISIONS = 32
 
 
 class StationaryMoments:
@@ -39,7 +39,6 @@ class StationaryMoments:
     def __init__(self, dynamics: Dynamics, pi: Callable[[], Vector]) -> None:
         self.dynamics, self._pi = dynamics, pi
         self.field = field_for(dynamics.entries())
-        self._by_precision: dict[int, Recursion] = {}
 
     def recursion(self, arithmetic: Arithmetic) -> Recursion:
         constant = (0,) * len(self.dynamics.stations)
@@ -57,10 +56,12 @@ class StationaryMoments:
         row, mass = self._exact.row(monomial), self._exact.row((0,) * len(monomial))
         return self.field.express(sum(row[i] for i in states) / sum(mass[i] for i in states))
 
+    @kept(Precision.SAME, most=_MOST_PRECISIONS)
+    def _in_balls(self) -> Recursion:
+        return self.recursion(Balls())
+
     def balls(self, monomials: Sequence[Powers], states: Sequence[int]) -> list[Ball]:
-        if current_bits() not in self._by_precision:
-            self._by_precision[current_bits()] = self.recursion(Balls())
-        recursion = self._by_precision[current_bits()]
+        recursion = self._in_balls()
         mass = sum(recursion.row((0,) * len(self.dynamics.stations))[i] for i in states)
         return [sum(recursion.row(m)[i] for i in states) / mass for m in monomials]
 

@@ -16,6 +16,7 @@ from typing import Any
 from flint import acb, acb_mat, acb_poly, arb
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.progress import track
@@ -45,7 +46,6 @@ class _Patch:
 
     def __init__(self, terms: list[Any], exponents: Sequence[Ball]) -> None:
         self.terms, self.exponents = terms, exponents
-        self._sums: dict[tuple[int, ...], list[Any]] = {}
 
     def matrix(self, h: Ball) -> Any:
         total = self.terms[-1]
@@ -53,15 +53,17 @@ class _Patch:
             total = total * h + term
         return (total * _diagonal([acb(abs(h)) ** power for power in self.exponents])).mid()
 
+    @kept(Precision.SAME)
+    def _sums(self, rows: tuple[int, ...]) -> list[Any]:
+        return [
+            acb_poly([sum(term[i, k] for i in rows) for term in self.terms])
+            for k in range(len(self.exponents))
+        ]
+
     def value(self, h: Ball, weights: Sequence[Ball], rows: tuple[int, ...], slope: bool) -> Ball:
         """The sum over ``rows`` of the combination ``weights`` of the columns, or its slope."""
-        if rows not in self._sums:
-            self._sums[rows] = [
-                acb_poly([sum(term[i, k] for i in rows) for term in self.terms])
-                for k in range(len(self.exponents))
-            ]
         total = acb(0)
-        for series, power, weight in zip(self._sums[rows], self.exponents, weights):
+        for series, power, weight in zip(self._sums(rows), self.exponents, weights):
             if weight != 0 and not (h == 0 and power != 0):
                 part = series(h)
                 if slope:
@@ -88,15 +90,14 @@ class MatchedSeries:
         self.matrix = (_diagonal(scales) * acb_mat([list(row) for row in matrix])).mid()
         self._least = int(2 * float(_norm(self.matrix))) + 8
         self.singular = [self._singular_patch(k) for k in track(range(len(levels)), "series")]
-        # For each level and side: the regular patches on the way to the middle of the interval.
-        self.paths: dict[tuple[int, int], list[tuple[Ball, _Patch]]] = {}
-        ends = {
+        continued = {
             (k, side): self._continue(k, side)
             for k in range(len(levels))
             for side in (-1, 1)
             if 0 <= k + side < len(levels)
         }
-        self.weights = self._match(ends)
+        self.paths = {key: path for key, (path, _) in continued.items()}
+        self.weights = self._match({key: end for key, (_, end) in continued.items()})
 
     def _reach(self, k: int, offset: Ball = 0) -> Ball:
         """Half the distance from a point near level k to the nearest singularity but itself."""
@@ -151,12 +152,12 @@ class MatchedSeries:
                 first[i, len(others) + m] = spread[i, m]
         return _Patch(_series(first.mid(), following, self._reach(k), self._least), exponents)
 
-    def _continue(self, k: int, side: int) -> Any:
-        """The solutions of level k at the middle of the interval on that side."""
+    def _continue(self, k: int, side: int) -> tuple[list[tuple[Ball, _Patch]], Any]:
+        """The regular patches from level k to the middle of an interval, and the values there."""
         middle = (abs(self.levels[k + side] - self.levels[k]) / 2).mid()
         distance = self._reach(k)
         current = self.singular[k].matrix(side * distance)
-        self.paths[k, side] = []
+        path = []
         while distance < middle:
             step = min(self._reach(k, side * distance), (middle - distance).mid())
             inverse_gaps = _diagonal(
@@ -164,10 +165,10 @@ class MatchedSeries:
             )
             terms = _series(current, partial(self._taylor_step, inverse_gaps), step, self._least)
             patch = _Patch(terms, [acb(0)] * self.size)
-            self.paths[k, side].append((distance, patch))
+            path.append((distance, patch))
             current = patch.matrix(side * step)
             distance = middle if not step < (middle - distance).mid() else (distance + step).mid()
-        return current
+        return path, current
 
     def _taylor_step(self, inverse_gaps: Any, n: int, term: Any) -> Any:
         return inverse_gaps * (self.matrix * term + term * (n - 1)) / n

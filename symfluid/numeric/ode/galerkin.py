@@ -9,7 +9,7 @@ enclosures: callers verify by agreement.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, arb_mat
 
@@ -54,7 +54,6 @@ class Element:
             for m, entry in enumerate(ends[-direction or 1]):
                 leaving[i, i * count + m] = entry
         self.scattering = (leaving * self._response).mid()
-        self.values: list[list[Ball]] = []
 
     def taking(self, direction: int) -> Any:
         """The outputs as a function of those of the neighbour that this direction comes from."""
@@ -65,21 +64,29 @@ class Element:
         ]
         return self.scattering * arb_mat(chosen)
 
-    def fill(self, left: Any, right: Any) -> None:
+    def between(self, left: Any, right: Any) -> Piece:
+        """The solution, given the outputs of its neighbours."""
         inputs = arb_mat(
             [[(left if d > 0 else right)[i, 0]] for i, d in enumerate(self.directions)]
         )
         found, count = (self._response * inputs).mid().entries(), len(self.rule.inner.nodes)
-        self.values = [found[k : k + count] for k in range(0, len(found), count)]
+        return Piece(self, [found[k : k + count] for k in range(0, len(found), count)])
+
+
+class Piece(NamedTuple):
+    """The solution on one element, by component and node."""
+
+    element: Element
+    values: list[list[Ball]]
 
     def total(self, components: Sequence[int], slope: bool = False) -> list[Ball]:
         """The sum of some components, or its derivative, at the nodes."""
         sums = [sum(column, arb(0)) for column in zip(*(self.values[i] for i in components))]
-        return [dot(row, sums) for row in self.rule.inner.derivative] if slope else sums
+        return [dot(row, sums) for row in self.element.rule.inner.derivative] if slope else sums
 
 
-def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> None:
-    """Fill a row of elements. Nothing enters on the left; on the right, ``reflection`` times the
+def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> list[Piece]:
+    """Solve a row of elements. Nothing enters on the left; on the right, ``reflection`` times the
     last element's outputs, plus ``supply``."""
     size = supply.nrows()
     identity = arb_mat([[int(i == j) for j in range(size)] for i in range(size)])
@@ -91,5 +98,4 @@ def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> No
     for gain in reversed(gains):
         outputs.append((gain * outputs[-1]).mid())
     outputs.reverse()
-    for element, left, right in zip(elements, outputs, outputs[2:]):
-        element.fill(left, right)
+    return [e.between(left, right) for e, left, right in zip(elements, outputs, outputs[2:])]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
+from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import working_bits
 
 Array = Any
@@ -61,7 +61,7 @@ class GaussRule:
         return before * after * self._barycentric
 
 
-@lru_cache(maxsize=32)
+@shared(32)
 def gauss_rule(count: int, dtype: type) -> GaussRule:
     """More nodes are for more digits."""
     return GaussRule(count, 128 + 12 * count, dtype)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
+
+from symfluid.exact.kept import shared
 
 Array: TypeAlias = Any  # of NumPy
 Wide = np.longdouble  # 19 digits on x86, but only a double on some platforms
@@ -44,6 +45,6 @@ class Gauss:
         return np.maximum(last[..., 0] / 3, last[..., 1])  # symmetry may cancel either
 
 
-@cache
+@shared(64)
 def gauss(count: int, dtype: Any = Wide) -> Gauss:
     return Gauss(count, dtype)

@@ -8,14 +8,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import acb, acb_mat, arb, fmpq_poly
 
 from symfluid.exact.elimination import SparseRow
 from symfluid.exact.estimates import Ball
-from symfluid.exact.working_precision import current_bits
+from symfluid.exact.kept import Precision, shared
 from symfluid.limits import require_within
 from symfluid.numeric.precision import DEFAULT_DIGITS
 from symfluid.progress import track
@@ -68,14 +67,10 @@ class Radau(Interpolation):
         ]
 
 
-@lru_cache(maxsize=32)
-def _radau(degree: int, bits: int) -> Radau:
-    return Radau(degree)
-
-
+@shared(32, Precision.SAME)
 def radau(degree: int) -> Radau:
     """The points of this degree, at the working precision."""
-    return _radau(degree, current_bits())
+    return Radau(degree)
 
 
 def finer_goals(digits: int, count: int = 4) -> Iterator[int]:

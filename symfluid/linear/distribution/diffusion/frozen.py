@@ -7,11 +7,11 @@ found by one sweep each way.
 
 from __future__ import annotations
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from symfluid.exact.kept import shared
 from symfluid.numeric.ode.legendre import Array, gauss
 
 
@@ -26,7 +26,7 @@ class Terms(NamedTuple):
     conductance: Array
 
 
-@cache
+@shared(16)
 def _shifts(stages: int) -> tuple[Array, Array, Array]:
     values, vectors = np.linalg.eig(gauss(stages, np.float64).from_left)
     upper = values.imag > 0  # an even number of stages has no real eigenvalue

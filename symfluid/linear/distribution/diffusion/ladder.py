@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.diffusion.marching import (
     Effort,
@@ -22,6 +24,7 @@ from symfluid.linear.distribution.diffusion.reading import Doubted, ProfileReade
 from symfluid.numeric.ode.legendre import EPSILON, Array
 from symfluid.numeric.precision import correct_digits, float_ball, unknown
 from symfluid.numeric.question import PDF, Question
+from symfluid.numeric.shortfall import fall_short
 from symfluid.progress import track
 
 # Degrees differ too, so that no two share a mesh or an error.
@@ -51,26 +54,31 @@ def _ball(number: Array) -> Ball:
     return float_ball(head, 0) + float_ball(complex(number - head), 0)
 
 
+class _Failure(NamedTuple):
+    """Of a march. It is kept, so that the points of a curve do not each fail anew."""
+
+    cause: str
+    refusal: str = ""
+
+
 class Tolerances:
     """``rarest`` is the least chance of a state given for which the digits are to hold."""
 
     def __init__(self, problem: Problem, rarest: float) -> None:
         self.problem, self.rarest = problem, rarest
-        self.shortfall = ""
-        self._solutions: list[ProfileReader] = []
-        self._march: March | None = None  # kept unfinished, to go on if the limit is raised
 
-    def _solution(self, rung: int) -> ProfileReader:
-        if 1 < rung == len(self._solutions):
-            # Work grows as about the cube of the degree; a hopeless rung is not begun.
-            dearer = (_EFFORTS[rung].nodes / _EFFORTS[rung - 1].nodes) ** 3
-            require_affordable(dearer * self._solutions[rung - 1].work)
-        if rung == len(self._solutions):
-            self._march = self._march or March(self.problem, _EFFORTS[rung], self.rarest)
-            self._march.run()
-            self._solutions.append(ProfileReader(self._march))
-            self._march = None
-        return self._solutions[rung]
+    @kept()
+    def _solution(self, rung: int) -> ProfileReader | _Failure:
+        try:
+            if rung > 1 and isinstance(coarser := self._solution(rung - 1), ProfileReader):
+                # Work grows as about the cube of the degree; a hopeless rung is not begun.
+                dearer = (_EFFORTS[rung].nodes / _EFFORTS[rung - 1].nodes) ** 3
+                require_affordable(dearer * coarser.work)
+            return ProfileReader(March(self.problem, _EFFORTS[rung], self.rarest))
+        except TooLargeError as error:
+            return _Failure(_TOO_DEAR, str(error))
+        except Stalled:
+            return _Failure(_TOO_THIN)
 
     def _climb(
         self, read: Callable[[ProfileReader], Doubted], digits: int, size: float = 0
@@ -79,18 +87,15 @@ class Tolerances:
 
         Its radius is twice the change from the coarser solution, and the finer one's own doubt.
         """
-        best, previous, self.shortfall = unknown(), None, _ROUNDING
+        best, previous, cause = unknown(), None, _ROUNDING
         for rung in track(range(len(_EFFORTS)), "meshes"):
-            try:
-                reading = read(self._solution(rung))
-            except TooLargeError:
-                if rung < 2:
-                    raise
-                self.shortfall = _TOO_DEAR
+            solution = self._solution(rung)
+            if isinstance(solution, _Failure):
+                if solution.refusal and rung < 2:  # it takes two solutions to give a digit
+                    raise TooLargeError(solution.refusal)
+                cause = solution.cause
                 break
-            except Stalled:
-                self.shortfall = _TOO_THIN
-                break
+            reading = read(solution)
             if previous is not None:
                 radius = 2 * float(abs(reading.value - previous.value)) + reading.doubt
                 if math.isfinite(radius):
@@ -101,6 +106,7 @@ class Tolerances:
                     if correct_digits(best) >= digits or radius < size / 10.0 ** min(digits, 99):
                         break
             previous = reading
+        fall_short(cause)
         return best
 
     def value(

@@ -23,6 +23,7 @@ _SHORTEST_STEP = 1e-12
 _NARROWEST = 1e-9
 # The end of a step is far more accurate than its inside, where the error is measured.
 _WITHIN_STEP = 500
+_AIM = 0.02  # of the error allowed, so that the next step is seldom rejected
 _ITERATIONS = 40  # a step that takes more is too long for its preconditioner
 
 
@@ -46,7 +47,7 @@ def require_affordable(work: float) -> None:
 
 
 class March:
-    """``profile`` is the law at time 1 once ``run`` has returned."""
+    """It marches as it is built, and ``profile`` is then the law at time 1."""
 
     def __init__(self, problem: Problem, effort: Effort, rarest: float) -> None:
         self.problem, self.clock = problem, gauss(effort.stages)
@@ -57,12 +58,13 @@ class March:
         self.profile = remeshing.first_profile(
             self.paths, gauss(effort.nodes), self.accuracy, self.time
         )
+        self._run()
 
     def _accuracy_at(self, time: Array) -> remeshing.Accuracy:
         scales = self.problem.scales(time, self.rarest)
         return remeshing.Accuracy(self.tolerance, self.paths.thinnest, scales)
 
-    def run(self) -> None:
+    def _run(self) -> None:
         for _ in track(itertools.takewhile(lambda _: self.time < 1, itertools.count()), "time"):
             require_affordable(self.work)
             if self.step < _SHORTEST_STEP:
@@ -107,7 +109,8 @@ class March:
         overall = self.accuracy.allowed(middle[:1], middle[-1:])
         errors[np.diff(middle) < _NARROWEST * paths.thinnest] = 0
         tails = (after.unsettled()[[0, 1], [0, -1]] / overall).max(axis=1)
-        factor = (0.02 / max(hasty, 1e-30)) ** (1 / clock.count)
+        # The error grows as the length to the power of the number of stages.
+        factor = (_AIM / hasty) ** (1 / clock.count) if hasty else math.inf
         factor = max(0.25, min(factor, 2.0, _ITERATIONS / slab.iterations))
         if factor < 1 or length > self.step / 2:  # a step cut short by an event says little
             self.step = min(_LONGEST_STEP, float(length) * factor)

@@ -78,7 +78,3 @@ class DiffusionMesh(Method[Station]):
         if only is not None:
             return enclose(lambda: ball(sympy.exp(-s * only)), digits)
         return contents.conditioned(self.ladder.transform(s, contents.ends, digits), digits)
-
-    @property
-    def shortfall(self) -> str:
-        return self.ladder.shortfall

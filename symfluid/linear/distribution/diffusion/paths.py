@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -105,7 +106,7 @@ class Tracks:
         ]
         for front in self.fronts:  # the list grows
             if len(self.fronts) < _MOST_FRONTS:
-                self._branch(front, flows)
+                self.fronts += self._branches(front, flows)
         inflow = problem.shares @ problem.inflow or problem.inflow.max()
         self.average = Track(inflow, problem.shares @ problem.decay, problem.origin, [], 0)
         widths = [self.width(path, Wide(1))[0] for path in self.layers]
@@ -125,7 +126,7 @@ class Tracks:
         leaving = problem.lingering(states)
         return Track(problem.inflow[i], problem.decay[i], problem.origin, states, leaving)
 
-    def _branch(self, front: Track, flows: list[Track]) -> None:
+    def _branches(self, front: Track, flows: list[Track]) -> Iterator[Track]:
         for flow in flows:
             if flow.decay == front.decay:
                 continue
@@ -133,9 +134,7 @@ class Tracks:
             birth = front.arrival(x) if x > 0 else np.inf
             if birth < 1 and front.matters(birth, self.depth):
                 hazard = front.hazard + front.leaving * float(birth - front.birth)
-                self.fronts.append(
-                    Track(flow.inflow, flow.decay, np.log(x), [], flow.leaving, birth, hazard)
-                )
+                yield Track(flow.inflow, flow.decay, np.log(x), [], flow.leaving, birth, hazard)
 
     def width(self, layer: Track, time: Array) -> Array:
         return layer.width(self.problem.diffusion[layer.states[0]], time)

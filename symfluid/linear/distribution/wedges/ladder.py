@@ -2,6 +2,7 @@
 
 Each mesh resolves the cdf by its own top modes, as near to the kinks as the level is. The one
 before checks that account: where it was further off than it believed, the finer is doubted alike.
+Which meshes a level reads depends on that level alone, and not on which are at hand.
 """
 
 from __future__ import annotations
@@ -14,9 +15,10 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.kept import Memory, kept
 from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import working_bits
-from symfluid.limits import settings
+from symfluid.limits import allowed
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Order, WedgeMesh
 from symfluid.linear.distribution.wedges.motions import motion_of
@@ -27,6 +29,7 @@ from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
 from symfluid.numeric.question import Question
+from symfluid.numeric.shortfall import fall_short
 
 _RUNGS = (4, 6, 9, 13, 17, 22, 27, 33)  # digits of one step
 _FIRST_PRECISE = min(rung for rung in _RUNGS if rung > DOUBLE_DIGITS)
@@ -44,13 +47,14 @@ _TOO_SMALL = "the value is too far out in a tail, or too near to where the densi
 
 def _allowance(digits: int, states: int, best: Ball) -> float:
     """It does not depend on the request: a value that is given 15 digits is given any."""
+    steps = allowed("max_steps")
     if digits <= DOUBLE_DIGITS:
-        return settings.max_steps
+        return steps
     if best.contains(0):
-        return _BLIND_SHARE * settings.max_steps
+        return _BLIND_SHARE * steps
     costs = [Order.for_digits(d).steps(states, False, True) * d for d in (digits, _FIRST_PRECISE)]
     share = _PRECISE_SHARE if correct_digits(best) >= _USUAL_DIGITS else 1.5
-    return share * settings.max_steps * costs[0] / costs[1]
+    return share * steps * costs[0] / costs[1]
 
 
 def _checked(coarse: Reading, fine: Reading) -> Ball:
@@ -63,7 +67,7 @@ class Ladder:
     """For a station without symbols, whose content is not constant."""
 
     def __init__(self, station: Station) -> None:
-        self.station, contents, self.shortfall = station, station.contents, ""
+        self.station, contents = station, station.contents
         monomials = [contents.unit(station.entry, k) for k in (1, 2)]
 
         def variance() -> Ball:
@@ -77,88 +81,85 @@ class Ladder:
             self._atom_digits = max(-log_of(switches) / math.log(10), 0) if switches > 0 else 0
         numbers = [*station.dynamics.entries(), *station.level, station.time or contents.weights[0]]
         self.spare_bits = 200 + 8 * longest_bits(numbers)
-        self._meshes: dict[int, list[tuple[Reader, int]]] = {digits: [] for digits in _RUNGS}
-        self._spent: dict[int, float] = {}
-        self._refused: dict[tuple[int, float], float] = {}
+        self._meshes = Memory()
 
-    def _forecast(self, digits: int) -> float:
+    def _log_reach(self, closeness: int) -> float:
+        return self.log_spread - 4 - closeness * _CLOSER
+
+    def _closeness(self, reader: Reader, x: Expr) -> int:
+        """The least whose reach is a share of the way from ``x`` to the nearest kink."""
+        least = self.log_spread - 2 * reader.digits * math.log(10)
+        with working_bits(reader.bits):
+            distance = max(log_of(reader.distance(real_ball(x))), least)
+        return max(math.ceil((self.log_spread - distance - 2) / _CLOSER), 0)
+
+    def _forecast(self, digits: int, coarser: Reader) -> float:
         """From the rung before, whose cells and steps were fewer."""
-        if digits == _RUNGS[0]:
-            return 0
-        before, states = _RUNGS[_RUNGS.index(digits) - 1], len(self.station.dynamics.states)
+        states, before = len(self.station.dynamics.states), coarser.digits
         costs = [
             Order.for_digits(d).steps(states, False, d > DOUBLE_DIGITS) for d in (digits, before)
         ]
-        return 0.7 * self._spent[before] * costs[0] / costs[1] * (digits / before) ** 2
+        return 0.7 * coarser.work * costs[0] / costs[1] * (digits / before) ** 2
 
-    def _solve(self, digits: int, log_reach: float, allowance: float) -> tuple[Reader, int] | None:
-        key = digits, allowance
-        if log_reach <= self._refused.get(key, -math.inf) or self._forecast(digits) > allowance:
-            return None
-        closeness = math.ceil((self.log_spread - log_reach) / math.log(10))
+    def _solve(self, digits: int, closeness: int, allowance: float) -> Reader:
+        log_reach = self._log_reach(closeness)
+        zeros = math.ceil((self.log_spread - log_reach) / math.log(10))
         # Paths that touch part as a power of the time, and must be told apart a moment later.
-        bits, budget = (
-            bits_for(4 * (digits + 6) + 2 * closeness) + self.spare_bits,
-            Budget(allowance),
-        )
+        bits = bits_for(4 * (digits + 6) + 2 * zeros) + self.spare_bits
         with working_bits(bits):
-            try:
-                motion = motion_of(self.station, digits, as_ball(log_reach).exp())
-                reader = Reader(WedgeMesh(motion, digits, log_reach, budget))
-            except OverBudgetError:
-                self._refused[key] = log_reach
-                return None
-        self._spent[digits] = budget.spent
-        self._meshes[digits].append((reader, bits))
-        return reader, bits
+            motion = motion_of(self.station, digits, as_ball(log_reach).exp())
+            return Reader(WedgeMesh(motion, digits, log_reach, Budget(allowance)), bits)
 
-    def _reach(self, reader: Reader, x: Ball) -> float:
-        """The logarithm of a share of the way to the nearest kink, or of the spread."""
-        least = self.log_spread - 2 * reader.mesh.digits * math.log(10)
-        distance = max(log_of(reader.distance(x)), least)
-        rungs = max(math.ceil((self.log_spread - distance - 2) / _CLOSER), 0)
-        return self.log_spread - 4 - rungs * _CLOSER
+    @kept()
+    def _affordable(self, digits: int, closeness: int, allowance: float) -> Reader | None:
+        """A mesh is the same under any allowance that suffices, so all share it."""
+        try:
+            reader = self._meshes.get(
+                (digits, closeness), self._solve, digits, closeness, allowance
+            )
+        except OverBudgetError:
+            return None
+        return reader if reader.work <= allowance else None
 
     def _side(self, x: Expr, state: int) -> int | None:
         return number_sign(x - self.station.frozen(state))
 
     def _reader(
-        self, digits: int, x: Expr, log_reach: float, allowance: float, is_choosy: bool
+        self, digits: int, x: Expr, closeness: int, allowance: float, is_choosy: bool
     ) -> tuple[Reader, int, float] | None:
-        """A mesh at hand, or else one made for ``log_reach`` or less; its bits, and the reach."""
-        waiting = list(self._meshes[digits])
-        while found := waiting.pop() if waiting else self._solve(digits, log_reach, allowance):
-            reader, bits = found
-            with working_bits(bits):
-                needed = self._reach(reader, real_ball(x))
-            if not is_choosy or reader.suits(needed) or needed >= reader.mesh.log_reach:
-                return reader, bits, needed
-            log_reach = min(log_reach, needed)
+        """The mesh of this closeness, or a closer one; its closeness, and the reach of ``x``."""
+        while reader := self._affordable(digits, closeness, allowance):
+            needed = self._closeness(reader, x)
+            if not is_choosy or needed <= closeness or reader.suits(self._log_reach(needed)):
+                return reader, closeness, self._log_reach(needed)
+            closeness = needed
         return None
 
     def value(
         self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball
     ) -> Estimate:
         """Jointly with ``states``. An error needs only be small ``beside`` the second number."""
-        self.shortfall = _TOO_SMALL if digits < _RUNGS[-1] - _DEEPER else "its method gives no more"
+        cause = _TOO_SMALL if digits < _RUNGS[-1] - _DEEPER else "its method gives no more"
         best, deepest = unknown().real, max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
         # A few digits beside a kink may come from the coarse meshes that serve the rest.
         for last, is_choosy in ((_RUNGS[1], False), (deepest, True)):
-            coarse, log_reach = None, self.log_spread - 4
+            reader, coarse, closeness = None, None, 0
             for rung in (rung for rung in _RUNGS if rung <= last):
                 allowance = _allowance(rung, len(self.station.dynamics.states), best)
-                if (found := self._reader(rung, x, log_reach, allowance, is_choosy)) is None:
+                is_hopeful = reader is None or self._forecast(rung, reader) <= allowance
+                found = is_hopeful and self._reader(rung, x, closeness, allowance, is_choosy)
+                if not found:
                     is_small = rung > DOUBLE_DIGITS and best.contains(0)
-                    self.shortfall = _TOO_SMALL if is_small else TOO_MUCH_WORK
+                    cause = _TOO_SMALL if is_small else TOO_MUCH_WORK
                     break
-                reader, bits, needed = found
-                log_reach = needed if is_choosy else log_reach
-                with working_bits(bits):
+                reader, closeness, log_reach = found
+                with working_bits(reader.bits):
                     fine = reader.read(
-                        question, real_ball(x), states, needed, partial(self._side, x)
+                        question, real_ball(x), states, log_reach, partial(self._side, x)
                     )
                     value = best if coarse is None else _checked(coarse, fine)
                     best, coarse = best if best.rad() < value.rad() else value, fine
                     if correct_digits(widen(abs(best.mid()) + beside, 1.1 * best.rad())) >= digits:
                         return Estimate(best)
+        fall_short(cause)
         return Estimate(best)

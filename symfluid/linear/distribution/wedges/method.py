@@ -53,7 +53,3 @@ class MovingMesh(Method[Station]):
         joint = self._ladder.value(question, x, ends, digits, real_ball(p) * self._mass)
         with working_bits(200):
             return joint / self._mass
-
-    @property
-    def shortfall(self) -> str:
-        return self._ladder.shortfall

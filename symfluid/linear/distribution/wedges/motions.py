@@ -10,6 +10,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Memory, Precision
 from symfluid.exact.values import Vector
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.support import Kernels
@@ -17,7 +18,7 @@ from symfluid.numeric.balls import as_ball, real_matrix
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.ode.gauss_rule import Array, midpoints
 
-_KEPT = 500  # instants
+_KEPT = 1000  # instants
 
 
 class Instant(NamedTuple):
@@ -54,15 +55,11 @@ class LinearMotion:
         drains = (matrix[n][n] for matrix in dynamics.drain for n in dynamics.stations)
         self.drain = max(abs(real_ball(rate)).mid() for rate in drains)
         self.pace = max(self.drain, *midpoints(_balls(dynamics.leaving)))
-        self._instants: dict[object, Instant] = {}
+        self._instants = Memory(Precision.SAME, _KEPT)
 
     def at(self, time: Ball) -> Instant:
         """For an exact time."""
-        if (key := time.man_exp()) not in self._instants:
-            if len(self._instants) > _KEPT:
-                self._instants.clear()
-            self._instants[key] = self._at(time)
-        return self._instants[key]
+        return self._instants.get(time.man_exp(), self._at, time)
 
     def _at(self, time: Ball) -> Instant:
         raise NotImplementedError
@@ -105,17 +102,16 @@ class NetworkMotion(LinearMotion):
         self.kernels = kernels = Kernels(station.dynamics, station.position)
         self.releases = np.array([as_ball(0)] * len(self.start))
         if station.time is None:
-            whole = sum(abs(np.array(kernels.totals(kernels.horizon(1)))))
+            whole = sum(abs(np.array(kernels.at(kernels.horizon(1)).totals)))
             self.horizon = kernels.horizon(math.ceil(log_of(whole / negligible) / math.log(10)) + 1)
-            older = np.array(kernels.totals(4 * self.horizon)) - kernels.totals(self.horizon)
+            older = np.array(kernels.at(4 * self.horizon).totals) - kernels.at(self.horizon).totals
             self.level, self.omitted = self.start @ older, abs(older).sum().upper()
         else:
             self.horizon = real_ball(station.time).mid()
-            self.level = _balls(station.level) @ np.array(kernels.weights(self.horizon))
+            self.level = _balls(station.level) @ np.array(kernels.at(self.horizon).weights)
 
     def _at(self, time: Ball) -> Instant:
-        age = self.horizon - time
-        totals, rates = np.array(self.kernels.totals(age)), np.array(self.kernels.rates(age))
+        _, rates, totals = map(np.array, self.kernels.at(self.horizon - time))
         return Instant(-totals, self.releases + 1, rates)
 
 

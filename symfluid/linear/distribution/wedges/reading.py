@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept
 from symfluid.linear.distribution.wedges.marching import WedgeMesh
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.solution import log_of
@@ -28,21 +28,26 @@ class Reading(NamedTuple):
 
 
 class Reader:
-    """To be used at the precision at which the mesh was made."""
+    """What a march leaves. To be used at ``bits``, the precision at which the mesh was made."""
 
-    def __init__(self, mesh: WedgeMesh) -> None:
-        self.mesh, self.cells, horizon = mesh, mesh.cells, mesh.motion.horizon
+    def __init__(self, mesh: WedgeMesh, bits: int) -> None:
+        self.bits, self.work = bits, mesh.budget.spent
+        self.digits, self.tolerance, self.dtype = mesh.digits, mesh.tolerance, mesh.dtype
+        self.motion, self.paths, self.rule = mesh.motion, mesh.paths, mesh.rule
+        self.records, horizon = tuple(mesh.records), mesh.motion.horizon
+        self.values = tuple(cell.values for cell in mesh.cells)
+        self.tails = tuple(mesh.tails[cell] for cell in mesh.cells)
         self.edges = list(midpoints(mesh.edges([horizon])[:, 0]))
         self.kinks, self.masses = sorted(midpoints(mesh.ends)), mesh.motion.chances(horizon)
-        self.history = cache(self._history)
 
-    def _history(self, log_reach: float) -> tuple[float, float]:
-        errors = [record.worst(log_reach) for record in self.mesh.records]
+    @kept()
+    def history(self, log_reach: float) -> tuple[float, float]:
+        errors = [record.worst(log_reach) for record in self.records]
         return sum(errors), max(errors, default=0)
 
     def suits(self, log_reach: float) -> bool:
         """Whether it is as good as a mesh made for levels that near to a kink."""
-        return self.history(log_reach)[1] <= 2 * self.mesh.tolerance
+        return self.history(log_reach)[1] <= 2 * self.tolerance
 
     def distance(self, x: Ball) -> Ball:
         """From the nearest kink."""
@@ -51,7 +56,7 @@ class Reader:
 
     def _cells_at(self, x: Ball, side: Side) -> set[int]:
         """One, unless constant paths end on both sides of ``x`` and too near to tell apart."""
-        paths, horizon = self.mesh.paths, self.mesh.motion.horizon
+        paths, horizon = self.paths, self.motion.horizon
         floor = 4 * paths.rounding * (paths.size + abs(x))
         before = bisect_left(self.edges, (x - floor).mid()) - 1
         after = bisect_right(self.edges, (x + floor).mid()) - 1
@@ -64,22 +69,22 @@ class Reader:
     def _in_cell(
         self, k: int, question: Question, x: Ball, states: Sequence[int], log_reach: float
     ) -> Reading:
-        mesh, rule, whole = self.mesh, self.mesh.rule, sum(self.masses[i] for i in states)
+        rule, whole = self.rule, sum(self.masses[i] for i in states)
         error = _CAUTION * self.history(log_reach)[0]
-        error += _ROUNDING * math.sqrt(len(mesh.records)) * (mesh.dtype is float)
-        if not 0 <= k < len(self.cells):
+        error += _ROUNDING * math.sqrt(len(self.records)) * (self.dtype is float)
+        if not 0 <= k < len(self.values):
             return Reading(
                 whole * int(question is not PDF and (k < 0) == (question is SF)), as_ball(error)
             )
-        cell, width, count = self.cells[k], self.edges[k + 1] - self.edges[k], len(rule.nodes)
-        share, tail = (x - self.edges[k]) / width, mesh.tails[cell]
-        if tail > 2 * mesh.tolerance:  # it may hide a layer, as thin as the drain can make one
+        width, count = self.edges[k + 1] - self.edges[k], len(rule.nodes)
+        share, tail = (x - self.edges[k]) / width, self.tails[k]
+        if tail > 2 * self.tolerance:  # it may hide a layer, as thin as the drain can make one
             depth = max(log_of(width) - log_of(self.distance(x)), 0)
-            error += tail * count * (1 + min(depth, float(mesh.motion.drain * mesh.motion.horizon)))
+            error += tail * count * (1 + min(depth, float(self.motion.drain * self.motion.horizon)))
         else:
             error += 2 * tail
-        values = cell.values[list(states)].sum(axis=0)
-        weights = rule.interpolation(np.array([share]).astype(mesh.dtype))[0]
+        values = self.values[k][list(states)].sum(axis=0)
+        weights = rule.interpolation(np.array([share]).astype(self.dtype))[0]
         if question is not PDF:
             return Reading(
                 whole - weights @ values if question is SF else as_ball(weights @ values),
