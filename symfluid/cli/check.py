@@ -1,12 +1,14 @@
 """Check formulas against what a model gives.
 
-The exit code is 0 if all hold, 1 if one fails, 2 for bad input, and 3 if one only agrees
-numerically. A formula that starts with a minus sign needs an equals sign: --mean="-a".
+The exit code is 0 if all hold, 1 if one fails, 2 for bad input, 3 if one only agrees
+numerically, and 4 for an internal error. A formula that starts with a minus sign needs an equals
+sign: --mean="-a".
 """
 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import json
 import textwrap
 from collections.abc import Iterator
@@ -103,8 +105,8 @@ def run(options: argparse.Namespace) -> int:
         rows = [
             {"quantity": n, "derived": sympy_text(a), **verdict_as_json(v)} for n, a, v in results
         ]
-        print(json.dumps(rows, indent=2))
-    else:
+        shown = [json.dumps(rows, indent=2)]
+    with contextlib.suppress(BrokenPipeError):  # the exit code must still tell the verdict
         print("\n".join(shown))
     outcomes = [verdict.holds for _, _, verdict in results]
     return FAILS if False in outcomes else NOT_PROVED if None in outcomes else 0

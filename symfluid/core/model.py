@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core import latex
 from symfluid.core.immutable import derived, objects_in
+from symfluid.core.level_rates import warn_of_level_rates
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import UnstableError
 from symfluid.exact.signs import Facts, read_assumptions
@@ -25,6 +26,7 @@ class Model(Parametric):
         inner = [x for x in objects_in(tuple(arguments.values())) if isinstance(x, Parametric)]
         inherited = [inequality for part in inner for inequality in facts_of(part).inequalities]
         self._add_facts([*self.assume, *inherited])
+        warn_of_level_rates(self)
 
     @property
     def stability(self) -> Boolean:

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -105,3 +106,58 @@ def test_claims_about_a_count(capsys):
     assert main([*law, "--pmf", "1", "1 - λG_1"]) == 1
     assert main([*law[:2], "--pmf", "0", "1"]) == 2
     assert "--pmf is for a count" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "message"),
+    [
+        (KeyError("lost"), 4, "internal error in"),
+        (RecursionError("too\ndeep"), 4, "RecursionError: too deep"),
+        (MemoryError(), 2, "out of memory"),
+        (PermissionError(13, "Permission denied", "a.png"), 2, "a.png: Permission denied"),
+        (KeyboardInterrupt(), 130, ""),
+    ],
+)
+def test_no_error_shows_a_traceback_or_exits_with_1(capsys, monkeypatch, error, code, message):
+    def fail(*arguments):
+        raise error
+
+    monkeypatch.setattr("symfluid.cli.options.load", fail)
+    assert main(["check", ON_OFF_FILE, "--mean", "1"]) == code
+    err = capsys.readouterr().err
+    assert message in err and err.count("\n") == bool(message)
+
+
+@pytest.mark.parametrize("buffering", [1, -1])
+@pytest.mark.parametrize(
+    ("arguments", "code"), [(["solve", ON_OFF_FILE], 0), (["check", ON_OFF_FILE, "--mean", "1"], 1)]
+)
+def test_a_closed_pipe_leaves_the_exit_code(capsys, monkeypatch, arguments, code, buffering):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w", buffering) as output:  # closing it fails if anything is left to write
+        monkeypatch.setattr(sys, "stdout", output)
+        assert main(arguments) == code
+    assert not capsys.readouterr().err
+
+
+def test_a_narrow_terminal(monkeypatch, tmp_path):
+    text = 'model = "JumpQueue"\nstates = ["α", "β"]\ngenerator = "[-1 1; 2 -2]"\ndrift = [-1, 1]'
+    (path := tmp_path / "m.toml").write_text(text, encoding="utf-8")
+    with (tmp_path / "out").open("w", encoding="ascii") as output:
+        monkeypatch.setattr(sys, "stdout", output)
+        assert main(["solve", str(path), "--given", "α"]) == 0
+    assert "\\u03b1" in (tmp_path / "out").read_text()
+
+
+def test_a_warning_is_one_line(capsys, tmp_path):
+    (path := tmp_path / "m.toml").write_text('model = "mg1"\nrate = "a/x"\nservice = 1')
+    assert main(["solve", str(path), "--set", "a=1"]) == 0
+    err = capsys.readouterr().err
+    assert err.startswith("symfluid: warning: transitions: a/x seems") and err.count("\n") == 1
+
+
+def test_every_table_among_the_examples_belongs_to_a_model():
+    named = "".join(path.read_text(encoding="utf-8") for path in EXAMPLES)
+    others = [path.name for path in EXAMPLES[0].parent.iterdir() if path not in EXAMPLES]
+    assert others and all(f'"{name}"' in named for name in others)
