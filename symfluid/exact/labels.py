@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -51,13 +52,21 @@ def labels_of(value: Any, axis: str = "index", among: Sequence[Any] | None = Non
     return labels
 
 
+def array_of(column: Any) -> Any:
+    """``to_numpy``, but a nullable or Arrow float keeps its width, and so its shortest decimal."""
+    dtype = getattr(getattr(column, "dtype", None), "numpy_dtype", None)
+    if dtype is not None and dtype.kind == "f":
+        return column.to_numpy(dtype=dtype, na_value=math.nan)
+    return column.to_numpy()
+
+
 def items_of(value: Any) -> list[Any]:
     """The entries or rows of a labelled value. Each column keeps its own kind of number."""
     if isinstance(value, Labelled):
         return value.items
-    if not hasattr(value, "columns") or len(set(value.dtypes)) == 1:
-        return list(value.to_numpy())
-    return [list(row) for row in zip(*(column.to_numpy() for _, column in value.items()))]
+    if not hasattr(value, "columns"):
+        return list(array_of(value))
+    return [list(row) for row in zip(*(array_of(column) for _, column in value.items()))]
 
 
 def vector_labels(value: Any, among: Sequence[Any] | None = None) -> Labels | None:

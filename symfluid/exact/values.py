@@ -5,6 +5,7 @@ Every reader takes ``where``, the name of the argument, for its messages.
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import sys
@@ -19,7 +20,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.polys.matrices import DomainMatrix
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.labels import aligned, aligned_square, is_pandas, items_of
+from symfluid.exact.labels import aligned, aligned_square, array_of, is_pandas, items_of
 from symfluid.exact.parser import parse
 from symfluid.exact.tokens import canonical_name
 from symfluid.limits import require_within
@@ -84,6 +85,21 @@ def _from_sympy_float(value: sympy.Float) -> Expr:
     return sympy.Rational(Fraction(Decimal(str(value))))
 
 
+def refuse_times(value: object, where: str) -> None:
+    """Durations and dates, alone or in an array. NumPy would pass them for counts of its unit."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind == "m" or isinstance(value, datetime.timedelta):
+        raise ModelError(
+            f"{where}: {shorten(value)} is a duration, and a model has no unit of time; choose a "
+            'unit and divide by it, as in durations / numpy.timedelta64(1, "s")'
+        )
+    if kind == "M" or isinstance(value, datetime.date | datetime.time):
+        raise ModelError(
+            f"{where}: {shorten(value)} is a date or a time of day; subtract the start, and "
+            'divide by a unit, as in (end - start) / numpy.timedelta64(1, "s")'
+        )
+
+
 def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool = True) -> Expr:
     """One exact value.
 
@@ -103,10 +119,14 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
         value = sympy.Float(value._mpf_, precision=max(value._mpf_[3], 53))
     if isinstance(value, Expr) and not value.is_Matrix:
         return _read_expression(value, where, real)
+    refuse_times(value, where)
     if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number):
         if getattr(value, "mask", False):
             raise ModelError(f"{where} is masked; give it a value, as with .filled(0)")
-        return read_value(value.item(), where, known, real)
+        is_float = getattr(getattr(value, "dtype", None), "kind", None) == "f"
+        # ``item`` would widen a float32, whose shortest decimal is then another.
+        item = value.dtype.type(value.item()) if is_float else value.item()
+        return read_value(item, where, known, real)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
         raise ModelError(f"{where}: {shorten(value)} is not a number, a string or an expression")
     if isinstance(value, numbers.Rational):
@@ -146,11 +166,8 @@ def _read_expression(value: Expr, where: str, real: bool) -> Expr:
 
 def read_count(value: Any, where: str, least: int = 0) -> int:
     """A whole number of at least ``least``."""
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        count = int(value)
-    else:
-        exact = read_value(value, where)
-        count = int(exact) if exact.is_Integer else least - 1
+    exact = read_value(value, where)
+    count = int(exact) if exact.is_Integer else least - 1
     if count < least:
         raise ModelError(f"{where}: {shorten(value)} is not a whole number of at least {least}")
     return count
@@ -181,7 +198,7 @@ def entries(value: Any, where: str) -> list[Any]:
     if hasattr(value, "toarray"):  # a sparse matrix
         value = value.toarray()
     if hasattr(value, "to_numpy"):
-        value = value.to_numpy()
+        value = array_of(value)
     if isinstance(value, sympy.MatrixBase):
         return list(value.tolist())
     return list(value.A if type(value).__name__ == "matrix" and hasattr(value, "A") else value)

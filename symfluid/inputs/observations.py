@@ -80,7 +80,7 @@ def entry_name(value: Any, where: str, index: int) -> str:
 
 
 def _is_missing(item: Any) -> bool:
-    if item is None or type(item).__name__ in ("MaskedConstant", "NAType"):
+    if item is None or type(item).__name__ in ("MaskedConstant", "NAType", "NaTType"):
         return True
     return isinstance(item, numbers.Real) and not isinstance(item, Expr) and item != item
 

@@ -244,13 +244,11 @@ def read_size(value: Any, where: str) -> Size:
     """A size, from one of these classes, a law of SymPy or SciPy, or a number."""
     if isinstance(value, Size):
         return value
-    if isinstance(value, Expr) and any(
-        hasattr(part, "pspace") for part in sympy.preorder_traversal(value)
-    ):
+    if isinstance(value, Expr) and is_random(value):
         from symfluid.inputs.random_variables import size_of_variable
 
         return size_of_variable(value, where)
-    if any(kind.__module__.startswith("scipy.stats") for kind in type(value).__mro__):
+    if is_random(value):
         from symfluid.inputs.scipy_laws import size_of_scipy_law
 
         return size_of_scipy_law(value, where)
