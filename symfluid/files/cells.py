@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.labels import same_labels
 from symfluid.files.decoding import read_decimal
 
 _NUMBER = re.compile(r"([-+]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d{1,4})? ?(%?)")
@@ -28,6 +29,7 @@ _ANNOTATED = re.compile(r"[^\W\d]+\.? [-+]?[\d.,]+|[\d.,]+-")
 class CsvCell(NamedTuple):
     text: str
     line: int
+    place: int = 0  # in its line, from 0
 
     def refusal(self, cause: str) -> ModelError:
         return ModelError(f"line {self.line}: {shorten(self.text)} {cause}")
@@ -42,7 +44,24 @@ def is_name(text: str) -> bool:
     return text[:1].isalpha() and not _MISSING.fullmatch(text)
 
 
-def decimal_mark(cells: Sequence[CsvCell], separator: str) -> str:
+def is_numbering(texts: Sequence[str]) -> bool:
+    return any(same_labels(texts, range(first, first + len(texts))) for first in (0, 1))
+
+
+def _may_group_by_points(cells: Sequence[CsvCell], unread: Sequence[CsvCell]) -> bool:
+    """Whether 1.250 stands beside a decimal comma, or beside a whole number such as 980."""
+    if any(re.fullmatch(r"[-+]?[\d.]+,\d\d?", cell.text) for cell in unread):
+        return True
+    sizes = [cell.text.lstrip("+-") for cell in cells]
+    whole = max((len(text) for text in sizes if text.isdecimal()), default=0)
+    pointed = [text for text in sizes if "." in text]
+    # What prints 980 without decimals does not pad 1.25 with a zero.
+    is_padded = any(text.endswith("0") for text in pointed)
+    is_far_above = whole == 3 and all(text.index(".") < 3 for text in pointed)
+    return (is_padded and whole > 1) or is_far_above
+
+
+def decimal_mark(cells: Sequence[CsvCell], separator: str, unread: Sequence[CsvCell]) -> str:
     """The mark that the numbers prove. 1,234 proves none: its comma may group thousands."""
     proofs: dict[str, CsvCell] = {}
     doubts: dict[str, CsvCell] = {}
@@ -63,7 +82,8 @@ def decimal_mark(cells: Sequence[CsvCell], separator: str) -> str:
             f"has a decimal comma, but {other.text!r} on line {other.line} has a point; use one"
         )
     # Semicolons are how spreadsheets save where the point groups thousands.
-    mark = next(iter(proofs), "" if separator == ";" else ".")
+    is_open = separator == ";" or ("." in doubts and _may_group_by_points(cells, unread))
+    mark = next(iter(proofs), "" if is_open else ".")
     for sign, cell in doubts.items():
         if sign != mark and not grouped:
             raise cell.refusal(
@@ -87,6 +107,8 @@ def read_cell(cell: CsvCell, mark: str, formulas: bool) -> Any:
         raise cell.refusal("looks like a date or an amount in brackets; write a plain number")
     if _ANNOTATED.fullmatch(text):
         raise cell.refusal("has a word or a sign beside its number; write the number alone")
+    if "\n" in text:
+        raise cell.refusal("runs over several lines; remove the quotes around it")
     if formulas or _FRACTION.fullmatch(text):
         return text
     raise cell.refusal(

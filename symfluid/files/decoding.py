@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from symfluid.errors import ModelError
+from symfluid.files.formats import refuse_binary
 
 _LARGEST_FILE = 50_000_000  # bytes
 _MARKS = (
@@ -116,7 +117,7 @@ def _parse_legacy(data: bytes, first_bad: int) -> dict[str, Any]:
     )
 
 
-def _read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path, encoding: str | None) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE + 1)
@@ -126,6 +127,11 @@ def _read_bytes(path: Path) -> bytes:
         raise ModelError(
             f"is over {_LARGEST_FILE:,} bytes long; build a model of this size in Python"
         )
+    try:
+        start = data[:4096].decode(encoding or _marked_encoding(data) or "utf-8", "replace")
+    except (LookupError, ValueError, TypeError):
+        raise ModelError(f"encoding: {encoding!r} is not known; give such as 'cp1252'") from None
+    refuse_binary(path, data, start)
     return data
 
 
@@ -134,8 +140,6 @@ def _decode(data: bytes, encoding: str | None) -> str:
     encoding = encoding or _marked_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
-    except LookupError:
-        raise ModelError(f"encoding: {encoding!r} is not known; give such as 'cp1252'") from None
     except UnicodeDecodeError as error:
         if encoding is None:
             raise
@@ -146,7 +150,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
 
 def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
     """The table in a file, whose encoding is the one named, the one it marks, or UTF-8."""
-    data = _read_bytes(path)
+    data = _read_bytes(path, encoding)
     try:
         return _parse(_decode(data, encoding))
     except UnicodeDecodeError as error:
@@ -155,9 +159,7 @@ def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
 
 def read_text(path: Path, encoding: str | None) -> str:
     """The text of a CSV file, decoded likewise. A legacy code page must be named."""
-    data = _read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ModelError("is a workbook; save its sheet as CSV")
+    data = _read_bytes(path, encoding)
     if encoding is None and 0 < data.count(0) < len(data) / 8:  # too few for UTF-16
         line = data[: data.index(0)].count(b"\n") + 1
         raise ModelError(f"line {line} has a NUL character; remove it, or name the encoding")

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import csv
-import io
+import contextlib
+import math
 import re
 import unicodedata
 from collections.abc import Hashable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.labels import Labelled, same_labels
-from symfluid.files.cells import CsvCell, decimal_mark, is_name, is_number, read_cell
+from symfluid.files.cells import CsvCell, decimal_mark, is_name, is_number, is_numbering, read_cell
 from symfluid.files.decoding import read_text
+from symfluid.files.formats import by_suffix, refuse_other_text, refuse_transitions
+from symfluid.files.grid import CsvFile, Grid, read_grid
+from symfluid.files.summaries import is_summary, refuse_summaries
 
-Grid = list[list[CsvCell]]
+SQUARE = ("generator", "subgenerator", "routing", "d")
+OBSERVATIONS = "observations"  # values without weights, which nothing else is matched with
 _PLAIN = str.maketrans(
     dict.fromkeys("−–", "-")
     | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
@@ -26,68 +29,109 @@ _PLAIN = str.maketrans(
 _CORNER = re.compile(
     r"|(state|station|phase|label|index|id|name)s?|from(\W*to)?|unnamed: 0", re.IGNORECASE
 )
-_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class CsvFile:
-    """The keys of ``{ file = ... }``. What is ``None`` is told from the file, or asked for."""
+def read_csv(folder: Path, options: CsvFile, argument: str) -> Any:
+    """The rows or, for one row or column where no square matrix is wanted, a list."""
+    path = folder / options.file
+    try:
+        text = read_text(path, options.encoding).translate(_PLAIN)
+        text = re.sub(r"(?m)^```\w*[ \t]*(?=\r|$)", "", unicodedata.normalize("NFC", text))
+        text = re.sub("\r\n?", "\n", text)
+        refuse_other_text(text)
+        if argument not in SQUARE:
+            return _read_table(text, options, argument)
+        refuse_transitions(text, is_no_matrix=argument.endswith("generator") and "-" not in text)
+        try:
+            return _read_table(text, options, argument)
+        except ModelError:
+            refuse_transitions(text, is_no_matrix=True)
+            raise
+    except ModelError as error:
+        raise by_suffix(path, error) from None
 
-    file: str
-    header: bool | None = None
-    labels: bool | None = None
-    decimal: str | None = None
-    column: str | None = None
-    encoding: str | None = None
 
-    def __post_init__(self) -> None:
-        for key, value in vars(self).items():
-            flag = key in ("header", "labels")
-            if value is not None and not isinstance(value, bool if flag else str):
-                raise ModelError(f"{key}: give {'true or false' if flag else 'text in quotes'}")
-        if self.decimal not in (None, ".", ","):
-            raise ModelError('decimal: give "." or ","')
-
-
-def read_csv(folder: Path, options: CsvFile, square: bool) -> Any:
-    """The rows or, for one row or column where no ``square`` matrix is wanted, a list."""
-    text = read_text(folder / options.file, options.encoding).translate(_PLAIN)
-    text = re.sub(r"(?m)^```\w*[ \t]*(?=\r|$)", "", unicodedata.normalize("NFC", text))
-    text, separator = _separator(re.sub("\r\n?", "\n", text), options, square)
-    grid = _rectangle(_split(text, separator), options)
-    header, labels = (_square_edges if square else _table_edges)(grid, options)
-    top = grid[0][labels:] if header else None
-    side = [row[0] for row in grid[header:]] if labels else None
-    body = [row[labels:] for row in grid[header:]]
-    if not body or not body[0]:
+def _read_table(text: str, options: CsvFile, argument: str) -> Any:
+    square = argument in SQUARE
+    grid, separator = read_grid(text, options, square)
+    header, labels = (
+        _square_edges(grid, options) if square else _table_edges(grid, options, argument)
+    )
+    if len(grid) == header or len(grid[0]) == labels:
         raise ModelError("has labels, but no numbers")
-    for cell in side or ():
-        if _SUMMARY.fullmatch(cell.text) and options.labels is None:
-            raise cell.refusal("looks like a summary; remove its row, or add labels = true")
-    if square and options.header is None and options.labels is None:
-        _refuse_stray_labels([*(top or ()), *(side or ()), *(cell for row in body for cell in row)])
+    read = range(labels, len(grid[0]))
     if options.column is not None:
-        names = [cell.text for cell in top or ()]
-        if names.count(options.column) != 1:
-            raise ModelError(
-                f"has no single column {options.column!r}. {suggest(options.column, names)}"
-            )
-        body, top = [[row[names.index(options.column)]] for row in body], None
-    mark = options.decimal or decimal_mark([cell for row in body for cell in row], separator)
+        read = range(k := _chosen_column(grid, options.column, header), k + 1)
+    top = grid[0][labels:] if header and options.column is None else None
+    side = [row[0] for row in grid[header:]] if labels else None
+    body = [row[read.start : read.stop] for row in grid[header:]]
+    unread = [[row[k] for row in grid[header:]] for k in range(len(grid[0])) if k not in read]
+    for cell in unread[0] if read.start and not is_number(grid[header][0].text) else side or ():
+        if is_summary(cell.text) and options.labels is None:
+            raise cell.refusal("looks like a summary; remove its row, or add labels = true")
+    cells = [cell for row in body for cell in row]
+    if square and options.header is None and options.labels is None:
+        _refuse_stray_labels([*(top or ()), *(side or ()), *cells])
+    mark = options.decimal or decimal_mark(cells, separator, [x for line in unread for x in line])
     formulas = square or options.header is not None
     rows = [[read_cell(cell, mark, formulas) for cell in row] for row in body]
     items: list[Any] = rows
-    if not square and len(rows[0]) == 1:
+    if square:
+        return _labelled(items, side, _spelled_as(top, side))
+    if options.labels and side and not any(is_number(cell.text) for cell in side):
+        unread = unread[1:]  # the user vouches for these labels
+    for column in unread:
+        refuse_summaries(column, [_size_of(row[0]) for row in rows])
+    if len(rows[0]) == 1:
         items, top = [row[0] for row in rows], None
-    elif not square and len(rows) == 1:
+    elif len(rows) == 1:
         items, side, top = rows[0], top, None
+        if side and options.header is None:
+            refuse_summaries(side, list(map(_size_of, items)))
+    return _labelled(items, side, top)
+
+
+def _labelled(items: list[Any], side: list[CsvCell] | None, top: list[CsvCell] | None) -> Any:
     return Labelled(items, _labels(side), _labels(top)) if side or top else items
+
+
+def _size_of(entry: Any) -> float:
+    with contextlib.suppress(ValueError, ZeroDivisionError):
+        top, _, bottom = str(entry).partition("/")
+        return float(top) / float(bottom or 1)
+    return math.nan
+
+
+def _spelled_as(top: list[CsvCell] | None, side: list[CsvCell] | None) -> list[CsvCell] | None:
+    """The headings in the letter case of the rows' labels, where the case tells none apart."""
+    spellings = {cell.text.casefold(): cell.text for cell in side or ()}
+    if top is None or len(spellings) < len(top):
+        return top
+    return [CsvCell(spellings.get(cell.text.casefold(), cell.text), cell.line) for cell in top]
+
+
+def _chosen_column(grid: Grid, column: str | int, header: bool) -> int:
+    if isinstance(column, int):
+        places = [cell.place + 1 for cell in grid[-1]]
+        if column not in places:
+            raise ModelError(f"has nothing in column {column}; those with cells are {places}")
+        return places.index(column)
+    names = [cell.text for cell in grid[0]] if header else []
+    found = [k for k, name in enumerate(names) if name == column] or [
+        k for k, name in enumerate(names) if name.casefold() == column.casefold()
+    ]
+    if len(found) != 1:
+        raise ModelError(
+            f"line {grid[0][0].line} has no single column {column!r}. {suggest(column, names)} "
+            "A column's number, from 1 and without quotes, works too."
+        )
+    return found[0]
 
 
 def _refuse_stray_labels(cells: list[CsvCell]) -> None:
     """A row or column too many makes labels pass for formulas."""
     for cell in cells:
-        if _SUMMARY.fullmatch(cell.text) or (cell.text and _CORNER.fullmatch(cell.text)):
+        if is_summary(cell.text) or (cell.text and _CORNER.fullmatch(cell.text)):
             raise cell.refusal(
                 "looks like a heading; keep only the square matrix, with its labels on top and "
                 "on the left, or say header = true or false beside file"
@@ -101,81 +145,6 @@ def _labels(cells: list[CsvCell] | None) -> list[Hashable] | None:
         if not cell.text:
             raise ModelError(f"line {cell.line}: a label is empty; give every row and column one")
     return [int(c.text) if re.fullmatch(r"0|-?[1-9]\d{0,17}", c.text) else c.text for c in cells]
-
-
-def _separator(text: str, options: CsvFile, square: bool) -> tuple[str, str]:
-    """The text without Excel's line ``sep=;``, and what separates its cells."""
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text):
-        return text[declared.end() :], declared[1]
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text.split("\n")]
-    lines = [line for line in lines if line.strip() and not line.startswith("# ")]
-    # A title may hold any punctuation, so the last line decides.
-    last = lines[-1] if lines else ""
-    for separator in ";\t|":
-        if separator in last.strip("\t"):
-            return text, separator
-    data = [line.strip() for line in lines if not is_name(line) or line is last]
-    if square and "," not in last and " " in last:
-        return text, " "
-    if options.decimal == "," and all(map(is_number, data)):
-        return text, "\t"
-    headed = any("," in line for line in lines if is_name(line))
-    split = [line for line in data if "," in line]
-    if split and not (square or headed or options.decimal):
-        one_number = r"[-+]?(\d+|\d{1,3}([. ]\d{3})+)(,\d+)?([eE][-+]?\d+)?"
-        if all(re.fullmatch(one_number, line) for line in data):
-            raise ModelError(
-                f'{split[0]!r} may be one number or two; add decimal = "," beside file if it '
-                'is one, and decimal = "." if two'
-            )
-    return text, ","
-
-
-def _split(text: str, separator: str) -> Grid:
-    """The rows that hold something and are no comments."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        grid = [[CsvCell(cell.strip(), reader.line_num) for cell in row] for row in reader]
-    except csv.Error as error:
-        raise ModelError(f"line {reader.line_num} is not CSV: {error}") from None
-    return [row for row in grid if any(c.text for c in row) and not row[0].text.startswith("# ")]
-
-
-def _rectangle(grid: Grid, options: CsvFile) -> Grid:
-    """The table without titles above it and empty columns."""
-    if not grid:
-        raise ModelError("is empty")
-
-    def filled(row: list[CsvCell]) -> list[int]:
-        return [k for k, cell in enumerate(row) if cell.text]
-
-    def is_title(row: list[CsvCell], below: list[CsvCell]) -> bool:
-        first = filled(grid[-1])[0]
-        if filled(row) not in ([0], [first]) or not is_name(row[filled(row)[0]].text):
-            return False
-        if len(filled(grid[-1])) > 1:
-            return True
-        return options.header is None and is_name(below[filled(below)[0]].text)
-
-    while len(grid) > 1 and is_title(grid[0], grid[1]):
-        grid = grid[1:]
-    width = max(filled(row)[-1] for row in grid) + 1
-    top = grid[0]
-    if len(top) == width - 1 and len(grid) > 1 and all(is_name(cell.text) for cell in top):
-        grid = [[CsvCell("", top[0].line), *top], *grid[1:]]  # R leaves the corner out
-    for row in grid:
-        if len(row) < width:
-            longest = next(other for other in grid if filled(other)[-1] == width - 1)
-            raise ModelError(
-                f"line {row[0].line} has {len(row)} cells, and line {longest[0].line} has "
-                f"{width}; give every row as many, with semicolons between decimal commas"
-            )
-    used = [k for k in range(width) if any(row[k].text for row in grid)]
-    return [[row[k] for k in used] for row in grid]
-
-
-def _is_numbering(texts: list[str]) -> bool:
-    return any(same_labels(texts, range(first, first + len(texts))) for first in (0, 1))
 
 
 def _ask(cell: CsvCell, doubt: str, keys: str) -> ModelError:
@@ -194,7 +163,7 @@ def _square_edges(grid: Grid, options: CsvFile) -> tuple[bool, bool]:
         edges = surplus == 1, surplus == -1
         edge, said = (top, options.header) if surplus == 1 else (side, options.labels)
         agreed = options.header in (None, edges[0]) and options.labels in (None, edges[1])
-        if agreed and (said or all(map(is_name, edge)) or _is_numbering(edge)):
+        if agreed and (said or all(map(is_name, edge)) or is_numbering(edge)):
             return edges
     raise ModelError(
         f"has {len(side)} rows and {len(top)} columns; give a square matrix, with no totals "
@@ -214,35 +183,64 @@ def _has_both_edges(top: list[str], side: list[str], corner: CsvCell) -> bool:
         return True
     names = all(map(is_name, top[1:] + side[1:]))
     if (names and is_name(corner.text)) or (
-        alike and len(top) > 2 and (names or is_name(corner.text) or _is_numbering(top[1:]))
+        alike and len(top) > 2 and (names or is_name(corner.text) or is_numbering(top[1:]))
     ):
         raise _ask(corner, "the first row and column may be labels or entries", "header")
     return False
 
 
-def _table_edges(grid: Grid, options: CsvFile) -> tuple[bool, bool]:
-    """The same for a list or an oblong table. Its entries are numbers, so words are labels."""
-    top, header, labels = [cell.text for cell in grid[0]], options.header, options.labels
+def _may_head(first: str, rest: list[str]) -> bool:
+    """Whether the number on top of observations may be the 0 that pandas writes, or a year."""
+    if first == "0":  # among decimals, pandas writes an entry as 0.0
+        return "0" not in rest or all(text.isdecimal() for text in rest)
+    is_year = re.fullmatch(r"(19|20)\d\d", first)
+    return bool(is_year) and all(re.fullmatch(r"\d\d?([.,]\d*)?", text) for text in rest)
+
+
+def _has_header(grid: Grid, options: CsvFile, argument: str) -> bool:
+    if len(grid) == 1:
+        return False
+    if isinstance(options.column, str):
+        return True
+    top, first = [cell.text for cell in grid[0]], grid[0][0]
     wide = len(top) > 1
-    corner = wide and bool(_CORNER.fullmatch(top[0]))
-    if header is None:
-        named = [is_name(text) for text in top[wide:]]
-        header = len(grid) > 1 and (corner or all(named) or options.column is not None)
-        if header and not wide and re.search(r"(?<![\w.])\d", top[0]):
-            raise _ask(grid[0][0], f"{shorten(top[0])} may be a heading or an entry", "header")
-        cornered = len(top) > 2 and is_name(top[0])
-        if not header and wide and len(grid) > 1 and _is_numbering(top[cornered:]):
-            raise _ask(grid[0][0], f"{shorten(top)} may number the columns", "header")
-    if labels is None:
-        side = [row[0].text for row in grid[header:]]
-        if not wide or not side or options.column == top[0]:
-            labels = False
-        elif header and corner:
-            labels = True
-        elif not any(map(is_number, side)):
-            labels = True
-            if options.header is not None:  # then formulas are allowed, and look like labels
-                raise _ask(grid[-1][0], "the first column may be labels or formulas", "labels")
-        elif len(side) > 1 and _is_numbering(side):
-            raise _ask(grid[header][0], "the first column may number the rows", "labels")
-    return header, bool(labels)
+    k = 0 if options.column is None else _chosen_column(grid, options.column, False)
+    if options.column is not None or not wide:
+        if header := is_name(top[k]):
+            doubt = not wide and bool(re.search(r"(?<![\w.])\d", top[k]))
+        else:
+            rest = [row[k].text for row in grid[1:]]
+            doubt = any(is_name(x) and is_number(y.text) for x, y in zip(top, grid[1]))
+            doubt |= wide and (is_numbering(top) or bool(_CORNER.fullmatch(top[0])))
+            doubt |= argument == OBSERVATIONS and _may_head(top[k], rest)
+        if doubt:
+            raise _ask(first, f"{shorten(top[k])} may be a heading or an entry", "header")
+        return header
+    if _CORNER.fullmatch(top[0]) or all(map(is_name, top[1:])):
+        return True
+    if is_numbering(top[len(top) > 2 and is_name(top[0]) :]):
+        raise _ask(first, f"{shorten(top)} may number the columns", "header")
+    if is_name(top[0]) and is_number(grid[1][0].text):
+        raise _ask(first, f"{shorten(top)} may be headings or entries", "header")
+    return False
+
+
+def _table_edges(grid: Grid, options: CsvFile, argument: str) -> tuple[bool, bool]:
+    """The same for a list or an oblong table. Its entries are numbers, so words are labels."""
+    header = _has_header(grid, options, argument) if options.header is None else options.header
+    side, column = [row[0].text for row in grid[header:]], options.column
+    if column is not None and side:
+        is_first = _chosen_column(grid, column, header) == 0
+        if is_first or (argument == OBSERVATIONS and options.labels is None):
+            return header, False
+    if options.labels is not None or len(grid[0]) == 1 or not side:
+        return header, bool(options.labels)
+    if header and _CORNER.fullmatch(grid[0][0].text):
+        return header, True
+    if not any(map(is_number, side)):
+        if options.header is not None and column is None:  # then formulas look like labels
+            raise _ask(grid[-1][0], "the first column may be labels or formulas", "labels")
+        return header, True
+    if len(side) > 1 and is_numbering(side):
+        raise _ask(grid[header][0], "the first column may number the rows", "labels")
+    return header, False

@@ -134,3 +134,87 @@ def test_a_state_may_be_called_file_and_digits_are_kept(tmp_path):
     text = MATRIX.replace("[0, 1]", '{ file = "a", net = 0.12345678901234567 }')
     queue = typed(tmp_path, text + '[[-1, 1], [1, -1]]\nstates = ["file", "net"]')
     assert queue.inflow[1] == Rational("0.12345678901234567")
+
+
+OBSERVED = 'model = "mg1"\nrate = "1/9999"\n[service]\nkind = "Empirical"\nvalues = '
+SIZE = ', column = "size"'
+
+
+@pytest.mark.parametrize(
+    "text, keys, mean",
+    [
+        ("size,remark\n1,ok\n2,late; paid\n", SIZE, "3/2"),
+        ("size,remark\n1,a|b\n2,c|d\n", SIZE, "3/2"),
+        ("1,ok\n2,late; paid\n", ", column = 1", "3/2"),
+        ("a,1\nb;c,2\n", "", "3/2"),
+        ('size,remark\n1,"two\nlines, 7 words"\n2,5" disk\n', SIZE, "3/2"),
+        ('size,address\n1,"Main St, 12\nTown, West"\n2,x\n', SIZE, "3/2"),
+        ('size,remark\n# he said,"no\n1,a\n2,b\n', SIZE, "3/2"),
+        ("size,weight\n1,5\n# 100,9\n2,6\n", SIZE, "3/2"),
+        ("# year,2024\nday,size\nMon,1\nTue,2\n", SIZE, "3/2"),
+        ("no,Size\n1,1\n2,2\n", SIZE, "3/2"),
+        ("size,grade\n1,good\n2,average\n6,poor\n", SIZE, "3"),
+        ("size,loss\n1,total\n2,part\n6,total\n", SIZE, "3"),
+        ('"size" "weight"\n"1" 1 5\n"2" 2 6\n', SIZE, "3/2"),
+        ('"size","weight"\n"1",1,5\n"2",2,6\n', SIZE, "3/2"),
+        ("size,weight\na,1,5\nb,2,6\n", SIZE, "3/2"),
+        ("size,weight\n1,5,\n2,6,late\n", SIZE + ", labels = false", "3/2"),
+        ("size,weight\n1,5,7\n2,6,8\n", SIZE + ", labels = true", "11/2"),
+        ("7 0.1 4\n8 0.2 6\n", ", column = 3", "5"),
+        ("t u v\n7 0.1 4\n8 0.2 6\n", ", column = 3", "5"),
+        ("7,,4\n8,,6\n", ", column = 3", "5"),
+        ("0\n1.5\n2.5\n", ", header = true", "2"),
+        ("0\n1.5\n2.5\n", ", header = false", "4/3"),
+        ("0\n1.5\n0\n2.5\n", "", "1"),
+        ("Betrag\n1.250\n3.400\n980\n", ', decimal = ","', "5630/3"),
+        ("1.125\n2.875\n2\n", "", "2"),
+        ("1.250\n3.400\n", "", "93/40"),
+    ],
+)
+def test_observations(read, text, keys, mean):
+    assert read(OBSERVED, text, keys).transitions[0].jump.mean() == Rational(mean)
+
+
+@pytest.mark.parametrize(
+    "text, keys, message",
+    [
+        ('size,remark\n1,"fine\n2,b\n6,c\n', SIZE, "line 2: a quote .* never closed"),
+        ('size,remark\n1,a\n2,"b', SIZE, "line 3: a quote .* never closed"),
+        ('size,remark\n1,a\n2,"\n9,"\n4,b\n', SIZE, "line 3: a quote .* line 4"),
+        ('remark,size\na,1\n",2\n",9\n', SIZE, "line 3: a quote"),
+        ('size,"remark\n1,a"\n2,b\n', SIZE, "line 1: a quote"),
+        ('1\n"\n"\n2\n', "", "line 2: a quote"),
+        ("ticket,size\n# 1,9\n#2,2\n#3,4\n", SIZE, "line 2: '# 1' may start a comment or a row"),
+        ("size,desk\n1,a\n2,b\n3,Total\n", SIZE, "line 4: 'Total' .* summary"),
+        ("no,size\n11,1\n15,2\nTotal,3\n", SIZE, "line 4: 'Total' .* summary"),
+        ("no,size\n11,1\n15,2\nTotal,3\n", SIZE + ", labels = true", "line 4"),
+        ("no,size\n11,1\n15,2\n,3\n", SIZE, "line 4: .* summary"),
+        ("no,size\n11,1\n15,2\nYhteensä,3\n", SIZE, "line 4: .* summary"),
+        ("day,size\nMon,1\nTue,2\nMay total,3\nWed,4\n", SIZE, "line 4: .* summary"),
+        ("day;size\nMo;1\nDi;2\nMittelwert;1,5\n", "", "line 4: .* summary"),
+        ("a,b,Total\n1,2,3\n", "", "line 1: 'Total'"),
+        ("0\n1.5\n2.5\n", "", "line 1: '0' may be a heading or an entry; add header"),
+        ("2024\n1.5\n2.5\n", "", "line 1: '2024' may be a heading"),
+        ("0,1,2\n7,8,9\n", ", column = 2", "line 1: .* header"),
+        ("size,weight\n1,5,\n2,6,late\n", SIZE, "line 1 has 2 headings, and line 3 has 3"),
+        ("day,size\nMon,1,5\nTue,2,5\n", SIZE, "line 1 has 2 headings"),
+        ("Betrag\n1.250\n3.400\n980\n", "", "line 2: '1.250' may have decimals or thousands"),
+        ("size\tfee\n1.251\t3,5\n3.402\t2,5\n", SIZE, "decimals or thousands"),
+        ("1 250\n3 400\n", ", column = 1", "one number or several"),
+        ("1,a\n2,b\n", ", column = 0", "its number, from 1"),
+        ("1,a\n2,b\n", ", column = 3", "nothing in column 3"),
+    ],
+)
+def test_doubts_about_observations_are_errors(read, text, keys, message):
+    with pytest.raises(ModelError, match=message):
+        read(OBSERVED, text, keys)
+
+
+def test_a_leading_zero_is_an_entry_of_other_lists(read):
+    assert read(LIST, "0\n3\n").transitions[0].jump.mean() == Rational(3, 2)
+
+
+def test_headings_may_differ_from_labels_in_letter_case(read):
+    chain = read(MATRIX, "state,DOWN,UP\nup,1.5,-1.5\ndown,-2,2\n").chain
+    assert chain == MarkovChain(Q, ["up", "down"])
+    assert read(MATRIX, "state,A,a\na,1.5,-1.5\nA,-2,2\n").chain == MarkovChain(Q, ["a", "A"])
