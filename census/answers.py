@@ -8,7 +8,7 @@ import sympy
 from mpmath import mp
 from mpmath.libmp import prec_to_dps
 
-from census.oracles.numbers import Real, text
+from census.oracles.numbers import Real
 from census.questions import Question
 
 IMPORTS = "from symfluid import *; from symfluid.classic import *"
@@ -25,6 +25,7 @@ class Number:
     value: Real
     digits: int
     is_float: bool
+    is_extreme: bool = False  # exactly 0, 1 or oo, as a shortcut gives it
 
     @property
     def tolerance(self) -> Real:
@@ -47,11 +48,11 @@ def read(answer: Any) -> list[Number]:
         return [number for entry in answer for number in read(entry)]
     if answer.is_Float:
         return [Number(mp.make_mpf(answer._mpf_), prec_to_dps(answer._prec), True)]
-    if answer in (sympy.S.Zero, sympy.oo):
-        return [Number(mp.inf if answer == sympy.oo else mp.zero, EXACT_DIGITS, False)]
+    if answer in (sympy.S.Zero, sympy.S.One, sympy.oo):
+        return [Number(mp.mpf(float(answer)), EXACT_DIGITS, False, is_extreme=True)]
     value, imaginary = sympy.N(answer, EXACT_DIGITS + 10, maxn=2000).as_real_imag()
     if value == 0 or (value.is_Float and prec_to_dps(value._prec) < 3):
-        return [Number(mp.zero, EXACT_DIGITS, False)]  # all 2000 digits cancelled
+        return [Number(mp.zero, EXACT_DIGITS, False, is_extreme=True)]  # all 2000 digits cancelled
     if not value.is_Float or abs(imaginary) > abs(value) / 10**EXACT_DIGITS:
         raise ArithmeticError(f"not a real number: {str(answer)[:80]}")
     return [Number(mp.make_mpf(value._mpf_), EXACT_DIGITS, False)]
@@ -66,5 +67,13 @@ def _law(source: str) -> Any:
 def ask(question: Question) -> list[Number]:
     if "LEVEL" in question.case.source:
         return read(eval(question.source, _names))
-    arguments = [] if question.argument is None else [eval(text(question.argument))]
-    return read(getattr(_law(question.law_source), question.method)(*arguments))
+    call = f"law.{question.method}({question.argument_source}){question.substitution}"
+    return read(eval(call, _names, {"law": _law(question.law_source)}))
+
+
+def is_promised(question: Question) -> bool:
+    """Whether the law's conditions allow the values that are put into its answer."""
+    if not question.values:
+        return True
+    call = f"law.conditions({question.order}){question.substitution}"
+    return eval(call, _names, {"law": _law(question.law_source)}) is not sympy.false

@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
@@ -96,11 +97,20 @@ def _by_bracket(question: Question, quantile: Number) -> str:
     return ""
 
 
+def _by_complement(question: Question, one: Number) -> str:
+    """A chance of exactly 1 leaves exactly 0, which no number of its own digits would show."""
+    other = replace(question, method="sf" if question.method == "cdf" else "cdf")
+    fault = _by_value(other, [replace(one, value=mp.zero)])
+    return fault and f"gives 1, so that {other.method} {fault}"
+
+
 def by_oracle(question: Question, numbers: list[Number]) -> Verdict:
     """Raises ``Unsure`` where the oracle cannot tell."""
     with _time_limit():
         if question.method == "ppf":
             fault = _by_bracket(question, numbers[0])
+        elif question.has_complement and numbers[0].is_extreme and numbers[0].value == 1:
+            fault = _by_complement(question, numbers[0])
         else:
             fault = _by_value(question, numbers)
     return Verdict(WRONG if fault else RIGHT, question.oracle, fault)

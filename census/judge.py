@@ -6,10 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from census import relations
-from census.answers import Number, ask
+from census.answers import Number, ask, is_promised
 from census.comparison import by_oracle
+from census.extremes import challenge
 from census.oracles.precision import Unsure
 from census.questions import Question
+from census.slopes import slope_of_cdf
 from census.verdicts import REFUSED, RIGHT, SLOW, UNJUDGED, WRONG, Result, Verdict
 from symfluid import SymfluidError
 
@@ -38,11 +40,11 @@ def _checked(relation: Callable[[], Verdict | None]) -> Verdict | None:
 
 
 def _verdicts(question: Question, numbers: list[Number]) -> Iterator[Verdict]:
-    """The first stands unless a later one is wrong."""
+    """The first that is right stands, unless a later one is wrong."""
     short = _shortfall(question, numbers)
     if short is not None and question.digits:
         yield Verdict(WRONG, "digits=n gives n", f"gives only {short} digits")
-    further: list[Callable[[], Verdict | None]] = []
+    further: list[Callable[[], Verdict | None]] = [partial(slope_of_cdf, question, numbers)]
     if question.method == "mean" and question.case.reference.is_smooth:
         further.append(partial(relations.integral_of_tail, question, numbers))
     if question.method == "moment":
@@ -50,7 +52,8 @@ def _verdicts(question: Question, numbers: list[Number]) -> Iterator[Verdict]:
     try:
         yield by_oracle(question, numbers)
     except Unsure:
-        further += [partial(check, question, numbers) for check in relations.WITHOUT_AN_ORACLE]
+        checks = [challenge, *relations.WITHOUT_AN_ORACLE]
+        further += [partial(check, question, numbers) for check in checks]
     if short is not None:
         further.append(partial(relations.default_is_best, question, short))
     yield from filter(None, map(_checked, further))
@@ -62,6 +65,9 @@ def judge(question: Question) -> Iterator[Result]:
     yield result
     start = time.perf_counter()
     try:
+        if not is_promised(question):
+            yield replace(result, verdict=Verdict(UNJUDGED, reason="outside its conditions"))
+            return
         numbers = ask(question)
     except SymfluidError as error:
         result = replace(result, verdict=Verdict(REFUSED, "", _described(error)))
@@ -83,10 +89,15 @@ def judge(question: Question) -> Iterator[Result]:
         return replace(result, verdict=verdict, through=through)
 
     yield with_verdict(Verdict(UNJUDGED, reason="no oracle or relation reaches it"))
-    oracles: list[str] = []
+    confirmed: list[str] = []
+    survived: list[str] = []
     for verdict in _verdicts(question, numbers):
         if verdict.outcome == WRONG:
             yield with_verdict(verdict)
             return
-        oracles.append(verdict.oracle)
-        yield replace(with_verdict(Verdict(RIGHT, oracles[0])), also=tuple(oracles[1:]))
+        (confirmed if verdict.outcome == RIGHT else survived).append(verdict.oracle)
+        first, *others = *confirmed, *survived
+        standing = Verdict(RIGHT, first)
+        if not confirmed:
+            standing = Verdict(UNJUDGED, first, f"only not refuted by: {'; '.join(survived)}")
+        yield replace(with_verdict(standing), also=tuple(others))

@@ -15,15 +15,15 @@ from census.comparison import contradicts
 from census.oracles.numbers import Real, fraction, real, rounded
 from census.oracles.precision import Truth, Unsure
 from census.questions import Question
-from census.verdicts import RIGHT, WRONG, Verdict
+from census.verdicts import RIGHT, UNJUDGED, WRONG, Verdict
 from symfluid import PrecisionError, SymfluidError
 
 DEFAULT_DIGITS = 15
 MOST_PIECES = 6  # each takes 36 values of sf
 
 
-def _verdict(name: str, holds: bool, fault: str) -> Verdict:
-    return Verdict(RIGHT, name) if holds else Verdict(WRONG, name, fault)
+def _verdict(name: str, holds: bool, fault: str, at_best: str = RIGHT) -> Verdict:
+    return Verdict(at_best, name) if holds else Verdict(WRONG, name, fault)
 
 
 def _answers(question: Question, digits: int) -> bool:
@@ -46,16 +46,19 @@ def refusal_is_true(question: Question, error: SymfluidError) -> Verdict | None:
     reached = error.reached if isinstance(error, PrecisionError) else 0
     if reached and not _answers(question, reached):
         return Verdict(WRONG, "`reached` is true", f"claims {reached} digits, but refuses them")
-    return default_is_best(question, 0) if question.digits is None else None
+    return default_is_best(question, 0) if question.digits is None and not question.values else None
 
 
 def complement(question: Question, numbers: list[Number]) -> Verdict | None:
-    if question.method not in ("cdf", "sf") or "LEVEL" in question.case.source:
+    if not question.has_complement:
         return None
     (one,) = numbers
     (other,) = ask(replace(question, method="sf" if question.method == "cdf" else "cdf"))
     truth = Truth(mp.fsub(1, other.value, exact=True), other.tolerance)
-    return _verdict("cdf + sf = 1", not contradicts(one, truth), f"{one} and {other} miss 1")
+    at_best = UNJUDGED if one.is_extreme else RIGHT  # one shortcut gives both
+    return _verdict(
+        "cdf + sf = 1", not contradicts(one, truth), f"{one} and {other} miss 1", at_best
+    )
 
 
 def quantile_inverts(question: Question, numbers: list[Number]) -> Verdict | None:
@@ -70,17 +73,19 @@ def quantile_inverts(question: Question, numbers: list[Number]) -> Verdict | Non
     )
     with mp.workdps(quantile.digits + 30):
         holds = low.value - low.tolerance <= real(question.argument) <= high.value + high.tolerance
-    return _verdict("ppf against cdf", holds, f"the cdf around {quantile} is {low} to {high}")
+    fault = f"the cdf around {quantile} is {low} to {high}"
+    return _verdict("ppf against cdf", holds, fault, RIGHT if x else UNJUDGED)
 
 
 def more_digits(question: Question, numbers: list[Number]) -> Verdict | None:
+    """It can show an answer wrong, but not right: a false formula agrees with itself."""
     digits = max((number.digits for number in numbers if number.is_float), default=0)
     if not digits:
         return None
     finer = ask(replace(question, digits=digits + (1 if question.is_coarse else 6)))
     pairs = [(a, b) for a, b in zip(numbers, finer) if contradicts(a, Truth(b.value, b.tolerance))]
     fault = "; ".join(f"gives {a}, but {b} with more digits" for a, b in pairs)
-    return _verdict("more digits", not pairs and len(finer) == len(numbers), fault)
+    return _verdict("more digits", not pairs and len(finer) == len(numbers), fault, UNJUDGED)
 
 
 def integral_of_tail(question: Question, numbers: list[Number]) -> Verdict | None:

@@ -39,7 +39,7 @@ def _by_name(head: str, named: Sequence[tuple[str, Result]]) -> str:
     judged = Counter(name for name, _ in named if name)
     wrong = Counter(name for name, result in named if result.verdict.outcome == WRONG)
     rows = [[name, count, wrong[name]] for name, count in judged.most_common()]
-    return _table([head, "Judged", "Wrong"], rows)
+    return _table([head, "Checked", "Wrong"], rows)
 
 
 def _reproductions(results: Sequence[Result]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from random import Random
 
-from census.cases import customers, fitted, jumps, levy, linear, linear_transient, reflected  # noqa: F401
+from census.cases import customers, edges, fitted, jumps, levy, linear, linear_transient, reflected  # noqa: F401
 from census.cases.case import DRAWERS, Case
 
 # Far more than it takes to meet the rarest pairing of a case and a size.

@@ -1,7 +1,8 @@
 """One law to be asked, and the register of the functions that draw them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
 
@@ -26,6 +27,14 @@ class Case:
     asks: tuple[str, ...] = EVERYTHING
     has_coarse_transform: bool = False  # it is integrated from a coarse distribution
     most_digits: int = 4  # to ask of a coarse distribution
+    # Of the symbols in the source, which are single letters. They are put into the answer.
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+def with_values(source: str, values: Mapping[str, Fraction]) -> str:
+    for name, value in values.items():
+        source = re.sub(rf"\b{name}\b", str(value), source)
+    return source
 
 
 Drawer = Callable[[Random], Case]

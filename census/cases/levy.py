@@ -10,6 +10,7 @@ from random import Random
 
 from census.cases import draws
 from census.cases.case import Case, drawn
+from census.cases.draws import one_of
 from census.oracles.busy import BusyAge, IdleAge, busy_period
 from census.oracles.downstream import Downstream, LowPriority, LowPriorityAge
 from census.oracles.inputs import (
@@ -18,6 +19,7 @@ from census.oracles.inputs import (
     GammaProcess,
     Input,
     InverseGaussianProcess,
+    Sum,
 )
 from census.oracles.numbers import text
 from census.oracles.reference import Reference
@@ -142,3 +144,39 @@ def priority(rng: Random) -> Case:
     if served and quantity == "busy age":
         reference = LowPriorityAge(first, second, both)
     return Case(PRIORITIES, f"{quantity}, {name}", f"{model}.{law}", reference, time, ONE_QUEUE)
+
+
+def _fixed_or_plain(rng: Random, load: Fraction) -> CompoundPoisson:
+    name = rng.choice(["fixed", "fixed", "fixed", "batch", "exponential"])
+    return draws.arrivals(draws.SIZES[name](rng), load)
+
+
+@drawn(weight=3)
+def input_everywhere(rng: Random) -> Case:
+    """The last of two or three classes or stations, each with an input of its own."""
+    load, unit = one_of(rng, "7/20 1/2 4/5"), draws.unit(rng)
+    loads = [load * share for share in draws.chances(rng, rng.choice([2, 2, 3]))]
+    own = _fixed_or_plain(rng, loads.pop())
+    above: list[Input] = [_fixed_or_plain(rng, share) for share in loads]
+    if is_noisy := rng.random() < 0.3:
+        above[0] = Brownian(loads[0] * rng.randrange(2), draws.rate(rng))
+    inputs = [process.source(unit, unit) for process in (*above, own)]
+    kind = rng.choice(["priority", "tandem", "tree"])
+    speed = Fraction(1) if kind == "priority" else one_of(rng, "1 1 3/2")
+    rates = [*[speed] * len(above), Fraction(1)]
+    if kind == "priority":
+        model = f"PrioritySystem([{', '.join(inputs)}], 1)"
+    elif kind == "tandem":
+        model = f"TandemNetwork([{', '.join(inputs)}], {text(rates)})"
+    else:
+        # The last station and a twin each get half of the output above, and are half as large.
+        half, last = Fraction(1, 2), len(above)
+        routing = [[Fraction(j == i + 1 < last) for j in range(last + 2)] for i in range(last + 2)]
+        routing[last - 1][last:] = half, half
+        inputs[last:], rates[last:] = [own.source(unit * half, unit)] * 2, [half, half]
+        model = f"TreeNetwork([{', '.join(inputs)}], {text(rates)}, {text(routing)})"
+        unit *= half
+    name = f"input everywhere, {kind}, {'equal' if speed == 1 else 'falling'} rates"
+    name += ", Brownian above" * is_noisy
+    source, law = f"{model}.stationary(DIGITS)[{len(above)}]", LowPriority(Sum(*above), own, speed)
+    return Case(PRIORITIES if kind == "priority" else CONTENTS, name, source, law, unit)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from mpmath import mp
 
 from census.oracles.busy import BusyAge
-from census.oracles.inputs import Brownian, CompoundPoisson, Input
+from census.oracles.inputs import Brownian, CompoundPoisson, Input, Sum
 from census.oracles.numbers import Exact, Real, Value, real
 from census.oracles.precision import Unsure, integral
 from census.oracles.reference import Reference
@@ -109,24 +109,29 @@ def _tilted_normal_part(mean: Real, variance: Real, tilt: Real) -> Real:
 class LowPriority(Reference):
     """The work of a class that is served only while ``first`` has none.
 
+    That is also the content of a station of speed 1 with its ``own`` input, behind one of the same
+    speed that has the input ``first``. With a greater ``speed`` it is only the latter.
     The transform follows from the martingale of Kella and Whitt (1992).
     """
 
     transform_by = "root of the Lévy exponent"
 
-    def __init__(self, first: CompoundPoisson, own: CompoundPoisson) -> None:
-        self.first, self.own, self.kinks = first, own, own.kinks
-        self.is_smooth = bool(own.size.phases and first.size.phases)
+    def __init__(self, first: Input, own: CompoundPoisson, speed: Exact = 1) -> None:
+        self.first, self.own, self.speed, self.kinks = first, own, speed, own.kinks
+        self.is_smooth = all(isinstance(j, CompoundPoisson) and j.size.phases for j in (first, own))
         self.reach = own.size.reach * float(own.size.mean)
         self.alone, self.idle_ratio = BusyAge(first), 1 - own.load / (1 - first.load)
 
     def laplace(self, s: Real) -> Real:
-        exponent = self.own.exponent(s)
-        root = self.first.passage_exponent(exponent)
+        exponent = self.own.exponent(s) + real(self.speed - 1) * s
+        root = self.first.passage_exponent(exponent, self.speed)
         return real(1 - self.first.load - self.own.load) * s * root / ((s - root) * exponent)
 
     def atoms(self, up_to: Exact) -> dict[Value, Value]:
         """Work that arrives in a busy period which ``first`` has begun waits untouched."""
+        if self.speed > 1:
+            idle_chance = Sum(self.first, self.own).idle_chance
+            return {0: idle_chance} if idle_chance else {}
         masses: dict[Value, Value] = defaultdict(int)
         rate, size = real(self.own.rate), self.own.size
         for count, terms in size.sums(up_to) if size.kinks else [(0, {(0, 0): mp.one})]:

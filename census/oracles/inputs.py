@@ -68,6 +68,20 @@ class CompoundPoisson(Input):
         return real(self.rate) * real(self.size.moment(order))
 
 
+class Sum(Input):
+    """Of independent inputs."""
+
+    def __init__(self, *parts: Input) -> None:
+        self.parts, self.load = parts, sum(part.load for part in parts)
+
+    def exponent(self, s: Real) -> Real:
+        return mp.fsum(part.exponent(s) for part in self.parts)
+
+    @property
+    def idle_chance(self) -> Exact:
+        return 1 - self.load if all(part.idle_chance for part in self.parts) else 0
+
+
 class Brownian(Input):
     def __init__(self, drift: Fraction, variance: Fraction) -> None:
         self.load, self.variance = drift, variance

@@ -44,6 +44,9 @@ class Reference:
         """The limit from the right, from the least value on."""
         raise Unsure("no formula for the density")
 
+    def autocovariance(self, lag: Exact) -> Value:
+        raise Unsure("no formula for the autocovariance")
+
     def pmf(self, n: Exact) -> Value:
         raise Unsure("it is not a count")
 
