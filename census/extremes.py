@@ -89,12 +89,11 @@ def _of_level(question: Question, value: Real) -> Verdict | None:
     return _none_above(question, x) if value else _none_up_to(question, x)
 
 
-def _of_quantile(question: Question, value: Real) -> Verdict:
-    """The transform falls from P(W < oo) to P(W = 0)."""
-    s = (10**12 if value == 0 else Fraction(1, 10**12)) / question.case.unit
-    chance, p = _value(question, "laplace", s), real(question.argument)
-    misses = chance < p - 1e-9 if value == 0 else chance > p + 1e-9
-    return _verdict(misses, True, f"the transform tends to {mp.nstr(chance, 6)}")
+def _quantile_at_zero(question: Question) -> Verdict:
+    """The transform falls to P(W = 0)."""
+    chance = _value(question, "laplace", 10**12 / question.case.unit)
+    misses = chance < real(question.argument) - SLACK
+    return _verdict(misses, True, f"the transform falls to {mp.nstr(chance, 6)}")
 
 
 def _of_transform(question: Question, value: Real) -> Verdict:
@@ -113,9 +112,9 @@ def challenge(question: Question, numbers: list[Number]) -> Verdict | None:
         verdict = _of_level(question, value)
     elif question.method == "laplace" and question.argument:
         verdict = _of_transform(question, value)
-    elif question.method == "ppf" and value != 1:  # a level or a moment of 1 is like any other
-        verdict = _of_quantile(question, value)
-    elif question.method in ("mean", "moment", "var") and value != 1:
+    elif question.method == "ppf" and value == 0:  # ``by_oracle`` accepts no infinite one
+        verdict = _quantile_at_zero(question)
+    elif question.method in ("mean", "moment", "var") and value != 1:  # 1 is like any other
         verdict = _constant(question) if value == 0 else _infinite_moment(question)
     if verdict and verdict.outcome == WRONG:
         return replace(verdict, reason=f"gives {numbers[0]}, but {verdict.reason}")

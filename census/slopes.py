@@ -8,14 +8,14 @@ from mpmath import mp
 
 from census.answers import Number, ask
 from census.comparison import contradicts
-from census.oracles.numbers import Exact, real, rounded
+from census.oracles.numbers import Exact, is_exact, real, rounded
 from census.oracles.precision import Truth
 from census.questions import Question
 from census.verdicts import RIGHT, WRONG, Verdict
 from symfluid import SymfluidError
 
 NAME = "pdf against cdf"
-# The finer step is short of a kink at 1e-9, which is the nearest that levels are drawn to one.
+# A step spends half of these digits.
 FINE_DIGITS, COARSE_DIGITS = (15, 30), (8,)
 
 
@@ -23,6 +23,12 @@ FINE_DIGITS, COARSE_DIGITS = (15, 30), (8,)
 class Slope(Truth):
     middle: Exact  # the level halfway through the step
     is_inside: bool  # the cdf is neither 0 nor 1
+
+
+def _short_of_kinks(question: Question, step: Fraction) -> Fraction:
+    kinks = (kink for kink in question.case.reference.kinks if is_exact(kink))
+    gaps = (kink * question.case.unit - question.argument for kink in kinks)
+    return min([step, *(rounded(gap, 1) / 4 for gap in gaps if gap > 0)])
 
 
 def _slope(question: Question, density: Number, digits: int) -> Slope:
@@ -38,7 +44,7 @@ def _slope(question: Question, density: Number, digits: int) -> Slope:
     scale = real(question.case.unit)
     if here.value and 0 < density.value < mp.inf:
         scale = min(here.value / density.value, max(scale, real(question.argument)))
-    step = rounded(scale, 1) / 10 ** (digits // 2 - 1)
+    step = _short_of_kinks(question, rounded(scale, 1) / 10 ** (digits // 2 - 1))
     far, near = at(method, step), at(method, step / 2)
     with mp.workdps(digits + 20):
         long = sign * (far.value - here.value) / real(step)
@@ -80,7 +86,7 @@ def slope_of_cdf(question: Question, numbers: list[Number]) -> Verdict | None:
         return None
     if _has_settled(slopes, density):
         return Verdict(WRONG, NAME, f"gives {density}, but cdf has the slope {_shown(slope)}")
-    # A kink may lie between the level and the step, but the density beyond it must then fit.
+    # An unknown kink may lie early in the step, but the density beyond it must then fit.
     (beyond,) = ask(replace(question, argument=slope.middle))
     if contradicts(beyond, slope):
         fault = f"gives {density}, and {beyond} just after, but cdf has the slope {_shown(slope)}"

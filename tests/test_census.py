@@ -32,7 +32,7 @@ from census.oracles.workload import ErlangWorkload, workload
 from census.questions import Question
 from census.report import report
 from census.runner import Task, plan, run
-from census.verdicts import REFUSED, RIGHT, SLOW, WRONG
+from census.verdicts import REFUSED, RIGHT, SLOW, UNJUDGED, WRONG
 
 ROOT = Path(__file__).parent.parent
 ONE = sizes.fixed(F(1))
@@ -261,6 +261,8 @@ def md1(source='mg1("1/2", 1).stationary(DIGITS)', asks=("mean",)):
         ("cdf", F(1), sympy.sqrt(sympy.E) / 2, RIGHT),
         ("cdf", F(1), sympy.sqrt(sympy.E) / 2 + sympy.Rational(1, 10**24), WRONG),
         ("sf", F(200), sympy.S.Zero, WRONG),
+        ("cdf", F(60), sympy.S.One, WRONG),
+        ("sf", F(-1), sympy.S.One, RIGHT),
         ("cdf", F(-1), sympy.S.Zero, RIGHT),
         ("cdf", F(-1), sympy.Float("1e-300"), WRONG),
         ("mean", None, sympy.oo, WRONG),
@@ -311,7 +313,8 @@ def test_a_default_with_fewer_digits_than_can_be_had_is_wrong():
 def test_relations_can_fail(relation, method, argument):
     question = Question(md1("mg1(1, Exponential(2)).stationary(DIGITS)"), method, argument, 10)
     (number,) = ask(question)
-    assert relation(question, [number]).outcome == RIGHT
+    at_best = UNJUDGED if relation is relations.more_digits else RIGHT
+    assert relation(question, [number]).outcome == at_best
     assert relation(question, [replace(number, value=number.value * 1.001)]).outcome == WRONG
 
 
