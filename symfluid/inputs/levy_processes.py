@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from symfluid.core import latex
 from symfluid.core.parametric import Parametric, facts_of
@@ -27,6 +28,11 @@ from symfluid.inputs.triplet import (
 )
 
 _ONE = sympy.S.One
+
+
+def _not_negative(value: Expr, where: str, remedy: str) -> Boolean:
+    """A value of undecided sign is taken not to be 0, which would remove a part of the process."""
+    return Facts().constrain(value, where, remedy, strict=Facts().sign(value) is None)
 
 
 class LevyInput(Parametric):
@@ -105,7 +111,7 @@ class LevyInput(Parametric):
         values = {name: tidy(read_value(x, f"{owner}: {name}")) for name, x in arguments.items()}
         for name, value in values.items():
             if name not in signed:
-                conditions.append(Facts().constrain(value, f"{owner}: {name}", "give at least 0"))
+                conditions.append(_not_negative(value, f"{owner}: {name}", "give at least 0"))
         self._define(**values)
         self._add_facts(conditions)
 
@@ -226,9 +232,7 @@ class InputSum(LevyInput):
 
     def __init__(self, scales: tuple[Expr, ...], parts: tuple[LevyInput, ...]) -> None:
         self._define(scales=scales, parts=parts)
-        conditions = [
-            Facts().constrain(scale, "the factor", "jumps go upwards") for scale in scales
-        ]
+        conditions = [_not_negative(scale, "the factor", "jumps go upwards") for scale in scales]
         self._add_facts([*conditions, *(facts_of(part).condition for part in parts)])
         self._stand_for(*combined((k, triplet_of(part)) for k, part in self._terms).terms)
 

@@ -168,7 +168,8 @@ class InverseExponent(Recipe):
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
         if 0 in arguments[1:]:  # the limit of light traffic need not be a valid process
             parts = [self._bind(part, arguments) for part in derived(self.process, _equation)]
-            if not all(map(is_finite, parts)) or self._bind(self.process.mean(), arguments) >= 0:
+            mean = self._bind(self.process.mean(), arguments)
+            if not all(map(is_finite, [*parts, mean])) or Facts().sign(mean) != -1:
                 raise ModelError("at these values Φ is not defined; substitute in the model")
         else:
             parts = derived(at_values(self.process, arguments[1:]), _equation)

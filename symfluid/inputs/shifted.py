@@ -51,7 +51,7 @@ class ShiftedMeasure(Measure):
         return collect((x + self.offset, p) for x, p in self.size.atoms().items())
 
     def has_atoms(self) -> bool:
-        return self.size.has_atoms()
+        return self.size.has_atoms() or self.size.zero_mass() != 0
 
     def has_density(self) -> bool:
         return self.size.has_density()

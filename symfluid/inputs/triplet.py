@@ -15,7 +15,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.enclosures import real_ball
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs import Facts
 from symfluid.inputs.measures import InverseGaussianMeasure, Measure
@@ -165,8 +165,10 @@ class Triplet:
 
     @kept_property
     def drift(self) -> Expr:
+        """Plainly 0 if it is 0, as between the rates log 6 and log 2 + log 3: atoms turn on it."""
         found = (k * part.drift for k, part in self.terms if isinstance(part, Diffusion))
-        return tidy(sympy.Add(*found))
+        total = tidy(sympy.Add(*found))
+        return sympy.S.Zero if is_zero(total) else total
 
     @kept_property
     def variance(self) -> Expr:

@@ -83,7 +83,7 @@ class BusyLength(AgeAndRemainder):
 
     def totals(self, entry: int) -> Totals | None:
         process = self.line(0)[-1].process
-        return Totals(process, -process.drift, True) if process.is_compound_poisson else None
+        return Totals(process, -process.drift) if process.is_compound_poisson else None
 
     def image(self, entry: int) -> LengthImage:
         return LengthImage(self.line(0)[-1].process)

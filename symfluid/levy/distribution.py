@@ -9,6 +9,7 @@ from sympy import Expr
 
 from symfluid.core.parametric import is_numeric
 from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.fields import is_zero
 from symfluid.inputs.triplet import GammaJumps
 from symfluid.laws.bracketing import Bracketing, has_observations, needs_rounding, simplified
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
@@ -17,7 +18,7 @@ from symfluid.laws.reflected.kernel import Kernel
 from symfluid.laws.reflected.kinks import Course
 from symfluid.laws.reflected.solver import Solver
 from symfluid.laws.renewal import with_renewal
-from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, RootImage
+from symfluid.levy.images import AgeImage, DownstreamImage, LengthImage, PriorityAgeImage, RootImage
 from symfluid.levy.totals import Totals
 from symfluid.numeric.inversion.points import Point
 from symfluid.numeric.precision import correct_digits
@@ -63,6 +64,13 @@ def _first_density(subject: Transform) -> Expr | None:
     if isinstance(image, DownstreamImage):
         is_rough = image.stage.always_adds and not image.before.is_compound_poisson
         return sympy.oo if is_rough or image.added.small_jumps else None
+    if isinstance(image, PriorityAgeImage) and not image.process.is_compound_poisson:
+        if not is_zero(image.process.mean - image.share * image.before.mean):
+            return sympy.oo
+        # No later class has work, so a short period counts only if this class starts it.
+        process = image.process
+        at_rest = process.mean / process.drift if process.variance == 0 else 0
+        return image.arrivals * at_rest
     if not isinstance(image, RootImage | AgeImage | LengthImage):
         return None
     process = image.process

@@ -113,7 +113,8 @@ class Forest:
                     f"(assumption T2, or P2); {_SIMULATE}"
                 )
             strict = ages and not own.small_jumps
-            if self.facts.sign(addition.drift) in ((-1, 0) if strict else (-1,)):
+            sign = self.facts.sign(addition.drift)
+            if sign in ((-1, 0) if strict else (-1,)):
                 sent = tidy(self.shares[j] * self.rates[parent])
                 raise UnsupportedError(
                     f"station {j} drains at {self.rates[j]}, which is not less than the {sent} "
@@ -121,6 +122,8 @@ class Forest:
                     f"(assumption T1); {_SIMULATE}"
                 )
             conditions.append(self.facts.constrain(own.drift, "", ""))
+            # A drift in symbols is taken not to be 0, where the atoms and the support are others.
+            strict = sign is None and not own.small_jumps
             conditions.append(self.facts.constrain(addition.drift, "", "", strict))
         return conditions
 

@@ -63,7 +63,7 @@ class TandemNetwork(LevyNetwork):
     >>> W[1].mean()
     v*(-c + r)/(2*c*r)
     >>> W.conditions()
-    c <= r
+    c < r
     """
 
     rates: tuple[Expr, ...]

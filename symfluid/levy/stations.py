@@ -114,7 +114,7 @@ class LevyQuantity(Quantity["LevyNetwork"]):
         return False
 
     def totals(self, entry: int) -> Totals | None:
-        """The jumps that it is a sum of, if it is one."""
+        """The jumps that it is a sum of, if it always is. A content drains past every level."""
         return None
 
     def image(self, entry: int) -> LawImage:
@@ -159,12 +159,6 @@ class LevyContents(LevyQuantity):
     def may_be_rational(self, entry: int) -> bool:
         *before, stage = self.line(entry)
         return stage.process.is_rational and all(s.process.is_deterministic for s in before)
-
-    def totals(self, entry: int) -> Totals | None:
-        *before, stage = self.line(entry)
-        return (
-            Totals(stage.addition, sympy.S.One, False) if before and not stage.always_adds else None
-        )
 
     def image(self, entry: int) -> LawImage:
         *before, stage = self.line(entry)

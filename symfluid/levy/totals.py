@@ -17,14 +17,13 @@ _MOST_ATOMS = 150  # in an exact sum; more fill pages, and take seconds
 
 @dataclass(frozen=True)
 class Totals:
-    """Of a quantity that is such a sum over ``speed``.
+    """Of the length of the current busy period, which is such a sum over ``speed``.
 
-    ``is_length_biased`` says that its density has the factor x, and its atoms a short formula.
+    Its density has the factor x, and its atoms have a short formula.
     """
 
     process: Triplet
     speed: Expr
-    is_length_biased: bool
 
     @kept_property
     def _spans(self) -> set[tuple[Expr, Expr]]:
@@ -37,9 +36,11 @@ class Totals:
 
     def has_no_density_at(self, x: Expr) -> bool:
         """Whether that is proved, of its limit from the right."""
-        if self.process.is_finite_valued or (x == 0 and self.is_length_biased):
+        if x == 0 or not any(size.has_density() for _, size, _ in self.process.jumps):
             return True
-        # A sum runs from low to high, and its density is 0 at low if two of its terms are spread.
+        # A sum runs from low to high. Its density is 0 at low if two of its terms are spread, and
+        # have bounded densities: one that starts with a fractional power may not.
+        is_bounded = not self.process.roughness.powers
         waiting = [(sympy.S.Zero, sympy.S.Zero, 0)]
         seen = set(waiting)
         for start, end, spread in waiting:
@@ -49,7 +50,8 @@ class Totals:
                 if side == -1 or longer in seen:
                     continue
                 is_before_end = longer[1] == sympy.oo or number_sign(longer[1] - x) not in (0, -1)
-                if is_before_end and (side != 0 or longer[2] < 2) or len(seen) > _MOST_SUMS:
+                starts_at_zero = side == 0 and longer[2] == 2 and is_bounded
+                if (is_before_end and not starts_at_zero) or len(seen) > _MOST_SUMS:
                     return False
                 seen.add(longer)
                 waiting.append(longer)
@@ -57,7 +59,7 @@ class Totals:
 
     def has_few_atoms_up_to(self, x: Expr) -> bool:
         """Whether atoms make up the whole law, and are few enough for an exact sum."""
-        if not (self.is_length_biased and self.process.fixed_steps is not None):
+        if self.process.fixed_steps is None:
             return False
         steps, level = [float(low) for low, _ in self._spans], float(x)
         totals, count = {0.0}, 0

@@ -86,6 +86,11 @@ class RootsAtTime(Quantity["LevyNetwork"]):
     def has_moment(self, powers: Powers) -> Boolean:
         return sympy.And(*(root.has_moment(own) for root, own in self._used(powers)))
 
+    def conditions(self, entry: int, order: int) -> Boolean:
+        if forest_of(self.model).parents[entry] is not None and order == 0:
+            return self.facts.condition
+        return self.root(entry).conditions(0, order)
+
     def moment(self, powers: Powers) -> Expr:
         return sympy.Mul(*(root.moment(own) for root, own in self._used(powers)))
 
@@ -109,6 +114,9 @@ class RootsAtTime(Quantity["LevyNetwork"]):
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
         return self.root(entry).support(0)
+
+    def require_sharp_support(self, entry: int) -> None:
+        self.root(entry).require_sharp_support(0)
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:
         return self.root(entry).atoms(0, up_to)
