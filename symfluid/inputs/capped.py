@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.exponential_sums import distinct_rates
 from symfluid.core.parametric import facts_of
 from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.fields import is_zero, tidy
@@ -17,7 +18,7 @@ from symfluid.inputs.capped_measures import (
     GammaOvershoot,
     SkewedOvershoot,
 )
-from symfluid.inputs.capped_phases import capped_erlang, capped_phases
+from symfluid.inputs.capped_phases import CappedPhases, capped_erlang, capped_phases
 from symfluid.inputs.composite_measures import MixedMeasure
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.limited_moments import FAMILIES
@@ -113,6 +114,8 @@ class Capped(Size):
                 f"capped: the law of {shorten(size)} below a limit is not known; fit or "
                 "substitute another kind of size first, or cap an Empirical of its draws"
             )
+        if isinstance(measure, CappedPhases):
+            conditions.append(distinct_rates(measure.reaching, facts))
         self._add_facts([facts.condition, *conditions])
         self._stand_for(measure)
 

@@ -9,10 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import sympy
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from symfluid.core.deferred import defer
 from symfluid.exact.enclosures import real_ball
+from symfluid.exact.signs import Facts
 from symfluid.inputs.limited_moments import FAMILIES, CappedTransform
 from symfluid.inputs.measures import Masses, Measure, Sampler, collect
 from symfluid.numeric.inversion.algebras.element import scaled_expint
@@ -85,6 +88,12 @@ class CappedFamily(CappedMeasure):
     def moment_formula(self, order: int) -> Expr:
         unit = FAMILIES[self.family].limited_moment(self.shape, self.limit / self.scale, order)
         return self.scale**order * unit
+
+    def has_moment(self, order: int, facts: Facts) -> Boolean:
+        """All are finite, but a formula in the shape of a power tail divides by shape - k."""
+        orders = range(1, order + 1) if self.size.power_tails() else ()
+        possible = (k for k in orders if facts.sign(self.shape - k) is None)
+        return sympy.And(*(sympy.Ne(self.shape, k) for k in possible))
 
 
 @dataclass(frozen=True)
