@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from functools import lru_cache
-from typing import Any, cast
+from typing import Any, NamedTuple
 
 import sympy
 from flint import acb, acb_mat
@@ -13,21 +12,21 @@ from sympy import Expr
 
 from symfluid.errors import TooLargeError
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Memory, Precision, Recurrence, kept, kept_property, shared
 from symfluid.exact.signs import number_sign
-from symfluid.exact.working_precision import current_bits
+from symfluid.laws.reflected.account import Account, Bill
 from symfluid.laws.reflected.fourier import VERSIONS, FourierLine, LineAtTheta
 from symfluid.laws.reflected.kernel import Kernel, Matrix, Row, T, by_rows
 from symfluid.laws.reflected.kinks import shape_in_level
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.quotients import DelayExponent, Quotient, number, with_delays
 from symfluid.laws.reflected.residues import Residues, Weight, exponential
-from symfluid.laws.reflected.right_poles import RightPoles, SizeSeries, on_the_right
+from symfluid.laws.reflected.right_poles import RightPoles, SizeSeries, Track, on_the_right
 from symfluid.laws.reflected.steps import Schedule, Steps, sums_up_to
-from symfluid.limits import settings
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.limits import is_within
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
 from symfluid.numeric.inversion.plans import plans_for
-from symfluid.numeric.inversion.rules import rule_for
+from symfluid.numeric.inversion.rules import Grid, rule_for
 from symfluid.numeric.roots.right_zeros import Zero
 
 _MOST_DELAYS = 40  # times the states; each is a variable of the determinant
@@ -35,6 +34,8 @@ _MOST_SUMS = 5000
 _STEPS_AT_A_NODE = 150_000  # beyond which a Fourier series is the cheaper, at one of many θ
 _SHORT = 10  # nats by which a series may miss its depth
 _NODE = 1500  # steps that one θ takes besides its tables
+_KEPT_LINES = 16
+_KEPT_AT_A_NODE = 64
 
 Order = int | None  # of a Taylor coefficient at θ = 0; None for any other θ
 
@@ -43,12 +44,13 @@ class Resolvent:
     """What all values of θ share."""
 
     def __init__(self, motion: Motion) -> None:
-        self.motion = motion
-        self.quotient = lru_cache(maxsize=None)(self._quotient)
-        self.schedule = lru_cache(maxsize=16)(self._schedule)
-        self.lines: dict[Hashable, FourierLine] = {}
+        self.motion, self.lines = motion, Memory(Precision.SAME, _KEPT_LINES)
 
-    def _quotient(self, order: Order, in_delays: bool = False) -> Quotient:
+    def quotient(self, order: Order, in_delays: bool = False) -> Quotient:
+        return self._quotient(order, in_delays)
+
+    @kept()
+    def _quotient(self, order: Order, in_delays: bool) -> Quotient:
         if order:
             found = self.quotient(None, in_delays)
             for _ in range(order):
@@ -78,8 +80,16 @@ class Resolvent:
             return False
         return all(with_delays(size) is not None for size in motion.sizes)
 
-    def _schedule(self, order: Order, x: Expr, from_left: bool, is_alone: bool) -> Schedule | None:
+    def schedule(self, order: Order, x: Expr, from_left: bool, is_alone: bool) -> Schedule | None:
         """None if a Fourier series is to be used. ``is_alone`` says that there is only one θ."""
+        if (found := self._schedule(order, x, from_left)) is None:
+            return None
+        if is_alone:
+            return found if is_within("max_steps", 20 * found.cost) else None
+        return found if found.cost < _STEPS_AT_A_NODE else None
+
+    @kept(most=32)
+    def _schedule(self, order: Order, x: Expr, from_left: bool) -> Schedule | None:
         if not self.has_steps:
             return None
         try:
@@ -89,68 +99,80 @@ class Resolvent:
         assert isinstance(quotient.exponent, DelayExponent)
         if (totals := sums_up_to(quotient.exponent.delays.values(), x, _MOST_SUMS)) is None:
             return None
-        found = Schedule(quotient, x, [t for t in totals if not from_left or number_sign(x - t)])
-        return (
-            found
-            if found.cost < (settings.max_steps / 20 if is_alone else _STEPS_AT_A_NODE)
-            else None
-        )
+        return Schedule(quotient, x, [t for t in totals if not from_left or number_sign(x - t)])
 
 
-class Run:
-    """One pass over some values of θ: how fine its Fourier series in s are, and what it may spend.
+class Fineness(NamedTuple):
+    """Of the Fourier series in s during one pass over some values of θ.
 
     ``levels`` picks the plan of the series at each x; ``frequency`` and ``damping`` bound the
     imaginary and the real part of θ.
     """
 
+    depth: float
+    levels: frozenset[tuple[Expr, int]]
+    frequency: float
+    damping: float
+
+
+class Run:
+    """One pass at ``bits``. ``is_alone`` says that it has only one θ."""
+
     def __init__(
-        self,
-        resolvent: Resolvent,
-        budget: Budget,
-        depth: float,
-        levels: Mapping[Expr, int],
-        frequency: float,
-        damping: float,
-        is_alone: bool,
+        self, resolvent: Resolvent, account: Account, bits: int, fineness: Fineness, is_alone: bool
     ) -> None:
-        self.resolvent, self.budget, self.depth, self.levels = resolvent, budget, depth, levels
-        self.frequency, self.damping, self.is_alone = frequency, damping, is_alone
-        self.is_estimate = False
-        self.key = (depth, frozenset(levels.items()), frequency, damping, current_bits())
-        self.coarse: set[Expr] = set()  # the levels whose series has fallen short of the depth
+        self.resolvent, self.account, self.bits = resolvent, account, bits
+        self.fineness, self.is_alone = fineness, is_alone
+        self._levels: Mapping[Expr, int] = dict(fineness.levels)
+
+    def paid_for(self, memory: Memory, name: Hashable, build: Callable[[], T]) -> T:
+        found, bill = memory.get(name, self.account.billed, build)
+        self.account.settle((self.bits, name), bill)
+        return found
 
     def line(self, x: Expr, weight: Weight, from_left: bool) -> FourierLine:
-        resolvent, self.is_estimate = self.resolvent, True
+        resolvent, motion = self.resolvent, self.resolvent.motion
+        depth, _, frequency, damping = self.fineness
         growth = 0.0 if weight.pole is None else max(float(sympy.re(weight.pole)), 0)
         turning = 0.0 if weight.pole is None else abs(float(sympy.im(weight.pole)))
         power = weight.power if self.is_alone else max(weight.power, 0)
-        level = self.levels.get(x, 0)
-        key = (x, power, growth, turning, from_left, level, self.depth, *self.key[2:])
-        if key not in resolvent.lines:
-            motion = resolvent.motion
-            if x == 0:  # so near that the limit from the right is reached
-                x = sympy.Integer(2) ** -math.ceil(3 * self.depth + 30)
-            reach = (self.frequency, self.damping, self.depth)
-            shape = shape_in_level(motion, x, power, reach, growth, turning)
-            plans = plans_for(shape, x, self.depth)
+        level, reach = self._levels.get(x, 0), (frequency, damping, depth)
+        name = (x, power, growth, turning, from_left, level, reach)
+
+        def build() -> FourierLine:
+            # A point so near to 0 that the limit from the right is reached.
+            point = sympy.Integer(2) ** -math.ceil(3 * depth + 30) if x == 0 else x
+            shape = shape_in_level(motion, point, power, reach, growth, turning)
+            plans = plans_for(shape, point, depth)
             if level >= len(plans):
                 raise OverBudgetError(math.inf)
             cost = 3 * motion.roughness.node_cost + 40 * len(resolvent.quotient(0).below.monomials)
-            rule = rule_for(plans[level], self.budget, cost, from_left)
-            self.budget.charge(rule.count * cost)
-            for old in list(resolvent.lines)[:-8]:
-                del resolvent.lines[old]
-            resolvent.lines[key] = FourierLine(rule, resolvent.series)
-        return resolvent.lines[key]
+            cost *= step_cost()
+            budget = Budget(self.account.allowance((self.bits, name)))
+            rule = rule_for(plans[level], budget, cost, from_left)
+            self.account.spend(budget.spent + rule.plan.count * cost)
+            return FourierLine(rule, resolvent.series)
+
+        return self.paid_for(resolvent.lines, name, build)
 
 
 class Node:
-    """The poles and tables at one θ, which are kept from one run to the next."""
+    """The poles and tables at one θ. It is made for one precision, and used only at that.
 
-    def __init__(self, resolvent: Resolvent, theta: Ball, order: Order) -> None:
-        self.resolvent, self.theta, self.order = resolvent, theta, order
-        self.kept: dict[Hashable, Any] = {}  # what does not depend on the run
+    ``name`` tells it from the others at that precision. ``track`` gives its poles on the right,
+    if they follow from those of a neighbour.
+    """
+
+    def __init__(
+        self,
+        resolvent: Resolvent,
+        name: Hashable,
+        theta: Ball,
+        order: Order = None,
+        track: Callable[[], Track] | None = None,
+    ) -> None:
+        self.resolvent, self.name, self.theta, self.order = resolvent, name, theta, order
+        self._track, self.memory = track, Memory(most=_KEPT_AT_A_NODE)
 
     @kept_property
     def residues(self) -> Residues:
@@ -170,27 +192,50 @@ class Node:
         if self.resolvent.is_rational:
             return on_the_right(self.all_poles)
         if self.order is None:
-            return self.resolvent.right_poles.at(self.theta)
+            track = self._track() if self._track else self.resolvent.right_poles.at(self.theta)
+            return track.zeros
         zeros = self.resolvent.motion.roots.zeros()
         return [Zero(ball, count * (self.order + 1)) for ball, count in zeros]
 
 
-class BallKernel(Kernel):
-    """``version`` picks the answer or a check of the Fourier series; ``shared`` holds them all."""
+class GridNodes:
+    """The nodes of a grid, at one precision. Each starts its poles from those before it."""
 
-    def __init__(self, node: Node, run: Run, version: int, shared: dict[Hashable, Any]) -> None:
+    def __init__(self, resolvent: Resolvent, grid: Grid) -> None:
+        self.resolvent, self.grid = resolvent, grid
+        self._tracks = Recurrence(self._next_track)
+
+    def _next_track(self, k: int, earlier: Mapping[int, Track]) -> Track:
+        return self.resolvent.right_poles.at(self.grid.node(k), earlier.get(k - 1))
+
+    @kept()
+    def node(self, k: int) -> Node:
+        theta = self.grid.node(k)
+        return Node(self.resolvent, (self.grid, k), theta, None, lambda: self._tracks[k])
+
+    @kept()
+    def probe(self, k: int) -> Node:
+        """The same θ, without the work on those before it."""
+        return Node(self.resolvent, (self.grid, k, "probe"), self.grid.node(k))
+
+
+class BallKernel(Kernel):
+    """``version`` picks the answer or a check of the Fourier series; ``common`` serves them all."""
+
+    def __init__(self, node: Node, run: Run, version: int, common: Memory) -> None:
         super().__init__(node.resolvent.motion, node.theta)
-        self.node, self.run, self.version, self._shared = node, run, version, shared
+        self.node, self.run, self.version, self._common = node, run, version, common
+        self.account = run.account
 
     def kept(self, key: Hashable, build: Callable[[], T]) -> T:
-        kept, run = self.node.kept, self.run
-        if (key, None) in kept:
-            return cast(T, kept[key, None])
-        if (own := (key, run.key, self.version)) in kept:
-            run.is_estimate = True
-            return cast(T, kept[own])
-        found = build()
-        kept[own if run.is_estimate else (key, None)] = found
+        """A proved value serves every pass; an estimate only the fineness and version it has."""
+        node, account, wanted = self.node, self.account, (self.run.fineness, self.version)
+        (found, bill), made = node.memory.get(key, lambda: (account.billed(build), wanted))
+        if bill.is_estimate:
+            key = key, wanted
+            if made != wanted:
+                found, bill = node.memory.get(key, account.billed, build)
+        account.settle((self.run.bits, node.name, key), bill)
         return found
 
     def number(self, value: Expr) -> Any:
@@ -199,26 +244,18 @@ class BallKernel(Kernel):
     def solve(self, matrix: Matrix, row: Row) -> Row:
         if not row:
             return []
-        self.run.budget.charge(60 + len(row) ** 3)
+        self.account.charge(60 + len(row) ** 3)
         return list(acb_mat(matrix).transpose().solve(acb_mat(len(row), 1, row)).entries())
 
     def _matrix(self, column: Ball) -> Matrix:
         return by_rows(column.entries(), self.motion.size)
 
-    def _once(self, store: dict[Hashable, Any], key: Hashable, build: Callable[[], Any]) -> Any:
-        if key not in store:
-            store[key] = build()
-        return store[key]
-
     def _total(self, zeros: list[Zero], weight: Weight, distance: Expr) -> Ball:
-        residues = self.node.residues
-        if "charged" not in self.node.kept:
-            self.node.kept["charged"] = True
-            sizes = 10 * self.motion.roughness.node_cost * (not self.node.resolvent.is_rational)
-            self.run.budget.charge(
-                _NODE + (300 + 3 * sizes) * len(zeros) + 4 * residues.quotient.above.cost
-            )
-        self.run.budget.charge(len(zeros) * (120 + residues.quotient.above.cost / 4))
+        node, residues = self.node, self.node.residues
+        sizes = 10 * self.motion.roughness.node_cost * (not node.resolvent.is_rational)
+        tables = _NODE + (300 + 3 * sizes) * len(zeros) + 4 * residues.quotient.above.cost
+        self.account.settle((self.run.bits, node.name), Bill(tables * step_cost(), {}))
+        self.account.charge(len(zeros) * (120 + residues.quotient.above.cost / 4))
         return residues.total(zeros, weight, exponential(number(distance)))
 
     def at_roots(self, shift: Expr, power: int) -> Matrix:
@@ -230,7 +267,7 @@ class BallKernel(Kernel):
                 zeros.append(Zero(acb(0), node.order + 1))
             return self._matrix(self._total(zeros, Weight(power), -shift))
 
-        return self._once(node.kept, ("roots", shift, power), build)
+        return self.kept(("roots", shift, power), build)
 
     def at_pole(self, shift: Expr, weight: Weight) -> Matrix:
         point = acb(0) if weight.pole is None else number(weight.pole)
@@ -247,7 +284,8 @@ class BallKernel(Kernel):
 
     def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
         key = (x, shift, weight, from_left)
-        columns = self._once(self._shared, key, lambda: self._columns(*key))
+        name = (self.node.name, self.run.fineness, key)
+        columns = self.run.paid_for(self._common, name, lambda: self._columns(*key))
         return self._matrix(columns[min(self.version, len(columns) - 1)])
 
     def _columns(self, x: Expr, shift: Expr, weight: Weight, from_left: bool) -> list[Ball]:
@@ -262,24 +300,21 @@ class BallKernel(Kernel):
         if self._is_stepped(x):
             schedule = resolvent.schedule(node.order, distance, from_left, run.is_alone)
             assert schedule is not None
-            run.budget.charge(schedule.cost + _NODE / 2 + 2 * schedule.quotient.above.cost)
+            self.account.charge(schedule.cost + _NODE / 2 + 2 * schedule.quotient.above.cost)
             return [node.steps.inverse(schedule, weight)]
         if resolvent.is_rational:
             zeros = [z for z in node.all_poles if not is_split or z not in node.right_poles]
             return [self._total(weight.poles_with(zeros), weight, distance)]
         line = run.line(distance, weight, from_left)
-        at = self._once(
-            self._shared, line, lambda: LineAtTheta(line, node.residues, node.right_poles)
-        )
+        at = self._common.get((node, line), LineAtTheta, line, node.residues, node.right_poles)
         growing = self._total([] if is_split else node.right_poles, weight, distance)
-        run.budget.charge(line.cost(node.residues.quotient, len(node.right_poles)))
+        self.account.charge(line.cost(node.residues.quotient, len(node.right_poles)))
         columns, error = line.inverse(at, weight)
-        if error > _SHORT - run.depth:
-            run.coarse.add(distance)
+        self.account.note_series([distance] if error > _SHORT - run.fineness.depth else [])
         return [column + growing for column in columns]
 
 
-@lru_cache(maxsize=64)
+@shared(64)
 def _distance(x: Expr, shift: Expr) -> tuple[Expr, int]:
     side = number_sign(x - shift) or 0
     return x - shift if side else sympy.S.Zero, side
@@ -287,10 +322,11 @@ def _distance(x: Expr, shift: Expr) -> tuple[Expr, int]:
 
 def in_versions(formula: Callable[[Callable[[Node], Kernel]], Ball], run: Run) -> list[Ball]:
     """The formula, which gets a kernel for each node that it needs, with its checks if any."""
-    shared: dict[Node, dict[Hashable, Any]] = {}
+    common = Memory()
 
     def version(k: int) -> Ball:
-        return acb(formula(lambda node: BallKernel(node, run, k, shared.setdefault(node, {}))))
+        return acb(formula(lambda node: BallKernel(node, run, k, common)))
 
     first = version(0)
-    return [first, *(version(k) if run.is_estimate else first for k in range(1, VERSIONS))]
+    is_estimate = run.account.is_estimate
+    return [first, *(version(k) if is_estimate else first for k in range(1, VERSIONS))]

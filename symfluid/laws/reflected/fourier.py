@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from flint import acb, acb_mat, acb_poly, arb
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Memory, kept
 from symfluid.laws.reflected.quotients import Monomial, Quotient
 from symfluid.laws.reflected.residues import LocalSeries, Residues, Weight
 from symfluid.laws.reflected.right_poles import SizeSeries
@@ -25,7 +26,10 @@ VERSIONS = 3  # the answer, and the two checks of its rule
 
 
 class FourierLine:
-    """The nodes of a ``rule`` on both sides of the real axis, as θ need not be real."""
+    """The nodes of a ``rule`` on both sides of the real axis, as θ need not be real.
+
+    It is made for one precision, and used only at that.
+    """
 
     def __init__(self, rule: Rule, series: SizeSeries) -> None:
         self.rule, grid = rule, rule.grid
@@ -39,8 +43,6 @@ class FourierLine:
         rows = [first, *([a + (b - a) * slack for a, b in zip(first, row)] for row in checks)]
         self._weights = [[*(w / 2 for w in row), *(w.conjugate() / 2 for w in row)] for row in rows]
         self._plain = acb_mat(self._weights)
-        self._denominators: dict[Quotient, Ball] = {}
-        self._numerators: dict[tuple[Quotient, Weight], Ball] = {}
 
     def _values(self, monomial: Monomial) -> list[Ball]:
         return [
@@ -48,14 +50,17 @@ class FourierLine:
             for own in zip(*self._bases)
         ]
 
+    @kept()
+    def _denominators(self, quotient: Quotient) -> Ball:
+        """A row for each node, and a column for each power of θ."""
+        table = quotient.below
+        powers = acb_mat([matrix.entries() for matrix in table.by_power()])
+        values = acb_mat([self._values(monomial) for monomial in table.monomials])
+        return (powers * values).transpose()
+
     def reciprocals(self, quotient: Quotient, theta: Ball) -> Ball:
         """One over the denominator at each node."""
-        table = quotient.below
-        if quotient not in self._denominators:
-            powers = acb_mat([matrix.entries() for matrix in table.by_power])
-            values = acb_mat([self._values(monomial) for monomial in table.monomials])
-            self._denominators[quotient] = (powers * values).transpose()
-        matrix = self._denominators[quotient]
+        matrix = self._denominators(quotient)
         column = acb_mat([[theta**k] for k in range(matrix.ncols())])
         return acb_mat(matrix.nrows(), 1, [1 / x for x in (matrix * column).entries()])
 
@@ -67,15 +72,14 @@ class FourierLine:
             powers.append([a * b for a, b in zip(powers[-1], first)])
         return list(map(acb_poly, (self._plain * acb_mat(powers).transpose()).tolist()))
 
+    @kept()
     def _sums(self, quotient: Quotient, weight: Weight) -> Ball:
-        if (quotient, weight) not in self._numerators:
-            factors = [weight.at(s) for s in self._bases[0]]
-            columns = [
-                [a * b for a, b in zip(self._values(m), factors)] for m in quotient.above.monomials
-            ]
-            rows = [[w * x for w, x in zip(row, own)] for own in columns for row in self._weights]
-            self._numerators[quotient, weight] = acb_mat(rows)
-        return self._numerators[quotient, weight]
+        factors = [weight.at(s) for s in self._bases[0]]
+        columns = [
+            [a * b for a, b in zip(self._values(m), factors)] for m in quotient.above.monomials
+        ]
+        rows = [[w * x for w, x in zip(row, own)] for own in columns for row in self._weights]
+        return acb_mat(rows)
 
     def cost(self, quotient: Quotient, poles: int) -> float:
         """Of one inverse."""
@@ -109,12 +113,10 @@ class LineAtTheta:
     def __init__(self, line: FourierLine, residues: Residues, zeros: Sequence[Zero]) -> None:
         self.line, self.residues, self.zeros = line, residues, zeros
         self.reciprocals = line.reciprocals(residues.quotient, residues.theta)
-        self._poles: dict[tuple[int, int], list[Ball]] = {}
+        self._poles = Memory()  # by the identity of a ball, which ``zeros`` keeps alive
 
     def of_poles(self, version: int) -> LocalSeries:
         def series(point: Ball, length: int) -> Ball:
-            if (key := (id(point), length)) not in self._poles:
-                self._poles[key] = self.line.of_poles(point, length)
-            return self._poles[key][version]
+            return self._poles.get((id(point), length), self.line.of_poles, point, length)[version]
 
         return series

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 import sympy
 from sympy import Expr
 
+from symfluid.exact.kept import Recurrence, memory_of
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.residues import Weight
 from symfluid.numeric.inversion.algebras.element import is_nothing
@@ -24,12 +24,9 @@ class Kernel:
 
     def __init__(self, motion: Motion, theta: Any) -> None:
         self.motion, self.theta = motion, theta
-        self._kept: dict[Hashable, Any] = {}
 
     def memo(self, key: Hashable, build: Callable[[], T]) -> T:
-        if key not in self._kept:
-            self._kept[key] = build()
-        return self._kept[key]
+        return memory_of(self, "results").get(key, build)
 
     def kept(self, key: Hashable, build: Callable[[], T]) -> T:
         """``memo`` for a result that later questions at this θ are likely to ask for again."""
@@ -71,13 +68,13 @@ class AboutZero(Kernel):
     """Its entries are power series in θ, from a kernel for each Taylor coefficient of M(s)⁻¹."""
 
     def __init__(self, of_order: Callable[[int], Kernel]) -> None:
-        self._of_order = cache(of_order)
-        self._first = first = self._of_order(0)
+        self._of_order = Recurrence(lambda k, earlier: of_order(k))
+        self._first = first = self._of_order[0]
         one = first.number(sympy.S.One)
         super().__init__(first.motion, LazySeries(lambda k: one if k else 0, 1))
 
     def _series(self, ask: Callable[[Kernel], Matrix]) -> Matrix:
-        orders, indices = LazySeries(lambda k: ask(self._of_order(k))), range(self.motion.size)
+        orders, indices = LazySeries(lambda k: ask(self._of_order[k])), range(self.motion.size)
 
         def entry(i: int, j: int) -> LazySeries:
             return LazySeries(lambda k: orders[k][i][j])

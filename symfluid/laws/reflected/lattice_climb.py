@@ -10,6 +10,7 @@ That recursion is monotone and keeps constants, so the terms that are dropped on
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import sympy
 from flint import arb, arb_mat, arb_poly
@@ -17,6 +18,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Growing, Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Masses, collect
 from symfluid.laws.reflected.motion import Motion
@@ -29,8 +31,21 @@ _MOST_LEVELS = 2000
 _PRODUCTS_A_STEP = 6  # in a product of matrices
 
 
+class _Reached(NamedTuple):
+    """The ``pieces`` so far, each with its error, and what the next one is made of.
+
+    Row j - 1 of ``rows`` has its coefficients in τ/δ from the level j; ``empty`` is its first
+    value from the level 0.
+    """
+
+    pieces: tuple[tuple[arb_poly, Ball], ...]
+    rows: arb_mat
+    empty: Ball
+    error: Ball
+
+
 class _Pieces:
-    """At the precision when it was made. Row j has the coefficients in τ/δ, from the level j."""
+    """It is made for one precision, and used only at that."""
 
     def __init__(self, rates: dict[int, Ball], top: int, first: int) -> None:
         """``rates`` are per δ, by the size in steps."""
@@ -50,26 +65,34 @@ class _Pieces:
             [[whole[j - i] if j >= i else 0 for j in range(top)] for i in range(top)]
         )
         terms += [arb_poly()] * self.degree
-        kept = [term.coeffs() for term in terms[: self.degree]]
-        self._rows = arb_mat([[sum(own[: top - i], arb(0)) for own in kept] for i in range(top)])
-        self._empty, self._error = arb(1), 2 * term
-        self.found: list[tuple[arb_poly, Ball]] = []
+        powers = [term.coeffs() for term in terms[: self.degree]]
+        rows = arb_mat([[sum(own[: top - i], arb(0)) for own in powers] for i in range(top)])
+        self._reached = Growing(_Reached((), rows, arb(1), 2 * term))
 
-    def extend(self) -> None:
-        slopes = (self._from_empty * self._rows).entries()
-        *empty, dropped = [self._empty, *(c / k for k, c in enumerate(slopes, 1))]
-        self._error += abs(dropped)
-        rows = [empty, *self._rows.tolist()]
-        self.found.append((arb_poly(rows[self.first]), self._error.upper()))
-        self._empty = sum(empty) * (-self.rate).exp()
-        self._rows = self._onward * arb_mat(rows[:-1])
+    def _continued(self, reached: _Reached, count: int) -> _Reached:
+        """With ``count`` pieces. That from 0 integrates those from the levels that a jump gives."""
+        earlier, rows, empty, error = reached
+        pieces = list(earlier)
+        for _ in track(range(len(pieces), count), "pieces"):
+            slopes = (self._from_empty * rows).entries()
+            *lowest, dropped = [empty, *(c / k for k, c in enumerate(slopes, 1))]
+            error = error + abs(dropped)
+            levels = [lowest, *rows.tolist()]
+            pieces.append((arb_poly(levels[self.first]), error.upper()))
+            empty, rows = sum(lowest) * (-self.rate).exp(), self._onward * arb_mat(levels[:-1])
+        return _Reached(tuple(pieces), rows, empty, error)
+
+    def __getitem__(self, index: int) -> tuple[arb_poly, Ball]:
+        reached = self._reached.until(
+            lambda own: len(own.pieces) > index, lambda own: self._continued(own, index + 1)
+        )
+        return reached.pieces[index]
 
 
 class LatticeClimb:
     def __init__(self, rates: Masses, step: Expr, speed: Expr, level: Expr, goal: Expr) -> None:
         self.tick, self.first, self.top = step / speed, int(level / step), int(goal / step)
         self.rates = {int(size / step): rate * self.tick for size, rate in rates.items()}
-        self._pieces: tuple[int, _Pieces] | None = None
 
     @classmethod
     def of(cls, motion: Motion, level: Expr, goal: Expr) -> LatticeClimb | None:
@@ -90,17 +113,20 @@ class LatticeClimb:
             return None
         return cls(rates, goal / levels, -motion.drift[0], level, goal)
 
+    @kept(Precision.SAME, most=4)
+    def _pieces(self) -> _Pieces:
+        rates = {size: real_ball(rate) for size, rate in self.rates.items()}
+        return _Pieces(rates, self.top, self.first)
+
     def at(self, question: Question, t: Expr) -> Ball:
         index = int(sympy.floor(t / self.tick))
-        steps = (index + 1) * self.top * (self.top / _PRODUCTS_A_STEP + 3) * current_bits() / 5
+        each = math.ceil(self.top * (self.top / _PRODUCTS_A_STEP + 3) * current_bits() / 5)
+        # A piece has more terms than twice the jumps that are expected in it.
+        terms = int(sympy.ceiling(10 * sum(self.rates.values()) / current_bits()))
+        steps = (index + 1) * each * max(terms, 1)
         require_within("max_steps", steps, "these pieces take {} steps", "ask for an earlier time")
-        if self._pieces is None or self._pieces[0] < current_bits():
-            rates = {size: real_ball(rate) for size, rate in self.rates.items()}
-            self._pieces = current_bits(), _Pieces(rates, self.top, self.first)
-        pieces = self._pieces[1]
-        for _ in track(range(len(pieces.found), index + 1), "pieces"):
-            pieces.extend()
-        (polynomial, error), share = pieces.found[index], real_ball(t / self.tick - index)
+        pieces = self._pieces()
+        (polynomial, error), share = pieces[index], real_ball(t / self.tick - index)
         factor = (-pieces.rate * share).exp()
         if question is PDF:
             slope = pieces.rate * polynomial(share) - polynomial.derivative()(share)

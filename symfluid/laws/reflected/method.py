@@ -22,6 +22,7 @@ from symfluid.laws.methods import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.inversion.refinement import TOO_MUCH_WORK
 from symfluid.numeric.question import Question
+from symfluid.numeric.shortfall import fall_short
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -91,14 +92,15 @@ class BoundaryEquations(Method[Transform]):
         return self._quantity.closed(question, x)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return self._quantity.value(question, x, digits)
+        return self._value(question, x, digits, 0.0)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        return self._quantity.value(question, x, digits, float(p))
+        return self._value(question, x, digits, float(p))
+
+    def _value(self, question: Question, x: Expr, digits: int, beside: float) -> Bounds:
+        found = self._quantity.value(question, x, digits, beside)
+        fall_short(TOO_MUCH_WORK)
+        return found
 
     def rough_mean(self) -> Expr | None:
         return self._quantity.rough_mean()
-
-    @property
-    def shortfall(self) -> str:
-        return TOO_MUCH_WORK

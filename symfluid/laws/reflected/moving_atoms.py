@@ -3,14 +3,20 @@
 P_Σ(t) is the matrix of the chances that such a path has added Σ by the time t. At a negative time
 it is the term of the inverse of M(s)⁻¹ with the delay Σ, so the conditions of ``equations`` hold
 term by term. For one state they give Kendall's (1957) identity.
+
+Let R_δ be the rates of the moves that add δ, and q at least the rate of leaving any state. Let U be
+R_0 plus, on the diagonal, q less the rate of leaving. Then P_Σ(t) = exp(-qt) Σ_n A(Σ, n) t^n, where
+
+    (n + 1) A(Σ, n + 1) = A(Σ, n) U + Σ_δ A(Σ - δ, n) R_δ,    over the steps δ > 0,
+
+from A(0, 0) = I, and A(Σ, 0) = 0 for Σ > 0. For one state q makes U zero, so the series ends.
 """
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb, arb_mat
@@ -20,15 +26,32 @@ from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Growing, Memory, Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.laws.reflected.motion import Motion
-from symfluid.laws.reflected.steps import sums_up_to
-from symfluid.limits import require_within, settings
+from symfluid.laws.reflected.steps import by_value, sums_up_to
+from symfluid.limits import allowed, require_within
 from symfluid.progress import track
 
 Starts = Mapping[Expr, Mapping[int, Expr]]  # by level, the chance of starting there in each state
+Terms = Mapping[int, Any]  # by n, those A(Σ, n) that are not 0
 _ZERO = sympy.S.Zero
+
+
+class _Table(NamedTuple):
+    """The ``terms`` of each sum Σ up to ``reach``."""
+
+    reach: Expr | None
+    terms: Mapping[Expr, Terms]
+
+
+def _spelled(total: Expr) -> Expr:
+    """Sums are looked up as keys, so each must be written in one way."""
+    return total if total.is_Rational else sympy.expand(total)
+
+
+def _require_steps(count: float) -> None:
+    require_within("max_steps", count, "these atoms take {} steps", "ask for a lower level or time")
 
 
 class OneSpeed:
@@ -43,7 +66,7 @@ class OneSpeed:
             for y, row in starts.items()
         }
         self.starts = {y: row for y, row in rows.items() if row}
-        self.rates: dict[Expr, dict[tuple[int, int], Expr]] = defaultdict(dict)
+        rates: dict[Expr, dict[tuple[int, int], Expr]] = defaultdict(dict)
         for i, j, rate, size in motion.moves if self.starts else ():
             if i in position and j in position:
                 for step, chance in ({_ZERO: 1} if size is None else size.atoms()).items():
@@ -52,10 +75,9 @@ class OneSpeed:
                         or buffer is None
                         or motion.facts.sign(buffer - step) not in (0, -1)
                     ):
-                        own, key = self.rates[step], (position[i], position[j])
+                        own, key = rates[_spelled(step)], (position[i], position[j])
                         own[key] = own.get(key, 0) + rate * chance
-        self.steps = [step for step in self.rates if step != 0]
-        self._chances: dict[int | None, _Chances] = {}
+        self.rates, self.steps = dict(rates), [step for step in rates if step != 0]
 
     def sums(self, limit: Expr | None) -> list[Expr]:
         """Of the steps, in order, up to the limit."""
@@ -65,19 +87,20 @@ class OneSpeed:
             raise UnsupportedError(
                 "jumps of fixed size make infinitely many atoms; ask for atoms(up_to=x)"
             )
-        unit = self.steps[0]
-        ratios = [tidy(x / unit) for x in (limit, *self.steps)]
+        ratios, unit = [limit, *self.steps], sympy.S.One
+        if not all(x.is_number for x in ratios):
+            ratios, unit = [tidy(x / self.steps[0]) for x in ratios], self.steps[0]
         if not all(ratio.is_number for ratio in ratios):
             raise ModelError(
                 f"the number of atoms depends on {ratios[0]}; give the parameters values, or "
                 "give up_to as a multiple of the size"
             )
-        found = sums_up_to(ratios[1:], ratios[0], settings.max_unknowns)
-        count = settings.max_unknowns + 1 if found is None else len(found)
+        found = sums_up_to(ratios[1:], ratios[0], most := allowed("max_unknowns"))
+        count = most + 1 if found is None else len(found)
         require_within(
             "max_unknowns", count, "there are over {} atoms", "ask for a lower level or time"
         )
-        return [total * unit for total in found or ()]
+        return [_spelled(total * unit) for total in found or ()]
 
     def totals(self, limit: Expr | None) -> dict[Expr, set[int]]:
         """A start plus what has been added, up to the limit, with the states that it can be in."""
@@ -94,15 +117,19 @@ class OneSpeed:
                     states |= more
                 if states:
                     reached[added] = states
-                    found[level + added] |= {self.states[k] for k in states}
+                    found[_spelled(level + added)] |= {self.states[k] for k in states}
         return found
 
     def chances(self, is_exact: bool) -> _Chances:
-        key = None if is_exact else current_bits()
-        if key not in self._chances:
-            self._chances = {k: v for k, v in self._chances.items() if k is None}
-            self._chances[key] = _Chances(self, is_exact)
-        return self._chances[key]
+        return self._exact_chances() if is_exact else self._ball_chances()
+
+    @kept()
+    def _exact_chances(self) -> _Chances:
+        return _Chances(self, True)
+
+    @kept(Precision.SAME, most=2)
+    def _ball_chances(self) -> _Chances:
+        return _Chances(self, False)
 
     @property
     def is_closed(self) -> bool:
@@ -111,7 +138,7 @@ class OneSpeed:
 
 
 class _Chances:
-    """Rows over the states, in balls; for one state they may be formulas instead."""
+    """Rows over the states, in balls of one precision; for one state they may be formulas."""
 
     def __init__(self, paths: OneSpeed, is_exact: bool) -> None:
         self.paths, self.size, self.is_exact = paths, len(paths.states), is_exact
@@ -122,10 +149,11 @@ class _Chances:
         uniform = {(k, k): still.get((k, k), 0) + self.rate - own for k, own in enumerate(leaving)}
         self.still = None if self.size == 1 else self._matrix({**still, **uniform})
         self.steps = {step: self._matrix(paths.rates[step]) for step in paths.steps}
-        self._terms: dict[Expr, dict[int, Any]] = {}  # of the power series of P_Σ(t) exp(rate t)
-        self._count, self._limit = 0.0, -math.inf
-        self._known: dict[tuple[Expr, Expr], Any] = {}
-        self._falls: dict[Expr, Any] = {}
+        self.starts = {
+            y: self._matrix({(0, j): w for j, w in row.items()}, 1)
+            for y, row in paths.starts.items()
+        }
+        self._falls = Memory()
 
     def _matrix(self, cells: Mapping[tuple[int, int], Expr], rows: int = 0) -> Any:
         if self.is_exact:
@@ -138,70 +166,68 @@ class _Chances:
             ]
         )
 
-    @kept_property
-    def starts(self) -> dict[Expr, Any]:
-        rows = self.paths.starts.items()
-        return {y: self._matrix({(0, j): w for j, w in row.items()}, 1) for y, row in rows}
+    def _next_terms(self, total: Expr, earlier: Mapping[Expr, Terms], highest: int) -> Terms:
+        """The recurrence for one Σ. A series that does not end is cut after the ``highest`` n."""
+        found = {0: self._matrix({(k, k): 1 for k in range(self.size)})} if total == 0 else {}
 
-    def _extend(self, added: Expr, count: float) -> None:
-        """Terms are found afresh, for twice the need, so that this happens seldom."""
-        reach = float(added / self.paths.steps[0]) if self.steps else 0
-        if reach <= self._limit and count <= self._count:
-            return
-        self._limit = max(self._limit, reach if reach <= self._limit else 2 * reach)
-        self._count = max(self._count, count if count <= self._count else 2 * count)
-        top = sympy.ceiling(self._limit) * self.paths.steps[0] if self.steps else None
-        totals = self.paths.sums(top)
-        work = len(totals) * (len(self.steps) + 1) * (1 if self.still is None else self._count)
-        require_within(
-            "max_steps", 20 * work, "these atoms take {} steps", "ask for a lower level or time"
-        )
-        self._terms = {}
-        for total in track(totals, "atoms"):
-            own = {0: self._matrix({(k, k): 1 for k in range(self.size)})} if total == 0 else {}
-            for step, matrix in self.steps.items():
-                for n, term in self._terms.get(total - step, {}).items():
-                    if n < self._count:
-                        own[n + 1] = (
-                            term * matrix / (n + 1) + own[n + 1]
-                            if n + 1 in own
-                            else term * matrix / (n + 1)
-                        )
-            for n in (
-                range(min(own, default=0), int(self._count))
-                if own and self.still is not None
-                else ()
-            ):
-                later = own[n] * self.still / (n + 1)
-                own[n + 1] = later + own[n + 1] if n + 1 in own else later
-            self._terms[total] = own
+        def add_after(n: int, product: Any) -> None:
+            share = product / (n + 1)
+            found[n + 1] = found[n + 1] + share if n + 1 in found else share
+
+        for step, matrix in self.steps.items():
+            for n, term in earlier.get(total - step, {}).items():
+                if self.still is None or n < highest:
+                    add_after(n, term * matrix)
+        if self.still is not None:
+            for n in range(min(found, default=highest), highest):
+                add_after(n, found[n] * self.still)
+        return found
+
+    def _extended(self, table: _Table, reach: Expr, highest: int) -> _Table:
+        totals, terms = self.paths.sums(reach), dict(table.terms)
+        _require_steps(20 * len(totals) * (len(self.steps) + 1) * highest)
+        for total in track([total for total in totals if total not in terms], "atoms"):
+            terms[total] = self._next_terms(total, terms, highest)
+        return _Table(reach, terms)
+
+    @kept()
+    def _table(self, highest: int) -> Growing[_Table]:
+        return Growing(_Table(None, {}))
+
+    def _terms(self, added: Expr, highest: int = 1) -> Terms:
+        """It is quickest to ask for the greatest sum first."""
+        added, sign = _spelled(added), self.paths.motion.facts.sign
+
+        def covers(table: _Table) -> bool:
+            reach = table.reach
+            return added in table.terms or (reach is not None and sign(reach - added) in (0, 1))
+
+        table = self._table(highest).until(covers, lambda own: self._extended(own, added, highest))
+        return table.terms.get(added, {})
 
     def series(self, added: Expr) -> list[tuple[int, Ball]]:
-        """For one state, in balls: the powers and coefficients of P_added(t) exp(rate t)."""
-        self._extend(added, math.inf)
-        return [(n, term[0, 0]) for n, term in self._terms[added].items()]
+        """For one state, in balls: each n with A(added, n)."""
+        return [(n, term[0, 0]) for n, term in self._terms(added).items()]
 
+    @kept()
     def at(self, added: Expr, time: Expr) -> Any:
         """P_added(time), or None if no path adds that."""
-        if (added, time) not in self._known:
-            events = 0 if self.still is None else abs(float(self.rate * time))
-            count = math.inf if self.still is None else 3 * events + current_bits()
-            if self.paths.motion.facts.sign(added) == -1 or (added != 0 and not self.steps):
-                return None
-            self._extend(added, count)
-            t, terms = self.number(time), self._terms.get(added, {})
-            parts = [term * t**n for n, term in terms.items() if n <= count]
-            total = sum(parts[1:], parts[0]) if parts else None
-            if self.still is not None:  # each later term is under a third of the one before
-                rest = arb(
-                    0, 2 * (arb(events + 1e-300) ** int(count) / arb.fac_ui(int(count))).upper()
-                )
-                spread = arb_mat(self.size, self.size, [rest] * self.size**2)
-                total = spread if total is None else total + spread
-            self._known[added, time] = (
-                None if total is None else total * self.number(sympy.exp(-self.rate * time))
-            )
-        return self._known[added, time]
+        if self.paths.motion.facts.sign(added) == -1 or (_spelled(added) != 0 and not self.steps):
+            return None
+        t = self.number(time)
+        if self.still is None:
+            parts = [term * t**n for n, term in self._terms(added).items()]
+        else:
+            events = abs(self.rate * time)
+            last = 3 * int(sympy.ceiling(events)) + current_bits()
+            terms = self._terms(added, 2 ** last.bit_length())  # so that many times share a table
+            parts = [term * t**n for n, term in terms.items() if n <= last]
+            # Each later term is under a third of the one before.
+            rest = arb(0, 2 * (real_ball(events) ** last / arb.fac_ui(last)).upper())
+            parts.append(arb_mat(self.size, self.size, [rest] * self.size**2))
+        if not parts:
+            return None
+        return sum(parts[1:], parts[0]) * self.number(sympy.exp(-self.rate * time))
 
     def _sum(self, pairs: list[tuple[Any, Any]]) -> Any:
         return sum(
@@ -214,7 +240,8 @@ class _Chances:
 
     def _below(self, added: Expr, level: Expr) -> Any:
         """The term with this delay of the inverse of M(s)⁻¹ at the level, but for its sign."""
-        if added != 0 and self.paths.motion.facts.sign(level - added) != 1:
+        facts = self.paths.motion.facts
+        if added != 0 and facts.require_sign(level - added, "a level minus some jumps") != 1:
             return None
         return self.at(added, (level - added) / self.paths.speed)
 
@@ -229,21 +256,19 @@ class _Chances:
                     for y, row in rows
                 ]
             )
-        if total not in self._falls:
-            totals = sorted(paths.totals(total))
-            require_within(
-                "max_steps",
-                40 * len(totals) ** 2,
-                "these atoms take {} steps",
-                "ask for a lower level or time",
-            )
-            for own in (t for t in track(totals, "atoms") if t not in self._falls):
-                self._falls[own] = self._next_fall(own)
-        return self._falls[total]
+        return self._falls.get(total, self._fall_after_all_lower, total)
 
-    def _next_fall(self, total: Expr) -> Any:
+    def _fall_after_all_lower(self, total: Expr) -> Any:
+        totals, found = sorted(self.paths.totals(total), key=by_value), dict[Expr, Any]()
+        _require_steps(40 * len(totals) ** 2)
+        for own in track(totals, "atoms"):
+            found[own] = self._falls.get(own, self._next_fall, own, found)
+        return found[total]
+
+    def _next_fall(self, total: Expr, lower: Mapping[Expr, Any]) -> Any:
+        """All paths that end at 0 with this total, less those that were there with a lower one."""
         buffer, speed = self.paths.buffer, -self.paths.speed
-        earlier = [(total - t, row) for t, row in self._falls.items() if t < total]
+        earlier = [(total - t, row) for t, row in lower.items()]
         if buffer is None:
             again = self._sum([(row, self.at(gap, gap / speed)) for gap, row in earlier])
             return self.free(total, total / speed) - again

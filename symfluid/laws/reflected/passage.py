@@ -18,6 +18,7 @@ from symfluid.core.parametric import facts_of
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.enclosures import ball, real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
@@ -32,6 +33,7 @@ from symfluid.laws.reflected.method import SolvedQuantity
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.moving_atoms import OneSpeed
 from symfluid.laws.reflected.routes import Rise, Route
+from symfluid.laws.reflected.steps import by_value
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.numeric.precision import bits_for, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import CDF, PDF, Question
@@ -58,14 +60,15 @@ class PassageTime(SolvedQuantity[AnyModel]):
         return None
 
     def validate(self) -> Facts:
-        facts = self.known_facts()
-        route = self.__dict__["_route"] = self.find_route(facts)
+        facts, route = self.known_facts(), self._route
         if route is None or route.top is not None or route.may_escape:
             return facts
         returns = facts.positive(-route.motion.mean_drift)
         return facts if returns is sympy.false else facts.plus(returns)
 
-    _route: Route | None
+    @kept_property
+    def _route(self) -> Route | None:
+        return self.find_route(self.known_facts())
 
     @property
     def route(self) -> Route:
@@ -201,7 +204,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
     def spread_atoms(self, up_to: Expr | None) -> Masses:
         found = self.route.arrivals(up_to)
-        times = sorted(found, key=lambda t: float(t) if t.is_number else math.inf)
+        times = sorted(found, key=by_value)
         return {t: self._atom(t, found[t], k < _MOST_EXACT_ATOMS) for k, t in enumerate(times)}
 
     def closed(self, question: Question, x: Expr) -> Expr | None:
@@ -230,7 +233,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
         found = self.route.arrivals(x)
 
         def total() -> Ball:
-            times = sorted(found, reverse=True)  # the latest first, which finds all the terms once
+            times = sorted(found, key=by_value, reverse=True)  # which finds all the terms at once
             below = sum((self._mass(t, found[t], False) for t in times), acb(0))
             return below if question is CDF else 1 - below
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import sympy
 from flint import acb, acb_mat
@@ -14,10 +13,9 @@ from sympy import Expr, Symbol
 from symfluid.exact.enclosures import complex_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property, shared
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.matrix_exponent import MatrixExponent
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import THETA
@@ -27,14 +25,10 @@ from symfluid.numeric.roots.right_zeros import Zero
 Monomial = tuple[int, ...]  # the powers of s and of the inner functions
 
 
-@lru_cache(maxsize=4096)
-def _ball(value: Expr, bits: int) -> Ball:
-    return complex_ball(value)
-
-
+@shared(4096, Precision.SAME)
 def number(value: Expr) -> Ball:
     """A constant at the working precision, which each of thousands of nodes asks for."""
-    return _ball(value, current_bits())
+    return complex_ball(value)
 
 
 class DelayExponent(MatrixExponent):
@@ -88,38 +82,33 @@ class Table:
         self._field, self._polynomials = field, polynomials
         found = {self._monomial(powers) for p in polynomials for powers in p.monoms()}
         self.monomials: list[Monomial] = sorted(found) or [(0,) * len(self._variables)]
-        self._by_power: tuple[int, list[Ball]] = (0, [])
 
     def _monomial(self, powers: Sequence[int]) -> Monomial:
         return tuple(0 if k is None else int(powers[k]) for k in self._variables)
 
-    @property
-    def by_power(self) -> list[Ball]:
+    @kept(Precision.SAME, most=2)
+    def by_power(self) -> tuple[Ball, ...]:
         """The matrix that goes with each power of θ."""
-        if self._by_power[0] != current_bits():
-            column = {monomial: k for k, monomial in enumerate(self.monomials)}
-            names, varying = self._field.generators, {*self._variables, self._theta}
-            used = {k for p in self._polynomials for k, d in enumerate(p.degrees()) if d > 0}
-            constants = [(k, number(names[k])) for k in used - varying]
-            found: dict[int, Ball] = defaultdict(
-                lambda: acb_mat(len(self._polynomials), len(column))
-            )
-            for row, polynomial in enumerate(self._polynomials):
-                for powers, coefficient in polynomial.terms():
-                    value = acb(coefficient)
-                    for k, constant in constants:
-                        value *= constant ** int(powers[k])
-                    matrix = found[0 if self._theta is None else int(powers[self._theta])]
-                    matrix[row, column[self._monomial(powers)]] += value
-            self._by_power = current_bits(), [found[k] for k in range(max(found, default=0) + 1)]
-        return self._by_power[1]
+        column = {monomial: k for k, monomial in enumerate(self.monomials)}
+        names, varying = self._field.generators, {*self._variables, self._theta}
+        used = {k for p in self._polynomials for k, d in enumerate(p.degrees()) if d > 0}
+        constants = [(k, number(names[k])) for k in used - varying]
+        found: dict[int, Ball] = defaultdict(lambda: acb_mat(len(self._polynomials), len(column)))
+        for row, polynomial in enumerate(self._polynomials):
+            for powers, coefficient in polynomial.terms():
+                value = acb(coefficient)
+                for k, constant in constants:
+                    value *= constant ** int(powers[k])
+                matrix = found[0 if self._theta is None else int(powers[self._theta])]
+                matrix[row, column[self._monomial(powers)]] += value
+        return tuple(found[k] for k in range(max(found, default=0) + 1))
 
     @property
     def cost(self) -> float:
         return len(self._polynomials) * len(self.monomials)
 
     def at(self, theta: Ball) -> Ball:
-        *lower, total = self.by_power
+        *lower, total = self.by_power()
         for matrix in reversed(lower):
             total = total * theta + matrix
         return total

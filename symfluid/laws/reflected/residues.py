@@ -13,11 +13,12 @@ from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Memory, kept_property
 from symfluid.laws.reflected.quotients import Monomial, Quotient, number
 from symfluid.laws.reflected.right_poles import SizeSeries
 from symfluid.numeric.roots.right_zeros import Zero
 
+_KEPT_SERIES = 512
 LocalSeries = Callable[[Ball, int], Ball]  # so many Taylor terms of a function about a point
 
 
@@ -102,11 +103,11 @@ def monomial_rows(monomials: Sequence[Monomial], bases: Sequence[Ball], length: 
 
 
 class Residues:
-    """Its results are columns, which list a matrix by rows."""
+    """Its results are columns, which list a matrix by rows. It serves one precision."""
 
     def __init__(self, quotient: Quotient, series: SizeSeries, theta: Ball) -> None:
         self.quotient, self.series, self.theta = quotient, series, theta
-        self._laurent: dict[tuple[int, int], tuple[Ball, Ball, Ball]] = {}
+        self._laurent = Memory(most=_KEPT_SERIES)
 
     @kept_property
     def above(self) -> Ball:
@@ -116,23 +117,25 @@ class Residues:
     def below(self) -> Ball:
         return self.quotient.below.at(self.theta)
 
-    def _local(self, zero: Zero, length: int) -> tuple[Ball, Ball]:
-        """The series of the numerators, and of one over the denominator without its zero."""
+    def _local(self, zero: Zero, length: int) -> tuple[Ball, Ball, Ball]:
+        """The series of the numerators, and of one over the denominator without its zero.
+
+        Balls have no hash. So these are kept by the identity of the point, and with the point.
+        """
         point, count = zero.ball, zero.multiplicity + length
-        if (key := (id(point), length)) not in self._laurent:
-            bases = [acb_poly([point, 1]), *self.series.at(point, count)]
-            whole = self.below * monomial_rows(self.quotient.below.monomials, bases, count)
-            rest = reciprocal(acb_poly(whole.entries()[zero.multiplicity :]), length)
-            tops = self.above * monomial_rows(self.quotient.above.monomials, bases, length)
-            self._laurent[key] = tops, rest, point  # the point is kept so that its id is
-        return self._laurent[key][:2]
+        bases = [acb_poly([point, 1]), *self.series.at(point, count)]
+        whole = self.below * monomial_rows(self.quotient.below.monomials, bases, count)
+        rest = reciprocal(acb_poly(whole.entries()[zero.multiplicity :]), length)
+        tops = self.above * monomial_rows(self.quotient.above.monomials, bases, length)
+        return tops, rest, point
 
     def total(self, zeros: Sequence[Zero], weight: Weight, factor: LocalSeries) -> Ball:
         """At these zeros of the denominator, of the quotient times the weight and the factor."""
         found = acb_mat(len(self.quotient.numerators), 1)
         for zero in zeros:
             length = zero.multiplicity + weight.order_at(zero.ball)
-            tops, rest = self._local(zero, length)
+            key = id(zero.ball), zero.multiplicity, length
+            tops, rest, _ = self._laurent.get(key, self._local, zero, length)
             series = rest * weight.about(zero.ball, length) * factor(zero.ball, length)
             found += tops * acb_mat(length, 1, [series[k] for k in reversed(range(length))])
         return found

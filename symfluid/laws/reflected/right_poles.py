@@ -6,10 +6,12 @@ There is one for each state that can fall. Along a line of nodes each is started
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from flint import acb, acb_poly, arb
+from flint import acb_poly, arb
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import current_bits
@@ -29,6 +31,14 @@ from symfluid.numeric.roots.right_zeros import (
 )
 
 _HISTORY = 12  # nodes from which the next root is extrapolated
+History = tuple[Sequence[Ball], ...]  # the roots of one factor at the latest nodes
+
+
+class Track(NamedTuple):
+    """The ``zeros`` at one θ, and for each factor what the next θ starts from."""
+
+    zeros: list[Zero]
+    histories: tuple[History, ...]
 
 
 class SizeSeries(InnerSeries):
@@ -37,13 +47,11 @@ class SizeSeries(InnerSeries):
     def __init__(self, exponent: MatrixExponent) -> None:
         super().__init__(exponent.inner, S)
         self.sizes = list(exponent.inner_sizes.values())
-        self._analytic: tuple[int, list[Analytic]] = (0, [])
 
     @property
-    def analytic(self) -> list[Analytic]:
-        if self._analytic[0] != current_bits():
-            self._analytic = current_bits(), [size.analytic() for size in self.sizes]
-        return self._analytic[1]
+    @kept(Precision.SAME, most=2)
+    def analytic(self) -> tuple[Analytic, ...]:
+        return tuple(size.analytic() for size in self.sizes)
 
     def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
         if point.is_zero():
@@ -78,20 +86,19 @@ class _Factor:
         self.plain = IrreducibleFactors(
             self.field, without(self.field, polynomial, list(series.inner))
         )
-        self._history: list[list[Ball]] = []
 
-    def zeros(self, theta: Ball, is_next: bool) -> list[Zero]:
+    def zeros(self, theta: Ball, history: History) -> tuple[list[Zero], History]:
         function = MixedPolynomial(self.field, self.polynomial, self.series, {THETA: theta})
         tracker, bits = ZeroTracker(function, self.series, False), current_bits()
-        history, self._history, points = self._history if is_next else [], [], None
+        points = None
         if history:
             guesses = [_extrapolated(own) for own in zip(*history)]
             points = tracker.iterate(guesses, 1, bits // 2, 30)
         if points is None:
             points = tracker.follow(on_the_right(self.plain.zeros(theta)), False)
-            points, history = tracker.iterate(points, 1, bits // 2, 2 * bits) or points, []
-        self._history = [*history[-_HISTORY:], points]
-        return self._simple(function, points) or isolate(function, self.series, points)
+            points, history = tracker.iterate(points, 1, bits // 2, 2 * bits) or points, ()
+        found = self._simple(function, points) or isolate(function, self.series, points)
+        return found, (*history[-_HISTORY:], points)
 
     def _simple(self, function: MixedPolynomial, points: list[Ball]) -> list[Zero]:
         """Where the slope stays within half of itself in twice Newton's step, there is one root."""
@@ -124,13 +131,15 @@ class RightPoles:
                 plain *= factor ** int(power)
             else:
                 self._mixed.append((_Factor(exponent, factor, series), int(power)))
-        self._plain, self._last = IrreducibleFactors(field, plain), acb(0)
+        self._plain = IrreducibleFactors(field, plain)
 
-    def at(self, theta: Ball) -> list[Zero]:
-        is_next = theta.real == self._last.real and theta.imag > self._last.imag
-        found, self._last = on_the_right(self._plain.zeros(theta)), theta
-        for factor, power in self._mixed if self.count else []:
-            found += [Zero(ball, own * power) for ball, own in factor.zeros(theta, is_next)]
+    def at(self, theta: Ball, before: Track | None = None) -> Track:
+        """``before`` is the result at the node before this one, on a line of equal steps."""
+        found, histories = on_the_right(self._plain.zeros(theta)), []
+        for k, (factor, power) in enumerate(self._mixed if self.count else []):
+            zeros, history = factor.zeros(theta, () if before is None else before.histories[k])
+            found += [Zero(ball, own * power) for ball, own in zeros]
+            histories.append(history)
         if sum(zero.multiplicity for zero in found) != self.count:
             raise NotProvedError
-        return merge_and_sort(found) if len(found) > 1 else found
+        return Track(merge_and_sort(found) if len(found) > 1 else found, tuple(histories))

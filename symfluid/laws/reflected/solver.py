@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import sympy
@@ -16,11 +17,19 @@ from sympy.logic.boolalg import Boolean
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, Recurrence, kept, kept_property
 from symfluid.exact.variables import S
-from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.right_roots import Roots
-from symfluid.laws.reflected.ball_kernel import Node, Resolvent, Run, in_versions
+from symfluid.laws.reflected.account import Account, Payments
+from symfluid.laws.reflected.ball_kernel import (
+    Fineness,
+    GridNodes,
+    Node,
+    Resolvent,
+    Run,
+    in_versions,
+)
 from symfluid.laws.reflected.exact_kernel import ExactKernel
 from symfluid.laws.reflected.kernel import AboutZero, Kernel
 from symfluid.laws.reflected.motion import THETA, Motion
@@ -38,7 +47,8 @@ from symfluid.progress import track
 Formula = Callable[[Kernel], Any]
 _MOST_ROOTS = 4  # in a formula; with more it fills pages
 _MOST_FALLING = 2  # the same
-_KEPT_GRIDS = 6
+_KEPT_GRIDS = 8
+_KEPT_POINTS = 8
 _MOST_TRIES = 16
 _MOST_LEVELS = 3  # that the ends alone may call for; the answer may need less than they do
 _INNER_SPARE = 3  # nats
@@ -54,11 +64,13 @@ def _coefficient(formula: Formula, order: int, kernel_of: Callable[[int], Kernel
     return as_series(formula(AboutZero(kernel_of)))[order] if order else formula(kernel_of(0))
 
 
+def _at_node(formula: Formula, node: Node, run: Run) -> list[Ball]:
+    return in_versions(lambda kernel_at: formula(kernel_at(node)), run)
+
+
 class Solver:
     def __init__(self, motion: Motion) -> None:
         self.motion, self.resolvent = motion, Resolvent(motion)
-        self._exact: dict[tuple[Expr, int, bool], ExactKernel] = {}
-        self._nodes: dict[tuple[Any, int], dict[int, Node]] = {}
 
     # Exactly.
 
@@ -99,6 +111,11 @@ class Solver:
             return None
         return found + [sympy.S.Zero] * (len(self.motion.falling) - roots.count)
 
+    @kept()
+    def _exact_kernel(self, theta: Expr, roots: tuple[Expr, ...], order: int) -> Kernel:
+        quotient = self.resolvent.quotient(order if theta == 0 else None)
+        return ExactKernel(self.motion, quotient, theta, roots)
+
     def exactly(
         self, formula: Formula, by_roots: bool, theta: Expr = sympy.S.Zero, order: int = 0
     ) -> Expr | None:
@@ -108,17 +125,11 @@ class Solver:
         """
         if len(self.motion.falling) > _MOST_FALLING:
             return None
-
-        def kernel_of(k: int) -> Kernel:
-            if (key := (theta, k, by_roots)) not in self._exact:
-                quotient = self.resolvent.quotient(k if theta == 0 else None)
-                self._exact[key] = ExactKernel(self.motion, quotient, theta, roots or [])
-            return self._exact[key]
-
         try:
             roots = self._closed_roots(theta) if by_roots else None
             if (roots is None) if by_roots else not self._is_in_radicals(theta):
                 return None
+            kernel_of = partial(self._exact_kernel, theta, tuple(roots or ()))
             return tidy(sympy.S(_coefficient(formula, order, kernel_of)))
         except (ZeroDivisionError, UnsupportedError, TooLargeError):  # 0/0 by a relation of roots
             return None
@@ -131,11 +142,25 @@ class Solver:
             self.resolvent.is_rational or self.resolvent.schedule(None, x, False, True) is not None
         )
 
-    def _kept(self, key: Any) -> dict[int, Node]:
-        found = self._nodes[key, current_bits()] = self._nodes.pop((key, current_bits()), {})
-        for old in list(self._nodes)[:-_KEPT_GRIDS]:
-            del self._nodes[old]
-        return found
+    @kept(Precision.SAME, _KEPT_POINTS)
+    def _nodes_at(self, theta: Expr) -> Recurrence[Node]:
+        """One for each Taylor coefficient if θ is 0; else only the first is of use."""
+
+        def node(k: int, earlier: Mapping[int, Node]) -> Node:
+            return Node(self.resolvent, (theta, k), number(theta), k if theta == 0 else None)
+
+        return Recurrence(node)
+
+    def _at_one_theta(self, formula: Formula, theta: Expr, order: int, run: Run) -> Outcome:
+        nodes, account = self._nodes_at(theta), run.account
+
+        def value(kernel_at: Callable[[Node], Kernel]) -> Ball:
+            return _coefficient(formula, order, lambda k: kernel_at(nodes[k]))
+
+        first, *checks = in_versions(value, run)
+        if not account.is_estimate:
+            return Outcome(first)
+        return Outcome(first, arb(0), _spread(first, checks), bool(account.coarse))
 
     def at(
         self,
@@ -148,41 +173,31 @@ class Solver:
     ) -> Bounds:
         """The same in balls. It is proved unless it needs a Fourier series in s."""
         frequency, damping = abs(float(sympy.im(theta))), max(float(sympy.re(theta)), 0)
+        paid: Payments = set()
 
         def attempt(effort: SeriesEffort, budget: Budget) -> Outcome:
-            def value(kernel_at: Callable[[Node], Kernel]) -> Ball:
-                def kernel_of(k: int) -> Kernel:
-                    if k not in nodes:
-                        nodes[k] = Node(self.resolvent, number(theta), k if theta == 0 else None)
-                    return kernel_at(nodes[k])
-
-                return _coefficient(formula, order, kernel_of)
-
             depth, levels = effort.depth + effort.inner, effort.inner_levels
-            with working_bits(_bits(1.5 * depth + effort.depth / 2 + effort.spare)):
-                nodes = self._kept(theta)
-                run = Run(self.resolvent, budget, depth, dict(levels), frequency, damping, True)
-                first, *checks = in_versions(value, run)
-                levels.update(run.coarse)
-                if not run.is_estimate:
-                    return Outcome(first)
-                return Outcome(first, arb(0), _spread(first, checks), bool(run.coarse))
+            bits = _bits(1.5 * depth + effort.depth / 2 + effort.spare)
+            fineness = Fineness(depth, frozenset(levels.items()), frequency, damping)
+            run = Run(self.resolvent, Account(budget, paid), bits, fineness, True)
+            with working_bits(bits):
+                outcome = self._at_one_theta(formula, theta, order, run)
+            levels.update(run.account.coarse)
+            return outcome
 
         return refine(attempt, digits, scale, beside)
 
     # At a time.
 
-    def _value(self, formula: Formula, grid: Grid, run: Run, k: int) -> list[Ball]:
-        nodes = self._kept(grid)
-        if k not in nodes:
-            nodes[k] = Node(self.resolvent, grid.node(k), None)
-        return in_versions(lambda kernel_at: formula(kernel_at(nodes[k])), run)
+    @kept(Precision.SAME, _KEPT_GRIDS)
+    def _nodes_on(self, grid: Grid) -> GridNodes:
+        return GridNodes(self.resolvent, grid)
 
     def _try_ends(
         self,
         formula: Formula,
         rule: Rule,
-        new_run: Callable[[], Run],
+        new_run: Callable[[int], Run],
         levels: Counter[Expr],
         allowed: float,
         bits: int,
@@ -193,21 +208,22 @@ class Solver:
         """
         for _ in range(_MOST_TRIES):
             with working_bits(bits):
-                run, cost = new_run(), _LEAST_NODE_COST * step_cost() / 4
+                run, cost = new_run(bits), _LEAST_NODE_COST * step_cost() / 4
+                nodes, budget = self._nodes_on(rule.grid), run.account.budget
                 try:
-                    ends = [self._value(formula, rule.grid, run, 0)[0]]
-                    spent = run.budget.spent
-                    ends.append(self._value(formula, rule.grid, run, rule.count - 1)[0])
-                    cost = max(cost, 0.9 * (run.budget.spent - spent))
+                    ends = [_at_node(formula, nodes.node(0), run)[0]]
+                    spent = budget.spent
+                    ends.append(_at_node(formula, nodes.probe(rule.count - 1), run)[0])
+                    cost = max(cost, 0.9 * (budget.spent - spent))
                     error = max(log_of(value.rad()) for value in ends)
                 except ZeroDivisionError:
                     error = math.inf
-                run.budget.foresee(cost * rule.count)
+                budget.foresee(cost * rule.count)
             short = error + rule.gain - math.log(float(rule.plan.x)) - allowed + 4
             if short > 0:
                 bits += min(_bits(min(short + 8, 1e9)), 3 * bits)
-            elif run.coarse and max(levels.values(), default=0) < _MOST_LEVELS:
-                levels.update(run.coarse)
+            elif run.account.coarse and max(levels.values(), default=0) < _MOST_LEVELS:
+                levels.update(run.account.coarse)
             else:
                 break
         return bits
@@ -225,6 +241,7 @@ class Solver:
         """The real function of which the formula is the transform, at ``t``; an estimate."""
         # With a series in s at each node, the work grows as the square of their number.
         cheap = 4000 if self.resolvent.is_rational or self.resolvent.has_steps else 600
+        paid: Payments = set()
 
         def attempt(effort: SeriesEffort, budget: Budget) -> Outcome:
             plans, levels = plans_for(shape, t, effort.depth, cheap), effort.inner_levels
@@ -234,23 +251,22 @@ class Solver:
             grid, depth = rule.grid, effort.depth + effort.inner + _INNER_SPARE
             frequency = 2 ** (math.ceil(4 * math.log2(rule.count * grid.spacing)) / 4)
 
-            def new_run() -> Run:
-                return Run(
-                    self.resolvent, budget, depth, dict(levels), frequency, grid.abscissa, False
-                )
+            def new_run(bits: int) -> Run:
+                fineness = Fineness(depth, frozenset(levels.items()), frequency, grid.abscissa)
+                return Run(self.resolvent, Account(budget, paid), bits, fineness, False)
 
             allowed, bits = math.log(scale) - effort.depth, _bits(depth + effort.spare + rule.gain)
-            with working_bits(self._try_ends(formula, rule, new_run, levels, allowed, bits)):
-                run, nodes = new_run(), track(range(rule.count), "inversion")
-                first, *checks = map(
-                    rule.sums, zip(*(self._value(formula, grid, run, k) for k in nodes))
-                )
+            run = new_run(self._try_ends(formula, rule, new_run, levels, allowed, bits))
+            with working_bits(run.bits):
+                nodes, indices = self._nodes_on(grid), track(range(rule.count), "inversion")
+                values = (_at_node(formula, nodes.node(k), run) for k in indices)
+                first, *checks = map(rule.sums, zip(*values))
                 if not first[0].is_finite():
                     return Outcome(unknown())
-                levels.update(run.coarse)
+                levels.update(run.account.coarse)
                 outer = rule.error(first) + arb(rule.plan.floor) * scale
                 inner = _spread(first[0], [own[0] for own in checks])
-                return Outcome(acb(first[0]), outer, inner, bool(run.coarse))
+                return Outcome(acb(first[0]), outer, inner, bool(run.account.coarse))
 
         return refine(attempt, digits, scale, beside)
 

@@ -14,18 +14,24 @@ from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs import number_sign
-from symfluid.exact.working_precision import current_bits
 from symfluid.laws.reflected.quotients import DelayExponent, Monomial, Quotient, number
 from symfluid.laws.reflected.residues import Weight, exponential, reciprocal
 from symfluid.numeric.roots.right_zeros import Zero
+
+_KEPT_SERIES = 20_000
+
+
+def by_value(x: Expr) -> Expr:
+    """A key for sorting, with symbols last. Unlike a double it has no overflow or underflow."""
+    return x if x.is_Rational else x.evalf(30) if x.is_number else sympy.oo
 
 
 def sums_up_to(steps: Iterable[Expr], x: Expr, most: int) -> dict[Expr, int] | None:
     """Each sum of the ``steps`` up to ``x``, in order, with its fewest terms; None if too many."""
     steps, found, newest, count = list(steps), {sympy.S.Zero: 0}, [sympy.S.Zero], 0
-    if steps and x > most * min(steps):
+    if steps and by_value(x) > most * min(map(by_value, steps)):
         return None
     while newest:
         longer, count = {total + step for total in newest for step in steps}, count + 1
@@ -33,7 +39,7 @@ def sums_up_to(steps: Iterable[Expr], x: Expr, most: int) -> dict[Expr, int] | N
         found |= dict.fromkeys(newest, count)
         if len(found) > most:
             return None
-    return dict(sorted(found.items(), key=lambda item: float(item[0])))
+    return dict(sorted(found.items(), key=lambda item: by_value(item[0])))
 
 
 class Schedule:
@@ -59,23 +65,21 @@ class Schedule:
         self.chains = [0] * len(totals)  # the most delays that make up each
         for k, before in enumerate(self.earlier):
             self.chains[k] = max((self.chains[j] + 1 for _, j in before), default=0)
-        self._exponentials: dict[tuple[int, int, int], Ball] = {}
 
-    @property
+    @kept_property
     def cost(self) -> float:
         products = sum(map(len, self.earlier)) + sum(map(len, self.later.values())) + len(self.gaps)
         longest = (max(self.chains, default=0) + 1) * self.quotient.power
         return self.quotient.undelayed.degree * (products + 8) * (25 + 2 * longest**1.3)
 
+    @kept(Precision.SAME, _KEPT_SERIES)
     def exponential(self, k: int, length: int) -> Ball:
         """The series of exp(ε gap), which all poles and all θ share."""
-        if (key := (k, length, current_bits())) not in self._exponentials:
-            self._exponentials[key] = exponential(number(self.gaps[k]))(acb(0), length)
-        return self._exponentials[key]
+        return exponential(number(self.gaps[k]))(acb(0), length)
 
 
 class Steps:
-    """At one value of θ."""
+    """At one value of θ, and one precision."""
 
     def __init__(self, quotient: Quotient, theta: Ball) -> None:
         self.quotient, self.theta = quotient, theta

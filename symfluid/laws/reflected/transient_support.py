@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -20,6 +19,7 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.reflected.content import HeldContent
 from symfluid.laws.reflected.moving_atoms import OneSpeed
+from symfluid.laws.reflected.steps import by_value
 from symfluid.numeric.precision import enclose
 
 AnyModel = TypeVar("AnyModel", bound=Model)
@@ -141,13 +141,12 @@ class SupportAtTime(HeldContent[AnyModel]):
 
     def spread_atoms(self, up_to: Expr | None) -> Masses:
         moving, still = self._moving(up_to), self._still(up_to)
-        levels = sorted({*moving, *still}, key=lambda x: float(x) if x.is_number else math.inf)
-        return {
-            x: self._closed_mass(x, moving.get(x, []))
-            if x not in still
-            else self.computed("mass", x)
-            for x in levels
+        levels = sorted({*moving, *still}, key=by_value)
+        masses = {  # the highest first, which finds all the terms at once
+            x: self.computed("mass", x) if x in still else self._closed_mass(x, moving[x])
+            for x in reversed(levels)
         }
+        return {x: masses[x] for x in levels}
 
     def _closed_mass(self, level: Expr, found: list[tuple[OneSpeed, Expr]]) -> Expr:
         if self.state is None and all(paths.is_closed for paths, _ in found):
