@@ -16,7 +16,7 @@ from symfluid.exact.fields import Functions
 from symfluid.exact.kept import Precision, kept, kept_property, shared
 from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.variables import S
-from symfluid.inputs.matrix_exponent import MatrixExponent
+from symfluid.inputs.matrix_exponent import MatrixExponent, Move
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected.motion import THETA
 from symfluid.numeric.roots.polynomials import complex_roots
@@ -34,10 +34,21 @@ def number(value: Expr) -> Ball:
 class DelayExponent(MatrixExponent):
     """Its inner symbols stand for the exp(-sτ) of which the sizes' transforms are made."""
 
-    def _polynomial(self, size: Measure) -> Expr:
-        found = with_delays(size)
-        assert found is not None
-        return found
+    def __init__(
+        self,
+        drift: Sequence[Expr],
+        moves: Sequence[Move],
+        variance: Sequence[Expr],
+        killing: Sequence[Expr],
+    ) -> None:
+        """In M a jump with the transform G is a switch at G times its rate; the rest is killed."""
+        switches, rest = [], list(killing)
+        for source, target, rate, size in moves:
+            share = sympy.S.One if size is None else with_delays(size)
+            assert share is not None
+            switches.append(Move(source, target, rate * share, None))
+            rest[source] += rate - rate * share
+        super().__init__(drift, switches, variance, rest)
 
     @kept_property
     def delays(self) -> dict[Symbol, Expr]:
