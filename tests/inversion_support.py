@@ -27,7 +27,7 @@ from symfluid import (
 from symfluid.exact.estimates import believed
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.budget import Budget
-from symfluid.numeric.inversion.candidates import Candidates
+from symfluid.numeric.inversion.candidates import for_level, for_span
 from symfluid.numeric.inversion.solution import Goal
 
 ROOT_2 = Surd(F(0), F(1))
@@ -64,7 +64,8 @@ def image_of(law):
 
 def solved_by(name, law, x, is_density, depth, fall=0.0):
     goal = Goal(exact(x), is_density, depth + fall, fall)
-    (candidate,) = [c for c in Candidates(image_of(law)).for_goal(goal) if c.name == name]
+    image = image_of(law)
+    (candidate,) = [c for c in for_span(image, goal) + for_level(image, goal) if c.name == name]
     return candidate.attempt(Budget(2e7))
 
 

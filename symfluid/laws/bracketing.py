@@ -18,6 +18,7 @@ from symfluid.core.immutable import parts, substituted
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import UnstableError
 from symfluid.exact.estimates import Bounds, apply
+from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.empirical import Empirical
 from symfluid.inputs.lattice_bounds import Tabulated, lattice_bounds
@@ -26,6 +27,7 @@ from symfluid.inputs.sizes import Size, measure_of
 from symfluid.laws.inversion import NumericInversion, Transform
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import PDF, Question
+from symfluid.numeric.shortfall import fall_short
 
 if TYPE_CHECKING:
     from symfluid.laws.quantity import Quantity
@@ -100,27 +102,28 @@ class Bracketing(NumericInversion):
         super().__init__(subject)
         self._is_convex, self._work = is_convex, work
         self._sizes = list(_unwieldy(subject.quantity).values())
-        self._pairs: dict[tuple[Expr, int], list[NumericInversion]] = {}
-        self._was_rounded = False
 
     @classmethod
     def applies(cls, subject: Transform) -> bool:
         return is_numeric(subject.quantity)
 
-    def _pair(self, step: Expr, nodes: int) -> list[NumericInversion]:
-        if (step, nodes) not in self._pairs:
-            quantity, entry = self.subject.quantity, self.subject.entry
-            # On a lattice so coarse, the convex bound from below could be no jump at all.
-            is_convex = self._is_convex and all(step < 2 * size.moment(1) for size in self._sizes)
-            sides = (_rounded(quantity, step, nodes, is_convex, side) for side in (0, 1))
-            self._pairs[step, nodes] = [NumericInversion(Transform(own, entry)) for own in sides]
-        return self._pairs[step, nodes]
+    @kept(most=32)
+    def _pair(self, step: Expr, nodes: int) -> tuple[NumericInversion, ...]:
+        quantity, entry = self.subject.quantity, self.subject.entry
+        # On a lattice so coarse, the convex bound from below could be no jump at all.
+        is_convex = self._is_convex and all(step < 2 * size.moment(1) for size in self._sizes)
+        sides = (_rounded(quantity, step, nodes, is_convex, side) for side in (0, 1))
+        return tuple(NumericInversion(Transform(own, entry)) for own in sides)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        span, unit = _span(self._sizes, x * self._work), self._sizes[0].landmark()
-        self._was_rounded = question is not PDF and not is_on_lattice(self._sizes, x * self._work)
-        if not self._was_rounded:
+        if question is PDF or is_on_lattice(self._sizes, x * self._work):
             return super().bounds(question, x, digits)
+        value = self._bracket(question, x, digits)
+        fall_short(_TOO_COARSE)
+        return value
+
+    def _bracket(self, question: Question, x: Expr, digits: int) -> Bounds:
+        span, unit = _span(self._sizes, x * self._work), self._sizes[0].landmark()
         if x * self._work > _FARTHEST * span:
             return unknown()
         best, inner = unknown(), 8 if self._is_convex else 5
@@ -136,7 +139,3 @@ class Bracketing(NumericInversion):
             if correct_digits(best) >= digits:
                 break
         return best
-
-    @property
-    def shortfall(self) -> str:
-        return _TOO_COARSE if self._was_rounded else super().shortfall

@@ -59,10 +59,6 @@ class NumericInversion(Method[Transform]):
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         return self._inversion.at(question, x, digits)
 
-    @property
-    def shortfall(self) -> str:
-        return self._inversion.shortfall
-
 
 class PartialFractions(NumericInversion):
     """A rational transform is that of an exponential polynomial.

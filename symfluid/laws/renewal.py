@@ -15,6 +15,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball, rests_on_estimate
 from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.empirical_measure import EmpiricalMeasure, pooled
 from symfluid.inputs.lattice_bounds import CERTAIN
@@ -25,6 +26,7 @@ from symfluid.laws.methods import Method
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.numeric.renewal_equation import ONE, RenewalGrid
+from symfluid.numeric.shortfall import fall_short
 
 _CELLS = (2**11, 2**17)  # the last takes about half a second
 _BITS = 192
@@ -74,8 +76,10 @@ class Renewal(Method[Transform]):
     def __init__(self, other: Method[Transform], rate: Expr, size: EmpiricalMeasure) -> None:
         super().__init__(other.subject)
         self._other, self._rate, self._size = other, rate, size
-        self._grids: dict[tuple[int, int], _Grid] = {}
-        self._is_from_grid = False
+
+    @kept(Precision.SAME, most=32)
+    def _grid(self, step: Expr, count: int) -> _Grid:
+        return _Grid(self._rate, self._size, step, count)
 
     def _value(self, grid: _Grid, question: Question, x: Expr) -> Ball:
         load, level = self._rate * self._size.moment(1), x
@@ -96,9 +100,7 @@ class Renewal(Method[Transform]):
             step = sympy.Integer(2) ** octave / count
             if self._rate * step > 1:  # the error would pass 1
                 continue
-            if (octave, count) not in self._grids:
-                self._grids[octave, count] = _Grid(self._rate, self._size, step, count)
-            value = self._value(self._grids[octave, count], question, x)
+            value = self._value(self._grid(step, count), question, x)
             if correct_digits(value) >= digits:
                 break
         return value
@@ -106,20 +108,16 @@ class Renewal(Method[Transform]):
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         # The density jumps at each size, so it needs the very level.
         is_usable = x.is_Rational or not (question is PDF or rests_on_estimate(x))
-        self._is_from_grid = is_usable and not is_on_lattice([self._size], x)
-        if not self._is_from_grid:
+        if not is_usable or is_on_lattice([self._size], x):
             return self._other.bounds(question, x, digits)
         with working_bits(_BITS):
             value = self._on_grids(question, x, digits)
         is_enough = correct_digits(value) >= min(digits, _FEW_DIGITS)
-        if is_enough or (question is PDF and self._size.needs_rounding()):
-            return value
-        other = self._other.bounds(question, x, min(digits, _FEW_DIGITS))
-        return max(value, other, key=correct_digits)
-
-    @property
-    def shortfall(self) -> str:
-        return _ON_A_GRID if self._is_from_grid else self._other.shortfall
+        if not is_enough and not (question is PDF and self._size.needs_rounding()):
+            other = self._other.bounds(question, x, min(digits, _FEW_DIGITS))
+            value = max(value, other, key=correct_digits)
+        fall_short(_ON_A_GRID)
+        return value
 
 
 def with_renewal(other: Method[Any], jumps: Sequence[tuple[Expr, Measure, Expr]]) -> Method[Any]:

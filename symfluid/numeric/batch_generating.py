@@ -13,12 +13,14 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.arguments import Analytic
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.inversion.points import Point
 
 Entry = tuple[int, int, int, Expr]  # a row, a column, a power of z, and its coefficient in K
+_FINEST = 2**40  # a count beyond any that is affordable
 
 
 class BatchGenerating:
@@ -37,15 +39,21 @@ class BatchGenerating:
         self.service, self.mean, self.content = service, mean, content
         self.size = len(column)
         self.cost = 10 * self.size * (content.roughness.node_cost + self.size**2)
-        self._tilt = arb(0)  # the greatest that a radius has come from
-        self._has_repeats = False
+
+    def _tilt(self, count: int) -> Ball:
+        step = (1 / (real_ball(self.mean) * count * 1024)).mid()
+        return self.content.decay_rate(step, step)
+
+    @kept(Precision.SAME, most=4)
+    def _greatest_tilt(self) -> Ball:
+        """It serves the circles of all counts."""
+        with working_bits(current_bits() + 2 * _FINEST.bit_length()):
+            return self._tilt(_FINEST)
 
     def radius(self, count: int) -> Ball:
         """P converges up to G(-γ), for the decay rate γ of the work."""
-        step = (1 / (real_ball(self.mean) * count * 1024)).mid()
-        if (tilt := self.content.decay_rate(step, step)) == 0:
+        if (tilt := self._tilt(count)) == 0:
             return arb(1)
-        self._tilt = self._tilt.max(tilt)
         best = acb(self.service().value(Point(-tilt).s)).real
         found = (best / (1 + arb(1) / (2 * count))).lower()
         return found if found > 1 else arb(1)
@@ -61,13 +69,12 @@ class BatchGenerating:
         weights = [arb(1)] * self.size
         if abs(z) <= 1:
             return weights, real_ball(self.mean)
-        if not self._tilt > 0:
-            self.radius(2**40)
-        shifted = self._matrix(abs(z).upper()).real + self._tilt
+        tilt = self._greatest_tilt()
+        shifted = self._matrix(abs(z).upper()).real + tilt
         weights = shifted.solve(arb_mat(self.size, 1, weights)).entries()
         if not all(weight > 0 for weight in weights):
             raise ZeroDivisionError("the series of A is not proved to converge")
-        return weights, abs(service.derivative(Point(-self._tilt).s))
+        return weights, abs(service.derivative(Point(-tilt).s))
 
     def _moved_apart(self, z: Ball, service: Analytic) -> acb_mat:
         """A, from a matrix within 3ε of K whose diagonal is raised so that no eigenvalue repeats.
@@ -101,12 +108,15 @@ class BatchGenerating:
             chances = (service.value(Point(value).s) for value in values)
             return sum(a * b * chance / (z - chance) for (a, b), chance in zip(weights, chances))
 
+        has_repeats = False  # at one node of a circle, and so most likely at the others
+
         def value(z: Ball) -> Ball:
-            if not self._has_repeats:
+            nonlocal has_repeats
+            if not has_repeats:
                 try:
                     return (z - 1) * by_eigenvectors(z)
                 except ValueError:
-                    self._has_repeats = True
+                    has_repeats = True
             try:
                 arrivals = self._moved_apart(z, service)
             except ValueError as error:

@@ -6,11 +6,13 @@ import math
 import operator
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
 
 from symfluid.exact.enclosures import widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Growing, Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 
@@ -18,20 +20,29 @@ _FEWEST_BINS = 6  # as a power of 2; all small s share these
 _MOST_KEPT = 24  # sets of polynomials
 
 
+class _PowerSums(NamedTuple):
+    """Σ w (y - start)^k for each k below n, and the terms of the sum for k = n."""
+
+    sums: tuple[int, ...]
+    terms: tuple[int, ...]
+
+
 class _Bin:
     """Its power sums are exact, and so serve every precision."""
 
     def __init__(self, start: int, pairs: list[tuple[int, int]]) -> None:
         self.start, self._offsets = start, [point - start for point, _ in pairs]
-        self._powers, self._sums = [weight for _, weight in pairs], list[int]()
+        self._table = Growing(_PowerSums((), tuple(weight for _, weight in pairs)))
+
+    def _with_next_power(self, table: _PowerSums) -> _PowerSums:
+        terms = tuple(map(operator.mul, table.terms, self._offsets))
+        return _PowerSums((*table.sums, sum(table.terms)), terms)
 
     def series(self, order: int, count: int) -> Ball:
         """Of Σ w y^order exp(z (y - start)), in z."""
-        while len(self._sums) < count + order:
-            self._sums.append(sum(self._powers))
-            self._powers = list(map(operator.mul, self._powers, self._offsets))
+        table = self._table.until(lambda t: len(t.sums) >= count + order, self._with_next_power)
         shares = [math.comb(order, j) * self.start ** (order - j) for j in range(order + 1)]
-        sums = (sum(map(operator.mul, shares, self._sums[k:])) for k in range(count))
+        sums = (sum(map(operator.mul, shares, table.sums[k:])) for k in range(count))
         return acb_poly([arb(total) / arb.fac_ui(k) for k, total in enumerate(sums)])
 
 
@@ -40,18 +51,15 @@ class BinnedSum:
 
     def __init__(self, points: Sequence[int], weights: Sequence[int]) -> None:
         self._pairs = list(zip(points, weights))
-        self._bins: dict[int, list[_Bin]] = {}
-        self._series: dict[tuple[int, int, int], list[tuple[int, Ball]]] = {}
 
-    def _expanded(self, shift: int, order: int, count: int) -> list[tuple[int, Ball]]:
-        if shift not in self._bins:
-            groups = groupby(self._pairs, lambda pair: pair[0] >> shift)
-            self._bins[shift] = [_Bin(index << shift, list(pairs)) for index, pairs in groups]
-        if (key := (shift, order, current_bits())) not in self._series:
-            if len(self._series) > _MOST_KEPT:
-                self._series.clear()
-            self._series[key] = [(b.start, b.series(order, count)) for b in self._bins[shift]]
-        return self._series[key]
+    @kept()
+    def _bins(self, shift: int) -> tuple[_Bin, ...]:
+        groups = groupby(self._pairs, lambda pair: pair[0] >> shift)
+        return tuple(_Bin(index << shift, list(pairs)) for index, pairs in groups)
+
+    @kept(Precision.SAME, most=_MOST_KEPT)
+    def _expanded(self, shift: int, order: int, count: int) -> tuple[tuple[int, Ball], ...]:
+        return tuple((own.start, own.series(order, count)) for own in self._bins(shift))
 
     def __call__(self, order: int, s: Ball) -> Ball:
         if not s.is_finite():

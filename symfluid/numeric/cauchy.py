@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 from flint import acb, arb
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PMF, SF, Question
@@ -38,8 +39,6 @@ def _on_circle(
     function: GeneratingFunction, centre: int, radius: Ball, count: int
 ) -> tuple[list[Ball], list[Ball]]:
     """The nodes on the upper half of the circle, and the values of P there."""
-    steps = count * function.cost * max(current_bits() / 200, 1)
-    require_within("max_steps", steps, "these chances take {} steps", "ask for a smaller n")
     nodes = [centre + radius * (acb(k) / count).exp_pi_i() for k in range(count + 1)]
     return nodes, list(map(function.compile(), track(nodes, "chances")))
 
@@ -66,13 +65,19 @@ class CauchySums:
 
     def __init__(self, function: GeneratingFunction) -> None:
         self.function = function
-        self._tables: dict[int, tuple[int, dict[Question, list[Ball]]]] = {}
+
+    def _require_affordable(self, count: int) -> None:
+        steps = min(count, 10**100) * self.function.cost * max(current_bits() / 200, 1)
+        require_within("max_steps", steps, "these chances take {} steps", "ask for a smaller n")
 
     def _height(self, reach: Ball) -> Ball:
         return abs(self.function.compile()(acb(reach))) if reach > 1 else arb(1)
 
-    def _table(self, count: int, bits: int) -> dict[Question, list[Ball]]:
+    @kept(Precision.LOWER)
+    def _table(self, count: int) -> Mapping[Question, Sequence[Ball]]:
+        bits = current_bits()
         with working_bits(3 * bits // 2 + _SPARE_BITS):
+            self._require_affordable(count)
             reach = self.function.radius(count)
             radius, height = _within(reach, count, bits), self._height(reach)
             nodes, values = _on_circle(self.function, 0, radius, count)
@@ -86,10 +91,7 @@ class CauchySums:
 
     def at(self, question: Question, n: int) -> Ball:
         """At the working precision."""
-        count, bits = max(1 << n.bit_length(), _LEAST_TERMS), current_bits()
-        if self._tables.get(count, (0,))[0] < bits:
-            self._tables[count] = bits, self._table(count, bits)
-        return self._tables[count][1][question][n]
+        return self._table(max(1 << n.bit_length(), _LEAST_TERMS))[question][n]
 
     def factorial_moments(self, order: int) -> list[Ball] | None:
         """From a circle about 1, if P is proved to converge beyond it."""
@@ -97,6 +99,7 @@ class CauchySums:
         with working_bits(3 * bits // 2 + _SPARE_BITS):
             if not (reach := ((self.function.radius(2**40) - 1) / 2).mid()) > 0:
                 return None
+            self._require_affordable(count)
             radius, height = _within(reach, count, bits), self._height(1 + reach)
             values = _on_circle(self.function, 1, radius, count)[1]
             terms = _coefficients(values, radius, reach, height)

@@ -11,17 +11,22 @@ the unit disc |F(z)| ≤ F(|z|). So values at single real points bound G everywh
 
 from __future__ import annotations
 
+import math
+
 from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.ball_functions import whole_differences
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept
 from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import unknown
 
 _BOUND_BITS = 8
+_SPARE_BITS = 32
+_PER_OCTAVE = 8  # of log w; points this close lose about as many bits to cancellation
 _MOST_LOST_BITS = 20_000
 _MOST_TAYLOR_TERMS = 400
 
@@ -41,7 +46,6 @@ class LevelledGauss:
         self.is_rising = number_sign(self.slope) == 1
         self.whole = whole_differences(*self.parameters)
         self.steps = min(int(self.growth.evalf(10)) - 1, _MOST_TAYLOR_TERMS)
-        self._lost = 0  # to cancellation, at the last point; the next is usually near it
 
     def _by_taylor(self, w: Ball, bits: int) -> Ball | None:
         """From w = 0, where Arb's series would go on past a + b - c terms to bound its rest.
@@ -60,26 +64,37 @@ class LevelledGauss:
                 return total + arb(0, rest)
         return None
 
+    def _once(self, log_w: Ball, bits: int, extra: int) -> Ball:
+        with working_bits(bits + extra):
+            is_near_zero = log_w < -2 and self.steps > 8
+            if is_near_zero and (value := self._by_taylor(log_w.exp(), bits)) is not None:
+                return value
+            a, b, c = map(real_ball, self.parameters)
+            series = acb(-(-log_w).expm1()).hypgeom_2f1(a, b, c, **self.whole)
+            return series.real * (-a * log_w).exp()
+
+    def _with_more_bits(self, log_w: Ball, bits: int, extra: int) -> tuple[Ball, int]:
+        """The value, from ``extra`` bits more or a multiple; and the bits that were lost."""
+        while extra < _MOST_LOST_BITS:
+            value = self._once(log_w, bits, extra)
+            if (reached := value.rel_accuracy_bits()) >= bits:
+                return value, max(bits + extra - reached, 0)
+            extra *= 2
+        return arb.nan(), _MOST_LOST_BITS
+
+    @kept(most=4096)
+    def _lost_near(self, place: int, bits: int) -> int:
+        with working_bits(64):
+            log_w = -(arb(2) ** (arb(place) / _PER_OCTAVE)).mid()
+        return self._with_more_bits(log_w, bits, 2 * _SPARE_BITS)[1]
+
     def _at(self, log_w: Ball, bits: int) -> Ball:
         """At an exact point, so that more precision always helps."""
-        extra = self._lost + 32
-        while extra < _MOST_LOST_BITS:
-            with working_bits(bits + extra):
-                a, b, c = map(real_ball, self.parameters)
-                value = (
-                    self._by_taylor(log_w.exp(), bits) if log_w < -2 and self.steps > 8 else None
-                )
-                if value is None:
-                    series = acb(-(-log_w).expm1()).hypgeom_2f1(a, b, c, **self.whole)
-                    value = series.real * (-a * log_w).exp()
-            if (reached := value.rel_accuracy_bits()) >= bits:
-                # A truncated series looks like a loss too, so the allowance always shrinks.
-                self._lost = max(min(bits + extra - reached, extra - 36), 0)
-                return value
-            extra *= 2
-        if bits == self.bits:
-            self._lost = extra  # so that a quadrature does not pay for this at every node
-        return arb.nan()
+        if (value := self._once(log_w, bits, _SPARE_BITS)).rel_accuracy_bits() >= bits:
+            return value
+        octaves = float((-log_w).max(arb(2) ** -64).log_base(2))
+        lost = self._lost_near(math.ceil(_PER_OCTAVE * octaves), bits)
+        return self._with_more_bits(log_w, bits, lost + _SPARE_BITS)[0]
 
     def value(self, log_w: Ball) -> Ball:
         """For the points of a real ball that have 0 < w ≤ 1."""

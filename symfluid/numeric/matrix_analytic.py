@@ -16,7 +16,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Recurrence, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.eigenmodes import Eigenmodes, eigenmodes
 from symfluid.numeric.proved_matrices import Matrix, ProvedInverse, block, column
@@ -42,6 +42,8 @@ class FluidFlux:
             ]
             for i, row in enumerate(self.rows):
                 row[i] = -sum(row.values(), arb(0))
+            if self.still:  # the mean times in those states, until they are left
+                self._rest = (-block(self.rows, self.still, self.still)).inv()
             sides = (self.up, self.down)
             a, b, c, d = (self._censored(one, other) for one in sides for other in sides)
             self.returns = least_solution(a, b, c, d)
@@ -54,11 +56,6 @@ class FluidFlux:
                 unit = column([1] + [0] * (len(self.down) - 1))
                 self.landing = ProvedInverse(balance).times(unit).transpose()
                 self.leaving = self.landing * c
-
-    @kept_property
-    def _rest(self) -> Matrix:
-        """The mean times in the states of zero drift, until they are left."""
-        return (-block(self.rows, self.still, self.still)).inv()
 
     def _censored(self, sources: list[int], targets: list[int]) -> Matrix:
         direct = block(self.rows, sources, targets)
@@ -81,11 +78,13 @@ class WeightedLevel:
 
     def __init__(self, flux: FluidFlux, weights: Mapping[int, Expr]) -> None:
         self.flux = flux
-        self._modes: dict[bool, Eigenmodes | None] = {}
         with working_bits(flux.bits):
             falling = flux.weighed(flux.down, weights)
             closing = flux.weighed(flux.up, weights) + flux.returns * falling
-            self._columns = [closing, flux.inverse.times(closing)]
+            # Column n is (-K)^-n times the closing one, and is read at ``flux.bits`` only.
+            self._columns = Recurrence[Matrix](
+                lambda n, earlier: flux.inverse.times(earlier[n - 1]) if n else closing
+            )
             empty = (flux.landing * falling)[0, 0]
             total = empty + (flux.leaving * self._columns[1])[0, 0]
             self.atom, self._row = empty / total, flux.leaving * (1 / total)
@@ -94,17 +93,16 @@ class WeightedLevel:
         if order == 0:
             return arb(1)
         with working_bits(self.flux.bits):
-            while len(self._columns) < order + 2:
-                self._columns.append(self.flux.inverse.times(self._columns[-1]))
             return (self._row * self._columns[order + 1])[0, 0] * math.factorial(order)
+
+    @kept()
+    def _modes(self, index: int) -> Eigenmodes | None:
+        with working_bits(self.flux.bits):
+            return eigenmodes(self._row, self.flux.exponent, self._columns[index])
 
     def modes(self, question: Question) -> Eigenmodes | None:
         """Of the density, or else of the tail."""
-        if (is_density := question is PDF) not in self._modes:
-            with working_bits(self.flux.bits):
-                closing = self._columns[0 if is_density else 1]
-                self._modes[is_density] = eigenmodes(self._row, self.flux.exponent, closing)
-        return self._modes[is_density]
+        return self._modes(0 if question is PDF else 1)
 
     def at(self, question: Question, x: Ball, by_modes: bool) -> Ball:
         """The cdf, sf or pdf: by a sum of exponentials, or by a matrix exponential."""

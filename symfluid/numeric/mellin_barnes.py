@@ -10,13 +10,14 @@ residues of one side are enough.
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from flint import acb, acb_poly, arb
 
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, Recurrence, shared
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.unit_laws import UnitLaw, gamma_norm
@@ -110,24 +111,27 @@ class _Planner:
         return None
 
 
-@lru_cache(maxsize=1024)
-def _plan(law: UnitLaw, order: int, ring: int, angle: float, bits: int) -> _Plan | None:
-    return _Planner(law, order, ring, angle, bits).plan()
+@shared(1024, Precision.SAME)
+def _plan(law: UnitLaw, order: int, ring: int, angle: float) -> _Plan | None:
+    return _Planner(law, order, ring, angle, current_bits() - _GUARD_BITS).plan()
 
 
-@lru_cache(maxsize=32)
-def _known_blocks(law: UnitLaw, order: int, period: int, bits: int) -> list[Ball]:
-    return []
+@shared(32, Precision.SAME)
+def _blocks(law: UnitLaw, order: int, period: int) -> Recurrence[Ball]:
+    """Block n has the values at the nodes from n times ``_BLOCK`` on, as a polynomial."""
+    c, step = _abscissa(law), 2 * arb.pi() / period
+
+    def block(n: int, earlier: Mapping[int, Ball]) -> Ball:
+        nodes = (acb(c, step * j) for j in range(n * _BLOCK, (n + 1) * _BLOCK))
+        values = [w.gamma() * law.moment(order - w) for w in nodes]
+        return acb_poly(values if n else [values[0] / 2, *values[1:]])
+
+    return Recurrence(block)
 
 
 def _half_sum(law: UnitLaw, order: int, period: int, count: int, phase: Ball) -> Ball:
     """The nodes from the real axis up, where each step multiplies z^-w by exp(``phase``)."""
-    blocks = _known_blocks(law, order, period, current_bits())
-    while len(blocks) < count:
-        c, step, first = _abscissa(law), 2 * arb.pi() / period, len(blocks) * _BLOCK
-        nodes = (acb(c, step * j) for j in range(first, first + _BLOCK))
-        values = [w.gamma() * law.moment(order - w) for w in nodes]
-        blocks.append(acb_poly(values if first else [values[0] / 2, *values[1:]]))
+    blocks = _blocks(law, order, period)
     ratio = phase.exp()
     return sum(blocks[k](ratio) * (phase * (k * _BLOCK)).exp() for k in range(count))
 
@@ -137,7 +141,7 @@ def _by_integral(law: UnitLaw, order: int, z: Ball, angle: float) -> Ball:
     bits = -(-current_bits() // 32) * 32
     with working_bits(bits + _GUARD_BITS):
         log = z.log()
-        plan = _plan(law, order, math.floor(float(log.real) / 2), angle, bits)
+        plan = _plan(law, order, math.floor(float(log.real) / 2), angle)
         if plan is None:
             return unknown()
         value = plan.left(-z)
@@ -152,8 +156,8 @@ def _by_integral(law: UnitLaw, order: int, z: Ball, angle: float) -> Ball:
         return value + acb(error, error)
 
 
-@lru_cache(maxsize=16384)
-def _moment(law: UnitLaw, order: int, bits: int) -> Ball:
+@shared(16384, Precision.SAME)
+def _moment(law: UnitLaw, order: int) -> Ball:
     return law.moment(arb(order))
 
 
@@ -172,7 +176,7 @@ def _by_series(law: UnitLaw, order: int, z: Ball) -> Ball:
         with working_bits(-(-(bits + extra) // 64) * 64):
             power, value = acb(1), acb(0)
             for n in range(most):
-                term = power * _moment(law, order + n, current_bits())
+                term = power * _moment(law, order + n)
                 value, power = value + term, power * -z / (n + 1)
                 allowed = tolerance * (abs(value) if z.imag == 0 else 1)
                 if abs(term) < allowed and ratio(n) < 0.99:
@@ -199,7 +203,7 @@ def _at_point(law: UnitLaw, order: int, z: Ball) -> Ball:
     return _by_series(law, order, z) if law.is_light else unknown()
 
 
-@lru_cache(maxsize=256)
+@shared(256, Precision.SAME)
 def _on_negative_axis(law: UnitLaw, order: int, rung: int) -> Ball:
     return abs(_by_series(law, order, acb(-(arb(2) ** (arb(rung) / 32)).upper())))
 

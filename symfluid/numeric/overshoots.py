@@ -13,13 +13,13 @@ from __future__ import annotations
 import math
 import operator
 from dataclasses import dataclass
-from functools import lru_cache
 
 from flint import acb, acb_poly, arb
 from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept, shared
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.unit_laws import UnitLaw
@@ -40,12 +40,14 @@ class Overshoot:
     law: UnitLaw
     limit: Expr
 
+    @shared(256, Precision.SAME)
     def norm(self, order: int, angle: float) -> Ball:
         """A bound on ∫ |v^order f(b + v)| along a ray at up to this angle."""
         b = real_ball(self.limit)
         tries = [self.law.norm(arb(order + q), angle) / b**q for q in (0, *_POWERS)]
         return _least(tries) / arb(angle).cos()
 
+    @shared(64, Precision.SAME)
     def peak(self, angle: float) -> Ball:
         """A bound on |f(b + v)| there."""
         return _least([self.law.peak(q, angle) / real_ball(self.limit) ** q for q in _POWERS])
@@ -58,8 +60,8 @@ class Overshoot:
             for angle in (0, widest / 4, widest) if height > 0 else (0,):
                 rate = (box.real * arb(angle).cos() + height * arb(angle).sin()).lower()
                 if rate > 0:
-                    falling = _peak(self, angle) * arb.fac_ui(order) / rate ** (order + 1)
-                    tries += [_norm(self, order, angle), falling]
+                    falling = self.peak(angle) * arb.fac_ui(order) / rate ** (order + 1)
+                    tries += [self.norm(order, angle), falling]
         return _least(tries)
 
     def _at_point(self, order: int, z: Ball) -> Ball:
@@ -68,9 +70,9 @@ class Overshoot:
         widest, bits = min(self.law.turn(_GROWTH), _WIDEST), -(-current_bits() // 32) * 32
         with working_bits(bits + _GUARD_BITS):
             if z.real >= 0:
-                return _rule(self, 0, widest, bits)(order, z)
+                return _rule(self, 0, widest)(order, z)
             if z.arg() < arb.pi() / 2 + widest / 2:
-                return _rule(self, widest / 2, widest, bits)(order, z)
+                return _rule(self, widest / 2, widest)(order, z)
         return unknown()
 
     def moment(self, order: int, z: Ball) -> Ball:
@@ -85,51 +87,51 @@ class Overshoot:
         return acb(value.real) if point.imag == 0 else value
 
 
-_norm, _peak = lru_cache(maxsize=256)(Overshoot.norm), lru_cache(maxsize=64)(Overshoot.peak)
-
-
 class _Rule:
-    """For the z whose exp(-zv) is at most 1 on all rays from ``near`` to ``far`` below the axis."""
+    """For the z whose exp(-zv) is at most 1 on all rays from ``near`` to ``far`` below the axis.
 
-    def __init__(self, owner: Overshoot, near: float, far: float, bits: int) -> None:
-        self.owner, self.far, self.nats = owner, far, (bits + _GUARD_BITS / 2) * math.log(2)
+    It serves only the precision at which it was made.
+    """
+
+    def __init__(self, owner: Overshoot, near: float, far: float) -> None:
+        self.owner, self.far = owner, far
+        self.nats = (current_bits() - _GUARD_BITS / 2) * math.log(2)
         self.angle, self.limit = (arb(near) + far) / 2, real_ball(owner.limit)
         self.step = arb(math.pi * (far - near) / self.nats)
         self.aliasing = 2 / (arb.pi() * (arb(far) - near) / self.step).expm1()
-        self._nodes: dict[tuple[int, int], tuple[Ball, Ball]] = {}
-        self._heads: dict[tuple[int, int], tuple[Ball, Ball]] = {}
-        self._peaks: dict[int, list[tuple[int, Ball]]] = {}
 
+    @kept()
     def _node(self, order: int, j: int) -> tuple[Ball, Ball]:
         """-v, and its weight."""
-        if (order, j) not in self._nodes:
-            v = acb(self.step * j, -self.angle).exp()
-            weight = self.step * v ** (order + 1) * self.owner.law.density(self.limit + v)
-            self._nodes[order, j] = -v, weight
-        return self._nodes[order, j]
+        v = acb(self.step * j, -self.angle).exp()
+        return -v, self.step * v ** (order + 1) * self.owner.law.density(self.limit + v)
 
+    @kept()
+    def _nodes_after(self, order: int, j: int, count: int) -> tuple[tuple[Ball, Ball], ...]:
+        return tuple(self._node(order, j + k) for k in range(1, count + 1))
+
+    @kept()
     def _head(self, order: int, last: int) -> tuple[Ball, Ball]:
         """The nodes up to ``last`` as a series in z, and its error while |zv| ≤ 1 at them all."""
-        if (order, last) not in self._heads:
-            reach = self.nats / float(self.step)
-            nodes = [self._node(order, last - j) for j in range(int(reach / (order + 1)) + 2)]
-            points, powers = [v for v, _ in nodes], [weight for _, weight in nodes]
-            series: list[Ball] = []
-            while math.lgamma((k := len(series)) + 1) < self.nats:
-                powers = powers[: int(reach / (order + k + 1)) + 2]  # the rest are below exp(-nats)
-                series.append(sum(powers) / arb.fac_ui(k))
-                powers = list(map(operator.mul, powers, points))
-            size = _peak(self.owner, self.far) * (self.step * last * (order + 1)).exp()
-            self._heads[order, last] = acb_poly(series), 8 * size * arb(-self.nats).exp()
-        return self._heads[order, last]
+        reach = self.nats / float(self.step)
+        nodes = [self._node(order, last - j) for j in range(int(reach / (order + 1)) + 2)]
+        points, powers = [v for v, _ in nodes], [weight for _, weight in nodes]
+        series: list[Ball] = []
+        while math.lgamma((k := len(series)) + 1) < self.nats:
+            powers = powers[: int(reach / (order + k + 1)) + 2]  # the rest are below exp(-nats)
+            series.append(sum(powers) / arb.fac_ui(k))
+            powers = list(map(operator.mul, powers, points))
+        size = self.owner.peak(self.far) * (self.step * last * (order + 1)).exp()
+        return acb_poly(series), 8 * size * arb(-self.nats).exp()
+
+    @kept()
+    def _peaks(self, order: int) -> tuple[tuple[int, Ball], ...]:
+        return tuple((q, self.owner.law.peak(order + 1 + q, self.far)) for q in _POWERS)
 
     def _beyond(self, order: int, j: int, rate: Ball) -> Ball:
         """A bound on the nodes after this one."""
-        if order not in self._peaks:
-            peak = self.owner.law.peak
-            self._peaks[order] = [(q, peak(order + 1 + q, self.far)) for q in _POWERS]
         r = (self.step * j).exp()
-        return _least([peak / r**q for q, peak in self._peaks[order]]) * (-rate * r).exp()
+        return _least([peak / r**q for q, peak in self._peaks(order)]) * (-rate * r).exp()
 
     def __call__(self, order: int, z: Ball) -> Ball:
         step = float(self.step)
@@ -142,12 +144,12 @@ class _Rule:
         for start in range(last, last + _MOST_NODES, block):
             if (rest := self._beyond(order, start, rate)) < arb(-self.nats).exp():
                 break
-            nodes = (self._node(order, j) for j in range(start + 1, start + block + 1))
+            nodes = self._nodes_after(order, start, block)
             value += sum(weight * (z * v).exp() for v, weight in nodes)
         else:
             return unknown()
-        spread = arb(0, (error + rest + self.aliasing * _norm(self.owner, order, self.far)).upper())
+        spread = arb(0, (error + rest + self.aliasing * self.owner.norm(order, self.far)).upper())
         return value + acb(spread, spread)
 
 
-_rule = lru_cache(maxsize=16)(_Rule)
+_rule = shared(16, Precision.SAME)(_Rule)

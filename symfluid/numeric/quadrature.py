@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import Protocol
 
 from flint import acb, arb
 
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import bits_for, correct_digits
 
-_SUMMING_BITS = 16  # for the errors of many panels, and of many points in a row
-_MOST_KEPT = 500
+_SUMMING_BITS = 16  # for the errors of many panels, and of the pieces between anchors
+_MOST_KEPT = 1000  # anchors
+_ANCHORS = 8  # to the width of a peak
 
 
 class Integrand(Protocol):
@@ -22,27 +26,41 @@ class Integrand(Protocol):
         """On any complex ball; not finite unless the function is analytic there."""
 
 
-class Antiderivative:
-    """Each value starts from the nearest one before it, so that a curve costs one integral.
+def _ball(value: Fraction) -> Ball:
+    return arb(value.numerator) / value.denominator
 
+
+class Antiderivative:
+    """Each value starts from an anchor on a binary grid, and the values at anchors are kept.
+
+    So a curve costs little more than one integral, and a value is the same whatever came before.
     ``pace`` is about the steepest slope of the integrand's logarithm. It only guides the effort.
     """
 
     def __init__(self, integrand: Integrand, pace: Ball, digits: int, evaluations: int) -> None:
         self.integrand, self.pace = integrand, pace
         self.digits, self.evaluations = digits, evaluations
-        self._known: list[tuple[Ball, Ball]] = [(arb(0), arb(0))]
 
     def __call__(self, y: Ball) -> Ball:
-        """It has fewer than ``digits`` if the evaluations run out."""
-        by_distance = sorted(self._known, key=lambda known: abs(known[0] - y).mid())
-        value = self._continued(*by_distance[0], y)
-        if correct_digits(value) < self.digits and by_distance[0][0] != 0:
-            value = self._continued(*self._known[0], y)  # a step back into a tail cancels
-        if correct_digits(value) >= self.digits:
-            self._known.append((y, value))
-            del self._known[1:-_MOST_KEPT]
+        """For y > 0. It has fewer than ``digits`` if the evaluations run out."""
+        peak_width = y.min((y / self.pace).sqrt())
+        step = Fraction(2) ** math.floor(float((peak_width / _ANCHORS).log_base(2)))
+        # Not the very nearest, as the last piece must be far longer than the radius of y.
+        anchor = step * int((y / _ball(step) - 0.125).mid().floor().fmpz())
+        value = self._continued(_ball(anchor), self._at_anchor(anchor), y)
+        if correct_digits(value) < self.digits:  # a piece far in a tail may be harder than all
+            return self._continued(arb(0), arb(0), y)
         return value
+
+    @kept(Precision.SAME, most=_MOST_KEPT)
+    def _at_anchor(self, anchor: Fraction) -> Ball:
+        """From the one that lacks its last binary digit. It is not finite if it lacks digits."""
+        if anchor == 0:
+            return arb(0)
+        top = anchor.numerator
+        before = Fraction(top & (top - 1), anchor.denominator)
+        value = self._continued(_ball(before), self._at_anchor(before), _ball(anchor))
+        return value if correct_digits(value) >= self.digits else arb.nan()
 
     def _size(self, low: Ball, high: Ball) -> Ball:
         """Of the integral, roughly and from below, by climbing to the integrand's peak."""

@@ -19,7 +19,7 @@ from sympy import Expr
 from symfluid.exact.elimination import SparseRow, solve_without_exchanges
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept
 from symfluid.numeric.inversion.algebras.combs import Comb
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing, total
 from symfluid.numeric.inversion.algebras.expansions import LazySeries
@@ -46,7 +46,8 @@ class Exponentials:
         weights = [weight * factor(d) for d, weight in zip(self.sizes, self.weights)]
         return Exponentials(self.points, self.sizes, weights)
 
-    @kept_property
+    @property
+    @kept(Precision.SAME, most=4)
     def derivative(self) -> Exponentials:
         return self.reweighted(lambda d: -d)
 

@@ -27,7 +27,6 @@ from symfluid.numeric.inversion.solution import (
     Solution,
     lies_in,
     log_of,
-    rung,
     scale_of,
     with_enough_bits,
 )
@@ -56,7 +55,7 @@ def _extrapolate(points: Sequence[Ball], values: Sequence[Ball], x: Ball) -> Bal
 
 def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
     roughness, is_density, goal = image.roughness, goal.is_density, without_fall(goal)
-    low, high = rung(goal.x, 8)
+    low, high = goal.span
     with working_bits(64):
         clock = Clock(roughness.delays, high, budget)
         if not clock.is_exact:
@@ -102,4 +101,4 @@ def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
 
     with working_bits(64):
         nats = 2 * depth + 2 * abs(log_of(real_ball(goal.x)))
-    return with_enough_bits(build, goal.x, nats)
+    return with_enough_bits(build, goal.x, nats, budget)

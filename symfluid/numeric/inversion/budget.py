@@ -12,9 +12,9 @@ class OverBudgetError(Exception):
         self.needed = needed
 
 
-def step_cost() -> float:
-    """One product of balls at the working precision. A step is one at about 100 bits."""
-    return 0.7 + (current_bits() / 330) ** 1.6
+def step_cost(bits: float | None = None) -> float:
+    """One product of balls, by default at the working precision. A step is one at 100 bits."""
+    return 0.7 + (min(bits or current_bits(), 1e100) / 330) ** 1.6
 
 
 class Budget:
@@ -35,16 +35,3 @@ class Budget:
     def spend(self, steps: float) -> None:
         self.foresee(steps)
         self.spent += steps
-
-
-class WouldWorkError(Exception):
-    """No forecast stands in the way of the work."""
-
-
-class DryRun(Budget):
-    """Lets a method foresee its work, and stops it once that begins in earnest."""
-
-    def spend(self, steps: float) -> None:
-        super().spend(steps)
-        if self.spent > self.steps / 1000:
-            raise WouldWorkError

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 
 from sympy import Expr
 
 from symfluid.exact.estimates import Bounds
-from symfluid.limits import settings
+from symfluid.limits import allowed
 from symfluid.numeric.inversion.between_kinks import between_kinks
-from symfluid.numeric.inversion.budget import Budget, DryRun, OverBudgetError, WouldWorkError
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import Image, LatticeTail, LawImage, Piece
 from symfluid.numeric.inversion.krylov import KrylovSubtraction, MethodOfSteps
 from symfluid.numeric.inversion.lattice import on_lattice
-from symfluid.numeric.inversion.solution import Goal, Solution, rung
+from symfluid.numeric.inversion.solution import Goal, Solution
 from symfluid.numeric.inversion.term_by_term import term_by_term
 from symfluid.numeric.inversion.windowed import WindowedSeries
 
@@ -25,24 +26,33 @@ _FIRST_BUDGET = 60_000  # steps, some hundredths of a second: less is not worth 
 _OF_THE_LIMIT = 0.72  # of max_steps for the last try, which leaves room for those before
 # Handicaps, by which the cost of a method is multiplied in the race.
 _UNSHARED = 2  # its work serves one level alone
-_NARROW = 2.5  # it reaches just past this level, when many levels are being asked for
 _UNPROVED = 8
 _LAST_RESORT = 1e6  # it is unproved, and a proof is promised
 
 
 @dataclass
 class Candidate:
+    """For one race. A rival runs only to show that the others are not worth their work."""
+
     name: str
     attempt: Callable[[Budget], Solution]
     handicap: float = 1
+    is_rival: bool = False
     needed: float = 0
 
 
-def cheapest(candidates: Sequence[Candidate]) -> Solution | None:
-    """Try each with a rising budget, so that the time lost is a few times that of the best."""
-    limit = settings.max_steps * _OF_THE_LIMIT
-    while affordable := [candidate for candidate in candidates if candidate.needed <= limit]:
-        best = min(affordable, key=lambda c: max(c.needed, _FIRST_BUDGET / 4) * c.handicap)
+def cheapest(candidates: Sequence[Candidate], patience: float = 1) -> Solution | None:
+    """Try each with a rising budget, so that the time lost is a few times that of the best.
+
+    With less ``patience``, give up as soon as the best needs more than that share of the limit.
+    """
+    limit = allowed("max_steps") * _OF_THE_LIMIT * patience
+    too_dear = limit if patience == 1 else math.inf
+    while any(c.needed <= limit and not c.is_rival for c in candidates):
+        running = (c for c in candidates if c.needed <= too_dear)
+        best = min(running, key=lambda c: max(c.needed, _FIRST_BUDGET / 4) * c.handicap)
+        if best.needed > limit:
+            break
         steps = max(3 * best.needed, _FIRST_BUDGET)
         steps = steps if steps < limit / 4 else limit
         try:
@@ -50,17 +60,6 @@ def cheapest(candidates: Sequence[Candidate]) -> Solution | None:
         except OverBudgetError as error:
             best.needed = max(error.needed, 1.001 * steps)
     return None
-
-
-def rule_out(candidates: Sequence[Candidate], begun: Sequence[Candidate]) -> None:
-    """Those that are too dear even for the same ones ``begun`` before, which know their terms."""
-    for candidate, earlier in zip(candidates, begun, strict=True):
-        try:
-            earlier.attempt(DryRun(settings.max_steps * _OF_THE_LIMIT))
-        except OverBudgetError as error:
-            candidate.needed = error.needed
-        except WouldWorkError:
-            pass
 
 
 def _sum_of_pieces(
@@ -85,63 +84,61 @@ def _sum_of_tails(tails: Sequence[LatticeTail], goal: Goal, budget: Budget) -> S
     return replace(parts[0], compute=lambda x: sum(part.compute(x) for part in parts))
 
 
-class Candidates:
-    """The series of the latest few horizons are kept, so that another try resumes them."""
+def _series(image: Image, horizon: Expr, is_density: bool) -> dict[str, Solver]:
+    if not image.roughness.is_elementary:
+        return {}
+    methods = (MethodOfSteps, KrylovSubtraction)
+    return {cls.__name__: cls(image, horizon, is_density).solve for cls in methods}
 
-    def __init__(self, image: LawImage) -> None:
-        self.image, self._series = image, lru_cache(maxsize=4)(self._new_series)
-        self._pieces = lru_cache(maxsize=1)(self._new_pieces)
 
-    @staticmethod
-    def _new_series(image: Image, horizon: Expr, is_density: bool) -> dict[str, Solver]:
-        if not image.roughness.is_elementary:
-            return {}
-        methods = (MethodOfSteps, KrylovSubtraction)
-        return {cls.__name__: cls(image, horizon, is_density).solve for cls in methods}
+def _unproved(image: LawImage) -> float:
+    return _LAST_RESORT if image.has_only_fixed_sizes else _UNPROVED
 
-    def _new_pieces(self, x: Expr, is_density: bool) -> Sequence[Piece]:
-        return () if x == 0 else self.image.pieces(x, is_density)
 
-    def for_goal(self, goal: Goal, is_sharing: bool = False) -> list[Candidate]:
-        """``is_sharing`` says that a far horizon, which costs more now, is likely to pay."""
-        image, found = self.image, []
-        for per_octave, handicap in [(1, 1), (16, _NARROW)] if is_sharing else [(16, 1)]:
-            horizon = goal.x if goal.x == 0 else rung(goal.x, per_octave)[1]
-            for name, solve in self._series(image, horizon, goal.is_density).items():
-                found.append(Candidate(name, partial(solve, goal), handicap))
-        if goal.x != 0:
-            found.append(Candidate("WindowedSeries", WindowedSeries(image, goal).solve))
-            if tails := image.lattice_tails(goal.x, goal.is_density):
-                found.append(
-                    Candidate("on_lattice", partial(_sum_of_tails, tails, goal), _UNSHARED)
-                )
-        unproved = _LAST_RESORT if image.has_only_fixed_sizes else _UNPROVED
-        if goal.x != 0 and image.roughness.delays and image.has_entire_pieces:
-            found.append(Candidate("between_kinks", partial(between_kinks, image, goal), unproved))
-        if pieces := self._pieces(goal.x, goal.is_density):
-            return found + self._on_pieces(pieces, goal, unproved)
-        if not image.has_few_terms(goal.x):
-            return found
-        return [*found, Candidate("term_by_term", partial(term_by_term, image, goal), unproved)]
+def for_span(image: LawImage, goal: Goal) -> list[Candidate]:
+    """Those whose solution serves all levels in the span of the goal."""
+    series = _series(image, goal.span[1], goal.is_density)
+    found = [Candidate(name, partial(solve, goal)) for name, solve in series.items()]
+    if goal.x == 0:
+        return found
+    found.append(Candidate("WindowedSeries", WindowedSeries(image, goal).solve))
+    if image.roughness.delays and image.has_entire_pieces:
+        attempt = partial(between_kinks, image, goal)
+        found.append(Candidate("between_kinks", attempt, _unproved(image)))
+    return found
 
-    def _on_pieces(self, pieces: Sequence[Piece], goal: Goal, unproved: float) -> list[Candidate]:
-        solvers: list[dict[str, Solver] | None] = [
-            None
-            if piece.image is None
-            else self._series(piece.image, piece.point, goal.is_density)
-            | {"term_by_term": partial(term_by_term, piece.image)}
-            for piece in pieces
-        ]
-        return [
-            Candidate(
-                f"{name} on pieces",
-                partial(
-                    _sum_of_pieces,
-                    [None if own is None else own[name] for own in solvers],
-                    pieces,
-                    goal,
-                ),
-                unproved if name == "term_by_term" else _UNSHARED,
-            )
-            for name in solvers[0] or ()
-        ]
+
+def for_level(image: LawImage, goal: Goal) -> list[Candidate]:
+    """Those whose solution serves the level of the goal alone."""
+    found = []
+    if goal.x != 0 and (tails := image.lattice_tails(goal.x, goal.is_density)):
+        found.append(Candidate("on_lattice", partial(_sum_of_tails, tails, goal), _UNSHARED))
+    if goal.x != 0 and (pieces := image.pieces(goal.x, goal.is_density)):
+        return found + _on_pieces(pieces, goal, _unproved(image))
+    if image.has_few_terms(goal.x):
+        attempt = partial(term_by_term, image, goal)
+        found.append(Candidate("term_by_term", attempt, _unproved(image)))
+    return found
+
+
+def _on_pieces(pieces: Sequence[Piece], goal: Goal, unproved: float) -> list[Candidate]:
+    solvers: list[dict[str, Solver] | None] = [
+        None
+        if piece.image is None
+        else _series(piece.image, piece.point, goal.is_density)
+        | {"term_by_term": partial(term_by_term, piece.image)}
+        for piece in pieces
+    ]
+    return [
+        Candidate(
+            f"{name} on pieces",
+            partial(
+                _sum_of_pieces,
+                [None if own is None else own[name] for own in solvers],
+                pieces,
+                goal,
+            ),
+            unproved if name == "term_by_term" else _UNSHARED,
+        )
+        for name in solvers[0] or ()
+    ]

@@ -12,7 +12,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.working_precision import current_bits
+from symfluid.exact.kept import Precision, kept
 from symfluid.numeric.inversion.arguments import Analytic, Domain
 
 Formula = Callable[[Domain], Any]
@@ -102,13 +102,10 @@ class Image:
         """A real part beyond which it is still analytic with its delayed terms left out."""
         raise NotImplementedError
 
+    @kept(Precision.SAME, most=8)
     def formula(self) -> Formula:
-        """The compiled one, which is kept until a higher precision is needed."""
-        if self._compiled is None or not current_bits() <= self._compiled[0] < 2 * current_bits():
-            self._compiled = current_bits(), self.compile()
-        return self._compiled[1]
-
-    _compiled: tuple[int, Formula] | None = None
+        """The compiled one, which is kept."""
+        return self.compile()
 
 
 class Piece(NamedTuple):
@@ -172,6 +169,8 @@ class LawImage(Image):
             low, high = high, 2 * high
         while high - low > accuracy:
             middle = ((low + high) / 2).mid()
+            if not low < middle < high:  # the precision allows no more
+                break
             low, high = (middle, high) if self.converges(-middle) else (low, middle)
         return low
 

@@ -72,7 +72,7 @@ def _first(value: Any) -> Any:
 
 
 class _Series(Domain):
-    def expand_about(self, shift: Ball) -> None:
+    def __init__(self, shift: Ball) -> None:
         self.u = LazySeries(lambda k: k, 1)
         self.p = arb(1) if is_nothing(shift) else LazySeries(lambda k: -shift if k else arb(1), 1)
 
@@ -84,8 +84,8 @@ class SeriesOfCombs(_Series, Delays):
     """Coefficient k is a ``Comb``, and stands for kinks of order k - 1."""
 
     def __init__(self, clock: Clock, shift: Ball) -> None:
-        super().__init__(clock)
-        self.expand_about(shift)
+        _Series.__init__(self, shift)
+        Delays.__init__(self, clock)
 
     def undelayed_offset(self, exponent: Exponent, q: Argument, scale: Expr) -> Ball:
         if scale == 0:
@@ -126,8 +126,8 @@ class SeriesAtNodes(_Series):
     """The same coefficients, with the delays at their values at some ``Nodes``."""
 
     def __init__(self, nodes: Nodes, shift: Ball) -> None:
+        super().__init__(shift)
         self.nodes = nodes
-        self.expand_about(shift)
 
     def delays(self, function: Exponentials, scale: Expr) -> Any:
         return self.nodes.delays(function, scale)

@@ -1,25 +1,41 @@
-"""The cdf, tail or density of a law from its transform, by whichever method is cheapest."""
+"""The cdf, tail or density of a law from its transform, by whichever method is cheapest.
+
+Most methods solve for a span of levels at once. The spans and the depths come from fixed ladders,
+and the race of the methods for each is kept. So nearby points share their work, and yet a value
+depends only on its question and on the limit on work.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
+from flint import arb
 from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Bounds, believed
+from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
-from symfluid.limits import settings
-from symfluid.numeric.inversion.candidates import Candidates, cheapest, rule_out
+from symfluid.numeric.inversion.candidates import Candidate, cheapest, for_level, for_span
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.solution import Goal, Solution, log_of
+from symfluid.numeric.inversion.solution import Goal, Solution, log_of, span_around
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import CDF, PDF, SF, Question
+from symfluid.numeric.shortfall import fall_short
 
+# Spans in an octave, and the share of the limit on work that one may take. A wide one serves more
+# levels, but reaches further past the level in question, which may cost far more.
+_SPANS = ((1, 1 / 24), (4, 1 / 6), (16, 1))
 _DEPTH_RATIO = 1.12  # between the depths tried; one ladder for all requests keeps them consistent
 _SPARE_DIGITS = 2.5  # for a value that is a few times below 1, or below Chernoff's bound
 _DEEPEST_ZERO = 800  # how far, in nats, to look below a value that may be exactly 0
-_KEPT = 48  # solutions
+_GREATEST_FALL = 1e9  # nats; no work can follow it, and a double holds the depth beside it
+_SETTLING = 0.75  # times the error of the last try, which the next must be below
+_KEPT = 128  # races
 _TOO_MUCH_WORK = (
     "more would take too long, as the sums of the sizes are too many or the scales of the model "
     "too far apart; raise symfluid.settings.max_steps"
@@ -36,9 +52,9 @@ def _rung_for(depth: float) -> int:
     return max(math.ceil(math.log(depth / _depth(0)) / math.log(_DEPTH_RATIO)), 0)
 
 
-def _error(value: Bounds) -> float:
+def _error(value: Bounds) -> Ball:
     ball = believed(value)
-    return log_of(ball.rad()) if ball.is_finite() else math.inf
+    return ball.rad() if ball.is_finite() else arb.pos_inf()
 
 
 def _missing(value: Bounds, digits: int, depth: float) -> float:
@@ -49,16 +65,110 @@ def _missing(value: Bounds, digits: int, depth: float) -> float:
     return log_of(ball.rad() / ball.abs_lower()) + (digits + 1) * math.log(10)
 
 
+class _Try(NamedTuple):
+    """A value at one depth; or None, and the ``cause`` of the refusal."""
+
+    value: Bounds | None
+    cause: str = ""
+
+
+class _Race(NamedTuple):
+    """The solution of the winner, if any. ``is_hopeless`` says that no limit would give one."""
+
+    solution: Solution | None
+    is_hopeless: bool
+
+
+def _race(candidates: Sequence[Candidate], patience: float = 1) -> _Race:
+    solution = cheapest(candidates, patience)
+    return _Race(solution, all(c.needed == math.inf for c in candidates if not c.is_rival))
+
+
+def _deepen(attempt: Callable[[int], _Try], digits: int) -> Bounds:
+    """Go down the ladder of depths until the value has its ``digits``, or a rung is refused."""
+    rung = first = _rung_for((digits + _SPARE_DIGITS) * math.log(10))
+    best, solved = unknown(), -1
+    while True:
+        value, cause = attempt(rung)
+        if value is None:
+            best = _deepest_between(attempt, solved, rung, best, digits)
+            fall_short(cause)
+            return best
+        if correct_digits(value) >= digits:
+            return value
+        if not _error(value) < _SETTLING * _error(best):
+            fall_short(_NO_LIMIT)
+            return min(best, value, key=_error)
+        if believed(value).contains(0) and _depth(rung) > _depth(first) + _DEEPEST_ZERO:
+            return value
+        deeper = _depth(rung) + _missing(value, digits, _depth(rung))
+        best, solved, rung = value, rung, max(_rung_for(deeper), rung + 1)
+
+
+def _deepest_between(
+    attempt: Callable[[int], _Try], solved: int, refused: int, best: Bounds, digits: int
+) -> Bounds:
+    """By bisection. If none is ``solved``, the first rung shows at once whether any can be."""
+    while solved + 1 < refused and correct_digits(best) < digits:
+        rung = (solved + refused) // 2 if solved >= 0 else 0
+        if (value := attempt(rung).value) is None:
+            refused = rung
+        else:
+            solved, best = rung, min(best, value, key=_error)
+    return best
+
+
 class Inversion:
-    """Keeps its solutions, most of which serve a range of levels."""
-
     def __init__(self, image: LawImage) -> None:
-        self.image, self._candidates = image, Candidates(image)
-        self._solutions: dict[bool, list[Solution]] = {False: [], True: []}
-        self._refused: dict[tuple[Goal, int], str] = {}  # with the cause
-        self._begun: Candidates | None = None  # those of the first refusal
-        self.shortfall = ""  # why the last value has fewer digits than were asked for
+        self.image = image
 
+    def at(self, question: Question, x: Expr, digits: int) -> Bounds:
+        """To ``digits``, or else to as many as the limit on work allows."""
+        with working_bits(64):
+            return _deepen(partial(self._try, question, x), digits)
+
+    def _try(self, question: Question, x: Expr, rung: int) -> _Try:
+        is_hopeless = True
+        for race in self._races(question, x, _depth(rung)):
+            if race.solution is not None:
+                return _Try(race.solution.value(x, question is SF))
+            is_hopeless &= race.is_hopeless
+        return _Try(None, _NO_METHOD if is_hopeless else _TOO_MUCH_WORK)
+
+    def _races(self, question: Question, x: Expr, depth: float) -> Iterator[_Race]:
+        """Those whose winner would serve ``x``: for ever narrower spans, and then for x alone."""
+        goal_for = partial(self._goal, question, x, depth)
+        for per_octave, patience in _SPANS:
+            race = self._race_for_span(goal_for(per_octave), patience, True)
+            if has_rival_won := race.solution is not None and not race.solution.covers(x):
+                break
+            yield race
+        yield self._race_for_level(goal_for())
+        if has_rival_won:  # and yet it has failed at x itself, as it may at a kink
+            per_octave, patience = _SPANS[-1]
+            yield self._race_for_span(goal_for(per_octave), patience, False)
+
+    @kept(most=_KEPT)
+    def _race_for_span(self, goal: Goal, patience: float, has_rivals: bool) -> _Race:
+        """The rivals serve one level only. If one wins, each level is best solved alone."""
+        rivals = for_level(self.image, goal) if has_rivals else []
+        rivals = [replace(candidate, is_rival=True) for candidate in rivals]
+        return _race(for_span(self.image, goal) + rivals, patience)
+
+    @kept(most=_KEPT)
+    def _race_for_level(self, goal: Goal) -> _Race:
+        return _race(for_level(self.image, goal))
+
+    def _goal(self, question: Question, x: Expr, depth: float, per_octave: int = 0) -> Goal:
+        """For x alone or, with ``per_octave``, the same for all levels of the span of x."""
+        high = x
+        if per_octave and x != 0:
+            low, high = span_around(x, per_octave)
+            x = (low + 2 * high) / 3  # unlike the middle, it is seldom at a kink
+        fall = 0.0 if question is CDF or x == 0 else self._fall(high)
+        return Goal(x, question is PDF, depth + fall, fall, per_octave)
+
+    @kept(most=_KEPT)
     def _fall(self, x: Expr) -> float:
         """About minus the logarithm of the tail, if that is over 4."""
         with working_bits(64):
@@ -66,55 +176,7 @@ class Inversion:
             bits = 128 + 2 * math.ceil(abs(log_of(level)))
         with working_bits(bits):
             try:
-                return float(self.image.decay_rate((4 / level).mid(), 2 / level) * level)
+                rate = self.image.decay_rate((4 / level).mid(), 2 / level)
             except ZeroDivisionError:
                 return 0.0
-
-    def _solve(self, goal: Goal) -> Solution | None:
-        if (goal, settings.max_steps) in self._refused:
-            return None
-        kept = self._solutions[goal.is_density]
-        candidates = self._candidates.for_goal(goal, is_sharing=len(kept) > 1)
-        if self._begun is not None:
-            rule_out(candidates, self._begun.for_goal(goal, is_sharing=len(kept) > 1))
-        solution = cheapest(candidates)
-        if solution is None:
-            is_hopeless = all(candidate.needed == math.inf for candidate in candidates)
-            self._refused[goal, settings.max_steps] = _NO_METHOD if is_hopeless else _TOO_MUCH_WORK
-            # Terms left by a refused try would reach digits that asking for them afresh does not.
-            self._begun, self._candidates = self._begun or self._candidates, Candidates(self.image)
-        else:
-            kept[:] = [solution, *kept[: _KEPT - 1]]
-        return solution
-
-    def at(self, question: Question, x: Expr, digits: int) -> Bounds:
-        """To ``digits``, or else to as many as the limit on work allows."""
-        is_density, best, self.shortfall = question is PDF, unknown(), ""
-        for kept in self._solutions[is_density]:
-            if kept.covers(x):
-                value = kept.value(x, question is SF)
-                if correct_digits(value) >= digits:
-                    return value
-        fall = 0.0 if question is CDF or x == 0 else self._fall(x)
-        rung = first = _rung_for((digits + _SPARE_DIGITS) * math.log(10))
-        solved, refused = -1, math.inf
-        while solved < rung < refused:
-            solution = self._solve(goal := Goal(x, is_density, _depth(rung) + fall, fall))
-            if solution is None:
-                refused, self.shortfall = rung, self._refused[goal, settings.max_steps]
-                rung = (solved + rung) // 2 if solved >= 0 else rung - 1
-                continue
-            solved, value = rung, solution.value(x, question is SF)
-            is_settling = _error(value) < _error(best) - 0.3
-            best = value if _error(value) < _error(best) else best
-            if correct_digits(best) >= digits:
-                return best
-            if not is_settling:
-                self.shortfall = self.shortfall or _NO_LIMIT
-                break
-            if believed(value).contains(0) and _depth(rung) > _depth(first) + _DEEPEST_ZERO:
-                break
-            rung = max(_rung_for(_depth(rung) + _missing(value, digits, _depth(rung))), rung + 1)
-            if refused < math.inf:
-                rung = min(rung, (solved + int(refused) + 1) // 2)
-        return best
+            return min(float(rate * level), _GREATEST_FALL)

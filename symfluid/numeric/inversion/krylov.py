@@ -23,7 +23,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
@@ -75,17 +75,17 @@ class _Kinks:
         self._by_tick: dict[int, dict[int, Ball]] = {}
 
     def add_term(self) -> None:
+        """If the budget runs out, nothing is added, and another try may go on from here."""
         budget, k = self.clock.budget, self.count
         before, tally, term = budget.spent, Tally.products, self.series[k]
         products = Tally.products - tally
-        self.products += products
         parts = term.parts if isinstance(term, Comb) else {} if is_nothing(term) else {0: term}
         overhead = _TERM_OVERHEAD + _PRODUCT_OVERHEAD * products
         budget.charge(overhead / step_cost() + 2 * len(parts))
         scale = 1 / arb.fac_ui(k - 1)
         for tick, weight in parts.items():
             self._by_tick.setdefault(tick, {})[k - 1] = weight * scale
-        self.count += 1
+        self.count, self.products = k + 1, self.products + products
         self.costs.append(budget.spent - before)
 
     @property
@@ -122,12 +122,11 @@ class _Kinks:
 
 
 class _Resumable:
-    """For one horizon. Its terms are kept for another try, with more budget or less depth."""
+    """For one horizon and one race, in which a try with more budget resumes its terms."""
 
     def __init__(self, image: Image, horizon: Expr, is_density: bool) -> None:
         self.image, self.horizon, self.is_density = image, horizon, is_density
         self._kinks: _Kinks | None = None
-        self._dear_depth, self._dear_steps = math.inf, 0.0
 
     def kinks(self, shift: Ball, budget: Budget) -> _Kinks:
         if self._kinks is None or self._kinks.bits < current_bits():
@@ -136,17 +135,6 @@ class _Resumable:
         return self._kinks
 
     def solve(self, goal: Goal, budget: Budget) -> Solution:
-        """What was too dear for one level is so for the next, unless less depth is asked for."""
-        if goal.depth >= self._dear_depth:
-            budget.foresee(self._dear_steps)
-        before = budget.spent
-        try:
-            return self._solve(goal, budget)
-        except OverBudgetError as error:
-            self._dear_depth, self._dear_steps = goal.depth - 1, error.needed - before
-            raise
-
-    def _solve(self, goal: Goal, budget: Budget) -> Solution:
         raise NotImplementedError
 
 
@@ -173,7 +161,7 @@ def _enough_terms(
 
 
 class MethodOfSteps(_Resumable):
-    def _solve(self, goal: Goal, budget: Budget) -> Solution:
+    def solve(self, goal: Goal, budget: Budget) -> Solution:
         image, horizon = self.image, self.horizon
         with working_bits(_BOUND_BITS):
             allowed = scale_of(goal) * arb(-goal.depth).exp()
@@ -195,7 +183,7 @@ class MethodOfSteps(_Resumable):
             covers = lies_in(sympy.S.Zero, horizon)
             return Solution(covers, lambda x: inverse(x) + error, current_bits()), allowed
 
-        return with_enough_bits(build, goal.x, goal.depth + largest)
+        return with_enough_bits(build, horizon, goal.depth + largest, budget)
 
 
 class _Rest(NamedTuple):
@@ -264,11 +252,12 @@ class _Plan:
 
 
 class KrylovSubtraction(_Resumable):
-    @kept_property
+    @property
+    @kept(Precision.SAME)
     def _radius(self) -> tuple[Ball, Ball]:
         return _least_radius(self.image, real_ball(self.horizon), self.is_density)
 
-    def _solve(self, goal: Goal, budget: Budget) -> Solution:
+    def solve(self, goal: Goal, budget: Budget) -> Solution:
         if self.horizon == 0:
             raise OverBudgetError(math.inf)
         with working_bits(_BOUND_BITS):
@@ -304,4 +293,4 @@ class KrylovSubtraction(_Resumable):
             covers = lies_in(sympy.S.Zero, self.horizon)
             return Solution(covers, compute, current_bits()), plan.allowed
 
-        return with_enough_bits(build, goal.x, nats)
+        return with_enough_bits(build, self.horizon, nats, budget)

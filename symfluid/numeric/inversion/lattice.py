@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import sympy
 from flint import acb, arb
@@ -21,6 +20,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
@@ -100,7 +100,7 @@ class _Folded:
     def mean(self, theta: Ball, count: int) -> Ball:
         """Over ``count`` nodes, an odd number, so that all but the first come in mirror pairs."""
 
-        @cache
+        @shared(64)
         def whole(function: Exponentials, scale: Expr) -> list[Ball]:
             folded = [acb(0)] * count
             for point, weight in zip(function.points, function.weights):
@@ -142,4 +142,4 @@ def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
 
     with working_bits(64):
         nats = goal.depth + 10 + max(log_of(real_ball(tail.jump_rate * tail.time)), 0)
-    return with_enough_bits(build, goal.x, nats)
+    return with_enough_bits(build, goal.x, nats, budget)

@@ -9,10 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import acb, arb
 
 from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.pade import SHARES, OrthogonalPolynomials, Potential
 from symfluid.numeric.inversion.prony import PowerSum, logarithm_and_constant
@@ -58,22 +60,58 @@ def _spread(values: Sequence[Ball]) -> Ball:
     return max(abs(value - values[0]).upper() for value in values)
 
 
+class _Expansion(NamedTuple):
+    polynomials: OrthogonalPolynomials
+    potential: Potential
+    outside: Ball  # a bound on the mass that the potential leaves out
+
+
+def _expand(problem: MomentProblem, order: int, bits: int) -> _Expansion:
+    """Raises ``ZeroDivisionError`` if the ``bits`` are too few."""
+    with working_bits(bits):
+        moments = problem.moments(order, bits)
+    with working_bits(bits + 400):
+        polynomials, outside = OrthogonalPolynomials(moments), arb(0)
+        # A concentrated or unbounded measure is expanded only where the moments can see it.
+        low, high = polynomials.reach()
+        low, high = low - (high - low) / 4, high + (high - low) / 4
+        if low > problem.low:
+            outside += polynomials.beyond(low)
+        else:
+            low = problem.low.lower()
+        if problem.high is None or high < problem.high:
+            outside += polynomials.beyond(high)
+        else:
+            high = problem.high.upper()
+        potential = Potential(moments, low, high)
+        if not potential.noise < potential.mass * arb(2) ** -(60 + order // 4):
+            raise ZeroDivisionError
+        return _Expansion(polynomials, potential, outside)
+
+
 class Reconstruction:
     """The measure as its moments up to one order show it."""
 
     def __init__(self, problem: MomentProblem, order: int) -> None:
         self.problem, self.order = problem, order
         self.is_sound = False
-        self._sums: dict[tuple[int, int], list[PowerSum | None]] = {}
         self.bits = self._first_bits()
         for _ in range(3):
             try:
-                self._build()
+                self._polynomials, self._potential, self._outside = _expand(
+                    problem, order, self.bits
+                )
             except ZeroDivisionError:
                 self.bits = self.bits * 8 // 5
             else:
                 self.is_sound = True
                 break
+        if self.is_sound:
+            with working_bits(self.bits + 400):
+                centre, half = self._potential.centre, self._potential.half
+                self._low, self._high = centre - half, centre + half
+                self._kinks = [k for k in problem.kinks if self._low < k.at.mid() < self._high]
+                self._angles = [self._potential.angle(kink.at) for kink in self._kinks]
 
     def _first_bits(self) -> int:
         """Each order cancels 2.6 bits, and more if the measure is narrow for where it lies."""
@@ -87,33 +125,6 @@ class Reconstruction:
             faint = -float(abs(mass).log()) / math.log(2)
         extra = self.order * narrow + faint
         return 100 + math.ceil(3.1 * self.order + (extra if math.isfinite(extra) else 0))
-
-    def _build(self) -> None:
-        with working_bits(self.bits):
-            moments = self.problem.moments(self.order, self.bits)
-        with working_bits(self.bits + 400):
-            self._polynomials = OrthogonalPolynomials(moments)
-            # A concentrated or unbounded measure is expanded only where the moments can see it.
-            low, high = self._polynomials.reach()
-            low, high = low - (high - low) / 4, high + (high - low) / 4
-            self._outside = arb(0)
-            if low > self.problem.low:
-                self._outside += self._polynomials.beyond(low)
-            else:
-                low = self.problem.low.lower()
-            if self.problem.high is None or high < self.problem.high:
-                self._outside += self._polynomials.beyond(high)
-            else:
-                high = self.problem.high.upper()
-            self._potential = potential = Potential(moments, low, high)
-            if not potential.noise < potential.mass * arb(2) ** -(60 + self.order // 4):
-                raise ZeroDivisionError
-            self._low, self._high = (
-                potential.centre - potential.half,
-                potential.centre + potential.half,
-            )
-            self._kinks = [k for k in self.problem.kinks if self._low < k.at.mid() < self._high]
-            self._angles = [potential.angle(kink.at) for kink in self._kinks]
 
     def value(self, question: Question, x: Ball) -> Estimate:
         """For a point given to ``KINK_BITS`` or more; at a step the pdf is that on the right."""
@@ -166,15 +177,19 @@ class Reconstruction:
                 error = error.max(_spread(values) * arb(hidden) ** (1 - kink.exponent))
         return self._read(question, values[0], error)
 
+    def _radius(self, index: int) -> Ball:
+        """Of the neighbourhood of a kink in which its powers are fitted."""
+        kink = self._kinks[index]
+        gaps = [abs(other.at - kink.at).mid() for other in self._kinks if other is not kink]
+        deviation = self._polynomials.steps[1][1].sqrt()
+        return (min([*gaps, (4 * deviation).mid()]) / 3).mid()
+
     def _near(self, question: Question, x: Ball) -> Ball | None:
         """From the powers at the nearest kink, if all others are far enough away."""
         if not self._kinks:
             return None
         index = min(range(len(self._kinks)), key=lambda k: abs(x - self._kinks[k].at).mid())
-        kink = self._kinks[index]
-        gaps = [abs(other.at - kink.at).mid() for other in self._kinks if other is not kink]
-        deviation = self._polynomials.steps[1][1].sqrt()
-        radius = (min([*gaps, (4 * deviation).mid()]) / 3).mid()
+        kink, radius = self._kinks[index], self._radius(index)
         offset = (x - kink.at) / radius
         if not abs(offset) < 0.6:
             return None
@@ -192,7 +207,7 @@ class Reconstruction:
             if question is PDF and offset.contains(0):
                 found = [self._step(kink, radius, span, k) for k in range(len(_POWERS))]
             else:
-                sums = self._power_sums(index, radius, span)
+                sums = self._power_sums(index, span)
                 found = [_from_powers(question, fit, offset, radius) for fit in sums]
             for k in range(len(found) - 2):
                 values = [value for value, _ in found[k : k + 3]][::-1]
@@ -213,18 +228,17 @@ class Reconstruction:
         points = (acb(at.mid(), radius * ratio**j) for j in range(count + 1))
         return [read(z, [2 * (k % 3)])[0] for z in points], ratio
 
-    def _power_sums(self, index: int, radius: Ball, span: int) -> list[PowerSum | None]:
-        if (index, span) not in self._sums:
-            at, fits = self._kinks[index].at, list[PowerSum | None]()
-            for k in range(len(_POWERS)):
-                samples = self._samples(self._potential.values, at, radius, span, k)
-                try:
-                    with working_bits(500):
-                        fits.append(PowerSum(*samples))
-                except (ZeroDivisionError, ValueError):
-                    fits.append(None)
-            self._sums[index, span] = fits
-        return self._sums[index, span]
+    @kept(Precision.SAME)
+    def _power_sums(self, index: int, span: int) -> Sequence[PowerSum | None]:
+        at, radius, fits = self._kinks[index].at, self._radius(index), list[PowerSum | None]()
+        for k in range(len(_POWERS)):
+            samples = self._samples(self._potential.values, at, radius, span, k)
+            try:
+                with working_bits(500):
+                    fits.append(PowerSum(*samples))
+            except (ZeroDivisionError, ValueError):
+                fits.append(None)
+        return fits
 
     def _step(self, kink: Kink, radius: Ball, span: int, k: int) -> tuple[Ball, Ball]:
         """G' just right of a kink. At a step it has a logarithm, with a real coefficient."""

@@ -9,16 +9,16 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from sympy import Expr
 
+from symfluid.exact.kept import shared
 from symfluid.numeric.inversion.image import Roughness
-from symfluid.numeric.inversion.solution import rung
+from symfluid.numeric.inversion.solution import span_around
 
 _MOST_NODES = 2_000_000
 _MOST_FITTED = 6  # kinks
@@ -175,7 +175,7 @@ def _feels_a_kink(shape: LocalShape, plan: SeriesPlan) -> bool:
 
 def _ladder(shape: LocalShape, x: Expr, depth: float, cheap: float) -> Iterator[SeriesPlan]:
     flat = shape.bandwidth + shape.roughness.bandwidth(depth / float(x))
-    base = SeriesPlan(x, depth, 2 * rung(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
+    base = SeriesPlan(x, depth, 2 * span_around(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
     counts = range(min(len(shape.kinks), _MOST_FITTED) + 1) if shape.kinks else ()
     tried = ((_around(shape, base, count, 0), count) for count in counts)
     work, count = min(((_work(p), k) for p, k in tried if p is not None), default=(math.inf, 0))
@@ -196,10 +196,12 @@ def _ladder(shape: LocalShape, x: Expr, depth: float, cheap: float) -> Iterator[
         yield plan
 
 
-@lru_cache(maxsize=64)
-def plans_for(shape: LocalShape, x: Expr, depth: float, cheap: float = 4000) -> list[SeriesPlan]:
+@shared(64)
+def plans_for(
+    shape: LocalShape, x: Expr, depth: float, cheap: float = 4000
+) -> Sequence[SeriesPlan]:
     """Ever finer ones for an error of about exp(-``depth``), in the order in which to try them.
 
     One that is likely to fail is left out, if one that heeds the kinks has at most ``cheap`` nodes.
     """
-    return list(_ladder(shape, x, depth, cheap))
+    return tuple(_ladder(shape, x, depth, cheap))

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.inversion.algebras.element import disc, is_nothing
 from symfluid.numeric.inversion.algebras.values import Values, balls_of
@@ -110,19 +111,14 @@ class Nodes(Point):
     def __init__(self, abscissa: Ball, spacing: Ball, indices: range) -> None:
         super().__init__(Values(acb(abscissa, spacing * k) for k in indices))
         self.abscissa, self.spacing, self.indices = abscissa, spacing, indices
-        self._known: dict[tuple[Exponentials, Expr], Values] = {}
 
     def exponentials(self, function: Exponentials, w: Argument) -> Any:
         if w.has_delays and is_nothing(w.offset):
             return self.delays(function, w.scale)
         return function(w.value)
 
+    @kept()
     def delays(self, function: Exponentials, scale: Expr) -> Values:
-        if (function, scale) not in self._known:
-            self._known[function, scale] = self._by_matrices(function, scale)
-        return self._known[function, scale]
-
-    def _by_matrices(self, function: Exponentials, scale: Expr) -> Values:
         """With k = i + j for a few i and a few j, all values are one product of matrices."""
         count, factor = len(self.indices), real_ball(scale)
         side = math.isqrt(count - 1) + 1

@@ -14,7 +14,7 @@ from flint import acb, arb
 from symfluid.exact.enclosures import widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits
-from symfluid.limits import settings
+from symfluid.limits import allowed
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import correct_digits, unknown
@@ -71,24 +71,24 @@ def _reached(value: Bounds, beside: float) -> int:
     return correct_digits(widen(abs(ball.mid()) + beside, ball.rad()))
 
 
-def _with_errors(outcome: Outcome, allowed: float) -> Bounds:
+def _with_errors(outcome: Outcome, tolerated: float) -> Bounds:
     value, outer, inner, _ = outcome
     if outer is None or not value.is_finite():
         return value
     with working_bits(max(acb(value).bits(), 64)):
-        return Estimate(widen(value, outer + inner + arb(allowed + 1).exp()))
+        return Estimate(widen(value, outer + inner + arb(tolerated + 1).exp()))
 
 
 def _raise(
-    effort: SeriesEffort, outcome: Outcome, found: Ball, allowed: float, target: float
+    effort: SeriesEffort, outcome: Outcome, found: Ball, tolerated: float, target: float
 ) -> None:
     """What stands in the way of an error of exp(``target``); that is 0 while no digit is known."""
     rounding = log_of(acb(outcome.value).rad()) if found.is_finite() else math.inf
     outer, inner = (-math.inf if e is None else log_of(e) for e in (outcome.outer, outcome.inner))
-    enough = max(allowed + 4, target)
-    if rounding > max(allowed, target):
+    enough = max(tolerated + 4, target)
+    if rounding > max(tolerated, target):
         short = min(
-            rounding - allowed,
+            rounding - tolerated,
             4 * effort.spare + 400 if found.is_finite() else effort.depth + effort.spare,
         )
         effort.spare = _on_ladder(effort.spare + short + 8)
@@ -108,7 +108,7 @@ def _raise(
 def _climb(attempt: Attempt, aim: int, digits: int, scale: float, beside: float) -> Bounds:
     """Its tries depend on the ``aim`` alone, and it stops at ``digits``."""
     wanted, best, least = aim * math.log(10), unknown(), math.inf
-    budget = Budget(settings.max_steps)
+    budget = Budget(allowed("max_steps"))
     effort = SeriesEffort(_on_ladder(wanted + _SPARE))
     for _ in track(itertools.count(), "refinements"):
         try:
@@ -117,8 +117,8 @@ def _climb(attempt: Attempt, aim: int, digits: int, scale: float, beside: float)
             break
         except ZeroDivisionError:
             outcome = Outcome(unknown())
-        allowed = math.log(scale) - effort.depth
-        found = _with_errors(outcome, allowed)
+        tolerated = math.log(scale) - effort.depth
+        found = _with_errors(outcome, tolerated)
         ball = acb(believed(found))
         if ball.is_finite() and (error := log_of(ball.rad())) < least:
             best, least = found, error
@@ -126,7 +126,7 @@ def _climb(attempt: Attempt, aim: int, digits: int, scale: float, beside: float)
             break
         known = abs(ball).lower().max(arb(beside)) if ball.is_finite() else arb(0)
         _raise(
-            effort, outcome, ball, allowed, log_of(known) - wanted - 2 if known > 0 else -math.inf
+            effort, outcome, ball, tolerated, log_of(known) - wanted - 2 if known > 0 else -math.inf
         )
         is_too_deep = not known > 0 and effort.depth > wanted + _DEEPEST[outcome.outer is None]
         if is_too_deep or effort.spare > 10 * _DEEPEST[True]:

@@ -13,13 +13,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import shared
 from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
@@ -171,7 +171,7 @@ def _bits(plan: SeriesPlan) -> int:
     return 64 + math.ceil(nats / math.log(2))
 
 
-@lru_cache(maxsize=16)
+@shared(16)
 def _build(plan: SeriesPlan, from_left: bool) -> Rule:
     grid = _grid(plan)
     count, norm = int((plan.top + plan.skirt) / grid.spacing) + 2, arb(1)

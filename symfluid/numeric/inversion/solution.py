@@ -14,21 +14,28 @@ from sympy import Expr
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds, believed
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.inversion.budget import OverBudgetError
+from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
 
 _PRECISIONS = 5  # doublings; each costs about three times the last
+_FEWEST_PRODUCTS = 100  # that any method takes
 
 
 class Goal(NamedTuple):
     """The cdf, or the density times ``x``, near ``x`` and to within exp(-``depth``).
 
     ``fall`` is the part of the depth that is there because the tail is about exp(-``fall``).
+    A method that can serves all levels of the ``span``, of which an octave has ``per_octave``.
     """
 
     x: Expr
     is_density: bool
     depth: float
     fall: float = 0.0
+    per_octave: int = 4
+
+    @property
+    def span(self) -> tuple[Expr, Expr]:
+        return (self.x, self.x) if self.x == 0 else span_around(self.x, self.per_octave)
 
 
 @dataclass(frozen=True)
@@ -52,10 +59,13 @@ def log_of(value: Ball) -> float:
     return math.inf if not size.is_finite() else -math.inf if size == 0 else float(size.log())
 
 
-def with_enough_bits(build: Callable[[], tuple[Solution, Ball]], x: Expr, nats: float) -> Solution:
+def with_enough_bits(
+    build: Callable[[], tuple[Solution, Ball]], x: Expr, nats: float, budget: Budget
+) -> Solution:
     """Build at rising precision, until rounding adds little to the error that the method allows."""
-    bits = 64 + math.ceil(nats / math.log(2))
+    bits = 64 + math.ceil(min(nats, 1e100) / math.log(2))
     for _ in range(_PRECISIONS):
+        budget.foresee(_FEWEST_PRODUCTS * step_cost(bits))
         with working_bits(bits):
             try:
                 solution, allowed = build()
@@ -73,7 +83,7 @@ def scale_of(goal: Goal) -> Ball:
     return 1 / real_ball(goal.x) if goal.is_density and goal.x != 0 else arb(1)
 
 
-def rung(x: Expr, per_octave: int) -> tuple[Expr, Expr]:
+def span_around(x: Expr, per_octave: int) -> tuple[Expr, Expr]:
     """Rational bounds on a positive ``x`` from a fixed ladder, so that neighbours share them."""
     with working_bits(64):
         index = math.floor(float(real_ball(x).log()) / math.log(2) * per_octave)

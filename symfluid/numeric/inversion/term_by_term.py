@@ -100,4 +100,4 @@ def term_by_term(image: Image, goal: Goal, budget: Budget) -> Solution:
         solution = Solution(lambda x: x == goal.x, lambda x: value, current_bits())
         return solution, allowed + (change if rounding_is_small else 0)
 
-    return with_enough_bits(build, goal.x, nats)
+    return with_enough_bits(build, goal.x, nats, budget)

@@ -33,12 +33,10 @@ from symfluid.numeric.inversion.solution import (
     Solution,
     lies_in,
     log_of,
-    rung,
     with_enough_bits,
 )
 from symfluid.progress import Progress
 
-_PER_OCTAVE = 4  # levels this close share their nodes, and the least of them sets the strip
 _WORTH_TILTING = 12  # decay rate times level; below, more precision is cheaper
 _WINDOW_GROWTH = 3  # the logarithm of how large the window may be on the sides of the region
 _SPARE = 10  # the logarithm of what the integrals along the sides may come to
@@ -60,12 +58,12 @@ def without_fall(goal: Goal) -> Goal:
 
 
 class WindowedSeries:
-    """For one goal and its neighbours. Errors are relative to Chernoff's bound on the tail."""
+    """For the span of a goal, and for one race. Errors are relative to Chernoff's bound."""
 
     def __init__(self, image: LawImage, goal: Goal) -> None:
         goal = without_fall(goal)
         self.image, self.goal = image, goal
-        self.low, self.high = rung(goal.x, _PER_OCTAVE)
+        self.low, self.high = goal.span
         self.depth = goal.depth + _WINDOW_GROWTH + _SPARE
         with working_bits(64):
             self.nats = 2 * self.depth + 2 * abs(log_of(real_ball(goal.x)))
@@ -180,7 +178,7 @@ class WindowedSeries:
         return value if self.goal.is_density else (1 - value) / nodes.p
 
     def solve(self, budget: Budget) -> Solution:
-        return with_enough_bits(lambda: self._build(budget), self.goal.x, self.nats)
+        return with_enough_bits(lambda: self._build(budget), self.goal.x, self.nats, budget)
 
     def _build(self, budget: Budget) -> tuple[Solution, Ball]:
         image, is_density = self.image, self.goal.is_density
@@ -203,12 +201,13 @@ class WindowedSeries:
         for nodes in batches(self.abscissa, spacing, len(weights)):
             terms += balls_of(self._transform(nodes), len(nodes.indices))
         fourier = FourierSum(self.abscissa, spacing, [w * x for w, x in zip(weights, terms)])
-        error = self._error(weights, terms).upper()
+        error, tilt = self._error(weights, terms).upper(), self.tilt
+        is_proved = not is_density or self.smooth is not None
 
         def compute(x: Expr) -> Bounds:
             level = real_ball(x)
-            value = fourier(level) + arb(0, (error * (-self.tilt * level).exp()).upper())
-            return Estimate(value) if is_density and self.smooth is None else value
+            value = fourier(level) + arb(0, (error * (-tilt * level).exp()).upper())
+            return value if is_proved else Estimate(value)
 
         solution = Solution(lies_in(self.low, self.high), compute, current_bits(), not is_density)
         return solution, error * (-self.tilt * real_ball(self.goal.x)).exp()

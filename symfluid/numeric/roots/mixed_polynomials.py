@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
 
 import sympy
 from flint import acb, acb_poly
@@ -14,11 +13,11 @@ from sympy import Expr, Symbol
 from symfluid.exact.enclosures import Evaluator, complex_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import Precision, kept, shared
 from symfluid.exact.rational_functions import Polynomial
-from symfluid.exact.working_precision import current_bits
 
 
-@lru_cache(maxsize=256)
+@shared(256)
 def _taylor_term(function: Expr, variable: Symbol, order: int) -> Expr:
     if order == 0:
         return function
@@ -46,13 +45,10 @@ class InnerSeries:
     def __init__(self, inner: Mapping[Symbol, Expr], variable: Symbol) -> None:
         self.inner, self.variable = inner, variable
         self._parts = [_split(function, variable) for function in inner.values()]
-        self._balls: dict[int, list[list[tuple[Ball, Ball]]]] = {}
 
-    def _exponentials(self) -> list[list[tuple[Ball, Ball]]]:
-        if current_bits() not in self._balls:
-            found = [[(complex_ball(w), complex_ball(r)) for w, r in own] for own, _ in self._parts]
-            self._balls = {current_bits(): found}
-        return self._balls[current_bits()]
+    @kept(Precision.SAME, most=4)
+    def _exponentials(self) -> Sequence[Sequence[tuple[Ball, Ball]]]:
+        return [[(complex_ball(w), complex_ball(r)) for w, r in own] for own, _ in self._parts]
 
     def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
         """The first ``count`` terms about ``point`` of each function times ``scale``."""
@@ -95,20 +91,25 @@ class MixedPolynomial:
             for k, constant in constants.items():
                 value *= constant ** int(monomial[k])
             groups[tuple(int(monomial[k]) for k in inner)][int(monomial[own])] += value
-        self._derivatives = {
-            powers: [acb_poly([group[k] for k in range(max(group) + 1)])]
+        self._factors = {
+            powers: acb_poly([group[k] for k in range(max(group) + 1)])
             for powers, group in groups.items()
         }
+
+    @kept(Precision.SAME, most=16)
+    def _derivatives(self, count: int) -> Mapping[tuple[int, ...], Sequence[Ball]]:
+        """The first ``count`` of the polynomial in s at each product of the inner functions."""
+        found = {powers: [factor] for powers, factor in self._factors.items()}
+        for derivatives in found.values():
+            while len(derivatives) < count:
+                derivatives.append(derivatives[-1].derivative())
+        return found
 
     def taylor(self, point: Ball, count: int, inner: list[Ball]) -> list[Ball]:
         """The first ``count`` Taylor coefficients about ``point``, given ``InnerSeries.at``."""
         total = acb_poly()
-        for powers, derivatives in self._derivatives.items():
-            while len(derivatives) < count:
-                derivatives.append(derivatives[-1].derivative())
-            term = acb_poly(
-                [p(point) / math.factorial(k) for k, p in enumerate(derivatives[:count])]
-            )
+        for powers, derivatives in self._derivatives(count).items():
+            term = acb_poly([p(point) / math.factorial(k) for k, p in enumerate(derivatives)])
             for series, power in zip(inner, powers):
                 for _ in range(power):
                     term = (term * series).truncate(count)

@@ -10,6 +10,7 @@ discs with a known number of zeros in each; when the numbers add up, none is mis
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cmp_to_key
 from typing import NamedTuple
 
@@ -18,11 +19,14 @@ from sympy import Expr
 
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.rational_functions import Polynomial
-from symfluid.exact.working_precision import current_bits
+from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries, MixedPolynomial
 from symfluid.numeric.roots.polynomials import roots_with_multiplicity
 from symfluid.progress import track
+
+_SEARCH_BITS = (96, 384, 1536)  # a search at one of these serves all higher precisions
 
 
 class Zero(NamedTuple):
@@ -44,7 +48,7 @@ def _right_roots(polynomial: Expr, expansions: InnerSeries) -> list[Zero]:
 
 
 class RightZeros:
-    """Finds the zeros of one irreducible polynomial, and remembers them for higher precisions.
+    """Finds the zeros of one irreducible polynomial.
 
     ``ends_at_origin`` says that a zero at s = 0 for u = 1 is one of those that are followed.
     """
@@ -59,24 +63,42 @@ class RightZeros:
         self.field, self.polynomial, self.expansions = field, polynomial, expansions
         self.ends_at_origin = ends_at_origin
         self.expression = field.expand(polynomial)
-        self._points: list[Ball] | None = None
+
+    @kept_property
+    def _is_zero_at_origin(self) -> bool:
+        inner, variable = self.expansions.inner, self.expansions.variable
+        at_origin = self.expression.xreplace({variable: 0, **dict.fromkeys(inner, 1)})
+        return is_zero(at_origin + self.field.express(0))
+
+    def _tracker(self) -> ZeroTracker:
+        function = MixedPolynomial(self.field, self.polynomial, self.expansions)
+        return ZeroTracker(function, self.expansions, self._is_zero_at_origin)
+
+    @kept(most=16)
+    def _rough_points(self, bits: int) -> Sequence[Ball] | None:
+        """From a search at this precision; None if it fails."""
+        without_inner = dict.fromkeys(self.expansions.inner, self.field.express(0))
+        with working_bits(bits):
+            try:
+                starts = _right_roots(self.expression.xreplace(without_inner), self.expansions)
+                return self._tracker().follow(starts, self.ends_at_origin)
+            except ZeroDivisionError:
+                return None
 
     def find(self) -> list[Zero]:
         """The zeros with a positive real part, at the working precision."""
-        inner, variable = self.expansions.inner, self.expansions.variable
-        if not self.expression.has(*inner) or not inner:
+        inner, bits = self.expansions.inner, current_bits()
+        if not inner or not self.expression.has(*inner):
             return _right_roots(self.expression, self.expansions)
-        function = MixedPolynomial(self.field, self.polynomial, self.expansions)
-        at_origin = self.expression.xreplace({variable: 0, **dict.fromkeys(inner, 1)})
-        tracker = ZeroTracker(function, self.expansions, is_zero(at_origin + self.field.express(0)))
-        points, self._points = self._points, None
-        if points is None:
-            plain = self.expression.xreplace(dict.fromkeys(inner, self.field.express(0)))
-            points = tracker.follow(_right_roots(plain, self.expansions), self.ends_at_origin)
-        points = tracker.iterate(points, 1, int(0.6 * current_bits()), 2 * current_bits()) or points
-        zeros = isolate(function, self.expansions, points)
-        self._points = points
-        return zeros
+        tracker, (first, *finer) = self._tracker(), _SEARCH_BITS
+        searches = [first, *(own for own in finer if own < bits)]
+        for search_bits in searches if bits <= first else [*searches, bits]:
+            if (rough := self._rough_points(search_bits)) is None:
+                continue
+            points = tracker.iterate(rough, 1, int(0.6 * bits), 2 * bits) or list(rough)
+            with suppress(NotProvedError):
+                return isolate(tracker.function, self.expansions, points)
+        raise NotProvedError
 
 
 class ZeroTracker:

@@ -20,9 +20,9 @@ CHANCES = {F(k): F(1, 6) for k in (16, 46, 141, 259, 317, 567)}
 def solves(monkeypatch):
     made = []
 
-    def counted(candidates):
+    def counted(candidates, patience):
         made.append(candidates)
-        return cheapest(candidates)
+        return cheapest(candidates, patience)
 
     monkeypatch.setattr(inversion, "cheapest", counted)
     return made

@@ -9,7 +9,6 @@ import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -19,7 +18,7 @@ from sympy import Expr
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import is_zero
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, shared
 from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
@@ -30,7 +29,7 @@ _TICK_BITS = 400  # nearer than this, only exact arithmetic tells a sum from a p
 _DENSE_COST = 25  # steps for each place of a product of polynomials, against 2 for a pair of terms
 
 
-@lru_cache(maxsize=16)
+@shared(16)
 def _common_step(delays: frozenset[Expr]) -> Expr | None:
     first, *others = sorted(delays, key=sympy.default_sort_key)
     ratios = [delay / first for delay in others]
@@ -53,21 +52,22 @@ class Clock:
         if not self.is_exact:
             bits = max(_TICK_BITS, current_bits()) + 2 * longest_bits([*delays, horizon])
             self.tick = sympy.Rational(1, 2**bits)
-        self._counts: dict[Expr, int] = {}
+        self._tick_ball = real_ball(self.tick)
         self.horizon = self.last_tick(horizon)
 
     def count(self, delay: Expr) -> int:
         """The ticks in a time, rounded down."""
-        if delay not in self._counts:
-            if delay.is_Rational and self.tick.is_Rational:
-                self._counts[delay] = delay.p * self.tick.q // (delay.q * self.tick.p)
-            elif (ratio := delay / self.tick).is_Rational:
-                self._counts[delay] = ratio.p // ratio.q
-            else:
-                with working_bits(_TICK_BITS + 4 * longest_bits([ratio]) + 100):
-                    nudge = arb(2) ** -(_TICK_BITS + 2 * longest_bits([ratio]))
-                    self._counts[delay] = int((real_ball(ratio) + nudge).mid().floor().fmpz())
-        return self._counts[delay]
+        if delay.is_Rational and self.tick.is_Rational:
+            return int(delay.p * self.tick.q // (delay.q * self.tick.p))
+        return self._count_irrational(delay)
+
+    @kept(most=10_000)
+    def _count_irrational(self, delay: Expr) -> int:
+        if (ratio := delay / self.tick).is_Rational:
+            return int(ratio.p // ratio.q)
+        with working_bits(_TICK_BITS + 4 * longest_bits([ratio]) + 100):
+            nudge = arb(2) ** -(_TICK_BITS + 2 * longest_bits([ratio]))
+            return int((real_ball(ratio) + nudge).mid().floor().fmpz())
 
     def count_multiple(self, delay: Expr, scale: Expr) -> int:
         return self.count(delay if scale is sympy.S.One else delay * scale)
@@ -105,10 +105,6 @@ class Clock:
 
     def time(self, tick: int) -> Ball:
         return arb(tick, 0 if self.is_exact or not tick else _SLACK) * self._tick_ball
-
-    @kept_property
-    def _tick_ball(self) -> Ball:
-        return real_ball(self.tick)
 
     def charge(self, operations: float) -> None:
         self.budget.charge(operations * (1 + self.width))
@@ -203,8 +199,8 @@ class Comb(Algebra):
     def _by_series(self, function: Callable[[Any], Any]) -> Comb:
         length, before = self.clock.horizon + 1, ctx.cap
         self.clock.charge(4 * _DENSE_COST * length * math.log2(length))
-        ctx.cap = length  # like the precision, it is ours while ``working_bits`` holds the lock
         try:
+            ctx.cap = length  # like the precision, it is ours while ``working_bits`` holds the lock
             found = function(arb_series(self.coefficients(), prec=length))
         finally:
             ctx.cap = before
