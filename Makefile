@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
 
-test: .venv/with-test
+test: .venv/with-test .venv/with-peer
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/with-lint .venv/with-plot

@@ -1,5 +1,8 @@
+import doctest
+
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from term_order import unordered
 
 import symfluid
 
@@ -26,3 +29,13 @@ def public_names_in_docstrings(request):
     if isinstance(request.node, pytest.DoctestItem) and request.node.path.suffix == ".py":
         names = {name: getattr(symfluid, name) for name in symfluid.__all__}
         request.node.dtest.globs.update(names | request.node.dtest.globs)
+
+
+@pytest.fixture(autouse=True)
+def examples_in_any_order_of_terms(monkeypatch):
+    as_printed = doctest.OutputChecker.check_output
+
+    def check_output(checker, want, got, flags):
+        return as_printed(checker, want, got, flags) or unordered(want) == unordered(got)
+
+    monkeypatch.setattr(doctest.OutputChecker, "check_output", check_output)

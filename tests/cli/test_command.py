@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from term_order import unordered
 
 from symfluid import load
 from symfluid.cli import main
@@ -33,7 +34,7 @@ def test_options(capsys):
     report = json.loads(solve(capsys, ON_OFF_FILE, "--time", 1, "--digits", 20, *values))
     assert report["mean"] == "0.15803013970713941960"  # (1 - 1/e)/4
     report = json.loads(solve(capsys, ON_OFF_FILE, "--time", "t", "--level", 2, *values))
-    assert report["mean"] == "1/4 + 7*exp(-t)/4"
+    assert unordered(report["mean"]) == unordered("1/4 + 7*exp(-t)/4")
 
 
 def test_infinite_moments_print(capsys):
@@ -94,10 +95,8 @@ def test_abbreviations(capsys):
 )
 def test_other_laws(capsys, arguments, field, value):
     name, *options = arguments.split()
-    assert (
-        json.loads(solve(capsys, f"examples/{name}.toml", *options, "--format", "json"))[field]
-        == value
-    )
+    report = json.loads(solve(capsys, f"examples/{name}.toml", *options, "--format", "json"))
+    assert unordered(report[field]) == unordered(value)
 
 
 def test_claims_about_a_count(capsys):
