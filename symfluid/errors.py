@@ -63,6 +63,10 @@ class UnsupportedError(SymfluidError):
     """
 
 
+class InternalError(SymfluidError):
+    """A fault of the package, and none of the input."""
+
+
 class NoStationError(ModelError, IndexError):
     """A station number that is out of range."""
 

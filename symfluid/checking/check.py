@@ -19,6 +19,7 @@ from symfluid.checking.hints import hint, strange_names
 from symfluid.checking.points import Point, points_for
 from symfluid.checking.sides import bare, read_sides, with_clauses
 from symfluid.checking.verdict import Verdict, listed
+from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, TooLargeError
 from symfluid.exact.enclosures import ball, real_ball, widen
 from symfluid.exact.estimates import Estimate, believed
@@ -38,6 +39,7 @@ _NO_POINT = "no point was found that meets the conditions and gives both a value
 _SHORT_DIFFERENCE = 2000  # terms; a longer one is slower to evaluate than the two sides
 
 
+@guarded
 def check(claimed: Any, derived: Any, conditions: Any = None, where: Any = None) -> Verdict:
     """Whether ``claimed`` equals ``derived`` for all positive values that meet ``conditions``.
 
@@ -167,6 +169,8 @@ def _check_infinity(claim: Expr, answer: Expr, point: Point | None) -> Verdict:
     sides = claim, answer
     if point is None:
         return Verdict(None, _NO_POINT, digits=0)
+    if any(side.has(sympy.Piecewise) for side in sides):
+        return Verdict(None, "one is infinite in some cases; say in conditions which", digits=0)
     if not all(side.is_infinite or is_finite_at(side, point) for side in sides):
         return Verdict(None, "one is infinite, and the other is not proved finite", digits=0)
     values = claim.xreplace(point), answer.xreplace(point)
@@ -176,12 +180,13 @@ def _check_infinity(claim: Expr, answer: Expr, point: Point | None) -> Verdict:
 def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | None) -> Verdict:
     symbols = sorted(claim.free_symbols | answer.free_symbols | condition.free_symbols, key=str)
     candidates = points_for(sympy.Tuple(claim, answer), symbols, condition)
+    facts = ProvedFacts([condition])
+    claim, answer = facts.open_cases(claim), facts.open_cases(answer)
     if claim == answer and rough is None:
         return Verdict(True, "the two are the same")
     if claim.has(sympy.oo, -sympy.oo) or answer.has(sympy.oo, -sympy.oo):
         return _check_infinity(claim, answer, next(candidates, None))
-    facts, difference = ProvedFacts([condition]), claim - answer
-    tractable = True
+    difference, tractable = claim - answer, True
     try:
         field, rest = reduced(difference, facts)
     except ZeroDivisionError:
@@ -192,7 +197,7 @@ def _check_formula(claim: Expr, answer: Expr, condition: Boolean, rough: int | N
         if rest == 0 or is_equal_by_other_means(claim, answer, facts):
             return Verdict(True, "proved")
         if len(rest.numerator) <= _SHORT_DIFFERENCE:  # what has cancelled cannot hide a small term
-            below = (field.expand(field.ring.factors[i]) ** k for i, k in rest.powers.items())
+            below = (field.expand(factor) ** -k for factor, k in rest.below)
             difference = field.expand(rest.numerator) / sympy.Mul(*below)
     gaps: list[tuple[Gap, Point]] = []
     for gap, point in gaps_at(difference, answer, itertools.islice(candidates, 5 * _POINTS), rough):

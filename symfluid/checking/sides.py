@@ -67,6 +67,8 @@ def with_clauses(claimed: Any, where: Any) -> tuple[Any, Any, list[str]]:
 def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
     if isinstance(value, Expr | float) and value in (sympy.oo, -sympy.oo):
         return sympy.S(value)
+    if isinstance(value, sympy.Piecewise) and value.has(sympy.oo):
+        return value.func(*((_read(case, side, vocabulary), when) for case, when in value.args))
     if isinstance(value, str):
         if bare(value).lower().lstrip("+") in ("oo", "inf", "infinity", "∞", r"\infty"):
             return sympy.oo

@@ -10,7 +10,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -22,6 +21,7 @@ from symfluid.exact.estimates import Ball, believed
 from symfluid.exact.expander import Expander
 from symfluid.exact.expansions import LOG, Expansion, generic_points, is_nil, normal
 from symfluid.exact.fields import Functions
+from symfluid.exact.kept import shared
 from symfluid.exact.signs import Facts
 from symfluid.exact.univariate import coefficients
 from symfluid.exact.working_precision import working_bits
@@ -123,7 +123,7 @@ def _precision(bits: int) -> int:
     return 4 * bits + 96
 
 
-@lru_cache(maxsize=64)
+@shared(64)
 def _probes(value: Expr, x: Symbol, bits: int) -> list[_Probe]:
     """If the model is valid only left of the limit, its formula is continued from there."""
     with working_bits(_precision(bits)):

@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -18,10 +17,12 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.floats import ARRAY_DIGITS, DOUBLE_DIGITS, Floats, is_array, read_point
+from symfluid.core.guard import guarded
 from symfluid.core.pointwise import Pointwise
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.kept import kept
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.twins import Twin, special_code
 from symfluid.numeric.precision import enclose
@@ -65,9 +66,8 @@ class Compiled:
                 f"{shorten(expr)} holds an unspecified size; give it one with model.subs"
             )
         self.is_costly = any(recipe.is_costly for recipe in recipes if recipe)
-        # A formula may hold one object many times, and calls it for each.
-        self._value = lru_cache(maxsize=4096)(self._compute)
 
+    @guarded
     def __call__(self, *arguments: Any) -> Any:
         if any(isinstance(x, Expr) and x.free_symbols for x in arguments):
             return self.function.at([sympy.S(x) for x in arguments])
@@ -101,7 +101,8 @@ class Compiled:
             return float("nan")
         return number if number.imag else number.real
 
-    def _compute(self, point: Sequence[Expr], digits: int) -> Bounds | Expr:
+    @kept(most=4096)  # a formula may hold one object many times, and calls it for each
+    def _value(self, point: Sequence[Expr], digits: int) -> Bounds | Expr:
         if sympy.nan in point:
             return sympy.nan
         if not self.is_costly and all(x.is_finite for x in point):

@@ -33,12 +33,12 @@ def invert_left_poles(
 ) -> Expr:
     """The same, for a transform whose poles off the left half-plane are known to be removable."""
     terms = []
-    for index in track(value.powers, "poles"):
-        factor = [field.express(c) for c in coefficients(field, field.ring.factors[index], z)]
+    for below in track(value.powers, "poles"):
+        factor = [field.express(c) for c in coefficients(field, below.polynomial, z)]
         signs = half_planes(factor, facts) if len(factor) > 1 else []
         if signs is not None and -1 not in signs:
             continue
-        pole = pole_at(field, value, index, z)
+        pole = pole_at(field, value, below, z)
         if signs is not None and 1 not in signs:
             terms.append(_pole_term(field, pole, z, time))
         elif signs == [-1, 1]:
@@ -92,7 +92,7 @@ def _pole_term(field: Functions, pole: Pole, z: Symbol, time: Expr) -> Expr:
 
 def _weight(field: Functions, weight: RationalFunction, modulus: Polynomial, z: Symbol) -> Expr:
     """A weight at the roots of ``modulus``, reduced only where that does not make it longer."""
-    involved = [modulus, *(field.ring.factors[index] for index in weight.powers)]
+    involved = [modulus, *(factor for factor, _ in weight.below)]
     position = field.generators.index(z)
     for polynomial in involved:
         degrees = polynomial.degrees()

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 import textwrap
-from functools import lru_cache
 from typing import Any
 
 from sympy import Expr
 from sympy.core.evalf import evalf_table
 
 from symfluid.core.compiled import call_in_code
+from symfluid.core.guard import guarded
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds, believed
 from symfluid.exact.expandable import Expandable
+from symfluid.exact.kept import shared
 from symfluid.exact.opaque import Opaque
 from symfluid.numeric.precision import (
     BITS_PER_DIGIT,
@@ -27,12 +28,13 @@ from symfluid.numeric.precision import (
 _UNDERFLOW = -1075  # below 2 to this power, the nearest double is 0
 
 
-@lru_cache(maxsize=256)  # SymPy asks thousands of times in one series, to decide signs
+@shared(256)  # SymPy asks thousands of times in one series, to decide signs
+@guarded
 def _bounds(number: Expr, digits: int) -> Bounds:
     return enclose(lambda: ball(number), digits)
 
 
-@lru_cache(maxsize=256)
+@shared(256)
 def _float(number: Expr, digits: int) -> Expr:
     return to_float(_bounds(number, digits), digits, textwrap.shorten(str(number), 60))
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable, derived, objects_in, symbols_of
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.signs import Facts
@@ -16,7 +17,7 @@ from symfluid.exact.values import entries, read_value
 from symfluid.numeric.evaluation import require_numbers
 
 
-class Parametric(Immutable):
+class Parametric(Immutable, Guarded):
     """``_facts`` holds the signs that validation needs and could not decide."""
 
     _facts: Facts = Facts()

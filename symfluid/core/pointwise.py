@@ -10,8 +10,8 @@ from sympy import Expr, Symbol
 
 from symfluid.exact.enclosures import Evaluator, ball
 from symfluid.exact.estimates import Bounds
+from symfluid.exact.kept import Precision, kept
 from symfluid.exact.twins import Twin
-from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import correct_digits, enclose
 
 
@@ -20,17 +20,14 @@ class Pointwise:
 
     def __init__(self, expr: Expr, symbols: Sequence[Symbol]) -> None:
         self.expr, self.symbols = expr, tuple(symbols)
-        self._varies: dict[Expr, bool] = {}
-        self._constants: dict[int, Evaluator] = {}
 
+    @kept()
     def varies(self, part: Expr) -> bool:
-        if part not in self._varies:
-            self._varies[part] = part.has(*self.symbols)
-        return self._varies[part]
+        return bool(part.has(*self.symbols))
 
-    def constants(self) -> Evaluator:
-        """It remembers the parts without symbols, at the working precision."""
-        return self._constants.setdefault(current_bits(), Evaluator())
+    @kept(Precision.SAME)
+    def constant(self, part: Expr) -> Bounds:
+        return Evaluator.compute(_AtPoint(self, {}), part)
 
     def at(self, point: Sequence[Expr]) -> Expr:
         return self.expr.xreplace(dict(zip(self.symbols, point)))
@@ -45,11 +42,11 @@ class Pointwise:
 class _AtPoint(Evaluator):
     def __init__(self, function: Pointwise, point: Mapping[Symbol, Expr]) -> None:
         super().__init__()
-        self.function, self.point, self.constants = function, point, function.constants()
+        self.function, self.point = function, point
 
     def compute(self, expr: Expr) -> Any:
         if not self.function.varies(expr):
-            return self.constants(expr)
+            return self.function.constant(expr)
         if _takes_balls(expr):
             return super().compute(expr)
         return ball(expr.xreplace(self.point))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -20,9 +19,8 @@ from symfluid.exact.estimates import Ball, Bounds, apply, believed
 from symfluid.exact.expander import Expander, is_finite
 from symfluid.exact.expansions import Expansion
 from symfluid.exact.fields import Functions, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import Precision, kept_property, shared
 from symfluid.exact.univariate import coefficients, reduce_modulo
-from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.roots.polynomials import roots_with_multiplicity
 
@@ -43,8 +41,8 @@ def _constants(expr: Expr) -> Iterator[Expr]:
         yield expr
 
 
-@lru_cache(maxsize=64)  # every level or time has the same roots
-def _roots(polynomial: Expr, bits: int) -> list[tuple[Ball, int]]:
+@shared(64, Precision.SAME)  # every level or time has the same roots
+def _roots(polynomial: Expr) -> list[tuple[Ball, int]]:
     return roots_with_multiplicity(polynomial, ROOT)
 
 
@@ -200,7 +198,7 @@ class SumOverRoots(NumericObject):
             raise UnsupportedError("a sum over roots needs a real polynomial; give real parameters")
         known = {part: evaluator(part) for part in (*self.args[1:], *self.free_symbols)}
         total = acb(0)
-        for root, count in _roots(polynomial, current_bits()):
+        for root, count in _roots(polynomial):
             if self.left_only and root.real.contains(0):
                 return unknown()
             if not self.left_only or root.real < 0:

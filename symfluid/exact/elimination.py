@@ -13,7 +13,7 @@ import flint
 
 from symfluid.exact.graphs import components
 from symfluid.exact.rational_functions import REMEDY, multiply
-from symfluid.limits import require_within, settings
+from symfluid.limits import is_within, require_within
 from symfluid.progress import track
 
 SparseRow = dict[int, Any]
@@ -65,7 +65,7 @@ def _require_short_determinant(rows: Sequence[SparseRow]) -> None:
         math.prod(d + 1 for d in per_variable),
         math.comb(total + sum(map(bool, per_variable)), total),
     )
-    if most > settings.max_terms:
+    if not is_within("max_terms", most):
         signs = flint.fmpz_mat(len(rows), len(rows))
         for i, row in enumerate(rows):
             for j, entry in row.items():

@@ -6,7 +6,7 @@ This is how the sign of an irrational number is proved, and what ``numeric`` bui
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.errors import SymfluidError, UnsupportedError
+from symfluid.errors import PrecisionError, SymfluidError, UnsupportedError, shorten
 from symfluid.exact.ball_functions import (
     CONSTANTS,
     FUNCTIONS,
@@ -29,6 +29,7 @@ from symfluid.exact.opaque import Opaque, holds_deferred
 from symfluid.exact.working_precision import current_bits, working_bits
 
 _MOST_TERMS = 10_000  # of a finite Sum that is added up; about a second
+_WIDEST_SPAN = 1_000_000  # bits; exp and log take about a second at this precision
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
 
 
@@ -218,16 +219,40 @@ def real_ball(expr: Any) -> Ball:
     return arb(fmpq(expr.p, expr.q)) if expr.is_Rational else complex_ball(expr).real
 
 
+def _span(values: Iterable[Bounds]) -> int:
+    """Twice the binary orders of magnitude from 1 to the furthest of these, as cos squares one."""
+    sizes = (abs(believed(value)) for value in values)
+    parts = [size.mid().man_exp() for size in sizes if size > 0 and size.is_finite()]
+    return 2 * max(
+        (abs(int(shift) + mantissa.bit_length()) for mantissa, shift in parts), default=0
+    )
+
+
 def separate_from_zero(number: Expr) -> Ball | None:
     """A ball around the number that leaves 0 out, or None if it is zero to all precisions tried.
 
-    They go well past the length of the numbers in it, as that is how near to 0 it can hide.
-    The ball is a proof unless the number ``rests_on_estimate``; ``None`` is never one.
+    They go well past the length of the numbers in it and the sizes of its parts, as that is how
+    near to 0 it can hide. The ball is a proof unless the number ``rests_on_estimate``; ``None``
+    is never one.
     """
-    length = sum(abs(x.p).bit_length() + x.q.bit_length() for x in number.atoms(sympy.Rational))
-    for bits in (48, 160) if holds_deferred(number) else (64, 512, 2048 + 8 * length):
+
+    def precisions() -> Iterator[int]:
+        if holds_deferred(number):
+            yield from (48, 160)
+            return
+        yield from (64, 512)
+        if (span := _span(evaluator.known.values())) > _WIDEST_SPAN:
+            raise PrecisionError(
+                f"{shorten(number)} cannot be told from 0, as its parts differ too much in size; "
+                "write it without the terms that cancel"
+            )
+        fractions = number.atoms(sympy.Rational)
+        yield 2048 + span + 8 * sum(abs(x.p).bit_length() + x.q.bit_length() for x in fractions)
+
+    for bits in precisions():
+        evaluator = Evaluator()
         with working_bits(bits):
-            value = believed(ball(number))
+            value = believed(evaluator(number))
         if value.is_finite() and not value.contains(0):
             return value
     return None

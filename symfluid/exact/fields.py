@@ -35,11 +35,16 @@ from symfluid.exact.elimination import (
     solve_without_exchanges,
 )
 from symfluid.exact.enclosures import separate_from_zero
+from symfluid.exact.kept import kept
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.rational_functions import Polynomial, RationalFunction, Ring
+from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction, Ring
 
 _HIGHEST_POWER = 60  # of a shared variable; beyond it, factoring costs more than sharing gains
 _FACTOR_UP_TO = 300  # terms; a longer numerator only has its common monomial pulled out
+_WITH_CORNERS = (
+    *(sympy.Abs, sympy.Max, sympy.Min, sympy.Piecewise),
+    *(sympy.floor, sympy.ceiling, sympy.sign, sympy.Heaviside),
+)
 
 
 class Arithmetic(Protocol):
@@ -130,7 +135,6 @@ class Functions:
         self.ring = Ring(max(len(self.generators), 1))
         self._variables = self.ring.context.gens()
         self._plain = all(generator.is_Symbol for generator in self.generators)
-        self._expressed: dict[int, Expr] = {}
 
     def __call__(self, value: Any) -> RationalFunction:
         if isinstance(value, int) or value.is_Rational:
@@ -177,19 +181,18 @@ class Functions:
             constant = flint.fmpq(1, math.lcm(*(int(c.q) for c in rest.coeffs())))
             factors = [(monomial, 1), (rest / constant, 1)]
         parts = [(self.expand(factor), int(power)) for factor, power in factors]
-        parts += [(self._denominator(index), -power) for index, power in value.powers.items()]
+        parts += [(self._denominator(below), -power) for below, power in value.powers.items()]
         return _product(building.rational(constant), parts)
 
-    def _denominator(self, index: int) -> Expr:
-        if index not in self._expressed:
-            factor = self.expand(self.ring.factors[index])
-            if not self._plain and vanishes_numerically(factor):
-                raise UnsupportedError(
-                    "a relation between the irrational entries makes the closed form 0/0; "
-                    "use digits=, or give the entries as rationals"
-                )
-            self._expressed[index] = factor
-        return self._expressed[index]
+    @kept()
+    def _denominator(self, factor: Factor) -> Expr:
+        expr = self.expand(factor.polynomial)
+        if not self._plain and vanishes_numerically(expr):
+            raise UnsupportedError(
+                "a relation between the irrational entries makes the closed form 0/0; "
+                "use digits=, or give the entries as rationals"
+            )
+        return expr
 
     def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
         return solve_by_blocks(rows, rhs, self.solve_general)
@@ -220,15 +223,23 @@ def _product(constant: Expr, parts: list[tuple[Expr, int]]) -> Expr:
 
 
 def vanishes_numerically(expr: Expr) -> bool:
-    """Whether ``expr`` is zero to hundreds of digits at an arbitrary positive point."""
+    """Whether ``expr`` is zero to hundreds of digits at a few arbitrary positive points.
+
+    That tells only of an analytic function. A root may change its branch between two points, so
+    they lie far apart and in different orders; a function with corners is not tried at all.
+    """
     if expr.is_Rational or holds_deferred(expr):
         return bool(expr == 0)
     names = sorted(expr.free_symbols, key=sympy.default_sort_key)
-    point = {name: sympy.Rational(101 + 37 * i * i, 103 + 10 * i) for i, name in enumerate(names)}
+    if any(part.free_symbols for part in expr.atoms(*_WITH_CORNERS)):
+        return False
+    values = [sympy.Rational(101 + 37 * i * i, 103 + 10 * i) for i in range(len(names))]
     if any(power.exp.free_symbols for power in expr.atoms(sympy.Pow)):
         # SymPy would multiply out a fraction to a fractional power, which can take minutes.
-        point = {name: value + sympy.pi / 100 for name, value in point.items()}
-    return separate_from_zero(expr.xreplace(point)) is None
+        values = [value + sympy.pi / 100 for value in values]
+    points = [values, [31 * x for x in reversed(values)], [x / 1009 for x in values]]
+    numbers = (expr.xreplace(dict(zip(names, point))) for point in points[: 3 if names else 1])
+    return all(separate_from_zero(number) is None for number in numbers)
 
 
 Field = Rationals | Functions

@@ -75,7 +75,7 @@ def factors_of(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
     if value == 0:
         return sympy.S.Zero, []
     constant, factors = value.numerator.factor()
-    factors += [(field.ring.factors[index], -power) for index, power in value.powers.items()]
+    factors += value.below
     return sympy.Rational(int(constant.p), int(constant.q)), [
         (field.expand(f), int(k)) for f, k in factors
     ]

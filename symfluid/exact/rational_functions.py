@@ -7,7 +7,6 @@ factors replaces every gcd by trial divisions, and is the form in which answers 
 from __future__ import annotations
 
 import math
-import threading
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -16,19 +15,16 @@ import flint
 from flint.utils.flint_exceptions import DomainError
 
 from symfluid.errors import TooLargeError
-from symfluid.limits import require_within, settings
+from symfluid.limits import is_within, require_within
 
 Polynomial = Any  # flint.fmpq_mpoly
-Multiplicities = Counter[int]  # index of an irreducible factor in its Ring -> exponent
-
-
 REMEDY = "give some of the parameters values with model.subs"
 _HIGHEST_DEGREE = 100_000  # FLINT cannot be interrupted, and factoring past it takes minutes
 
 
 def _require_room(terms: float, degree: int, variables: int) -> None:
     """``terms`` is one bound on the size of a result; its degree gives another."""
-    if terms > settings.max_terms:
+    if not is_within("max_terms", terms):
         most = min(terms, math.comb(degree + variables, variables))
         require_within("max_terms", most, "a polynomial may have {} terms", REMEDY)
 
@@ -36,7 +32,7 @@ def _require_room(terms: float, degree: int, variables: int) -> None:
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     """The product, unless it is out of reach."""
     pairs = len(left) * len(right)
-    if pairs > settings.max_terms:
+    if not is_within("max_terms", pairs):
         require_within("max_steps", pairs / 30, "a product of polynomials takes {} steps", REMEDY)
         degrees = [int(a + b) for a, b in zip(left.degrees(), right.degrees())]
         # Many pairs give the same term; a hundred to one is about the least seen at this size.
@@ -59,35 +55,36 @@ def power(base: Polynomial, exponent: int) -> Polynomial:
     return multiply(base, base) if exponent == 2 else base**exponent
 
 
+class Factor(str):
+    """An irreducible polynomial as a key. FLINT's have no hash, so it is known by its text."""
+
+    polynomial: Polynomial
+
+    def __new__(cls, polynomial: Polynomial) -> Factor:
+        factor = super().__new__(cls, polynomial)
+        factor.polynomial = polynomial
+        return factor
+
+
+Multiplicities = Counter[Factor]
+
+
 class Ring:
-    """Polynomials over the rationals, with a table of the irreducible ones met so far."""
+    """Polynomials over the rationals."""
 
     def __init__(self, variables: int) -> None:
         self.context = flint.fmpq_mpoly_ctx.get(("x", variables), "lex")
         self.one = self.context.constant(1)
-        self.factors: list[Polynomial] = []
-        self._by_shape: dict[tuple[int, ...], list[int]] = {}
-        self._lock = threading.Lock()
 
     def factor(self, polynomial: Polynomial) -> tuple[Any, Multiplicities]:
         """The constant and the irreducible factors of a nonzero polynomial."""
         constant, factors = polynomial.factor()
-        with self._lock:
-            return constant, Counter({self._index(f): int(k) for f, k in factors})
-
-    def _index(self, factor: Polynomial) -> int:
-        alike = self._by_shape.setdefault((len(factor), *map(int, factor.degrees())), [])
-        for index in alike:
-            if self.factors[index] == factor:
-                return index
-        self.factors.append(factor)
-        alike.append(len(self.factors) - 1)
-        return alike[-1]
+        return constant, Counter({Factor(f): int(k) for f, k in factors})
 
     def expand(self, powers: Multiplicities) -> Polynomial:
         product = self.one
-        for index, exponent in powers.items():
-            product = multiply(product, power(self.factors[index], exponent))
+        for factor, exponent in powers.items():
+            product = multiply(product, power(factor.polynomial, exponent))
         return product
 
     def divide_out(
@@ -97,11 +94,11 @@ class Ring:
         if polynomial.is_zero():
             return polynomial, Counter()
         left = Counter(powers)
-        for index in powers:
+        for factor in powers:
             try:
-                while left[index]:
-                    polynomial = polynomial / self.factors[index]
-                    left[index] -= 1
+                while left[factor]:
+                    polynomial = polynomial / factor.polynomial
+                    left[factor] -= 1
             except DomainError:
                 continue
         return polynomial, +left
@@ -134,6 +131,11 @@ class RationalFunction:
         self.numerator = numerator
         self.powers: Multiplicities = powers or Counter()
 
+    @property
+    def below(self) -> list[tuple[Polynomial, int]]:
+        """The factors of the denominator, with negative exponents."""
+        return [(factor.polynomial, -power) for factor, power in self.powers.items()]
+
     def _lift(self, other: Any) -> RationalFunction:
         if isinstance(other, RationalFunction):
             return other
@@ -157,7 +159,7 @@ class RationalFunction:
         if total.is_zero():
             return RationalFunction(self.ring, total)
         # A factor can cancel only if both terms have it to the same power.
-        shared = Counter({i: k for i, k in self.powers.items() if other.powers[i] == k})
+        shared = Counter({f: k for f, k in self.powers.items() if other.powers[f] == k})
         total, kept = self.ring.divide_out(total, shared)
         return RationalFunction(self.ring, total, common - shared + kept)
 
@@ -191,7 +193,7 @@ class RationalFunction:
     def __pow__(self, exponent: int) -> RationalFunction:
         if exponent < 0:
             return self.inverse() ** -exponent
-        powers = Counter({index: k * exponent for index, k in self.powers.items()})
+        powers = Counter({factor: k * exponent for factor, k in self.powers.items()})
         return RationalFunction(self.ring, power(self.numerator, exponent), +powers)
 
 

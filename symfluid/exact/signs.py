@@ -70,7 +70,7 @@ def _factor_signs(expr: Expr) -> tuple[int, list[tuple[Expr, int]]]:
         evident = 1 if constant > 0 else -1
     else:
         factors = []
-    factors += [(field.ring.factors[index], -power) for index, power in value.powers.items()]
+    factors += value.below
     open_factors = []
     for factor, power in factors:
         sign = _evident_sign(field, factor)
@@ -151,6 +151,28 @@ class Facts:
             elif sign == side:
                 best = value
         return best
+
+    def holds(self, condition: Boolean) -> Boolean:
+        """``condition``, less the inequalities in it that the facts decide."""
+        if isinstance(condition, sympy.And | sympy.Or):
+            return condition.func(*map(self.holds, condition.args))
+        if not isinstance(condition, _INEQUALITIES):
+            return condition
+        gap, is_strict = condition.gts - condition.lts, condition.rel_op in ("<", ">")
+        if self.sign(gap) == 1 or (not is_strict and self.is_nonnegative(gap)):
+            return sympy.true
+        if self.sign(gap) == -1 or (is_strict and self.is_nonnegative(-gap)):
+            return sympy.false
+        return condition
+
+    def open_cases(self, expr: Expr) -> Expr:
+        """``expr`` with only those cases of each ``Piecewise`` that the facts leave possible."""
+        return expr.xreplace(
+            {
+                cases: sympy.Piecewise(*((value, self.holds(when)) for value, when in cases.args))
+                for cases in expr.atoms(sympy.Piecewise)
+            }
+        )
 
     def is_m_matrix(self, rows: Sequence[SparseRow]) -> Boolean:
         """When a matrix with no positive entry off its diagonal is a nonsingular M-matrix."""

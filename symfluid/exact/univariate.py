@@ -14,7 +14,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.exact.fields import Functions
-from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction
 
 
 def degree(field: Functions, polynomial: Polynomial, variable: Symbol) -> int:
@@ -52,10 +52,10 @@ def reduce_modulo(
     divisor = coefficients(field, modulus, variable)
     size = len(divisor) - 1
     result = remainder(coefficients(field, value.numerator, variable), divisor)
-    for index, power in value.powers.items():
-        factor = field.ring.factors[index]
+    for below, power in value.powers.items():
+        factor = below.polynomial
         if degree(field, factor, variable) == 0:
-            scale = RationalFunction(field.ring, field.ring.one, Counter({index: power}))
+            scale = RationalFunction(field.ring, field.ring.one, Counter({below: power}))
             result = [entry * scale for entry in result]
             continue
         columns = [remainder(coefficients(field, factor, variable), divisor)]
@@ -89,26 +89,26 @@ def _divide_series(series: list[Any], divisor: list[Any]) -> list[Any]:
     return quotient
 
 
-def pole_at(field: Functions, value: RationalFunction, index: int, variable: Symbol) -> Pole:
+def pole_at(field: Functions, value: RationalFunction, below: Factor, variable: Symbol) -> Pole:
     """The poles of ``value`` at the roots of the ring's irreducible factor ``index``."""
-    position, order = field.generators.index(variable), value.powers[index]
+    position, order = field.generators.index(variable), value.powers[below]
     series = _taylor(field, value.numerator, position, order)
     for other, power in value.powers.items():
         # The pole's own factor starts one term later: its value at the root is zero.
-        own = int(other == index)
-        divisor = _taylor(field, field.ring.factors[other], position, order + own)[own:]
+        own = int(other == below)
+        divisor = _taylor(field, other.polynomial, position, order + own)[own:]
         for _ in range(power):
             series = _divide_series(series, divisor)
     weights = [series[order - 1 - j] / math.factorial(j) for j in range(order)]
-    return Pole(field.ring.factors[index], weights)
+    return Pole(below.polynomial, weights)
 
 
 def poles(field: Functions, value: RationalFunction, variable: Symbol) -> list[Pole]:
     """All poles of ``value``, grouped by the irreducible factors of its denominator."""
     return [
-        pole_at(field, value, index, variable)
-        for index in value.powers
-        if degree(field, field.ring.factors[index], variable) > 0
+        pole_at(field, value, below, variable)
+        for below in value.powers
+        if degree(field, below.polynomial, variable) > 0
     ]
 
 

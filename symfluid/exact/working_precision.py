@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
 import flint
@@ -12,13 +13,6 @@ import flint
 T = TypeVar("T")
 _STARTING_BITS = 53
 _LOCK = threading.RLock()
-
-
-class _Turn(threading.local):
-    is_taken = False
-
-
-_turn = _Turn()
 
 
 def _renew_lock() -> None:
@@ -36,36 +30,23 @@ def current_bits() -> int:
 
 
 def has_turn() -> bool:
-    """Whether this thread is inside ``in_turn``."""
-    return _turn.is_taken
+    """Whether this thread is the one that may compute."""
+    return bool(_LOCK._is_owned())  # type: ignore[attr-defined]
 
 
 def in_turn(work: Callable[[], T]) -> T:
     """``work()`` while other threads wait, from a precision that no one else has set."""
-    with _LOCK:
-        before = flint.ctx.prec
-        try:
-            _turn.is_taken, flint.ctx.prec = True, _STARTING_BITS
-            return work()
-        finally:
-            _turn.is_taken, flint.ctx.prec = False, before
+    # On one line, so that not even a debugger can stop between the work and the release.
+    with _LOCK, flint.ctx.workprec(_STARTING_BITS): return work()  # noqa: E701  # fmt: skip
 
 
-class working_bits:
-    """Compute at this precision, and leave the one before as it was.
+def working_bits(bits: float) -> AbstractContextManager[None]:
+    """Compute at this precision, and leave the one before as it was."""
+    precision = flint.ctx.workprec(max(int(bits), 16))
+    return precision if has_turn() else _with_lock(precision)
 
-    It is no generator: one that Ctrl-C left behind would set the precision when it is collected.
-    """
 
-    def __init__(self, bits: float) -> None:
-        self._bits, self._lock = max(int(bits), 16), None if _turn.is_taken else _LOCK
-
-    def __enter__(self) -> None:
-        if self._lock is not None:
-            self._lock.acquire()
-        self._before, flint.ctx.prec = flint.ctx.prec, self._bits
-
-    def __exit__(self, *error: object) -> None:
-        flint.ctx.prec = self._before
-        if self._lock is not None:
-            self._lock.release()
+@contextmanager
+def _with_lock(precision: AbstractContextManager[None]) -> Iterator[None]:
+    with _LOCK, precision:
+        yield

@@ -13,6 +13,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core import latex
+from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.errors import ModelError
@@ -32,7 +33,7 @@ def draw(law: BaseLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
     raise NotImplementedError
 
 
-class BaseLaw(Immutable):
+class BaseLaw(Immutable, Guarded):
     """``_entry`` is the entry of the quantity that it is the law of, or ``None`` for all."""
 
     model: Model

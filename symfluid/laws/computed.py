@@ -16,11 +16,12 @@ from symfluid.exact.enclosures import Evaluator
 from symfluid.exact.estimates import Bounds, believed
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.inversion.refinement import TOO_MUCH_WORK
-from symfluid.numeric.precision import correct_digits, goal_digits
+from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, goal_digits
 
 if TYPE_CHECKING:
     from symfluid.laws.quantity import Quantity
 
+_USUAL_DIGITS = DEFAULT_DIGITS + 1  # what a value of the default digits asks of its parts
 # The letter and the meaning of each. These roles are stored in pickles.
 _ROLES = {
     "moment": ("m", "a moment"),
@@ -33,18 +34,8 @@ _ROLES = {
 }
 
 
-class _Known:
-    """The best value so far. More is asked for only if the last request was met."""
-
-    def __init__(self, owner: Quantity[Any], role: str, detail: Any) -> None:
-        self.value: Bounds | None = None
-        self.asked = 0
-
-    def serves(self, digits: int) -> bool:
-        if self.value is None:
-            return False
-        reached = correct_digits(self.value)
-        return reached >= digits or (reached < self.asked <= digits)
+def _computed(owner: Quantity[Any], role: str, detail: Any, digits: int) -> Bounds:
+    return owner.compute(role, detail, digits)
 
 
 @dataclass(frozen=True)
@@ -68,16 +59,15 @@ class Computed(ModelNumber["Quantity[Any]"]):
         return False
 
     def value(self, owner: Quantity[Any], digits: int) -> Bounds:
-        known = derived(owner, _Known, self.role, self.detail)
-        if not known.serves(digits):
-            found = owner.compute(self.role, self.detail, digits)
-            tries = [found] if known.value is None else [found, known.value]
-            known.value, known.asked = max(tries, key=correct_digits), digits
-        if not believed(known.value).is_finite():
+        found = derived(owner, _computed, self.role, self.detail, min(digits, _USUAL_DIGITS))
+        if _USUAL_DIGITS <= correct_digits(found) < digits:  # else its method has no more to give
+            finer = derived(owner, _computed, self.role, self.detail, digits)
+            found = max(finer, found, key=correct_digits)
+        if not believed(found).is_finite():
             raise PrecisionError(
                 f"no digit of {_ROLES[self.role][1]} could be verified; {TOO_MUCH_WORK}"
             )
-        return known.value
+        return found
 
     def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
         return self.value(at_values(self.owner, arguments), goal_digits())

@@ -10,10 +10,10 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
-from symfluid.errors import ModelError
+from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Bounds
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
 from symfluid.laws.methods import Method
@@ -43,7 +43,6 @@ class Distribution:
     def __init__(self, quantity: Quantity[Any], entry: int | None) -> None:
         self.quantity, self.is_joint, self.entry = quantity, entry is None, entry or 0
         self.facts, self.symbols = quantity.facts, symbols_of(quantity)
-        self._atoms_up_to: dict[tuple[Expr, bool], Masses] = {}
 
     @kept_property
     def support(self) -> tuple[Expr, Expr]:
@@ -139,7 +138,26 @@ class Distribution:
             return mass if question is CDF else self.quantity.tidy(1 - mass)
         if digits is not None and self.method.prefers_bounds(question):
             return None
-        return self.method.formula(question, x)
+        inside = self.method.formula(question, x)
+        if inside is None or (x.is_Symbol and x not in self.symbols):
+            return inside  # at a bare symbol, it is the formula on the support
+        return self._on_both_sides(question, x, inside)
+
+    def _on_both_sides(self, question: Question, x: Expr, inside: Expr) -> Expr:
+        """``inside``, with a case for each end that ``x`` is not known to be within."""
+        (low, high), cases = self.support, []
+        if low != -sympy.oo and not self.facts.is_nonnegative(x - low):
+            # The formula may be singular at the end itself, unless an atom sits there.
+            holds_at_end = question not in (CDF, SF) or self.mass_at(low) != 0
+            is_below = (
+                self.facts.positive(low - x) if holds_at_end else ~self.facts.positive(x - low)
+            )
+            cases.append((beyond_support(question, above=False), is_below))
+        is_inside = sympy.true if high == sympy.oo else self.facts.positive(high - x)
+        if not cases and is_inside is sympy.true:
+            return inside
+        beyond = beyond_support(question, above=True)
+        return sympy.Piecewise(*cases, (inside, is_inside), (beyond, True))
 
     def _closed_transform(self, point: Vector) -> Expr | None:
         if all(s == 0 for s in point):
@@ -154,16 +172,30 @@ class Distribution:
             and self.quantity.transform_diverges(self.entry, sympy.re(s))
         ):
             return infinite_transform(s)
-        return self.quantity.transform(self._in_all_entries(point))
+        closed = self.quantity.transform(self._in_all_entries(point))
+        if closed is None or self.is_joint or not (self.symbols and s.is_number and s.is_negative):
+            return closed
+        return self._where_it_converges(closed, s)
+
+    def _where_it_converges(self, closed: Expr, s: Expr) -> Expr | None:
+        """Left of minus the decay rate, the formula goes on where the transform is infinite."""
+        try:
+            rate = self.quantity.decay_rate(self.entry)
+        except (ModelError, UnsupportedError):
+            return None  # held, so that it is decided when the parameters have values
+        diverges = sympy.false if rate == sympy.oo else self.facts.positive(-s - rate)
+        return sympy.Piecewise((sympy.oo, diverges), (closed, True))
 
     def mass_at(self, level: Expr, digits: int | None = None) -> Expr:
         if level == -sympy.oo:
             return sympy.S.Zero
-        if (key := (level, digits is None)) not in self._atoms_up_to:
-            find = self.quantity.atoms if digits is None else self.quantity.atoms_for_digits
-            self._atoms_up_to[key] = find(self.entry, level)
-        atoms = self._atoms_up_to[key]
+        atoms = self._atoms(level, digits is None)
         return sympy.Add(*(mass for x, mass in atoms.items() if self.facts.sign(x - level) == 0))
+
+    @kept(most=256)
+    def _atoms(self, up_to: Expr, is_exact: bool) -> Masses:
+        find = self.quantity.atoms if is_exact else self.quantity.atoms_for_digits
+        return find(self.entry, up_to)
 
     def _closed_quantile(self, p: Expr, digits: int | None) -> Expr | None:
         low, high = self.support
@@ -184,7 +216,8 @@ class Distribution:
             if shape.func is sympy.exp and not (rate := -shape.args[0] / x).has(x):
                 level = sympy.log(weight / (1 - p)) / rate
                 above_the_atom = weight == 1 or self.facts.sign(p - 1 + weight) == 1
-                return level if above_the_atom else sympy.Max(0, level)
+                level = level if above_the_atom else sympy.Max(0, level)
+                return level if high == sympy.oo else self.facts.extreme([level, high], -1)
         return None
 
     def _numeric(self, question: Question, point: Vector, digits: int) -> Bounds:

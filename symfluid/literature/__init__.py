@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import importlib
 
+from symfluid.core.guard import guarded
 from symfluid.errors import ModelError
 from symfluid.literature.result import Result
 
@@ -20,6 +21,7 @@ __all__ = ["Result", "results"]
 _MODULES = ("transient", "second_order", "network", "jumps", "levy", "textbook")
 
 
+@guarded
 def results(*words: str) -> list[Result]:
     """All results, or those whose source, equation or subject holds all these words.
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from symfluid.core.guard import guarded
 from symfluid.core.immutable import replaced
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
@@ -51,6 +52,7 @@ def _rate(value: Any, where: str) -> sympy.Expr:
     return rate
 
 
+@guarded
 def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> JumpQueue:
     """Poisson arrivals at this ``rate``, each with a ``service`` time, at a server of speed 1.
 
@@ -62,6 +64,7 @@ def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> Ju
     return JumpQueue([-1], [arrivals], variance=variance, buffer=buffer)
 
 
+@guarded
 def bmap_g1(
     D: Any, service: Any, *, variance: Any = 0, buffer: Any = None, tolerance: Any = None
 ) -> JumpQueue:
@@ -109,6 +112,7 @@ def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None
         )
 
 
+@guarded
 def ph_g1(
     initial: Any,
     subgenerator: Any,
@@ -140,6 +144,7 @@ def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition
     ]
 
 
+@guarded
 def up_down_server(
     rate: Any, service: Any, failure: Any, repair: Any, *, variance: Any = 0, buffer: Any = None
 ) -> JumpQueue:
@@ -152,6 +157,7 @@ def up_down_server(
     return JumpQueue([0, -1], transitions, variance=variance, buffer=buffer)
 
 
+@guarded
 def inventory(
     demand: Any,
     production: Any,
@@ -182,6 +188,7 @@ def inventory(
     return queue
 
 
+@guarded
 def anick_mitra_sondhi(
     sources: int,
     switch_on: Any,
@@ -215,6 +222,7 @@ def anick_mitra_sondhi(
     )
 
 
+@guarded
 def cramer_lundberg(premium: Any, rate: Any, size: Any, variance: Any = 0) -> SurplusProcess:
     """An insurer with Poisson claims at this ``rate``; a ``variance`` adds a Brownian part.
 
@@ -226,6 +234,7 @@ def cramer_lundberg(premium: Any, rate: Any, size: Any, variance: Any = 0) -> Su
     return SurplusProcess([read_value(premium, "premium")], [claims], variance=variance)
 
 
+@guarded
 def sparre_andersen(
     premium: Any,
     initial: Any,

@@ -7,7 +7,6 @@ import html
 import itertools
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -16,9 +15,11 @@ import sympy
 from sympy import Expr
 
 from symfluid.core import latex
+from symfluid.core.guard import guarded
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.kept import shared
 from symfluid.exact.series import Powers
 from symfluid.exact.values import read_count, read_order, read_value
 from symfluid.laws.abilities import abilities_of
@@ -96,7 +97,7 @@ class Comparison(latex.Typeset):
         return latex.table([map(latex.text, line) for line in self._cells()], "lllll")
 
 
-@lru_cache(maxsize=8)
+@shared(8)
 def _student(z: float, freedom: int) -> float:
     """The quantile of Student's law that has the same tail as ``z`` in the normal one."""
     if freedom > 1000:  # Fisher's series is then right to six digits
@@ -205,6 +206,7 @@ def table(law: BaseLaw | None, samples: Any, order: int, confidence: float) -> C
     return Comparison(tuple(rows), len(samples), confidence)
 
 
+@guarded
 def compare(
     subject: BaseLaw | Model,
     n: int = 10_000,

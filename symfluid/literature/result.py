@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
+from symfluid.core.guard import Guarded
 from symfluid.errors import ModelError
 
 MISPRINT = "a misprint or slip in the version read; the text around it is clear"
@@ -31,7 +32,7 @@ class Correction(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Guarded):
     """One formula of a paper, on one model.
 
     Attributes

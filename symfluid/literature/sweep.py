@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.core.guard import guarded
 from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
@@ -59,6 +60,7 @@ class _Call:
         return answers if isinstance(law, JointLaw) else answers[0]
 
 
+@guarded
 def _read_question(text: str) -> _Call:
     method, argument = match.groups() if (match := _CALL.fullmatch(text)) else (text, None)
     if method in _ORDERS and not argument:
@@ -84,6 +86,7 @@ class _Job:
     formula: Any = None
     condition: Any = None
 
+    @guarded
     def with_formula(self) -> _Job:
         question = self.quantity
         if not isinstance(question, _Call) or question.order is None:
@@ -112,6 +115,7 @@ class _Job:
             return self.quantity.ask(model, self.digits)
         return self.quantity(model)
 
+    @guarded
     def _number(self, value: Any) -> Any:
         if not isinstance(value, Expr):
             return value
@@ -137,6 +141,7 @@ class _Job:
         return results
 
 
+@guarded
 def _read_grid(model: Model, grid: Any) -> tuple[list[GridPoint], list[dict[str, Any]]]:
     """The points, and the cells that name each in its row."""
     if not isinstance(grid, Mapping) or not grid:
@@ -178,6 +183,7 @@ def _run(job: _Job, points: list[GridPoint], executor: Any) -> list[Any]:
             future.cancel()
 
 
+# Only its parts are guarded, as it waits for threads that need their own turns.
 def sweep(
     model: Model, quantity: Any, grid: Any, digits: int | None = None, executor: Any = None
 ) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 
 from symfluid.exact.building import rational
 from symfluid.exact.fields import Functions
-from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction
 from symfluid.exact.univariate import coefficients
 from symfluid.presenting.orientation import Signs
 from symfluid.presenting.parts import can_expand, is_arithmetic, length, masked
@@ -86,7 +86,7 @@ class _Search:
             for k, name in enumerate(self.field.generators)
             if isinstance(self.leaves.get(name), sympy.exp)
         ]
-        below = [self.field.ring.factors[index].degrees() for index in value.powers]
+        below = [factor.degrees() for factor, _ in value.below]
         if any(degrees[k] for degrees in below for k in at):
             return self.product(value)
         groups = self._grouped(value.numerator, at)
@@ -117,7 +117,7 @@ class _Search:
     def _weight(self, value: RationalFunction) -> int:
         """Its length when factored, found without the cost of building it in SymPy."""
         number, factors = value.numerator.factor()
-        factors += [(self.field.ring.factors[i], k) for i, k in value.powers.items()]
+        factors += [(factor, -k) for factor, k in value.below]
         return (abs(number) != 1) + sum(self._flat_weight(f) + (k > 1) for f, k in factors) or 1
 
     def _polynomial(self, polynomial: Polynomial) -> Expr:
@@ -135,7 +135,7 @@ class _Search:
 
     def product(self, value: RationalFunction) -> Expr:
         number, factors = value.numerator.factor()
-        factors += [(self.field.ring.factors[i], -k) for i, k in value.powers.items()]
+        factors += value.below
         return sympy.Mul(rational(number), *(self._polynomial(f) ** int(k) for f, k in factors))
 
     def fractions(self, value: RationalFunction, depth: int = 3) -> Expr:
@@ -154,24 +154,24 @@ class _Search:
         return whole
 
     def _is_defined(self, piece: RationalFunction, value: RationalFunction) -> bool:
-        added = (self.field.ring.factors[i] for i in piece.powers if i not in value.powers)
+        added = (f.polynomial for f in piece.powers if f not in value.powers)
         signs = self.collector.signs
         return all(signs.of(self.field.expand(f).xreplace(self.leaves)) for f in added)
 
     def _splits(self, value: RationalFunction) -> Iterator[list[RationalFunction]]:
-        for index in value.powers:
-            degrees = self.field.ring.factors[index].degrees()
+        for pole in value.powers:
+            degrees = pole.polynomial.degrees()
             for variable, degree in zip(self.field.generators, degrees):
                 if degree == 1 and self.collector.effort > 0:
-                    pieces = self._principal_part(value, index, variable)
+                    pieces = self._principal_part(value, pole, variable)
                     if len(pieces) > 1:
                         yield pieces
 
     def _principal_part(
-        self, value: RationalFunction, index: int, variable: Symbol
+        self, value: RationalFunction, pole: Factor, variable: Symbol
     ) -> list[RationalFunction]:
         """The powers of a factor that is linear in ``variable``, and what is left."""
-        field, factor = self.field, self.field.ring.factors[index]
+        field, factor = self.field, pole.polynomial
         offset, slope = coefficients(field, factor, variable)
         if len(slope.numerator) > 2:
             return []
@@ -185,13 +185,13 @@ class _Search:
             return total
 
         pieces = []
-        while power := value.powers[index]:
+        while power := value.powers[pole]:
             if len(value.numerator) > 3 * _MOST_SPLIT:
                 return []
             piece = at_zero(value.numerator) / field.lift(factor) ** power
             for other, k in value.powers.items():
-                if other != index:
-                    piece = piece / at_zero(field.ring.factors[other]) ** k
+                if other != pole:
+                    piece = piece / at_zero(other.polynomial) ** k
             pieces.append(piece)
             value = value - piece
         return pieces if value == 0 else [*pieces, value]

@@ -9,6 +9,7 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from symfluid.core import latex
+from symfluid.core.guard import Guarded, guarded
 from symfluid.core.printers import AuthorLatex, as_text
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.signs import Facts
@@ -88,7 +89,7 @@ def _labelled(value: Any, label: tuple[Any, ...] = ()) -> Iterator[tuple[tuple[A
         yield label, value
 
 
-class Formula:
+class Formula(Guarded):
     """What ``formula`` gives. It prints as text, and a notebook typesets it.
 
     >>> W = classic.mg1("lambda", Exponential("mu")).stationary()
@@ -180,6 +181,7 @@ class Formula:
         return latex.display(self.latex())
 
 
+@guarded
 def formula(answer: Any, where: Any = None, conditions: Any = None) -> Formula:
     """``answer`` as an author would print it: a value, a matrix, a list, or a dict of atoms.
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 
 import sympy
 from sympy import Expr, Symbol
+
+from symfluid.exact.kept import shared
 
 # Multiplying out so many terms takes FLINT milliseconds, and no longer result would be kept.
 _MOST_TERMS = 20_000
 _HIGHEST_POWER = 30
 
 
-@lru_cache(maxsize=4096)
+@shared(4096)
 def length(expr: Expr) -> int:
     """How many letters and numbers the eye has to take in."""
     if expr.is_Rational:

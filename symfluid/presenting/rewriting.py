@@ -58,7 +58,7 @@ class Rewriting:
         known = _parameters(answers)
         condition = read_conditions(conditions, known)
         known = _parameters([*answers, condition])
-        self.formulas = list(answers)
+        self.formulas = [Facts([condition]).open_cases(answer) for answer in answers]
         self.conditions: list[Boolean] = sorted(
             () if condition is sympy.true else sympy.And.make_args(condition),
             key=sympy.default_sort_key,

@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
 from symfluid.exact.graphs import reachable
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs import Facts
 
@@ -55,7 +55,6 @@ class FactorSigns:
 
     def __init__(self, facts: Facts, unsigned: Iterable[Symbol] = ()) -> None:
         self.facts, self.unsigned = facts, frozenset(unsigned)
-        self._known: dict[Expr, int | None] = {}
 
     @kept_property
     def points(self) -> list[TrialPoint]:
@@ -75,11 +74,10 @@ class FactorSigns:
         """1 or -1, if it has that sign wherever the facts hold."""
         return None if expr.free_symbols & self.unsigned else self.usual(expr)
 
+    @kept(most=4096)
     def usual(self, expr: Expr) -> int | None:
         """The same, were the unsigned symbols positive: good for spelling, and nothing else."""
-        if expr not in self._known:
-            self._known[expr] = self._search(expr) or None
-        return self._known[expr]
+        return self._search(expr) or None
 
     def _search(self, expr: Expr) -> int | None:
         if (sides := _sides(expr)) is not None:

@@ -39,8 +39,9 @@ class Nesting:
 
     def factors(self, value: RationalFunction) -> list[Expr]:
         constant, above = value.numerator.factor()
-        below = [(self.field.ring.factors[index], -power) for index, power in value.powers.items()]
-        powers = (self._irreducible(factor) ** int(power) for factor, power in [*above, *below])
+        powers = (
+            self._irreducible(factor) ** int(power) for factor, power in [*above, *value.below]
+        )
         return [building.rational(constant), *powers]
 
     def cost(self, polynomial: Polynomial) -> int:

@@ -21,7 +21,7 @@ from sympy import Add, Expr, Mul, Symbol
 from symfluid.exact.fields import Functions
 from symfluid.exact.forms.factor_signs import FactorSigns
 from symfluid.exact.forms.nesting import Nesting
-from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction
 from symfluid.exact.univariate import degree, reduce_modulo
 
 # Beyond these, the resultants take seconds and are longer than the answer.
@@ -56,7 +56,7 @@ class Reduction:
     def forms(self) -> Iterator[Expr]:
         """Expressions that equal it."""
         size = len(self.value.numerator)
-        below = [self.modulus, *(self.field.ring.factors[i] for i in self._in_root(self.value))]
+        below = [self.modulus, *(f.polynomial for f in self._in_root(self.value))]
         if not 0 < size <= _MOST_TERMS or not 2 <= self.order <= _HIGHEST_DEGREE:
             return
         if sum(map(len, below)) > _MOST_TERMS_BELOW:
@@ -68,8 +68,8 @@ class Reduction:
     def _degree(self, polynomial: Polynomial) -> int:
         return degree(self.field, polynomial, self.root)
 
-    def _in_root(self, value: RationalFunction) -> list[int]:
-        return [i for i in value.powers if self._degree(self.field.ring.factors[i]) > 0]
+    def _in_root(self, value: RationalFunction) -> list[Factor]:
+        return [f for f in value.powers if self._degree(f.polynomial) > 0]
 
     def _coordinates(self, value: RationalFunction) -> list[RationalFunction]:
         return reduce_modulo(self.field, value, self.modulus, self.root)
@@ -82,12 +82,12 @@ class Reduction:
         """Without the factors that are free of the root."""
         ring = self.field.ring
         above = (f**k for f, k in value.numerator.factor()[1] if self._degree(f) > 0)
-        below = Counter({i: value.powers[i] for i in self._in_root(value)})
+        below = Counter({f: value.powers[f] for f in self._in_root(value)})
         return RationalFunction(ring, reduce(lambda a, b: a * b, above, ring.one), below)
 
     def _elements(self) -> list[RationalFunction]:
         field, root = self.field, self.field(self.root)
-        below = [field.lift(field.ring.factors[i]) for i in self._in_root(self.value)]
+        below = [field.lift(f.polynomial) for f in self._in_root(self.value)]
         if self.order == 2:
             lines = [self._core(self._reduced(x)) for x in [*below, *self.landmarks]]
             found = [root, 1 / root, *(1 / line for line in lines), *lines]
@@ -141,14 +141,14 @@ class Reduction:
     def _is_defined(self, value: RationalFunction) -> bool:
         return all(map(self._never_vanishes, value.powers))
 
-    def _never_vanishes(self, index: int) -> bool:
-        if index not in self._is_safe:
-            field, factor = self.field, self.field.ring.factors[index]
+    def _never_vanishes(self, below: Factor) -> bool:
+        if below not in self._is_safe:
+            field, factor = self.field, below.polynomial
             written = field.expand(factor).xreplace({self.root: self.written})
             is_safe = self.signs.proved(written) is not None
             if not is_safe and self._degree(factor) > 0 and len(factor) <= _MOST_TERMS_BELOW:
                 # Where their resultant is not zero, it shares no root with the modulus.
                 norm = factor.resultant(self.modulus, field.generators.index(self.root))
                 is_safe = norm != 0 and self._is_defined(1 / field.lift(norm))
-            self._is_safe[index] = is_safe
-        return self._is_safe[index]
+            self._is_safe[below] = is_safe
+        return self._is_safe[below]

@@ -11,7 +11,6 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
 
 import sympy
 from sympy import Add, Expr, Mul, Symbol
@@ -25,7 +24,7 @@ from symfluid.exact.forms.reduction import Reduction
 from symfluid.exact.forms.rounding import digits_lost
 from symfluid.exact.forms.spelling import spell, with_parts
 from symfluid.exact.forms.square_roots import open_roots
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept_property, shared
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs import Facts
 
@@ -143,13 +142,13 @@ class _Shortener:
         )
 
 
-@lru_cache(maxsize=64)
+@shared(64)
 def _best_form(expr: Expr, signs: FactorSigns, landmarks: tuple[Expr, ...]) -> Expr:
     """Kept, as a distribution has the same coefficients at every level."""
     return _Shortener(signs, landmarks).best(expr)
 
 
-@lru_cache(maxsize=32)
+@shared(32)
 def _signs(inequalities: tuple[Boolean, ...], unsigned: frozenset[Symbol]) -> FactorSigns:
     return FactorSigns(Facts(inequalities), unsigned)
 

@@ -8,8 +8,6 @@ sqrt(a + b)/(a - b)
 
 from __future__ import annotations
 
-from functools import cache
-
 import sympy
 from sympy import Expr, Mul
 
@@ -18,6 +16,7 @@ from symfluid.exact.fields import Functions
 from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.nesting import Nesting
 from symfluid.exact.forms.spelling import is_fragile, with_parts
+from symfluid.exact.kept import shared
 
 _LARGEST = 150  # distinct parts of a radicand that is factored afresh
 
@@ -33,7 +32,7 @@ def _factors(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
     field = Functions([expr])
     value, nesting = field(expr), Nesting(field)
     constant, found = value.numerator.factor()
-    found += [(field.ring.factors[index], -power) for index, power in value.powers.items()]
+    found += value.below
     return building.rational(constant), [
         (nesting.discriminant(f) if k == 1 else field.expand(f), int(k)) for f, k in found
     ]
@@ -77,7 +76,7 @@ def _absolute(value: Expr, signs: FactorSigns) -> Expr:
 
 
 def open_roots(expr: Expr, signs: FactorSigns) -> Expr:
-    @cache
+    @shared(4096)
     def rewrite(part: Expr) -> Expr:
         if is_fragile(part, signs):
             return _completed(part)
