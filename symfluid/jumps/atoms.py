@@ -16,6 +16,19 @@ from symfluid.jumps.stationary import StationarySolution
 from symfluid.limits import require_within
 
 
+def _require_few(up_to: Expr | None, steps: list[Expr]) -> None:
+    """Of atoms that go on for ever, at most the longest step apart."""
+    if up_to is None:
+        raise UnsupportedError(
+            "jumps of fixed size can pile up while the drift is zero, so there are infinitely "
+            "many atoms; ask for atoms(up_to=x), or for cdf(0)"
+        )
+    counts = [up_to / step for step in steps]
+    if all(count.is_number for count in counts):
+        fewest = min(map(float, counts))
+        require_within("max_unknowns", fewest, "there are at least {} atoms", "lower up_to")
+
+
 def content_atoms(
     solution: StationarySolution, states: Sequence[int], up_to: Expr | None
 ) -> dict[Expr, Expr]:
@@ -43,11 +56,8 @@ def content_atoms(
                 ):
                     entering[tidy(level + step)][target] += row[source] * field(rate)
         jumps += 1
-        if entering and up_to is None and jumps > len(solution.resting):
-            raise UnsupportedError(
-                "jumps of fixed size can pile up while the drift is zero, so there are infinitely "
-                "many atoms; ask for atoms(up_to=x), or for cdf(0)"
-            )
+        if entering and jumps == len(solution.resting) + 1:  # a state has come round again
+            _require_few(up_to, [step for _, _, step, _ in steps])
         masses = {
             level: dict(zip(solution.resting, solution.after_rest(rates, field)))
             for level, rates in entering.items()

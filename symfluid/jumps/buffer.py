@@ -128,12 +128,15 @@ class BufferedContent(HeldContent["JumpQueue"]):
 
         return self._memo(("exactly", key), build)
 
-    def _in_balls(
-        self, formula: Formula, digits: int, scale: float = 1.0, beside: float = 0.0
-    ) -> Bounds:
-        return self.solver.at(
-            lambda k: formula(k) / k.number(self._chance), digits, scale=scale, beside=beside
-        )
+    def _in_balls(self, formula: Formula, digits: int, beside: float = 0.0) -> Bounds:
+        return self.solver.at(lambda k: formula(k) / k.number(self._chance), digits, beside=beside)
+
+    def _moment_in_balls(self, order: int, digits: int) -> Bounds:
+        """In units of the buffer, whose power bounds it and may be beyond the range of doubles."""
+        formula, unit = self.moment_formula(order), self.buffer**order
+        share = self._in_balls(lambda k: formula(k) / k.number(unit), digits)
+        with working_bits(first_bits(digits)):
+            return share * real_ball(unit)
 
     @kept_property
     def _dam(self) -> _Dam | None:
@@ -194,7 +197,7 @@ class BufferedContent(HeldContent["JumpQueue"]):
 
     def compute(self, role: str, detail: Any, digits: int) -> Bounds:
         if role == "moment":
-            return self._in_balls(self.moment_formula(detail), digits, float(self.buffer) ** detail)
+            return self._moment_in_balls(detail, digits)
         if role == "push":
             return self._in_balls(self._pushing([detail]), digits)
         if role == "loss" and self._dam:

@@ -121,7 +121,7 @@ class JumpContent(JumpQuantity):
         return self.is_beyond_decay(s)
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        if recurrent_part(self.model).never_fills:
+        if self.never_fills:
             return sympy.S.Zero, sympy.S.Zero
         return self.least_content(self.ends), sympy.oo
 

@@ -49,7 +49,7 @@ def decay_rate(model: JumpQueue) -> Expr:
             closed = _rational_rate(model)
         if closed is not None:
             return closed
-    end = _end_of_transforms(model) if solution.is_numeric else None
+    end = derived(model, _end_of_transforms) if solution.is_numeric else None
     return held.expression() if end is None else end
 
 
@@ -90,6 +90,11 @@ def _end_of_transforms(model: JumpQueue) -> Expr | None:
         return None
     rows = [dict(enumerate(row)) for row in solution.exponent.matrix(-end).tolist()]
     return end if facts.is_m_matrix(rows) is sympy.true else None
+
+
+def ends_without_pole(model: JumpQueue) -> bool:
+    """Whether the content's transform is proved to be finite at minus the decay rate."""
+    return derived(model, _end_of_transforms) is not None
 
 
 @dataclass(frozen=True)

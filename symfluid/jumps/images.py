@@ -21,6 +21,7 @@ from symfluid.numeric.balls import is_m_matrix
 from symfluid.numeric.inversion.arguments import Argument, Domain
 from symfluid.numeric.inversion.image import Bump, Formula, LawImage, Roughness, SmoothDensity
 from symfluid.numeric.inversion.points import Point
+from symfluid.numeric.precision import enclose
 
 
 class _Content:
@@ -109,7 +110,8 @@ class _JumpImage(LawImage):
     def growth(self) -> float:
         """The circle of Theorem 2.3 holds all poles of the transform without its delayed terms."""
         own = (size.undelayed_growth() for size in self.solution.sizes)
-        return float(max([2 * self.solution.radius, *own, *map(sympy.S, self._layers)]))
+        radius = enclose(lambda: real_ball(self.solution.radius), 15)  # little noise cancels in it
+        return max([2 * float(radius.real), *map(float, own), *self._layers])
 
     @property
     def _layers(self) -> list[float]:

@@ -21,6 +21,11 @@ from symfluid.limits import require_within
 from symfluid.progress import track
 
 
+def require_affordable(order: int, states: int) -> None:
+    steps = order**3 * states // 10
+    require_within("max_steps", steps, "this moment takes {} steps", "ask for a lower order")
+
+
 class TaylorRows:
     """The rows f_k, in any arithmetic, given ``emptying`` in it."""
 
@@ -77,8 +82,7 @@ class TaylorRows:
 
     def up_to(self, order: int) -> list[list[Any]]:
         """f_0 to f_order."""
-        steps = order**3 * len(self._pi) // 10
-        require_within("max_steps", steps, "this moment takes {} steps", "ask for a lower order")
+        require_affordable(order, len(self._pi))
         forecast = Forecast(order)
         for k in track(range(1, order + 1), "moments"):
             forecast.observe(k, self._rows[k])

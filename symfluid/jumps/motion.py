@@ -64,7 +64,9 @@ def reached_from(model: JumpQueue, start: Vector | None) -> tuple[tuple[int, ...
     return states, tuple(weights[i] for i in states)
 
 
-def within_buffer(model: JumpQueue, level: Expr, where: str, facts: Facts, why: str = "") -> Facts:
+def within_buffer(
+    model: JumpQueue, level: Expr, where: str, facts: Facts, why: str = "", strict: bool = False
+) -> Facts:
     """The facts under which the buffer can hold this level; an error if it cannot."""
     if model.buffer is None:
         return facts
@@ -72,4 +74,4 @@ def within_buffer(model: JumpQueue, level: Expr, where: str, facts: Facts, why: 
         raise ModelError(
             f"{where}: {level} is above the buffer, {model.buffer}{why}; give at most the buffer"
         )
-    return facts.plus(facts.constrain(model.buffer - level, where, ""))
+    return facts.plus(facts.constrain(model.buffer - level, where, "", strict))

@@ -28,6 +28,8 @@ from symfluid.simulation.models import oversample
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
 
+_NEVER = ", so it is never reached"
+
 
 def _netput(model: JumpQueue) -> LevyInput:
     """The free content in the one state of the closed class."""
@@ -61,15 +63,25 @@ class FirstPassage(_JumpPassage):
         ]
         if self.start is not None:
             conditions += check_distribution(self.start, self.start, "start", facts)[1]
-        facts = within_buffer(model, self.level, "level", facts.plus(*conditions))
-        return within_buffer(model, self.to, "to", facts, ", so it is never reached")
+        facts = facts.plus(*conditions)
+        # A formula for two levels that differ need not tend to 0 as they meet at the buffer.
+        is_open = model.buffer in (self.to, self.level) and facts.sign(self._gap) is None
+        for where, level, why in (("level", self.level, ""), ("to", self.to, _NEVER)):
+            facts = within_buffer(
+                model, level, where, facts, why, is_open and level != model.buffer
+            )
+        return facts
+
+    @property
+    def _gap(self) -> Expr:
+        return tidy(self.to - self.level)
 
     def _side(self, facts: Facts) -> int:
-        """A level of the size of the buffer is above any other."""
-        gap, buffer = tidy(self.to - self.level), self.model.buffer
-        if facts.sign(gap) is None and buffer in (self.to, self.level):
+        """A level of the size of the buffer is above any other, as the known facts say."""
+        buffer = self.model.buffer
+        if facts.sign(self._gap) is None and buffer in (self.to, self.level):
             return 1 if self.to == buffer else -1
-        return facts.require_sign(gap, "to minus level")
+        return facts.require_sign(self._gap, "to minus level")
 
     def find_route(self, facts: Facts) -> Route | None:
         if (side := self._side(facts)) == 0:

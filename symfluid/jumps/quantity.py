@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.core.model_numbers import ModelNumber
+from symfluid.errors import PrecisionError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Field, field_for
@@ -20,9 +21,9 @@ from symfluid.exact.series import Powers
 from symfluid.exact.variables import S
 from symfluid.inputs.matrix_exponent import least_added
 from symfluid.inputs.measures import Masses
-from symfluid.jumps.decay_rate import decay_rate
+from symfluid.jumps.decay_rate import decay_rate, ends_without_pole
 from symfluid.jumps.distribution import method_for
-from symfluid.jumps.many_states import ObservedLevel
+from symfluid.jumps.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.moments import TaylorRows
 from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.stationary import StationarySolution, solution_of
@@ -47,6 +48,11 @@ class JumpQuantity(Quantity["JumpQueue"]):
     @property
     def solution(self) -> StationarySolution:
         return solution_of(self.model)
+
+    @property
+    def never_fills(self) -> bool:
+        """Whether the content is 0 wherever the queue is stable. One that is unfolded can rise."""
+        return unfolded_queue(self.model) is None and self.solution.never_fills
 
     def has_moment(self, powers: Powers) -> Boolean:
         (order,) = powers
@@ -102,8 +108,16 @@ class JumpQuantity(Quantity["JumpQueue"]):
         return derived(self.model, decay_rate)
 
     def is_beyond_decay(self, s: Expr) -> bool:
-        rate = self.content_decay
-        return rate != sympy.oo and self.facts.sign(s + rate) in (0, -1)
+        """Whether the content's transform is proved infinite: past the rate, or at a pole there."""
+        if (rate := self.content_decay) == sympy.oo:
+            return False
+        side = self.facts.sign(s + rate)
+        if side is None and (s + rate).is_number:
+            raise PrecisionError(
+                "the point could not be placed on either side of where the transform ends; "
+                "compare it with decay_rate()"
+            )
+        return side == -1 or (side == 0 and not ends_without_pole(self.model))
 
     def heavy_tail(self) -> Tail:
         """That of the content, in any state."""

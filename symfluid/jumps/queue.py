@@ -167,7 +167,11 @@ class JumpQueue(Simulated):
         lowest = self._facts.plus(self.stability).extreme(part.drift, -1)
         if self._facts.sign(lowest) in (0, 1):
             return sympy.S.Zero if part.never_fills else sympy.oo
-        return tidy(1 - part.mean_drift / lowest)
+        load, falls = tidy(1 - part.mean_drift / lowest), self._facts.positive(-lowest)
+        if self.buffer is None or falls is sympy.true:  # without a buffer, a stable queue falls
+            return load
+        is_still = Eq(part.mean_drift, 0) if not (part.noisy or part.sizes) else sympy.false
+        return sympy.Piecewise((load, falls), (0, is_still), (sympy.oo, True))
 
     def stationary(self, digits: int | None = None) -> JumpLaw:
         """The law of the content in the long run.

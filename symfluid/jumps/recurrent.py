@@ -12,6 +12,7 @@ from symfluid.core.parametric import facts_of
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields import is_zero
 from symfluid.exact.kept import kept_property
+from symfluid.exact.signs import Facts
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chain import environment_of
 from symfluid.inputs.environment import rates_of
@@ -94,10 +95,15 @@ class RecurrentPart:
         states = range(len(self._environment.states))
         return self._environment.average(speeds.get(i, 0) for i in states)
 
+    def cannot_rise(self, facts: Facts) -> bool:
+        """Whether the facts prove that no drift, noise or jump lifts the content."""
+        falling = not self.noisy and all(facts.sign(rate) in (0, -1) for rate in self.drift)
+        return falling and all(is_zero(size.moment(1)) for size in self.sizes)
+
     @kept_property
     def never_fills(self) -> bool:
-        falling = not self.noisy and all(self._facts.sign(rate) in (0, -1) for rate in self.drift)
-        return falling and all(is_zero(size.moment(1)) for size in self.sizes)
+        """At all values of the parameters; a solution also knows that the queue is stable."""
+        return self.cannot_rise(self._facts)
 
 
 def recurrent_part(model: JumpQueue) -> RecurrentPart:

@@ -69,7 +69,7 @@ class StationarySolution:
         signs = signs_of(self.drift, self.variance, self.labels, self.facts)
         self.draining = [i for i, sign in enumerate(signs) if sign < 0]
         self.resting = [i for i, sign in enumerate(signs) if sign == 0]
-        self.never_fills = part.never_fills
+        self.never_fills = part.cannot_rise(self.facts)
         self.roots = Roots(self.exponent, len(self.draining), self.facts)
         # The entry of F(0) R for each unit of ``emptying``.
         self.outflow = [-sympy.S.One if i in self.noisy else self.drift[i] for i in self.draining]
@@ -88,7 +88,7 @@ class StationarySolution:
         for i in self.draining:
             leaving = sum(move.rate for move in self.moves if move.source == i)
             radii.append(farthest_root(self.drift[i], self.variance[i], 2 * leaving) / 2)
-        return sympy.Max(0, *radii)
+        return self.facts.extreme([sympy.S.Zero, *radii], 1)
 
     @kept_property
     def exact_roots(self) -> list[Expr]:

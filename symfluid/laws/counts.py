@@ -11,16 +11,18 @@ from sympy import Expr
 from sympy.functions.combinatorial.numbers import stirling
 
 from symfluid.core.exponential_sums import collect_exponentials
+from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
 from symfluid.core.root_sums import SumOverRoots
-from symfluid.errors import UnsupportedError
+from symfluid.errors import PrecisionError, UnsupportedError
 from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import neaten
 from symfluid.exact.kept import Growing, kept, kept_property
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series import Powers, taylor_terms
+from symfluid.exact.signs import number_sign
 from symfluid.exact.univariate import highest_power
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import Z
@@ -40,7 +42,27 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 _LAST_EXACT, _LONGEST_FORMULA, _MOST_PHASES = 10, 400, 40
 _LAST_WITH_SYMBOLS = 30
 _LONGEST_POWER = 4095  # that is written out as a fraction
+_STEPS_PER_POWER = 10
 _FAR = 1024  # from here on, a formula is quicker than Cauchy's sums
+
+
+def _whole_part(x: Expr) -> tuple[Expr, bool]:
+    """The floor of a number, and whether it equals the number, however that is written."""
+    guesses = (sympy.floor(x + shift) for shift in (0, sympy.S.Half))
+    near = next((guess for guess in guesses if guess.is_Integer), None)
+    side = None if near is None else number_sign(x - near)
+    if side is None:
+        raise PrecisionError(f"the whole part of {x} could not be verified; give a whole number")
+    return near - int(side < 0), side == 0
+
+
+def _require_short_powers(general: Expr, n: Expr) -> None:
+    """SymPy multiplies out the power of a number, but not that of a symbol."""
+    bases = (power.base for power in general.atoms(sympy.Pow) if power.exp.has(WHOLE))
+    factors = (factor.as_base_exp()[0] for base in bases for factor in sympy.Mul.make_args(base))
+    if any(factor.is_Rational and abs(factor) != 1 for factor in factors):
+        what = "the exact powers in this chance take {} steps"
+        require_within("max_steps", _STEPS_PER_POWER * int(n), what, "ask at a symbol n")
 
 
 class Count(Quantity[AnyModel]):
@@ -114,7 +136,7 @@ class Count(Quantity[AnyModel]):
             )
         require_within("max_unknowns", float(up_to), "there are {} atoms", "lower up_to")
         method = self._memo("masses", lambda: self.method(entry))
-        places = map(sympy.Integer, range(max(int(sympy.floor(up_to)), 0) + 1))
+        places = map(sympy.Integer, range(max(int(_whole_part(up_to)[0]), 0) + 1))
         return {
             n: method.formula(PMF, n) or Computed(self, "mass", int(n)).expression() for n in places
         }
@@ -138,13 +160,15 @@ class TaylorCoefficients(Method[Transform]):
         return True
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        n = sympy.floor(x)
-        if question is PMF and n != x:
+        n, is_whole = _whole_part(x)
+        if question is PMF and not is_whole:
             return real_ball(0)
         if n >= _FAR and (general := self._for_any_n(question is PMF)) is not None:
+            # These change only the first few, as the function has at most _MOST_PHASES powers.
             far = general.replace(sympy.KroneckerDelta, lambda *_: sympy.S.Zero)
             far = 1 - far if question is CDF else far
             return enclose(lambda: Evaluator({WHOLE: complex_ball(n)})(far), digits)
+        require_within("max_steps", int(n), "this chance takes {} steps", "ask for a smaller n")
         return enclose(lambda: self._count.sums.at(question, int(n)), digits)
 
     @kept_property
@@ -178,13 +202,30 @@ class TaylorCoefficients(Method[Transform]):
         return first[: last + 1]
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        n = sympy.floor(x) if x.is_number else x
-        if question is PMF and n != x:
-            return sympy.S.Zero
+        if x.is_number:
+            n, is_whole = _whole_part(x)
+            return sympy.S.Zero if question is PMF and not is_whole else self._at(question, n)
+        if self._stands_for_whole(x):
+            return self._at(question, x)
+        n = sympy.floor(x)
+        found = self._at(question, n)
+        if found is None or question is not PMF:
+            return found
+        return sympy.Piecewise((found, sympy.Eq(n, x)), (0, True))
+
+    def _stands_for_whole(self, x: Expr) -> bool:
+        """Whether it is whole when its symbols are, those apart that are parameters."""
+        own = x.free_symbols - set(symbols_of(self._count))
+        return bool(x.xreplace({symbol: sympy.Dummy(integer=True) for symbol in own}).is_integer)
+
+    def _at(self, question: Question, n: Expr) -> Expr | None:
+        """At a whole n of at least 0."""
         if n.is_number and n > _LONGEST_POWER and is_numeric(self._count):
             return None
         general = None if n == 0 else self._for_any_n(question is PMF)
         if general is not None and not (n.is_number and general.has(SumOverRoots)):
+            if n.is_number:
+                _require_short_powers(general, n)
             value = general.xreplace({WHOLE: n})
             value = 1 - value if question is CDF else value
             return neaten(value) if n.is_number and n <= _LAST_EXACT else value

@@ -25,7 +25,7 @@ class DiscreteLaw(Law):
     """The law of a whole number N. It has ``pmf`` and ``pgf`` in place of ``pdf``.
 
     A formula in a symbolic ``n`` holds for the whole numbers that the symbol stands for: from 1 on
-    for a string, which is positive.
+    for a string, which is positive. At a point such as ``"n/2"`` it holds for all values.
 
     >>> from symfluid import Exponential, classic
     >>> N = classic.mg1(1, Exponential(3)).number_in_system()

@@ -52,14 +52,20 @@ def unknown_tail(why: str) -> UnsupportedError:
 def one_big_jump(jumps: Iterable[tuple[Expr, Measure, Expr]], speed: Expr, facts: Facts) -> Tail:
     """The share of time that a content which falls at ``speed`` is over x after a heavy jump.
 
-    Each of ``jumps`` is a rate, a size, and the factor on that size.
+    Each of ``jumps`` is a rate, a size, and the factor on that size. The least index decides;
+    where the facts do not say which that is, the constant has cases.
     """
     terms = [(rate * c * k**a, a) for rate, size, k in jumps for c, a in size.power_tails()]
     if not terms:
         raise unknown_tail("a lognormal or Weibull size is heavy, but falls faster than any power")
+    indices = {a for _, a in terms}
     index = facts.extreme((a for _, a in terms), -1)
-    weight = sympy.Add(*(c for c, a in terms if facts.sign(a - index) == 0))
-    return Tail(tidy(weight / (speed * (index - 1))), 1 - index)
+
+    def leads(own: Expr) -> Boolean:
+        return sympy.And(*(sympy.Not(facts.positive(own - other)) for other in indices))
+
+    shares = (sympy.Piecewise((c, leads(a)), (0, True)) for c, a in terms)
+    return Tail(tidy(sympy.Add(*shares) / (speed * (index - 1))), 1 - index)
 
 
 def residue(transform: Expr, pole: Expr) -> Expr:

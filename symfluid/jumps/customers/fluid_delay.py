@@ -47,7 +47,7 @@ from symfluid.laws.inversion import PartialFractions, Transform
 from symfluid.laws.methods import Method
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
 from symfluid.numeric.delay_modes import DelayModes
-from symfluid.numeric.precision import enclose
+from symfluid.numeric.precision import enclose, midpoint
 from symfluid.numeric.question import Question
 
 _DECAY = sympy.Symbol("decay rate of the content")  # no parameter can have this name
@@ -70,7 +70,7 @@ class _ByModes(PartialFractions):
         return enclose(lambda: self._delay.modes().at(question, real_ball(x)), digits)
 
     def rough_mean(self) -> Expr | None:
-        return sympy.Rational(float(enclose(lambda: self._delay.modes().moment(1), 3).real))
+        return midpoint(enclose(lambda: self._delay.modes().moment(1), 3))
 
 
 class FluidDelay(JumpQuantity):
@@ -122,10 +122,6 @@ class FluidDelay(JumpQuantity):
         own = [self.inflow[i] * int(self.state in (None, self.states[i])) for i in part.recurrent]
         total = sympy.Add(*(p * rate for p, rate in zip(part.pi, own)))
         return [tidy(rate / total) for rate in own]
-
-    @property
-    def _is_zero(self) -> bool:
-        return recurrent_part(self.model).never_fills
 
     @property
     def _has_many_states(self) -> bool:
@@ -200,7 +196,7 @@ class FluidDelay(JumpQuantity):
 
     def moment(self, powers: Powers) -> Expr:
         (order,) = powers
-        if order == 0 or self._is_zero:
+        if order == 0 or self.never_fills:
             return sympy.Integer(order == 0)
         if self._has_many_states:
             return Computed(self, "moment", order).expression()
@@ -211,14 +207,14 @@ class FluidDelay(JumpQuantity):
 
     def transform(self, point: Vector) -> Expr | None:
         (s,) = point
-        if self._is_zero or self._has_many_states:
-            return sympy.S.One if self._is_zero else None
+        if self.never_fills or self._has_many_states:
+            return sympy.S.One if self.never_fills else None
         field, transform = self._rational
         found = field.express(transform).xreplace({S: s})
         return None if found.has(sympy.nan, sympy.zoo) else found
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        return sympy.S.Zero, sympy.S.Zero if self._is_zero else sympy.oo
+        return sympy.S.Zero, sympy.S.Zero if self.never_fills else sympy.oo
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:
         masses = (share * mass for share, mass in zip(self._shares, self.solution.boundary))
@@ -232,7 +228,7 @@ class FluidDelay(JumpQuantity):
         return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
 
     def moment_ball(self, powers: Powers) -> Bounds:
-        if powers[0] == 0 or self._is_zero:
+        if powers[0] == 0 or self.never_fills:
             return super().moment_ball(powers)
         return self.modes().moment(powers[0])
 
@@ -264,17 +260,17 @@ class FluidDelay(JumpQuantity):
         return Threshold(tidy(-1 / sympy.Add(*self._outlasting).xreplace({S: -S})), inside)
 
     def decay_rate(self, entry: int) -> Expr:
-        if self._is_zero:
+        if self.never_fills:
             return sympy.oo
         if self.has_one_outflow:
             return self.content_decay * self._outflow[0]
         return tail_root(self, entry, "theta")
 
     def transform_diverges(self, entry: int, s: Expr) -> bool:
-        return not self._is_zero and self.threshold(entry, "theta").inside(-s) is sympy.false
+        return not self.never_fills and self.threshold(entry, "theta").inside(-s) is sympy.false
 
     def tail(self, entry: int) -> Tail:
-        if self._is_zero:
+        if self.never_fills:
             return NO_TAIL
         part, rate = recurrent_part(self.model), self.decay_rate(entry)
         content = derived(self.model, JumpContent)

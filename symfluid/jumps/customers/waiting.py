@@ -39,6 +39,7 @@ from symfluid.jumps.content import JumpContent
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
 from symfluid.jumps.images import WaitImage
 from symfluid.jumps.many_states import ObservedLevel, UnfoldedQueue, unfolded_queue
+from symfluid.jumps.moments import require_affordable
 from symfluid.jumps.quantity import JumpQuantity
 from symfluid.jumps.recurrent import recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
@@ -209,6 +210,7 @@ class Wait(JumpQuantity):
         (order,) = powers
         if order == 0:
             return sympy.S.One
+        require_affordable(order, len(self.solution.pi))
         jobs = {job: _taylor_of(job, order) for _, job in self._weights}
         needed = [S, self._server[0], *self._weights.values(), *sum(jobs.values(), [])]
         field, taylor = self.taylor(order, needed)
