@@ -53,12 +53,16 @@ def _may_group_by_points(cells: Sequence[CsvCell], unread: Sequence[CsvCell]) ->
     if any(re.fullmatch(r"[-+]?[\d.]+,\d\d?", cell.text) for cell in unread):
         return True
     sizes = [cell.text.lstrip("+-") for cell in cells]
-    whole = max((len(text) for text in sizes if text.isdecimal()), default=0)
+    lengths = {len(text) for text in sizes if text.isdecimal() and text != "0"}
+    if max(lengths, default=0) > 3:  # thousands that are not grouped
+        return False
     pointed = [text for text in sizes if "." in text]
     # What prints 980 without decimals does not pad 1.25 with a zero.
     is_padded = any(text.endswith("0") for text in pointed)
-    is_far_above = whole == 3 and all(text.index(".") < 3 for text in pointed)
-    return (is_padded and whole > 1) or is_far_above
+    is_far_above = (
+        3 in lengths and 1 not in lengths and all(text.index(".") < 3 for text in pointed)
+    )
+    return (is_padded and bool(lengths & {2, 3})) or is_far_above
 
 
 def decimal_mark(cells: Sequence[CsvCell], separator: str, unread: Sequence[CsvCell]) -> str:

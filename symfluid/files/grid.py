@@ -13,6 +13,7 @@ from symfluid.files.cells import CsvCell, is_name, is_number, is_numbering
 
 Grid = list[list[CsvCell]]
 _COMMENT = "# "
+_QUOTED = re.compile(r'(?<![^,;\t|\n ])"[^"]*(?:""[^"]*)*"')
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def read_grid(text: str, options: CsvFile, square: bool) -> tuple[Grid, str]:
         raise ModelError("is empty")
     if len(grid) < len(rows):
         _refuse_rows_among_comments(rows, grid)
+    if isinstance(options.column, str):
+        grid = _from_header(grid, options.column)
     grid = _without_titles(grid, options)
     top, width = grid[0], max(_filled(row)[-1] for row in grid) + 1
     if len(top) == width - 1 and all(is_name(cell.text) for cell in top):
@@ -71,13 +74,13 @@ def read_grid(text: str, options: CsvFile, square: bool) -> tuple[Grid, str]:
 def _separator_in_header(text: str, column: str, last: str) -> str | None:
     """The one that sets this heading off from the others. A title above may name it too."""
     column = column.casefold()
-    separators = [sign for sign in ";\t|," if sign in last] or [" "]
+    separators = [sign for sign in ";\t|," if sign in last] or ";\t|," + " " * (" " in last)
     for line in reversed(text.casefold().split("\n")):
         if column in line and not line.startswith(_COMMENT):
             for separator in separators:
                 cells = [cell.strip(' "') for cell in line.split(separator)]
                 if column in cells:
-                    return separator if separator in last and sum(map(bool, cells)) > 1 else None
+                    return separator if sum(map(bool, cells)) > 1 else None
     return None
 
 
@@ -97,7 +100,8 @@ def _is_spaced(lines: list[str], options: CsvFile) -> bool:
 
 
 def _separator(text: str, options: CsvFile, square: bool) -> str:
-    lines = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in text.split("\n")]
+    plain = _QUOTED.sub("q", re.sub(f"(?m)^{_COMMENT}.*", "", text))
+    lines = [line.strip(" ") for line in plain.split("\n")]
     lines = [line for line in lines if line.strip() and not line.startswith(_COMMENT)]
     last, column = lines[-1] if lines else "", options.column
     if isinstance(column, str) and (found := _separator_in_header(text, column, last)):
@@ -175,7 +179,10 @@ def _refuse_swallowed_rows(records: list[_Record], separator: str) -> None:
 
 def _refuse_rows_among_comments(rows: Grid, grid: Grid) -> None:
     """Where rows start with text, such as a ticket's number, that text may start with # too."""
-    numeric = [cell.place for cell in grid[-1] if is_number(cell.text)]
+    body = [
+        row for row in grid if len(row) == len(grid[-1]) and any(is_number(c.text) for c in row)
+    ]
+    numeric = [k for k, cells in enumerate(zip(*body)) if all(is_number(c.text) for c in cells)]
     if not numeric or numeric[0] == 0:
         return
     has_header = not any(is_number(cell.text) for cell in grid[0])
@@ -191,6 +198,16 @@ def _refuse_rows_among_comments(rows: Grid, grid: Grid) -> None:
 
 def _filled(row: list[CsvCell]) -> list[int]:
     return [k for k, cell in enumerate(row) if cell.text]
+
+
+def _from_header(grid: Grid, column: str) -> Grid:
+    """Without what stands above the row that has this heading, unless it may be an entry."""
+    for k, row in enumerate(grid):
+        places = [cell.place for cell in row if cell.text.casefold() == column.casefold()]
+        if places and (len(_filled(row)) > 1 or len(grid[-1]) == 1):
+            above = [cell for line in grid[:k] for cell in line if cell.place in places]
+            return grid if any(is_number(cell.text) for cell in above) else grid[k:]
+    return grid
 
 
 def _without_titles(grid: Grid, options: CsvFile) -> Grid:

@@ -71,7 +71,9 @@ def _read_table(text: str, options: CsvFile, argument: str) -> Any:
             raise cell.refusal("looks like a summary; remove its row, or add labels = true")
     cells = [cell for row in body for cell in row]
     if square and options.header is None and options.labels is None:
-        _refuse_stray_labels([*(top or ()), *(side or ()), *cells])
+        _refuse_stray_labels([*(top or ()), *(side or ()), *cells], grid)
+    if argument == OBSERVATIONS and options.header and len(cells) > 1:
+        _refuse_second_heading(*cells)
     mark = options.decimal or decimal_mark(cells, separator, [x for line in unread for x in line])
     formulas = square or options.header is not None
     rows = [[read_cell(cell, mark, formulas) for cell in row] for row in body]
@@ -104,10 +106,18 @@ def _size_of(entry: Any) -> float:
 
 def _spelled_as(top: list[CsvCell] | None, side: list[CsvCell] | None) -> list[CsvCell] | None:
     """The headings in the letter case of the rows' labels, where the case tells none apart."""
-    spellings = {cell.text.casefold(): cell.text for cell in side or ()}
-    if top is None or len(spellings) < len(top):
+    if top is None or side is None:
         return top
-    return [CsvCell(spellings.get(cell.text.casefold(), cell.text), cell.line) for cell in top]
+    labels = [cell.text for cell in side]
+    if len(spellings := {text.casefold(): text for text in labels}) == len(labels):
+        top = [CsvCell(spellings.get(cell.text.casefold(), cell.text), cell.line) for cell in top]
+    for cell in top:
+        if cell.text and all(labels) and cell.text not in labels:
+            raise ModelError(
+                f"line {cell.line}: no row has the label {shorten(cell.text)}, only "
+                f"{shorten(labels)}; use the same labels on top and on the left"
+            )
+    return top
 
 
 def _chosen_column(grid: Grid, column: str | int, header: bool) -> int:
@@ -128,14 +138,26 @@ def _chosen_column(grid: Grid, column: str | int, header: bool) -> int:
     return found[0]
 
 
-def _refuse_stray_labels(cells: list[CsvCell]) -> None:
+def _refuse_stray_labels(cells: list[CsvCell], grid: Grid) -> None:
     """A row or column too many makes labels pass for formulas."""
-    for cell in cells:
-        if is_summary(cell.text) or (cell.text and _CORNER.fullmatch(cell.text)):
-            raise cell.refusal(
-                "looks like a heading; keep only the square matrix, with its labels on top and "
-                "on the left, or say header = true or false beside file"
-            )
+    strays = [cell for cell in cells if is_summary(cell.text)]
+    strays += [cell for cell in cells if cell.text and _CORNER.fullmatch(cell.text)]
+    if strays:
+        raise strays[0].refusal(
+            f"looks like a heading, in {_shape(grid)}; keep only the square matrix, with its "
+            "labels on top and on the left, or say header = true or false beside file"
+        )
+
+
+def _refuse_second_heading(first: CsvCell, *rest: CsvCell) -> None:
+    """With ``header`` given, the heading below a title would pass for a parameter."""
+    if len(first.text) > 3 and first.text.isalpha() and all(is_number(cell.text) for cell in rest):
+        raise first.refusal("looks like a second heading; keep one, or leave header out")
+
+
+def _shape(grid: Grid) -> str:
+    lines = f"lines {grid[0][0].line} to {grid[-1][0].line}"
+    return f"{len(grid)} rows and {len(grid[0])} columns ({lines})"
 
 
 def _labels(cells: list[CsvCell] | None) -> list[Hashable] | None:
@@ -166,7 +188,7 @@ def _square_edges(grid: Grid, options: CsvFile) -> tuple[bool, bool]:
         if agreed and (said or all(map(is_name, edge)) or is_numbering(edge)):
             return edges
     raise ModelError(
-        f"has {len(side)} rows and {len(top)} columns; give a square matrix, with no totals "
+        f"has {_shape(grid)}; give a square matrix, with no totals "
         "or notes, and add header = true or labels = true for labels that look like entries"
     )
 
@@ -198,10 +220,10 @@ def _may_head(first: str, rest: list[str]) -> bool:
 
 
 def _has_header(grid: Grid, options: CsvFile, argument: str) -> bool:
-    if len(grid) == 1:
-        return False
     if isinstance(options.column, str):
         return True
+    if len(grid) == 1:
+        return False
     top, first = [cell.text for cell in grid[0]], grid[0][0]
     wide = len(top) > 1
     k = 0 if options.column is None else _chosen_column(grid, options.column, False)

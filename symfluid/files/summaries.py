@@ -15,7 +15,7 @@ _WORDS = (
 )
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.IGNORECASE)
 _WORD = re.compile(rf"\W*({_WORDS})\W*", re.IGNORECASE)
-_PHRASE = re.compile(rf"(?<!\w)({_WORDS}|all|count)(?!\w)", re.IGNORECASE)
+_PHRASE = re.compile(rf"(?<!\w)({_WORDS})(?!\w)|^(all|count)$", re.IGNORECASE)
 
 
 def is_summary(text: str) -> bool:
@@ -42,13 +42,15 @@ def refuse_summaries(beside: Sequence[CsvCell], values: Sequence[float]) -> None
     last, start = len(texts) - 1, 0
     for k in words:
         text = texts[k]
-        is_odd = len(words) == 1 < last or (not text and k == last and all(texts[:k]))
+        is_odd = len(words) == 1 < last
         if _PHRASE.search(text):
             is_alone = k in (0, last) and texts.count(text) == 1 and last > 0
             stands_out = is_odd or (_WORD.fullmatch(text) and is_alone)
             found, start = stands_out or _sums_up(values, start, k), k + 1
         else:
-            found = is_odd and k == last and _sums_up(values, 0, k)
+            # A remark may be left empty, and 1 + 2 = 3 is little evidence.
+            is_gap = not text and all(texts[:k]) and (beside[k].place == 0 or k > 3)
+            found = k == last and (is_odd or is_gap) and _sums_up(values, 0, k)
         if found:
             raise beside[k].refusal(
                 "looks like the mark of a summary, such as a row of totals; remove the row, or "
