@@ -110,7 +110,8 @@ class _MellinMeasure(Measure):
 
     def _roughness(self, steepness: float, powers: frozenset[float] = frozenset()) -> Roughness:
         """``steepness`` is about one over the spread of log Y."""
-        bumps = frozenset({Bump(steepness**2, max(steepness**2, 1) / float(self.scale))})
+        shape = steepness * steepness
+        bumps = frozenset({Bump(shape, max(shape, 1) * float(1 / self.scale))})
         return Roughness(frozenset(), bumps, powers, False, _COST, steepness=steepness)
 
 
@@ -131,7 +132,7 @@ class LogNormalMeasure(_MellinMeasure):
         return True
 
     def roughness(self) -> Roughness:
-        return self._roughness(1 / float(self.shape))
+        return self._roughness(float(1 / self.shape))
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from symfluid.levy.calculus import Formulas
 from symfluid.levy.quasi_product import Line
 from symfluid.limits import require_within
 
+_TOO_MANY = "the atoms take {} jumps"
+
 
 def _jump_sums(
     process: Triplet, up_to: Expr | None, facts: Facts
@@ -33,10 +35,13 @@ def _jump_sums(
         for step, chance in size.atoms().items()
         if step != 0
     )
+    for step in steps:
+        if (most := up_to / step).is_number:
+            require_within("max_order", float(most), _TOO_MANY, "lower up_to")
     totals, count = {sympy.S.Zero: sympy.S.One}, 0
     while totals:
         count += 1
-        require_within("max_order", count, "the atoms take {} jumps", "lower up_to")
+        require_within("max_order", count, _TOO_MANY, "lower up_to")
         totals = collect(
             (total + step, weight * rate / count)
             for total, weight in totals.items()

@@ -301,14 +301,14 @@ class CustomerImage(LawImage):
         """Each is a Newton iteration in all the terms before it."""
         delays = self.roughness.delays
         is_easy = self.before.is_deterministic or self.roughness.is_elementary or not delays
-        return is_easy or bool(x < _FEW_DELAYS * min(delays))
+        return is_easy or all(float(x / delay) < _FEW_DELAYS for delay in delays)
 
     def growth(self) -> float:
         sizes = (
             size.undelayed_growth() / k for x in (self.own, self.later) for _, size, k in x.jumps
         )
-        own = 2 * self.own.jump_rate + self.speed * max(sizes)
-        return float(own) + _growth_of_inverse(self.before)
+        own = float(2 * self.own.jump_rate) + max(float(self.speed * size) for size in sizes)
+        return own + _growth_of_inverse(self.before)
 
     def _root(self, psi: Exponent, domain: Domain) -> Argument:
         if self.before.is_deterministic:

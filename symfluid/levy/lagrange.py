@@ -67,10 +67,10 @@ class LagrangeImage(Image):
         speed, least = -process.drift, -process.mean
         self.bound = 2.1 if is_density else 4.1 * float(speed / least)
         if killing != 0 and not is_density:
-            beyond = killing / least
+            beyond = float(killing / least)
             if not process.small_jumps:
-                beyond = min(beyond, (killing + process.jump_rate) / speed)
-            self.abscissa = 2.1 * float(beyond)
+                beyond = min(beyond, float((killing + process.jump_rate) / speed))
+            self.abscissa = 2.1 * beyond
 
     def piece(self, factor: Expr) -> Piece:
         speed = -self.process.drift

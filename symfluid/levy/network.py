@@ -48,7 +48,7 @@ def _warn_of_two_meanings() -> None:
     warnings.warn(
         "busy_period(j) is the period in progress at a random time, which tends to be a long one; "
         "write current_busy_period(j) for that, or typical_busy_period(j) for the textbook's",
-        stacklevel=5,
+        stacklevel=8,  # past the memory and the guard
     )
 
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
+from symfluid.errors import TooLargeError
 from symfluid.inputs.levy_processes import triplet_of
 from symfluid.inputs.measures import Sampler
+from symfluid.inputs.triplet import Triplet
 from symfluid.levy.forest import Forest
 from symfluid.simulation.engine import Event
 from symfluid.simulation.reflected import TreeNode, TreeProcess
@@ -13,9 +17,21 @@ def _scaled(draw: Sampler, scale: float) -> Sampler:
     return lambda rng, count: scale * draw(rng, count)
 
 
+def _require_doubles(own: Triplet, station: int) -> None:
+    """A jump that is infinite as a float may have a rate that is 0, and would be left out."""
+    means = [float(scale * size.moment(1)) for _, size, scale in own.jumps]
+    small = [float(scale * part.cumulant(1)) for scale, part in own.small_jumps]
+    if math.inf in means + small or 0 in small:
+        raise TooLargeError(
+            f"the jumps at station {station} are past the range of the floats that a simulation "
+            "uses; rescale the model so that its numbers are nearer to 1"
+        )
+
+
 def tree_process(forest: Forest) -> TreeProcess:
     nodes, events = [], []
     for j, own in enumerate(map(triplet_of, forest.inputs)):
+        _require_doubles(own, j)
         rate, share = float(forest.rates[j]), float(forest.shares[j])
         node = TreeNode(rate, forest.parents[j], share, float(own.drift), float(own.variance))
         for scale, part in own.small_jumps:

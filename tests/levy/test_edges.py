@@ -1,5 +1,8 @@
 """Equal rates, zero drifts and fixed sizes, where atoms and densities change their kind."""
 
+import subprocess
+import sys
+
 import mpmath
 import pytest
 import scipy.stats
@@ -13,11 +16,13 @@ from symfluid import (
     Drift,
     Exponential,
     GammaProcess,
+    InverseGaussianProcess,
     Mixture,
     Pareto,
     PhaseType,
     PrioritySystem,
     TandemNetwork,
+    TooLargeError,
     Uniform,
     symbols,
 )
@@ -143,3 +148,25 @@ def test_the_density_of_a_priority_age_at_zero():
     assert last.pdf("1e-6") < last.pdf("1e-4") / 5
     last = PrioritySystem([small, smooth], 1).busy_ages(digits=6)[1]
     assert abs(last.pdf(0) / last.pdf("1e-6") - 1) < 1e-4
+
+
+def test_atoms_that_are_far_too_many_are_refused_before_any_is_found():
+    with pytest.raises(TooLargeError, match=r"over 10\^15 jumps"):
+        TandemNetwork([RARE], [1]).current_busy_period(0).atoms(up_to=10**400)
+
+
+@pytest.mark.parametrize(
+    "process",
+    [CompoundPoisson("1e-401", 10**400), InverseGaussianProcess("1e-400", 1)],
+    ids=["huge", "tiny"],
+)
+def test_jumps_that_floats_cannot_hold_are_not_simulated(process):
+    with pytest.raises(TooLargeError, match="station 0"):
+        TandemNetwork([process], [1]).sample(3, seed=1)
+
+
+def test_the_warning_of_two_meanings_comes_once_and_names_the_line_that_asked():
+    script = "import symfluid\nm = symfluid.TandemNetwork([0], [1])\n" + "m.busy_period(0)\n" * 2
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
+    assert said.startswith("<string>:3: UserWarning")
+    assert said.count("UserWarning") == 1
