@@ -15,7 +15,7 @@ from typing import TextIO
 
 import symfluid
 from symfluid.cli import check, papers, solve
-from symfluid.errors import SymfluidError
+from symfluid.errors import InternalError, SymfluidError
 
 BAD_INPUT = 2
 INTERNAL_ERROR = 4
@@ -78,7 +78,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         symfluid.settings.progress = progress
 
 
-def _internal(error: Exception) -> str:
+def _internal(error: BaseException) -> str:
     """One line that lets the fault be found."""
     frame, line = list(traceback.walk_tb(error.__traceback__))[-1]
     cause = textwrap.shorten(f"{type(error).__name__}: {error}", 300)
@@ -102,6 +102,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     except BrokenPipeError:
         return 0
+    except InternalError as error:
+        code, message = INTERNAL_ERROR, _internal(error.__cause__ or error)
     except (SymfluidError, Warning) as error:  # a warning is raised under ``python -W error``
         code, message = BAD_INPUT, str(error)
     except OSError as error:

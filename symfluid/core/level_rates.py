@@ -11,7 +11,9 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
+from symfluid.core.guard import guarded
 from symfluid.core.immutable import Immutable, arguments_of, symbols_of
+from symfluid.exact.working_precision import in_turn
 
 _NO_RATES = ("assume", "buffer", "jump", "size", "start", "states")
 _OF_INSURERS = ("premium", "claims", "interest")
@@ -21,6 +23,7 @@ _CAPITAL = re.compile(r"([uU]|[Cc]apital|[Ss]urplus|[Rr]eserve)(_t)?|R_t")
 _LEVEL_OF_STATION = re.compile(r"([xw]|level)_?\d+", re.IGNORECASE)
 # These build a model from what the user gave. Any other code of the package makes a copy.
 _BUILDERS = ("symfluid.literature.classic", "symfluid.files.model_file", "symfluid.cli.")
+_WRAPPERS = (__name__, guarded.__module__, in_turn.__module__)
 
 
 def _rates(value: object, argument: str) -> Iterator[tuple[str, Expr]]:
@@ -62,7 +65,7 @@ def _level_of_user(model: Immutable) -> int | None:
     level, frame = 0, inspect.currentframe()
     while frame is not None:
         module = frame.f_globals.get("__name__", "")
-        if module != __name__ and frame.f_locals.get("self") is not model:
+        if module not in _WRAPPERS and frame.f_locals.get("self") is not model:
             if not module.startswith("symfluid."):
                 break
             if not module.startswith(_BUILDERS) and frame.f_code.co_name != "from_chain":

@@ -160,3 +160,9 @@ def test_every_table_among_the_examples_belongs_to_a_model():
     named = "".join(path.read_text(encoding="utf-8") for path in EXAMPLES)
     others = [path.name for path in EXAMPLES[0].parent.iterdir() if path not in EXAMPLES]
     assert others and all(f'"{name}"' in named for name in others)
+
+
+def test_a_fault_inside_a_solver_is_an_internal_error(capsys, monkeypatch):
+    monkeypatch.setattr("symfluid.linear.queue.per_state", lambda *arguments: 1 / 0)
+    assert main(["solve", ON_OFF_FILE]) == 4
+    assert "ZeroDivisionError" in capsys.readouterr().err
