@@ -341,7 +341,7 @@ def test_words_choose_cases_and_the_seed_fixes_them():
 
 
 def test_a_short_census_finds_nothing_wrong():
-    results = list(run(plan(130, seed=10), jobs=1, cut_off=5))
+    results = list(run(plan(130, seed=89), jobs=1, cut_off=5))
     outcomes = [result.verdict.outcome for result in results]
     assert len(outcomes) == 130 and RIGHT in outcomes
     assert WRONG not in outcomes, report(results)
