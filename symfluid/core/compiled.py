@@ -7,7 +7,6 @@ a new name for as long as the printer or the code holds it.
 from __future__ import annotations
 
 import itertools
-import warnings
 from collections.abc import Sequence
 from typing import Any
 from weakref import WeakValueDictionary
@@ -17,7 +16,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.floats import ARRAY_DIGITS, DOUBLE_DIGITS, Floats, is_array, read_point
-from symfluid.core.guard import guarded
+from symfluid.core.guard import guarded, warn_user
 from symfluid.core.pointwise import Pointwise
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.enclosures import ball
@@ -97,7 +96,7 @@ class Compiled:
         try:
             number = floats.number(self._value(point, floats.aim), place)
         except ModelError as error:  # as NumPy does outside a domain, so that a plot goes on
-            warnings.warn(f"nan at {place}: {error}", RuntimeWarning, stacklevel=2)
+            warn_user(f"nan at {place}: {error}", RuntimeWarning)
             return float("nan")
         return number if number.imag else number.real
 

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import cmath
-import inspect
 import numbers
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +12,7 @@ import sympy
 from flint import acb, arb
 from sympy import Expr
 
+from symfluid.core.guard import warn_user
 from symfluid.errors import ModelError, PrecisionError
 from symfluid.exact.enclosures import ball
 from symfluid.exact.estimates import Ball, Bounds, believed
@@ -121,7 +120,7 @@ class Floats:
         )
         if not reached:
             text += f". One without any is 0 if it is below 1e-{ARRAY_DIGITS}, and otherwise nan"
-        warnings.warn(text, RuntimeWarning, stacklevel=_first_frame_outside())
+        warn_user(text, RuntimeWarning)
 
     def table(
         self,
@@ -158,11 +157,3 @@ class Floats:
 def _position(point: Expr) -> tuple[float, float]:
     number = complex(point.p / point.q if point.is_Rational and abs(point) < 1e300 else point)
     return number.real, number.imag
-
-
-def _first_frame_outside() -> int:
-    """The ``stacklevel`` of the user's call, since Python shows a warning once for each place."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("symfluid."):
-        level, frame = level + 1, frame.f_back
-    return level

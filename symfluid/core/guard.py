@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from collections.abc import Callable
 from functools import partial, wraps
 from types import FunctionType
@@ -53,6 +55,14 @@ def guarded(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
         return in_turn(partial(translated, *arguments, **named))
 
     return call
+
+
+def warn_user(text: str, category: type[Warning]) -> None:
+    """At the user's own line, since Python shows a warning once for each place."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("symfluid."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(text, category, stacklevel=level)
 
 
 class Guarded:

@@ -20,6 +20,7 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.polys.matrices import DomainMatrix
 
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.disguised import undisguised
 from symfluid.exact.labels import aligned, aligned_square, array_of, is_pandas, items_of
 from symfluid.exact.parser import parse
 from symfluid.exact.tokens import canonical_name
@@ -112,9 +113,10 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
         return _from_float(value)
     if isinstance(value, str):
         try:
-            return parse(value, known)
+            exact = parse(value, known)
         except ModelError as error:
             raise type(error)(f"{where}: {error}") from None
+        return undisguised(exact) if real else exact
     if isinstance(value, mpmath.mpf):
         value = sympy.Float(value._mpf_, precision=max(value._mpf_[3], 53))
     if isinstance(value, Expr) and not value.is_Matrix:
@@ -161,7 +163,7 @@ def _read_expression(value: Expr, where: str, real: bool) -> Expr:
                 f"{where}: parameters are positive symbols, and {symbol} is not one; "
                 "for a negative value write -x with a positive x"
             )
-    return value
+    return undisguised(value) if real else value
 
 
 def read_count(value: Any, where: str, least: int = 0) -> int:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.labels import Labelled
 from symfluid.exact.values import entries
@@ -74,6 +75,7 @@ SIZES = _by_name(
 SIZES |= {**_by_name(Empirical, LogNormal, Weibull, Lomax), "Capped": capped}
 
 
+@guarded
 def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
     """The model in a TOML file. Nothing in the file is ever executed.
 

@@ -11,6 +11,7 @@ from symfluid.core.immutable import replaced
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, suggest
 from symfluid.exact.estimates import believed
+from symfluid.exact.values import refuse_times
 from symfluid.laws.base import draw, functions_of, quantity_of, title_of
 from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.distribution import Distribution
@@ -177,6 +178,7 @@ def _draw_function(
 def _sorted_samples(samples: Any) -> Any:
     import numpy as np
 
+    refuse_times(np.asarray(samples), "samples")
     values = np.sort(np.asarray(samples, dtype=float))
     if values.ndim != 1 or not values.size:
         raise ModelError(

@@ -49,6 +49,14 @@ def test_a_transform_at_a_negative_number_is_infinite_where_it_diverges():
     assert check("(2 - a)/(1 - a)", answer).holds is not True
 
 
+def test_a_fraction_in_disguise_is_that_fraction():
+    two = "log(4)/log(2)"
+    assert classic.mg1("1/4", 1).transient(2, two, digits=8).mean() == sympy.Float("0.5", 8)
+    queue = classic.anick_mitra_sondhi(5, "1/4", 1, 1, two)
+    assert str(queue.stationary(digits=8).mean()) == "0.13301943"
+    assert Exponential("2 + exp(-5000)").mean() == 1 / (2 + exp(-5000))
+
+
 def test_a_number_that_hides_near_zero_is_not_taken_for_it():
     assert number_sign(sqrt(1 + exp(-5000)) - 1) == 1
     assert number_sign(sympy.cos(exp(-5000)) - 1) == -1
