@@ -142,8 +142,11 @@ class Run:
         def build() -> FourierLine:
             # A point so near to 0 that the limit from the right is reached.
             point = sympy.Integer(2) ** -math.ceil(3 * depth + 30) if x == 0 else x
-            shape = shape_in_level(motion, point, power, reach, growth, turning)
-            plans = plans_for(shape, point, depth)
+            try:
+                shape = shape_in_level(motion, point, power, reach, growth, turning)
+                plans = plans_for(shape, point, depth)
+            except (OverflowError, ZeroDivisionError):  # plans are made in doubles
+                raise OverBudgetError(math.inf) from None
             if level >= len(plans):
                 raise OverBudgetError(math.inf)
             cost = 3 * motion.roughness.node_cost + 40 * len(resolvent.quotient(0).below.monomials)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
+from symfluid.exact.fields import is_zero
 from symfluid.inputs.measures import GammaMeasure
 from symfluid.laws.reflected.motion import Motion
 from symfluid.numeric.question import CDF, PDF, Question
@@ -46,7 +47,7 @@ def exponential_fall(motion: Motion, level: Expr | None, t: Expr) -> Expr | None
     arrivals, service = sympy.Add(*(move.rate for move in motion.jumps)), size.rate * speed
     work = t if level is None else t - level / speed
     root = sympy.sqrt(arrivals * service * t * work)
-    ratio = sympy.S.One if work == 0 else sympy.besseli(1, 2 * root) / root
+    ratio = sympy.S.One if is_zero(work) else sympy.besseli(1, 2 * root) / root
     factor = service if level is None else arrivals * size.rate * level
     return factor * ratio * sympy.exp(-arrivals * t - service * work)
 
@@ -83,7 +84,7 @@ class ReflectedBrownian:
 
     def _integral(self, centre: Expr, rate: Expr, order: int = 0) -> Expr:
         """∫ x^order exp(rate x) Φ((centre - x)/w) dx over x > 0, by parts."""
-        if rate == 0:
+        if is_zero(rate):
             return self._above(centre, order + 1) / (order + 1)
         tilt = sympy.exp(rate * centre + rate**2 * self.spread**2 / 2)
         tilted = tilt * self._above(centre + rate * self.spread**2, order)

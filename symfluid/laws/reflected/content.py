@@ -19,6 +19,7 @@ from symfluid.laws.reflected.method import SolvedQuantity
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.residues import Weight
 from symfluid.laws.reflected.solver import Formula, Solver
+from symfluid.laws.reflected.steps import by_value
 from symfluid.laws.reflected.still_atoms import still_levels, still_masses
 from symfluid.numeric.question import PDF, SF, Question
 
@@ -106,7 +107,10 @@ class HeldContent(SolvedQuantity[AnyModel]):
             )
         levels = list(still_levels(self.motion, self.first_atoms(), buffer, level))
         lower = [x for x in levels if self.facts.sign(level - x) == 1]
-        in_order = [*(sorted(lower) if all(x.is_number for x in lower) else lower), level]
+        in_order = [
+            *(sorted(lower, key=by_value) if all(x.is_number for x in lower) else lower),
+            level,
+        ]
         return self._in_ends(lambda kernel, terms: still_masses(kernel, terms, in_order))
 
     def still_places(self, up_to: Expr | None) -> list[Expr]:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any
 
 import sympy
 from flint import acb_mat, arb
 from sympy import Expr
 
+from symfluid.exact.elimination import SparseRow
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
+from symfluid.exact.graphs import components
 from symfluid.exact.signs import Facts
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.measures import Measure
@@ -91,6 +93,37 @@ def fading(motion: Motion, level: Expr, time: float) -> float:
             tilt, rate = map(float, least_growth(motion, 10))
         exponent = min(exponent, tilt * float(level) - rate * time / 2)
     return math.exp(min(exponent, 0))
+
+
+def rest_rates(motion: Motion, states: Container[int]) -> list[SparseRow]:
+    """Minus the generator in those of the states that are at rest, until the level moves."""
+    resting, rates = [i for i in motion.resting if i in states], motion.staying
+    return [{k: -rates[i][j] for k, j in enumerate(resting) if rates[i][j] != 0} for i in resting]
+
+
+def decays_faster(rows: Sequence[SparseRow], rate: Expr, facts: Facts) -> bool:
+    """Whether a stay under these ``rest_rates`` does; they and the rate are numbers."""
+    shifted = [{**row, k: row.get(k, 0) - rate} for k, row in enumerate(rows)]
+    return facts.is_m_matrix(shifted) is not sympy.false
+
+
+def closed_rest_decay(rows: Sequence[SparseRow], facts: Facts) -> Expr | None:
+    """Their least eigenvalue, if no more than two states lead to one another."""
+    rates = []
+    for group in components(dict(enumerate(rows))):
+        if len(group) > 2:
+            return None
+        i, j = group[0], group[-1]
+        square = (rows[i][i] - rows[j][j]) ** 2 + (4 * rows[i][j] * rows[j][i] if i != j else 0)
+        rates.append(tidy(rows[i][i] + rows[j][j] - sympy.sqrt(square)) / 2)
+    return facts.extreme(rates, -1)
+
+
+def rest_decay(rows: Sequence[SparseRow], facts: Facts, digits: int) -> Bounds:
+    def excess(rate: Expr, effort: int) -> Ball | None:
+        return arb(-1) if decays_faster(rows, rate, facts) else None
+
+    return crossing(excess, rows[0][0], digits)
 
 
 def closed_size_decay(sizes: Sequence[Measure], facts: Facts) -> Expr | None:

@@ -8,6 +8,7 @@ list may hold times at which there is no kink, which costs work but no digits.
 
 from __future__ import annotations
 
+import contextlib
 import heapq
 import itertools
 import math
@@ -20,11 +21,12 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
+from symfluid.errors import PrecisionError
 from symfluid.exact.signs import number_sign
 from symfluid.inputs.matrix_exponent import farthest_root
 from symfluid.laws.reflected.fading import fading
 from symfluid.laws.reflected.motion import Motion
-from symfluid.laws.reflected.steps import sums_up_to
+from symfluid.laws.reflected.steps import by_value, sums_up_to
 from symfluid.numeric.inversion.image import Bump, Roughness
 from symfluid.numeric.inversion.plans import LocalShape, TimedKink
 
@@ -35,6 +37,10 @@ _MOST_DELAYS = 100
 _HIGHEST_ORDER = 24
 _USUAL_DEPTH = 40
 _ZERO = sympy.S.Zero
+BEYOND_DOUBLES = (
+    "no digit can be verified, as the point, the answer or a scale of the model is too large or "
+    "too small to plan for; ask at a less extreme point, or change the units"
+)
 
 
 def _fractions(motion: Motion) -> frozenset[Fraction] | None:
@@ -61,7 +67,7 @@ def _with_kinks(
     count = sum(own <= order + 1 for own in around)
     kinks = sorted(
         (TimedKink(time, own) for time, (_, own) in zip(exact, found)),
-        key=lambda k: abs(k.time - x),
+        key=lambda k: abs(by_value(k.time - x)),
     )
     return replace(
         shape, kinks=tuple(kinks), order=order, gap=level / count if count > 2 else math.inf
@@ -131,9 +137,11 @@ def _level_kinks(motion: Motion, x: Expr, power: int) -> LocalShape:
     first = 1 - power - bool(motion.resting)
     totals = sums_up_to(delays, 2 * x, _MOST_SUMS) if len(delays) < _MOST_DELAYS else None
     if totals is None:
-        order = first + (0 if has_steps else max(int(float(x / 2 / max(delays))), 1))
+        order = first + (0 if has_steps else max(int(float(x / 2 / max(delays, key=by_value))), 1))
         return LocalShape(unlisted=order, order=order, gap=_lattice_step(delays))
-    nearest = sorted((t for t in totals if 0 < t < 2 * x), key=lambda t: abs(float(t - x)))
+    nearest = sorted(
+        (t for t in totals if t != 0 and number_sign(2 * x - t)), key=lambda t: abs(float(t - x))
+    )
     found = [(float(total), first + (0 if has_steps else totals[total])) for total in nearest]
     return _with_kinks(LocalShape(), x, found, nearest[:_NEAREST])
 
@@ -177,7 +185,8 @@ class Course:
     def _legs(self, start: Expr, end: Expr, is_wall: bool) -> list[tuple[Expr, Expr, int]] | None:
         """Speeds, times and jumps; a falling leg can then take any more jumps."""
         motion, delays, found = self.motion, self.motion.roughness.delays, []
-        totals = sums_up_to(delays, sympy.Max(end - start, 0), _MOST_SUMS // (len(delays) + 1))
+        distance = motion.facts.extreme([_ZERO, end - start], 1)
+        totals = sums_up_to(delays, distance, _MOST_SUMS // (len(delays) + 1))
         if totals is None:
             return None
         beyond = {t + d: k + 1 for t, k in totals.items() for d in delays} | totals
@@ -265,6 +274,14 @@ class Course:
 
         With it come the signs of the speeds of the paths that make a step at exactly that time.
         """
+        motion = self.motion
+        scales = (t, 1 / t, *motion.drift, *motion.variance, *motion.leaving)
+        if all(math.isfinite(float(scale)) for scale in scales):
+            with contextlib.suppress(OverflowError, ZeroDivisionError):  # by a ratio of scales
+                return self._shape(t, first)
+        raise PrecisionError(BEYOND_DOUBLES)
+
+    def _shape(self, t: Expr, first: int) -> tuple[LocalShape, set[int]]:
         motion, time, delays = self.motion, float(t), self.motion.roughness.delays
         shape, walls = self._smooth_shape(time), len(self.walls)
         stops, unlisted = self._stops(2 * time) if len(delays) < _MOST_DELAYS else ([], 0)

@@ -19,9 +19,11 @@ from sympy import Expr
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.kept import Growing, Precision, kept
+from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import current_bits
 from symfluid.inputs.measures import Masses, collect
 from symfluid.laws.reflected.motion import Motion
+from symfluid.laws.reflected.steps import by_value
 from symfluid.laws.reflected.takacs import TakacsSums
 from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PDF, Question
@@ -105,7 +107,9 @@ class LatticeClimb:
             if size != 0
         )
         # A size beyond the goal counts only by its rate.
-        rates = collect((sympy.Min(size, 2 * goal), rate) for size, rate in rates.items())
+        rates = collect(
+            (motion.facts.extreme([2 * goal, y], -1), rate) for y, rate in rates.items()
+        )
         shares = [x / goal for x in (level, goal, *rates)]
         if not all(x.is_Rational for x in shares):
             return None
@@ -119,10 +123,11 @@ class LatticeClimb:
         return _Pieces(rates, self.top, self.first)
 
     def at(self, question: Question, t: Expr) -> Ball:
-        index = int(sympy.floor(t / self.tick))
+        nearest = int(by_value(t / self.tick) + sympy.S.Half)
+        index = nearest - (number_sign(t - nearest * self.tick) == -1)
         each = math.ceil(self.top * (self.top / _PRODUCTS_A_STEP + 3) * current_bits() / 5)
         # A piece has more terms than twice the jumps that are expected in it.
-        terms = int(sympy.ceiling(10 * sum(self.rates.values()) / current_bits()))
+        terms = int(by_value(10 * sympy.Add(*self.rates.values()))) // current_bits()
         steps = (index + 1) * each * max(terms, 1)
         require_within("max_steps", steps, "these pieces take {} steps", "ask for an earlier time")
         pieces = self._pieces()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.elimination import SparseRow
 from symfluid.exact.fields import is_zero
@@ -61,6 +63,12 @@ class Motion:
             if self.signs[i] and i not in self.noisy:
                 found.setdefault(next((r for r in found if is_zero(r - rate)), rate), []).append(i)
         return found
+
+    def distinct_speeds(self) -> Boolean:
+        """That no two ``classes`` meet, as a path could then switch and keep its speed."""
+        pairs = itertools.combinations(self.classes.items(), 2)
+        gaps = (a - b for (a, i), (b, j) in pairs if self.signs[i[0]] == self.signs[j[0]])
+        return sympy.And(*(sympy.Ne(gap, 0) for gap in gaps if self.facts.sign(gap) is None))
 
     @kept_property
     def jumps(self) -> list[Move]:
@@ -123,6 +131,10 @@ class Motion:
             speeds[source] += 0 if size is None else rate * size.moment(1)
         closed = components(dict(enumerate(self.rates)))[0]
         return Environment(tuple(range(self.size)), self.rates, closed).average(speeds)
+
+    @property
+    def is_balanced(self) -> bool:
+        return self.facts.sign(self.mean_drift) == 0
 
     @kept_property
     def returns(self) -> bool:

@@ -50,6 +50,10 @@ def _spelled(total: Expr) -> Expr:
     return total if total.is_Rational else sympy.expand(total)
 
 
+def _share(level: Expr, total: Expr) -> Expr:
+    return level / total if total.is_Rational else tidy(level / total)
+
+
 def _require_steps(count: float) -> None:
     require_within("max_steps", count, "these atoms take {} steps", "ask for a lower level or time")
 
@@ -219,7 +223,7 @@ class _Chances:
             parts = [term * t**n for n, term in self._terms(added).items()]
         else:
             events = abs(self.rate * time)
-            last = 3 * int(sympy.ceiling(events)) + current_bits()
+            last = int(by_value(3 * events)) + 1 + current_bits()
             terms = self._terms(added, 2 ** last.bit_length())  # so that many times share a table
             parts = [term * t**n for n, term in terms.items() if n <= last]
             # Each later term is under a third of the one before.
@@ -252,7 +256,7 @@ class _Chances:
             rows = self.starts.items()
             return self._sum(
                 [
-                    (row * self.number(y / total), self.at(total - y, total / speed))
+                    (row * self.number(_share(y, total)), self.at(total - y, total / speed))
                     for y, row in rows
                 ]
             )

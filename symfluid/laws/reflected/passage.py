@@ -16,6 +16,7 @@ from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import facts_of
 from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.exact.elimination import SparseRow
 from symfluid.exact.enclosures import ball, real_ball, widen
 from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.kept import kept_property
@@ -25,9 +26,14 @@ from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.environment import killed_generator
 from symfluid.inputs.measures import Masses
-from symfluid.laws.reflected.fading import least_growth
+from symfluid.laws.reflected.fading import (
+    closed_rest_decay,
+    decays_faster,
+    least_growth,
+    rest_decay,
+    rest_rates,
+)
 from symfluid.laws.reflected.kernel import Kernel
 from symfluid.laws.reflected.method import SolvedQuantity
 from symfluid.laws.reflected.motion import THETA, Motion
@@ -117,7 +123,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
         if powers[0] == 0 or self.point is not None:
             return sympy.true
         route = self.route
-        if route.may_escape or (route.top is None and self.motion.mean_drift == 0):
+        if route.escapes(True) or (route.top is None and self.motion.is_balanced):
             return sympy.false
         sizes = self.motion.sizes if route.top is None else []
         return sympy.And(*(size.has_moment(powers[0], self.facts) for size in sizes))
@@ -129,14 +135,10 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
     def conditions(self, entry: int, order: int) -> Boolean:
         found = super().conditions(entry, order)
-        if (
-            found is sympy.false
-            or not symbols_of(self)
-            or self._route is None
-            or self.route.top is None
-        ):
+        if found is sympy.false or not symbols_of(self) or self._route is None:
             return found
-        return sympy.And(found, self.route.solver.distinct_roots())
+        roots = sympy.true if self.route.top is None else self.route.solver.distinct_roots()
+        return sympy.And(found, roots, self.motion.distinct_speeds())
 
     def compute(self, role: str, detail: Any, digits: int) -> Bounds:
         route = self.route
@@ -178,7 +180,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
                 "s: the time may never come, so give s a real part of at least 0"
             )
         side = self.facts.sign(s + self.decay_rate(entry))
-        return side == -1 or (side == 0 and self.route.top is not None)
+        return side == -1 or (side == 0 and (self.route.top is not None or self._is_one_way))
 
     def transform_bounds(self, point: Vector, digits: int) -> Bounds:
         (s,), route = point, self.route
@@ -215,16 +217,13 @@ class PassageTime(SolvedQuantity[AnyModel]):
             return route.closed(question, x)
         if question is PDF:
             return sympy.S.Zero
-        if not x.is_number or not all(paths.is_closed for paths in route.paths):
+        values = (value for paths in route.paths for value in (paths.speed, *paths.steps))
+        is_closed = all(paths.is_closed for paths in route.paths)
+        if not (is_closed and all(value.is_number for value in (x, *values))):
             return None
-        shortest = min(
-            (min(paths.steps) / -paths.speed for paths in route.paths if paths.steps), default=x
-        )
-        if (
-            not shortest.is_number
-            or x > _MOST_EXACT_ATOMS * shortest
-            or len(route.arrivals(x)) > _MOST_EXACT_ATOMS
-        ):
+        ticks = (step / -paths.speed for paths in route.paths for step in paths.steps)
+        shortest = min(map(by_value, ticks), default=sympy.oo)
+        if by_value(x) > _MOST_EXACT_ATOMS * shortest or len(route.arrivals(x)) > _MOST_EXACT_ATOMS:
             return None
         below = sympy.Add(*self.atoms(0, x).values())
         return below if question is CDF else 1 - below
@@ -264,7 +263,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
                 else enclose(lambda: ball(first), digits)
             )
         shape, _ = route.course().shape(x, 0 if question is PDF else 1)
-        scale = 1 / float(x) + shape.rate if question is PDF else 1
+        scale = float(1 / x) + shape.rate if question is PDF else 1
         return route.solver.in_time(formula, x, shape, digits, scale, beside)
 
     def _first_density(self, digits: int) -> Bounds:
@@ -283,7 +282,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
     def rough_mean(self) -> Expr | None:
         if self.has_moment((1,)) is not sympy.false:
             return None
-        speed = max(abs(rate) for rate in (*self.motion.drift, *self.motion.variance)) or 1
+        speed = max(map(abs, (*self.motion.drift, *self.motion.variance)), key=by_value) or 1
         return self.support(0)[0] + (self.route.course().level or self.route.top or 1) / speed
 
     # The tail.
@@ -296,27 +295,41 @@ class PassageTime(SolvedQuantity[AnyModel]):
             lambda s: sympy.And(*(size.converges(-s, self.facts) for size in self.motion.sizes)),
         )
 
+    @property
+    def _is_one_way(self) -> bool:
+        """Whether it never moves away from its goal, so that only rest can make it last."""
+        motion = self.motion
+        away = motion.falling if self.route.side > 0 else motion.filling
+        return self.route.visited(False).isdisjoint(away)
+
+    @property
+    def _rest_rates(self) -> list[SparseRow]:
+        return rest_rates(self.motion, self.route.visited())
+
     def decay_rate(self, entry: int) -> Expr:
         if self.support(entry)[1] != sympy.oo:
             return sympy.oo
         route, motion = self.route, self.motion
-        is_heavy = any(size.has_heavy_tail() for size in motion.sizes) or motion.mean_drift == 0
-        if route.may_escape or (route.top is None and is_heavy):
+        if route.escapes(True):
             return sympy.S.Zero
-        if (
-            not motion.is_irreducible
-            or not motion.falling
-            or (route.top is None and not motion.filling)
-        ):
+        if self._is_one_way:
+            closed = closed_rest_decay(self._rest_rates, self.facts)
+            return self.computed("decay") if closed is None else closed
+        is_heavy = any(size.has_heavy_tail() for size in motion.sizes)
+        if route.top is None and (is_heavy or motion.is_balanced):
+            return sympy.S.Zero
+        if not motion.is_irreducible:
             raise UnsupportedError(
-                "the decay rate of this time is known only if the content can rise and fall, and "
-                "every state leads to every other; ask for sf(x)"
+                "the decay rate of this time is known only if every state leads to every other, "
+                "or the content moves only one way; ask for sf(x)"
             )
         if route.top is None and motion.size == 1:
             return self.tidy(motion.roots.exponent.matrix(-tail_root(self, entry, "zeta"))[0, 0])
         return self.computed("decay")
 
     def _decay(self, digits: int) -> Bounds:
+        if self._is_one_way:
+            return rest_decay(self._rest_rates, self.facts, digits)
         if self.route.top is not None:
             return self._first_pole(digits)
         with working_bits(3 * first_bits(digits)):
@@ -325,23 +338,24 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
     def _first_pole(self, digits: int) -> Bounds:
         """All zeros of the determinant are beyond it, so the secant method does not overshoot."""
-        route, motion = self.route, self.motion
+        route, resting = self.route, self._rest_rates
         if not route.solver.has_no_series(route.top):
             raise UnsupportedError(
                 "this decay rate needs phase-type, fixed or uniform sizes; ask for sf(x)"
             )
-        staying = killed_generator(
-            motion.rates, motion.resting, [-sum(row) for row in motion.staying]
-        )
 
         def determinant(rate: Expr, effort: int) -> Ball:
-            rows = [{**row, k: row[k] - rate} for k, row in enumerate(staying)]
-            if self.facts.is_m_matrix(rows) is sympy.false:
-                return unknown().real
+            if not decays_faster(resting, rate, self.facts):
+                raise UnsupportedError(
+                    "the decay rate of this time is not known, as a stay at rest may outlast all "
+                    "else; ask for sf(x)"
+                )
             return route.solver.at(lambda k: acb_mat(route.matrix(k)).det(), effort, -rate).real
 
         with working_bits(first_bits(digits + 4)):
-            unit = midpoint(1 / believed(self.compute("moment", 1, 3)))
+            if not (guess := 1 / believed(self.compute("moment", 1, 3))).is_finite():
+                return unknown()
+            unit = midpoint(guess)
             width, rates = sympy.Rational(1, 10 ** (digits + 2)), [sympy.S.Zero, unit / 10**6]
             values = [determinant(rate, 12) for rate in rates]
             for _ in range(_SECANT_STEPS):
@@ -375,6 +389,8 @@ class PassageTime(SolvedQuantity[AnyModel]):
             return NO_TAIL
         if self.route.may_escape:
             return Tail(self.escape(entry))
+        if self._is_one_way:
+            raise unknown_tail("it is that of a random number of stays at rest")
         if self.route.top is None:
             raise unknown_tail("the transform ends at a branch point")
         return Tail(self.computed("constant"), rate=rate)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.exact.fields import tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.values import Vector
+from symfluid.inputs.matrix_exponent import least_added
 from symfluid.inputs.measures import Measure
 from symfluid.laws.reflected import equations
 from symfluid.laws.reflected.closed_forms import brownian_fall, exponential_fall, is_brownian
@@ -76,13 +78,24 @@ class Route:
         """The transform of a fall in one state, from the root on the right."""
         raise NotImplementedError
 
+    def visited(self, must_decide: bool = True) -> frozenset[int]:
+        """The states that it can be in before it arrives; without ``must_decide``, maybe more."""
+        return frozenset(range(self.motion.size))
+
     @property
     def is_discrete(self) -> bool:
         return False
 
+    def escapes(self, must_decide: bool) -> bool:
+        """Whether it has a chance of never arriving."""
+        motion = self.motion
+        if self.top is None:
+            return not motion.returns
+        return motion.is_leaky and any(motion.losses[i] != 0 for i in self.visited(must_decide))
+
     @property
     def may_escape(self) -> bool:
-        return self.motion.is_leaky or (self.top is None and not self.motion.returns)
+        return self.escapes(False)
 
     @kept_property
     def paths(self) -> list[OneSpeed]:
@@ -285,7 +298,37 @@ class Rise(Route):
         return equations.rise(kernel, Term(row_of(kernel, self.start), 0, self.level), self.top)
 
     def matrix(self, kernel: Kernel) -> Matrix:
-        return equations.rise_matrix(kernel, self.top)
+        """A state that is not visited would add poles that the time does not have."""
+        whole, visited = equations.rise_matrix(kernel, self.top), self.visited()
+        own = [k for k, state in enumerate(self.motion.falling) if state in visited]
+        return [[whole[i][j] for j in own] for i in own]
+
+    @kept()
+    def _visited(self, must_decide: bool) -> frozenset[int]:
+        motion, facts, states = self.motion, self.motion.facts, range(self.motion.size)
+        starting, free = self.starts()[self.level], {i: list[int]() for i in states}
+        for move in motion.moves:
+            free[move.source] += [move.target] * (move.size is None or move.size.least() == 0)
+        found = reachable(free, starting)
+
+        def leaves_room(sources: Iterable[int], room: Expr, state: int) -> bool:
+            if (added := least_added(motion.moves, sources, [state])) == sympy.oo:
+                return False
+            if must_decide:
+                return facts.require_sign(room - added, "the distance minus some jumps") == 1
+            return facts.sign(room - added) in (1, None)
+
+        def is_next(state: int) -> bool:
+            """From a state that falls it may first go all the way down."""
+            lowest = found.intersection(motion.falling)
+            return leaves_room(lowest, self.top, state) or leaves_room(starting, self.gap, state)
+
+        while (new := next((i for i in states if i not in found and is_next(i)), None)) is not None:
+            found.add(new)
+        return frozenset(found)
+
+    def visited(self, must_decide: bool = True) -> frozenset[int]:
+        return self._visited(must_decide)
 
     @kept_property
     def on_lattice(self) -> LatticeClimb | None:
@@ -294,7 +337,8 @@ class Rise(Route):
     def first_density(self) -> Expr | None:
         """The rate of the jumps that get there at once; one of exactly the gap may or may not."""
         jumps = [m for m in self.motion.jumps if m.size is not None and self.start[m.source] != 0]
-        if any(m.size and m.size.has_atoms() and self.gap in m.size.atoms() for m in jumps):
+        atoms = (y for m in jumps if m.size and m.size.has_atoms() for y in m.size.atoms())
+        if any(is_zero(y - self.gap) for y in atoms):
             return None
         tails = (
             self.start[m.source] * m.rate * at_least(m.size, self.gap, self.motion.facts)
@@ -312,15 +356,22 @@ class Rise(Route):
     def support(self) -> tuple[Expr, Expr]:
         motion, extreme = self.motion, self.motion.facts.extreme
         low = _ZERO if motion.noisy or motion.jumps else tidy(self.gap / extreme(motion.drift, 1))
-        always_rises = all(sign > 0 for sign in motion.signs)
-        return low, tidy(self.gap / extreme(motion.drift, -1)) if always_rises else sympy.oo
+        if all(motion.signs[i] > 0 for i in self.visited(False)):
+            return low, tidy(self.gap / self._slowest)
+        return low, sympy.oo
+
+    @property
+    def _slowest(self) -> Expr:
+        motion = self.motion
+        return motion.facts.extreme((motion.drift[i] for i in sorted(self.visited(False))), -1)
 
     def is_sharp(self) -> bool:
         motion = self.motion
         if not motion.jumps:
             return True
+        slowest = [i for i in self.visited() if is_zero(motion.drift[i] - self._slowest)]
         is_long = self.support()[1] == sympy.oo or motion.joins_at_once(
-            self.starts()[self.level], motion.with_drift(-1)
+            self.starts()[self.level], slowest
         )
         return motion.is_irreducible and is_long
 
@@ -328,7 +379,7 @@ class Rise(Route):
         found: Arrivals = {}
         for paths in self.paths:
             for total in paths.totals(self.top):
-                if (time := tidy((self.top - total) / paths.speed)) != 0:
+                if not is_zero(time := tidy((self.top - total) / paths.speed)):
                     found.setdefault(time, []).append((paths, total))
         return found
 

@@ -73,9 +73,8 @@ def at_least(size: Measure, level: Expr, facts: Facts) -> Expr:
             is_over = any(
                 high == sympy.oo or facts.sign(high - level) == 1 for _, high in part.spans()
             )
-            total += weight * (
-                part.atoms().get(level, 0) + (defer(SizeTail(part), level) if is_over else 0)
-            )
+            at_level = sum(p for y, p in part.atoms().items() if facts.sign(y - level) == 0)
+            total += weight * (at_level + (defer(SizeTail(part), level) if is_over else 0))
     return total
 
 

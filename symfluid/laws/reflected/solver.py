@@ -14,7 +14,7 @@ from flint import acb, arb
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.errors import PrecisionError, TooLargeError, UnsupportedError
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
 from symfluid.exact.kept import Precision, Recurrence, kept, kept_property
@@ -32,6 +32,7 @@ from symfluid.laws.reflected.ball_kernel import (
 )
 from symfluid.laws.reflected.exact_kernel import ExactKernel
 from symfluid.laws.reflected.kernel import AboutZero, Kernel
+from symfluid.laws.reflected.kinks import BEYOND_DOUBLES
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.quotients import number
 from symfluid.numeric.inversion.algebras.expansions import as_series
@@ -53,6 +54,7 @@ _MOST_TRIES = 16
 _MOST_LEVELS = 3  # that the ends alone may call for; the answer may need less than they do
 _INNER_SPARE = 3  # nats
 _LEAST_NODE_COST = 2000
+_LEAST_SCALE = 1e-305  # a bound that has underflowed to 0 is none
 
 
 def _bits(nats: float) -> int:
@@ -185,7 +187,7 @@ class Solver:
             levels.update(run.account.coarse)
             return outcome
 
-        return refine(attempt, digits, scale, beside)
+        return refine(attempt, digits, max(scale, _LEAST_SCALE), beside)
 
     # At a time.
 
@@ -239,6 +241,8 @@ class Solver:
         from_left: bool = False,
     ) -> Bounds:
         """The real function of which the formula is the transform, at ``t``; an estimate."""
+        if not 0 < scale < math.inf:
+            raise PrecisionError(BEYOND_DOUBLES)
         # With a series in s at each node, the work grows as the square of their number.
         cheap = 4000 if self.resolvent.is_rational or self.resolvent.has_steps else 600
         paid: Payments = set()

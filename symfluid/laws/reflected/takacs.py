@@ -8,7 +8,7 @@ pushed in at 0 and moves freely from there: E exp(-sW_t) = exp(-sy + tψ) - cs �
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left
 
 import sympy
 from flint import arb, arb_poly
@@ -16,6 +16,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.signs import number_sign
 from symfluid.laws.reflected.motion import Motion
 from symfluid.laws.reflected.moving_atoms import OneSpeed
 from symfluid.limits import require_within
@@ -33,6 +34,10 @@ def _slope(terms: list[tuple[int, Ball]], u: Ball) -> Ball:
     return _value([(n - 1, a * n) for n, a in terms if n], u)
 
 
+def _count_up_to(totals: list[Expr], limit: Expr) -> int:
+    return bisect_left(totals, True, key=lambda total: number_sign(total - limit) == 1)
+
+
 class TakacsSums:
     def __init__(self, motion: Motion, level: Expr, time: Expr) -> None:
         self.motion, self.level, self.time, self.speed = motion, level, time, -motion.drift[0]
@@ -46,7 +51,7 @@ class TakacsSums:
     def _terms(self, limit: Expr) -> list[tuple[Expr, Ball, list[tuple[int, Ball]]]]:
         """Each sum T up to the limit, with the a_n in P(S_u = T) = exp(-rate u) Σ a_n u^n."""
         chances = self.paths.chances(False)
-        totals = self.paths.sums(limit) if limit >= 0 else []
+        totals = self.paths.sums(limit) if number_sign(limit) != -1 else []
         found = [(total, real_ball(total), chances.series(total)) for total in reversed(totals)]
         return found[::-1]
 
@@ -62,14 +67,14 @@ class TakacsSums:
         end, speed, time = self.speed * self.time, real_ball(self.speed), real_ball(self.time)
         terms = self._terms(end + x)
         exact = [total for total, _, _ in terms]
-        later, found = terms[bisect_right(exact, x) :], arb(0)
+        later, found = terms[_count_up_to(exact, x) :], arb(0)
         work = len(later) * sum(len(own) for _, _, own in terms) * (1 + is_slope) / 2
         require_within(
             "max_steps", _STEPS_A_TERM * work, "these sums take {} steps", "ask for an earlier time"
         )
         for total, _, own in track(later, "sums"):
             left = end + x - total  # the work done before the last start from 0
-            u, before = real_ball(left) / speed, terms[: bisect_right(exact, left - self.level)]
+            u, before = real_ball(left) / speed, terms[: _count_up_to(exact, left - self.level)]
             # The ballot factor 1 - size/(cu) lowers the power of u in a part of each term.
             parts = [(n, a) for _, _, own_terms in before for n, a in own_terms]
             parts += [(n - 1, -a * size / speed) for y, size, row in before if y for n, a in row]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -30,6 +29,7 @@ from symfluid.laws.reflected.fading import closed_size_decay, size_decay
 from symfluid.laws.reflected.kernel import Kernel, Row
 from symfluid.laws.reflected.kinks import Course
 from symfluid.laws.reflected.solver import Formula
+from symfluid.laws.reflected.steps import by_value
 from symfluid.laws.reflected.takacs import TakacsSums
 from symfluid.laws.reflected.transient_support import SupportAtTime
 from symfluid.limits import require_within
@@ -107,6 +107,14 @@ class ContentAtTime(SupportAtTime[AnyModel]):
         sizes = (move.size for move in self._felt_jumps() if move.size is not None)
         return sympy.And(*(size.has_moment(powers[0], self.facts) for size in sizes))
 
+    def conditions(self, entry: int, order: int) -> Boolean:
+        found = super().conditions(entry, order)
+        if found is sympy.false or self.point is not None:
+            return found
+        if self._brownian and self.facts.sign(drift := self.motion.drift[0]) is None:
+            found = sympy.And(found, sympy.Ne(drift, 0))  # its moments divide by it
+        return sympy.And(found, self.motion.distinct_speeds())
+
     def _felt_jumps(self) -> list[Move]:
         """Those after which the state can still be one of the ``ends``."""
         before = self.motion.leading_to(self.ends)
@@ -115,18 +123,22 @@ class ContentAtTime(SupportAtTime[AnyModel]):
     def spread_moment(self, order: int) -> Expr:
         return self._brownian.moment(order) if self._brownian else self.computed("moment", order)
 
+    @property
+    def _fastest_rise(self) -> Expr:
+        return self.facts.extreme([sympy.S.Zero, *self.motion.drift], 1)
+
     def _moment_scale(self, order: int) -> float:
         """About the most that a moment comes to within the period of the series."""
         if self.buffer is not None:
-            return float(self.buffer) ** order
+            return float(self.buffer**order) or 1
         motion, time = self.motion, 4 * self.time
         sizes = [
             (move.rate * time, move.size) for move in self._felt_jumps() if move.size is not None
         ]
         typical = (
             self.level
-            + max(0, *motion.drift) * time
-            + sympy.sqrt(order * max(motion.variance) * time)
+            + self._fastest_rise * time
+            + sympy.sqrt(order * max(motion.variance, key=by_value) * time)
         )
         typical += sum(count * size.moment(1) for count, size in sizes)
         return float(typical**order + sum(count * size.moment(order) for count, size in sizes)) or 1
@@ -164,7 +176,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
         speed, spread = max(abs(float(r)) for r in motion.drift), max(map(float, motion.variance))
         growth, reach = 0.0, self.buffer or self.level
         if tilt and self.buffer is None:
-            growth = float(tilt * max(0, *motion.drift)) + float(tilt) ** 2 * spread / 2
+            growth = float(tilt * self._fastest_rise + tilt**2 * spread / 2)
             growth += sum(
                 float(m.rate * (m.size.transform(-tilt) - 1)) for m in self._felt_jumps() if m.size
             )
@@ -182,7 +194,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             "max_steps", exponent * 1e6, "this transform takes {} steps", "give a smaller s"
         )
         own, mirrored = (self.transform_formula(z) for z in (s, sympy.conjugate(s)))
-        scale = math.exp(exponent)
+        scale = float(sympy.exp(exponent))
         if not turn:
             return self._given(self._inverted(own, shape, digits, scale), digits)
         real = self._inverted(lambda k: (own(k) + mirrored(k)) / 2, shape, digits + 1, scale)
@@ -235,7 +247,8 @@ class ContentAtTime(SupportAtTime[AnyModel]):
                 "try a point nearby"
             )
         scale = (
-            1 / float(x or 1) + shape.settling / max(abs(float(r)) or 1 for r in self.motion.drift)
+            float(1 / (x or 1))
+            + shape.settling / max(abs(float(r)) or 1 for r in self.motion.drift)
             if question is PDF
             else 1
         )

@@ -82,7 +82,13 @@ class SupportAtTime(HeldContent[AnyModel]):
         return [OneSpeed(self.motion, speed, starts, self.buffer) for speed in free]
 
     def _can_move(self, side: int) -> bool:
-        return bool(self.level != (0 if side < 0 else self.buffer))
+        wall = _ZERO if side < 0 else self.buffer
+        return wall is None or not is_zero(self.level - wall)
+
+    def _as_boundary(self, level: Expr) -> Expr:
+        """The level, written as 0 or as the buffer if it equals that."""
+        walls = (_ZERO,) if self.buffer is None else (_ZERO, self.buffer)
+        return next((wall for wall in walls if is_zero(level - wall)), level)
 
     def _moving(self, up_to: Expr | None) -> dict[Expr, list[tuple[OneSpeed, Expr]]]:
         """By level, the paths that end there, and their start plus what they have added."""
@@ -92,7 +98,7 @@ class SupportAtTime(HeldContent[AnyModel]):
         for paths in self._paths:
             moved = paths.speed * self.time
             for total, states in paths.totals(None if top is None else top - moved).items():
-                level = tidy(total + moved)
+                level = self._as_boundary(tidy(total + moved))
                 side = self.facts.require_sign(level, "the level at which a path ends")
                 is_inside = side > 0 and (
                     self.buffer is None
@@ -125,7 +131,7 @@ class SupportAtTime(HeldContent[AnyModel]):
         resting = [i for i in self._starting if i in self.motion.resting]
         if self._has_reached(_ZERO, -1):
             found[_ZERO] = self.quiet_falling
-        if self.level != self.buffer:
+        if self._can_move(1):
             found[self.level] = [*found.get(self.level, ()), *resting]
         return found
 
@@ -134,7 +140,7 @@ class SupportAtTime(HeldContent[AnyModel]):
         if (
             buffer is not None
             and self._has_reached(buffer, 1)
-            and self.can_stay_full(self._starting if self.level == buffer else ())
+            and self.can_stay_full(() if self._can_move(1) else self._starting)
         ):
             found.append(buffer)
         return found
@@ -157,15 +163,16 @@ class SupportAtTime(HeldContent[AnyModel]):
 
     def _path_mass(self, paths: OneSpeed, total: Expr, level: Expr, is_exact: bool) -> Any:
         chances = paths.chances(is_exact)
-        is_free = self.facts.sign(paths.speed) == 1 or total == self.level
+        is_free = self.facts.sign(paths.speed) == 1 or is_zero(total - self.level)
         row = chances.free(total, self.time) if is_free else chances.falling(total, level)
         return chances.mass(row, set(self.ends))
 
     def _moving_mass(self, level: Expr, digits: int, sides: tuple[int, ...] = (-1, 1)) -> Ball:
         found = [
             own
-            for own in self._moving(level).get(level, [])
-            if self.facts.sign(own[0].speed) in sides
+            for end, ending in self._moving(level).items()
+            for own in ending
+            if is_zero(end - level) and self.facts.sign(own[0].speed) in sides
         ]
         return enclose(
             lambda: sum((self._path_mass(*own, level, False) for own in found), acb(0)), digits + 2
