@@ -277,14 +277,17 @@ class LinearNetwork(LinearModel):
     def _stability(self) -> Boolean:
         if self._trapped(with_release=True):
             return sympy.false
-        if not any(routing.free_symbols for routing in self._routings):
+        doubtful = {x for rates in self._releases for x in rates if self._facts.sign(x) is None}
+        if not doubtful and not any(routing.free_symbols for routing in self._routings):
             return sympy.true
-        # Shares in symbols may close a loop: I - P, summed over the states, must be regular.
+        # Shares in symbols may close a loop, and a release such as a - b may be 0. So I - P,
+        # summed over the states that release, must be regular.
         rows: list[dict[int, Any]] = [{} for _ in range(self.inflow.cols)]
         for release, routing in self._regimes:
             for (n, m), entry in (sympy.eye(len(rows)) - routing).todok().items():
                 if release[n] != 0:
-                    rows[n][m] = rows[n].get(m, 0) + entry
+                    weight = release[n] if release[n] in doubtful else 1
+                    rows[n][m] = rows[n].get(m, 0) + weight * entry
         return self._facts.is_m_matrix(rows)
 
     def _explain_instability(self) -> str:

@@ -128,7 +128,7 @@ class RiskProcess(Simulated):
         weights = read_start(start, self.chain.states, self._symbols)
         if all(rate == 0 for rate in self.claims) and capital != 0:
             return sympy.S.Zero
-        if capital == 0 or self.stability is sympy.false:
+        if capital == 0 or self._is_doomed:
             return sympy.S.One
         law = self.dual().stationary(digits)
         if symbols_of(law) and quantity_of(law).may_be_closed(
@@ -152,11 +152,17 @@ class RiskProcess(Simulated):
             digits,
         )
 
+    @property
+    def _is_doomed(self) -> bool:
+        """Without growth any capital is lost, provided that the claims never stop for good."""
+        recurrent = environment_of(self.chain).recurrent
+        return self.stability is sympy.false and any(self.claims[i] != 0 for i in recurrent)
+
     def _ruin_probabilities(self, capitals: Any, start: Any, digits: int | None) -> Any:
         weights, floats = read_start(start, self.chain.states, self._symbols), Floats(digits)
         require_values(self, "an array of capitals", *(weights or ()))
         parts = []
-        if any(rate != 0 for rate in self.claims) and self.stability is not sympy.false:
+        if any(rate != 0 for rate in self.claims) and not self._is_doomed:
             law = self.dual().stationary()
             given = [(w, law.given(i)) for w, i in zip(weights or (), self.chain.states) if w != 0]
             parts = [(w, Curve(functions_of(part))) for w, part in given or [(1, law)]]

@@ -8,11 +8,12 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import derived
+from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import is_zero
+from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
@@ -24,8 +25,16 @@ from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tai
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
 from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
+from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.model import LinearModel
-from symfluid.linear.moments.finiteness import has_light_tail, moment_condition, transform_diverges
+from symfluid.linear.moments.finiteness import (
+    escapes,
+    has_light_tail,
+    idle_states,
+    moment_condition,
+    moves_within,
+    transform_condition,
+)
 from symfluid.linear.moments.solvers import StationaryMoments
 
 
@@ -60,6 +69,13 @@ class StationaryContents(LinearContents):
     def has_moment(self, powers: Powers) -> Boolean:
         return sympy.true if self.dimension > 1 else derived(self.model, _finite, powers[0])
 
+    def conditions(self, entry: int, order: int) -> Boolean:
+        """Also that a classical law does not divide by a rate that may be 0."""
+        shapes = self.classical(entry) if symbols_of(self.model) else None
+        parameters = [value for _, shape in shapes or [] for value in shape.parameters]
+        defined = self.facts.nonzero_denominators(sympy.Tuple(*parameters))
+        return sympy.And(super().conditions(entry, order), defined)
+
     def has_power_tail(self) -> bool:
         return self.dimension == 1 and not has_light_tail(self.dynamics, self.facts)
 
@@ -85,12 +101,12 @@ class StationaryContents(LinearContents):
     def threshold(self, entry: int, role: str) -> Threshold:
         """A queue grows without bound only while its release is 0."""
         dynamics = self.station(entry).dynamics
-        idle = [i for i, release in enumerate(dynamics.queue_release) if release == 0]
+        idle = idle_states(dynamics)
         rows = killed_generator(dynamics.rates, idle, [-S * x for x in dynamics.queue_inflow])
         matrix = sympy.Matrix([[row.get(j, 0) for j in range(len(idle))] for row in rows])
 
         def is_inside(rate: Expr) -> Boolean:
-            return sympy.S(not transform_diverges(dynamics, -rate, self.facts))
+            return sympy.S(transform_condition(dynamics, -rate, self.facts) is not sympy.false)
 
         return Threshold(-matrix.det(method="berkowitz"), is_inside)
 
@@ -132,13 +148,34 @@ class StationaryContents(LinearContents):
         dynamics, upstream = self.seen_from(active_stations(point))
         if len(upstream) > 1:
             return None
-        s = point[upstream[0]]
-        if sympy.re(s).is_negative and transform_diverges(dynamics, sympy.re(s), self.facts):
+        s, is_finite = point[upstream[0]], sympy.true
+        if sympy.re(s).is_negative:
+            is_finite = transform_condition(dynamics, sympy.re(s), self.facts)
+        if is_finite is sympy.false:
+            self._require_divergence(dynamics, sympy.re(s))
             return infinite_transform(s)
         parts = [(w, shape.laplace(s)) for w, shape in self.classical(upstream[0]) or []]
         if not parts or any(value is None for _, value in parts):
             return None
-        return sympy.Add(*(weight * value for weight, value in parts))
+        formula = sympy.Add(*(weight * value for weight, value in parts))
+        if sympy.im(s) != 0:
+            return formula
+        return sympy.Piecewise((formula, is_finite), (sympy.oo, True))
+
+    def _require_divergence(self, dynamics: Dynamics, s: Expr) -> None:
+        """At minus the decay rate, each state with a release that is passed weakens the pole."""
+        has_symbols = any(x.free_symbols for x in (s, *dynamics.entries()))
+        if self.state is None or has_symbols or not has_light_tail(dynamics, self.facts):
+            return
+        idle = idle_states(dynamics)
+        signs = escapes(dynamics, idle, [-s * inflow for inflow in dynamics.queue_inflow])
+        poles = reachable(moves_within(dynamics, idle), [i for i in idle if signs[i] == 0])
+        (end,) = self.ends
+        if -1 not in signs.values() and not any(end in (i, *dynamics.rates[i]) for i in poles):
+            raise UnsupportedError(
+                f"s: {s} is minus the decay rate, where the transform given this state may be "
+                "finite or not; give a larger s"
+            )
 
     def transform_by_ode(self, point: Vector, digits: int) -> Bounds:
         dynamics, upstream = self.seen_from(active_stations(point))

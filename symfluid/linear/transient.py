@@ -10,11 +10,11 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.exponential_sums import collect_exponentials, distinct_rates
 from symfluid.core.immutable import derived, symbols_of
-from symfluid.errors import UnsupportedError
+from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.estimates import Ball, Bounds
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import reachable
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.series import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures import Masses
@@ -83,15 +83,28 @@ class TransientContents(LinearContents):
         return [value / mass for value in joint]
 
     def conditions(self, entry: int, order: int) -> Boolean:
-        return self._memo(("conditions", order), lambda: self._conditions(order))
-
-    def _conditions(self, order: int) -> Boolean:
         """Also that no two decay rates meet, where a closed form would divide by zero."""
-        conditions = [self.facts.condition]
-        if symbols_of(self.model):
-            for monomial in monomials_up_to([True] * self.dimension, order):
-                conditions.append(distinct_rates(self._joint(monomial), self.facts))
-        return sympy.And(*conditions)
+        if not symbols_of(self.model):
+            return self.facts.condition
+        return sympy.And(self.facts.condition, self._of_moments(order), self._of_law(entry))
+
+    @kept()
+    def _of_moments(self, order: int) -> Boolean:
+        monomials = monomials_up_to([True] * self.dimension, order)
+        return sympy.And(*(distinct_rates(self._joint(m), self.facts) for m in monomials))
+
+    @kept()
+    def _of_law(self, entry: int) -> Boolean:
+        """Of the atoms, and of a closed density, which divides by the gap between the inflows."""
+        station = self.station(entry)
+        try:
+            formulas = [*station.atoms, *station.atoms.values()]
+        except (TooLargeError, UnsupportedError):  # then there are no formulas
+            return sympy.true
+        if self.time != 0 and TwoStates.applies(station):
+            off, on = station.dynamics.queue_inflow
+            formulas.append(1 / tidy(on - off))
+        return sympy.And(*(distinct_rates(formula, self.facts) for formula in formulas))
 
     def tidy(self, expr: Expr) -> Expr:
         return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)

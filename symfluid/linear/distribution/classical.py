@@ -40,6 +40,10 @@ class Shape:
         return None
 
     @property
+    def parameters(self) -> list[Expr]:
+        return list(vars(self).values())
+
+    @property
     def tail_index(self) -> Expr:
         return sympy.oo
 
@@ -49,6 +53,17 @@ class Shape:
 
 def _rising(start: Expr, order: Expr) -> Expr:
     return sympy.gamma(tidy(start + order)) / sympy.gamma(start)
+
+
+def _power(distance: Expr, scale: Expr, shape: Expr) -> Expr:
+    """(distance/scale)**(shape - 1)/scale, in a form whose limits SymPy gets right.
+
+    Beside gamma functions, its ``limit`` lets a factor such as 1/M outweigh any power with a
+    symbolic exponent. So the whole of the scale goes into one power.
+    """
+    if shape.is_number or scale.is_number:
+        return tidy(distance / scale) ** (shape - 1) / scale
+    return distance ** (shape - 1) * (1 / scale) ** shape
 
 
 def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
@@ -63,18 +78,20 @@ def _beta_cdf(a: Expr, b: Expr, u: Expr) -> Expr:
     return betainc_regularized(a, b, 0, u)
 
 
-def _beta(question: Question, a: Expr, b: Expr, u: Expr, stretch: Expr) -> Expr:
-    """Of a variable that is an increasing function of a beta variable u, with du/dx = stretch."""
-    u, rest = tidy(u), tidy(1 - u)
+def _norm(a: Expr, b: Expr) -> Expr:
+    return sympy.gamma(tidy(a + b)) / (sympy.gamma(a) * sympy.gamma(b))
+
+
+def _beta(question: Question, a: Expr, b: Expr, distance: Expr, scale: Expr) -> Expr:
+    """Of ``scale`` times a beta variable, at ``distance``."""
+    u = tidy(distance / scale)
     if question is not PDF:
-        return _beta_cdf(a, b, u) if question is CDF else _beta_cdf(b, a, rest)
-    norm = sympy.gamma(tidy(a + b)) / (sympy.gamma(a) * sympy.gamma(b))
-    return norm * u ** (a - 1) * rest ** (b - 1) * stretch
+        return _beta_cdf(a, b, u) if question is CDF else _beta_cdf(b, a, tidy(1 - u))
+    return _norm(a, b) * _power(distance, scale, a) * tidy(1 - u) ** (b - 1)
 
 
-def _gamma(question: Question, shape: Expr, u: Expr, stretch: Expr) -> Expr:
-    if question is PDF:
-        return u ** (shape - 1) * sympy.exp(-u) * stretch / sympy.gamma(shape)
+def _gamma(question: Question, shape: Expr, u: Expr) -> Expr:
+    """The cdf or sf."""
     return (lowergamma if question is CDF else uppergamma)(shape, u) / sympy.gamma(shape)
 
 
@@ -103,10 +120,9 @@ class Beta(Shape):
         return sympy.exp(-s * self.origin) * series
 
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
-        u = (x - self.origin) / self.span
         if facts.require_sign(self.span, "the difference between the two levels") > 0:
-            return _beta(question, self.a, self.b, u, 1 / self.span)
-        return _beta(question, self.b, self.a, 1 - u, -1 / self.span)
+            return _beta(question, self.a, self.b, x - self.origin, self.span)
+        return _beta(question, self.b, self.a, x - tidy(self.origin + self.span), -self.span)
 
     def moment(self, order: Expr) -> Expr:
         whole, end = tidy(self.a + self.b), tidy(self.origin + self.span)
@@ -127,7 +143,11 @@ class ShiftedGamma(Shape):
         return sympy.exp(-s * self.origin) * (1 + s / self.rate) ** -self.shape
 
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
-        return _gamma(question, self.shape, self.rate * (x - self.origin), self.rate)
+        u = self.rate * (x - self.origin)
+        if question is not PDF:
+            return _gamma(question, self.shape, u)
+        power = _power(x - self.origin, 1 / self.rate, self.shape)
+        return power * sympy.exp(-u) / sympy.gamma(self.shape)
 
     def moment(self, order: Expr) -> Expr | None:
         return _rising(self.shape, order) / self.rate**order if self.origin == 0 else None
@@ -148,7 +168,10 @@ class BetaPrime(Shape):
 
     def inside(self, question: Question, x: Expr, facts: Facts) -> Expr:
         whole = x - self.origin + self.span
-        return _beta(question, self.a, self.b, (x - self.origin) / whole, self.span / whole**2)
+        if question is not PDF:
+            return _beta(question, self.a, self.b, x - self.origin, whole)
+        power = _power(x - self.origin, whole, self.a)
+        return _norm(self.a, self.b) * power * tidy(self.span / whole) ** self.b
 
     def moment(self, order: Expr) -> Expr:
         if self.origin == 0:
@@ -180,7 +203,7 @@ class InverseGamma(Shape):
             power = self.scale**self.shape * x ** tidy(-self.shape - 1)
             return power * sympy.exp(-self.scale / x) / sympy.gamma(self.shape)
         mirrored = SF if question is CDF else CDF
-        return _gamma(mirrored, self.shape, self.scale / x, self.scale / x**2)
+        return _gamma(mirrored, self.shape, self.scale / x)
 
     def moment(self, order: Expr) -> Expr:
         return self.scale**order * _rising(self.shape, -order)

@@ -17,14 +17,15 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.fields import tidy
+from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs import Facts, number_sign
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.environment import killed_generator
 from symfluid.linear.distribution.mesh import StationaryMesh
 from symfluid.linear.distribution.support import stationary_support
 from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.moments.finiteness import escapes, moves_within
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.ode.frobenius import MatchedSeries
 from symfluid.numeric.ode.radau import finer_goals
@@ -77,22 +78,26 @@ class StationaryDistribution:
     def extreme_density(self, x: Expr, states: Sequence[int]) -> Expr | None:
         """The density where it is ``oo``, or 0 at the least value; jointly with ``states``.
 
-        That turns on whether the chain lingers at a level for longer than the content takes to
-        approach it. At the least value an exponent of exactly 1 gives a finite density; inside,
-        a logarithm.
+        That turns on whether the chain lingers in the states that are at rest at ``x`` for longer
+        than 1/|W - x| takes to grow there, which it does at the mean rate μ + σ². If the two rates
+        are equal, the density is finite at the least value, and has a logarithm inside.
         """
-        if x == 0 and all(number_sign(rate) == 1 for rate in self.dynamics.queue_inflow):
-            return sympy.S.Zero  # only noise leads down against the inflow, and it fades with x
-        own = [i for i, level in self.levels.items() if number_sign(level - x) == 0]
-        margin = sympy.Rational(1, 10**30) if number_sign(x - self.low) == 0 else 0
-        if self._lingers([i for i in own if i in states], 1 - margin):
-            return sympy.oo
-        return sympy.S.Zero if own and margin and not self._lingers(own, 1 + margin) else None
-
-    def _lingers(self, own: list[int], exponent: Expr) -> bool:
-        killing = [-exponent * rate for rate in self.dynamics.queue_release]
-        rows = killed_generator(self.dynamics.rates, own, killing)
-        return Facts().is_m_matrix(rows) is sympy.false
+        dynamics = self.dynamics
+        rates = list(zip(dynamics.queue_inflow, dynamics.queue_release, dynamics.variance))
+        resting = [
+            i
+            for i, (inflow, release, variance) in enumerate(rates)
+            if number_sign(inflow - release * x) == 0 == number_sign(variance * x)
+        ]
+        signs = escapes(dynamics, resting, [release + variance for _, release, variance in rates])
+        moves = moves_within(dynamics, resting)
+        # A state that moves on from x has a density of the order of the probability near x.
+        least = min(
+            (signs[i] for i in resting if not reachable(moves, [i]).isdisjoint(states)), default=1
+        )
+        if number_sign(x - self.low) == 0:
+            return {-1: sympy.oo, 1: sympy.S.Zero}.get(least)
+        return sympy.oo if least < 1 else None
 
     @property
     def has_series(self) -> bool:

@@ -12,9 +12,10 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.elimination import converted, fraction_free_solve
-from symfluid.exact.fields import Functions
-from symfluid.exact.signs import Facts
+from symfluid.exact.elimination import converted, fraction_free_solve, pivots
+from symfluid.exact.fields import Functions, field_for
+from symfluid.exact.graphs import components
+from symfluid.exact.signs import Facts, number_sign
 from symfluid.inputs.environment import killed_generator
 from symfluid.linear.dynamics import Dynamics
 
@@ -33,6 +34,28 @@ def _is_m_matrix(
     # States whose killing is surely not negative go first: their minors need no condition.
     states = sorted(states, key=lambda i: not facts.is_nonnegative(killing[i]))
     return facts.is_m_matrix(killed_generator(dynamics.rates, states, killing))
+
+
+def escapes(dynamics: Dynamics, states: Sequence[int], growth: Sequence[Expr]) -> dict[int, int]:
+    """For numbers: whether the chain leaves the class of each of ``states`` faster than ``growth``.
+
+    That is the sign of the least eigenvalue of -Q - diag(growth) on the class, which is made of
+    the states that the chain can go to and return from without leaving ``states``.
+    """
+    signs = {}
+    for group in components(moves_within(dynamics, states)):
+        rows = killed_generator(dynamics.rates, group, [-rate for rate in growth])
+        field = field_for(entry for row in rows for entry in row.values())
+        for size, pivot in enumerate(pivots(converted(rows, field)), start=1):
+            if (sign := number_sign(field.express(pivot))) != 1:
+                sign = 0 if sign == 0 and size == len(group) else -1
+                break
+        signs |= dict.fromkeys(group, sign)
+    return signs
+
+
+def moves_within(dynamics: Dynamics, states: Sequence[int]) -> dict[int, list[int]]:
+    return {i: [j for j in dynamics.rates[i] if j in states] for i in states}
 
 
 def is_empty(dynamics: Dynamics) -> bool:
@@ -60,14 +83,17 @@ def has_light_tail(dynamics: Dynamics, facts: Facts) -> bool:
     )
 
 
-def transform_diverges(dynamics: Dynamics, s: Expr, facts: Facts) -> bool:
-    """Whether E exp(-sW) is known to be infinite, for a real negative ``s``."""
+def idle_states(dynamics: Dynamics) -> list[int]:
+    """Under a light tail, the level grows without bound only while the release is zero."""
+    return [i for i, release in enumerate(dynamics.queue_release) if release == 0]
+
+
+def transform_condition(dynamics: Dynamics, s: Expr, facts: Facts) -> Boolean:
+    """When E exp(-sW) is finite, for a real negative ``s``."""
     if not has_light_tail(dynamics, facts):
-        return True
-    # The level grows without bound only while the release is zero.
-    idle = [i for i, release in enumerate(dynamics.queue_release) if release == 0]
+        return sympy.false
     killing = [s * inflow for inflow in dynamics.queue_inflow]
-    return _is_m_matrix(dynamics, killing, idle, facts) is sympy.false
+    return _is_m_matrix(dynamics, killing, idle_states(dynamics), facts)
 
 
 def tail_polynomial(dynamics: Dynamics, order: Symbol) -> Expr:

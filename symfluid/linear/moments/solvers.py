@@ -5,6 +5,7 @@ Both kinds answer E[Z^α; X in states], where ``states`` lists positions in thei
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,7 +18,9 @@ from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.fields import Arithmetic, Functions, field_for
 from symfluid.exact.kept import Precision, kept, kept_property
+from symfluid.exact.rational_functions import RationalFunction
 from symfluid.exact.series import Powers
+from symfluid.exact.univariate import poles
 from symfluid.exact.values import Vector
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
@@ -31,6 +34,7 @@ from symfluid.numeric.balls import Balls, flow
 
 _MANY_STATES = 40  # from which π comes quicker in balls than exactly
 _MOST_PRECISIONS = 32
+_LONGEST_RESULTANT = 10_000  # terms that it may have; SymPy takes seconds to write more
 
 
 class StationaryMoments:
@@ -85,6 +89,10 @@ class Evolution:
         field, recursion = self._exact
         if time == 0:
             return field.express(sum(recursion.initial(monomial)[i] for i in states))
+        return invert_rational(field, self._transform(monomial, states), self._z, time)
+
+    def _transform(self, monomial: Powers, states: Sequence[int]) -> RationalFunction:
+        field, recursion = self._exact
         require_within(
             "max_steps",
             ((sum(monomial) + 1) * len(self.dynamics.states)) ** 4 / 300,
@@ -92,7 +100,24 @@ class Evolution:
             "give the time as a number and ask for digits, as in transient(1, digits=15)",
         )
         row = recursion.row(monomial)
-        return invert_rational(field, sum((row[i] for i in states), field(0)), self._z, time)
+        return sum((row[i] for i in states), field(0))
+
+    def gaps(self, monomial: Powers, states: Sequence[int]) -> list[Expr]:
+        """Polynomials that vanish where two decay rates of ``exact`` meet, if not too long.
+
+        They come from the transform, at a small part of the cost of inverting it.
+        """
+        field, _ = self._exact
+        z = field.generators.index(self._z)
+        factors = [p.polynomial for p in poles(field, self._transform(monomial, states), self._z)]
+        pairs = [*itertools.combinations(factors, 2), *((p, p.derivative(z)) for p in factors)]
+        gaps = []
+        for p, q in pairs:
+            symbols = sum(max(both) > 0 for both in zip(p.degrees(), q.degrees())) - 1
+            terms = math.comb(int(p.total_degree() * q.total_degree()) + symbols, symbols)
+            if terms <= _LONGEST_RESULTANT or max(p.degrees()[z], q.degrees()[z]) <= 2:
+                gaps += [field.expand(factor) for factor, _ in p.resultant(q, z).factor()[1]]
+        return gaps
 
     def balls(self, monomials: Sequence[Powers], states: Sequence[int], time: Expr) -> list[Ball]:
         equations, initial = MomentEquations(self.dynamics, Balls()), self.initial(Balls())
