@@ -18,6 +18,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.exponential_sums import distinct_rates
 from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import facts_of, is_numeric
@@ -28,11 +29,12 @@ from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.series import Powers
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import Vector
-from symfluid.exact.variables import S
+from symfluid.exact.variables import S, X
 from symfluid.inputs.levy_processes import Drift, LevyInput, triplet_of
 from symfluid.inputs.measures import Masses, collect
 from symfluid.inputs.scaled_measure import scaled
 from symfluid.inputs.triplet import Triplet
+from symfluid.laws.distribution import distribution_of
 from symfluid.laws.inversion import Transform
 from symfluid.laws.little import PoissonCount
 from symfluid.laws.methods import Method
@@ -46,6 +48,7 @@ from symfluid.levy.motion import netput_solver
 from symfluid.levy.quasi_product import Line
 from symfluid.levy.stations import LevyQuantity
 from symfluid.levy.tails import derivative_at, is_heavy, require_spread
+from symfluid.numeric.question import SF
 
 if TYPE_CHECKING:
     from symfluid.levy.models import PrioritySystem
@@ -168,6 +171,14 @@ class PriorityWait(LevyQuantity):
 
     def finite(self, powers: Powers) -> Boolean:
         return sympy.And(*(own.has_moment(powers[0] + 1, self.facts) for own in self._felt))
+
+    def conditions(self, entry: int, order: int) -> Boolean:
+        """Without pre-emption, the rate of a later class's service may meet a rate of this wait."""
+        conditions = super().conditions(entry, order)
+        if self.preemptive or is_numeric(self) or not self.may_be_rational(entry):
+            return conditions
+        tail = distribution_of(self, entry).method.formula(SF, X)
+        return sympy.And(conditions, distinct_rates(tail, self.facts))
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
         least = (

@@ -104,6 +104,16 @@ def test_an_input_in_symbols_is_taken_not_to_vanish(process):
     assert W.conditions().subs(v, Rational(1, 2)) is sympy.true
 
 
+@pytest.mark.parametrize("law", ["waiting_time", "sojourn_time", "number_in_system"])
+def test_the_rates_in_a_wait_without_preemption_are_taken_to_differ(law):
+    """The tail has the rates m - a and n, and divides by their difference."""
+    a, m, n = symbols("a m n")
+    classes = [CompoundPoisson(a, Exponential(m)), CompoundPoisson("1/4", Exponential(n))]
+    conditions = getattr(PrioritySystem(classes, 1), law)(0, preemptive=False).conditions()
+    assert conditions.subs({a: 1, m: 3, n: 2}) is sympy.false
+    assert conditions.subs({a: 1, m: 3, n: 1}) is sympy.true
+
+
 def test_a_root_at_a_time_says_that_it_is_taken_to_drain():
     d, r = symbols("d r")
     W = TandemNetwork([RARE + Drift(d), 0], [r, 1]).transient(1)[0]
