@@ -17,7 +17,8 @@ from sympy import Expr
 from symfluid.core.immutable import parts, substituted
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import UnstableError
-from symfluid.exact.estimates import Bounds, apply
+from symfluid.exact.enclosures import real_ball
+from symfluid.exact.estimates import Ball, Bounds, apply
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.empirical import Empirical
@@ -56,17 +57,25 @@ def needs_rounding(size: Measure) -> bool:
     return any(part.needs_rounding() for part in _tables(size))
 
 
-def _span(sizes: Sequence[Tabulated], x: Expr) -> float:
-    """How far a lattice has to be fine."""
-    mean = max(float(size.moment(1)) for size in sizes)
-    return min(max(float(x), mean), _FAR * max(float(size.greatest()) for size in sizes))
+def _span(sizes: Sequence[Tabulated], x: Expr) -> Ball:
+    """About how far a lattice has to be fine."""
+    with working_bits(53):
+        mean = max(real_ball(size.moment(1)).mid() for size in sizes)
+        greatest = max(real_ball(size.greatest()).mid() for size in sizes)
+        return min(max(real_ball(x).mid(), mean), _FAR * greatest)
+
+
+def _octave(value: Ball) -> float:
+    return float(value.log_base(2))
 
 
 def is_on_lattice(sizes: Sequence[Tabulated], x: Expr) -> bool:
     """Whether they are on one that is coarse enough for inversion up to ``x``."""
     steps = [size.common_step() for size in sizes]
     # SymPy's gcd_list stops at 1, though a fraction may follow.
-    return 0 not in steps and bool(reduce(sympy.gcd, steps) * _MOST_EXACT_NODES > _span(sizes, x))
+    return 0 not in steps and real_ball(reduce(sympy.gcd, steps) * _MOST_EXACT_NODES) > _span(
+        sizes, x
+    )
 
 
 def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:
@@ -86,8 +95,8 @@ def simplified(quantity: Quantity[Any]) -> Any:
     """The same quantity with a few smaller sizes in place of each that needs rounding."""
     if not (sizes := _unwieldy(quantity)):
         return quantity
-    least = min(float(measure.moment(1)) for measure in sizes.values())
-    step = sympy.Integer(2) ** math.floor(math.log2(least / 4))
+    least = min(_octave(real_ball(measure.moment(1) / 4)) for measure in sizes.values())
+    step = sympy.Integer(2) ** math.floor(least)
     return _rounded(quantity, step, 16, True, 0)
 
 
@@ -124,11 +133,11 @@ class Bracketing(NumericInversion):
 
     def _bracket(self, question: Question, x: Expr, digits: int) -> Bounds:
         span, unit = _span(self._sizes, x * self._work), self._sizes[0].landmark()
-        if x * self._work > _FARTHEST * span:
+        if real_ball(x * self._work) > _FARTHEST * span:
             return unknown()
         best, inner = unknown(), 8 if self._is_convex else 5
         for nodes in _NODES:
-            step = unit * sympy.Integer(2) ** math.ceil(math.log2(span / nodes / float(unit)))
+            step = unit * sympy.Integer(2) ** math.ceil(_octave(span / nodes / real_ball(unit)))
             try:
                 ends = [side.bounds(question, x, inner) for side in self._pair(step, nodes)]
             except UnstableError:  # rounding up has added too much

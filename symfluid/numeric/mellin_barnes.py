@@ -194,6 +194,8 @@ def _by_series(law: UnitLaw, order: int, z: Ball) -> Ball:
 def _at_point(law: UnitLaw, order: int, z: Ball) -> Ball:
     if z.is_zero():
         return acb(law.moment(arb(order)))
+    if not law.fits_doubles:
+        return unknown()
     if z.imag < 0:
         return _at_point(law, order, z.conjugate(exact=True)).conjugate()
     if z.real >= 0:
@@ -211,7 +213,7 @@ def _on_negative_axis(law: UnitLaw, order: int, rung: int) -> Ball:
 def tilted_bound(law: UnitLaw, order: int, box: Ball) -> Ball:
     """On its modulus over a box, from rays on which exp(-zy) falls. Finite only if analytic."""
     best = arb.pos_inf()
-    if not box.is_finite():
+    if not (box.is_finite() and law.fits_doubles):
         return best
     with working_bits(64):
         height, widest = box.imag.abs_lower(), min(law.turn(), 2)

@@ -54,6 +54,8 @@ class Overshoot:
 
     def bound(self, order: int, box: Ball) -> Ball:
         """On its modulus over a box. It is finite only where that is analytic."""
+        if not self.law.fits_doubles:
+            return arb.pos_inf()
         tries, widest = [], min(self.law.turn(), _WIDEST)
         with working_bits(64):
             height = box.imag.abs_lower()
@@ -65,6 +67,8 @@ class Overshoot:
         return _least(tries)
 
     def _at_point(self, order: int, z: Ball) -> Ball:
+        if not self.law.fits_doubles:
+            return unknown()
         if z.imag < 0:
             return self._at_point(order, z.conjugate(exact=True)).conjugate()
         widest, bits = min(self.law.turn(_GROWTH), _WIDEST), -(-current_bits() // 32) * 32

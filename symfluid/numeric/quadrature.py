@@ -15,6 +15,7 @@ from symfluid.numeric.precision import bits_for, correct_digits
 
 _SUMMING_BITS = 16  # for the errors of many panels, and of the pieces between anchors
 _MOST_KEPT = 1000  # anchors
+_NARROWEST = 2**-12  # of a peak, over its place; each halving makes one more piece
 _ANCHORS = 8  # to the width of a peak
 
 
@@ -43,7 +44,7 @@ class Antiderivative:
 
     def __call__(self, y: Ball) -> Ball:
         """For y > 0. It has fewer than ``digits`` if the evaluations run out."""
-        peak_width = y.min((y / self.pace).sqrt())
+        peak_width = y.min((y / self.pace).sqrt()).max(y * _NARROWEST)
         step = Fraction(2) ** math.floor(float((peak_width / _ANCHORS).log_base(2)))
         # Not the very nearest, as the last piece must be far longer than the radius of y.
         anchor = step * int((y / _ball(step) - 0.125).mid().floor().fmpz())

@@ -10,11 +10,12 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.kept import kept_property
 
 
 def gamma_norm(x: Ball, angle: Ball) -> Ball:
     """A K with |Γ(x + it)| ≤ K exp(-angle |t|), from Euler's integral along a turned ray."""
-    steps = max(math.ceil(-float(x) + 1e-9), 0)
+    steps = math.ceil(max(-float(x) + 1e-9, 0))
     lifted = x + steps
     return lifted.gamma() / arb(angle).cos() ** lifted / abs(x.rising(steps))
 
@@ -24,6 +25,11 @@ class UnitLaw:
     """Its density f is analytic in a sector about the positive axis."""
 
     shape: Expr
+
+    @kept_property
+    def fits_doubles(self) -> bool:
+        """Whether its rays can be planned, which takes the square of the shape as a double."""
+        return 1e-150 < float(self.shape) < 1e150
 
     def moment(self, p: Ball) -> Ball:
         """E Y^p, for a real or complex p."""

@@ -25,6 +25,7 @@ from symfluid.numeric.inversion.points import FourierSum, Point, batches, erfc_w
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
+    capped,
     lies_in,
     log_of,
     scale_of,
@@ -61,7 +62,9 @@ def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
         if not clock.is_exact:
             raise OverBudgetError(math.inf)
         budget.foresee(min(clock.horizon, 10**100) * goal.depth * roughness.node_cost)
-        gap, tilt = float(clock.tick), tilt_at(image, real_ball(high))
+        if not 1e-100 < (gap := capped(real_ball(clock.tick))) < 1e100:  # the plan is in doubles
+            raise OverBudgetError(math.inf)
+        tilt = tilt_at(image, real_ball(high))
     fastest = 2 * (image.growth() + max((bump.rate for bump in roughness.bumps), default=0))
     fastest += float(tilt) + 2 / gap
     depth = goal.depth + _SPARE + math.log1p(fastest * float(high) + clock.horizon)

@@ -176,6 +176,8 @@ class Inversion:
             bits = 128 + 2 * math.ceil(abs(log_of(level)))
         with working_bits(bits):
             try:
+                if level > _GREATEST_FALL and self.image.converges(-(_GREATEST_FALL / level).mid()):
+                    return _GREATEST_FALL
                 rate = self.image.decay_rate((4 / level).mid(), 2 / level)
             except ZeroDivisionError:
                 return 0.0

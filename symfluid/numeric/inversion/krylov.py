@@ -38,6 +38,7 @@ from symfluid.numeric.inversion.points import FourierSum, batches
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
+    capped,
     lies_in,
     log_of,
     scale_of,
@@ -230,7 +231,7 @@ class _Plan:
         aliases = 2 * size * (line * x - (abscissa - line) * period).exp()
         tail = (abscissa * x).exp() * bound * radius
         reach_needed = radius * (tail / share).root(count - 1).max(arb(2))
-        nodes = float((reach_needed * period / (2 * arb.pi())).upper().min(arb(1e100))) * 1.01 + 3
+        nodes = capped((reach_needed * period / (2 * arb.pi())).upper()) * 1.01 + 3
         cut = tail * (radius / reach_needed) ** (count - 1)
         return _Rest(nodes, period.mid(), abscissa, aliases + cut)
 

@@ -29,7 +29,14 @@ from symfluid.numeric.inversion.arguments import Analytic, Exponentials
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import LatticeTail
 from symfluid.numeric.inversion.points import Nodes, Point, batches
-from symfluid.numeric.inversion.solution import Goal, Solution, log_of, scale_of, with_enough_bits
+from symfluid.numeric.inversion.solution import (
+    Goal,
+    Solution,
+    capped,
+    log_of,
+    scale_of,
+    with_enough_bits,
+)
 
 _LINES = (0.05, 0.5, 0.95)  # as shares of the strip: the nodes' is in the middle
 _NODE_COST = 40
@@ -130,7 +137,7 @@ def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
         near, middle, far = ((folded.strip * share).mid() for share in _LINES)
         bound = folded.bound(near) + folded.bound(far)
         gap = (middle - near).min(far - middle) * folded.step
-        count = max(log_of(2 * bound / allowed), 1) / float(gap)
+        count = capped(max(log_of(2 * bound / allowed), 1) / gap)
         points = min(tail.roughness.points, _MANY_POINTS)
         budget.charge(count / 2 * (_NODE_COST * len(folded.terms) + 2 * points / 3))
         count = _smooth_odd(max(count, 3))

@@ -59,6 +59,11 @@ def log_of(value: Ball) -> float:
     return math.inf if not size.is_finite() else -math.inf if size == 0 else float(size.log())
 
 
+def capped(value: Ball) -> float:
+    """For a forecast: as a float, but at most so large that its square is still finite."""
+    return min(float(value), 1e100) if value.is_finite() else 1e100
+
+
 def with_enough_bits(
     build: Callable[[], tuple[Solution, Ball]], x: Expr, nats: float, budget: Budget
 ) -> Solution:

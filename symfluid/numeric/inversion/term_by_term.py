@@ -12,6 +12,7 @@ import math
 from collections import defaultdict
 
 from flint import arb
+from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball, widen
 from symfluid.exact.estimates import Ball, Estimate
@@ -22,7 +23,14 @@ from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import Image
 from symfluid.numeric.inversion.infinity import CombsAtNodes
 from symfluid.numeric.inversion.points import FourierSum, batches, erfc_window
-from symfluid.numeric.inversion.solution import Goal, Solution, log_of, scale_of, with_enough_bits
+from symfluid.numeric.inversion.solution import (
+    Goal,
+    Solution,
+    capped,
+    log_of,
+    scale_of,
+    with_enough_bits,
+)
 
 _SHARED = 1.5  # terms whose times are within this ratio use the same nodes
 _SLOWEST_POWER = 0.02  # t^a with a smaller a is still far from its limit at any time we can afford
@@ -37,8 +45,14 @@ def _instant(image: Image, depth: float) -> Ball:
     if slowest < _SLOWEST_POWER:
         raise OverBudgetError(math.inf)
     rates = [image.growth(), *(bump.rate for bump in roughness.bumps)]
-    rates += [1 / float(delay) for delay in roughness.delays]
-    return (arb(-depth / slowest).exp() / (max(rates) or 1)).mid()
+    fastest = max([arb(max(rates)), *((1 / real_ball(delay)).mid() for delay in roughness.delays)])
+    return (arb(-depth / slowest).exp() / (fastest if fastest > 0 else 1)).mid()
+
+
+def _growth_until(image: Image, x: Expr) -> float:
+    """The logarithm of how much larger than their sum the terms may be."""
+    growth = image.growth()
+    return growth if growth == math.inf else capped(real_ball(x) * growth)
 
 
 def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
@@ -55,14 +69,14 @@ def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
         if not time > 0:
             raise ZeroDivisionError("the level is too near to a kink for this precision")
         groups[log_of(time) // math.log(_SHARED)].append((tick, time))
-    depth += growth * float(x)  # the terms may be that much larger than their sum
+    depth += _growth_until(image, goal.x)
     budget.foresee(len(groups) * 2 * depth * roughness.node_cost * sum(map(len, groups.values())))
     total = arb(0)
     for group in groups.values():
         shortest, longest = group[-1][1].mid(), group[0][1].mid()
         spacing, abscissa = arb.pi() / longest, (growth + depth / (2 * longest)).mid()
         reach = growth + roughness.bandwidth(float((depth / shortest).min(arb(1e300))))
-        flat = float((reach / spacing).min(arb(1e100))) + depth / 3
+        flat = capped(reach / spacing) + depth / 3
         width = 2 * math.sqrt(1.5 * depth) * float(longest / shortest) / math.pi
         budget.charge((flat + 2 * width * math.sqrt(1.5 * depth)) * roughness.node_cost)
         weights = erfc_window(int(flat), width, 1.5 * depth)
@@ -82,9 +96,12 @@ def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
 
 
 def term_by_term(image: Image, goal: Goal, budget: Budget) -> Solution:
-    budget.foresee(image.growth() and (image.growth() * (float(goal.x) or 1e-300)) ** 2)
-    nats = 2 * (goal.depth + _FINER + image.growth() * float(goal.x))
-    nats += longest_bits([goal.x])
+    # The rates that set the nodes are doubles, which at such scales have overflowed or vanished.
+    if float(goal.x) > 1e300 or any(bump.rate == math.inf for bump in image.roughness.bumps):
+        raise OverBudgetError(math.inf)
+    growth = _growth_until(image, goal.x)
+    budget.foresee(growth**2)
+    nats = 2 * (goal.depth + _FINER + growth) + longest_bits([goal.x])
     with working_bits(64):
         clock = Clock(image.roughness.delays, goal.x, budget)
         ticks = clock.sums([0], map(clock.count, image.roughness.delays), _MOST_TERMS)

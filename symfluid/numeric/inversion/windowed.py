@@ -31,6 +31,7 @@ from symfluid.numeric.inversion.points import FourierSum, Nodes, Point, batches,
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
+    capped,
     lies_in,
     log_of,
     with_enough_bits,
@@ -42,6 +43,8 @@ _WINDOW_GROWTH = 3  # the logarithm of how large the window may be on the sides 
 _SPARE = 10  # the logarithm of what the integrals along the sides may come to
 _AVERAGES = 8  # how often the function is averaged, which is how fast the integrand then falls
 _BOX_COST = 25  # values at nodes that cost as much as one box
+_EXP_COST = 20  # products for one exponential
+_USUAL_BITS = 32  # of a level, up to which the search for the tilt costs too little to count
 _MOST_BOXES = 20_000
 
 
@@ -49,6 +52,12 @@ def tilt_at(image: LawImage, x: Ball) -> Ball:
     """A rate at which the tail is proved to fall, within about 2/x of the best; or 0."""
     rate = image.decay_rate((_WORTH_TILTING / x).mid(), 1 / x)
     return (rate - 1 / x).mid() if rate > 0 else rate
+
+
+def _tilt_cost(image: LawImage, x: Expr) -> float:
+    """Of ``tilt_at`` far out, where it takes two values for each bit of x."""
+    roughness, bits = image.roughness, log_of(real_ball(x)) / math.log(2)
+    return 2 * max(bits - _USUAL_BITS, 0) * (roughness.node_cost + _EXP_COST * roughness.points)
 
 
 def without_fall(goal: Goal) -> Goal:
@@ -186,6 +195,7 @@ class WindowedSeries:
             raise OverBudgetError(math.inf)  # the density may be infinite at its kinks
         if self._strip is None:
             budget.foresee(3 * self.depth * _BOX_COST * (12 + image.roughness.cost) * step_cost())
+            budget.charge(_tilt_cost(image, self.high))
             self._lay_out()
             self._strip = self._scan(budget)
         elif self.smooth is not None:  # again, as the precision may have risen
@@ -194,7 +204,7 @@ class WindowedSeries:
         lowest, boxes = self._strip
         if not boxes:
             raise OverBudgetError(math.inf)
-        flat = float((lowest / spacing).min(arb(1e100))) + 2
+        flat = capped(lowest / spacing) + 2
         depth = self.depth + self.gain + math.log(flat + self.width)
         budget.charge((flat + 2 * self.width * math.sqrt(depth)) * image.roughness.node_cost)
         weights, terms = erfc_window(int(flat), self.width, depth), list[Ball]()

@@ -99,6 +99,8 @@ def half_planes(factor: Sequence[Expr], facts: Facts) -> list[int] | None:
         return [-1, 1]
     if None in ratios:
         return None
+    if len(factor) == 3 and ratios[0] == 0:  # under the facts, though it does not factor
+        return sorted([0, -int(ratios[1] or 0)])
     return [-int(ratios[-1] or 0)] * len(ratios)
 
 
@@ -113,10 +115,11 @@ def closed_least_positive_zero(expr: Expr, variable: Symbol, facts: Facts) -> Ex
         roots = radicals(factor)
         if signs is not None:
             roots = [root for root, sign in zip(roots, signs) if sign == 1][:1]
-        candidates += [root for root in roots if not root.has(sympy.I)]
-    if len(candidates) == 1 or all(root.is_number for root in candidates):
-        return sympy.Min(*candidates)
-    return None
+        candidates += [r for r in roots if not r.has(sympy.I) and r.is_real is not False]
+    if len(candidates) == 1:  # whatever is known of its sign, as there is no other
+        return candidates[0]
+    are_positive = all(root.is_number and facts.sign(root) == 1 for root in candidates)
+    return sympy.Min(*candidates) if candidates and are_positive else None
 
 
 def complex_roots(coefficients: Sequence[Ball]) -> list[Ball]:
