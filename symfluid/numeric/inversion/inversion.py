@@ -34,12 +34,14 @@ _DEPTH_RATIO = 1.12  # between the depths tried; one ladder for all requests kee
 _SPARE_DIGITS = 2.5  # for a value that is a few times below 1, or below Chernoff's bound
 _DEEPEST_ZERO = 800  # how far, in nats, to look below a value that may be exactly 0
 _GREATEST_FALL = 1e9  # nats; no work can follow it, and a double holds the depth beside it
+_FAINTEST = 1e30  # nats below 1; from there on even the first digit takes seconds
 _SETTLING = 0.75  # times the error of the last try, which the next must be below
 _KEPT = 128  # races
 _TOO_MUCH_WORK = (
     "more would take too long, as the sums of the sizes are too many or the scales of the model "
     "too far apart; raise symfluid.settings.max_steps"
 )
+_TOO_SMALL = "it is below exp(-10^30); ask for a point nearer to the bulk of the law"
 _NO_METHOD = "no method resolves this point, as where a density is infinite; try a point nearby"
 _NO_LIMIT = "the estimates do not settle, as where a density is infinite; try a point nearby"
 
@@ -99,6 +101,9 @@ def _deepen(attempt: Callable[[int], _Try], digits: int) -> Bounds:
         if not _error(value) < _SETTLING * _error(best):
             fall_short(_NO_LIMIT)
             return min(best, value, key=_error)
+        if log_of(believed(value)) < -_FAINTEST:
+            fall_short(_TOO_SMALL)
+            return value
         if believed(value).contains(0) and _depth(rung) > _depth(first) + _DEEPEST_ZERO:
             return value
         deeper = _depth(rung) + _missing(value, digits, _depth(rung))
