@@ -5,7 +5,14 @@ import pytest
 import sympy
 from sympy import Rational, exp, gamma, oo
 
-from symfluid import LinearNetwork, LinearQueue, RiskProcess, UnsupportedError, symbols
+from symfluid import (
+    LinearNetwork,
+    LinearQueue,
+    RiskProcess,
+    TooLargeError,
+    UnsupportedError,
+    symbols,
+)
 
 a, b, c, g, h, M, x = symbols("a b c g h M x")
 SOURCE = [[-a, a], [b, -b]]
@@ -56,7 +63,9 @@ TANDEM = [[0, 1], [0, 0]]
 def test_the_conditions_fail_where_a_formula_divides_by_zero(law, ask, order, meeting):
     assert ask(law).subs(meeting).has(sympy.nan, sympy.zoo)
     assert law.conditions(order).subs(meeting) is sympy.false
-    apart = {symbol: value + Rational(k, 7) for k, (symbol, value) in enumerate(meeting.items(), 1)}
+    apart = {
+        symbol: value + Rational(k**2, 7) for k, (symbol, value) in enumerate(meeting.items(), 1)
+    }
     assert law.conditions(order).subs(apart) is sympy.true
 
 
@@ -76,6 +85,19 @@ def test_short_strong_bursts_give_the_gamma_law_of_shot_noise(inflow, release, s
     density = (law if state is None else law.given(state)).pdf(x)
     gap = sympy.limit(density, M, oo) - expected
     assert abs(gap.subs({a: Rational(5, 2), x: Rational(2, 3)}).evalf()) < 1e-12
+
+
+@pytest.mark.parametrize(("rate", "expected"), [(Rational(1, 2), oo), (1, 2), (3, 0)])
+def test_the_density_at_an_end_follows_a_symbolic_exponent(rate, expected):
+    """The law is Beta(a, 2)."""
+    density = LinearQueue([[-a, a], [2, -2]], [0, 1], 1).stationary().pdf(0)
+    assert density.subs(a, rate) == expected
+
+
+def test_a_release_beyond_floating_point_is_refused():
+    network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [1, 0]], [[1, 3], [2, 10**400]], TANDEM)
+    with pytest.raises(TooLargeError, match="floating point"):
+        network.stationary(3)[1].cdf("1/9")
 
 
 def test_a_transform_is_infinite_for_the_values_at_which_it_diverges():

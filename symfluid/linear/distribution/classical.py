@@ -61,6 +61,8 @@ def _power(distance: Expr, scale: Expr, shape: Expr) -> Expr:
     Beside gamma functions, its ``limit`` lets a factor such as 1/M outweigh any power with a
     symbolic exponent. So the whole of the scale goes into one power.
     """
+    if not shape.is_number and tidy(distance) == 0:  # SymPy takes 0**-1 for zoo
+        return sympy.Piecewise((sympy.oo, shape < 1), (1 / scale, shape <= 1), (0, True))
     if shape.is_number or scale.is_number:
         return tidy(distance / scale) ** (shape - 1) / scale
     return distance ** (shape - 1) * (1 / scale) ** shape

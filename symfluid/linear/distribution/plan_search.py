@@ -7,9 +7,18 @@ from typing import Any
 
 import numpy
 
+from symfluid.errors import TooLargeError
 from symfluid.linear.dynamics import Dynamics
 
 _BEAM = 48  # paths followed at once
+
+
+def _require_finite(values: Any) -> None:
+    if not numpy.isfinite(values).all():
+        raise TooLargeError(
+            "this distribution is found in floating point, and a release or the time is beyond "
+            "its range; ask for moments, or for the stationary law in place of a very late time"
+        )
 
 
 def _exponentials(matrices: Any) -> Any:
@@ -30,6 +39,7 @@ def _motions(dynamics: Dynamics) -> Any:
     motions = numpy.zeros((len(dynamics.states), size + 1, size + 1))
     motions[:, :size, :size] = -numpy.array(dynamics.drain, dtype=float)
     motions[:, :size, size] = numpy.array(dynamics.inflow, dtype=float)
+    _require_finite(motions[:, :, :size])
     return motions
 
 
@@ -42,7 +52,9 @@ def memory(dynamics: Dynamics) -> float:
     """The longest time constant of any state, or of all in quick turns."""
     mixed = abs(numpy.linalg.eigvals(_motions(dynamics).mean(axis=0)[:-1, :-1]).real)
     rates = [*mixed, *(rate for row in decay_rates(dynamics) for rate in row)]
-    return float(1 / min(rate for rate in rates if rate > 1e-13 * max(rates)))
+    longest = max((1 / rate for rate in rates if rate > 1e-13 * max(rates)), default=numpy.inf)
+    _require_finite(longest)
+    return float(longest)
 
 
 class AgeGrid:
@@ -51,6 +63,7 @@ class AgeGrid:
     def __init__(self, dynamics: Dynamics, horizon: float, count: int, is_finite: bool) -> None:
         self.motions = _motions(dynamics)
         stretch = numpy.log1p(4 + 4 * horizon * numpy.abs(self.motions[:, :, :-1]).max())
+        _require_finite(stretch)
         shares = numpy.expm1(stretch * numpy.linspace(0, 1, count + 1)) / numpy.expm1(stretch)
         if is_finite:
             shares = numpy.concatenate([shares[:-1:2] / 2, 1 - shares[::-2] / 2])

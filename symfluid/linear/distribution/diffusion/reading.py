@@ -102,6 +102,8 @@ class ProfileReader:
         """The integral of exp(-sx) over the rise within each element and the steps between them."""
         profile, rule, rows = self.profile, self.profile.rule, list(states)
         real, imaginary = (wide(part * self.problem.unit) for part in s.as_real_imag())
+        if not np.isfinite([real, imaginary]).all():
+            return Doubted(Wide(0), np.inf)
         z, fine = real + 1j * imaginary, gauss(32)
         left, right = (side[:, rows].sum(axis=1) for side in profile.sides())
         tolerance = self.accuracy.tolerance * self._scale(rows)
