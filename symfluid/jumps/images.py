@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.errors import TooLargeError
 from symfluid.exact.elimination import SparseRow, converted
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
@@ -186,6 +187,10 @@ class WaitImage(_JumpImage):
     """The formula of ``waiting``, for its ``arrivals`` and the server's ``speed``."""
 
     def __init__(self, solution: StationarySolution, arrivals: Sequence[Move], speed: Expr) -> None:
+        if math.isinf(float(speed)):
+            raise TooLargeError(
+                "the server's speed is past the range of doubles; choose a shorter unit of time"
+            )
         super().__init__(solution)
         self.arrivals, self.speed = arrivals, speed
         self.jobs = {job for *_, job in arrivals if job is not None}

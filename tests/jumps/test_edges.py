@@ -155,3 +155,9 @@ def test_moments_after_an_interruption(monkeypatch):
 def test_an_undecided_side_of_the_decay_rate_is_not_taken_for_convergence():
     with pytest.raises(PrecisionError, match="decay_rate"):
         classic.mg1("1/2", 1).number_in_system().laplace(-HUGE)
+
+
+def test_a_speed_beyond_doubles_is_refused():
+    queue = JumpQueue(-HUGE, [Transition(0, 0, HUGE // 2, jump=1)])
+    with pytest.raises(TooLargeError, match="unit of time"):
+        queue.waiting_time().sf(Rational(3, 2 * HUGE))
