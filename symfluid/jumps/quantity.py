@@ -33,7 +33,7 @@ from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
 from symfluid.numeric.precision import correct_digits, enclose, unknown
 
 if TYPE_CHECKING:
-    pass
+    from symfluid.jumps.queue import JumpQueue  # noqa: F401 (the base class names it)
 
 
 def _exact_rows(solution: StationarySolution, field: Field) -> tuple[Field, TaylorRows]:

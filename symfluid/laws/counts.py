@@ -50,8 +50,7 @@ def _whole_part(x: Expr) -> tuple[Expr, bool]:
     """The floor of a number, and whether it equals the number, however that is written."""
     guesses = (sympy.floor(x + shift) for shift in (0, sympy.S.Half))
     near = next((guess for guess in guesses if guess.is_Integer), None)
-    side = None if near is None else number_sign(x - near)
-    if side is None:
+    if near is None or (side := number_sign(x - near)) is None:
         raise PrecisionError(f"the whole part of {x} could not be verified; give a whole number")
     return near - int(side < 0), side == 0
 
