@@ -100,6 +100,12 @@ def test_a_release_beyond_floating_point_is_refused():
         network.stationary(3)[1].cdf("1/9")
 
 
+def test_a_time_beyond_floating_point_is_refused():
+    queue = LinearQueue([[-1, 1], [2, -2]], [0, 1], [1, 2])
+    with pytest.raises(TooLargeError, match="floating point"):
+        queue.transient(10**400, digits=3).cdf("1/9")
+
+
 def test_a_transform_is_infinite_for_the_values_at_which_it_diverges():
     """Given state 0 the content is exponential, with the rate b."""
     value = LinearQueue([[-1, 1], [b, -b]], [0, 1], [1, 0]).stationary().given(0).laplace(-1)

@@ -40,6 +40,7 @@ class _Ladder:
 
     def __init__(self, contents: LinearContents, entry: int) -> None:
         self.station = contents.station(entry)
+        self.station.require_moderate_time()
 
     @kept()
     def steps(self, order: int) -> float:

@@ -13,7 +13,7 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
-from symfluid.errors import UnsupportedError
+from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball, Estimate
 from symfluid.exact.graphs import components
@@ -30,6 +30,9 @@ from symfluid.numeric.question import CDF, SF, Question
 
 if TYPE_CHECKING:
     from symfluid.linear.contents import LinearContents
+
+
+LONGEST_TIME = 1e300  # in units of the fastest rate
 
 
 class LinearFeature(Enum):
@@ -119,6 +122,16 @@ class Station:
             raise UnsupportedError(
                 "the support is not known when the chain starts in states that it leaves for good; "
                 "ppf gives quantiles near its ends"
+            )
+
+    def require_moderate_time(self) -> None:
+        """For the methods that take each rate times the time as a double."""
+        dynamics = self.dynamics
+        releases = (abs(a[n][n]) for a in dynamics.drain for n in dynamics.stations)
+        if real_ball((sum(dynamics.leaving) + sum(releases)) * (self.time or 0)) > LONGEST_TIME:
+            raise TooLargeError(
+                "this distribution is found in floating point, and a rate times the time is "
+                "beyond its range; ask for an earlier time, the stationary law or the moments"
             )
 
     def frozen(self, state: int) -> Expr:

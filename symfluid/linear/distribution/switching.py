@@ -64,7 +64,8 @@ class Extreme:
     def _faded_bits(self) -> int:
         """By how much the start may have faded, which can still decide the best plan."""
         fastest = max(abs(float(x)) for a in self.dynamics.drain for row in a for x in row)
-        return int(min(2 * fastest * float(self.time or 0), 8000))
+        faded = 2 * fastest * float(self.time) if self.time else 0
+        return int(faded) if faded < 8000 else 8000
 
     def _search(self, digits: int, count: int) -> tuple[float, float, Plan, list[float]]:
         from symfluid.linear.distribution.plan_search import AgeGrid, memory  # it needs NumPy

@@ -24,6 +24,7 @@ from symfluid.exact.enclosures import complex_ball, real_ball
 from symfluid.exact.estimates import Ball
 from symfluid.exact.signs import number_sign
 from symfluid.exact.working_precision import working_bits
+from symfluid.linear.distribution.station import LONGEST_TIME
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.numeric.gauss_function import LevelledGauss, disc
 from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, enclose, unknown
@@ -135,7 +136,8 @@ class TelegraphIntegral:
             terms = 0.0 if is_bessel else float(rate * time.min(1 / release))
             sizes = pace * time + (0 if is_bessel else rate / release)
             lost = 2 * float((sizes + 2).log()) / math.log(2)
-        self._is_hopeless = not terms < _MOST_TERMS
+            is_endless = not is_bessel and pace * time > LONGEST_TIME
+        self._is_hopeless = is_endless or not terms < _MOST_TERMS
         self.bits = bits_for(digits) + 48 + math.ceil(lost)
         evaluations = int(_TERMS_PER_DIGIT * digits / (_OVERHEAD + terms / 5))
         with working_bits(self.bits):

@@ -67,6 +67,7 @@ class Ladder:
     """For a station without symbols, whose content is not constant."""
 
     def __init__(self, station: Station) -> None:
+        station.require_moderate_time()
         self.station, contents = station, station.contents
         monomials = [contents.unit(station.entry, k) for k in (1, 2)]
 
