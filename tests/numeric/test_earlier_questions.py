@@ -49,7 +49,7 @@ def test_an_interruption_leaves_the_sums_of_a_bin_right():
         expected = str(mpmath.fsum(mpmath.exp(mpmath.mpf(-y) / 2**23) for y in points))
     with working_bits(64):
         s = acb(2**-23)
-        for line in range(200, 260):
+        for line in range(0, 900, 7):
             total = binned_sums.BinnedSum(points, [1] * len(points))
             assert interrupted(lambda total=total: total(0, s), binned_sums, line)
             assert abs(total(0, s) - arb(expected)) < 1e-14
