@@ -131,11 +131,12 @@ class RiskProcess(Simulated):
         if capital == 0 or self._is_doomed:
             return sympy.S.One
         law = self.dual().stationary(digits)
-        if symbols_of(law) and quantity_of(law).may_be_closed(
-            0
-        ):  # the formula holds only on the support
+        if symbols_of(law) and quantity_of(law).may_be_closed(0):
             low, high = functions_of(law).support
-            capital = sympy.Min(sympy.Max(capital, low), high)
+            if low == high and digits is None:  # the interest on that capital just pays the claims
+                return sympy.Piecewise((1, self._facts.positive(low - capital)), (0, True))
+            if capital.is_Symbol:  # at which a formula holds only on the support
+                capital = sympy.Min(sympy.Max(capital, low), high)
         parts = [
             (w, law.given(state)) for w, state in zip(weights or (), self.chain.states) if w != 0
         ]

@@ -138,6 +138,11 @@ def test_an_exponent_beside_one_is_not_taken_for_one():
         assert LinearQueue(chain, [0, 1, 1], 1).stationary().pdf(0) == expected
 
 
+def test_without_chance_a_capital_is_lost_if_its_interest_is_less_than_the_claims():
+    chance = RiskProcess([[0]], claims=c, interest=1).ruin_probability(x)
+    assert [chance.subs({c: 2, x: capital}) for capital in (1, 2, 3)] == [1, 0, 0]
+
+
 def test_ruin_is_not_certain_if_the_claims_stop():
     """The capital 5 lasts for the time log 6, so it is lost with the chance 1/6."""
     risk = RiskProcess([[-1, 1], [0, 0]], claims=[1, 0], interest=-1)
