@@ -15,7 +15,7 @@ from sympy import Expr
 from symfluid.numeric.inversion.budget import Budget, step_cost
 
 T = TypeVar("T")
-Payments = set[tuple[Budget, Hashable]]  # the names of the values that each budget has paid for
+Payments = set[Hashable]  # the names of the values that one question has paid for
 
 
 class Bill(NamedTuple):
@@ -31,7 +31,7 @@ class Bill(NamedTuple):
 
 
 class Account:
-    """Scratch for one pass. A budget pays for each named value once."""
+    """Scratch for one pass. A question pays for each named value once."""
 
     def __init__(self, budget: Budget, paid: Payments) -> None:
         self.budget, self._paid = budget, paid
@@ -54,7 +54,7 @@ class Account:
 
     def allowance(self, name: Hashable) -> float:
         """The most steps that the value of this name may take."""
-        return math.inf if (self.budget, name) in self._paid else self.budget.left
+        return math.inf if name in self._paid else self.budget.left
 
     def billed(self, build: Callable[[], T]) -> tuple[T, Bill]:
         """The value, and the bill that is still to be settled."""
@@ -72,6 +72,6 @@ class Account:
         for part, steps in (*bill.parts.items(), (name, bill.own)):
             if self._parts is not None:
                 self._parts.setdefault(part, steps)
-            if (payment := (self.budget, part)) not in self._paid:
-                self._paid.add(payment)
+            if part not in self._paid:
                 self.budget.spend(steps)
+                self._paid.add(part)

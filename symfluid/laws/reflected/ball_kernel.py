@@ -21,7 +21,7 @@ from symfluid.laws.reflected.kinks import shape_in_level
 from symfluid.laws.reflected.motion import THETA, Motion
 from symfluid.laws.reflected.quotients import DelayExponent, Quotient, number, with_delays
 from symfluid.laws.reflected.residues import Residues, Weight, exponential
-from symfluid.laws.reflected.right_poles import RightPoles, SizeSeries, Track, on_the_right
+from symfluid.laws.reflected.right_poles import PoleTrack, RightPoles, SizeSeries, on_the_right
 from symfluid.laws.reflected.steps import Schedule, Steps, sums_up_to
 from symfluid.limits import is_within
 from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
@@ -172,7 +172,7 @@ class Node:
         name: Hashable,
         theta: Ball,
         order: Order = None,
-        track: Callable[[], Track] | None = None,
+        track: Callable[[], PoleTrack] | None = None,
     ) -> None:
         self.resolvent, self.name, self.theta, self.order = resolvent, name, theta, order
         self._track, self.memory = track, Memory(most=_KEPT_AT_A_NODE)
@@ -208,7 +208,7 @@ class GridNodes:
         self.resolvent, self.grid = resolvent, grid
         self._tracks = Recurrence(self._next_track)
 
-    def _next_track(self, k: int, earlier: Mapping[int, Track]) -> Track:
+    def _next_track(self, k: int, earlier: Mapping[int, PoleTrack]) -> PoleTrack:
         return self.resolvent.right_poles.at(self.grid.node(k), earlier.get(k - 1))
 
     @kept()

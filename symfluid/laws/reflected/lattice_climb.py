@@ -52,8 +52,8 @@ class _Pieces:
     def __init__(self, rates: dict[int, Ball], top: int, first: int) -> None:
         """``rates`` are per δ, by the size in steps."""
         self.rate, self.first = sum(rates.values(), arb(0)), first
-        self.degree, term = 1, self.rate
-        while not (term < arb(2) ** -current_bits() and self.degree > 2 * self.rate):
+        self.degree, term, negligible = 1, self.rate, arb(2) ** -current_bits()
+        while not (term < negligible and self.degree > 2 * self.rate):
             self.degree += 1
             term *= self.rate / self.degree
         self._from_empty = arb_mat([[rates.get(j, 0) for j in range(1, top)] + [0]])

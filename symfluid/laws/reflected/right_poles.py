@@ -34,7 +34,7 @@ _HISTORY = 12  # nodes from which the next root is extrapolated
 History = tuple[Sequence[Ball], ...]  # the roots of one factor at the latest nodes
 
 
-class Track(NamedTuple):
+class PoleTrack(NamedTuple):
     """The ``zeros`` at one θ, and for each factor what the next θ starts from."""
 
     zeros: list[Zero]
@@ -133,7 +133,7 @@ class RightPoles:
                 self._mixed.append((_Factor(exponent, factor, series), int(power)))
         self._plain = IrreducibleFactors(field, plain)
 
-    def at(self, theta: Ball, before: Track | None = None) -> Track:
+    def at(self, theta: Ball, before: PoleTrack | None = None) -> PoleTrack:
         """``before`` is the result at the node before this one, on a line of equal steps."""
         found, histories = on_the_right(self._plain.zeros(theta)), []
         for k, (factor, power) in enumerate(self._mixed if self.count else []):
@@ -142,4 +142,4 @@ class RightPoles:
             histories.append(history)
         if sum(zero.multiplicity for zero in found) != self.count:
             raise NotProvedError
-        return Track(merge_and_sort(found) if len(found) > 1 else found, tuple(histories))
+        return PoleTrack(merge_and_sort(found) if len(found) > 1 else found, tuple(histories))

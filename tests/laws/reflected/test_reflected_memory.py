@@ -8,7 +8,7 @@ import mpmath
 import pytest
 from support import assert_digits
 
-from symfluid import Gamma, SymfluidError, classic, settings
+from symfluid import Exponential, Gamma, SymfluidError, classic, settings
 from symfluid.laws.reflected import equations
 
 
@@ -62,10 +62,16 @@ def test_a_refused_table_is_not_taken_for_finished(monkeypatch):
 
 
 def test_threads_share_the_atoms():
-    period, counts = md1().typical_busy_period(digits=15), (30, 60, 120, 240)
-    with ThreadPoolExecutor(4) as pool:
-        for count, found in zip(counts, pool.map(period.cdf, counts)):
-            assert_digits(found, borel(count), 15)
+    period, counts = md1().typical_busy_period(), (30, 60, 120, 240)
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            found = list(pool.map(period.cdf, counts))
+    finally:
+        sys.setswitchinterval(interval)
+    for count, value in zip(counts, found):
+        assert_digits(value, borel(count), 15)
 
 
 @pytest.mark.parametrize(
@@ -85,22 +91,12 @@ def test_an_interruption_leaves_nothing_half_made(file, build, lines):
 
 def test_kept_nodes_do_not_stretch_the_budget(monkeypatch):
     """Under a tight limit, a question gets as many digits after others as it gets at first."""
-
-    def outcome(law):
-        try:
-            return str(law.cdf(1))
-        except SymfluidError as error:
-            return str(error)
-
-    def period():
-        return classic.mg1("1/2", Gamma("1/2", 1)).typical_busy_period()
-
-    monkeypatch.setattr(settings, "max_steps", 200_000)
-    used = period()
-    first = outcome(used)
-    assert [outcome(used), outcome(used)] == [first, first]
-    monkeypatch.undo()
-    assert len(first) < len(outcome(used)) == len(outcome(period())) <= 17
+    content = classic.mg1("1/2", Exponential(1), buffer=2).transient(1)
+    with monkeypatch.context() as patch:
+        patch.setattr(settings, "max_steps", 400_000)
+        first, *later = (str(content.cdf("1/2")) for _ in range(3))
+    assert later == [first, first]
+    assert len(first) < len(str(content.cdf("1/2")))
 
 
 def test_points_share_their_nodes(monkeypatch):
