@@ -25,7 +25,7 @@ from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
-from symfluid.numeric.ode.galerkin import Element, Piece, solve_chain
+from symfluid.numeric.ode.galerkin import Element, LocalSolution, solve_chain
 from symfluid.numeric.ode.radau import dot, radau
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
@@ -154,7 +154,7 @@ class StationaryMesh:
         )
         return Element(self.rule, equations, directions)
 
-    def _solve(self, elements: Sequence[Element]) -> list[Piece]:
+    def _solve(self, elements: Sequence[Element]) -> list[LocalSolution]:
         size = len(self.pi) + len(self.volatile)
         reflection = [[0] * size for _ in range(size)]
         for k, i in enumerate(self.volatile, start=len(self.pi)):

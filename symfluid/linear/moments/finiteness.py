@@ -42,7 +42,7 @@ def escapes(dynamics: Dynamics, states: Sequence[int], growth: Sequence[Expr]) -
     That is the sign of the least eigenvalue of -Q - diag(growth) on the class, which is made of
     the states that the chain can go to and return from without leaving ``states``.
     """
-    signs = {}
+    signs: dict[int, int] = {}
     for group in components(moves_within(dynamics, states)):
         rows = killed_generator(dynamics.rates, group, [-rate for rate in growth])
         field = field_for(entry for row in rows for entry in row.values())

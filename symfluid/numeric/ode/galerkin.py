@@ -64,16 +64,16 @@ class Element:
         ]
         return self.scattering * arb_mat(chosen)
 
-    def between(self, left: Any, right: Any) -> Piece:
+    def between(self, left: Any, right: Any) -> LocalSolution:
         """The solution, given the outputs of its neighbours."""
         inputs = arb_mat(
             [[(left if d > 0 else right)[i, 0]] for i, d in enumerate(self.directions)]
         )
         found, count = (self._response * inputs).mid().entries(), len(self.rule.inner.nodes)
-        return Piece(self, [found[k : k + count] for k in range(0, len(found), count)])
+        return LocalSolution(self, [found[k : k + count] for k in range(0, len(found), count)])
 
 
-class Piece(NamedTuple):
+class LocalSolution(NamedTuple):
     """The solution on one element, by component and node."""
 
     element: Element
@@ -85,7 +85,7 @@ class Piece(NamedTuple):
         return [dot(row, sums) for row in self.element.rule.inner.derivative] if slope else sums
 
 
-def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> list[Piece]:
+def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> list[LocalSolution]:
     """Solve a row of elements. Nothing enters on the left; on the right, ``reflection`` times the
     last element's outputs, plus ``supply``."""
     size = supply.nrows()
