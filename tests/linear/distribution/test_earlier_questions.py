@@ -22,9 +22,9 @@ def noisy():
 
 
 def test_a_mesh_made_for_a_level_beside_a_kink_does_not_change_other_levels():
-    fresh, used = (LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3]).transient("1/2", 0, 0) for _ in "ab")
-    estimate(used, "1/100000000", 5)
-    assert estimate(used, "2/5", 5) == estimate(fresh, "2/5", 5)
+    fresh, used = (LinearQueue(CHAIN, [0, 2, 5], [1, 2, 3]).transient(3, 0, 0) for _ in "ab")
+    estimate(used, "1/10000", 8)
+    assert estimate(used, "2/5", 4) == estimate(fresh, "2/5", 4)
 
 
 def test_an_interrupted_march_leaves_nothing_behind(monkeypatch):
