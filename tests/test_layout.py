@@ -29,6 +29,25 @@ LAYERS = [
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 MODULES = sorted(PACKAGE.rglob("*.py"))
+CHANGING = {"add", "append", "clear", "extend", "insert", "pop", "remove", "setdefault", "update"}
+CONSTRUCTING = {
+    "__init__",
+    "__post_init__",
+    "_define",
+    "_define_law",
+    "_add_facts",
+    "_connect",
+    "_stand_for",
+}
+# Each is built, used and dropped within one call, and nothing that is kept refers to it.
+SCRATCH = {
+    *("Evaluator", "Expander", "Nesting", "Reduction", "TrialPoint", "_Speller", "Rewriter"),
+    *("Parser", "PaperGrammar", "PaperParser", "LatexSource", "_LatexLexer", "Paper"),
+    *("Abbreviation", "Collector", "_Search", "Names", "Signs", "Orientation", "Rewriting"),
+    *("Floats", "Curve", "Progress", "Forecast", "Budget", "Account"),
+    *("LazySeries", "Box", "_Kinks", "_Resumable", "WindowedSeries"),
+    *("FrozenSolver", "March", "WedgeMesh", "_Ledger", "Copies", "Process"),
+}
 
 
 def part_of(path):
@@ -104,6 +123,55 @@ def test_no_model_or_law_is_untyped():
 def test_no_class_name_means_two_things():
     names = Counter(node.name for _, node in nodes(ast.ClassDef) if not node.name.startswith("_"))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def changes_itself(method):
+    def is_own(node):
+        while isinstance(node, ast.Attribute | ast.Subscript):
+            node = node.value
+        return isinstance(node, ast.Name) and node.id == "self"
+
+    for node in ast.walk(method):
+        if isinstance(node, ast.Attribute | ast.Subscript) and is_own(node):
+            is_call = getattr(node, "attr", "") in CHANGING and not isinstance(node.value, ast.Name)
+            if is_call or not isinstance(node.ctx, ast.Load):
+                return True
+    return False
+
+
+def test_only_scratch_objects_change():
+    """Anything else keeps its work through ``exact/kept.py``."""
+    changing = {
+        kind.name
+        for path, kind in nodes(ast.ClassDef)
+        for method in kind.body
+        if path.name != "kept.py"
+        and isinstance(method, ast.FunctionDef)
+        and method.name not in CONSTRUCTING
+        and changes_itself(method)
+    }
+    assert changing == SCRATCH
+
+
+def test_there_is_no_other_cache():
+    for path in MODULES:
+        for top, *rest in imports(path):
+            assert top != "functools" or (rest and "cache" not in rest[0]), path
+    assert {path.name for path, _ in nodes(ast.Global)} == {"limits.py", "working_precision.py"}
+
+
+def test_no_key_holds_the_precision():
+    for path, node in nodes(ast.Subscript | ast.Dict):
+        keys = [node.slice] if isinstance(node, ast.Subscript) else node.keys
+        assert not any(key and "current_bits()" in ast.unparse(key) for key in keys), path
+    for path, node in nodes(ast.Call):
+        if getattr(node.func, "id", getattr(node.func, "attr", "")) in ("_memo", "derived"):
+            assert "current_bits()" not in ast.unparse(node), path
+
+
+def test_limits_are_read_so_that_what_is_kept_knows_of_them():
+    for path, node in nodes(ast.Attribute):
+        assert path.name == "limits.py" or not node.attr.startswith("max_"), path
 
 
 def test_a_law_can_be_drawn_after_a_plain_import():

@@ -259,10 +259,14 @@ def tidy(expr: Expr) -> Expr:
     return field.express(field(expr))
 
 
+def _is_root_of_fraction(power: Expr) -> bool:
+    return bool(power.base.is_Rational and power.exp.is_Rational and power.exp.q == 2)
+
+
 def neaten(value: Expr) -> Expr:
     """A number in a few square roots, with a rational denominator; anything else as it is."""
     roots = {power for power in value.atoms(sympy.Pow) if not power.exp.is_Integer}
-    if not 0 < len(roots) <= 3 or not all(r.base.is_Rational and r.exp.q == 2 for r in roots):
+    if not 0 < len(roots) <= 3 or not all(_is_root_of_fraction(r) for r in roots):
         return value
     if value.atoms(sympy.Function, sympy.Symbol, sympy.NumberSymbol) or holds_deferred(value):
         return value

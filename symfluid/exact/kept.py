@@ -118,8 +118,8 @@ class kept_property(Generic[T]):
     lock can deadlock with that of the working precision.
     """
 
-    def __init__(self, build: Callable[[Any], T]) -> None:
-        self._build, self.__doc__ = build, build.__doc__
+    def __init__(self, func: Callable[[Any], T]) -> None:
+        self.func, self.__doc__ = func, func.__doc__
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
@@ -134,7 +134,7 @@ class kept_property(Generic[T]):
         if instance is None:
             return self
         before = last_meeting()
-        value = memory_of(instance, "properties").get(self, self._build, instance)
+        value = memory_of(instance, "properties").get(self, self.func, instance)
         if last_meeting() is before and getattr(type(instance), self._name) is self:
             vars(instance)[self._name] = value  # it is final, and Python finds it here first
         return value

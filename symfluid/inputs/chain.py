@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import sympy
@@ -15,6 +14,7 @@ from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import is_zero, tidy
 from symfluid.exact.graphs import closed_components
+from symfluid.exact.kept import shared
 from symfluid.exact.labels import Labelled, aligned_square, square_labels
 from symfluid.exact.signs import Facts
 from symfluid.exact.values import (
@@ -214,7 +214,7 @@ def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[An
 
 
 def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any, tolerance: Expr) -> None:
-    unit = cache(lambda: rounding_unit(raw))
+    unit = shared(1)(lambda: rounding_unit(raw))
 
     def sums_to_zero(line: list[Expr]) -> bool:
         total = tidy(sum_of(line))

@@ -212,10 +212,12 @@ class Mixture(Size):
         items = entries(sizes, "Mixture: sizes")
         read = tuple(read_size(size, f"Mixture: sizes[{k}]") for k, size in enumerate(items))
         shares = read_vector(weights, "Mixture: weights", len(read), "size")
-        shares, conditions = check_distribution(
+        shares, _ = check_distribution(
             shares, weights, "Mixture: weights", tolerance=read_tolerance(tolerance)
         )
         self._define(weights=shares, sizes=read)
+        # At a weight of 0 its size would still decide the tail, and which moments are finite.
+        conditions = [Facts().positive(share) for share in shares if Facts().sign(share) is None]
         self._add_facts([*conditions, *(facts_of(size).condition for size in read)])
         self._stand_for(MixedMeasure(shares, tuple(map(measure_of, read))))
 

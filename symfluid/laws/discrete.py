@@ -73,7 +73,12 @@ class DiscreteLaw(Law):
                 raise ModelError(f"z: E z^N does not converge at {z}; give a smaller modulus")
             return sympy.oo
         closed = count.generating(z)
-        return count.generating_bounds(z, digits or DEFAULT_DIGITS) if closed is None else closed
+        if closed is None:
+            return count.generating_bounds(z, digits or DEFAULT_DIGITS)
+        if not (is_outside and self._symbols and z.is_positive):
+            return closed
+        cases = self._distribution.where_it_converges(closed, -sympy.log(z))
+        return self.laplace(-sympy.log(z)) if cases is None else cases
 
     def pdf(self, x: Any) -> Expr:
         """A count has none."""

@@ -82,20 +82,15 @@ class Distribution:
         if question is LAPLACE:
             return to_float(bounds, digits, question.value)
         reached = correct_digits(bounds)
-        cause = (
-            (self._shortfall(question, point[0], reached) or cause)
-            if reached < (digits or 1)
-            else ""
-        )
-        return to_float(bounds, digits, question.value, cause)
+        if question is PPF and not reached:
+            cause = self._tie_with_the_atom(point[0]) or cause
+        return to_float(bounds, digits, question.value, cause if reached < (digits or 1) else "")
 
-    def _shortfall(self, question: Question, point: Expr, reached: int) -> str:
+    def _tie_with_the_atom(self, p: Expr) -> str:
         low = self.support[0]
-        if question is PPF and not reached and self.facts.sign(self.mass_at(low) - point) is None:
-            return (
-                f"p cannot be told from the mass at {low}; if they are equal the quantile is {low}"
-            )
-        return self.method.shortfall
+        if self.facts.sign(self.mass_at(low) - p) is not None:
+            return ""
+        return f"p cannot be told from the mass at {low}; if they are equal the quantile is {low}"
 
     def bounds(self, question: Question, point: Vector, digits: int) -> Bounds:
         """The same as a ball, for a quantity and a point without symbols."""
@@ -175,9 +170,9 @@ class Distribution:
         closed = self.quantity.transform(self._in_all_entries(point))
         if closed is None or self.is_joint or not (self.symbols and s.is_number and s.is_negative):
             return closed
-        return self._where_it_converges(closed, s)
+        return self.where_it_converges(closed, s)
 
-    def _where_it_converges(self, closed: Expr, s: Expr) -> Expr | None:
+    def where_it_converges(self, closed: Expr, s: Expr) -> Expr | None:
         """Left of minus the decay rate, the formula goes on where the transform is infinite."""
         try:
             rate = self.quantity.decay_rate(self.entry)

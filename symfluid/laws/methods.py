@@ -74,11 +74,6 @@ class Method(Generic[Subject]):
         """Whether digits come quicker from ``bounds`` than from a formula that it may have."""
         return False
 
-    @property
-    def shortfall(self) -> str:
-        """Why the last ``bounds`` had fewer digits than were asked for, if it knows."""
-        return ""
-
 
 def choose(methods: Iterable[type[Method[Any]]], subject: HasFeatures) -> Method[Any]:
     """The first that knows all the features of the subject, and applies to it."""

@@ -39,7 +39,6 @@ class Relay(Method[Any]):
         self, ask: Callable[[Method[Any]], Bounds], reached: Callable[[Bounds], int], digits: int
     ) -> Bounds:
         best, cause = with_cause(partial(ask, self.methods[0]))
-        cause = cause or self.methods[0].shortfall
         for method in self.methods[1:]:
             if reached(best) >= digits:
                 break
@@ -50,7 +49,7 @@ class Relay(Method[Any]):
             except TooLargeError:
                 continue
             if reached(found) > reached(best) or not cause:
-                cause = its_cause or method.shortfall
+                cause = its_cause
             best = max(best, found, key=reached)
         fall_short(cause)
         return best

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from symfluid.core.guard import guarded
 from symfluid.core.immutable import symbols_of
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.signs import Facts
@@ -25,6 +26,7 @@ def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Exp
     return found
 
 
+@guarded
 def maxima_laplace(
     processes: Any, alpha: Any, beta: Any, factors: Any = 1, nonpositive: int | None = None
 ) -> Expr:
@@ -62,6 +64,7 @@ def maxima_laplace(
     return shortened(quasi_product(formulas, line, weights, times, at_rest))
 
 
+@guarded
 def undershoot_laplace(process: Any, beta: Any, gamma: Any = 0, kappa: Any = 0) -> Expr:
     """E exp(-beta U - gamma T - kappa Y), for one excursion of a compound Poisson process.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.guard import warn_user
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
@@ -45,10 +45,10 @@ def read_inputs(inputs: Any) -> tuple[LevyInput, ...]:
 
 @shared(1)
 def _warn_of_two_meanings() -> None:
-    warnings.warn(
+    warn_user(
         "busy_period(j) is the period in progress at a random time, which tends to be a long one; "
         "write current_busy_period(j) for that, or typical_busy_period(j) for the textbook's",
-        stacklevel=8,  # past the memory and the guard
+        UserWarning,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr
 
+from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.fields import tidy
 from symfluid.exact.graphs import components, first_loop
@@ -85,6 +86,7 @@ def _reflect(corners: list[_Corner], station: int, shares: list[Expr]) -> list[_
     return refined
 
 
+@guarded
 def skorokhod(path: Any, routing: Any, initial: Any = 0) -> Reflection:
     """The least regulator L for which W = initial + Y + (I - Pᵀ) L is nowhere negative.
 

@@ -16,6 +16,7 @@ from sympy import Expr
 
 from symfluid.exact.enclosures import real_ball
 from symfluid.exact.estimates import Ball
+from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.numeric.question import PDF, SF, Question
 
@@ -78,7 +79,10 @@ class DelayModes:
 
     def at(self, question: Question, t: Ball) -> Ball:
         steps = sum(5 * matrix.nrows() ** 3 for _, matrix, _ in self._terms)
-        require_within("max_steps", steps, "this delay takes {} steps", "model fewer states")
+        squarings = float((abs(t) + 2).upper().log_base(2))  # each costs a bit as well
+        steps *= max(squarings / 16, 1) * max(current_bits() / 200, 1)
+        remedy = "model fewer states, or ask for a shorter time"
+        require_within("max_steps", steps, "this delay takes {} steps", remedy)
         total = acb(0)
         for start, matrix, end in self._terms:
             row = -start * matrix if question is PDF else start

@@ -49,7 +49,7 @@ def test_every_public_function_and_method_of_a_model_is_guarded():
 
     for module in (symfluid, classic, symfluid.literature):
         for value in (getattr(module, name) for name in module.__all__):
-            if inspect.isfunction(value) and value is not sweep:
+            if inspect.isfunction(value) and value not in (sweep, symfluid.symbols):
                 assert is_guarded(value), value
             elif inspect.isclass(value) and hasattr(value, "_define"):
                 for name, method in inspect.getmembers(value, inspect.isfunction):

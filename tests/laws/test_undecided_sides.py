@@ -4,7 +4,7 @@ import pytest
 import sympy
 from sympy import Rational, exp, sqrt
 
-from symfluid import Exponential, LinearQueue, check, classic, formula, symbols
+from symfluid import Exponential, LinearQueue, Mixture, Pareto, check, classic, formula, symbols
 from symfluid.exact.fields import is_zero
 from symfluid.exact.signs import number_sign
 
@@ -47,6 +47,17 @@ def test_a_transform_at_a_negative_number_is_infinite_where_it_diverges():
     assert answer.subs(a, Rational(3, 2)) == sympy.oo
     assert check("(2 - a)/(1 - a)", answer, "a < 1").holds
     assert check("(2 - a)/(1 - a)", answer).holds is not True
+
+
+def test_so_is_a_generating_function_beyond_1():
+    answer = classic.mg1(a, Exponential(1)).number_in_system().pgf(2)  # geometric, of ratio a
+    assert answer.subs(a, Rational(1, 4)) == Rational(3, 2)
+    assert answer.subs(a, Rational(3, 4)) == sympy.oo
+
+
+def test_the_conditions_keep_every_part_of_a_mixture():
+    size = Mixture([a, 1 - a], [Exponential(1), Pareto("3/2", 1)])
+    assert classic.mg1("1/10", size).stationary().conditions(0).subs(a, 1) is sympy.false
 
 
 def test_a_fraction_in_disguise_is_that_fraction():

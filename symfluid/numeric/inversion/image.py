@@ -64,8 +64,9 @@ class Roughness:
         if factor == 0:
             return Roughness(cost=self.cost + 6 * self.points)
         delays = frozenset(delay * factor for delay in self.delays)
-        bumps = frozenset(Bump(shape, rate / float(factor)) for shape, rate in self.bumps)
-        return replace(self, delays=delays, bumps=bumps, sharpness=self.sharpness / float(factor))
+        faster = min(float(1 / factor), 1e300)
+        bumps = frozenset(Bump(shape, rate * faster) for shape, rate in self.bumps)
+        return replace(self, delays=delays, bumps=bumps, sharpness=self.sharpness * faster)
 
     def longest_delay(self) -> Ball:
         return max((real_ball(delay).upper() for delay in self.delays), default=real_ball(0))

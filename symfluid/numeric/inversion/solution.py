@@ -68,7 +68,7 @@ def with_enough_bits(
     build: Callable[[], tuple[Solution, Ball]], x: Expr, nats: float, budget: Budget
 ) -> Solution:
     """Build at rising precision, until rounding adds little to the error that the method allows."""
-    bits = 64 + math.ceil(min(nats, 1e100) / math.log(2))
+    bits = 64 + math.ceil((nats if nats < 1e100 else 1e100) / math.log(2))
     for _ in range(_PRECISIONS):
         budget.foresee(_FEWEST_PRODUCTS * step_cost(bits))
         with working_bits(bits):
