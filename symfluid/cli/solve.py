@@ -21,7 +21,7 @@ from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.values import read_count, read_order
 from symfluid.laws.abilities import abilities_of
-from symfluid.laws.base import BaseLaw, quantity_of, title_of
+from symfluid.laws.base import BaseLaw, moment_conditions, quantity_of, title_of
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.literature.comparison import law_and_samples, table
@@ -47,7 +47,8 @@ def _summary(law: Law, order: int) -> dict[str, Any]:
 
 def _conditions(law: BaseLaw, order: int) -> Any:
     """The conditions of the highest order that may be finite; the others are printed as oo."""
-    return next(c for k in range(order, -1, -1) if (c := law.conditions(k)) is not sympy.false)
+    by_order = (moment_conditions(law, k) for k in range(order, -1, -1))
+    return next(found for found in by_order if found is not sympy.false)
 
 
 def _answers(law: BaseLaw, order: int) -> dict[str, Any]:

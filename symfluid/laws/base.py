@@ -141,6 +141,11 @@ def functions_of(law: BaseLaw) -> Distribution:
     return law._distribution
 
 
+def moment_conditions(law: BaseLaw, order: int) -> Boolean:
+    """``law.conditions(order)``, less those that only an autocovariance needs."""
+    return BaseLaw.conditions(law, order)
+
+
 def title_of(law: BaseLaw) -> str:
     return quantity_of(law).title(law._entry)
 

@@ -22,7 +22,7 @@ from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.tokens import canonical_name
 from symfluid.exact.values import flat_entries, is_sequence, read_order, read_value
 from symfluid.laws.abilities import abilities_of
-from symfluid.laws.base import BaseLaw
+from symfluid.laws.base import BaseLaw, moment_conditions
 from symfluid.laws.joint import JointLaw
 from symfluid.limits import require_within
 from symfluid.numeric.evaluation import evaluate, require_numbers
@@ -93,7 +93,7 @@ class _Job:
             return self
         try:
             formula = question.ask(self.model, None)
-            condition = _stationary(self.model, None).conditions(question.order)
+            condition = moment_conditions(_stationary(self.model, None), question.order)
         except SymfluidError:  # such as a sign that differs between points: solve each on its own
             return self
         parts = sympy.Tuple(*formula) if isinstance(formula, list) else formula
