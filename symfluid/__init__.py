@@ -22,18 +22,15 @@ from symfluid.exact.values import symbols
 from symfluid.files import old_pickles
 from symfluid.files.model_file import load
 from symfluid.files.pickles import restore as _restore  # noqa: F401 (pickles call it)
-from symfluid.inputs.chain import MarkovChain
-from symfluid.inputs.empirical import Empirical
-from symfluid.inputs.general_size import GeneralSize
-from symfluid.inputs.levy_processes import (
+from symfluid.inputs.chains.chain import MarkovChain
+from symfluid.inputs.processes.levy import (
     Brownian,
     CompoundPoisson,
     Drift,
     GammaProcess,
     InverseGaussianProcess,
 )
-from symfluid.inputs.phase_type import PhaseType
-from symfluid.inputs.sizes import (
+from symfluid.inputs.sizes.classical import (
     Deterministic,
     Erlang,
     Exponential,
@@ -42,7 +39,10 @@ from symfluid.inputs.sizes import (
     Pareto,
     Uniform,
 )
-from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
+from symfluid.inputs.sizes.empirical import Empirical
+from symfluid.inputs.sizes.general import GeneralSize
+from symfluid.inputs.sizes.phase_type import PhaseType
+from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess
 from symfluid.jumps.transitions import Transition
@@ -55,9 +55,9 @@ from symfluid.limits import settings
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
-from symfluid.literature.comparison import compare
-from symfluid.literature.sweep import sweep
 from symfluid.presenting.formula import Formula, formula
+from symfluid.studies.comparison import compare
+from symfluid.studies.sweep import sweep
 
 __version__ = "0.2.0"
 

@@ -24,9 +24,9 @@ from symfluid import (
     Uniform,
     classic,
 )
-from symfluid.exact.estimates import believed
+from symfluid.exact.balls.estimates import believed
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.inversion.budget import Budget
+from symfluid.numeric.budget import Budget
 from symfluid.numeric.inversion.candidates import for_level, for_span
 from symfluid.numeric.inversion.solution import Goal
 

@@ -9,7 +9,7 @@ from support import L1, MD1, NETWORK, C, assert_digits
 
 from symfluid import LinearNetwork, LinearQueue, TooLargeError, progress, settings
 from symfluid.linear.moments.recursion import Recursion
-from symfluid.numeric.iterative_refinement import solve_m_matrix
+from symfluid.numeric.matrices.iterative_refinement import solve_m_matrix
 
 # A guard that fails would exhaust these caps, and not the machine.
 CAPPED = """

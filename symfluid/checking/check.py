@@ -21,11 +21,11 @@ from symfluid.checking.sides import bare, read_sides, with_clauses
 from symfluid.checking.verdict import Verdict, listed
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, TooLargeError
-from symfluid.exact.enclosures import ball, real_ball, widen
-from symfluid.exact.estimates import Estimate, believed
-from symfluid.exact.identities import is_equal_by_other_means, reduced
+from symfluid.exact.balls.enclosures import ball, real_ball, widen
+from symfluid.exact.balls.estimates import Estimate, believed
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.proved_signs import ProvedFacts
+from symfluid.exact.signs.identities import is_equal_by_other_means, reduced
+from symfluid.exact.signs.proved import ProvedFacts
 from symfluid.exact.values import entries, is_sequence
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import agreeing_digits

@@ -9,11 +9,11 @@ import sympy
 from sympy import Expr
 
 from symfluid.checking.points import Point
-from symfluid.core.deferred import Deferred
+from symfluid.core.held.deferred import Deferred
 from symfluid.errors import SymfluidError, UnsupportedError
-from symfluid.exact.enclosures import Evaluator, ball, real_ball, widen
-from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
-from symfluid.exact.fields import neaten
+from symfluid.exact.balls.enclosures import Evaluator, ball, real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.fields.arithmetic import neaten
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import agreeing_digits, to_float

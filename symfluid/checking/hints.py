@@ -12,10 +12,10 @@ from sympy import Expr
 from symfluid.checking.points import points, unspecified_transforms
 from symfluid.checking.verdict import written
 from symfluid.errors import SymfluidError
-from symfluid.exact.fields import tidy
-from symfluid.exact.identities import open_signs, reduced
-from symfluid.exact.proved_signs import ProvedFacts
-from symfluid.exact.signs import Facts
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.signs.facts import Facts
+from symfluid.exact.signs.identities import open_signs, reduced
+from symfluid.exact.signs.proved import ProvedFacts
 
 _SHORT = 8  # operations; a longer ratio tells the reader nothing
 _MOST_SIGNS = 3  # each combination of them takes a proof

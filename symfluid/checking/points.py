@@ -11,10 +11,10 @@ from sympy import Expr, Rational, Symbol
 from sympy.core.logic import fuzzy_and, fuzzy_or
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.deferred import Deferred
-from symfluid.exact.enclosures import SIGNS, rests_on_estimate
-from symfluid.exact.proved_signs import ProvedFacts
-from symfluid.inputs.general_size import UnspecifiedTransform
+from symfluid.core.held.deferred import Deferred
+from symfluid.exact.balls.enclosures import SIGNS, rests_on_estimate
+from symfluid.exact.signs.proved import ProvedFacts
+from symfluid.inputs.sizes.general import UnspecifiedTransform
 
 _SMALL = [
     Rational(x)

@@ -12,16 +12,16 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from symfluid.checking.verdict import listed, written
-from symfluid.core.reading.formulas import body_of, read_formula
-from symfluid.core.reading.framing import clauses, is_latex
-from symfluid.core.reading.latex_source import with_flat_parameters
-from symfluid.core.reading.vocabulary import Vocabulary
+from symfluid.core.notation.formulas import body_of, read_formula
+from symfluid.core.notation.framing import clauses, is_latex
+from symfluid.core.notation.latex_source import with_flat_parameters
+from symfluid.core.notation.vocabulary import Vocabulary
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.bounded import substituted
-from symfluid.exact.parser import MAX_LENGTH, parse
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.bounded import substituted
+from symfluid.exact.reading.parser import MAX_LENGTH, parse
+from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.values import read_value
-from symfluid.laws.context import (
+from symfluid.presenting.context import (
     abbreviations_in,
     by_name,
     conditions_in,

@@ -12,12 +12,12 @@ from sympy import Expr, Symbol
 from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.errors import ModelError, UnsupportedError, suggest
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.tokens import canonical_name
 from symfluid.files.model_file import load
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw
-from symfluid.laws.context import read_definitions
 from symfluid.laws.joint import JointLaw, read_station
+from symfluid.presenting.context import read_definitions
 
 # The option that gives each argument of a method that makes a law.
 _FLAGS = {

@@ -12,11 +12,11 @@ from sympy.printing.str import StrPrinter
 
 from symfluid.core import latex
 from symfluid.core.printers import as_text
-from symfluid.literature.comparison import Comparison
 from symfluid.numeric.evaluation import evaluate
 from symfluid.presenting import lines
 from symfluid.presenting.naming import Described
 from symfluid.presenting.rewriting import Rewriting
+from symfluid.studies.comparison import Comparison
 
 FORMATS = ("text", "latex", "json")
 _NONE = latex.text("none")

@@ -24,9 +24,9 @@ from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw, moment_conditions, quantity_of, title_of
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
-from symfluid.literature.comparison import law_and_samples, table
 from symfluid.presenting.figures import file_axes
 from symfluid.progress import track
+from symfluid.studies.comparison import law_and_samples, table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

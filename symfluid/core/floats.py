@@ -14,8 +14,8 @@ from sympy import Expr
 
 from symfluid.core.guard import warn_user
 from symfluid.errors import ModelError, PrecisionError
-from symfluid.exact.enclosures import ball
-from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.balls.enclosures import ball
+from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.values import read_value
 from symfluid.numeric.evaluation import require_numbers
 from symfluid.numeric.precision import correct_digits, enclose, unknown

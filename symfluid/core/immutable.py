@@ -19,7 +19,7 @@ from symfluid.core import latex
 from symfluid.core.printers import as_text
 from symfluid.errors import ModelError
 from symfluid.exact.kept import memory_of
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.values import read_value
 
 T = TypeVar("T")

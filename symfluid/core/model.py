@@ -12,7 +12,7 @@ from symfluid.core.immutable import derived, objects_in
 from symfluid.core.level_rates import warn_of_level_rates
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import UnstableError
-from symfluid.exact.signs import Facts, read_assumptions
+from symfluid.exact.signs.facts import Facts, read_assumptions
 
 
 class Model(Parametric):

@@ -11,8 +11,8 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable, derived, objects_in, symbols_of
 from symfluid.errors import ModelError, shorten, suggest
-from symfluid.exact.signs import Facts
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.tokens import canonical_name
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import entries, read_value
 from symfluid.numeric.evaluation import require_numbers
 

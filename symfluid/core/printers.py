@@ -18,7 +18,7 @@ from sympy import Expr, Symbol
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 from sympy.printing.str import StrPrinter
 
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.tokens import canonical_name
 
 _VARIABLES = frozenset("stxz")  # by custom these follow their coefficient, as in (a + b) t
 _TALL = re.compile(r"\\(frac|sqrt|left|sum|int|binom)")

@@ -9,10 +9,10 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError, shorten
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.balls.estimates import Bounds
 
 if TYPE_CHECKING:
-    from symfluid.exact.enclosures import Evaluator
+    from symfluid.exact.balls.enclosures import Evaluator
 
 
 class Opaque(Expr):

@@ -20,10 +20,10 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from sympy.polys.matrices import DomainMatrix
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.disguised import undisguised
-from symfluid.exact.labels import aligned, aligned_square, array_of, is_pandas, items_of
-from symfluid.exact.parser import parse
-from symfluid.exact.tokens import canonical_name
+from symfluid.exact.reading.disguised import undisguised
+from symfluid.exact.reading.labels import aligned, aligned_square, array_of, is_pandas, items_of
+from symfluid.exact.reading.parser import parse
+from symfluid.exact.reading.tokens import canonical_name
 from symfluid.limits import require_within
 
 Vector = tuple[Expr, ...]

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.labels import same_labels
+from symfluid.exact.reading.labels import same_labels
 from symfluid.files.decoding import read_decimal
 
 _NUMBER = re.compile(r"([-+]?)([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)([eE][-+]?\d{1,4})? ?(%?)")

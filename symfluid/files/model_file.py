@@ -11,15 +11,12 @@ from typing import Any
 
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, shorten, suggest
-from symfluid.exact.labels import Labelled
+from symfluid.exact.reading.labels import Labelled
 from symfluid.exact.values import entries
 from symfluid.files.decoding import read_table
 from symfluid.files.references import resolved
-from symfluid.inputs.capped import capped
-from symfluid.inputs.chain import MarkovChain
-from symfluid.inputs.empirical import Empirical
-from symfluid.inputs.general_size import GeneralSize
-from symfluid.inputs.levy_processes import (
+from symfluid.inputs.chains.chain import MarkovChain
+from symfluid.inputs.processes.levy import (
     Brownian,
     CompoundPoisson,
     Drift,
@@ -27,8 +24,8 @@ from symfluid.inputs.levy_processes import (
     InverseGaussianProcess,
     read_input,
 )
-from symfluid.inputs.phase_type import PhaseType
-from symfluid.inputs.sizes import (
+from symfluid.inputs.sizes.capped import capped
+from symfluid.inputs.sizes.classical import (
     Deterministic,
     Erlang,
     Exponential,
@@ -37,7 +34,10 @@ from symfluid.inputs.sizes import (
     Pareto,
     Uniform,
 )
-from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
+from symfluid.inputs.sizes.empirical import Empirical
+from symfluid.inputs.sizes.general import GeneralSize
+from symfluid.inputs.sizes.phase_type import PhaseType
+from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 from symfluid.inputs.sums import read_tolerance
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from symfluid.core.deferred import Recipe
+from symfluid.core.held.deferred import Recipe
 from symfluid.core.immutable import rebuild
 from symfluid.core.model import Model
 from symfluid.files.model_file import load
@@ -19,8 +19,8 @@ from symfluid.laws.base import BaseLaw, functions_of
 from symfluid.laws.quantity import Quantity
 from symfluid.levy.skorokhod import skorokhod
 from symfluid.limits import Settings
-from symfluid.literature.comparison import compare
-from symfluid.literature.sweep import sweep
+from symfluid.studies.comparison import compare
+from symfluid.studies.sweep import sweep
 
 
 def _new(name: str, *positional: Any, **named: Any) -> Any:

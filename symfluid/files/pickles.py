@@ -15,50 +15,52 @@ from typing import Any
 import sympy
 
 from symfluid.checking.verdict import Verdict
-from symfluid.core.deferred import Deferred, Head
+from symfluid.core.held.deferred import Deferred, Head
+from symfluid.core.held.root_sums import Summand, SumOverLeftRoots, SumOverRoots
 from symfluid.core.immutable import Immutable, arguments_of
-from symfluid.core.root_sums import Summand, SumOverLeftRoots, SumOverRoots
-from symfluid.exact import hypergeometric, lambert, special
-from symfluid.inputs import levy_processes, sizes
-from symfluid.inputs.capped import Capped
-from symfluid.inputs.capped_phases import CappedPhaseTransform
-from symfluid.inputs.chain import MarkovChain
-from symfluid.inputs.empirical import Empirical
-from symfluid.inputs.empirical_measure import ObservedTransform
-from symfluid.inputs.general_size import GeneralSize, PartlyKnownSize, UnspecifiedTransform
-from symfluid.inputs.limited_moments import CappedTransform
-from symfluid.inputs.observations import Column
-from symfluid.inputs.phase_type import PhaseType
-from symfluid.inputs.random_variables import Geometric, InverseGaussian
-from symfluid.inputs.right_inverse import InverseExponent
-from symfluid.inputs.shifted import Shifted
-from symfluid.inputs.skewed_measures import TiltedMoment
-from symfluid.inputs.skewed_sizes import LogNormal, Lomax, Weibull
-from symfluid.jumps.buffer import BufferedContent
-from symfluid.jumps.content import JumpContent, JumpLaw
+from symfluid.exact.special import hypergeometric, lambert
+from symfluid.exact.special import transforms as special
+from symfluid.inputs.chains.chain import MarkovChain
+from symfluid.inputs.measures.capped_phases import CappedPhaseTransform
+from symfluid.inputs.measures.empirical import ObservedTransform
+from symfluid.inputs.measures.limited_moments import CappedTransform
+from symfluid.inputs.measures.observations import Column
+from symfluid.inputs.measures.skewed import TiltedMoment
+from symfluid.inputs.processes import levy as levy_processes
+from symfluid.inputs.processes.right_inverse import InverseExponent
+from symfluid.inputs.sizes import classical as sizes
+from symfluid.inputs.sizes.capped import Capped
+from symfluid.inputs.sizes.empirical import Empirical
+from symfluid.inputs.sizes.general import GeneralSize, PartlyKnownSize, UnspecifiedTransform
+from symfluid.inputs.sizes.phase_type import PhaseType
+from symfluid.inputs.sizes.random_variables import Geometric, InverseGaussian
+from symfluid.inputs.sizes.shifted import Shifted
+from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
 from symfluid.jumps.customers.fluid_delay import FluidDelay
 from symfluid.jumps.customers.number import PoissonCustomers
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import Wait
-from symfluid.jumps.decay_rate import DecayRate
-from symfluid.jumps.least_capital import LeastCapital
-from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
-from symfluid.jumps.quantity import EmptyMass
+from symfluid.jumps.quantities.buffer import BufferedContent
+from symfluid.jumps.quantities.content import JumpContent, JumpLaw
+from symfluid.jumps.quantities.least_capital import LeastCapital
+from symfluid.jumps.quantities.passage import FirstPassage, TypicalBusyPeriod
+from symfluid.jumps.quantities.quantity import EmptyMass
+from symfluid.jumps.quantities.transient import JumpTransient
 from symfluid.jumps.queue import JumpQueue
-from symfluid.jumps.stationary import EmptyChance, Root
+from symfluid.jumps.solution.decay_rate import DecayRate
+from symfluid.jumps.solution.stationary import EmptyChance, Root
 from symfluid.jumps.surplus import SurplusProcess
-from symfluid.jumps.transient import JumpTransient
 from symfluid.jumps.transitions import Transition
-from symfluid.laws.computed import Computed
+from symfluid.laws.answers.computed import Computed
+from symfluid.laws.answers.held import LawFunction
 from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.epoch import Epoch
-from symfluid.laws.held import LawFunction
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.tails import TailRoot
-from symfluid.levy import busy_period, customers, stations, transient
 from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
+from symfluid.levy.quantities import busy_period, customers, stations, transient
 from symfluid.levy.skorokhod import Reflection
 from symfluid.linear.autocovariance import LinearJointLaw, LinearLaw
 from symfluid.linear.distribution.station import SupportEnd
@@ -68,9 +70,9 @@ from symfluid.linear.queue import LinearQueue, TailIndex
 from symfluid.linear.risk import RiskProcess
 from symfluid.linear.stationary import StationaryContents
 from symfluid.linear.transient import TransientContents
-from symfluid.literature.comparison import Comparison, Row
 from symfluid.numeric.question import Question
 from symfluid.simulation.path import SamplePath
+from symfluid.studies.comparison import Comparison, Row
 
 STORED: dict[str, type] = {
     "MarkovChain": MarkovChain,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
-from symfluid.exact.parser import parse
+from symfluid.exact.reading.parser import parse
 from symfluid.files.grid import CsvFile
 from symfluid.files.pasted import looks_pasted, read_pasted
 from symfluid.files.spreadsheet import OBSERVATIONS, SQUARE, read_csv

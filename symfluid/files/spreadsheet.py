@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
-from symfluid.exact.labels import Labelled, same_labels
+from symfluid.exact.reading.labels import Labelled, same_labels
 from symfluid.files.cells import CsvCell, decimal_mark, is_name, is_number, is_numbering, read_cell
 from symfluid.files.decoding import read_text
 from symfluid.files.formats import by_suffix, refuse_other_text, refuse_transitions

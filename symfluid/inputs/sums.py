@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import is_rounding_error, read_value
 
 # A miss above this share of its row is a mistake: even two decimals are closer.

@@ -6,7 +6,7 @@ import sympy
 from sympy import Eq
 
 from symfluid.errors import UnsupportedError
-from symfluid.jumps.stationary import StationarySolution, staying
+from symfluid.jumps.solution.stationary import StationarySolution, staying
 from symfluid.numeric.precision import enclose_all
 
 

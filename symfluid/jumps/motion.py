@@ -1,4 +1,4 @@
-"""A jump queue as ``laws.reflected`` takes it."""
+"""A jump queue as ``reflected`` takes it."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
 from symfluid.exact.graphs import reachable
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
-from symfluid.inputs.chain import environment_of
-from symfluid.inputs.matrix_exponent import Move, signs_of
+from symfluid.inputs.chains.chain import environment_of
+from symfluid.inputs.moves import Move
 from symfluid.jumps.recurrent import moves_of
-from symfluid.laws.reflected.motion import Motion
-from symfluid.laws.reflected.solver import Solver
+from symfluid.reflected.exponent import signs_of
+from symfluid.reflected.motion import Motion
+from symfluid.reflected.solver import Solver
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue

@@ -11,36 +11,36 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import read_value
-from symfluid.inputs.chain import MarkovChain, chain_with, environment_of, read_chain
-from symfluid.inputs.environment import rates_of
-from symfluid.inputs.states import (
+from symfluid.inputs.chains.chain import MarkovChain, chain_with, environment_of, read_chain
+from symfluid.inputs.chains.environment import rates_of
+from symfluid.inputs.chains.states import (
     States,
     find_state,
     per_state,
     read_start,
 )
 from symfluid.jumps.boundary_equations import boundary_equations
-from symfluid.jumps.buffer import BufferedContent
-from symfluid.jumps.content import JumpContent, JumpLaw
 from symfluid.jumps.customers.arrivals import read_class
 from symfluid.jumps.customers.fluid_delay import FluidDelay
 from symfluid.jumps.customers.number import number_in
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import Wait
 from symfluid.jumps.motion import within_buffer
-from symfluid.jumps.passage import FirstPassage, TypicalBusyPeriod
+from symfluid.jumps.quantities.buffer import BufferedContent
+from symfluid.jumps.quantities.content import JumpContent, JumpLaw
+from symfluid.jumps.quantities.passage import FirstPassage, TypicalBusyPeriod
+from symfluid.jumps.quantities.transient import JumpTransient
 from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.root_answers import empty_chances, roots_of
 from symfluid.jumps.sampling import jump_process
-from symfluid.jumps.stationary import solution_of
-from symfluid.jumps.transient import JumpTransient
+from symfluid.jumps.solution.stationary import solution_of
 from symfluid.jumps.transitions import Transition, read_transitions
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.answers.forms import shown
 from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.epoch import Epoch
-from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits

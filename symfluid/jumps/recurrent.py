@@ -10,15 +10,16 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
 from symfluid.errors import UnsupportedError
-from symfluid.exact.fields import is_zero
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept_property
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.chain import environment_of
-from symfluid.inputs.environment import rates_of
-from symfluid.inputs.matrix_exponent import MatrixExponent, Move
-from symfluid.inputs.sizes import measure_of
-from symfluid.inputs.states import find_state
+from symfluid.inputs.chains.chain import environment_of
+from symfluid.inputs.chains.environment import rates_of
+from symfluid.inputs.chains.states import find_state
+from symfluid.inputs.moves import Move
+from symfluid.inputs.sizes.classical import measure_of
+from symfluid.reflected.exponent import MatrixExponent
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue
@@ -83,7 +84,7 @@ class RecurrentPart:
             return False
         if len(self.drift) ** 2 > _SPARSE * len(self.moves):
             return False
-        from symfluid.numeric.proved_matrices import stationary_mean  # it needs NumPy
+        from symfluid.numeric.matrices.proved import stationary_mean  # it needs NumPy
 
         with working_bits(64):
             return bool(stationary_mean(self.rates, self._speeds) < 0)

@@ -9,12 +9,12 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
-from symfluid.exact.fields import tidy
-from symfluid.jumps.buffer import BufferedContent
-from symfluid.jumps.content import JumpContent
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.jumps.quantities.buffer import BufferedContent
+from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.stationary import solution_of
-from symfluid.laws.forms import shown
+from symfluid.jumps.solution.stationary import solution_of
+from symfluid.laws.answers.forms import shown
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import enclose_all, to_float
 

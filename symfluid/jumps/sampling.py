@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def jump_process(model: JumpQueue) -> JumpProcess:
-    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.engine import events_of
     from symfluid.simulation.reflected import JumpProcess
 
@@ -26,7 +26,7 @@ def jump_process(model: JumpQueue) -> JumpProcess:
 
 
 def bounded_process(model: JumpQueue) -> BoundedProcess:
-    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.engine import events_of
 
@@ -35,7 +35,7 @@ def bounded_process(model: JumpQueue) -> BoundedProcess:
 
 
 def surplus_paths(model: SurplusProcess) -> SurplusPaths:
-    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.engine import events_of
     from symfluid.simulation.surplus import SurplusPaths
 

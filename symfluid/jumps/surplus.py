@@ -12,11 +12,11 @@ from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import arguments_of
 from symfluid.core.parametric import facts_of, require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_count, read_value
-from symfluid.inputs.chain import MarkovChain, environment_of
-from symfluid.inputs.states import States, per_state, read_start
-from symfluid.jumps.least_capital import LeastCapital
+from symfluid.inputs.chains.chain import MarkovChain, environment_of
+from symfluid.inputs.chains.states import States, per_state, read_start
+from symfluid.jumps.quantities.least_capital import LeastCapital
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.recurrent import moves_of, recurrent_part
 from symfluid.jumps.sampling import surplus_paths

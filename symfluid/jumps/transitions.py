@@ -11,12 +11,12 @@ from sympy import Expr
 from symfluid.core.immutable import define_plain
 from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.fields import tidy
-from symfluid.exact.labels import vector_labels
-from symfluid.exact.signs import Facts
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.reading.labels import vector_labels
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
-from symfluid.inputs.sizes import Size, read_size, require_finite_mean
-from symfluid.inputs.states import States, labels_in, read_label, read_states
+from symfluid.inputs.chains.states import States, labels_in, read_label, read_states
+from symfluid.inputs.sizes.classical import Size, read_size, require_finite_mean
 
 
 class Transition(Parametric):

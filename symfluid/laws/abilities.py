@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Expr
 
 from symfluid.core.model import Model
-from symfluid.inputs.states import States
+from symfluid.inputs.chains.states import States
 from symfluid.laws.base import BaseLaw
 
 

@@ -17,12 +17,12 @@ from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.errors import ModelError
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector, read_count, read_order, read_value
-from symfluid.laws.distribution import Distribution, distribution_of
-from symfluid.laws.forms import all_finite, shown
-from symfluid.laws.held import answer
-from symfluid.laws.moments import Moment, combine, shown_moment
+from symfluid.laws.answers.distribution import Distribution, distribution_of
+from symfluid.laws.answers.forms import all_finite, shown
+from symfluid.laws.answers.held import answer
+from symfluid.laws.answers.moments import Moment, combine, shown_moment
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.question import Question
 

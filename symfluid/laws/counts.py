@@ -10,27 +10,27 @@ import sympy
 from sympy import Expr
 from sympy.functions.combinatorial.numbers import stirling
 
-from symfluid.core.exponential_sums import collect_exponentials
+from symfluid.core.held.exponential_sums import collect_exponentials
+from symfluid.core.held.root_sums import SumOverRoots
 from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
-from symfluid.core.root_sums import SumOverRoots
 from symfluid.errors import PrecisionError, UnsupportedError
-from symfluid.exact.enclosures import Evaluator, complex_ball, real_ball
-from symfluid.exact.estimates import Ball, Bounds
-from symfluid.exact.fields import neaten
+from symfluid.exact.balls.enclosures import Evaluator, complex_ball, real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.fields.arithmetic import neaten
+from symfluid.exact.fields.univariate import highest_power
 from symfluid.exact.kept import Growing, kept, kept_property
 from symfluid.exact.opaque import Opaque
-from symfluid.exact.series import Powers, taylor_terms
-from symfluid.exact.signs import number_sign
-from symfluid.exact.univariate import highest_power
+from symfluid.exact.series.truncated import Powers, taylor_terms
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import Z
-from symfluid.inputs.measures import Masses
-from symfluid.laws.computed import Computed
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.answers.computed import Computed
 from symfluid.laws.geometric_sums import WHOLE, geometric_sum
 from symfluid.laws.inversion import Transform
-from symfluid.laws.methods import Method
+from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.limits import require_within
 from symfluid.numeric.cauchy import CauchySums, GeneratingFunction

@@ -10,11 +10,11 @@ from sympy import Expr
 from symfluid.core.floats import Floats, is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import is_zero
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.values import read_value
+from symfluid.laws.answers.forms import shown
 from symfluid.laws.counts import Count
-from symfluid.laws.forms import shown
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import DEFAULT_DIGITS, to_float

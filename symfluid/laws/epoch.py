@@ -7,9 +7,9 @@ from sympy import Expr
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model, require_stable
 from symfluid.core.parametric import facts_of
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
-from symfluid.inputs.states import check_distribution
+from symfluid.inputs.chains.states import check_distribution
 
 
 class Epoch(Immutable):

@@ -7,12 +7,12 @@ from functools import partial
 import sympy
 from sympy import Expr
 
-from symfluid.core.residue_sums import factor_of, residue_at, residues
-from symfluid.core.root_sums import SumOverRoots
-from symfluid.exact.fields import Functions, neaten, tidy
-from symfluid.exact.rational_functions import RationalFunction
-from symfluid.exact.signs import Facts
-from symfluid.exact.univariate import coefficients, degree, laurent_terms, poles
+from symfluid.core.held.residue_sums import factor_of, residue_at, residues
+from symfluid.core.held.root_sums import SumOverRoots
+from symfluid.exact.fields.arithmetic import Functions, neaten, tidy
+from symfluid.exact.fields.rational_functions import RationalFunction
+from symfluid.exact.fields.univariate import coefficients, degree, laurent_terms, poles
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import Z
 from symfluid.numeric.roots.polynomials import half_planes, radicals
 

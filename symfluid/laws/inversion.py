@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
-from symfluid.core.exponential_sums import invert_left_poles, invert_rational
+from symfluid.core.held.exponential_sums import invert_left_poles, invert_rational
 from symfluid.core.parametric import is_numeric
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import Functions, tidy
+from symfluid.exact.fields.univariate import highest_power
 from symfluid.exact.kept import kept_property
-from symfluid.exact.univariate import highest_power
 from symfluid.exact.variables import S, X
-from symfluid.laws.methods import Features, Method
+from symfluid.laws.method import Features, Method
 from symfluid.numeric.question import PDF, SF, Question
 
 if TYPE_CHECKING:

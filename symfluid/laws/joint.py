@@ -9,12 +9,12 @@ import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError, NoStationError, UnsupportedError
-from symfluid.exact.labels import aligned
-from symfluid.exact.series import Powers
+from symfluid.exact.reading.labels import aligned
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import flat_entries, read_count, read_order, read_value
+from symfluid.laws.answers.moments import Moment, diverges, square_root
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.law import Law
-from symfluid.laws.moments import Moment, diverges, square_root
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import read_digits
 from symfluid.numeric.question import LAPLACE

@@ -11,11 +11,11 @@ from sympy import Expr
 from symfluid.core.floats import is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_order, read_value
-from symfluid.laws.arrays import at_points
+from symfluid.laws.answers.arrays import at_points
+from symfluid.laws.answers.moments import Moment, central_moment, cumulant, square_root
 from symfluid.laws.base import BaseLaw
-from symfluid.laws.moments import Moment, central_moment, cumulant, square_root
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.evaluation import finish

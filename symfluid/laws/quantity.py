@@ -13,20 +13,20 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.enclosures import ball
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import neaten, tidy
+from symfluid.exact.balls.enclosures import ball
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import neaten, tidy
 from symfluid.exact.kept import kept_property
-from symfluid.exact.series import Powers
-from symfluid.exact.signs import Facts
+from symfluid.exact.series.truncated import Powers
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S, X
-from symfluid.inputs.measures import Masses
-from symfluid.inputs.states import States, find_state
+from symfluid.inputs.chains.states import States, find_state
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.answers.real_moments import moment_of_tail
 from symfluid.laws.epoch import LONG_RUN, Epoch
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
-from symfluid.laws.methods import Method, choose
-from symfluid.laws.real_moments import moment_of_tail
+from symfluid.laws.method import Method, choose
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.numeric.inversion.expression import ExpressionImage
 from symfluid.numeric.inversion.image import LawImage

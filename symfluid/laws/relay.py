@@ -9,9 +9,9 @@ from typing import Any
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Bounds, believed
-from symfluid.laws.methods import Method
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Bounds, believed
+from symfluid.laws.method import Method
 from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short, with_cause

@@ -10,14 +10,14 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.model_numbers import ModelNumber
+from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import ball
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import tidy
-from symfluid.exact.signs import Facts
+from symfluid.exact.balls.enclosures import ball
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
-from symfluid.inputs.measures import Measure
+from symfluid.inputs.measures.measure import Measure
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.roots.crossing import crossing
 from symfluid.numeric.roots.polynomials import closed_least_positive_zero

@@ -10,13 +10,13 @@ from sympy import Expr
 from symfluid.core.guard import guarded
 from symfluid.core.immutable import symbols_of
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import is_sequence, read_value, read_vector
-from symfluid.inputs.levy_processes import read_input, require_falling, triplet_of
+from symfluid.inputs.processes.levy import read_input, require_falling, triplet_of
 from symfluid.laws.joint import per_station, read_station
-from symfluid.levy.calculus import Formulas, require_right_half_plane, shortened
 from symfluid.levy.network import read_inputs
-from symfluid.levy.quasi_product import Stage, next_stage, quasi_product
+from symfluid.levy.theory.calculus import Formulas, require_right_half_plane, shortened
+from symfluid.levy.theory.quasi_product import Stage, next_stage, quasi_product
 
 
 def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Expr]:

@@ -11,12 +11,18 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept_property
-from symfluid.exact.signs import Facts
-from symfluid.inputs.levy_processes import Drift, LevyInput, triplet_of
-from symfluid.levy.calculus import Calculus, Formulas
-from symfluid.levy.quasi_product import Line, Stage, next_stage, priority_transform, quasi_product
+from symfluid.exact.signs.facts import Facts
+from symfluid.inputs.processes.levy import Drift, LevyInput, triplet_of
+from symfluid.levy.theory.calculus import Calculus, Formulas
+from symfluid.levy.theory.quasi_product import (
+    Line,
+    Stage,
+    next_stage,
+    priority_transform,
+    quasi_product,
+)
 
 _SIMULATE = "model.sample(n) simulates it all the same"
 

@@ -11,7 +11,7 @@ from sympy import Expr, ImmutableMatrix
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.graphs import first_loop
-from symfluid.exact.labels import (
+from symfluid.exact.reading.labels import (
     aligned,
     aligned_square,
     square_labels,
@@ -19,15 +19,20 @@ from symfluid.exact.labels import (
     vector_labels,
 )
 from symfluid.exact.values import flat_entries, is_sequence, read_value, read_vector
-from symfluid.inputs.routing import check_routing, feeders_of, read_routing
+from symfluid.inputs.chains.routing import check_routing, feeders_of, read_routing
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.joint import read_station
 from symfluid.laws.law import Law
-from symfluid.levy.customers import PriorityCount, PrioritySojourn, PriorityWait, of_class
 from symfluid.levy.forest import PriorityLine
 from symfluid.levy.network import LevyNetwork, read_inputs
-from symfluid.levy.stations import PriorityAges
+from symfluid.levy.quantities.customers import (
+    PriorityCount,
+    PrioritySojourn,
+    PriorityWait,
+    of_class,
+)
+from symfluid.levy.quantities.stations import PriorityAges
 
 
 def _read_rates(rates: Any, count: int) -> tuple[Expr, ...]:

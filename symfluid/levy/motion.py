@@ -1,4 +1,4 @@
-"""A Lévy process as ``laws.reflected`` takes it: one state, whose moves are its jumps."""
+"""A Lévy process as ``reflected`` takes it: one state, whose moves are its jumps."""
 
 from __future__ import annotations
 
@@ -10,16 +10,17 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.parametric import facts_of
-from symfluid.exact.signs import Facts
-from symfluid.inputs.matrix_exponent import Move, signs_of
-from symfluid.inputs.measures import Measure
-from symfluid.inputs.scaled_measure import scaled
-from symfluid.inputs.triplet import SmallJumps
-from symfluid.laws.reflected.motion import Motion
-from symfluid.laws.reflected.solver import Solver
-from symfluid.levy.stations import forest_of
-from symfluid.numeric.inversion.arguments import Analytic, weighted_sum
+from symfluid.exact.signs.facts import Facts
+from symfluid.inputs.measures.measure import Measure
+from symfluid.inputs.measures.scaled import scaled
+from symfluid.inputs.moves import Move
+from symfluid.inputs.processes.triplet import SmallJumps
+from symfluid.levy.quantities.stations import forest_of
+from symfluid.numeric.inversion.domains.arguments import Analytic, weighted_sum
 from symfluid.numeric.inversion.image import Roughness
+from symfluid.reflected.exponent import signs_of
+from symfluid.reflected.motion import Motion
+from symfluid.reflected.solver import Solver
 
 if TYPE_CHECKING:
     from symfluid.levy.network import LevyNetwork
@@ -64,7 +65,7 @@ def netput_solver(model: LevyNetwork, station: int) -> Solver:
 
 def netput_process(motion: Motion) -> BoundedProcess:
     """The simulation of the single queue, for a process without small jumps."""
-    from symfluid.inputs.sampling import floats  # these need NumPy
+    from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.engine import events_of
 

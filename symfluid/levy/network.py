@@ -13,21 +13,21 @@ from symfluid.core.guard import warn_user
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import shared
 from symfluid.exact.values import entries, is_sequence, read_order, read_value, read_vector
-from symfluid.inputs.levy_processes import LevyInput, read_input
+from symfluid.inputs.processes.levy import LevyInput, read_input
 from symfluid.laws.abilities import Abilities
+from symfluid.laws.answers.forms import shown
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.epoch import Epoch
-from symfluid.laws.forms import shown
 from symfluid.laws.joint import JointLaw, per_station, read_station
 from symfluid.laws.law import Law
-from symfluid.levy.busy_period import BusyLength, BusyPeriodLaw, TypicalLength
-from symfluid.levy.calculus import moment_of, require_right_half_plane, shortened
 from symfluid.levy.forest import Forest
-from symfluid.levy.stations import BusyAges, IdleAges, LevyContents, LevyQuantity
-from symfluid.levy.transient import RootsAtTime
+from symfluid.levy.quantities.busy_period import BusyLength, BusyPeriodLaw, TypicalLength
+from symfluid.levy.quantities.stations import BusyAges, IdleAges, LevyContents, LevyQuantity
+from symfluid.levy.quantities.transient import RootsAtTime
+from symfluid.levy.theory.calculus import moment_of, require_right_half_plane, shortened
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
 from symfluid.simulation.models import Simulated

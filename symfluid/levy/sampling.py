@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from symfluid.errors import TooLargeError
-from symfluid.inputs.levy_processes import triplet_of
-from symfluid.inputs.measures import Sampler
-from symfluid.inputs.triplet import Triplet
+from symfluid.inputs.measures.measure import Sampler
+from symfluid.inputs.processes.levy import triplet_of
+from symfluid.inputs.processes.triplet import Triplet
 from symfluid.levy.forest import Forest
 from symfluid.simulation.engine import Event
 from symfluid.simulation.reflected import TreeNode, TreeProcess

@@ -9,12 +9,12 @@ from sympy import Expr
 
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, UnsupportedError, shorten
-from symfluid.exact.fields import tidy
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import components, first_loop
-from symfluid.exact.labels import aligned, aligned_square, square_labels, station_order
-from symfluid.exact.signs import Facts
+from symfluid.exact.reading.labels import aligned, aligned_square, square_labels, station_order
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import entries, is_sequence, read_value, read_vector
-from symfluid.inputs.routing import check_routing, feeders_of, read_routing
+from symfluid.inputs.chains.routing import check_routing, feeders_of, read_routing
 
 Corners = list[tuple[Expr, tuple[Expr, ...]]]
 

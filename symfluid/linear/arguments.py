@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from symfluid.errors import ModelError
-from symfluid.exact.labels import (
+from symfluid.exact.reading.labels import (
     Labels,
     labels_of,
     spelling,
 )
 from symfluid.exact.values import entries, is_sequence
-from symfluid.inputs.states import States, by_label, keyed
+from symfluid.inputs.chains.states import States, by_label, keyed
 
 T = TypeVar("T")
 

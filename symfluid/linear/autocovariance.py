@@ -14,10 +14,10 @@ from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.values import read_order, read_value
-from symfluid.laws.forms import shown
+from symfluid.laws.answers.forms import shown
+from symfluid.laws.answers.moments import diverges
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
-from symfluid.laws.moments import diverges
 from symfluid.linear.contents import LinearContents
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.solvers import Evolution, lagged_products

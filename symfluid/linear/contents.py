@@ -7,22 +7,22 @@ from typing import Any
 
 from sympy import Expr
 
-from symfluid.exact.estimates import Ball, Bounds
-from symfluid.exact.fields import tidy
+from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Precision, kept, kept_property
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.chain import environment_of
-from symfluid.inputs.environment import Environment
-from symfluid.inputs.measures import Masses
-from symfluid.inputs.states import States
-from symfluid.laws.methods import Method
+from symfluid.inputs.chains.chain import environment_of
+from symfluid.inputs.chains.environment import Environment
+from symfluid.inputs.chains.states import States
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
-from symfluid.linear.distribution.choice import method_for, transform_method_for
 from symfluid.linear.distribution.classical import WeightedShapes
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.methods import method_for, transform_method_for
 from symfluid.linear.model import LinearModel, dynamics_of
 from symfluid.numeric.precision import bits_for, enclose
 from symfluid.simulation.models import oversample, process_of

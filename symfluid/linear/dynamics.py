@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from symfluid.exact.fields import is_zero
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector, sum_of
-from symfluid.inputs.environment import Rates
+from symfluid.inputs.chains.environment import Rates
 
 
 def all_equal(values: Iterable[Expr]) -> bool:

@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Symbol
 
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_value
-from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.chains.chain import MarkovChain
 from symfluid.linear.dynamics import Dynamics
 
 

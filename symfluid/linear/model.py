@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from symfluid.exact.values import Vector, read_value
-from symfluid.inputs.chain import MarkovChain
-from symfluid.inputs.states import read_start
+from symfluid.inputs.chains.chain import MarkovChain
+from symfluid.inputs.chains.states import read_start
 from symfluid.laws.epoch import Epoch
 from symfluid.linear.dynamics import Dynamics
 from symfluid.simulation.models import Simulated

@@ -10,9 +10,9 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
-from symfluid.exact.labels import (
+from symfluid.exact.reading.labels import (
     aligned,
     aligned_columns,
     aligned_square,
@@ -21,10 +21,10 @@ from symfluid.exact.labels import (
     station_order,
 )
 from symfluid.exact.values import Vector, entries, read_vector
-from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
-from symfluid.inputs.environment import generator_of
-from symfluid.inputs.routing import check_routing, read_routing
-from symfluid.inputs.states import keyed
+from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.environment import generator_of
+from symfluid.inputs.chains.routing import check_routing, read_routing
+from symfluid.inputs.chains.states import keyed
 from symfluid.laws.abilities import Abilities
 from symfluid.linear.arguments import (
     by_state,
@@ -226,7 +226,7 @@ class LinearNetwork(LinearModel):
         return network_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
 
     def _process(self) -> Process:
-        from symfluid.inputs.sampling import floats
+        from symfluid.inputs.measures.sampling import floats
         from symfluid.simulation.linear import NetworkProcess
 
         routings = [matrix.tolist() for matrix in self._routings]

@@ -9,16 +9,16 @@ import sympy
 from sympy import Eq, Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.immutable import derived
-from symfluid.core.model_numbers import ModelNumber
 from symfluid.errors import ModelError
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import tidy
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_value
-from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
-from symfluid.inputs.states import per_state
+from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.states import per_state
 from symfluid.laws.abilities import Abilities
-from symfluid.laws.forms import shown
+from symfluid.laws.answers.forms import shown
 from symfluid.linear.autocovariance import LinearLaw
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.equations import queue_equations, read_variables
@@ -141,7 +141,7 @@ class LinearQueue(LinearModel):
         return queue_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
 
     def _process(self) -> Process:
-        from symfluid.inputs.sampling import floats
+        from symfluid.inputs.measures.sampling import floats
         from symfluid.simulation.linear import QueueProcess
 
         return QueueProcess(

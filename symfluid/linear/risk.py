@@ -13,14 +13,14 @@ from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError, shorten
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.values import Vector, read_value
-from symfluid.inputs.chain import MarkovChain, environment_of, read_chain
-from symfluid.inputs.sizes import is_random
-from symfluid.inputs.states import per_state, read_start
+from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.states import per_state, read_start
+from symfluid.inputs.sizes.classical import is_random
 from symfluid.laws.abilities import Abilities, Ruin
-from symfluid.laws.arrays import Curve
+from symfluid.laws.answers.arrays import Curve
 from symfluid.laws.base import functions_of, quantity_of
 from symfluid.laws.law import Law
 from symfluid.linear.equations import read_variable, ruin_equations
@@ -209,7 +209,7 @@ class RiskProcess(Simulated):
         return super().sample_path(horizon, seed, level, start)
 
     def _coefficients(self) -> list[Any]:
-        from symfluid.inputs.sampling import floats
+        from symfluid.inputs.measures.sampling import floats
 
         return [
             floats(x) for x in (self.chain.generator, self.claims, self.interest, self.volatility)

@@ -10,17 +10,17 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds
-from symfluid.exact.fields import is_zero
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.inputs.environment import killed_generator
-from symfluid.inputs.measures import Masses
-from symfluid.laws.distribution import infinite_transform
+from symfluid.inputs.chains.environment import killed_generator
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations

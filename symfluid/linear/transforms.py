@@ -12,16 +12,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 from sympy import Expr
 
-from symfluid.exact.elimination import SparseRow
-from symfluid.exact.enclosures import complex_ball, real_ball
-from symfluid.exact.estimates import Ball, Estimate
-from symfluid.exact.series import Powers
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.fields.elimination import SparseRow
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
 from symfluid.numeric.balls import Balls, complex_matrix
-from symfluid.numeric.ode.radau import Slope, finer_goals, integrate
+from symfluid.numeric.meshes.radau import Slope, finer_goals, integrate
 from symfluid.numeric.precision import agree, bits_for
 
 

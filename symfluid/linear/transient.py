@@ -8,17 +8,17 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.exponential_sums import collect_exponentials, distinct_rates
+from symfluid.core.held.exponential_sums import collect_exponentials, distinct_rates
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.estimates import Ball, Bounds
-from symfluid.exact.fields import tidy
+from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
-from symfluid.inputs.measures import Masses
-from symfluid.laws.distribution import infinite_transform
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations

@@ -13,9 +13,9 @@ from symfluid.core.guard import guarded
 from symfluid.core.immutable import replaced
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
-from symfluid.exact.fields import is_zero, tidy
-from symfluid.exact.labels import Labelled, aligned_square, square_labels, vector_labels
-from symfluid.exact.signs import Facts
+from symfluid.exact.fields.arithmetic import is_zero, tidy
+from symfluid.exact.reading.labels import Labelled, aligned_square, square_labels, vector_labels
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import (
     entries,
     is_rounding_error,
@@ -24,10 +24,10 @@ from symfluid.exact.values import (
     read_value,
     rounding_unit,
 )
-from symfluid.inputs.chain import environment_of
-from symfluid.inputs.phase_type import PhaseType, PhaseTypeMeasure
-from symfluid.inputs.sizes import Batch, read_size
-from symfluid.inputs.states import check_distribution
+from symfluid.inputs.chains.chain import environment_of
+from symfluid.inputs.chains.states import check_distribution
+from symfluid.inputs.sizes.classical import Batch, read_size
+from symfluid.inputs.sizes.phase_type import PhaseType, PhaseTypeMeasure
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess

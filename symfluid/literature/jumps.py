@@ -8,18 +8,18 @@ import sympy
 from sympy import Expr, Matrix, diag, eye
 
 from symfluid.exact.values import symbols
-from symfluid.inputs.general_size import GeneralSize
-from symfluid.inputs.matrix_exponent import MatrixExponent
-from symfluid.inputs.right_roots import Roots
-from symfluid.inputs.sizes import Exponential
-from symfluid.jumps.boundary import Boundary
+from symfluid.inputs.sizes.classical import Exponential
+from symfluid.inputs.sizes.general import GeneralSize
 from symfluid.jumps.queue import JumpQueue, Transition
 from symfluid.jumps.recurrent import RecurrentPart
-from symfluid.jumps.stationary import StationarySolution
+from symfluid.jumps.solution.boundary import Boundary
+from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.literature import classic
 from symfluid.literature.notation import CHAIN, ON_CHAIN, PI, by_state, s, solve
 from symfluid.literature.result import MISPRINT, Paper, Sides
 from symfluid.numeric.roots.right_zeros import RightZeros
+from symfluid.reflected.exponent import MatrixExponent
+from symfluid.reflected.roots import Roots
 
 PAPER = Paper("Tzenova, Adan and Kulkarni (2004)")
 alpha, beta, lam, mu, r = symbols("alpha beta lambda mu r")

@@ -14,16 +14,16 @@ import sympy
 from sympy import Expr, Matrix, oo
 
 from symfluid.exact.values import symbols
-from symfluid.inputs.general_size import GeneralSize
-from symfluid.inputs.levy_processes import Brownian, CompoundPoisson, Drift
-from symfluid.inputs.right_inverse import inverse_exponent
-from symfluid.inputs.sizes import Exponential
-from symfluid.inputs.triplet import Triplet
-from symfluid.levy.calculus import Formulas
+from symfluid.inputs.processes.levy import Brownian, CompoundPoisson, Drift
+from symfluid.inputs.processes.right_inverse import inverse_exponent
+from symfluid.inputs.processes.triplet import Triplet
+from symfluid.inputs.sizes.classical import Exponential
+from symfluid.inputs.sizes.general import GeneralSize
 from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
 from symfluid.levy.models import PrioritySystem, TandemNetwork
-from symfluid.levy.quasi_product import idle_transform, priority_transform, quasi_product
 from symfluid.levy.skorokhod import skorokhod
+from symfluid.levy.theory.calculus import Formulas
+from symfluid.levy.theory.quasi_product import idle_transform, priority_transform, quasi_product
 from symfluid.literature import classic
 from symfluid.literature.notation import s
 from symfluid.literature.result import Paper, Sides

@@ -13,7 +13,7 @@ import sympy
 from sympy import Matrix, diag, eye, kronecker_product
 
 from symfluid.exact.values import symbols
-from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.chains.chain import MarkovChain
 from symfluid.linear.moments.recursion import MomentEquations
 from symfluid.linear.moments.solvers import StationaryMoments
 from symfluid.linear.network import LinearNetwork

@@ -9,10 +9,10 @@ import sympy
 from sympy import Expr, Matrix
 from sympy.polys.matrices import DomainMatrix
 
-from symfluid.core.exponential_sums import invert_rational
-from symfluid.exact.fields import Functions
+from symfluid.core.held.exponential_sums import invert_rational
+from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.values import symbols
-from symfluid.inputs.chain import MarkovChain
+from symfluid.inputs.chains.chain import MarkovChain
 from symfluid.laws.base import BaseLaw, quantity_of
 
 # Not reversible, so that a generator mistaken for its reversal shows.

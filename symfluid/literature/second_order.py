@@ -14,7 +14,7 @@ from symfluid.linear.queue import LinearQueue
 from symfluid.linear.risk import RiskProcess
 from symfluid.literature.notation import CHAIN, ON_CHAIN, ONES, PI, REVERSED, by_state, s, solve, x
 from symfluid.literature.result import MISPRINT, UNCLEAR, Paper, Sides
-from symfluid.numeric.ode.frobenius import MatchedSeries
+from symfluid.numeric.special.frobenius import MatchedSeries
 
 PAPER = Paper("Rabehasaina and Sericola (2004)")
 lam, mu, sigma, rho = symbols("lambda mu sigma rho")

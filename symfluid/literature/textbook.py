@@ -6,22 +6,22 @@ import sympy
 from sympy import Rational, besseli, binomial, erfc, exp, factorial, sqrt
 
 from symfluid.exact.values import symbols
-from symfluid.inputs.general_size import GeneralSize
-from symfluid.inputs.matrix_exponent import MatrixExponent
-from symfluid.inputs.sizes import Exponential
-from symfluid.jumps.buffer import BufferedContent
+from symfluid.inputs.sizes.classical import Exponential
+from symfluid.inputs.sizes.general import GeneralSize
 from symfluid.jumps.customers.waiting import Wait
+from symfluid.jumps.quantities.buffer import BufferedContent
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess
 from symfluid.laws.inversion import NumericInversion
-from symfluid.laws.reflected.closed_forms import ReflectedBrownian
-from symfluid.laws.reflected.passage import PassageTime
-from symfluid.laws.reflected.takacs import TakacsSums
 from symfluid.linear.distribution.classical import classical_law
 from symfluid.linear.queue import LinearQueue
 from symfluid.literature import classic
 from symfluid.literature.notation import s, x
 from symfluid.literature.result import Paper, Sides
+from symfluid.reflected.exponent import MatrixExponent
+from symfluid.reflected.one_state.closed_forms import ReflectedBrownian
+from symfluid.reflected.one_state.takacs import TakacsSums
+from symfluid.reflected.passage import PassageTime
 
 PAPER = Paper("Classical results")
 lam, mu, sigma = symbols("lambda mu sigma")

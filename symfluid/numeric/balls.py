@@ -9,7 +9,9 @@ from typing import Any
 
 from flint import acb_mat, arb, arb_mat
 
-from symfluid.exact.elimination import (
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.elimination import (
     SparseRow,
     is_narrow,
     pivots,
@@ -17,8 +19,6 @@ from symfluid.exact.elimination import (
     solve_by_blocks,
     solve_without_exchanges,
 )
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
 from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.progress import track
@@ -72,7 +72,9 @@ class Balls:
             return solve_without_exchanges(rows, rhs)
         require_dense(len(rows))
         if len(rows) >= _WORTH_REFINING:
-            from symfluid.numeric.iterative_refinement import solve_m_matrix  # it needs NumPy
+            from symfluid.numeric.matrices.iterative_refinement import (
+                solve_m_matrix,  # it needs NumPy
+            )
 
             if (solution := solve_m_matrix(rows, rhs)) is not None:
                 return solution

@@ -11,13 +11,13 @@ from collections.abc import Callable, Sequence
 from flint import acb, acb_mat, arb, arb_mat
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
-from symfluid.numeric.inversion.arguments import Analytic
+from symfluid.numeric.inversion.domains.arguments import Analytic
+from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.points import Point
 
 Entry = tuple[int, int, int, Expr]  # a row, a column, a power of z, and its coefficient in K
 _FINEST = 2**40  # a count beyond any that is affordable

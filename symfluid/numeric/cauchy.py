@@ -14,7 +14,7 @@ from typing import Protocol
 
 from flint import acb, arb
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.limits import require_within

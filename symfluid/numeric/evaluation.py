@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import ModelError
-from symfluid.exact.enclosures import ball
+from symfluid.exact.balls.enclosures import ball
 from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, to_float
 
 

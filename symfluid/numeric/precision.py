@@ -12,8 +12,8 @@ from mpmath.libmp import from_man_exp
 from sympy import Expr
 
 from symfluid.errors import PrecisionError, TooLargeError
-from symfluid.exact.enclosures import widen
-from symfluid.exact.estimates import Ball, Bounds, Estimate, apply, believed
+from symfluid.exact.balls.enclosures import widen
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.values import read_count
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.limits import require_within

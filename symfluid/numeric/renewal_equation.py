@@ -15,7 +15,7 @@ from typing import Any
 
 from flint import arb, fmpz_poly
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 
 ONE = 2**80  # the integrals of g are whole multiples of one over this
 

@@ -9,8 +9,8 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.printers import is_negated
-from symfluid.exact.fields import Functions
-from symfluid.exact.univariate import coefficients
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.univariate import coefficients
 from symfluid.presenting.collecting import Collector
 from symfluid.presenting.parts import (
     by_layers,

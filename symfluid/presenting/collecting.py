@@ -12,10 +12,10 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.exact.building import rational
-from symfluid.exact.fields import Functions
-from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction
-from symfluid.exact.univariate import coefficients
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.building import rational
+from symfluid.exact.fields.rational_functions import Factor, Polynomial, RationalFunction
+from symfluid.exact.fields.univariate import coefficients
 from symfluid.presenting.orientation import Signs
 from symfluid.presenting.parts import can_expand, is_arithmetic, length, masked
 

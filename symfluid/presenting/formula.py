@@ -12,7 +12,7 @@ from symfluid.core import latex
 from symfluid.core.guard import Guarded, guarded
 from symfluid.core.printers import AuthorLatex, as_text
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.base import BaseLaw
 from symfluid.presenting import lines

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.core.deferred import Deferred, HeldName
-from symfluid.core.model_numbers import ModelNumber
-from symfluid.exact.fields import Functions
-from symfluid.exact.tokens import canonical_name
-from symfluid.exact.univariate import coefficients
-from symfluid.inputs.right_inverse import InverseExponent
-from symfluid.laws.computed import Computed
+from symfluid.core.held.deferred import Deferred, HeldName
+from symfluid.core.held.model_numbers import ModelNumber
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.univariate import coefficients
+from symfluid.exact.reading.tokens import canonical_name
+from symfluid.inputs.processes.right_inverse import InverseExponent
+from symfluid.laws.answers.computed import Computed
 from symfluid.presenting.parts import can_expand, leaves, length, masked, subexpressions
 
 _SHORTEST_PART = 6  # a + b + mu is quicker to read again than to look up

@@ -7,9 +7,9 @@ from sympy import Expr, Symbol
 
 from symfluid.core.printers import is_negated
 from symfluid.errors import SymfluidError
-from symfluid.exact.fields import Functions
+from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.presenting.parts import can_expand, divisors, is_open, leaves, length
 
 # A proof of a sign takes milliseconds up to this length, and so many are a fraction of a second.

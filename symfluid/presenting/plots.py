@@ -10,14 +10,14 @@ from sympy import Expr
 from symfluid.core.immutable import replaced
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, suggest
-from symfluid.exact.estimates import believed
+from symfluid.exact.balls.estimates import believed
 from symfluid.exact.values import refuse_times
+from symfluid.laws.answers.distribution import Distribution
+from symfluid.laws.answers.quantiles import level_below
 from symfluid.laws.base import draw, functions_of, quantity_of, title_of
 from symfluid.laws.discrete import DiscreteLaw
-from symfluid.laws.distribution import Distribution
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
-from symfluid.laws.quantiles import level_below
 from symfluid.numeric.question import CDF, PDF, PMF, SF, Question
 from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track

@@ -10,8 +10,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.errors import SymfluidError
-from symfluid.exact.fields import Functions, tidy
-from symfluid.exact.univariate import reduce_modulo
+from symfluid.exact.fields.arithmetic import Functions, tidy
+from symfluid.exact.fields.univariate import reduce_modulo
 from symfluid.presenting.collecting import Collector
 from symfluid.presenting.parts import (
     by_layers,

@@ -12,12 +12,12 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.printers import AuthorLatex, latex_printer
 from symfluid.errors import ModelError, SymfluidError
-from symfluid.exact.signs import Facts
-from symfluid.exact.tokens import canonical_name
-from symfluid.laws.context import read_conditions, read_definitions, spelled_out
+from symfluid.exact.reading.tokens import canonical_name
+from symfluid.exact.signs.facts import Facts
 from symfluid.presenting import radicals
 from symfluid.presenting.abbreviating import Abbreviation, balanced
 from symfluid.presenting.collecting import Collector
+from symfluid.presenting.context import read_conditions, read_definitions, spelled_out
 from symfluid.presenting.naming import Described, Names, held_numbers, in_powers, repeated_parts
 from symfluid.presenting.orientation import Orientation, Signs
 from symfluid.presenting.parts import by_layers, length

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from symfluid.inputs.sampling import Array
+from symfluid.inputs.measures.sampling import Array
 from symfluid.limits import require_within
 from symfluid.progress import track
 from symfluid.simulation.engine import Copies, Event, generator_from

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from sympy import Expr
 
-from symfluid.inputs.matrix_exponent import Move
-from symfluid.inputs.measures import Measure, Sampler
-from symfluid.inputs.sampling import Array, floats
+from symfluid.inputs.measures.measure import Measure, Sampler
+from symfluid.inputs.measures.sampling import Array, floats
+from symfluid.inputs.moves import Move
 from symfluid.progress import track
 from symfluid.simulation.engine import Copies, Event, generator_from
 from symfluid.simulation.models import oversample

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symfluid.errors import ModelError, shorten
-from symfluid.inputs.matrix_exponent import Move
-from symfluid.inputs.measures import Sampler
-from symfluid.inputs.sampling import Array, draw_index
+from symfluid.inputs.measures.measure import Sampler
+from symfluid.inputs.measures.sampling import Array, draw_index
+from symfluid.inputs.moves import Move
 from symfluid.limits import require_within
 from symfluid.progress import Progress, track
 

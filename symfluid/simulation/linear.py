@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symfluid.inputs.sampling import Array
+from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Process, environment
 
 _FORGOTTEN = 1e-5  # the weight of the start, well below the noise of any affordable sample

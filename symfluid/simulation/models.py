@@ -10,9 +10,9 @@ from sympy import Expr
 from symfluid.core.model import Model, require_stable
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_count, read_value, read_vector
-from symfluid.inputs.states import read_start
+from symfluid.inputs.chains.states import read_start
 from symfluid.laws.abilities import Solvable, abilities_of
 from symfluid.limits import require_within
 from symfluid.simulation.path import SamplePath

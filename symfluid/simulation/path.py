@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from symfluid.presenting.paths import draw_path
 
 if TYPE_CHECKING:
-    from symfluid.inputs.sampling import Array
+    from symfluid.inputs.measures.sampling import Array
 
 
 @dataclass(frozen=True)

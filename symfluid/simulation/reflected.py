@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from symfluid.inputs.sampling import Array
-from symfluid.inputs.triplet import Increments
+from symfluid.inputs.measures.sampling import Array
+from symfluid.inputs.processes.triplet import Increments
 from symfluid.simulation.engine import Copies, Event, Process
 
 _STEP = 0.2  # of the time in which a station drains one typical fluctuation of its input

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symfluid.inputs.measures import Sampler
-from symfluid.inputs.sampling import Array
+from symfluid.inputs.measures.measure import Sampler
+from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Event, Process
 
 

@@ -8,9 +8,9 @@ from support import L1, NETWORK
 from sympy import Abs, Integral, Piecewise, Rational, exp, oo, pi, stats
 
 from symfluid import GeneralSize, Pareto, check, classic, symbols
-from symfluid.exact.enclosures import Evaluator, ball
-from symfluid.exact.proved_signs import ProvedFacts
-from symfluid.exact.simplest_parts import Rewriter
+from symfluid.exact.balls.enclosures import Evaluator, ball
+from symfluid.exact.signs.proved import ProvedFacts
+from symfluid.exact.signs.simplest_parts import Rewriter
 from symfluid.exact.working_precision import working_bits
 
 a, s, y = symbols("a s y")

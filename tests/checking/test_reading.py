@@ -10,8 +10,8 @@ from sympy import Rational, exp, log, sqrt
 
 import symfluid as sf
 from symfluid import ModelError, check, classic, symbols
-from symfluid.core.reading.formulas import read_formula
-from symfluid.core.reading.vocabulary import Vocabulary
+from symfluid.core.notation.formulas import read_formula
+from symfluid.core.notation.vocabulary import Vocabulary
 
 a, b, c, n, s, t, x, y, lam, mu, lam1 = symbols("a b c n s t x y lambda mu lambda_1")
 

@@ -9,7 +9,7 @@ from term_order import unordered
 
 from symfluid import load
 from symfluid.cli import main
-from symfluid.exact.parser import parse
+from symfluid.exact.reading.parser import parse
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))
 ON_OFF_FILE = "examples/on_off.toml"

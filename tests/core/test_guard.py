@@ -7,7 +7,7 @@ import pytest
 import symfluid
 from symfluid import SymfluidError, TooLargeError, classic, sweep
 from symfluid.errors import InternalError
-from symfluid.laws.distribution import Distribution
+from symfluid.laws.answers.distribution import Distribution
 
 
 class Impatience(Exception):

@@ -26,8 +26,8 @@ from symfluid import (
     classic,
     symbols,
 )
-from symfluid.core.deferred import Deferred
-from symfluid.core.root_sums import SumOverLeftRoots, SumOverRoots
+from symfluid.core.held.deferred import Deferred
+from symfluid.core.held.root_sums import SumOverLeftRoots, SumOverRoots
 
 a, b, s, t, x = symbols("a b s t x")
 z = sympy.Symbol("z")

@@ -9,9 +9,9 @@ from flint import acb, arb
 from sympy import I, Rational
 
 from symfluid import UnsupportedError, classic, symbols
-from symfluid.exact.ball_functions import CONSTANTS, FUNCTIONS
-from symfluid.exact.enclosures import ball, exponential_integral, widen
-from symfluid.exact.estimates import Estimate
+from symfluid.exact.balls.enclosures import ball, exponential_integral, widen
+from symfluid.exact.balls.estimates import Estimate
+from symfluid.exact.balls.functions import CONSTANTS, FUNCTIONS
 from symfluid.exact.working_precision import working_bits
 
 a, y = symbols("a y")

@@ -6,9 +6,9 @@ from support import assert_same
 from sympy import Rational, exp, sqrt
 
 from symfluid import UnsupportedError, symbols
-from symfluid.exact.elimination import fraction_free_solve
-from symfluid.exact.fields import Functions, Rationals, is_zero, tidy
-from symfluid.exact.signs import Facts
+from symfluid.exact.fields.arithmetic import Functions, Rationals, is_zero, tidy
+from symfluid.exact.fields.elimination import fraction_free_solve
+from symfluid.exact.signs.facts import Facts
 
 a, b, c = symbols("a b c")
 POLYNOMIALS = st.lists(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sympy import Abs, I, Rational, exp, sqrt
 
 from symfluid.exact.forms.rewriting import rewrite
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 
 a, b, c = sympy.symbols("a b c", positive=True)
 s = sympy.Symbol("s")

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from sympy import Rational, Symbol
 
 from symfluid import ModelError, TooLargeError, symbols
-from symfluid.exact.parser import parse
+from symfluid.exact.reading.parser import parse
 from symfluid.exact.values import read_value
 
 a, b, c, lam, mu = symbols("a b c lambda mu")

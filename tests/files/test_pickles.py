@@ -16,11 +16,11 @@ from stored_samples import GROUPS, POINT, thaw, value_at_the_point
 from support import assert_digits
 
 from symfluid import JointLaw
-from symfluid.core.deferred import Recipe
+from symfluid.core.held.deferred import Recipe
 from symfluid.core.immutable import Immutable
 from symfluid.exact.opaque import Opaque
 from symfluid.files.pickles import STORED
-from symfluid.laws.reflected.size_tail import SizeTail
+from symfluid.reflected.size_tail import SizeTail
 
 FROZEN = {
     f"{path.stem.removeprefix('pickles_')}, {name}": entry

@@ -23,7 +23,7 @@ from symfluid import (
     compare,
 )
 from symfluid.exact.working_precision import working_bits
-from symfluid.literature.comparison import _student
+from symfluid.studies.comparison import _student
 
 C = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]
 GENERAL = classic.mg1(0.1, GeneralSize("G"))

@@ -21,7 +21,7 @@ from symfluid import (
     classic,
     symbols,
 )
-from symfluid.inputs.sizes import Batch
+from symfluid.inputs.sizes.classical import Batch
 
 x = symbols("x")
 HAIR = Rational(1, 10**25)

@@ -3,6 +3,7 @@
 import mpmath
 import pytest
 import sympy
+from support import assert_digits
 from sympy import Rational, exp, oo, sqrt
 from sympy.stats import GaussianInverse
 
@@ -17,8 +18,7 @@ from symfluid import (
     classic,
     symbols,
 )
-from symfluid.jumps.moments import TaylorRows
-from tests.support import assert_digits
+from symfluid.jumps.solution.moments import TaylorRows
 
 a, b, n, x = symbols("a b n x")
 HUGE = 10**400

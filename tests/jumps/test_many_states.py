@@ -19,8 +19,9 @@ from symfluid import (
     classic,
 )
 from symfluid.exact.values import read_value
-from symfluid.inputs.environment import Environment
-from symfluid.jumps import many_states, recurrent, stationary
+from symfluid.inputs.chains.environment import Environment
+from symfluid.jumps import recurrent
+from symfluid.jumps.solution import many_states, stationary
 
 CHAIN = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]
 FIVE = [[-3, 2, 1, 0, 0], [0, -2, 1, 1, 0], [1, 0, -4, 1, 2], [0, 0, 0, -1, 1], [3, 1, 0, 0, -4]]
@@ -96,7 +97,7 @@ def test_a_load_too_near_one_for_doubles(power, monkeypatch):
 def test_a_defective_exponent():
     from flint import arb, arb_mat
 
-    from symfluid.numeric.eigenmodes import eigenmodes
+    from symfluid.numeric.matrices.eigenmodes import eigenmodes
 
     for corner in (0, 1e-20, 1e-8):
         row, exponent = arb_mat([[1, 0]]), arb_mat([[-1, 1], [corner, -1]])

@@ -11,9 +11,9 @@ from sympy import Rational, exp, oo
 
 from symfluid import Law, UnsupportedError
 from symfluid.core.model import Model
-from symfluid.exact.enclosures import ball
-from symfluid.exact.estimates import Estimate
-from symfluid.laws.methods import Method, choose
+from symfluid.exact.balls.enclosures import ball
+from symfluid.exact.balls.estimates import Estimate
+from symfluid.laws.method import Method, choose
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import CDF, PDF, SF

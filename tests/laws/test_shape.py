@@ -49,7 +49,7 @@ def test_a_fractional_moment_is_the_integral_of_the_tail():
 
 def test_waves_in_a_tail():
     from symfluid.exact.variables import X
-    from symfluid.laws.real_moments import moment_of_tail
+    from symfluid.laws.answers.real_moments import moment_of_tail
 
     tail = sympy.exp(-2 * X) * (X * sympy.sin(X) + sympy.cos(3 * X) + sympy.cosh(X))
     value = sympy.lambdify(X, tail, "mpmath")

@@ -5,8 +5,8 @@ import sympy
 from sympy import Rational, exp, sqrt
 
 from symfluid import Exponential, LinearQueue, Mixture, Pareto, check, classic, formula, symbols
-from symfluid.exact.fields import is_zero
-from symfluid.exact.signs import number_sign
+from symfluid.exact.fields.arithmetic import is_zero
+from symfluid.exact.signs.facts import number_sign
 
 a, b, x = symbols("a b x")
 CHAIN = [[-1, 1], [2, -2]]

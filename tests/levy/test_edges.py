@@ -26,8 +26,8 @@ from symfluid import (
     Uniform,
     symbols,
 )
-from symfluid.inputs.levy_processes import triplet_of
-from symfluid.levy.totals import Totals
+from symfluid.inputs.processes.levy import triplet_of
+from symfluid.levy.theory.totals import Totals
 
 RARE = CompoundPoisson("1/10", 1)
 

@@ -4,7 +4,7 @@ import pytest
 from flint import arb
 from sympy import Rational
 
-from symfluid.exact.enclosures import real_ball
+from symfluid.exact.balls.enclosures import real_ball
 from symfluid.numeric.roots.crossing import crossing
 
 

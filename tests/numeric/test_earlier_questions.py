@@ -11,11 +11,11 @@ from sympy import Rational
 
 from symfluid import classic
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric import binned_sums
-from symfluid.numeric.gauss_function import LevelledGauss
 from symfluid.numeric.inversion.inversion import Inversion
-from symfluid.numeric.quadrature import Antiderivative
 from symfluid.numeric.question import CDF, PDF, SF
+from symfluid.numeric.special import binned_sums
+from symfluid.numeric.special.gauss_function import LevelledGauss
+from symfluid.numeric.special.quadrature import Antiderivative
 
 
 def bits_of(ball):

@@ -6,7 +6,7 @@ from support import assert_digits
 from sympy import Integer, Rational, symbols
 
 from symfluid import Gamma, Lomax, PrecisionError, TooLargeError, Weibull, classic
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 from symfluid.numeric.roots.polynomials import closed_least_positive_zero
 
 HUGE = Integer(10) ** 400

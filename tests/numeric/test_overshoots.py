@@ -6,8 +6,8 @@ from mpmath import mp
 from sympy import Rational
 
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.overshoots import Overshoot
-from symfluid.numeric.unit_laws import UnitLogNormal, UnitWeibull
+from symfluid.numeric.special.overshoots import Overshoot
+from symfluid.numeric.special.unit_laws import UnitLogNormal, UnitWeibull
 
 LAWS = {
     "lognormal": (UnitLogNormal(Rational(1, 2)), lambda y: mp.npdf(mp.log(y), 0, 0.5) / y),

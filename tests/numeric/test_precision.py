@@ -10,9 +10,9 @@ from support import L1, L2, assert_digits
 from sympy import Rational, exp
 
 from symfluid import PrecisionError, symbols
-from symfluid.core.exponential_sums import invert_rational
-from symfluid.core.root_sums import SumOverRoots
-from symfluid.exact.fields import Functions
+from symfluid.core.held.exponential_sums import invert_rational
+from symfluid.core.held.root_sums import SumOverRoots
+from symfluid.exact.fields.arithmetic import Functions
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import agree, to_float
 

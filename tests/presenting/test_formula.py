@@ -23,7 +23,7 @@ from symfluid import (
 )
 from symfluid.classic import bmap_g1, mg1
 from symfluid.core.printers import as_text
-from symfluid.exact.parser import parse
+from symfluid.exact.reading.parser import parse
 from symfluid.presenting import lines
 from symfluid.presenting.formula import one_line
 

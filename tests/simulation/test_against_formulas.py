@@ -29,7 +29,7 @@ from symfluid import (
     compare,
 )
 from symfluid.cli import main
-from symfluid.literature.comparison import table
+from symfluid.studies.comparison import table
 
 SURE = 0.9999
 JUMPS = CompoundPoisson(1, Exponential(1))

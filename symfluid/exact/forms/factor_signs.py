@@ -11,7 +11,7 @@ from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.opaque import Opaque
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 
 _LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
 _FEW_FACTS, _LARGEST_AMONG_MANY = 3, 10  # the search branches on each fact

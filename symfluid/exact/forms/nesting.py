@@ -17,9 +17,9 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.exact import building
-from symfluid.exact.fields import Functions
-from symfluid.exact.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.fields import building
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.rational_functions import Polynomial, RationalFunction
 
 _FULL_SEARCHES = 400  # after so many polynomials, only the commonest variable is collected
 _MOST_SQUARES = 5  # each choice of their signs is tried

@@ -18,11 +18,11 @@ from functools import reduce
 import sympy
 from sympy import Add, Expr, Mul, Symbol
 
-from symfluid.exact.fields import Functions
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.rational_functions import Factor, Polynomial, RationalFunction
+from symfluid.exact.fields.univariate import degree, reduce_modulo
 from symfluid.exact.forms.factor_signs import FactorSigns
 from symfluid.exact.forms.nesting import Nesting
-from symfluid.exact.rational_functions import Factor, Polynomial, RationalFunction
-from symfluid.exact.univariate import degree, reduce_modulo
 
 # Beyond these, the resultants take seconds and are longer than the answer.
 _HIGHEST_DEGREE = 3

@@ -17,7 +17,7 @@ from sympy import Add, Expr, Mul, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.nesting import Nesting
 from symfluid.exact.forms.reduction import Reduction
@@ -26,7 +26,7 @@ from symfluid.exact.forms.spelling import spell, with_parts
 from symfluid.exact.forms.square_roots import open_roots
 from symfluid.exact.kept import kept_property, shared
 from symfluid.exact.opaque import Opaque
-from symfluid.exact.signs import Facts
+from symfluid.exact.signs.facts import Facts
 
 _LARGEST = 700  # distinct parts; nobody reads a longer answer, and it is left as it is
 _MOST_SYMBOLS = 8  # for a reduction, whose resultants grow with a power of their number

@@ -2,7 +2,7 @@
 
 Only signs move, between the factors of one product, so a value never rests on what is known.
 
->>> from symfluid.exact.signs import Facts
+>>> from symfluid.exact.signs.facts import Facts
 >>> a, b, t = sympy.symbols("a b t", positive=True)
 >>> spell(sympy.exp(t * (-a - b)) / (a - b), FactorSigns(Facts([a < b])))
 -exp(-t*(a + b))/(-a + b)

@@ -1,6 +1,6 @@
 """Take out of square roots and absolute values the factors whose sign is proved.
 
->>> from symfluid.exact.signs import Facts
+>>> from symfluid.exact.signs.facts import Facts
 >>> a, b = sympy.symbols("a b", positive=True)
 >>> open_roots(sympy.sqrt((a + b) / (a - b) ** 2), FactorSigns(Facts([a > b])))
 sqrt(a + b)/(a - b)
@@ -11,8 +11,8 @@ from __future__ import annotations
 import sympy
 from sympy import Expr, Mul
 
-from symfluid.exact import building
-from symfluid.exact.fields import Functions
+from symfluid.exact.fields import building
+from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.nesting import Nesting
 from symfluid.exact.forms.spelling import is_fragile, with_parts

@@ -11,9 +11,9 @@ from sympy import Expr
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.values import entries, is_sequence, read_count
-from symfluid.inputs.composite_measures import ConvolutionPower, MixedMeasure
-from symfluid.inputs.measures import Measure
-from symfluid.inputs.sizes import Batch, measure_of
+from symfluid.inputs.measures.composite import ConvolutionPower, MixedMeasure
+from symfluid.inputs.measures.measure import Measure
+from symfluid.inputs.sizes.classical import Batch, measure_of
 from symfluid.jumps.recurrent import moves_of, recurrent_part
 from symfluid.jumps.transitions import Transition
 from symfluid.simulation.models import oversample

@@ -18,26 +18,26 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.core.held.residue_sums import derivatives_of, factor_of, residues
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
-from symfluid.core.residue_sums import derivatives_of, factor_of, residues
-from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.enclosures import ball, real_ball
-from symfluid.exact.estimates import Ball, Bounds
-from symfluid.exact.fields import Functions, tidy
+from symfluid.exact.balls.enclosures import ball, real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.fields.arithmetic import Functions, tidy
+from symfluid.exact.fields.elimination import SparseRow, converted
+from symfluid.exact.fields.rational_functions import RationalFunction
+from symfluid.exact.fields.univariate import laurent_terms, poles
 from symfluid.exact.kept import Precision, kept, kept_property
-from symfluid.exact.rational_functions import RationalFunction
-from symfluid.exact.series import Powers, Series, expand_rational
-from symfluid.exact.signs import Facts
-from symfluid.exact.univariate import laurent_terms, poles
+from symfluid.exact.series.truncated import Powers, Series, expand_rational
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S, Z
-from symfluid.inputs.measures import Measure
-from symfluid.inputs.states import States
-from symfluid.jumps.content import JumpContent
+from symfluid.inputs.chains.states import States
+from symfluid.inputs.measures.measure import Measure
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.sojourn import Sojourn
+from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
-from symfluid.jumps.stationary import solution_of
+from symfluid.jumps.solution.stationary import solution_of
 from symfluid.laws.counts import Count
 from symfluid.laws.tails import Tail
 from symfluid.numeric.batch_generating import BatchGenerating, Entry

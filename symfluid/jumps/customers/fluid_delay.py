@@ -21,32 +21,32 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.enclosures import complex_ball, real_ball
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import Functions, is_zero, neaten, tidy
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import Functions, is_zero, neaten, tidy
+from symfluid.exact.fields.elimination import SparseRow, converted
+from symfluid.exact.fields.rational_functions import RationalFunction
+from symfluid.exact.fields.univariate import coefficients, laurent_terms
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.rational_functions import RationalFunction
-from symfluid.exact.series import Powers
-from symfluid.exact.signs import Facts
-from symfluid.exact.univariate import coefficients, laurent_terms
+from symfluid.exact.series.truncated import Powers
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.inputs.environment import killed_generator
-from symfluid.inputs.matrix_exponent import Move
-from symfluid.inputs.measures import Masses, collect
-from symfluid.inputs.states import States
-from symfluid.jumps.content import JumpContent
+from symfluid.inputs.chains.environment import killed_generator
+from symfluid.inputs.chains.states import States
+from symfluid.inputs.measures.measure import Masses, collect
+from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.tail_modes import tail_modes
-from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.quantities.content import JumpContent
+from symfluid.jumps.quantities.quantity import JumpQuantity
 from symfluid.jumps.recurrent import MANY_STATES, recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
-from symfluid.laws.computed import Computed
+from symfluid.laws.answers.computed import Computed
 from symfluid.laws.inversion import PartialFractions, Transform
-from symfluid.laws.methods import Method
+from symfluid.laws.method import Method
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
-from symfluid.numeric.delay_modes import DelayModes
+from symfluid.numeric.matrices.delay_modes import DelayModes
 from symfluid.numeric.precision import enclose, midpoint
 from symfluid.numeric.question import Question
 

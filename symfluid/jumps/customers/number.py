@@ -9,17 +9,17 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
-from symfluid.exact.fields import is_zero, tidy
+from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept_property
-from symfluid.inputs.states import States
+from symfluid.inputs.chains.states import States
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import require_customers
 from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.stationary import solution_of
+from symfluid.jumps.solution.stationary import solution_of
 from symfluid.laws.counts import Count
-from symfluid.laws.little import PoissonCount
+from symfluid.reflected.one_state.little import PoissonCount
 
 if TYPE_CHECKING:
     from symfluid.jumps.queue import JumpQueue

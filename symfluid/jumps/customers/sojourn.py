@@ -8,21 +8,21 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.matrix_exponent import Move
+from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
 from symfluid.jumps.customers.waiting import Wait
-from symfluid.jumps.many_states import ObservedLevel
 from symfluid.jumps.recurrent import recurrent_part
-from symfluid.laws.bracketing import needs_rounding
+from symfluid.jumps.solution.many_states import ObservedLevel
 from symfluid.laws.inversion import Transform
-from symfluid.laws.methods import Method
-from symfluid.laws.renewal import Renewal
+from symfluid.laws.method import Method
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import PDF, SF, Question
+from symfluid.reflected.one_state.bracketing import needs_rounding
+from symfluid.reflected.one_state.renewal import Renewal
 
 
 class _LevelCrossing(Method[Transform]):

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr
 
+from symfluid.core.held.residue_sums import factor_of
 from symfluid.core.immutable import derived
-from symfluid.core.residue_sums import factor_of
-from symfluid.exact.enclosures import Evaluator
-from symfluid.exact.fields import Functions
-from symfluid.exact.univariate import poles
+from symfluid.exact.balls.enclosures import Evaluator
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.univariate import poles
 from symfluid.exact.variables import S
-from symfluid.jumps.many_states import unfolded_queue
-from symfluid.jumps.stationary import solution_of
-from symfluid.numeric.delay_modes import TailMode, modes_of_flux
+from symfluid.jumps.solution.many_states import unfolded_queue
+from symfluid.jumps.solution.stationary import solution_of
+from symfluid.numeric.matrices.delay_modes import TailMode, modes_of_flux
 from symfluid.numeric.roots.polynomials import simple_roots
 
 if TYPE_CHECKING:

@@ -22,28 +22,28 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.elimination import SparseRow, converted
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import field_for, is_zero, neaten, tidy
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import field_for, is_zero, neaten, tidy
+from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.kept import kept_property
-from symfluid.exact.series import Powers, Series, expand_rational
-from symfluid.exact.signs import Facts
+from symfluid.exact.series.truncated import Powers, Series, expand_rational
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.inputs.environment import killed_generator
-from symfluid.inputs.matrix_exponent import Move
-from symfluid.inputs.measures import Masses, Measure, collect
-from symfluid.inputs.states import States
-from symfluid.jumps.atoms import content_atoms
-from symfluid.jumps.content import JumpContent
+from symfluid.inputs.chains.environment import killed_generator
+from symfluid.inputs.chains.states import States
+from symfluid.inputs.measures.measure import Masses, Measure, collect
+from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
-from symfluid.jumps.images import WaitImage
-from symfluid.jumps.many_states import ObservedLevel, UnfoldedQueue, unfolded_queue
-from symfluid.jumps.moments import require_affordable
-from symfluid.jumps.quantity import JumpQuantity
+from symfluid.jumps.quantities.content import JumpContent
+from symfluid.jumps.quantities.quantity import JumpQuantity
 from symfluid.jumps.recurrent import recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
-from symfluid.jumps.stationary import solution_of
+from symfluid.jumps.solution.atoms import content_atoms
+from symfluid.jumps.solution.images import WaitImage
+from symfluid.jumps.solution.many_states import ObservedLevel, UnfoldedQueue, unfolded_queue
+from symfluid.jumps.solution.moments import require_affordable
+from symfluid.jumps.solution.stationary import solution_of
 from symfluid.laws.tails import Tail, Threshold, tail_root
 
 if TYPE_CHECKING:

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
-from symfluid.core.exponential_sums import invert_rational
+from symfluid.core.held.exponential_sums import invert_rational
 from symfluid.errors import UnsupportedError
-from symfluid.exact.elimination import SparseRow, converted, extend_basis, transposed
-from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.fields.arithmetic import Functions, is_zero
+from symfluid.exact.fields.elimination import SparseRow, converted, extend_basis, transposed
 from symfluid.exact.graphs import components
 from symfluid.exact.values import Vector
-from symfluid.inputs.environment import killed_generator
+from symfluid.inputs.chains.environment import killed_generator
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.solvers import evolution_from
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr
 
-from symfluid.exact.fields import tidy
-from symfluid.exact.hypergeometric import betainc_regularized, hyper, lowergamma, uppergamma
-from symfluid.exact.signs import Facts
-from symfluid.exact.special import NormalisedBesselK
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.signs.facts import Facts
+from symfluid.exact.special.hypergeometric import betainc_regularized, hyper, lowergamma, uppergamma
+from symfluid.exact.special.transforms import NormalisedBesselK
 from symfluid.exact.values import Vector
 from symfluid.laws.tails import NO_TAIL, Tail
 from symfluid.linear.dynamics import Dynamics, all_equal

@@ -8,15 +8,15 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.working_precision import working_bits
-from symfluid.laws.methods import Method
+from symfluid.laws.method import Method
 from symfluid.limits import allowed, require_within
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
-from symfluid.numeric.inversion.moment_problem import KINK_BITS, MomentProblem, Reconstruction
+from symfluid.numeric.inversion.moments.problem import KINK_BITS, MomentProblem, Reconstruction
 from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short
@@ -76,7 +76,7 @@ class _Ladder:
 
     @kept_property
     def _sizes(self) -> list[float]:
-        from symfluid.linear.distribution.plan_search import AgeGrid  # it needs NumPy
+        from symfluid.linear.distribution.ends.plan_search import AgeGrid  # it needs NumPy
 
         station = self.station
         grid = AgeGrid(station.dynamics, float(station.time or 0), 40, is_finite=True)

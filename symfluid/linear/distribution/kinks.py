@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import current_bits
-from symfluid.linear.distribution.plan_search import AgeGrid, decay_rates, memory
-from symfluid.linear.distribution.plans import Paths, Plan, resting_level
+from symfluid.linear.distribution.ends.plan_search import AgeGrid, decay_rates, memory
+from symfluid.linear.distribution.ends.plans import Paths, Plan, resting_level
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.inversion.moment_problem import Kink
+from symfluid.numeric.inversion.moments.problem import Kink
 from symfluid.progress import track
 
 _AGES = 200

@@ -16,17 +16,17 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
-from symfluid.exact.elimination import SparseRow
-from symfluid.exact.enclosures import complex_ball, real_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.signs import number_sign
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.elimination import SparseRow
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
-from symfluid.numeric.ode.galerkin import Element, LocalSolution, solve_chain
-from symfluid.numeric.ode.radau import dot, radau
+from symfluid.numeric.meshes.galerkin import Element, LocalSolution, solve_chain
+from symfluid.numeric.meshes.radau import dot, radau
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
 

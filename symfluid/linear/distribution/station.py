@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
+from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.immutable import derived
-from symfluid.core.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Estimate
 from symfluid.exact.graphs import components
 from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import current_bits, working_bits
-from symfluid.inputs.measures import Masses
-from symfluid.laws.methods import Features
-from symfluid.linear.distribution import support
-from symfluid.linear.distribution.switching import Extreme, is_unbounded
+from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.method import Features
+from symfluid.linear.distribution.ends import support
+from symfluid.linear.distribution.ends.switching import Extreme, is_unbounded
 from symfluid.linear.moments.solvers import StationaryMoments, evolution_from
 from symfluid.numeric.question import CDF, SF, Question
 

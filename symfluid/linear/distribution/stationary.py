@@ -14,23 +14,23 @@ import sympy
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball, Estimate
-from symfluid.exact.fields import tidy
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import Precision, kept, kept_property
-from symfluid.exact.signs import Facts, number_sign
+from symfluid.exact.signs.facts import Facts, number_sign
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
+from symfluid.linear.distribution.ends.support import stationary_support
 from symfluid.linear.distribution.mesh import StationaryMesh
-from symfluid.linear.distribution.support import stationary_support
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import escapes, moves_within
 from symfluid.linear.transforms import forward_generator
-from symfluid.numeric.ode.frobenius import MatchedSeries
-from symfluid.numeric.ode.radau import finer_goals
+from symfluid.numeric.meshes.radau import finer_goals
 from symfluid.numeric.precision import agree, bits_for, unknown
 from symfluid.numeric.question import PDF, SF, Question
+from symfluid.numeric.special.frobenius import MatchedSeries
 
 _LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power
 _DEPTHS = (4, 16, 48, 128, 320, 800)  # digits of the tails that successive meshes reach down to

@@ -20,9 +20,9 @@ from dataclasses import dataclass
 import sympy
 from sympy import Expr, exp
 
-from symfluid.exact.fields import tidy
-from symfluid.exact.hypergeometric import hyper, hypergeometric_terms
-from symfluid.exact.signs import Facts
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.signs.facts import Facts
+from symfluid.exact.special.hypergeometric import hyper, hypergeometric_terms
 from symfluid.exact.values import Vector
 
 _LONGEST_POLYNOMIAL = 6  # terms; beyond, the hypergeometric function reads better

@@ -19,16 +19,16 @@ from collections.abc import Callable
 import sympy
 from sympy import Expr
 
-from symfluid.exact.ball_functions import hypergeometric
-from symfluid.exact.enclosures import complex_ball, real_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.signs import number_sign
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.functions import hypergeometric
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.station import LONGEST_TIME
 from symfluid.linear.distribution.telegraph import Telegraph
-from symfluid.numeric.gauss_function import LevelledGauss, disc
 from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, enclose, unknown
-from symfluid.numeric.quadrature import Antiderivative
+from symfluid.numeric.special.gauss_function import LevelledGauss, disc
+from symfluid.numeric.special.quadrature import Antiderivative
 
 _MOST_TERMS = 5000  # of one hypergeometric series, which then takes tens of milliseconds
 _TERMS_PER_DIGIT = 1_000_000  # in one integral, which then takes some seconds at 20 digits

@@ -6,12 +6,12 @@ import math
 
 from sympy import Dummy, Expr
 
-from symfluid.exact.enclosures import Evaluator, ball, real_ball
-from symfluid.exact.estimates import Bounds
-from symfluid.exact.fields import is_zero
+from symfluid.exact.balls.enclosures import Evaluator, ball, real_ball
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept, kept_property
-from symfluid.exact.signs import number_sign
-from symfluid.laws.methods import Method
+from symfluid.exact.signs.facts import number_sign
+from symfluid.laws.method import Method
 from symfluid.linear.distribution.station import FINITE_TIME, Station
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.linear.distribution.telegraph_integral import TelegraphIntegral

@@ -12,11 +12,11 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.elimination import converted, fraction_free_solve, pivots
-from symfluid.exact.fields import Functions, field_for
+from symfluid.exact.fields.arithmetic import Functions, field_for
+from symfluid.exact.fields.elimination import converted, fraction_free_solve, pivots
 from symfluid.exact.graphs import components
-from symfluid.exact.signs import Facts, number_sign
-from symfluid.inputs.environment import killed_generator
+from symfluid.exact.signs.facts import Facts, number_sign
+from symfluid.inputs.chains.environment import killed_generator
 from symfluid.linear.dynamics import Dynamics
 
 

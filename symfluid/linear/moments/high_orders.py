@@ -11,10 +11,10 @@ from typing import Any
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.graphs import reachable
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.solvers import StationaryMoments

@@ -12,15 +12,20 @@ import numpy
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.high_orders import of_degree, route_depths
 from symfluid.linear.moments.recursion import MomentEquations
-from symfluid.numeric.ode.chebyshev_flow import cancelled_bits, chebyshev_flow, fixed, series_length
-from symfluid.numeric.ode.limbs import LIMB
+from symfluid.numeric.matrices.chebyshev_flow import (
+    cancelled_bits,
+    chebyshev_flow,
+    fixed,
+    series_length,
+)
+from symfluid.numeric.matrices.limbs import LIMB
 from symfluid.numeric.precision import midpoint
 
 

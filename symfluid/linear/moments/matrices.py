@@ -9,10 +9,10 @@ import sympy
 from sympy import ImmutableMatrix
 
 from symfluid.core import latex
-from symfluid.exact.fields import field_for
-from symfluid.exact.series import Powers
+from symfluid.exact.fields.arithmetic import field_for
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_count
-from symfluid.inputs.states import States
+from symfluid.inputs.chains.states import States
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to

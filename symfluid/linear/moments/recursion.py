@@ -18,11 +18,11 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from symfluid.exact.elimination import SparseRow
-from symfluid.exact.fields import Arithmetic
+from symfluid.exact.fields.arithmetic import Arithmetic
+from symfluid.exact.fields.elimination import SparseRow
+from symfluid.exact.fields.rational_functions import Forecast
 from symfluid.exact.kept import Growing
-from symfluid.exact.rational_functions import Forecast
-from symfluid.exact.series import Powers
+from symfluid.exact.series.truncated import Powers
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
 from symfluid.progress import track

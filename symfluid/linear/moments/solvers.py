@@ -13,14 +13,14 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.core.exponential_sums import invert_rational
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import Arithmetic, Functions, field_for
+from symfluid.core.held.exponential_sums import invert_rational
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for
+from symfluid.exact.fields.rational_functions import RationalFunction
+from symfluid.exact.fields.univariate import poles
 from symfluid.exact.kept import Precision, kept, kept_property
-from symfluid.exact.rational_functions import RationalFunction
-from symfluid.exact.series import Powers
-from symfluid.exact.univariate import poles
+from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics

@@ -14,14 +14,14 @@ from collections.abc import Sequence
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.values import balls_of
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.domains.points import FourierSum, Point, batches, erfc_window
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.points import FourierSum, Point, batches, erfc_window
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,

@@ -9,10 +9,10 @@ from functools import partial
 
 from sympy import Expr
 
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.limits import allowed
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.between_kinks import between_kinks
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.image import Image, LatticeTail, LawImage, Piece
 from symfluid.numeric.inversion.krylov import KrylovSubtraction, MethodOfSteps
 from symfluid.numeric.inversion.lattice import on_lattice

@@ -9,9 +9,9 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
 from symfluid.numeric.inversion.algebras.element import exp
-from symfluid.numeric.inversion.arguments import Domain
+from symfluid.numeric.inversion.domains.arguments import Domain
 from symfluid.numeric.inversion.image import Formula, LawImage, Roughness
 
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
-from symfluid.numeric.inversion.arguments import Analytic, Domain
+from symfluid.numeric.inversion.domains.arguments import Analytic, Domain
 
 Formula = Callable[[Domain], Any]
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.inversion.candidates import Candidate, cheapest, for_level, for_span

@@ -21,20 +21,20 @@ import sympy
 from flint import arb, arb_poly
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import reach
 from symfluid.numeric.inversion.algebras.element import is_nothing
 from symfluid.numeric.inversion.algebras.expansions import LazySeries, Tally, as_series
 from symfluid.numeric.inversion.algebras.values import balls_of
-from symfluid.numeric.inversion.arguments import Domain
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.inversion.domains.arguments import Domain
+from symfluid.numeric.inversion.domains.infinity import Majorant, SeriesAtNodes, SeriesOfCombs
+from symfluid.numeric.inversion.domains.points import FourierSum, batches
 from symfluid.numeric.inversion.image import Image
-from symfluid.numeric.inversion.infinity import Majorant, SeriesAtNodes, SeriesOfCombs
-from symfluid.numeric.inversion.points import FourierSum, batches
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,

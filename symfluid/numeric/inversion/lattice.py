@@ -18,17 +18,17 @@ import sympy
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
 from symfluid.numeric.inversion.algebras.values import Values
-from symfluid.numeric.inversion.arguments import Analytic, Exponentials
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.domains.arguments import Analytic, Exponentials
+from symfluid.numeric.inversion.domains.points import Nodes, Point, batches
 from symfluid.numeric.inversion.image import LatticeTail
-from symfluid.numeric.inversion.points import Nodes, Point, batches
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,

@@ -17,12 +17,12 @@ from typing import NamedTuple
 
 from flint import acb, acb_mat, arb, arb_mat, fmpq
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import shared
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.plans import SeriesPlan
 from symfluid.numeric.inversion.solution import log_of
 

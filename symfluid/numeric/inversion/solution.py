@@ -11,10 +11,10 @@ import sympy
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds, believed
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 
 _PRECISIONS = 5  # doublings; each costs about three times the last
 _FEWEST_PRODUCTS = 100  # that any method takes

@@ -14,15 +14,15 @@ from collections import defaultdict
 from flint import arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb, longest_bits
 from symfluid.numeric.inversion.algebras.values import balls_of
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.domains.infinity import CombsAtNodes
+from symfluid.numeric.inversion.domains.points import FourierSum, batches, erfc_window
 from symfluid.numeric.inversion.image import Image
-from symfluid.numeric.inversion.infinity import CombsAtNodes
-from symfluid.numeric.inversion.points import FourierSum, batches, erfc_window
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,

@@ -19,15 +19,15 @@ from typing import Any
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds, Estimate
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 from symfluid.numeric.inversion.algebras.centred import Centred
 from symfluid.numeric.inversion.algebras.values import balls_of
-from symfluid.numeric.inversion.boxes import Box
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.inversion.domains.boxes import Box
+from symfluid.numeric.inversion.domains.points import FourierSum, Nodes, Point, batches, erfc_window
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.points import FourierSum, Nodes, Point, batches, erfc_window
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,

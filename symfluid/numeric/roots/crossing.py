@@ -8,8 +8,8 @@ from collections.abc import Callable
 import sympy
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import bits_for, correct_digits, midpoint, unknown
 from symfluid.progress import track

@@ -10,11 +10,11 @@ import sympy
 from flint import acb, acb_poly
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import Evaluator, complex_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import Functions
+from symfluid.exact.balls.enclosures import Evaluator, complex_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import Precision, kept, shared
-from symfluid.exact.rational_functions import Polynomial
 
 
 @shared(256)

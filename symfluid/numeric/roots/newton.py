@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from flint import acb, arb
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import unknown
 

@@ -9,11 +9,11 @@ import sympy
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 from sympy import Expr, Symbol
 
-from symfluid.exact.enclosures import complex_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import Functions, tidy
-from symfluid.exact.signs import Facts
-from symfluid.exact.univariate import coefficients, degree
+from symfluid.exact.balls.enclosures import complex_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import Functions, tidy
+from symfluid.exact.fields.univariate import coefficients, degree
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.precision import enclose, enclose_all, unknown
 

@@ -17,10 +17,10 @@ from typing import NamedTuple
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import Functions, is_zero
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import Functions, is_zero
+from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import kept, kept_property
-from symfluid.exact.rational_functions import Polynomial
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries, MixedPolynomial
 from symfluid.numeric.roots.polynomials import roots_with_multiplicity

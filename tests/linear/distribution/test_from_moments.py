@@ -5,7 +5,7 @@ from support import assert_digits
 from sympy import Rational, exp, oo
 
 from symfluid import LinearNetwork, LinearQueue, PrecisionError, settings
-from symfluid.exact.enclosures import real_ball
+from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.base import quantity_of, samples_of
 from symfluid.linear.distribution.from_moments import MomentFractions

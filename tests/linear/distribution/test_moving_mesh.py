@@ -8,7 +8,7 @@ from sympy import Rational
 
 from symfluid import LinearNetwork, LinearQueue, PrecisionError, settings
 from symfluid.linear.distribution.wedges import ladder
-from symfluid.numeric.ode.gmres import gmres
+from symfluid.numeric.meshes.gmres import gmres
 
 CHAIN = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]
 TANDEM = [[0, 1], [0, 0]]

@@ -9,13 +9,13 @@ from sympy import Rational, exp
 from census.cases.linear_transient import Disguised
 from census.oracles.numbers import real
 from symfluid import LinearQueue, ModelError, symbols
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Estimate
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Estimate
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.base import functions_of
 from symfluid.linear.distribution import telegraph_integral
-from symfluid.numeric.gauss_function import LevelledGauss, disc
 from symfluid.numeric.question import CDF
+from symfluid.numeric.special.gauss_function import LevelledGauss, disc
 
 t, x, y = symbols("t x y")
 

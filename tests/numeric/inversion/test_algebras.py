@@ -9,17 +9,17 @@ from inversion_support import as_ball, cases, image_of
 from mpmath import mp
 from sympy import Rational
 
-from symfluid.exact.enclosures import real_ball
+from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.working_precision import working_bits
+from symfluid.numeric.budget import Budget
 from symfluid.numeric.inversion.algebras.centred import Centred
 from symfluid.numeric.inversion.algebras.combs import Clock, Comb
 from symfluid.numeric.inversion.algebras.discs import Disc
 from symfluid.numeric.inversion.algebras.element import scaled_expint
 from symfluid.numeric.inversion.algebras.expansions import LazySeries
 from symfluid.numeric.inversion.algebras.values import Values
-from symfluid.numeric.inversion.boxes import Box
-from symfluid.numeric.inversion.budget import Budget
-from symfluid.numeric.inversion.points import Nodes, Point
+from symfluid.numeric.inversion.domains.boxes import Box
+from symfluid.numeric.inversion.domains.points import Nodes, Point
 
 RATIONAL = {
     "quotient": lambda z: (z * z - 3) / (z + 4) - 2 / (z + 5),

@@ -4,7 +4,7 @@ import pytest
 from inversion_support import assert_holds, cases, exact, solved_by, truth
 
 from symfluid import CompoundPoisson, Exponential, TandemNetwork
-from symfluid.exact.estimates import Estimate, believed
+from symfluid.exact.balls.estimates import Estimate, believed
 
 
 @pytest.mark.parametrize(

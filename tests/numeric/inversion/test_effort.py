@@ -9,8 +9,8 @@ from sympy import Float, Rational
 
 from census.oracles import sizes
 from symfluid import CompoundPoisson, GammaProcess, PrecisionError, TandemNetwork, classic, settings
+from symfluid.numeric.budget import OverBudgetError
 from symfluid.numeric.inversion import inversion
-from symfluid.numeric.inversion.budget import OverBudgetError
 from symfluid.numeric.inversion.candidates import Candidate, cheapest
 
 CHANCES = {F(k): F(1, 6) for k in (16, 46, 141, 259, 317, 567)}

@@ -9,8 +9,8 @@ from flint import arb
 from inversion_support import ROOT_2, assert_holds, cases, exact, solved_by, truth
 from mpmath import mp
 
-from symfluid.exact.estimates import Estimate, believed
-from symfluid.numeric.inversion.budget import OverBudgetError
+from symfluid.exact.balls.estimates import Estimate, believed
+from symfluid.numeric.budget import OverBudgetError
 
 SERIES = ["MethodOfSteps", "KrylovSubtraction"]
 DIRECT = [*SERIES, "term_by_term"]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symfluid.exact.kept import shared
-from symfluid.numeric.ode.legendre import Array, gauss
+from symfluid.numeric.meshes.legendre import Array, gauss
 
 
 class Terms(NamedTuple):

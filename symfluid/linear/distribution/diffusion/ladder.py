@@ -9,8 +9,8 @@ from typing import NamedTuple
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Estimate
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.diffusion.marching import (
@@ -21,7 +21,7 @@ from symfluid.linear.distribution.diffusion.marching import (
 )
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.reading import Doubted, ProfileReader
-from symfluid.numeric.ode.legendre import EPSILON, Array
+from symfluid.numeric.meshes.legendre import EPSILON, Array
 from symfluid.numeric.precision import correct_digits, float_ball, unknown
 from symfluid.numeric.question import PDF, Question
 from symfluid.numeric.shortfall import fall_short

@@ -14,7 +14,7 @@ from symfluid.linear.distribution.diffusion.paths import Tracks
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.profile import Profile
 from symfluid.linear.distribution.diffusion.slab import Slab, Stages
-from symfluid.numeric.ode.legendre import Array, Wide, gauss
+from symfluid.numeric.meshes.legendre import Array, Wide, gauss
 from symfluid.progress import track
 
 _LONGEST_STEP = 3.0  # in log t; in longer ones the equations change too much to be solved quickly

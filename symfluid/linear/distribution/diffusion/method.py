@@ -9,11 +9,11 @@ from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import ball
-from symfluid.exact.estimates import Bounds
+from symfluid.exact.balls.enclosures import ball
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
-from symfluid.exact.signs import number_sign
-from symfluid.laws.methods import Method
+from symfluid.exact.signs.facts import number_sign
+from symfluid.laws.method import Method
 from symfluid.linear.distribution.station import FINITE_TIME, VARYING_DRAIN, VOLATILITY, Station
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import PDF, Question

@@ -16,9 +16,9 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.linear.distribution.diffusion.problem import Problem
-from symfluid.numeric.ode.legendre import EPSILON, Array, Wide
+from symfluid.numeric.meshes.legendre import EPSILON, Array, Wide
 
 SPREAD = 9  # standard deviations, beyond which a layer is below rounding
 _SMOOTH_LEVEL = 10  # the law goes as |x - λ/μ| to the power of leaving over release

@@ -16,11 +16,11 @@ import numpy as np
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.signs import number_sign
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.ode.legendre import Array, Wide
+from symfluid.numeric.meshes.legendre import Array, Wide
 from symfluid.numeric.precision import enclose
 
 _FARTHEST = 600  # beyond this u the inflow does nothing, and exp(u) would overflow

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symfluid.numeric.ode.legendre import Array, Gauss
+from symfluid.numeric.meshes.legendre import Array, Gauss
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.linear.distribution.diffusion.marching import March
 from symfluid.linear.distribution.diffusion.problem import wide
-from symfluid.numeric.ode.legendre import EPSILON, Array, Gauss, Wide, gauss
+from symfluid.numeric.meshes.legendre import EPSILON, Array, Gauss, Wide, gauss
 from symfluid.numeric.question import CDF, PDF, Question
 
 _SLOW = 0.01  # over the upper half of the degrees; those of x^2 log x fall by 1/32

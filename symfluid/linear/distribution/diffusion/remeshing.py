@@ -10,7 +10,7 @@ import numpy as np
 
 from symfluid.linear.distribution.diffusion.paths import SPREAD, Track, Tracks
 from symfluid.linear.distribution.diffusion.profile import Profile
-from symfluid.numeric.ode.legendre import EPSILON, Array, Gauss, Wide
+from symfluid.numeric.meshes.legendre import EPSILON, Array, Gauss, Wide
 
 Pins = dict[int, list[Track]]  # the fronts on each face that has any
 

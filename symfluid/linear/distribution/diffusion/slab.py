@@ -14,8 +14,8 @@ import numpy as np
 from symfluid.linear.distribution.diffusion.frozen import FrozenSolver, Terms
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.profile import Profile
-from symfluid.numeric.ode.gmres import gmres
-from symfluid.numeric.ode.legendre import Array, Gauss, gauss
+from symfluid.numeric.meshes.gmres import gmres
+from symfluid.numeric.meshes.legendre import Array, Gauss, gauss
 
 _CORRECTIONS = 4
 _MOST_ITERATIONS = 70

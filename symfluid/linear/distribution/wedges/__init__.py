@@ -4,6 +4,6 @@ In state i the content moves at the speed a_i(t) - μ_i x, so F_i = P(content �
 
     ∂F_i/∂t + (a_i(t) - μ_i x) ∂F_i/∂x = Σ_j F_j q_ji.
 
-F is smooth in the wedges between a few special ``paths``. ``numeric.ode.transport`` solves one step
-of time, ``marching`` chooses the steps and the cells, and ``ladder`` the accuracy.
+F is smooth in the wedges between a few special ``paths``. ``numeric.meshes.transport`` solves one
+step of time, ``marching`` chooses the steps and the cells, and ``ladder`` the accuracy.
 """

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.balls import as_ball
-from symfluid.numeric.ode.gauss_rule import Array, GaussRule, along
+from symfluid.numeric.meshes.gauss_rule import Array, GaussRule, along
 
 
 @dataclass(eq=False)

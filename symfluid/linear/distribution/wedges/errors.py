@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.numeric.ode.gauss_rule import Array
+from symfluid.numeric.meshes.gauss_rule import Array
 
 POWER = 4  # of the moments that are right, these few are counted on
 

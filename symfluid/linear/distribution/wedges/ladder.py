@@ -13,10 +13,10 @@ from functools import partial
 
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball, widen
-from symfluid.exact.estimates import Ball, Estimate
+from symfluid.exact.balls.enclosures import real_ball, widen
+from symfluid.exact.balls.estimates import Ball, Estimate
 from symfluid.exact.kept import Memory, kept
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
 from symfluid.limits import allowed
 from symfluid.linear.distribution.station import Station
@@ -24,8 +24,8 @@ from symfluid.linear.distribution.wedges.marching import DOUBLE_DIGITS, Order, W
 from symfluid.linear.distribution.wedges.motions import motion_of
 from symfluid.linear.distribution.wedges.reading import Reader, Reading
 from symfluid.numeric.balls import as_ball
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import longest_bits
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
 from symfluid.numeric.question import Question

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.wedges.cells import (
     Wedge,
@@ -21,10 +21,10 @@ from symfluid.linear.distribution.wedges.errors import POWER, Record, Stretch
 from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.linear.distribution.wedges.paths import Path, SpecialPaths
 from symfluid.numeric.balls import as_ball
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
-from symfluid.numeric.ode.gauss_rule import Array, along, gauss_rule, midpoints
-from symfluid.numeric.ode.transport import Geometry, solve_slab
+from symfluid.numeric.meshes.gauss_rule import Array, along, gauss_rule, midpoints
+from symfluid.numeric.meshes.transport import Geometry, solve_slab
 from symfluid.numeric.precision import bits_for
 from symfluid.progress import Progress
 

@@ -8,11 +8,11 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball, Bounds
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
-from symfluid.laws.methods import Method
+from symfluid.laws.method import Method
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import Question

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Memory, Precision
 from symfluid.exact.values import Vector
+from symfluid.linear.distribution.ends.support import Kernels
 from symfluid.linear.distribution.station import Station
-from symfluid.linear.distribution.support import Kernels
 from symfluid.numeric.balls import as_ball, real_matrix
 from symfluid.numeric.inversion.solution import log_of
-from symfluid.numeric.ode.gauss_rule import Array, midpoints
+from symfluid.numeric.meshes.gauss_rule import Array, midpoints
 
 _KEPT = 1000  # instants
 

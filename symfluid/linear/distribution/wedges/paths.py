@@ -12,11 +12,11 @@ from functools import partial
 
 import numpy as np
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import current_bits
 from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.numeric.balls import as_ball
-from symfluid.numeric.ode.gauss_rule import Array
+from symfluid.numeric.meshes.gauss_rule import Array
 
 _ROUNDING_BITS = 48  # that the positions may have lost
 _MOST_STEPS = 400  # of a search for a root, which takes a dozen unless the root is multiple

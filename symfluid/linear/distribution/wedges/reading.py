@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import kept
 from symfluid.linear.distribution.wedges.marching import WedgeMesh
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.inversion.solution import log_of
-from symfluid.numeric.ode.gauss_rule import midpoints
+from symfluid.numeric.meshes.gauss_rule import midpoints
 from symfluid.numeric.question import PDF, SF, Question
 
 _CAUTION = 0.25  # of the top modes: a guard digit, as errors were seen up to 0.03 of them

@@ -11,7 +11,7 @@ from typing import Any
 from flint import acb
 from sympy import Expr
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.element import (
     Algebra,
     disc,

@@ -15,14 +15,14 @@ import sympy
 from flint import arb, arb_poly, arb_series, ctx
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
-from symfluid.exact.fields import is_zero
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept, shared
-from symfluid.exact.signs import number_sign
+from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
-from symfluid.numeric.inversion.budget import Budget, OverBudgetError
 
 _SLACK = 2**24  # ticks; more than the roundings of as many delays as any affordable sum holds
 _TICK_BITS = 400  # nearer than this, only exact arithmetic tells a sum from a point

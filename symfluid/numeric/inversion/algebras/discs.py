@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.element import Algebra
 
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.enclosures import real_ball
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import current_bits, working_bits
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb
 
-from symfluid.exact.elimination import SparseRow, solve_without_exchanges
+from symfluid.exact.fields.elimination import SparseRow, solve_without_exchanges
 from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from flint import acb
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.centred import Centred, common
 from symfluid.numeric.inversion.algebras.combs import Comb
 from symfluid.numeric.inversion.algebras.element import disc

@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Expr
 
-from symfluid.exact.estimates import Ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.element import Algebra, scaled_expint
 
 

@@ -1,0 +1,1 @@
+"""SymPy objects for the numbers and functions that have no closed form."""

@@ -1,0 +1,1 @@
+"""Expressions as Arb's balls, with estimates kept apart from proofs."""

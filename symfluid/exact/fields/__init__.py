@@ -1,0 +1,1 @@
+"""Rational functions and linear systems, at FLINT's speed."""

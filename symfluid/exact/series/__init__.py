@@ -1,0 +1,1 @@
+"""Power series, and the series and limits of answers."""

@@ -1,0 +1,1 @@
+"""Signs under inequalities, and proofs of identities."""

@@ -1,0 +1,1 @@
+"""SymPy's special functions, as answers hold them."""

@@ -1,0 +1,1 @@
+"""The environment: Markov chains, their states, and routing between stations."""

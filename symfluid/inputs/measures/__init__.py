@@ -1,0 +1,1 @@
+"""The laws of sizes, as the solvers take them."""

@@ -1,0 +1,1 @@
+"""Lévy processes without negative jumps."""

@@ -1,0 +1,1 @@
+"""The sizes of jumps, as users give them."""

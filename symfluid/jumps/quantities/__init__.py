@@ -1,0 +1,1 @@
+"""The quantities of a jump queue or a surplus that have a law."""

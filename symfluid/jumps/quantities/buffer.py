@@ -1,0 +1,228 @@
+"""The stationary content of a jump queue with a buffer, and what it loses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from symfluid.core.immutable import derived, replaced, symbols_of
+from symfluid.core.parametric import facts_of
+from symfluid.exact.balls.enclosures import real_ball
+from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.kept import kept_property
+from symfluid.exact.signs.facts import Facts
+from symfluid.exact.values import Vector
+from symfluid.exact.variables import X
+from symfluid.exact.working_precision import working_bits
+from symfluid.inputs.chains.states import States
+from symfluid.inputs.measures.measure import Masses
+from symfluid.jumps.motion import in_long_run
+from symfluid.jumps.quantities.content import JumpContent
+from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.sampling import jump_process
+from symfluid.laws.answers.distribution import Distribution, distribution_of
+from symfluid.numeric.precision import correct_digits, first_bits
+from symfluid.numeric.question import CDF, SF, Question
+from symfluid.reflected import equations
+from symfluid.reflected.content import HeldContent
+from symfluid.reflected.equations import Term, row_of
+from symfluid.reflected.exponent import least_added
+from symfluid.reflected.kernels.kernel import Kernel, Row
+from symfluid.reflected.solver import Formula, Solver
+from symfluid.simulation.models import oversample
+
+if TYPE_CHECKING:
+    from symfluid.jumps.queue import JumpQueue
+
+_ZERO = sympy.S.Zero
+
+
+def _unlimited(model: JumpQueue) -> JumpQueue:
+    return replaced(model, buffer=None)
+
+
+class _Dam:
+    """With one falling state, a stable law is that without the buffer, cut off and rescaled."""
+
+    def __init__(self, quantity: BufferedContent) -> None:
+        model, (falling,) = derived(quantity.model, _unlimited), quantity.motion.falling
+        self.content, self.buffer = derived(model, JumpContent), quantity.model.buffer
+        self.label = recurrent_part(model).labels[falling]
+
+    def _law(self, state: Hashable | None) -> Distribution:
+        is_whole = state is None or len(self.content.states) == 1
+        return distribution_of(self.content if is_whole else self.content.given(state), 0)
+
+    def rescaled(self, formula: Callable[[Bounds, int], Bounds], digits: int) -> Bounds:
+        """A formula in the tail that is cut off, over what is left."""
+        reached = -1
+        for effort in (digits + 1, 2 * digits + 6, 4 * digits + 20):
+            over = self._law(self.label).bounds(SF, (self.buffer,), effort)
+            with working_bits(first_bits(effort)):
+                found = formula(over, effort) / (1 - over)
+            before, reached = reached, correct_digits(found)
+            if reached >= digits or reached <= before or correct_digits(over) < effort:
+                break
+        return found
+
+    def value(self, question: Question, x: Expr, state: Hashable | None, digits: int) -> Bounds:
+        def formula(over: Bounds, effort: int) -> Bounds:
+            return self._law(state).bounds(question, (x,), effort) - (over if question is SF else 0)
+
+        return self.rescaled(formula, digits)
+
+
+class BufferedContent(HeldContent["JumpQueue"]):
+    def validate(self) -> Facts:
+        return facts_of(self.model)
+
+    @property
+    def solver(self) -> Solver:
+        return in_long_run(self.model)
+
+    @property
+    def buffer(self) -> Expr:
+        return self.model.buffer
+
+    @property
+    def states(self) -> States:
+        return self.model.states
+
+    def can_be_in(self, state: Hashable) -> bool:
+        return state in recurrent_part(self.model).labels
+
+    @kept_property
+    def ends(self) -> list[int]:
+        labels = recurrent_part(self.model).labels
+        return [i for i, label in enumerate(labels) if self.state in (None, label)]
+
+    @kept_property
+    def _chance(self) -> Expr:
+        return tidy(sympy.Add(*(recurrent_part(self.model).pi[i] for i in self.ends)))
+
+    def solve(self, kernel: Kernel) -> list[Term]:
+        return equations.in_long_run(kernel, tuple(recurrent_part(self.model).pi), self.buffer)
+
+    def masses(self, kernel: Kernel) -> Row:
+        return row_of(kernel, recurrent_part(self.model).pi)
+
+    def support(self, entry: int) -> tuple[Expr, Expr]:
+        motion = self.motion
+        if not motion.filling:
+            return _ZERO, _ZERO
+        return sympy.Min(
+            least_added(motion.moves, motion.falling, self.ends), self.buffer
+        ), self.buffer
+
+    def _exactly(self, key: Hashable, formula: Formula) -> Expr | None:
+        """Given the state."""
+
+        def build() -> Expr | None:
+            found = self.solver.exactly(formula, by_roots=False)
+            return None if found is None else self.tidy(found / self._chance)
+
+        return self._memo(("exactly", key), build)
+
+    def _in_balls(self, formula: Formula, digits: int, beside: float = 0.0) -> Bounds:
+        return self.solver.at(lambda k: formula(k) / k.number(self._chance), digits, beside=beside)
+
+    def _moment_in_balls(self, order: int, digits: int) -> Bounds:
+        """In units of the buffer, whose power bounds it and may be beyond the range of doubles."""
+        formula, unit = self.moment_formula(order), self.buffer**order
+        share = self._in_balls(lambda k: formula(k) / k.number(unit), digits)
+        with working_bits(first_bits(digits)):
+            return share * real_ball(unit)
+
+    @kept_property
+    def _dam(self) -> _Dam | None:
+        """It brings the proofs and the far tails of the queue without a buffer to any sizes."""
+        motion = self.motion
+        applies = len(motion.falling) == 1 and self.facts.sign(motion.mean_drift) == -1
+        return _Dam(self) if applies and not self.solver.resolvent.is_rational else None
+
+    # Moments and the transform.
+
+    def spread_moment(self, order: int) -> Expr:
+        closed = self._exactly(order, self.moment_formula(order))
+        return self.computed("moment", order) if closed is None else closed
+
+    def conditions(self, entry: int, order: int) -> Boolean:
+        """At a load of exactly 1, or where two roots meet, a formula is 0/0."""
+        found = super().conditions(entry, order)
+        if not symbols_of(self) or self.point is not None:
+            return found
+        return sympy.And(found, self.solver.distinct_roots())
+
+    def spread_transform(self, s: Expr) -> Expr | None:
+        return self._exactly(("transform", s), self.transform_formula(s))
+
+    def transform_bounds(self, point: Vector, digits: int) -> Bounds:
+        return self._in_balls(self.transform_formula(point[0]), digits)
+
+    # The boundaries.
+
+    def _pushing(self, states: Iterable[int]) -> Formula:
+        own = list(states)
+        return lambda kernel: -sum(self.terms(kernel)[-1].row[i] for i in own)
+
+    def _loss(self, kernel: Kernel) -> Any:
+        """What is not lost at the top makes up for the mean drift and the pushing at 0."""
+        return self._pushing(self.motion.falling)(kernel) + kernel.number(self.motion.mean_drift)
+
+    def loss_rate(self) -> Expr:
+        if self.point is not None:
+            return _ZERO if self.point == 0 else self.motion.mean_drift
+        closed = self._exactly("loss", self._loss)
+        return self.computed("loss") if closed is None else closed
+
+    def pushing(self, state: int) -> Expr:
+        """ℓ in a falling state."""
+        closed = self._exactly(("push", state), self._pushing([state]))
+        return self.computed("push", state) if closed is None else closed
+
+    def first_atoms(self) -> dict[Expr, Iterable[int]]:
+        return {_ZERO: self.quiet_falling}
+
+    def spread_atoms(self, up_to: Expr | None) -> Masses:
+        levels = self.still_places(up_to)
+        if self.can_stay_full() and (up_to is None or self.facts.sign(up_to - self.buffer) != -1):
+            levels.append(self.buffer)
+        found = {x: self._exactly(("mass", x), self.still_formula(x)) for x in levels}
+        return {x: self.computed("mass", x) if mass is None else mass for x, mass in found.items()}
+
+    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+        if role == "moment":
+            return self._moment_in_balls(detail, digits)
+        if role == "push":
+            return self._in_balls(self._pushing([detail]), digits)
+        if role == "loss" and self._dam:
+            return self._dam.rescaled(
+                lambda over, _: over * real_ball(-self.motion.mean_drift), digits
+            )
+        if role == "mass" and detail == 0 and self._dam:
+            return self._dam.value(CDF, detail, self.state, digits)
+        return self._in_balls(self._loss if role == "loss" else self.still_formula(detail), digits)
+
+    # The distribution.
+
+    def closed(self, question: Question, x: Expr) -> Expr | None:
+        found = self._exactly(question, self.level_formula(question, X))
+        return None if found is None else found.xreplace({X: x})
+
+    def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
+        if self._dam:
+            return self._dam.value(question, x, self.state, digits)
+        return self._in_balls(self.level_formula(question, x), digits, beside=beside)
+
+    def rough_mean(self) -> Expr | None:
+        return sympy.Add(*self.support(0)) / 2
+
+    def sample(self, count: int, seed: Any) -> Any:
+        copies = jump_process(self.model).long_run(oversample(count, float(self._chance)), seed)
+        recurrent = recurrent_part(self.model).recurrent
+        return copies.in_states([recurrent[i] for i in self.ends]).level[:count]

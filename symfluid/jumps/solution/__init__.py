@@ -1,0 +1,1 @@
+"""The stationary solution of the equations of a jump queue."""

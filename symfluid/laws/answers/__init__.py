@@ -1,0 +1,1 @@
+"""From a quantity to the answer that a law gives."""

@@ -1,0 +1,1 @@
+"""The quantities of a Lévy network that have a law."""

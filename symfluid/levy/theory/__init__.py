@@ -1,0 +1,1 @@
+"""The quasi-product form and what follows from it."""

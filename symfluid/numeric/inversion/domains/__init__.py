@@ -1,0 +1,1 @@
+"""What the argument of a transform may range over."""

@@ -1,0 +1,1 @@
+"""Large linear algebra that starts from doubles, and is proved in balls."""

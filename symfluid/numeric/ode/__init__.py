@@ -1,1 +1,0 @@
-"""Linear differential equations, to any precision."""

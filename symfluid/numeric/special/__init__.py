@@ -1,0 +1,1 @@
+"""Special functions, sums and integrals, each with a proved error."""

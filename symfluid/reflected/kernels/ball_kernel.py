@@ -1,0 +1,335 @@
+"""A ``Kernel`` of balls, which picks the way to each inverse: residues, steps or a series."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+import sympy
+from flint import acb, acb_mat
+from sympy import Expr
+
+from symfluid.errors import TooLargeError
+from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.kept import Memory, Precision, Recurrence, kept, kept_property, shared
+from symfluid.exact.signs.facts import number_sign
+from symfluid.limits import is_within
+from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.inversion.plans import plans_for
+from symfluid.numeric.inversion.rules import Grid, rule_for
+from symfluid.numeric.roots.right_zeros import Zero
+from symfluid.reflected.kernels.account import Account, Bill
+from symfluid.reflected.kernels.fourier import VERSIONS, FourierLine, LineAtTheta
+from symfluid.reflected.kernels.kernel import Kernel, Matrix, Row, T, by_rows
+from symfluid.reflected.kernels.quotients import DelayExponent, Quotient, number, with_delays
+from symfluid.reflected.kernels.residues import Residues, Weight, exponential
+from symfluid.reflected.kernels.right_poles import PoleTrack, RightPoles, SizeSeries, on_the_right
+from symfluid.reflected.kernels.steps import Schedule, Steps, sums_up_to
+from symfluid.reflected.kinks import shape_in_level
+from symfluid.reflected.motion import THETA, Motion
+
+_MOST_DELAYS = 40  # times the states; each is a variable of the determinant
+_MOST_SUMS = 5000
+_STEPS_AT_A_NODE = 150_000  # beyond which a Fourier series is the cheaper, at one of many θ
+_SHORT = 10  # nats by which a series may miss its depth
+_NODE = 1500  # steps that one θ takes besides its tables
+_KEPT_LINES = 16
+_KEPT_AT_A_NODE = 64
+
+Order = int | None  # of a Taylor coefficient at θ = 0; None for any other θ
+
+
+class Resolvent:
+    """What all values of θ share."""
+
+    def __init__(self, motion: Motion) -> None:
+        self.motion, self.lines = motion, Memory(Precision.SAME, _KEPT_LINES)
+
+    def quotient(self, order: Order, in_delays: bool = False) -> Quotient:
+        return self._quotient(order, in_delays)
+
+    @kept()
+    def _quotient(self, order: Order, in_delays: bool) -> Quotient:
+        if order:
+            found = self.quotient(None, in_delays)
+            for _ in range(order):
+                found = found.next_order
+            return found.unkilled
+        theta = THETA if order is None else sympy.S.Zero
+        if in_delays:
+            return Quotient.inverse_of(self.motion.exponent(theta, DelayExponent))
+        return Quotient.inverse_of(self.motion.exponent(theta))
+
+    @kept_property
+    def series(self) -> SizeSeries:
+        return SizeSeries(self.motion.roots.exponent)
+
+    @kept_property
+    def right_poles(self) -> RightPoles:
+        return RightPoles(self.quotient(None).exponent, len(self.motion.falling))
+
+    @property
+    def is_rational(self) -> bool:
+        return not self.motion.roots.exponent.inner_sizes
+
+    @kept_property
+    def has_steps(self) -> bool:
+        motion = self.motion
+        if len(motion.roughness.delays) * motion.size > _MOST_DELAYS:
+            return False
+        return all(with_delays(size) is not None for size in motion.sizes)
+
+    def schedule(self, order: Order, x: Expr, from_left: bool, is_alone: bool) -> Schedule | None:
+        """None if a Fourier series is to be used. ``is_alone`` says that there is only one θ."""
+        if (found := self._schedule(order, x, from_left)) is None:
+            return None
+        if is_alone:
+            return found if is_within("max_steps", 20 * found.cost) else None
+        return found if found.cost < _STEPS_AT_A_NODE else None
+
+    @kept(most=32)
+    def _schedule(self, order: Order, x: Expr, from_left: bool) -> Schedule | None:
+        if not self.has_steps:
+            return None
+        try:
+            quotient = self.quotient(order, True)
+        except TooLargeError:
+            return None
+        assert isinstance(quotient.exponent, DelayExponent)
+        if (totals := sums_up_to(quotient.exponent.delays.values(), x, _MOST_SUMS)) is None:
+            return None
+        return Schedule(quotient, x, [t for t in totals if not from_left or number_sign(x - t)])
+
+
+class Fineness(NamedTuple):
+    """Of the Fourier series in s during one pass over some values of θ.
+
+    ``levels`` picks the plan of the series at each x; ``frequency`` and ``damping`` bound the
+    imaginary and the real part of θ.
+    """
+
+    depth: float
+    levels: frozenset[tuple[Expr, int]]
+    frequency: float
+    damping: float
+
+
+class Run:
+    """One pass at ``bits``. ``is_alone`` says that it has only one θ."""
+
+    def __init__(
+        self, resolvent: Resolvent, account: Account, bits: int, fineness: Fineness, is_alone: bool
+    ) -> None:
+        self.resolvent, self.account, self.bits = resolvent, account, bits
+        self.fineness, self.is_alone = fineness, is_alone
+        self._levels: Mapping[Expr, int] = dict(fineness.levels)
+
+    def paid_for(self, memory: Memory, name: Hashable, build: Callable[[], T]) -> T:
+        found, bill = memory.get(name, self.account.billed, build)
+        self.account.settle((self.bits, name), bill)
+        return found
+
+    def line(self, x: Expr, weight: Weight, from_left: bool) -> FourierLine:
+        resolvent, motion = self.resolvent, self.resolvent.motion
+        depth, _, frequency, damping = self.fineness
+        growth = 0.0 if weight.pole is None else max(float(sympy.re(weight.pole)), 0)
+        turning = 0.0 if weight.pole is None else abs(float(sympy.im(weight.pole)))
+        power = weight.power if self.is_alone else max(weight.power, 0)
+        level, reach = self._levels.get(x, 0), (frequency, damping, depth)
+        name = (x, power, growth, turning, from_left, level, reach)
+
+        def build() -> FourierLine:
+            # A point so near to 0 that the limit from the right is reached.
+            point = sympy.Integer(2) ** -math.ceil(3 * depth + 30) if x == 0 else x
+            try:
+                shape = shape_in_level(motion, point, power, reach, growth, turning)
+                plans = plans_for(shape, point, depth)
+            except (OverflowError, ZeroDivisionError):  # plans are made in doubles
+                raise OverBudgetError(math.inf) from None
+            if level >= len(plans):
+                raise OverBudgetError(math.inf)
+            cost = 3 * motion.roughness.node_cost + 40 * len(resolvent.quotient(0).below.monomials)
+            cost *= step_cost()
+            budget = Budget(self.account.allowance((self.bits, name)))
+            rule = rule_for(plans[level], budget, cost, from_left)
+            self.account.spend(budget.spent + rule.plan.count * cost)
+            return FourierLine(rule, resolvent.series)
+
+        return self.paid_for(resolvent.lines, name, build)
+
+
+class Node:
+    """The poles and tables at one θ. It is made for one precision, and used only at that.
+
+    ``name`` tells it from the others at that precision. ``track`` gives its poles on the right,
+    if they follow from those of a neighbour.
+    """
+
+    def __init__(
+        self,
+        resolvent: Resolvent,
+        name: Hashable,
+        theta: Ball,
+        order: Order = None,
+        track: Callable[[], PoleTrack] | None = None,
+    ) -> None:
+        self.resolvent, self.name, self.theta, self.order = resolvent, name, theta, order
+        self._track, self.memory = track, Memory(most=_KEPT_AT_A_NODE)
+
+    @kept_property
+    def residues(self) -> Residues:
+        return Residues(self.resolvent.quotient(self.order), self.resolvent.series, self.theta)
+
+    @kept_property
+    def steps(self) -> Steps:
+        return Steps(self.resolvent.quotient(self.order, True), self.theta)
+
+    @kept_property
+    def all_poles(self) -> list[Zero]:
+        """Of a rational quotient."""
+        return self.residues.quotient.undelayed.zeros(self.theta)
+
+    @kept_property
+    def right_poles(self) -> list[Zero]:
+        if self.resolvent.is_rational:
+            return on_the_right(self.all_poles)
+        if self.order is None:
+            track = self._track() if self._track else self.resolvent.right_poles.at(self.theta)
+            return track.zeros
+        zeros = self.resolvent.motion.roots.zeros()
+        return [Zero(ball, count * (self.order + 1)) for ball, count in zeros]
+
+
+class GridNodes:
+    """The nodes of a grid, at one precision. Each starts its poles from those before it."""
+
+    def __init__(self, resolvent: Resolvent, grid: Grid) -> None:
+        self.resolvent, self.grid = resolvent, grid
+        self._tracks = Recurrence(self._next_track)
+
+    def _next_track(self, k: int, earlier: Mapping[int, PoleTrack]) -> PoleTrack:
+        return self.resolvent.right_poles.at(self.grid.node(k), earlier.get(k - 1))
+
+    @kept()
+    def node(self, k: int) -> Node:
+        theta = self.grid.node(k)
+        return Node(self.resolvent, (self.grid, k), theta, None, lambda: self._tracks[k])
+
+    @kept()
+    def probe(self, k: int) -> Node:
+        """The same θ, without the work on those before it."""
+        return Node(self.resolvent, (self.grid, k, "probe"), self.grid.node(k))
+
+
+class BallKernel(Kernel):
+    """``version`` picks the answer or a check of the Fourier series; ``common`` serves them all."""
+
+    def __init__(self, node: Node, run: Run, version: int, common: Memory) -> None:
+        super().__init__(node.resolvent.motion, node.theta)
+        self.node, self.run, self.version, self._common = node, run, version, common
+        self.account = run.account
+
+    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
+        """A proved value serves every pass; an estimate only the fineness and version it has."""
+        node, account, wanted = self.node, self.account, (self.run.fineness, self.version)
+        (found, bill), made = node.memory.get(key, lambda: (account.billed(build), wanted))
+        if bill.is_estimate:
+            key = key, wanted
+            if made != wanted:
+                found, bill = node.memory.get(key, account.billed, build)
+        account.settle((self.run.bits, node.name, key), bill)
+        return found
+
+    def number(self, value: Expr) -> Any:
+        return number(value)
+
+    def solve(self, matrix: Matrix, row: Row) -> Row:
+        if not row:
+            return []
+        self.account.charge(60 + len(row) ** 3)
+        return list(acb_mat(matrix).transpose().solve(acb_mat(len(row), 1, row)).entries())
+
+    def _matrix(self, column: Ball) -> Matrix:
+        return by_rows(column.entries(), self.motion.size)
+
+    def _total(self, zeros: list[Zero], weight: Weight, distance: Expr) -> Ball:
+        node, residues = self.node, self.node.residues
+        sizes = 10 * self.motion.roughness.node_cost * (not node.resolvent.is_rational)
+        tables = _NODE + (300 + 3 * sizes) * len(zeros) + 4 * residues.quotient.above.cost
+        self.account.settle((self.run.bits, node.name), Bill(tables * step_cost(), {}))
+        self.account.charge(len(zeros) * (120 + residues.quotient.above.cost / 4))
+        return residues.total(zeros, weight, exponential(number(distance)))
+
+    def at_roots(self, shift: Expr, power: int) -> Matrix:
+        node = self.node
+
+        def build() -> Matrix:
+            zeros = list(node.right_poles)
+            if node.order is not None and self.motion.returns:
+                zeros.append(Zero(acb(0), node.order + 1))
+            return self._matrix(self._total(zeros, Weight(power), -shift))
+
+        return self.kept(("roots", shift, power), build)
+
+    def at_pole(self, shift: Expr, weight: Weight) -> Matrix:
+        point = acb(0) if weight.pole is None else number(weight.pole)
+        return self._matrix(self._total([Zero(point, 0)], weight, -shift))
+
+    def _is_stepped(self, x: Expr) -> bool:
+        node, resolvent = self.node, self.node.resolvent
+        if resolvent.is_rational:
+            return False
+        return resolvent.schedule(node.order, x, False, self.run.is_alone) is not None
+
+    def splits(self, x: Expr) -> bool:
+        return bool(self.theta.real > 0) and not self._is_stepped(x)
+
+    def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
+        key = (x, shift, weight, from_left)
+        name = (self.node.name, self.run.fineness, key)
+        columns = self.run.paid_for(self._common, name, lambda: self._columns(*key))
+        return self._matrix(columns[min(self.version, len(columns) - 1)])
+
+    def _columns(self, x: Expr, shift: Expr, weight: Weight, from_left: bool) -> list[Ball]:
+        node, run, resolvent = self.node, self.run, self.node.resolvent
+        distance, side = _distance(x, shift)
+        is_before = side < 0 or (side == 0 and from_left)
+        is_split = self.splits(x)
+        if is_before and not is_split:
+            return [acb_mat(self.motion.size**2, 1)]
+        if is_before:
+            return [-self._total(node.right_poles, weight, distance)]
+        if self._is_stepped(x):
+            schedule = resolvent.schedule(node.order, distance, from_left, run.is_alone)
+            assert schedule is not None
+            self.account.charge(schedule.cost + _NODE / 2 + 2 * schedule.quotient.above.cost)
+            return [node.steps.inverse(schedule, weight)]
+        if resolvent.is_rational:
+            zeros = [z for z in node.all_poles if not is_split or z not in node.right_poles]
+            return [self._total(weight.poles_with(zeros), weight, distance)]
+        line = run.line(distance, weight, from_left)
+        at = self._common.get((node, line), LineAtTheta, line, node.residues, node.right_poles)
+        growing = self._total([] if is_split else node.right_poles, weight, distance)
+        self.account.charge(line.cost(node.residues.quotient, len(node.right_poles)))
+        columns, error = line.inverse(at, weight)
+        self.account.note_series([distance] if error > _SHORT - run.fineness.depth else [])
+        return [column + growing for column in columns]
+
+
+@shared(64)
+def _distance(x: Expr, shift: Expr) -> tuple[Expr, int]:
+    side = number_sign(x - shift) or 0
+    return x - shift if side else sympy.S.Zero, side
+
+
+def in_versions(formula: Callable[[Callable[[Node], Kernel]], Ball], run: Run) -> list[Ball]:
+    """The formula, which gets a kernel for each node that it needs, with its checks if any."""
+    common = Memory()
+
+    def version(k: int) -> Ball:
+        return acb(formula(lambda node: BallKernel(node, run, k, common)))
+
+    first = version(0)
+    is_estimate = run.account.is_estimate
+    return [first, *(version(k) if is_estimate else first for k in range(1, VERSIONS))]
