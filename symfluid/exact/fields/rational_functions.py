@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import flint
 from flint.utils.flint_exceptions import DomainError
@@ -17,7 +17,7 @@ from flint.utils.flint_exceptions import DomainError
 from symfluid.errors import TooLargeError
 from symfluid.limits import is_within, require_within
 
-Polynomial = Any  # flint.fmpq_mpoly
+Polynomial: TypeAlias = flint.fmpq_mpoly  # also for the families, which do not import FLINT
 REMEDY = "give some of the parameters values with model.subs"
 _HIGHEST_DEGREE = 100_000  # FLINT cannot be interrupted, and factoring past it takes minutes
 
