@@ -5,9 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
 
-from flint import acb_mat, arb, arb_mat
+from flint import acb, acb_mat, arb, arb_mat
+from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball
@@ -26,7 +26,7 @@ from symfluid.progress import track
 _WORTH_REFINING = 40  # unknowns; below, Arb's own solver is faster than importing NumPy is worth
 
 
-def dense(rows: Sequence[SparseRow]) -> Any:
+def dense(rows: Sequence[SparseRow]) -> arb_mat:
     """The square ``arb_mat`` with these sparse rows."""
     matrix = arb_mat(len(rows), len(rows))
     for i, row in enumerate(rows):
@@ -35,7 +35,7 @@ def dense(rows: Sequence[SparseRow]) -> Any:
     return matrix
 
 
-def solve_consistent(rows: Sequence[Sequence[Ball]], rhs: Sequence[Ball]) -> list[Ball]:
+def solve_consistent(rows: Sequence[Sequence[Ball]], rhs: Sequence[Ball]) -> list[acb]:
     """Enclose the solution of equations that are known to have one, though there may be spares."""
     matrix, column = complex_matrix(rows), acb_mat(len(rhs), 1, list(rhs))
     if matrix.nrows() > matrix.ncols():
@@ -50,24 +50,24 @@ def is_m_matrix(rows: Sequence[SparseRow]) -> bool:
     return all(pivot > 0 for pivot in pivots(rows))
 
 
-def real_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
+def real_matrix(rows: Sequence[Sequence[arb]]) -> arb_mat:
     return arb_mat([list(row) for row in rows])
 
 
-def complex_matrix(rows: Sequence[Sequence[Ball]]) -> Any:
+def complex_matrix(rows: Sequence[Sequence[Ball]]) -> acb_mat:
     return acb_mat([list(row) for row in rows])
 
 
 class Balls:
     """Balls at the current working precision."""
 
-    def __call__(self, value: Any) -> Ball:
+    def __call__(self, value: Expr | int) -> arb:
         return real_ball(value)
 
-    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Ball]) -> list[Ball]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[arb]) -> list[arb]:
         return solve_by_blocks(rows, rhs, self._solve_block)
 
-    def _solve_block(self, rows: list[SparseRow], rhs: list[Ball]) -> list[Ball]:
+    def _solve_block(self, rows: list[SparseRow], rhs: list[arb]) -> list[arb]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
         require_dense(len(rows))
@@ -81,7 +81,7 @@ class Balls:
         return list(dense(rows).solve(arb_mat(len(rhs), 1, rhs)).entries())
 
 
-def flow(rows: Sequence[SparseRow], start: Sequence[Ball], time: Ball) -> list[Ball]:
+def flow(rows: Sequence[SparseRow], start: Sequence[arb], time: arb) -> list[arb]:
     """The solution at ``time`` of ``y' = A y``, for the sparse rows of ``A``."""
     shift = max(abs(arb(row.get(i, 0))).upper() for i, row in enumerate(rows))
     shifted = [{**row, i: row.get(i, 0) + shift} for i, row in enumerate(rows)]
@@ -101,13 +101,13 @@ def flow(rows: Sequence[SparseRow], start: Sequence[Ball], time: Ball) -> list[B
 
 
 def _exponential_series(
-    rows: Sequence[SparseRow], start: Sequence[Ball], time: Ball, norm: Ball
-) -> list[Ball]:
+    rows: Sequence[SparseRow], start: Sequence[arb], time: arb, norm: arb
+) -> list[arb]:
     """``exp(A time) start`` by its power series, where ``norm`` bounds ``A time``."""
     scaled = [[(j, entry * time) for j, entry in row.items()] for row in rows]
     term, total = [arb(y) for y in start], [arb(y) for y in start]
     for k in track(itertools.count(1), "transient moments"):
-        term = [sum([entry * term[j] for j, entry in row]) / k for row in scaled]
+        term = [sum([entry * term[j] for j, entry in row], arb(0)) / k for row in scaled]
         total = [y + extra for y, extra in zip(total, term)]
         if k % 16 == 0 and k > 2 * norm and k > len(rows):
             # From here on each term is at most half the one before, in the maximum norm.
@@ -118,6 +118,6 @@ def _exponential_series(
     return [y if y.is_zero() else y + arb(0, rest) for y in total]
 
 
-def as_ball(value: float | Ball) -> Ball:
+def as_ball(value: float | arb) -> arb:
     """A double exactly, or a real ball as it is."""
     return arb(value)

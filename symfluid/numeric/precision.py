@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import overload
 
 import sympy
 from flint import acb, arb
@@ -12,7 +12,7 @@ from mpmath.libmp import from_man_exp
 from sympy import Expr
 
 from symfluid.errors import PrecisionError, TooLargeError
-from symfluid.exact.balls.enclosures import widen
+from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, apply, believed
 from symfluid.exact.values import read_count
 from symfluid.exact.working_precision import current_bits, working_bits
@@ -43,7 +43,7 @@ def first_bits(digits: int) -> int:
     return bits_for(digits) + _SPARE_BITS
 
 
-def read_digits(digits: Any) -> int | None:
+def read_digits(digits: object) -> int | None:
     """The ``digits`` argument of any method."""
     if digits is None:
         return None
@@ -52,7 +52,7 @@ def read_digits(digits: Any) -> int | None:
     return count
 
 
-def unknown() -> Ball:
+def unknown() -> acb:
     """The ball that says nothing, which asks for more precision."""
     return acb(arb.nan(), arb.nan())
 
@@ -72,13 +72,34 @@ def correct_digits(bounds: Bounds) -> int:
         return int(float(ratio.log().min(arb(10**12)).lower()) / math.log(10)) if ratio > 1 else 0
 
 
+def correct_digits_beside(bounds: Bounds, p: Expr | float) -> int:
+    """Its digits when it is to be compared with ``p``, beside which a far smaller value is 0."""
+    value = believed(bounds)
+    size = abs(value.mid()) + (arb(p) if isinstance(p, float) else real_ball(p))
+    return correct_digits(widen(size, value.rad())) if p else correct_digits(value)
+
+
 def agreeing_digits(difference: Ball, size: Ball) -> int:
     """How many digits two numbers of this ``size`` share, given a ball around their difference."""
     scale = acb(size.mid()) if not size.contains(0) else acb(1)
     return min(correct_digits(widen(scale, difference)), current_digits())
 
 
-def enclose_all(compute: Callable[[], list[Bounds]], digits: int, doublings: int = 7) -> list[Any]:
+@overload
+def enclose_all(
+    compute: Callable[[], Sequence[Ball]], digits: int, doublings: int = 7
+) -> Sequence[acb]: ...
+
+
+@overload
+def enclose_all(
+    compute: Callable[[], Sequence[Bounds]], digits: int, doublings: int = 7
+) -> Sequence[acb | Estimate]: ...
+
+
+def enclose_all(
+    compute: Callable[[], Sequence[Bounds]], digits: int, doublings: int = 7
+) -> Sequence[acb | Estimate]:
     """Run ``compute`` at rising precision until its balls have ``digits``; else the last try.
 
     Proved balls come back as such, and estimates as estimates.
@@ -98,7 +119,15 @@ def enclose_all(compute: Callable[[], list[Bounds]], digits: int, doublings: int
     return values
 
 
-def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> Any:
+@overload
+def enclose(compute: Callable[[], Ball], digits: int, doublings: int = 7) -> acb: ...
+
+
+@overload
+def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> acb | Estimate: ...
+
+
+def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> acb | Estimate:
     """``enclose_all`` for a single number."""
     return enclose_all(lambda: [compute()], digits, doublings)[0]
 
@@ -137,7 +166,7 @@ def most_affordable(compute: Callable[[int], Bounds]) -> Bounds:
     return best
 
 
-def float_ball(value: complex, error: float) -> Ball:
+def float_ball(value: complex, error: float) -> acb:
     """A number computed in double precision, with an estimate of its error."""
     return widen(acb(value), arb(error))
 
@@ -148,7 +177,7 @@ def midpoint(value: Ball) -> Expr:
     return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
 
 
-def _float(part: Ball, digits: int) -> Expr:
+def _float(part: arb, digits: int) -> Expr:
     mantissa, exponent = part.mid().man_exp()
     return sympy.Float(from_man_exp(int(mantissa), int(exponent)), digits)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import cast
 
 import sympy
 from flint import acb, arb, fmpq, fmpq_poly
@@ -16,7 +16,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import PrecisionError, SymfluidError, UnsupportedError, shorten
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, apply, believed
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, Scalar, apply, believed
 from symfluid.exact.balls.functions import (
     CONSTANTS,
     FUNCTIONS,
@@ -33,7 +33,7 @@ _WIDEST_SPAN = 1_000_000  # bits; exp and log take about a second at this precis
 SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}
 
 
-def widen(value: Ball, error: Ball) -> Ball:
+def widen(value: Scalar, error: Ball) -> acb:
     """``value`` with ``|error|`` added to its radius; it stays real if both are real."""
     value, spread = acb(value), arb(0, abs(error).upper())
     is_real = value.imag == 0 and acb(error).imag == 0
@@ -41,7 +41,7 @@ def widen(value: Ball, error: Ball) -> Ball:
         return value + acb(spread, 0 if is_real else spread)
 
 
-def exponential_integral(order: Ball, z: Ball) -> Ball:
+def exponential_integral(order: Scalar, z: Scalar) -> acb:
     """E_order(z). Arb's series cancels at middling z, so it gets an exact z and more bits."""
     order, z = acb(order), acb(z)
     steepest = _steepest_expint(order, z)
@@ -61,7 +61,7 @@ def exponential_integral(order: Ball, z: Ball) -> Ball:
     return direct if direct.is_finite() and not value.rad() < direct.rad() else value
 
 
-def _steepest_expint(order: Ball, z: Ball) -> Ball:
+def _steepest_expint(order: acb, z: acb) -> arb:
     """A bound on both partial derivatives of E_order(z) over the balls; perhaps not finite."""
     x, m = z.real.lower(), (1 - order.real).max(arb(0)).upper()
     if x > 0:  # each is at most the integral of t^m exp(-xt) from 1 on
@@ -80,16 +80,16 @@ _FUNCTIONS = {**FUNCTIONS, sympy.expint: exponential_integral}
 class Evaluator:
     """Evaluates expressions at given values of their symbols, each subexpression once."""
 
-    def __init__(self, values: Mapping[Expr, Any] | None = None) -> None:
-        self.known: dict[Expr, Any] = dict(values or {})
+    def __init__(self, values: Mapping[Expr, Bounds] | None = None) -> None:
+        self.known: dict[Expr, Bounds] = dict(values or {})
 
-    def __call__(self, expr: Expr) -> Any:
+    def __call__(self, expr: Expr) -> Bounds:
         value = self.known.get(expr)
         if value is None:
             value = self.known[expr] = self.compute(expr)
         return value
 
-    def compute(self, expr: Expr) -> Any:
+    def compute(self, expr: Expr) -> Bounds:
         if expr.is_Rational:
             return acb(arb(fmpq(expr.p, expr.q)))
         if expr.is_Add:
@@ -109,7 +109,7 @@ class Evaluator:
             values = map(self._complex, (expr.argument, *expr.ap, *expr.bq))
             is_gauss = (len(expr.ap), len(expr.bq)) == (2, 1)
             whole = whole_differences(*expr.ap, *expr.bq) if is_gauss else {}
-            return apply(partial(hypergeometric, len(expr.ap), **whole), *values)
+            return apply(partial(hypergeometric, len(expr.ap), whole), *values)
         if expr.is_Float:
             return self(sympy.Rational(expr))
         if expr in CONSTANTS:
@@ -122,7 +122,7 @@ class Evaluator:
             return self(written)
         return self._through_sympy(expr)
 
-    def _complex(self, expr: Expr) -> Any:
+    def _complex(self, expr: Expr) -> Bounds:
         """A method of ``acb`` that is handed a real ball reads past its end, without an error."""
         value = self(expr)
         return apply(acb, value) if isinstance(believed(value), arb) else value
@@ -151,13 +151,14 @@ class Evaluator:
                 return apply(lambda chosen, *_: chosen, self(value), *seen)
         return undecided()
 
-    def _polynomial_root(self, root: Expr) -> Ball:
+    def _polynomial_root(self, root: Expr) -> acb:
         """The one of Arb's roots that lies in SymPy's isolating rectangle."""
         polynomial = fmpq_poly([fmpq(c.p, c.q) for c in root.poly.all_coeffs()[::-1]])
         width = sympy.Rational(1, 2 ** (8 + current_bits() // 8))
-        slack = arb(0, self(width).real)
-        near = self(root.eval_rational(width, width)) + acb(slack, slack)
-        found = [z for z, _ in polynomial.complex_roots() if z.overlaps(near)]
+        slack = arb(0, real_ball(width))
+        near = complex_ball(root.eval_rational(width, width)) + acb(slack, slack)
+        roots = cast(list[tuple[acb, int]], polynomial.complex_roots())  # its stub has no counts
+        found = [z for z, _ in roots if z.overlaps(near)]
         return found[0] if len(found) == 1 else undecided()
 
     def _through_sympy(self, expr: Expr) -> Estimate:
@@ -166,7 +167,7 @@ class Evaluator:
         parts = expr.evalf(digits + 5).as_real_imag()
         if not all(part.is_Number and part.is_finite for part in parts):
             raise UnsupportedError(f"{expr} has no finite numeric value")
-        real, imaginary = (self(part).real for part in parts)
+        real, imaginary = map(real_ball, parts)
         value = acb(real, imaginary)
         return Estimate(widen(value, value * arb(10) ** -digits))
 
@@ -204,15 +205,15 @@ def as_sure_as(value: Bounds, inputs: Iterable[Expr]) -> Bounds:
     return Estimate(believed(value)) if any(map(rests_on_estimate, inputs)) else value
 
 
-def complex_ball(expr: Expr) -> Ball:
+def complex_ball(expr: Expr) -> acb:
     """The ball around a parameter or a point, which solvers take as it is given.
 
     What they give back is a proof only after ``as_sure_as``.
     """
-    return believed(ball(expr))
+    return acb(believed(ball(expr)))
 
 
-def real_ball(expr: Any) -> Ball:
+def real_ball(expr: Expr | int) -> arb:
     """The same for a real one."""
     if isinstance(expr, int):
         return arb(expr)

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
 
 import sympy
 from flint import acb, arb
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.balls.estimates import Ball
 
 
-def undecided() -> Ball:
+def undecided() -> acb:
     """The value of a function where its arguments are too wide to tell."""
     return acb(arb.nan(), arb.nan())
 
 
-def real_part(z: Ball) -> Ball:
+def real_part(z: arb | acb) -> arb:
     """Of an argument that must be real. Rounding may have left it an imaginary part around 0."""
     if not z.imag.contains(0):
         raise UnsupportedError("a number that is not real has no order; take its real part")
@@ -31,55 +29,55 @@ def whole_differences(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> dict[str, 
     return {name: bool(value.is_Integer) for name, value in differences.items()}
 
 
-def hypergeometric(count: int, z: Ball, *parameters: Ball, **whole: bool) -> Ball:
+def hypergeometric(count: int, whole: dict[str, bool], z: acb, *parameters: acb) -> acb:
     """pFq, where the first ``count`` parameters are the upper ones."""
     if (count, len(parameters)) == (1, 1):
         return (1 - z) ** -parameters[0]
     if (count, len(parameters)) == (1, 2):
-        return z.hypgeom_1f1(*parameters)
+        return z.hypgeom_1f1(parameters[0], parameters[1])
     if (count, len(parameters)) == (2, 3):
-        return z.hypgeom_2f1(*parameters, **whole)
+        return z.hypgeom_2f1(parameters[0], parameters[1], parameters[2], **whole)
     return z.hypgeom(list(parameters[:count]), list(parameters[count:]))
 
 
-def _beta_integral(regularized: int) -> Callable[..., Ball]:
-    def integral(a: Ball, b: Ball, low: Ball, high: Ball) -> Ball:
+def _beta_integral(regularized: int) -> Callable[..., acb]:
+    def integral(a: acb, b: acb, low: acb, high: acb) -> acb:
         return high.beta_lower(a, b, regularized) - low.beta_lower(a, b, regularized)
 
     return integral
 
 
-def _whole(z: Ball) -> int | None:
+def _whole(z: acb) -> int | None:
     whole = z.real.unique_fmpz() if z.is_exact() and z.imag == 0 else None
     return None if whole is None else int(whole)
 
 
-def _lambert(z: Ball, branch: Ball = 0) -> Ball:
+def _lambert(z: acb, branch: acb | int = 0) -> acb:
     k = _whole(acb(branch))
     return undecided() if k is None else z.lambertw(k)
 
 
-def _polygamma(order: Ball, z: Ball) -> Ball:
+def _polygamma(order: acb, z: acb) -> acb:
     k = _whole(order)  # the two libraries continue it differently to other orders
     return undecided() if k is None or k < 0 else z.polygamma(order)
 
 
-def _harmonic(n: Ball, power: Ball = 1) -> Ball:
+def _harmonic(n: acb, power: acb | int = 1) -> acb:
     if power == 1:
         return (n + 1).digamma() + arb.const_euler()
-    return power.zeta() - power.zeta(n + 1)
+    return acb(power).zeta() - acb(power).zeta(n + 1)
 
 
-def _step(z: Ball, at_zero: Ball) -> Ball:
+def _step(z: acb, at_zero: acb) -> acb:
     x = real_part(z)
     return acb(1) if x > 0 else acb(0) if x < 0 else at_zero if x == 0 else undecided()
 
 
-def _by_parts(rounding: Callable[[Ball], Ball]) -> Callable[[Ball], Ball]:
+def _by_parts(rounding: Callable[[arb], arb]) -> Callable[[acb], acb]:
     return lambda z: acb(rounding(z.real), rounding(z.imag))
 
 
-def _reciprocal_of(function: Callable[[Ball], Ball]) -> Callable[[Ball], Ball]:
+def _reciprocal_of(function: Callable[[acb], acb]) -> Callable[[acb], acb]:
     return lambda z: function(1 / z)
 
 
@@ -87,7 +85,7 @@ _SAME_NAME = (
     "exp log sin cos tan cot sec csc sinc sinh cosh tanh coth sech csch "
     "asin acos atan asinh acosh atanh gamma erf erfc erfi conjugate"
 )
-FUNCTIONS: dict[Any, Callable[..., Ball]] = {
+FUNCTIONS: dict[object, Callable[..., acb]] = {
     **{getattr(sympy, name): getattr(acb, name) for name in _SAME_NAME.split()},
     sympy.acot: _reciprocal_of(acb.atan),
     sympy.asec: _reciprocal_of(acb.acos),
@@ -136,7 +134,7 @@ FUNCTIONS: dict[Any, Callable[..., Ball]] = {
     sympy.betainc: _beta_integral(0),
     sympy.betainc_regularized: _beta_integral(1),
 }
-CONSTANTS: dict[Any, Callable[[], Ball]] = {
+CONSTANTS: dict[object, Callable[[], acb]] = {
     sympy.I: lambda: acb(0, 1),
     sympy.pi: acb.pi,
     sympy.E: lambda: acb(1).exp(),

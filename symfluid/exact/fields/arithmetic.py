@@ -18,7 +18,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, Self, TypeVar
 
 import flint
 import sympy
@@ -47,12 +47,30 @@ _WITH_CORNERS = (
 )
 
 
-class Arithmetic(Protocol):
+class Number(Protocol):
+    """An element of a field, a ball or an expression: what a formula may compute with."""
+
+    def __neg__(self) -> Self: ...
+    def __add__(self, other: Self | int, /) -> Self: ...
+    def __radd__(self, other: int, /) -> Self: ...
+    def __sub__(self, other: Self | int, /) -> Self: ...
+    def __rsub__(self, other: int, /) -> Self: ...
+    def __mul__(self, other: Self | int, /) -> Self: ...
+    def __rmul__(self, other: int, /) -> Self: ...
+    def __truediv__(self, other: Self | int, /) -> Self: ...
+    def __rtruediv__(self, other: int, /) -> Self: ...
+    def __pow__(self, exponent: int, /) -> Self: ...
+
+
+N = TypeVar("N", bound=Number)
+
+
+class Arithmetic(Protocol[N]):
     """What a recursion needs, of an exact field or of ball arithmetic."""
 
-    def __call__(self, value: Any) -> Any: ...
+    def __call__(self, value: Expr | int) -> N: ...
 
-    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
+    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[N]) -> list[N]:
         """Solve a sparse system whose leading principal minors are not zero."""
 
 
