@@ -63,7 +63,7 @@ from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
 from symfluid.levy.quantities import busy_period, customers, stations, transient
 from symfluid.levy.skorokhod import Reflection
 from symfluid.linear.autocovariance import LinearJointLaw, LinearLaw
-from symfluid.linear.distribution.station import SupportEnd
+from symfluid.linear.contents import SupportEnd
 from symfluid.linear.moments.matrices import MomentSystem
 from symfluid.linear.network import LinearNetwork
 from symfluid.linear.queue import LinearQueue, TailIndex

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.core.held.model_numbers import ModelNumber
+from symfluid.core.parametric import require_values
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
-from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chains.chain import environment_of
 from symfluid.inputs.chains.environment import Environment
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
-from symfluid.linear.distribution.classical import WeightedShapes
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.methods import method_for, transform_method_for
 from symfluid.linear.model import LinearModel, dynamics_of
-from symfluid.numeric.precision import bits_for, enclose
+from symfluid.numeric.precision import enclose
 from symfluid.simulation.models import oversample, process_of
 
 
@@ -80,16 +81,6 @@ class LinearContents(Quantity[LinearModel]):
         upstream = self.dynamics.upstream(stations)
         return self.dynamics.restrict(self.dynamics.states, upstream), upstream
 
-    def mass(self) -> Ball:
-        """The probability of ``ends``."""
-        raise NotImplementedError
-
-    def conditioned(self, joint: Bounds, digits: int) -> Bounds:
-        if self.state is None:
-            return joint
-        with working_bits(bits_for(digits) + 64):
-            return joint / self.mass()
-
     def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
         raise NotImplementedError
 
@@ -112,33 +103,53 @@ class LinearContents(Quantity[LinearModel]):
     def transform_by_ode(self, point: Vector, digits: int) -> Bounds:
         raise NotImplementedError
 
-    def classical(self, station: int) -> WeightedShapes | None:
-        """The law of a station, if it is a mixture of classical ones."""
-        return None
-
-    def station_atoms(self, station: int) -> Masses:
-        raise NotImplementedError
-
+    @kept()
     def station(self, entry: int) -> Station:
-        return self._memo(("station", entry), lambda: Station(self, entry))
+        whole = None if self.state is None else self.unconditioned.station(entry)
+        return Station(
+            self.dynamics, entry, self.epoch, lambda: self.weights, self.facts, self.ends, whole
+        )
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:
         return self.station(entry).atoms
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
-        return self.station(entry).bounds()
+        station = self.station(entry)
+        if not station.is_queue and station.constant is None:
+            require_values(self, "the support of a station")
+
+        def end(side: int) -> Expr:
+            exact = station.exact_end(side)
+            return SupportEnd(self, entry, side).expression() if exact is None else exact
+
+        return end(-1), end(1)
 
     def require_sharp_support(self, entry: int) -> None:
-        self.station(entry).require_sharp_bounds()
+        self.station(entry).require_sharp_ends()
 
     def method(self, entry: int) -> Method[Any]:
         return method_for(self.station(entry))
 
     def sample(self, count: int, seed: Any) -> Any:
         epoch, process = self.epoch, process_of(self.model)
-        draws = oversample(count, float(enclose(self.mass, 5).real))
+        draws = oversample(count, float(enclose(self.station(0).mass, 5).real))
         if epoch.time is None:
             copies = process.long_run(draws, seed)
         else:
             copies = process.at_time(draws, float(epoch.time), epoch.level, epoch.start, seed)
         return copies.in_states([self.visited[k] for k in self.ends]).level[:count]
+
+
+@dataclass(frozen=True)
+class SupportEnd(ModelNumber[LinearContents]):
+    """The greatest content of a station for ``side`` 1, and the least for -1."""
+
+    station: int
+    side: int
+
+    @property
+    def name(self) -> str:
+        return "w_max" if self.side > 0 else "w_min"
+
+    def value(self, owner: LinearContents, digits: int) -> Estimate:
+        return owner.station(self.station).searched_end(self.side, digits)

@@ -10,21 +10,17 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import UnsupportedError
-from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds
-from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator
-from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
-from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.finiteness import (
@@ -53,9 +49,6 @@ class StationaryContents(LinearContents):
     def visited(self) -> list[int]:
         return self.environment.recurrent
 
-    def mass(self) -> Ball:
-        return sum(real_ball(self.weights[i]) for i in self.ends)
-
     @property
     def moments(self) -> StationaryMoments:
         return derived(self.model, _moments)
@@ -71,7 +64,7 @@ class StationaryContents(LinearContents):
 
     def conditions(self, entry: int, order: int) -> Boolean:
         """Also that a classical law does not divide by a rate that may be 0."""
-        shapes = self.classical(entry) if symbols_of(self.model) else None
+        shapes = self.station(entry).shapes if symbols_of(self.model) else None
         parameters = [value for _, shape in shapes or [] for value in shape.parameters]
         defined = self.facts.nonzero_denominators(sympy.Tuple(*parameters))
         return sympy.And(super().conditions(entry, order), defined)
@@ -79,23 +72,19 @@ class StationaryContents(LinearContents):
     def has_power_tail(self) -> bool:
         return self.dimension == 1 and not has_light_tail(self.dynamics, self.facts)
 
-    def classical(self, station: int) -> WeightedShapes | None:
-        dynamics, upstream = self.seen_from([station])
-        if len(upstream) == 1:
-            return classical_law(dynamics, self.weights, self.ends, self.facts)
-        return None
-
     def may_be_closed(self, entry: int) -> bool:
-        return self.classical(entry) is not None
+        return self.station(entry).shapes is not None
 
     def real_moment(self, entry: int, order: Expr) -> Expr | None:
-        parts = [(weight, shape.moment(order)) for weight, shape in self.classical(entry) or []]
+        parts = [
+            (weight, shape.moment(order)) for weight, shape in self.station(entry).shapes or []
+        ]
         if not parts or any(moment is None for _, moment in parts):
             return None
         return sympy.Add(*(weight * moment for weight, moment in parts))
 
     def has_real_moment(self, entry: int, order: Expr) -> Boolean:
-        indices = {shape.tail_index for _, shape in self.classical(entry) or []} - {sympy.oo}
+        indices = {shape.tail_index for _, shape in self.station(entry).shapes or []} - {sympy.oo}
         return sympy.And(*(self.facts.positive(index - order) for index in indices))
 
     def threshold(self, entry: int, role: str) -> Threshold:
@@ -128,21 +117,12 @@ class StationaryContents(LinearContents):
     def tail(self, entry: int) -> Tail:
         if self.decay_rate(entry) == sympy.oo:
             return NO_TAIL
-        if not (shapes := self.classical(entry)):
+        if not (shapes := self.station(entry).shapes):
             raise unknown_tail("its constant has a formula only for the classical laws")
         tails = [(weight, shape.tail()) for weight, shape in shapes]
         power = self.facts.extreme((tail.power for _, tail in tails), 1)
         leading = [w * t.constant for w, t in tails if self.facts.sign(t.power - power) == 0]
         return Tail(sympy.Add(*leading), power, tails[0][1].rate)
-
-    def station_atoms(self, station: int) -> Masses:
-        """None, unless the content is constant."""
-        dynamics, upstream = self.seen_from([station])
-        if len(upstream) == 1:
-            level = constant_level(dynamics)
-            return {} if level is None else {level: sympy.S.One}
-        mean, second = (self.moment(self.unit(station, k)) for k in (1, 2))
-        return {mean: sympy.S.One} if is_zero(second - mean**2) else {}
 
     def transform(self, point: Vector) -> Expr | None:
         dynamics, upstream = self.seen_from(active_stations(point))
@@ -154,7 +134,7 @@ class StationaryContents(LinearContents):
         if is_finite is sympy.false:
             self._require_divergence(dynamics, sympy.re(s))
             return infinite_transform(s)
-        parts = [(w, shape.laplace(s)) for w, shape in self.classical(upstream[0]) or []]
+        parts = [(w, shape.laplace(s)) for w, shape in self.station(upstream[0]).shapes or []]
         if not parts or any(value is None for _, value in parts):
             return None
         formula = sympy.Add(*(weight * value for weight, value in parts))
@@ -189,7 +169,7 @@ class StationaryContents(LinearContents):
             )
         else:
             return transforms.by_moments(self.moment_balls, point, digits)
-        return self.conditioned(joint, digits)
+        return self.station(upstream[0]).conditioned(joint, digits)
 
 
 def stationary_contents(model: LinearModel) -> StationaryContents:

@@ -17,16 +17,14 @@ from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
-from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
-from symfluid.linear.distribution.atoms import transient_atoms
 from symfluid.linear.distribution.two_states import TwoStates
 from symfluid.linear.model import LinearModel, dynamics_of
 from symfluid.linear.moments.recursion import monomials_up_to
-from symfluid.linear.moments.solvers import Evolution, evolution_from
+from symfluid.linear.moments.solvers import Evolution, evolution_from, tidy_in_time
 
 
 def _evolution(
@@ -63,20 +61,16 @@ class TransientContents(LinearContents):
     def _constant(self) -> Powers:
         return (0,) * self.dimension
 
-    def mass(self) -> Ball:
-        return self.evolution.balls([self._constant], self.ends, self.time)[0]
-
     def _joint(self, powers: Powers) -> Expr:
         return self._memo(powers, lambda: self.evolution.exact(powers, self.ends, self.time))
 
-    def _condition(self, joint: Expr) -> Expr:
-        mass = self._joint(self._constant)
+    def moment(self, powers: Powers) -> Expr:
+        if not any(powers):
+            return sympy.S.One
+        joint, mass = self._joint(powers), self._joint(self._constant)
         if self.time == 0:
             return tidy(joint / mass)
         return collect_exponentials(joint / mass) if mass != 1 else joint
-
-    def moment(self, powers: Powers) -> Expr:
-        return self._condition(self._joint(powers)) if any(powers) else sympy.S.One
 
     def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
         *joint, mass = self.evolution.balls([*monomials, self._constant], self.ends, self.time)
@@ -107,36 +101,26 @@ class TransientContents(LinearContents):
         return sympy.And(*(distinct_rates(formula, self.facts) for formula in formulas))
 
     def tidy(self, expr: Expr) -> Expr:
-        return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)
+        return tidy_in_time(expr)
 
     def may_be_closed(self, entry: int) -> bool:
         if len(self.visited) == 2:
             return TwoStates.applies(self.station(entry))
         return len(self.visited) == 1 and not self.dynamics.is_volatile
 
-    def station_atoms(self, station: int) -> Masses:
-        if self.time == 0:
-            return {self.epoch.level[station]: sympy.S.One}
-        dynamics, upstream = self.seen_from([station])
-        level = tuple(self.epoch.level[n] for n in upstream)
-        found = transient_atoms(
-            dynamics, level, self.weights, self.time, upstream.index(station), self.ends
-        )
-        return {atom.position: self._condition(self.tidy(atom.mass)) for atom in found}
-
     def transform(self, point: Vector) -> Expr | None:
         active = active_stations(point)
         if self.dynamics.is_volatile and self.time != 0 and sympy.re(point[0]).is_negative:
             if self._carries_noise:
                 return infinite_transform(point[0])
-            if sum((atoms := self.station_atoms(0)).values()) == 1:
+            if sum((atoms := self.station(0).atoms).values()) == 1:
                 return sympy.Add(*(p * sympy.exp(-point[0] * x) for x, p in atoms.items()))
             raise UnsupportedError(
                 "the transform is finite here, as the noise never acts on this content, but is "
                 "known only for a real part of at least 0; set that volatility to 0"
             )
         if self.time == 0 or len(self.visited) == 1:
-            levels = [self.station_atoms(n) for n in active]
+            levels = [self.station(n).atoms for n in active]
             if all(levels):
                 return sympy.exp(-sum(point[n] * next(iter(a)) for n, a in zip(active, levels)))
         return None
@@ -170,4 +154,4 @@ class TransientContents(LinearContents):
         joint = transforms.along_time(
             dynamics, self.weights, level, self.time, seen, self.ends, digits
         )
-        return self.conditioned(joint, digits)
+        return self.station(upstream[0]).conditioned(joint, digits)

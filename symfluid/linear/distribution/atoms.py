@@ -10,7 +10,6 @@ the motions themselves.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -22,8 +21,9 @@ from symfluid.exact.fields.elimination import SparseRow, converted, extend_basis
 from symfluid.exact.graphs import components
 from symfluid.exact.values import Vector
 from symfluid.inputs.chains.environment import killed_generator
+from symfluid.inputs.measures.measure import Masses
 from symfluid.linear.dynamics import Dynamics
-from symfluid.linear.moments.solvers import evolution_from
+from symfluid.linear.moments.solvers import evolution_from, tidy_in_time
 
 
 class _Motions:
@@ -87,11 +87,6 @@ def calm_groups(dynamics: Dynamics, level: Vector, station: int) -> list[list[in
     return groups
 
 
-class Atom(NamedTuple):
-    position: Expr
-    mass: Expr
-
-
 def _staying(
     dynamics: Dynamics, group: Sequence[int], start: Vector, ends: Sequence[int], time: Expr
 ) -> Expr:
@@ -112,20 +107,16 @@ def transient_atoms(
     time: Expr,
     station: int,
     ends: Sequence[int],
-) -> list[Atom]:
+) -> Masses:
     """The atoms at a positive ``time``, jointly with the environment being in ``ends``."""
     monomial = tuple(int(n == station) for n in dynamics.stations)
-    atoms: list[Atom] = []
+    atoms: dict[Expr, Expr] = {}
     for group in calm_groups(dynamics, level, station):
         mass = _staying(dynamics, group, start, ends, time)
         if mass == 0:
             continue
         frozen = dynamics.frozen(group[0])
         position = evolution_from(frozen, level, (sympy.S.One,)).exact(monomial, [0], time)
-        for k, atom in enumerate(atoms):
-            if is_zero(atom.position - position):
-                atoms[k] = Atom(atom.position, atom.mass + mass)
-                break
-        else:
-            atoms.append(Atom(position, mass))
-    return atoms
+        position = next((known for known in atoms if is_zero(known - position)), position)
+        atoms[position] = atoms.get(position, 0) + mass
+    return {position: tidy_in_time(mass) for position, mass in atoms.items()}

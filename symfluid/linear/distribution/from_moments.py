@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy
 from sympy import Expr
 
-from symfluid.core.immutable import derived
 from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.kept import Precision, kept, kept_property
@@ -22,9 +19,6 @@ from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short
 from symfluid.progress import track
 
-if TYPE_CHECKING:
-    from symfluid.linear.contents import LinearContents
-
 _ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
 _ENOUGH = 10  # digits, beyond which no dear order is tried
@@ -38,8 +32,8 @@ _LONG = 180  # bits; a longer point may be too near a kink to be told from it
 class _Ladder:
     """The reconstructions of one station's law, each built when it is first needed."""
 
-    def __init__(self, contents: LinearContents, entry: int) -> None:
-        self.station = contents.station(entry)
+    def __init__(self, station: Station) -> None:
+        self.station = station
         self.station.require_moderate_time()
 
     @kept()
@@ -65,7 +59,7 @@ class _Ladder:
         station = self.station
         dynamics, position, time = station.dynamics, station.position, station.time
         with working_bits(KINK_BITS):
-            low, high = map(station.end_ball, station.bounds())
+            low, high = map(station.end_ball, (-1, 1))
             low = real_ball(0) if low is None else low
             if time is None:
                 found = kinks.stationary_kinks(dynamics, position)
@@ -84,9 +78,9 @@ class _Ladder:
 
     def _moments(self, order: int, bits: int) -> list[Ball]:
         """Of the part without atoms, jointly with the states that are given."""
-        station, contents = self.station, self.station.contents
-        dynamics, start = station.dynamics, contents.weights
-        wanted = station.position, contents.ends, order
+        station = self.station
+        dynamics, start = station.dynamics, station.weights
+        wanted = station.position, station.ends, order
         if station.time is None:
             with working_bits(bits + 200):  # they cost little here, and serve the far tails
                 return stationary_moments(dynamics, start, *wanted)
@@ -109,12 +103,12 @@ class MomentFractions(Method[Station]):
 
     @kept_property
     def _ladder(self) -> _Ladder:
-        return derived(self.subject.contents, _Ladder, self.subject.entry)
+        return self.subject.derived(_Ladder)
 
     @kept_property
     def _mass(self) -> Ball:
         with working_bits(2 * KINK_BITS):
-            return self.subject.contents.mass()
+            return self.subject.mass()
 
     def may_beat(self, reached: int) -> bool:
         """A network has far too many moments for the high orders."""

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy
 from sympy import Expr
 
-from symfluid.core.immutable import derived
-from symfluid.core.parametric import is_numeric
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.laws.answers.distribution import beyond_support
@@ -23,9 +19,6 @@ from symfluid.linear.distribution.station import (
 from symfluid.linear.distribution.stationary import StationaryDistribution
 from symfluid.numeric.question import PDF, Question
 
-if TYPE_CHECKING:
-    from symfluid.linear.contents import LinearContents
-
 
 class Constant(Method[Station]):
     """A content that has one value."""
@@ -37,7 +30,7 @@ class Constant(Method[Station]):
         return subject.constant is not None
 
     def formula(self, question: Question, x: Expr) -> Expr:
-        facts, value = self.subject.contents.facts, self.subject.constant
+        facts, value = self.subject.facts, self.subject.constant
         above = facts.require_sign(x - value, "x minus the only value") >= 0
         return beyond_support(question, above)
 
@@ -49,33 +42,30 @@ class Classical(Method[Station]):
 
     @classmethod
     def applies(cls, subject: Station) -> bool:
-        return subject.contents.classical(subject.entry) is not None
+        return subject.shapes is not None
 
     def formula(self, question: Question, x: Expr) -> Expr:
-        contents = self.subject.contents
+        station = self.subject
         parts = [
-            weight * shape.inside(question, x, contents.facts)
-            for weight, shape in contents.classical(self.subject.entry) or []
+            weight * shape.inside(question, x, station.facts)
+            for weight, shape in station.shapes or []
         ]
         return sympy.oo if any(part.has(sympy.zoo) for part in parts) else sympy.Add(*parts)
 
 
-def _stationary_solver(contents: LinearContents, entry: int) -> StationaryDistribution:
-    return StationaryDistribution(contents.station(entry).dynamics, contents.weights)
-
-
-def _stationary_solver_of(station: Station) -> StationaryDistribution:
-    return derived(station.contents.unconditioned, _stationary_solver, station.entry)
+def _stationary_solver(station: Station) -> StationaryDistribution:
+    return StationaryDistribution(station.dynamics, station.weights)
 
 
 class _StationaryQueue(Method[Station]):
     @kept_property
     def solver(self) -> StationaryDistribution:
-        return _stationary_solver_of(self.subject)
+        return self.subject.unconditioned.derived(_stationary_solver)
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        if question is PDF and x.is_number and is_numeric(self.subject.contents):
-            return self.solver.extreme_density(x, self.subject.contents.ends)
+        numbers = (x, *self.subject.dynamics.entries())
+        if question is PDF and all(number.is_number for number in numbers):
+            return self.solver.extreme_density(x, self.subject.ends)
         return None
 
 
@@ -86,12 +76,12 @@ class FrobeniusSeries(_StationaryQueue):
 
     @classmethod
     def applies(cls, subject: Station) -> bool:
-        return _stationary_solver_of(subject).has_series
+        return subject.unconditioned.derived(_stationary_solver).has_series
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        contents = self.subject.contents
-        joint = self.solver.by_series(question, x, contents.ends, digits)
-        return contents.conditioned(joint, digits)
+        station = self.subject
+        joint = self.solver.by_series(question, x, station.ends, digits)
+        return station.conditioned(joint, digits)
 
 
 class AdaptiveMesh(_StationaryQueue):
@@ -100,14 +90,14 @@ class AdaptiveMesh(_StationaryQueue):
     knows = frozenset({VOLATILITY, VARYING_DRAIN})
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        contents = self.subject.contents
-        return contents.conditioned(self.solver.on_mesh(question, x, contents.ends, digits), digits)
+        station = self.subject
+        return station.conditioned(self.solver.on_mesh(question, x, station.ends, digits), digits)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        contents = self.subject.contents
-        joint = self.solver.on_mesh_beside(question, x, contents.ends, digits, p)
-        return contents.conditioned(joint, digits)
+        station = self.subject
+        joint = self.solver.on_mesh_beside(question, x, station.ends, digits, p)
+        return station.conditioned(joint, digits)
 
     def transform(self, s: Expr, digits: int) -> Bounds:
-        contents = self.subject.contents
-        return contents.conditioned(self.solver.transform(s, contents.ends, digits), digits)
+        station = self.subject
+        return station.conditioned(self.solver.transform(s, station.ends, digits), digits)

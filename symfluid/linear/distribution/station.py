@@ -1,38 +1,42 @@
-"""One station's content as the methods take it: its features, its atoms and its support."""
+"""One station's content as the methods take it: its equations, its atoms and its support."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 import sympy
 from sympy import Expr
 
-from symfluid.core.held.model_numbers import ModelNumber
-from symfluid.core.immutable import derived
-from symfluid.core.parametric import require_values
+from symfluid.core.held.exponential_sums import collect_exponentials
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
+from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import components
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property, memory_of
 from symfluid.exact.opaque import holds_deferred
-from symfluid.exact.signs.facts import number_sign
+from symfluid.exact.series.truncated import Powers
+from symfluid.exact.signs.facts import Facts, number_sign
+from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.epoch import Epoch
 from symfluid.laws.method import Features
+from symfluid.linear.distribution.atoms import transient_atoms
+from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
 from symfluid.linear.distribution.ends import support
 from symfluid.linear.distribution.ends.switching import Extreme, is_unbounded
-from symfluid.linear.moments.solvers import StationaryMoments, evolution_from
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.moments.solvers import Evolution, StationaryMoments, evolution_from
+from symfluid.numeric.precision import bits_for, current_digits
 from symfluid.numeric.question import CDF, SF, Question
 
-if TYPE_CHECKING:
-    from symfluid.linear.contents import LinearContents
-
-
-LONGEST_TIME = 1e300  # in units of the fastest rate
+T = TypeVar("T")
+LONGEST_TIME = 1e300  # in units of the fastest rate; doubles end at 1e308
+_SEARCH_BITS = 100  # of an end that is searched for: more than any method that uses it resolves
 
 
 class LinearFeature(Enum):
@@ -46,14 +50,33 @@ FINITE_TIME, VOLATILITY, FEEDERS, VARYING_DRAIN = LinearFeature
 
 
 class Station:
-    """``dynamics`` has only the stations that can affect this one, which is number ``position``."""
+    """The content of one station at an epoch, given that the environment is then in ``ends``.
 
-    def __init__(self, contents: LinearContents, entry: int) -> None:
-        self.contents, self.entry, self.time = contents, entry, contents.epoch.time
-        self.dynamics, upstream = contents.seen_from([entry])
+    ``dynamics`` has only the stations that can affect this one, which is number ``position``.
+    ``unconditioned`` is the same for all ``ends``: the place for work that they share.
+    """
+
+    def __init__(
+        self,
+        whole: Dynamics,
+        entry: int,
+        epoch: Epoch,
+        weights: Callable[[], Vector],
+        facts: Facts,
+        ends: Sequence[int],
+        unconditioned: Station | None,
+    ) -> None:
+        upstream = whole.upstream([entry])
+        self.dynamics = whole.restrict(whole.states, upstream)
         self.position, self.is_queue = upstream.index(entry), len(upstream) == 1
-        start = contents.epoch.level
-        self.level = tuple(start[n] if start else sympy.S.Zero for n in upstream)
+        self.time, self.facts, self._weights = epoch.time, facts, weights
+        self.level = tuple(epoch.level[n] if epoch.level else sympy.S.Zero for n in upstream)
+        self.ends, self.unconditioned = ends, unconditioned or self
+
+    @property
+    def weights(self) -> Vector:
+        """The law of the environment at time 0."""
+        return self._weights()
 
     @kept_property
     def features(self) -> Features:
@@ -65,64 +88,9 @@ class Station:
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
-    @kept_property
-    def atoms(self) -> Masses:
-        return self.contents.station_atoms(self.entry)
-
-    @kept_property
-    def constant(self) -> Expr | None:
-        """The only value, if there is only one."""
-        return next((x for x, mass in self.atoms.items() if mass == 1), None)
-
-    def bounds(self) -> tuple[Expr, Expr]:
-        return self._bounds
-
-    def extreme(self, side: int) -> Extreme:
-        return Extreme(self.dynamics, self.position, self.level, self.time, side)
-
-    def end_ball(self, end: Expr) -> Ball | None:
-        """One of ``bounds``, if it is finite; to fewer digits if it has to be searched for."""
-        if end == sympy.oo:
-            return None
-        with working_bits(100 if holds_deferred(end) else current_bits()):
-            value = real_ball(end)
-        return value if value.is_finite() else None
-
-    @kept_property
-    def _bounds(self) -> tuple[Expr, Expr]:
-        dynamics, facts = self.dynamics, self.contents.facts
-        if self.constant is not None:
-            return self.constant, self.constant
-        if self.is_queue and self.time is None:
-            return support.stationary_support(dynamics, facts)
-        if dynamics.is_volatile:
-            return sympy.S.Zero, sympy.oo
-        if self.is_queue:
-            low, high = (
-                support.transient_bound(dynamics, self.level[0], self.time, side, facts)
-                for side in (-1, 1)
-            )
-            return low, high
-        require_values(self.contents, "the support of a station")
-        return self._network_bound(-1), self._network_bound(1)
-
-    def _network_bound(self, side: int) -> Expr:
-        if self.dynamics.has_constant_drain:
-            state = support.steady_extreme(self.dynamics, self.position, self.time, side)
-        elif side > 0 and self.time is None and is_unbounded(self.dynamics):
-            return sympy.oo
-        else:
-            state = self.extreme(side).steady_state()
-        if state is None:
-            return SupportEnd(self.contents, self.entry, side).expression()
-        return self.frozen(state)
-
-    def require_sharp_bounds(self) -> None:
-        if self.constant is None and len(components(dict(enumerate(self.dynamics.rates)))) > 1:
-            raise UnsupportedError(
-                "the support is not known when the chain starts in states that it leaves for good; "
-                "ppf gives quantiles near its ends"
-            )
+    def derived(self, build: Callable[..., T], *details: Hashable) -> T:
+        """``build(self, *details)``, computed once."""
+        return memory_of(self, "work").get((build, *details), build, self, *details)
 
     def require_moderate_time(self) -> None:
         """For the methods that take each rate times the time as a double."""
@@ -134,6 +102,41 @@ class Station:
                 "beyond its range; ask for an earlier time, the stationary law or the moments"
             )
 
+    # Moments.
+
+    @property
+    def _long_run(self) -> StationaryMoments:
+        return self.unconditioned.derived(_long_run)
+
+    @property
+    def _evolution(self) -> Evolution:
+        return self.unconditioned.derived(_evolution)
+
+    def _power(self, order: int) -> Powers:
+        return tuple(order * (n == self.position) for n in self.dynamics.stations)
+
+    def mass(self) -> Ball:
+        """The probability of ``ends``."""
+        if self.time is None:
+            return sum(real_ball(self.weights[i]) for i in self.ends)
+        return self._evolution.balls([self._power(0)], self.ends, self.time)[0]
+
+    def conditioned(self, joint: Bounds, digits: int) -> Bounds:
+        """Given ``ends``, from the same jointly with them."""
+        if self.unconditioned is self:
+            return joint
+        with working_bits(bits_for(digits) + 64):
+            return joint / self.mass()
+
+    def variance(self) -> Ball:
+        """Over all states."""
+        monomials, states = [self._power(1), self._power(2)], self.dynamics.states
+        if self.time is None:
+            mean, second = self._long_run.balls(monomials, states)
+        else:
+            mean, second = self._evolution.balls(monomials, states, self.time)
+        return second - mean * mean
+
     def frozen(self, state: int) -> Expr:
         """The content if the environment never left this state."""
         frozen, one = self.dynamics.frozen(state), (sympy.S.One,)
@@ -144,6 +147,42 @@ class Station:
             return StationaryMoments(frozen, lambda: one).exact(monomial, [0])
         return evolution_from(frozen, level, one).exact(monomial, [0], self.time)
 
+    @kept_property
+    def shapes(self) -> WeightedShapes | None:
+        """The law, if it is a mixture of classical ones."""
+        if self.time is None and self.is_queue:
+            return classical_law(self.dynamics, self.weights, self.ends, self.facts)
+        return None
+
+    # Atoms.
+
+    @kept_property
+    def atoms(self) -> Masses:
+        if self.time is None:
+            level = self._resting_level()
+            return {} if level is None else {level: sympy.S.One}
+        if self.time == 0:
+            return {self.level[self.position]: sympy.S.One}
+        joint = transient_atoms(
+            self.dynamics, self.level, self.weights, self.time, self.position, self.ends
+        )
+        if self.unconditioned is self or not joint:
+            return joint
+        mass = self._evolution.exact(self._power(0), self.ends, self.time)
+        return joint if mass == 1 else {x: collect_exponentials(p / mass) for x, p in joint.items()}
+
+    def _resting_level(self) -> Expr | None:
+        """In the long run there is no atom, unless the content is constant."""
+        if self.is_queue:
+            return constant_level(self.dynamics)
+        mean, second = (self._long_run.exact(self._power(k), self.ends) for k in (1, 2))
+        return mean if is_zero(second - mean**2) else None
+
+    @kept_property
+    def constant(self) -> Expr | None:
+        """The only value, if there is only one."""
+        return next((x for x, mass in self.atoms.items() if mass == 1), None)
+
     def in_atoms(self, question: Question, x: Expr) -> Expr:
         """What the atoms add to the cdf, sf or pdf at ``x``."""
         counted = {CDF: (0, 1), SF: (-1,)}.get(question, ())
@@ -151,27 +190,61 @@ class Station:
             *(mass for at, mass in self.atoms.items() if number_sign(x - at) in counted)
         )
 
+    # The support. Its least value has the ``side`` -1, and its greatest 1.
 
-@dataclass(frozen=True)
-class SupportEnd(ModelNumber["LinearContents"]):
-    """The greatest content of a station for ``side`` 1, and the least for -1."""
+    @kept()
+    def exact_end(self, side: int) -> Expr | None:
+        """``None`` where it has to be searched for. A fed station must have no symbols."""
+        dynamics = self.dynamics
+        if self.constant is not None:
+            return self.constant
+        if self.is_queue and self.time is None:
+            return support.stationary_support(dynamics, self.facts)[side > 0]
+        if dynamics.is_volatile:
+            return sympy.oo if side > 0 else sympy.S.Zero
+        if self.is_queue:
+            return support.transient_bound(dynamics, self.level[0], self.time, side, self.facts)
+        if dynamics.has_constant_drain:
+            state = support.steady_extreme(dynamics, self.position, self.time, side)
+        elif side > 0 and self.time is None and is_unbounded(dynamics):
+            return sympy.oo
+        else:
+            state = Extreme(dynamics, self.position, self.level, self.time, side).steady_state()
+        return None if state is None else self.frozen(state)
 
-    station: int
-    side: int
+    def searched_end(self, side: int, digits: int) -> Estimate:
+        return self._searched_end(side, 16 * math.ceil(digits / 16))  # nearby requests share it
 
-    @property
-    def name(self) -> str:
-        return "w_max" if self.side > 0 else "w_min"
+    @kept()
+    def _searched_end(self, side: int, digits: int) -> Estimate:
+        problem = self.dynamics, self.position, self.level, self.time, side
+        if self.dynamics.has_constant_drain:
+            return support.network_bound(*problem, digits)
+        return Extreme(*problem).value(digits)
 
-    def value(self, owner: LinearContents, digits: int) -> Estimate:
-        shared = 16 * math.ceil(digits / 16)  # so that nearby requests share the work
-        return derived(owner, _end, self.station, self.side, shared)
+    def end_ball(self, side: int) -> Ball | None:
+        """``None`` if it is not finite."""
+        end = self.exact_end(side)
+        if end == sympy.oo:
+            return None
+        with working_bits(_SEARCH_BITS if end is None or holds_deferred(end) else current_bits()):
+            if end is None:
+                value = self.searched_end(side, current_digits()).believed.real
+            else:
+                value = real_ball(end)
+        return value if value.is_finite() else None
+
+    def require_sharp_ends(self) -> None:
+        if self.constant is None and len(components(dict(enumerate(self.dynamics.rates)))) > 1:
+            raise UnsupportedError(
+                "the support is not known when the chain starts in states that it leaves for good; "
+                "ppf gives quantiles near its ends"
+            )
 
 
-def _end(contents: LinearContents, entry: int, side: int, digits: int) -> Estimate:
-    station = contents.station(entry)
-    if not station.dynamics.has_constant_drain:
-        return station.extreme(side).value(digits)
-    return support.network_bound(
-        station.dynamics, station.position, station.level, station.time, side, digits
-    )
+def _long_run(station: Station) -> StationaryMoments:
+    return StationaryMoments(station.dynamics, lambda: station.weights)
+
+
+def _evolution(station: Station) -> Evolution:
+    return evolution_from(station.dynamics, station.level, station.weights)

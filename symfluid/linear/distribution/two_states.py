@@ -51,8 +51,8 @@ class TwoStates(Method[Station]):
             _plain(dynamics.queue_release[0]),
             station.time,
             station.level[0],
-            station.contents.weights,
-            tuple(station.contents.ends),
+            station.weights,
+            tuple(station.ends),
         )
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
@@ -73,7 +73,7 @@ class TwoStates(Method[Station]):
                 return base**name
             return base**exponent
 
-        return self.queue.density(x, self.subject.contents.facts, power), held
+        return self.queue.density(x, self.subject.facts, power), held
 
     def _evaluated(self, x: Expr, digits: int) -> Bounds:
         density, held = self._density(x)

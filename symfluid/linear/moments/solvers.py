@@ -13,10 +13,10 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from symfluid.core.held.exponential_sums import invert_rational
+from symfluid.core.held.exponential_sums import collect_exponentials, invert_rational
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball
-from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for
+from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for, tidy
 from symfluid.exact.fields.rational_functions import RationalFunction
 from symfluid.exact.fields.univariate import poles
 from symfluid.exact.kept import Precision, kept, kept_property
@@ -130,6 +130,10 @@ class Evolution:
             )
         found = equations.split(unknowns, values)
         return [sum(found[monomial][i] for i in states) for monomial in monomials]
+
+
+def tidy_in_time(expr: Expr) -> Expr:
+    return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)
 
 
 def evolution_from(dynamics: Dynamics, level: Vector, start: Vector) -> Evolution:

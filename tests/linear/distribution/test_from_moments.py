@@ -143,7 +143,7 @@ def test_against_simulation(law, level):
     samples = samples_of(law, 10_000, 1)
     assert abs(law.cdf(level) - (samples <= level).mean()) < 0.02
     station = quantity_of(law).station(law._entry)
-    low, high = map(station.end_ball, station.bounds())
+    low, high = map(station.end_ball, (-1, 1))
     assert not low > float(samples.min())
     assert high is None or not high < float(samples.max())
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
-from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
@@ -19,18 +18,16 @@ from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import PDF, Question
 
 if TYPE_CHECKING:
-    from symfluid.linear.contents import LinearContents
     from symfluid.linear.distribution.diffusion.ladder import Tolerances
 
 _RAREST = 1e-200  # floats must hold a state's chance times the tolerance
 
 
-def _ladder(contents: LinearContents, entry: int, rarest: float) -> Tolerances:
+def _ladder(station: Station, rarest: float) -> Tolerances:
     from symfluid.linear.distribution.diffusion.ladder import Tolerances  # these need NumPy
     from symfluid.linear.distribution.diffusion.problem import Problem
 
-    station = contents.station(entry)
-    problem = Problem(station.dynamics, contents.weights, station.level[0], station.time)
+    problem = Problem(station.dynamics, station.weights, station.level[0], station.time)
     return Tolerances(problem, rarest)
 
 
@@ -45,7 +42,7 @@ class DiffusionMesh(Method[Station]):
 
     @kept_property
     def _mass(self) -> float:
-        return float(enclose(self.subject.contents.mass, 5).real)
+        return float(enclose(self.subject.mass, 5).real)
 
     @kept_property
     def ladder(self) -> Tolerances:
@@ -53,7 +50,7 @@ class DiffusionMesh(Method[Station]):
         rarest = 0.02
         while rarest > max(self._mass, _RAREST):
             rarest /= 1000
-        return derived(self.subject.contents.unconditioned, _ladder, self.subject.entry, rarest)
+        return self.subject.unconditioned.derived(_ladder, rarest)
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         if question is PDF and x == 0:
@@ -69,12 +66,12 @@ class DiffusionMesh(Method[Station]):
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
         if number_sign(x) != 1:
             raise UnsupportedError("the density at the least value, 0, is not known; go above it")
-        contents = self.subject.contents
-        joint = self.ladder.value(question, x, contents.ends, digits, float(p) * self._mass)
-        return contents.conditioned(joint, digits)
+        station = self.subject
+        joint = self.ladder.value(question, x, station.ends, digits, float(p) * self._mass)
+        return station.conditioned(joint, digits)
 
     def transform(self, s: Expr, digits: int) -> Bounds:
-        contents, only = self.subject.contents, self.subject.constant
+        station, only = self.subject, self.subject.constant
         if only is not None:
             return enclose(lambda: ball(sympy.exp(-s * only)), digits)
-        return contents.conditioned(self.ladder.transform(s, contents.ends, digits), digits)
+        return station.conditioned(self.ladder.transform(s, station.ends, digits), digits)

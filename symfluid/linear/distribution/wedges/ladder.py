@@ -68,19 +68,13 @@ class Ladder:
 
     def __init__(self, station: Station) -> None:
         station.require_moderate_time()
-        self.station, contents = station, station.contents
-        monomials = [contents.unit(station.entry, k) for k in (1, 2)]
-
-        def variance() -> Ball:
-            mean, second = contents.moment_balls(monomials)
-            return second - mean * mean
-
+        self.station = station
         with working_bits(64):
-            self.log_spread = log_of(enclose(variance, 2, doublings=10)) / 2
+            self.log_spread = log_of(enclose(station.variance, 2, doublings=10)) / 2
             # Early on, the atoms outweigh the rest by about the chance of no switch over one.
             switches = real_ball(sum(station.dynamics.leaving) * (station.time or 0))
             self._atom_digits = max(-log_of(switches) / math.log(10), 0) if switches > 0 else 0
-        numbers = [*station.dynamics.entries(), *station.level, station.time or contents.weights[0]]
+        numbers = [*station.dynamics.entries(), *station.level, station.time or station.weights[0]]
         self.spare_bits = 200 + 8 * longest_bits(numbers)
         self._meshes = Memory()
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
-from symfluid.core.immutable import derived
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.kept import kept_property
@@ -18,14 +17,13 @@ from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import Question
 
 if TYPE_CHECKING:
-    from symfluid.linear.contents import LinearContents
     from symfluid.linear.distribution.wedges.ladder import Ladder
 
 
-def _ladder(contents: LinearContents, entry: int) -> Ladder:
+def _ladder(station: Station) -> Ladder:
     from symfluid.linear.distribution.wedges.ladder import Ladder  # it needs NumPy
 
-    return Ladder(contents.station(entry))
+    return Ladder(station)
 
 
 class MovingMesh(Method[Station]):
@@ -39,17 +37,17 @@ class MovingMesh(Method[Station]):
 
     @kept_property
     def _ladder(self) -> Ladder:
-        return derived(self.subject.contents.unconditioned, _ladder, self.subject.entry)
+        return self.subject.unconditioned.derived(_ladder)
 
     @kept_property
     def _mass(self) -> Ball:
-        return enclose(self.subject.contents.mass, 40).real
+        return enclose(self.subject.mass, 40).real
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        ends = self.subject.contents.ends
+        ends = self.subject.ends
         joint = self._ladder.value(question, x, ends, digits, real_ball(p) * self._mass)
         with working_bits(200):
             return joint / self._mass

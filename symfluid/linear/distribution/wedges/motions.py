@@ -51,7 +51,7 @@ class LinearMotion:
             [_balls([row.get(j, 0) for j in dynamics.states]) for row in dynamics.rates]
         )
         self.generator[np.diag_indices(len(dynamics.states))] = -_balls(dynamics.leaving)
-        self.start = _balls(station.contents.weights)
+        self.start = _balls(station.weights)
         drains = (matrix[n][n] for matrix in dynamics.drain for n in dynamics.stations)
         self.drain = max(abs(real_ball(rate)).mid() for rate in drains)
         self.pace = max(self.drain, *midpoints(_balls(dynamics.leaving)))
