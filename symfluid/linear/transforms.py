@@ -21,8 +21,9 @@ from symfluid.exact.working_precision import working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
 from symfluid.numeric.balls import Balls, complex_matrix
-from symfluid.numeric.meshes.radau import Slope, finer_goals, integrate
-from symfluid.numeric.precision import agree, bits_for
+from symfluid.numeric.meshes.radau import Slope, integrate
+from symfluid.numeric.precision import bits_for
+from symfluid.numeric.refinement import agree, finer_goals
 
 
 def forward_generator(dynamics: Dynamics) -> list[SparseRow]:

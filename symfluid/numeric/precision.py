@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import overload
 
 import sympy
@@ -130,24 +130,6 @@ def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> a
 def enclose(compute: Callable[[], Bounds], digits: int, doublings: int = 7) -> acb | Estimate:
     """``enclose_all`` for a single number."""
     return enclose_all(lambda: [compute()], digits, doublings)[0]
-
-
-def agree(approximations: Iterable[Ball], digits: int) -> Estimate:
-    """Take ever finer approximations until two in a row share ``digits``; else the last pair.
-
-    The radius is twice their difference, which covers any error that falls by a third or more
-    with each refinement.
-    """
-    result, previous = unknown(), None
-    for value in track(approximations, "refinements"):
-        value = acb(value)
-        if previous is not None and value.is_finite():
-            with working_bits(max(value.bits(), 64) + 64):
-                result = widen(value, 2 * (value.mid() - previous.mid()))
-            if correct_digits(result) >= digits:
-                break
-        previous = value if value.is_finite() else None
-    return Estimate(result)
 
 
 def most_affordable(compute: Callable[[int], Bounds]) -> Bounds:

@@ -1,148 +1,77 @@
-"""Raise the depth, the precision or the resolution of an inversion, whichever is short."""
+"""Refining until the digits hold.
+
+A method offers a *ladder*: a lazy sequence of what it believes of one number, after each of its
+ever dearer tries. The ladder ends where the method can afford or resolve no more, and tells
+``fall_short`` why. It does not know where ``refine`` will stop, so a request for fewer digits
+only stops sooner. It must not yield from within ``working_bits``.
+"""
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
 
-from flint import acb, arb
+from flint import acb
 
 from symfluid.exact.balls.enclosures import widen
 from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits
-from symfluid.limits import allowed
-from symfluid.numeric.budget import Budget, OverBudgetError
-from symfluid.numeric.inversion.solution import log_of
-from symfluid.numeric.precision import correct_digits, unknown
+from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits_beside, unknown
 from symfluid.progress import track
 
-_SPARE = 6.0  # nats beyond the digits, for a value that is somewhat below its scale
-_DEEPEST = {False: 800.0, True: 40_000.0}  # below a value that may be exactly 0; with a proof
-_AIMS = (15, 10, 6, 3)  # digits; a shallower series resolves more for the same work
-TOO_MUCH_WORK = (
-    "more would take too long, as the kinks nearby are too many or the scales of the model too far "
-    "apart; raise symfluid.settings.max_steps"
-)
+
+def refine(ladder: Iterable[Bounds], digits: int, beside: float = 0.0) -> Bounds:
+    """The first value that has ``digits``, or else the last.
+
+    A value far below ``beside`` needs only the digits of that.
+    """
+    value: Bounds = unknown()
+    for value in track(ladder, "refinements"):
+        if correct_digits_beside(value, beside) >= digits:
+            break
+    return value
 
 
-@dataclass
-class SeriesEffort:
-    """Errors are to be about exp(-``depth``), with ``spare`` nats more in the arithmetic.
+def better(best: Bounds, later: Bounds) -> Bounds:
+    """What to believe after a later try: the narrower, unless a wider one contradicts it."""
+    old, new = acb(believed(best)), acb(believed(later))
+    if not new.is_finite():
+        return best
+    if not old.is_finite() or new.rad() <= old.rad():
+        return later
+    return best if old.overlaps(new) else Estimate(old.union(new))
 
-    ``level`` picks a plan. An inversion inside that goes ``inner`` nats deeper, and keeps its own
-    levels by the point at which it is taken.
+
+def agree(approximations: Iterable[Ball], digits: int) -> Estimate:
+    """``refine`` for approximations that know nothing of their errors.
+
+    The radius is twice the last change, which covers any error that falls by a third or more with
+    each refinement. An earlier, smaller change was chance, and does not count.
     """
 
-    depth: float
-    spare: float = 0.0
-    level: int = 0
-    inner: float = 0.0
-    inner_levels: Counter[Any] = field(default_factory=Counter)
+    def ladder() -> Iterator[Ball]:
+        previous = unknown()
+        for value in map(acb, approximations):
+            if previous.is_finite() and value.is_finite():
+                with working_bits(max(value.bits(), 64) + 64):
+                    widened = widen(value, 2 * (value.mid() - previous.mid()))
+                yield widened
+            previous = value
+
+    return Estimate(believed(refine(ladder(), digits)))
 
 
-class Outcome(NamedTuple):
-    """With the errors of the ``outer`` and the ``inner`` inversion; a proof has neither.
+def finer_goals(digits: int, count: int = 4) -> Iterator[int]:
+    """The digits to aim for in successive refinements.
 
-    ``is_coarse`` says that the inner one missed its depth, and has raised its levels.
+    Requests up to the default all end on the same two, so they fall short by the same digits.
     """
 
-    value: Ball
-    outer: Ball | None = None
-    inner: Ball | None = None
-    is_coarse: bool = False
+    def own(wanted: int) -> list[int]:
+        goals = [wanted + 3]
+        while len(goals) < count:
+            goals.append(goals[-1] + 4 + goals[-1] // 5)
+        return goals
 
-
-Attempt = Callable[[SeriesEffort, Budget], Outcome]
-
-
-def _on_ladder(nats: float) -> float:
-    """Requests that differ little share their nodes."""
-    return 8 * 1.15 ** max(math.ceil(math.log(max(nats, 1) / 8) / math.log(1.15)), 0)
-
-
-def _reached(value: Bounds, beside: float) -> int:
-    ball = acb(believed(value))
-    if not beside or not ball.is_finite():
-        return correct_digits(ball)
-    return correct_digits(widen(abs(ball.mid()) + beside, ball.rad()))
-
-
-def _with_errors(outcome: Outcome, tolerated: float) -> Bounds:
-    value, outer, inner, _ = outcome
-    if outer is None or not value.is_finite():
-        return value
-    with working_bits(max(acb(value).bits(), 64)):
-        return Estimate(widen(value, outer + inner + arb(tolerated + 1).exp()))
-
-
-def _raise(
-    effort: SeriesEffort, outcome: Outcome, found: Ball, tolerated: float, target: float
-) -> None:
-    """What stands in the way of an error of exp(``target``); that is 0 while no digit is known."""
-    rounding = log_of(acb(outcome.value).rad()) if found.is_finite() else math.inf
-    outer, inner = (-math.inf if e is None else log_of(e) for e in (outcome.outer, outcome.inner))
-    enough = max(tolerated + 4, target)
-    if rounding > max(tolerated, target):
-        short = min(
-            rounding - tolerated,
-            4 * effort.spare + 400 if found.is_finite() else effort.depth + effort.spare,
-        )
-        effort.spare = _on_ladder(effort.spare + short + 8)
-    elif max(outer, inner) > enough:
-        effort.level += outer > max(enough, inner - 5)
-        if inner > enough and not outcome.is_coarse:  # so what follows has amplified its error
-            effort.inner = _on_ladder(effort.inner + min(inner - enough, 2 * effort.inner + 60) + 5)
-    else:
-        deeper = (
-            effort.depth + log_of(found.rad()) - target + 1
-            if target > -math.inf
-            else 2 * effort.depth
-        )
-        effort.depth = _on_ladder(max(deeper, 1.01 * effort.depth))
-
-
-def _climb(attempt: Attempt, aim: int, digits: int, scale: float, beside: float) -> Bounds:
-    """Its tries depend on the ``aim`` alone, and it stops at ``digits``."""
-    wanted, best, least = aim * math.log(10), unknown(), math.inf
-    budget = Budget(allowed("max_steps"))
-    effort = SeriesEffort(_on_ladder(wanted + _SPARE))
-    for _ in track(itertools.count(), "refinements"):
-        try:
-            outcome = attempt(effort, budget)
-        except OverBudgetError:
-            break
-        except ZeroDivisionError:
-            outcome = Outcome(unknown())
-        tolerated = math.log(scale) - effort.depth
-        found = _with_errors(outcome, tolerated)
-        ball = acb(believed(found))
-        if ball.is_finite() and (error := log_of(ball.rad())) < least:
-            best, least = found, error
-        if _reached(best, beside) >= min(aim, digits):
-            break
-        known = abs(ball).lower().max(arb(beside)) if ball.is_finite() else arb(0)
-        _raise(
-            effort, outcome, ball, tolerated, log_of(known) - wanted - 2 if known > 0 else -math.inf
-        )
-        is_too_deep = not known > 0 and effort.depth > wanted + _DEEPEST[outcome.outer is None]
-        if is_too_deep or effort.spare > 10 * _DEEPEST[True]:
-            break
-    return best
-
-
-def refine(attempt: Attempt, digits: int, scale: float = 1.0, beside: float = 0.0) -> Bounds:
-    """To ``digits``, or as many as the limit on work allows.
-
-    ``scale`` bounds the function. A value far below ``beside`` needs only the digits of that. All
-    requests draw on the same few aims, so that asking for less never gets less.
-    """
-    first, best = min((aim for aim in _AIMS if aim >= digits), default=digits), unknown()
-    for aim in dict.fromkeys((first, *_AIMS)):
-        if _reached(best, beside) < min(aim, digits):
-            found = _climb(attempt, aim, digits, scale, beside)
-            best = max(found, best, key=lambda value: _reached(value, beside))
-    return best
+    last = own(max(digits, DEFAULT_DIGITS))[-2:]
+    yield from (goal for goal in own(digits) if goal + 4 <= last[0])
+    yield from last

@@ -21,7 +21,7 @@ from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.question import Question
-from symfluid.numeric.refinement import TOO_MUCH_WORK
+from symfluid.numeric.series_effort import TOO_MUCH_WORK
 from symfluid.numeric.shortfall import fall_short
 
 AnyModel = TypeVar("AnyModel", bound=Model)

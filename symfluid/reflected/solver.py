@@ -26,8 +26,8 @@ from symfluid.numeric.inversion.plans import LocalShape, plans_for
 from symfluid.numeric.inversion.rules import GUARD, Grid, Rule, rule_for
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import unknown
-from symfluid.numeric.refinement import Outcome, SeriesEffort, refine
 from symfluid.numeric.roots.polynomials import irreducible_factors
+from symfluid.numeric.series_effort import Outcome, SeriesEffort, refine_series
 from symfluid.progress import track
 from symfluid.reflected.kernels.account import Account, Payments
 from symfluid.reflected.kernels.ball_kernel import (
@@ -187,7 +187,7 @@ class Solver:
             levels.update(run.account.coarse)
             return outcome
 
-        return refine(attempt, digits, max(scale, _LEAST_SCALE), beside)
+        return refine_series(attempt, digits, max(scale, _LEAST_SCALE), beside)
 
     # At a time.
 
@@ -272,7 +272,7 @@ class Solver:
                 inner = _spread(first[0], [own[0] for own in checks])
                 return Outcome(acb(first[0]), outer, inner, bool(run.account.coarse))
 
-        return refine(attempt, digits, scale, beside)
+        return refine_series(attempt, digits, scale, beside)
 
 
 def _spread(first: Ball, checks: list[Ball]) -> Ball:

@@ -14,7 +14,8 @@ from symfluid.core.held.exponential_sums import invert_rational
 from symfluid.core.held.root_sums import SumOverRoots
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.numeric.evaluation import evaluate
-from symfluid.numeric.precision import agree, to_float
+from symfluid.numeric.precision import to_float
+from symfluid.numeric.refinement import agree
 
 a, t, z = symbols("a t z")
 FACTORS = [z, z + 1, z**2 + 2 * z + 5, z**2 + 4 * z + 1, z**3 + 4 * z**2 + z + 1]

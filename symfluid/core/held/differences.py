@@ -11,7 +11,8 @@ from symfluid.errors import ModelError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Ball, Estimate, believed
 from symfluid.exact.working_precision import current_bits, working_bits
-from symfluid.numeric.precision import agree, current_digits
+from symfluid.numeric.precision import current_digits
+from symfluid.numeric.refinement import agree
 
 Function = Callable[[Expr], Expr]
 # Multiples of the step and their weights. The error of each is of the order of the step squared.

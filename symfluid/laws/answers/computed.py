@@ -16,7 +16,7 @@ from symfluid.exact.balls.enclosures import Evaluator
 from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, goal_digits
-from symfluid.numeric.refinement import TOO_MUCH_WORK
+from symfluid.numeric.series_effort import TOO_MUCH_WORK
 
 if TYPE_CHECKING:
     from symfluid.laws.quantity import Quantity

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import sympy
 from sympy import Expr
 
@@ -14,10 +16,10 @@ from symfluid.limits import allowed, require_within
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
 from symfluid.numeric.inversion.moments.problem import KINK_BITS, MomentProblem, Reconstruction
-from symfluid.numeric.precision import correct_digits
+from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import Question
+from symfluid.numeric.refinement import better, refine
 from symfluid.numeric.shortfall import fall_short
-from symfluid.progress import track
 
 _ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
@@ -26,10 +28,11 @@ _DEAR = (
     3e7  # steps, or more under a higher limit, for an order that is tried only if the last one paid
 )
 _FEW = 6  # digits, below which a small gain counts as paying
+_CLEAR = 3  # digits of the distance from p, which are enough to steer the search for a quantile
 _LONG = 180  # bits; a longer point may be too near a kink to be told from it
 
 
-class _Ladder:
+class _Reconstructions:
     """The reconstructions of one station's law, each built when it is first needed."""
 
     def __init__(self, station: Station) -> None:
@@ -102,8 +105,8 @@ class MomentFractions(Method[Station]):
     knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
 
     @kept_property
-    def _ladder(self) -> _Ladder:
-        return self.subject.derived(_Ladder)
+    def _reconstructions(self) -> _Reconstructions:
+        return self.subject.derived(_Reconstructions)
 
     @kept_property
     def _mass(self) -> Ball:
@@ -120,49 +123,45 @@ class MomentFractions(Method[Station]):
         return station.in_atoms(question, x) if has_only_atoms else None
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return self._climb(question, x, digits, None)
+        return self._refined(question, x, digits, None)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        return self._climb(question, x, digits, p)
+        return self._refined(question, x, digits, p)
 
-    def _climb(self, question: Question, x: Expr, digits: int, p: Expr | None) -> Estimate:
-        """All requests take the same steps, and one for fewer digits only stops sooner."""
-        ladder = self._ladder
+    def _refined(self, question: Question, x: Expr, digits: int, p: Expr | None) -> Bounds:
         require_within(
             "max_steps",
-            ladder.steps(_ORDERS[0]),
+            self._reconstructions.steps(_ORDERS[0]),
             "the moments for this distribution take {} steps",
             "simulate with model.sample",
         )
         with working_bits(2 * KINK_BITS):
-            point, atoms = real_ball(x), real_ball(self.subject.in_atoms(question, x))
-            if any(number.q.bit_length() > _LONG for number in x.atoms(sympy.Rational)):
-                point = widen(point, point * real_ball(2) ** -_LONG).real
-            best, pays, cause, limit = real_ball(1) / 0, True, "", allowed("max_steps")
-            for order in track(_ORDERS, "orders of moments"):
-                steps, reached = ladder.steps(order), correct_digits(best)
-                is_dear = steps > max(_DEAR, limit / 4)
-                if steps > limit or (is_dear and (reached >= _ENOUGH or not pays)):
-                    cause += "; more need a higher symfluid.settings.max_steps"
-                    break
-                value = believed(ladder.at(order).value(question, point)) / self._mass + atoms
-                pays = not (30 if reached >= _FEW else 2) * value.rad() > best.rad()
-                if value.is_finite():
-                    if best.is_finite() and not value.overlaps(best):
-                        best = value.union(best)  # one of the two estimates was wrong
-                    elif not best.is_finite() or value.rad() < best.rad():
-                        best = value
-                cause = (
-                    f"{order} moments resolve the law no better here, "
-                    "as beside a kink, in a thin layer or far in a tail"
-                )
-                if order > _ORDERS[0] and _settles(best, digits, p):
-                    break
-        fall_short(cause)
-        return Estimate(best)
+            return refine(self._ladder(question, x, p), digits)
 
-
-def _settles(value: Ball, digits: int, p: Expr | None) -> bool:
-    if correct_digits(value) >= digits:
-        return True
-    return p is not None and correct_digits(value - real_ball(p)) >= 3
+    def _ladder(self, question: Question, x: Expr, p: Expr | None) -> Iterator[Estimate]:
+        """It ends early if the value is clearly on one side of ``p``."""
+        point, atoms = real_ball(x), real_ball(self.subject.in_atoms(question, x))
+        if any(number.q.bit_length() > _LONG for number in x.atoms(sympy.Rational)):
+            point = widen(point, point * real_ball(2) ** -_LONG).real
+        best, pays, cause, limit = unknown().real, True, "", allowed("max_steps")
+        for order in _ORDERS:
+            steps, reached = self._reconstructions.steps(order), correct_digits(best)
+            is_dear = steps > max(_DEAR, limit / 4)
+            if steps > limit or (is_dear and (reached >= _ENOUGH or not pays)):
+                fall_short(cause + "; more need a higher symfluid.settings.max_steps")
+                yield Estimate(best)
+                return
+            continuous = believed(self._reconstructions.at(order).value(question, point)).real
+            value = continuous / self._mass + atoms
+            pays = not (30 if reached >= _FEW else 2) * value.rad() > best.rad()
+            # The error oscillates with the order, so of two at odds even the narrower is doubted.
+            best = believed(better(best, value)).real if value.overlaps(best) else value.union(best)
+            cause = (
+                f"{order} moments resolve the law no better here, "
+                "as beside a kink, in a thin layer or far in a tail"
+            )
+            fall_short(cause)
+            if order > _ORDERS[0]:  # the first is not believed until another has checked it
+                yield Estimate(best)
+                if p is not None and correct_digits(best - real_ball(p)) >= _CLEAR:
+                    return

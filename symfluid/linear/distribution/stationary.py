@@ -27,9 +27,9 @@ from symfluid.linear.distribution.mesh import StationaryMesh
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import escapes, moves_within
 from symfluid.linear.transforms import forward_generator
-from symfluid.numeric.meshes.radau import finer_goals
-from symfluid.numeric.precision import agree, bits_for, unknown
+from symfluid.numeric.precision import bits_for, unknown
 from symfluid.numeric.question import PDF, SF, Question
+from symfluid.numeric.refinement import agree, finer_goals
 from symfluid.numeric.special.frobenius import MatchedSeries
 
 _LARGEST_EXPONENT = 200  # rate of leaving over release; the series cancel by about 3 to this power

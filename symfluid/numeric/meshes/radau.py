@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from flint import acb, acb_mat, arb, fmpq_poly
@@ -16,7 +16,6 @@ from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.kept import Precision, shared
 from symfluid.limits import require_within
-from symfluid.numeric.precision import DEFAULT_DIGITS
 from symfluid.progress import track
 
 
@@ -71,23 +70,6 @@ class Radau(Interpolation):
 def radau(degree: int) -> Radau:
     """The points of this degree, at the working precision."""
     return Radau(degree)
-
-
-def finer_goals(digits: int, count: int = 4) -> Iterator[int]:
-    """The digits to aim for in successive refinements.
-
-    Requests up to the default all end on the same two, so they fall short by the same digits.
-    """
-
-    def own(wanted: int) -> list[int]:
-        goals = [wanted + 3]
-        while len(goals) < count:
-            goals.append(goals[-1] + 4 + goals[-1] // 5)
-        return goals
-
-    last = own(max(digits, DEFAULT_DIGITS))[-2:]
-    yield from (goal for goal in own(digits) if goal + 4 <= last[0])
-    yield from last
 
 
 class Slope(NamedTuple):

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.diffusion.marching import (
@@ -22,10 +21,10 @@ from symfluid.linear.distribution.diffusion.marching import (
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.reading import Doubted, ProfileReader
 from symfluid.numeric.meshes.legendre import EPSILON, Array
-from symfluid.numeric.precision import correct_digits, float_ball, unknown
+from symfluid.numeric.precision import float_ball, unknown
 from symfluid.numeric.question import PDF, Question
+from symfluid.numeric.refinement import better, refine
 from symfluid.numeric.shortfall import fall_short
-from symfluid.progress import track
 
 # Degrees differ too, so that no two share a mesh or an error.
 _EFFORTS = [
@@ -80,43 +79,34 @@ class Tolerances:
         except Stalled:
             return _Failure(_TOO_THIN)
 
-    def _climb(
-        self, read: Callable[[ProfileReader], Doubted], digits: int, size: float = 0
-    ) -> Ball:
-        """Until the ball has ``digits``, of its own or of ``size``.
-
-        Its radius is twice the change from the coarser solution, and the finer one's own doubt.
-        """
-        best, previous, cause = unknown(), None, _ROUNDING
-        for rung in track(range(len(_EFFORTS)), "meshes"):
+    def _ladder(self, read: Callable[[ProfileReader], Doubted]) -> Iterator[Bounds]:
+        """The radius is twice the change from the coarser solution, and the finer one's doubt."""
+        best: Bounds = unknown()
+        previous = None
+        fall_short(_ROUNDING)
+        for rung in range(len(_EFFORTS)):
             solution = self._solution(rung)
             if isinstance(solution, _Failure):
                 if solution.refusal and rung < 2:  # it takes two solutions to give a digit
                     raise TooLargeError(solution.refusal)
-                cause = solution.cause
-                break
+                fall_short(solution.cause)
+                return
             reading = read(solution)
             if previous is not None:
                 radius = 2 * float(abs(reading.value - previous.value)) + reading.doubt
-                if math.isfinite(radius):
-                    found = widen(_ball(reading.value), real_ball(1) * radius)
-                    # A wider ball replaces a narrower one only if it shows that to be wrong.
-                    if not (best.rad() < found.rad() and best.overlaps(found)):
-                        best = found
-                    if correct_digits(best) >= digits or radius < size / 10.0 ** min(digits, 99):
-                        break
+                best = better(best, Estimate(widen(_ball(reading.value), real_ball(1) * radius)))
+                yield best
             previous = reading
-        fall_short(cause)
-        return best
 
     def value(
-        self, question: Question, x: Expr, states: Sequence[int], digits: int, size: float = 0
-    ) -> Estimate:
+        self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: float
+    ) -> Bounds:
         """The cdf, sf or pdf at a positive ``x``, jointly with the state being in ``states``."""
         with working_bits(_BITS):
-            found = self._climb(lambda found: found.value(question, x, states), digits, size)
-            return Estimate(found / real_ball(x) if question is PDF else found)
+            ladder = self._ladder(lambda solution: solution.value(question, x, states))
+            found = refine(ladder, digits, beside)
+            return found / real_ball(x) if question is PDF else found
 
-    def transform(self, s: Expr, states: Sequence[int], digits: int) -> Estimate:
+    def transform(self, s: Expr, states: Sequence[int], digits: int) -> Bounds:
         with working_bits(_BITS):
-            return Estimate(self._climb(lambda found: found.transform(s, states), digits))
+            return refine(self._ladder(lambda solution: solution.transform(s, states)), digits)

@@ -19,7 +19,8 @@ from symfluid.linear.distribution.classical import constant_level
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import has_light_tail
 from symfluid.numeric.balls import real_matrix
-from symfluid.numeric.precision import agree, bits_for
+from symfluid.numeric.precision import bits_for
+from symfluid.numeric.refinement import agree
 
 
 def stationary_support(dynamics: Dynamics, facts: Facts) -> tuple[Expr, Expr]:

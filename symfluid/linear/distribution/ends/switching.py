@@ -22,7 +22,8 @@ from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.ends.plans import Paths, Plan, resting_level
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.precision import agree, bits_for, correct_digits, unknown
+from symfluid.numeric.precision import bits_for, correct_digits, unknown
+from symfluid.numeric.refinement import agree
 
 _MOST_SWITCHES = 40  # more are taken for a mixture
 

@@ -8,13 +8,13 @@ Which meshes a level reads depends on that level alone, and not on which are at 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.kept import Memory, kept
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
@@ -29,6 +29,7 @@ from symfluid.numeric.inversion.algebras.combs import longest_bits
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import DEFAULT_DIGITS, bits_for, correct_digits, enclose, unknown
 from symfluid.numeric.question import Question
+from symfluid.numeric.refinement import better
 from symfluid.numeric.shortfall import fall_short
 
 _RUNGS = (4, 6, 9, 13, 17, 22, 27, 33)  # digits of one step
@@ -63,7 +64,7 @@ def _checked(coarse: Reading, fine: Reading) -> Ball:
     return widen(fine.value, error).real
 
 
-class Ladder:
+class WedgeMeshes:
     """For a station without symbols, whose content is not constant."""
 
     def __init__(self, station: Station) -> None:
@@ -130,21 +131,22 @@ class Ladder:
             closeness = needed
         return None
 
-    def value(
-        self, question: Question, x: Expr, states: Sequence[int], digits: int, beside: Ball
-    ) -> Estimate:
-        """Jointly with ``states``. An error needs only be small ``beside`` the second number."""
+    def ladder(
+        self, question: Question, x: Expr, states: Sequence[int], digits: int
+    ) -> Iterator[Bounds]:
+        """Jointly with ``states``. The ``digits`` say only how far a small value is followed."""
         cause = _TOO_SMALL if digits < _RUNGS[-1] - _DEEPER else "its method gives no more"
-        best, deepest = unknown().real, max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
+        best: Bounds = unknown()
+        deepest = max(digits, DEFAULT_DIGITS) + _DEEPER + self._atom_digits
         # A few digits beside a kink may come from the coarse meshes that serve the rest.
         for last, is_choosy in ((_RUNGS[1], False), (deepest, True)):
             reader, coarse, closeness = None, None, 0
             for rung in (rung for rung in _RUNGS if rung <= last):
-                allowance = _allowance(rung, len(self.station.dynamics.states), best)
+                allowance = _allowance(rung, len(self.station.dynamics.states), believed(best))
                 is_hopeful = reader is None or self._forecast(rung, reader) <= allowance
                 found = is_hopeful and self._reader(rung, x, closeness, allowance, is_choosy)
                 if not found:
-                    is_small = rung > DOUBLE_DIGITS and best.contains(0)
+                    is_small = rung > DOUBLE_DIGITS and believed(best).contains(0)
                     cause = _TOO_SMALL if is_small else TOO_MUCH_WORK
                     break
                 reader, closeness, log_reach = found
@@ -152,9 +154,8 @@ class Ladder:
                     fine = reader.read(
                         question, real_ball(x), states, log_reach, partial(self._side, x)
                     )
-                    value = best if coarse is None else _checked(coarse, fine)
-                    best, coarse = best if best.rad() < value.rad() else value, fine
-                    if correct_digits(widen(abs(best.mid()) + beside, 1.1 * best.rad())) >= digits:
-                        return Estimate(best)
+                    if coarse is not None:
+                        best = better(best, Estimate(_checked(coarse, fine)))
+                coarse = fine
+                yield best
         fall_short(cause)
-        return Estimate(best)

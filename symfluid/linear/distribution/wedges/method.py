@@ -15,15 +15,16 @@ from symfluid.laws.method import Method
 from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import Question
+from symfluid.numeric.refinement import refine
 
 if TYPE_CHECKING:
-    from symfluid.linear.distribution.wedges.ladder import Ladder
+    from symfluid.linear.distribution.wedges.ladder import WedgeMeshes
 
 
-def _ladder(station: Station) -> Ladder:
-    from symfluid.linear.distribution.wedges.ladder import Ladder  # it needs NumPy
+def _meshes(station: Station) -> WedgeMeshes:
+    from symfluid.linear.distribution.wedges.ladder import WedgeMeshes  # it needs NumPy
 
-    return Ladder(station)
+    return WedgeMeshes(station)
 
 
 class MovingMesh(Method[Station]):
@@ -36,8 +37,8 @@ class MovingMesh(Method[Station]):
         return subject.time is not None if subject.is_queue else subject.dynamics.has_constant_drain
 
     @kept_property
-    def _ladder(self) -> Ladder:
-        return self.subject.unconditioned.derived(_ladder)
+    def _meshes(self) -> WedgeMeshes:
+        return self.subject.unconditioned.derived(_meshes)
 
     @kept_property
     def _mass(self) -> Ball:
@@ -48,6 +49,6 @@ class MovingMesh(Method[Station]):
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
         ends = self.subject.ends
-        joint = self._ladder.value(question, x, ends, digits, real_ball(p) * self._mass)
+        ladder, mass = self._meshes.ladder(question, x, ends, digits), self._mass
         with working_bits(200):
-            return joint / self._mass
+            return refine(ladder, digits, float(real_ball(p) * mass)) / mass
