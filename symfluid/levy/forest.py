@@ -12,9 +12,10 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields.arithmetic import is_zero, tidy
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.processes.levy import Drift, LevyInput, triplet_of
+from symfluid.levy.motion import netput_motion
 from symfluid.levy.theory.calculus import Calculus, Formulas
 from symfluid.levy.theory.quasi_product import (
     Line,
@@ -23,6 +24,8 @@ from symfluid.levy.theory.quasi_product import (
     priority_transform,
     quasi_product,
 )
+from symfluid.reflected.solver import Solver
+from symfluid.simulation.models import Simulated
 
 _SIMULATE = "model.sample(n) simulates it all the same"
 
@@ -65,6 +68,11 @@ class Forest:
     @kept_property
     def formulas(self) -> Formulas:
         return Formulas({stage.netput: f"Phi_{j}" for j, stage in enumerate(self.stages)})
+
+    @kept()
+    def solver(self, station: int) -> Solver:
+        """Of the single queue that is fed by this station's net input."""
+        return Solver(netput_motion(self.stages[station].process, station, self.facts))
 
     def paths(self, stations: Sequence[int]) -> list[list[int]]:
         """Paths from different roots, and so independent, that hold all these stations."""
@@ -169,3 +177,13 @@ class PriorityLine(Forest):
         if any(b is sympy.oo for b in beta):
             raise UnsupportedError("beta: a priority system takes no oo; use busy_ages()[j].cdf(0)")
         return priority_transform(calculus, self.stages, omega, beta)
+
+
+class ForestModel(Simulated):
+    """All that a quantity knows of its network: the forest, and that it can be simulated."""
+
+    _forest: Forest
+
+
+def forest_of(model: ForestModel) -> Forest:
+    return model._forest

@@ -9,21 +9,17 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.parametric import facts_of
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.measures.scaled import scaled
 from symfluid.inputs.moves import Move
-from symfluid.inputs.processes.triplet import SmallJumps
-from symfluid.levy.quantities.stations import forest_of
+from symfluid.inputs.processes.triplet import SmallJumps, Triplet
 from symfluid.numeric.inversion.domains.arguments import Analytic, weighted_sum
 from symfluid.numeric.inversion.image import Roughness
 from symfluid.reflected.exponent import signs_of
 from symfluid.reflected.motion import Motion
-from symfluid.reflected.solver import Solver
 
 if TYPE_CHECKING:
-    from symfluid.levy.network import LevyNetwork
     from symfluid.simulation.bounded import BoundedProcess
 
 
@@ -50,17 +46,15 @@ class _AsSize(Measure):
         return self.jumps.roughness() + Roughness(powers=frozenset({0.0}))
 
 
-def netput_solver(model: LevyNetwork, station: int) -> Solver:
-    process, facts = forest_of(model).stages[station].process, facts_of(model)
-    if (
-        process.variance == 0 and facts.sign(process.drift) is None
-    ):  # in symbols, the drift is taken to be below the rate
+def netput_motion(process: Triplet, station: int, facts: Facts) -> Motion:
+    """In symbols, its drift is taken to be negative."""
+    if process.variance == 0 and facts.sign(process.drift) is None:
         facts = facts.plus(facts.positive(-process.drift))
     moves = [Move(0, 0, rate, scaled(size, scale)) for rate, size, scale in process.jumps]
     moves += [Move(0, 0, sympy.S.One, scaled(_AsSize(part), k)) for k, part in process.small_jumps]
     drift, variance = [process.drift], [process.variance]
     signs = signs_of(drift, variance, [f"station {station}"], facts)
-    return Solver(Motion(drift, variance, signs, moves, [sympy.S.Zero], facts))
+    return Motion(drift, variance, signs, moves, [sympy.S.Zero], facts)
 
 
 def netput_process(motion: Motion) -> BoundedProcess:

@@ -23,14 +23,13 @@ from symfluid.laws.base import BaseLaw
 from symfluid.laws.epoch import Epoch
 from symfluid.laws.joint import JointLaw, per_station, read_station
 from symfluid.laws.law import Law
-from symfluid.levy.forest import Forest
+from symfluid.levy.forest import Forest, ForestModel
 from symfluid.levy.quantities.busy_period import BusyLength, BusyPeriodLaw, TypicalLength
 from symfluid.levy.quantities.stations import BusyAges, IdleAges, LevyContents, LevyQuantity
 from symfluid.levy.quantities.transient import RootsAtTime
 from symfluid.levy.theory.calculus import moment_of, require_right_half_plane, shortened
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
-from symfluid.simulation.models import Simulated
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
@@ -52,11 +51,10 @@ def _warn_of_two_meanings() -> None:
     )
 
 
-class LevyNetwork(Simulated):
+class LevyNetwork(ForestModel):
     """``_layout`` is the class of its forest, and ``_ages`` that of its busy ages."""
 
     inputs: tuple[LevyInput, ...]
-    _forest: Forest
     _is_network = True
     _layout: type[Forest] = Forest
     _ages: type[BusyAges] = BusyAges

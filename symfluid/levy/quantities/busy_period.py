@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.series.truncated import Powers
@@ -19,20 +18,17 @@ from symfluid.inputs.processes.right_inverse import inverse_exponent
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
 from symfluid.laws.tails import NO_TAIL, Tail
-from symfluid.levy.motion import netput_process, netput_solver
-from symfluid.levy.quantities.stations import LevyQuantity, forest_of
+from symfluid.levy.forest import ForestModel, forest_of
+from symfluid.levy.motion import netput_process
+from symfluid.levy.quantities.stations import LevyQuantity
 from symfluid.levy.theory.atoms import length_atoms
 from symfluid.levy.theory.calculus import Calculus
 from symfluid.levy.theory.images import LengthImage
 from symfluid.levy.theory.quasi_product import Line
-from symfluid.levy.theory.tails import StationTails
 from symfluid.levy.theory.totals import Totals
 from symfluid.reflected.passage import PassageTime
 from symfluid.reflected.routes import BusyPeriod, Route
 from symfluid.simulation.models import oversample
-
-if TYPE_CHECKING:
-    from symfluid.levy.network import LevyNetwork  # noqa: F401 (a base class names it)
 
 
 class AgeAndRemainder(LevyQuantity):
@@ -63,7 +59,7 @@ class AgeAndRemainder(LevyQuantity):
     def sample(self, count: int, seed: Any) -> Any:
         if not self.line(0)[-1].process.is_compound_poisson:
             return super().sample(count, seed)
-        process = netput_process(derived(self.model, netput_solver, self.station).motion)
+        process = netput_process(self.forest.solver(self.station).motion)
         parts = process.ages_and_remainders(oversample(count, 1), seed)
         return parts if self.dimension == 2 else parts.sum(axis=1, keepdims=True)
 
@@ -89,10 +85,10 @@ class BusyLength(AgeAndRemainder):
         return LengthImage(self.line(0)[-1].process)
 
     def tail(self, entry: int) -> Tail:
-        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).length_tail()
+        return NO_TAIL if self.is_zero(entry) else self.tails(entry).length_tail()
 
 
-class TypicalLength(PassageTime["LevyNetwork"]):
+class TypicalLength(PassageTime[ForestModel]):
     """The busy periods of a station are those of a single queue that is fed by its netput."""
 
     station: int
@@ -119,7 +115,7 @@ class TypicalLength(PassageTime["LevyNetwork"]):
             raise ModelError(
                 f"j: station {self.station} has no busy period, as it {why}; check its rate"
             )
-        return BusyPeriod(derived(self.model, netput_solver, self.station), [sympy.S.One], None)
+        return BusyPeriod(forest_of(self.model).solver(self.station), [sympy.S.One], None)
 
     def right_inverse(self, s: Expr) -> Expr | None:
         return inverse_exponent(

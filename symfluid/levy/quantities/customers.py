@@ -38,8 +38,8 @@ from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Method
 from symfluid.laws.tails import Tail, one_big_jump, residue, tail_root, unknown_tail
+from symfluid.levy.forest import ForestModel
 from symfluid.levy.methods import FittedKinks
-from symfluid.levy.motion import netput_solver
 from symfluid.levy.quantities.stations import LevyQuantity
 from symfluid.levy.theory.atoms import fall_atoms
 from symfluid.levy.theory.calculus import Calculus, shortened
@@ -51,7 +51,6 @@ from symfluid.reflected.fading import closed_size_decay
 from symfluid.reflected.one_state.little import PoissonCount
 
 if TYPE_CHECKING:
-    from symfluid.levy.models import PrioritySystem
     from symfluid.simulation.customers import PriorityServer
 
 
@@ -62,7 +61,6 @@ def _discipline(is_preemptive: bool) -> str:
 class PriorityWait(LevyQuantity):
     """Until the customer's service first starts."""
 
-    model: PrioritySystem
     station: int
     preemptive: bool
     subject, letter = "the waiting time", "W"
@@ -79,9 +77,13 @@ class PriorityWait(LevyQuantity):
         return self.forest.line(self.station)
 
     @property
+    def _speed(self) -> Expr:
+        return self.forest.rates[0]
+
+    @property
     def _felt(self) -> list[Triplet]:
         """The classes that can delay it."""
-        inputs = self.model.inputs
+        inputs = self.forest.inputs
         return list(map(triplet_of, inputs[: self.station + 1] if self.preemptive else inputs))
 
     def validate(self) -> Facts:
@@ -116,11 +118,11 @@ class PriorityWait(LevyQuantity):
     def _before(self) -> LevyInput:
         """The net input of the classes that go first."""
         stages = self.forest.stages
-        return stages[self.station - 1].netput if self.station else Drift(-self.model.rate)
+        return stages[self.station - 1].netput if self.station else Drift(-self._speed)
 
     @kept_property
     def _later(self) -> LevyInput:
-        return sum(self.model.inputs[self.station + 1 : len(self._felt)], Drift(0))
+        return sum(self.forest.inputs[self.station + 1 : len(self._felt)], Drift(0))
 
     def _service(self, z: Expr) -> Expr:
         parts = (rate * size.transform(scale * z) for rate, size, scale in self._own.jumps)
@@ -129,14 +131,14 @@ class PriorityWait(LevyQuantity):
     def _of_root(self, z: Expr, s: Expr) -> Expr:
         """The transform, from z = Φ(s)."""
         top = self._margin * z - triplet_of(self._later).exponent(z)
-        own = self._service(z if self.preemptive else s / self.model.rate)
+        own = self._service(z if self.preemptive else s / self._speed)
         return top * (own if self.has_service else 1) / (s + self._own.exponent(z))
 
     def transform(self, point: Vector) -> Expr:
         (s,) = point
         before = triplet_of(self._before)
         if before.is_deterministic:
-            return shortened(self._of_root(s / self.model.rate, s))
+            return shortened(self._of_root(s / self._speed, s))
         root = self.forest.formulas.inverse(self._before, s)
         if all(own.is_rational for own in self._felt) and not holds_deferred(root):
             in_root = tidy(self._of_root(S, before.exponent(S)))
@@ -149,13 +151,13 @@ class PriorityWait(LevyQuantity):
         if (side := self.facts.sign(s + self.decay_rate(entry))) != 0:
             return side == -1
         # At a branch point of a service, such as an inverse Gaussian one, it is still finite.
-        z = s / self.model.rate
+        z = s / self._speed
         is_finite = sympy.And(*(own.converges(z, self.facts) for own in self._felt))
         return is_finite is not sympy.true or self.facts.sign(s + self._own.exponent(z)) != -1
 
     def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
         """The same in quotients that are not 0/0."""
-        (s,), stage, speed = point, self.line(0)[-1], self.model.rate
+        (s,), stage, speed = point, self.line(0)[-1], self._speed
         z, zero = calculus.inverse(self._before, s), calculus.constant(sympy.S.Zero)
         found = calculus.maximum(stage.netput, zero, z)
         if not triplet_of(self._later).is_deterministic:
@@ -165,7 +167,7 @@ class PriorityWait(LevyQuantity):
             found = found / calculus.constant(stage.margin)
         if self.has_service:
             w = z if self.preemptive else s / calculus.constant(speed)
-            own = calculus.exponent(self.model.inputs[self.station], w)
+            own = calculus.exponent(self.forest.inputs[self.station], w)
             found = found * (own / calculus.constant(self.rate) + calculus.constant(sympy.S.One))
         return found
 
@@ -186,10 +188,10 @@ class PriorityWait(LevyQuantity):
             if self.has_service
             else [0]
         )
-        return sympy.Min(*least) / self.model.rate, sympy.oo
+        return sympy.Min(*least) / self._speed, sympy.oo
 
     def masses(self, entry: int, up_to: Expr | None) -> Masses:
-        idle, speed = self._margin / self.model.rate, self.model.rate
+        idle, speed = self._margin / self._speed, self._speed
         if not self.has_service:
             return {sympy.S.Zero: idle}
         server = triplet_of(self._before if self.preemptive else Drift(-speed))
@@ -210,7 +212,7 @@ class PriorityWait(LevyQuantity):
     def method(self, entry: int) -> Method[Any]:
         if triplet_of(self._before).is_deterministic or not is_numeric(self):
             return super().method(entry)
-        solver = derived(self.model, netput_solver, len(self._felt) - 1)
+        solver = self.forest.solver(len(self._felt) - 1)
         return FittedKinks(Transform(self, entry), solver)
 
     def image(self, entry: int) -> CustomerImage:
@@ -280,7 +282,7 @@ class PriorityWait(LevyQuantity):
             for k, own in enumerate(self._felt)
             for rate, size, scale in own.jumps
         ]
-        return PriorityServer(self.model.rate, sources, self.preemptive)
+        return PriorityServer(self._speed, sources, self.preemptive)
 
     def sample(self, count: int, seed: Any) -> Any:
         return self.server().times(self.station, count, seed)[:, [int(self.has_service)]]
@@ -290,11 +292,11 @@ class PrioritySojourn(PriorityWait):
     subject, letter, has_service = "the sojourn time", "T", True
 
 
-def of_class(model: PrioritySystem, kind: Any, station: int, preemptive: bool) -> Any:
+def of_class(model: ForestModel, kind: Any, station: int, preemptive: bool) -> Any:
     return kind(model, station=station, preemptive=preemptive)
 
 
-class PriorityCount(PoissonCount["PrioritySystem"]):
+class PriorityCount(PoissonCount[ForestModel]):
     station: int
     preemptive: bool
 

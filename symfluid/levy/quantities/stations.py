@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import sympy
 from sympy import Expr
@@ -19,7 +19,7 @@ from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold
-from symfluid.levy.forest import Forest
+from symfluid.levy.forest import Forest, ForestModel, forest_of
 from symfluid.levy.methods import method_for
 from symfluid.levy.theory.atoms import station_atoms
 from symfluid.levy.theory.calculus import Calculus, moment_of, require_right_half_plane, shortened
@@ -30,15 +30,8 @@ from symfluid.levy.theory.totals import Totals
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.simulation.models import process_of, read_sample_size
 
-if TYPE_CHECKING:
-    from symfluid.levy.network import LevyNetwork
 
-
-def forest_of(model: LevyNetwork) -> Forest:
-    return model._forest
-
-
-class LevyQuantity(Quantity["LevyNetwork"]):
+class LevyQuantity(Quantity[ForestModel]):
     """By default, a vector of times with an entry per station. Subclasses give its ``theorem``."""
 
     letter = "T"
@@ -120,14 +113,17 @@ class LevyQuantity(Quantity["LevyNetwork"]):
     def image(self, entry: int) -> LawImage:
         return AgeImage(self.line(entry)[-1].process)
 
+    def tails(self, entry: int) -> StationTails:
+        return StationTails(self.line(entry), self, entry)
+
     def threshold(self, entry: int, role: str) -> Threshold:
-        return StationTails(self, entry).threshold(role)
+        return self.tails(entry).threshold(role)
 
     def decay_rate(self, entry: int) -> Expr:
-        return sympy.oo if self.is_zero(entry) else StationTails(self, entry).busy_rate()
+        return sympy.oo if self.is_zero(entry) else self.tails(entry).busy_rate()
 
     def tail(self, entry: int) -> Tail:
-        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).age_tail()
+        return NO_TAIL if self.is_zero(entry) else self.tails(entry).age_tail()
 
     def sample(self, count: int, seed: Any) -> Any:
         raise UnsupportedError("this quantity is not simulated; contents and busy ages are")
@@ -165,10 +161,10 @@ class LevyContents(LevyQuantity):
         return DownstreamImage(stage, before[-1].process) if before else RootImage(stage.process)
 
     def decay_rate(self, entry: int) -> Expr:
-        return sympy.oo if self.is_zero(entry) else StationTails(self, entry).content_rate()
+        return sympy.oo if self.is_zero(entry) else self.tails(entry).content_rate()
 
     def tail(self, entry: int) -> Tail:
-        return NO_TAIL if self.is_zero(entry) else StationTails(self, entry).content_tail()
+        return NO_TAIL if self.is_zero(entry) else self.tails(entry).content_tail()
 
 
 class BusyAges(LevyQuantity):

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.series.truncated import Powers
@@ -22,8 +21,7 @@ from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.epoch import Epoch
 from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
-from symfluid.levy.motion import netput_solver
-from symfluid.levy.quantities.stations import forest_of
+from symfluid.levy.forest import ForestModel, forest_of
 from symfluid.levy.theory.calculus import require_right_half_plane
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import LAPLACE
@@ -31,16 +29,13 @@ from symfluid.reflected.solver import Solver
 from symfluid.reflected.transient import ContentAtTime
 from symfluid.simulation.models import oversample, process_of
 
-if TYPE_CHECKING:
-    from symfluid.levy.network import LevyNetwork  # noqa: F401 (the base classes name it)
 
-
-class RootAtTime(ContentAtTime["LevyNetwork"]):
+class RootAtTime(ContentAtTime[ForestModel]):
     station: int
 
     @property
     def solver(self) -> Solver:
-        return derived(self.model, netput_solver, self.station)
+        return forest_of(self.model).solver(self.station)
 
     def validate(self) -> Facts:
         return self.epoch.facts(self.model).plus(*self.motion.facts.inequalities)
@@ -58,12 +53,12 @@ class RootAtTime(ContentAtTime["LevyNetwork"]):
         return [0]
 
 
-class RootsAtTime(Quantity["LevyNetwork"]):
+class RootsAtTime(Quantity[ForestModel]):
     """Roots have independent inputs, so each question is a product over them."""
 
     @property
     def dimension(self) -> int:
-        return len(self.model.inputs)
+        return len(forest_of(self.model).inputs)
 
     def name(self, entry: int | None) -> str:
         return (

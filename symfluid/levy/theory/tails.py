@@ -6,7 +6,7 @@ between where it is least. Its inverse Φ has a branch point at that least value
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -14,10 +14,9 @@ from sympy import Expr
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.variables import S
 from symfluid.inputs.processes.triplet import Triplet
+from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail, Threshold, one_big_jump, tail_root, unknown_tail
-
-if TYPE_CHECKING:
-    from symfluid.levy.quantities.stations import LevyQuantity
+from symfluid.levy.theory.quasi_product import Line
 
 
 def is_heavy(process: Triplet) -> bool:
@@ -41,9 +40,11 @@ def require_spread(process: Triplet) -> None:
 
 
 class StationTails:
-    def __init__(self, quantity: LevyQuantity, entry: int) -> None:
+    """Of the last station of a ``line``. A root without a formula is held by the ``quantity``."""
+
+    def __init__(self, line: Line, quantity: Quantity[Any], entry: int) -> None:
         self.quantity, self.entry, self.facts = quantity, entry, quantity.facts
-        *before, self.stage = quantity.line(entry)
+        *before, self.stage = line
         self.process = self.stage.process
         self.before = (
             before[-1].process if before and not before[-1].process.is_deterministic else None
