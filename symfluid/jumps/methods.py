@@ -1,46 +1,89 @@
-"""The one place that chooses how a distribution of a jump queue is computed."""
+"""The methods for a distribution of a jump queue, in the order in which they are tried."""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sympy import Expr
 
-from symfluid.exact.balls.enclosures import ball, rests_on_estimate
+from symfluid.exact.balls.enclosures import real_ball, rests_on_estimate
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
-from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
-from symfluid.laws.method import Method, choose
+from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
+from symfluid.laws.inversion import NumericInversion, PartialFractions
+from symfluid.laws.method import Doubles, Method
+from symfluid.laws.relay import Relay
 from symfluid.numeric.precision import correct_digits, enclose, first_bits, midpoint, unknown
-from symfluid.numeric.question import Question
-from symfluid.reflected.one_state.bracketing import Bracketing, has_observations, needs_rounding
-from symfluid.reflected.one_state.renewal import with_renewal
+from symfluid.numeric.question import PDF, SF, Question
+from symfluid.reflected.one_state.bracketing import (
+    Bracketing,
+    Rounding,
+    WithObservations,
+    has_observations,
+    needs_rounding,
+)
+from symfluid.reflected.one_state.renewal import Renewal
 
 if TYPE_CHECKING:
     from symfluid.jumps.quantities.quantity import JumpQuantity
-    from symfluid.jumps.solution.many_states import ObservedLevel
-
-METHODS = (PartialFractions, NumericInversion)
 
 
-class MatrixAnalytic(Method[Transform]):
-    """Digits for many states. Formulas, and digits that it cannot prove, come by the transform."""
+class JumpTransform(WithObservations["JumpQuantity"]):
+    """A stationary quantity. Nothing here is solved until a method asks for it."""
 
-    def __init__(self, quantity: JumpQuantity, level: ObservedLevel) -> None:
-        super().__init__(Transform(quantity, 0))
-        self._quantity, self._level = quantity, level
+    @property
+    def may_be_rational(self) -> bool:
+        return all(size.is_rational() for size in self.quantity.solution.sizes)
+
+    @property
+    def has_removable_poles(self) -> bool:
+        return self.quantity.solution.roots.count > 0
 
     @kept_property
-    def _exact(self) -> Method[Any]:
-        return _by_transform(self._quantity)
+    def _work(self) -> Expr | None:
+        is_observed = any(map(has_observations, self.quantity.solution.sizes))
+        return self.quantity.work_per_unit if is_observed and self.quantity.is_numeric else None
+
+    @property
+    def _is_single(self) -> bool:
+        return len(self.quantity.solution.pi) == 1 and self.quantity.is_work_found
+
+    @property
+    def rounding(self) -> Rounding | None:
+        if self._work is None or not any(map(needs_rounding, self.quantity.solution.sizes)):
+            return None
+        return Rounding(self._is_single, self._work)
+
+    @kept_property
+    def pooled_jumps(self) -> tuple[Expr, EmpiricalMeasure] | None:
+        solution, work = self.quantity.solution, self._work
+        if work is None or not self._is_single or solution.noisy:
+            return None
+        time = work / -solution.drift[0]
+        return pooled([(m.rate * time, m.size, 1 / work) for m in solution.moves if m.size])
+
+
+class MatrixAnalytic(Method[JumpTransform]):
+    """Digits for many states."""
+
+    hands_on = True
+
+    def __init__(self, subject: JumpTransform) -> None:
+        super().__init__(subject)
+        assert subject.quantity.observed is not None, "as it applies"
+        self._quantity, self._level = subject.quantity, subject.quantity.observed
+
+    @classmethod
+    def applies(cls, subject: JumpTransform) -> bool:
+        return subject.quantity.observed is not None
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return not rests_on_estimate(x)
 
     def prefers_bounds(self, question: Question) -> bool:
         return True
-
-    def formula(self, question: Question, x: Expr) -> Expr | None:
-        return self._exact.formula(question, x)
 
     def rough_mean(self) -> Expr | None:
         return midpoint(enclose(lambda: self._quantity.moment_ball((1,)), 3))
@@ -49,7 +92,9 @@ class MatrixAnalytic(Method[Transform]):
         value = self._level.at(question, x, by_modes)
         return unknown() if value is None else value
 
-    def in_doubles(self, question: Question, points: Any, digits: int) -> tuple[Any, Any] | None:
+    def in_doubles(
+        self, question: Question, points: Doubles, digits: int
+    ) -> tuple[Doubles, Doubles] | None:
         with working_bits(first_bits(digits)):
             try:
                 return self._level.in_doubles(question, points)
@@ -59,32 +104,45 @@ class MatrixAnalytic(Method[Transform]):
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         for by_modes in (True, False):  # repeated or clustered roots need the second
             value = enclose(partial(self._ball, question, x, by_modes), digits, 3)
-            if correct_digits(value) >= digits and not rests_on_estimate(x):
-                return value
-        if not self._exact.prefers_bounds(question):
-            closed = self.formula(question, x)
-            if closed is not None:
-                return enclose(partial(ball, closed), digits)
-        return self._exact.bounds(question, x, digits)
+            if correct_digits(value) >= digits:
+                break
+        return value
 
 
-def method_for(quantity: JumpQuantity) -> Method[Any]:
-    level = quantity.observed
-    return _by_transform(quantity) if level is None else MatrixAnalytic(quantity, level)
+class LevelCrossing(Method[JumpTransform]):
+    """In M/G/1 the wait falls through x as often as a customer lifts it past x.
+
+    So P(sojourn > x) is P(wait > x) plus the wait's density over the rate of arrivals. That serves
+    where the wait has its renewal equation.
+    """
+
+    hands_on = True
+
+    def __init__(self, subject: JumpTransform) -> None:
+        super().__init__(subject)
+        assert subject.quantity.lifted_wait is not None, "as it applies"
+        wait, self._rate = subject.quantity.lifted_wait
+        self._wait = wait.method(0)
+
+    @classmethod
+    def applies(cls, subject: JumpTransform) -> bool:
+        found = subject.quantity.lifted_wait
+        return found is not None and Renewal.applies(JumpTransform(found[0], 0))
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return question is not PDF
+
+    def aim_of_next(self, question: Question, digits: int) -> int:
+        return 0
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        whole, density = (self._wait.bounds(own, x, digits + 1) for own in (question, PDF))
+        with working_bits(first_bits(digits)):
+            return whole + density / real_ball(self._rate if question is SF else -self._rate)
 
 
-def _by_transform(quantity: JumpQuantity) -> Method[Any]:
-    solution = quantity.solution
-    is_rational = all(size.is_rational() for size in solution.sizes)
-    subject = Transform(quantity, 0, is_rational, solution.roots.count > 0)
-    is_observed = any(map(has_observations, solution.sizes)) and Bracketing.applies(subject)
-    if not is_observed or (work := quantity.work_per_unit) is None:
-        return choose(METHODS, subject)
-    is_single = len(solution.pi) == 1 and quantity.is_work_found
-    is_rounded = any(map(needs_rounding, solution.sizes))
-    method = Bracketing(subject, is_single, work) if is_rounded else choose(METHODS, subject)
-    if not is_single or solution.noisy:
-        return method
-    time = work / -solution.drift[0]
-    jumps = [(m.rate * time, m.size, 1 / work) for m in solution.moves if m.size]
-    return with_renewal(method, jumps)
+METHODS = (MatrixAnalytic, LevelCrossing, Renewal, Bracketing, PartialFractions, NumericInversion)
+
+
+def method_for(quantity: JumpQuantity) -> Relay:
+    return Relay(METHODS, JumpTransform(quantity, 0))

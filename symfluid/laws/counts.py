@@ -30,7 +30,7 @@ from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.geometric_sums import WHOLE, geometric_sum
 from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside, Method
 from symfluid.laws.quantity import Quantity
 from symfluid.limits import require_within
 from symfluid.numeric.cauchy import CauchySums, GeneratingFunction
@@ -143,7 +143,7 @@ class Count(Quantity[AnyModel]):
     def compute(self, role: str, detail: Any, digits: int) -> Bounds:
         return enclose(lambda: self.sums.at(PMF, detail), digits)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return TaylorCoefficients(self)
 
 

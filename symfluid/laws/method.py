@@ -1,10 +1,9 @@
-"""A way to compute a distribution, and the choice among several."""
+"""A way to compute a distribution. ``relay`` asks those of a family's table in turn."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from enum import Enum
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, Protocol, TypeAlias, TypeVar
 
 from sympy import Expr
 
@@ -12,6 +11,11 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.numeric.question import Question
 
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+Doubles: TypeAlias = "NDArray[float64]"
 Features = frozenset[Enum]  # the value of each says it in words
 
 
@@ -23,28 +27,12 @@ class HasFeatures(Protocol):
 Subject = TypeVar("Subject", bound=HasFeatures)
 
 
-def _listed(features: Features) -> str:
+def in_words(features: Features) -> str:
     return " and ".join(sorted(feature.value for feature in features))
 
 
-class Method(Generic[Subject]):
-    """Gives the cdf, sf and pdf inside the support.
-
-    It refuses a subject with a feature that is not in ``knows``, so that a feature added to a
-    family is never ignored by an older method.
-    """
-
-    knows: ClassVar[Features] = frozenset()
-
-    def __init__(self, subject: Subject) -> None:
-        if unknown := subject.features - self.knows:
-            raise UnsupportedError(f"{type(self).__name__} does not cover {_listed(unknown)}")
-        self.subject = subject
-
-    @classmethod
-    def applies(cls, subject: Subject) -> bool:
-        """Whether it suits a subject whose features it knows."""
-        return True
+class Inside:
+    """The cdf, sf and pdf of a law inside its support."""
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         """The exact answer, if it has one."""
@@ -62,25 +50,45 @@ class Method(Generic[Subject]):
         """Where to start the search for a quantile, if the exact mean would be costly."""
         return None
 
-    def in_doubles(self, question: Question, points: Any, digits: int) -> tuple[Any, Any] | None:
+    def in_doubles(
+        self, question: Question, points: Doubles, digits: int
+    ) -> tuple[Doubles, Doubles] | None:
         """Values and bounds on their errors at an array of positive doubles, if it has a way."""
         return None
-
-    def may_beat(self, reached: int) -> bool:
-        """Whether it is worth asking after another method has reached so many digits."""
-        return True
 
     def prefers_bounds(self, question: Question) -> bool:
         """Whether digits come quicker from ``bounds`` than from a formula that it may have."""
         return False
 
 
-def choose(methods: Iterable[type[Method[Any]]], subject: HasFeatures) -> Method[Any]:
-    """The first that knows all the features of the subject, and applies to it."""
-    for method in methods:
-        if subject.features <= method.knows and method.applies(subject):
-            return method(subject)
-    raise UnsupportedError(
-        f"no method gives this distribution for a model with {_listed(subject.features)}; "
-        "ask for moments, or simulate with model.sample"
-    )
+class Method(Inside, Generic[Subject]):
+    """One way to them, which calls on no other.
+
+    It refuses a subject with a feature that is not in ``knows``, so that a feature added to a
+    family is never ignored by an older method.
+    """
+
+    knows: ClassVar[Features] = frozenset()
+    hands_on: ClassVar[bool] = False  # whether the later ones of its table get what it leaves
+
+    def __init__(self, subject: Subject) -> None:
+        if unknown := subject.features - self.knows:
+            raise UnsupportedError(f"{type(self).__name__} does not cover {in_words(unknown)}")
+        self.subject = subject
+
+    @classmethod
+    def applies(cls, subject: Subject) -> bool:
+        """Whether it suits a subject whose features it knows."""
+        return True
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        """Whether ``bounds`` may be asked this. One that leaves anything out must hand on."""
+        return True
+
+    def may_beat(self, reached: int) -> bool:
+        """Whether it is worth asking after another method has reached so many digits."""
+        return True
+
+    def aim_of_next(self, question: Question, digits: int) -> int:
+        """The digits that are worth a later method's work, once this one has answered."""
+        return digits

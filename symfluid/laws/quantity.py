@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
+from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
@@ -26,7 +27,8 @@ from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.real_moments import moment_of_tail
 from symfluid.laws.epoch import LONG_RUN, Epoch
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
-from symfluid.laws.method import Method, choose
+from symfluid.laws.method import Inside
+from symfluid.laws.relay import Relay
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.numeric.inversion.expression import ExpressionImage
 from symfluid.numeric.inversion.image import LawImage
@@ -77,6 +79,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     @property
     def dimension(self) -> int:
         return 1
+
+    @property
+    def is_numeric(self) -> bool:
+        return is_numeric(self)
 
     def unit(self, entry: int, value: Any) -> tuple[Any, ...]:
         """The powers, or the point, with ``value`` at this entry and 0 elsewhere."""
@@ -165,6 +171,10 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     def transform(self, point: Vector) -> Expr | None:
         """E exp(-point · W), or ``None`` if it has no closed form."""
 
+    def transform_of(self, entry: int) -> Expr:
+        """That of one entry at ``S``, for the methods that start from its formula."""
+        return self.transform(self.unit(entry, S))
+
     def require_domain(self, point: Vector) -> None:
         """Raise at a point where the theory does not give the joint transform."""
         return None
@@ -208,11 +218,11 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
 
     def image(self, entry: int) -> LawImage:
         """The transform as numerical inversion takes it, with the points where the law is rough."""
-        return ExpressionImage(self.transform(self.unit(entry, S)), S)
+        return ExpressionImage(self.transform_of(entry), S)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         """How its distribution is computed: by default from the transform, on [0, ∞)."""
-        return choose((PartialFractions, NumericInversion), Transform(self, entry))
+        return Relay((PartialFractions, NumericInversion), Transform(self, entry))
 
     # The tail of one entry.
 

@@ -1,55 +1,112 @@
-"""Several methods as one: each is asked only where those before it fall short."""
+"""A family's table of methods as one: each is asked only where those before it fall short."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from sympy import Expr
 
-from symfluid.errors import TooLargeError
+from symfluid.errors import InternalError, TooLargeError, UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Bounds, believed
-from symfluid.laws.method import Method
-from symfluid.numeric.precision import correct_digits
+from symfluid.exact.kept import kept
+from symfluid.laws.method import Doubles, HasFeatures, Inside, Method, in_words
+from symfluid.numeric.precision import correct_digits, correct_digits_beside, unknown
 from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short, with_cause
 
+Table = Sequence[type[Method[Any]]]
 
-class Relay(Method[Any]):
-    def __init__(self, methods: Sequence[Method[Any]]) -> None:
-        self.methods, self.subject = methods, methods[0].subject
+
+class Relay(Inside):
+    """Of the methods in ``table`` that suit ``subject``, up to the first that does not hand on."""
+
+    def __init__(self, table: Table, subject: HasFeatures) -> None:
+        self._table, self._subject = table, subject
+        if (first := next(self._in_turn(), None)) is None:
+            raise UnsupportedError(
+                f"no method gives this distribution for a model with {in_words(subject.features)}; "
+                "ask for moments, or simulate with model.sample"
+            )
+        self.first = first
+
+    @kept()
+    def _method(self, place: int) -> Method[Any] | None:
+        """Built only when its turn comes, as even to know whether it applies may take long."""
+        kind, subject = self._table[place], self._subject
+        return kind(subject) if subject.features <= kind.knows and kind.applies(subject) else None
+
+    def _in_turn(self) -> Iterator[Method[Any]]:
+        for method in filter(None, map(self._method, range(len(self._table)))):
+            yield method
+            if not method.hands_on:
+                return
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        found = (method.formula(question, x) for method in self.methods)
+        found = (method.formula(question, x) for method in self._in_turn())
         return next((formula for formula in found if formula is not None), None)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return self._best(lambda method: method.bounds(question, x, digits), correct_digits, digits)
+        return self._best(question, x, digits, None)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        def reached(value: Bounds) -> int:
-            ball = believed(value)
-            return correct_digits(widen(abs(ball.mid()) + real_ball(p), ball.rad()))
+        return self._best(question, x, digits, p)
 
-        return self._best(lambda m: m.bounds_beside(question, x, digits, p), reached, digits)
+    def rough_mean(self) -> Expr | None:
+        return self.first.rough_mean()
 
-    def _best(
-        self, ask: Callable[[Method[Any]], Bounds], reached: Callable[[Bounds], int], digits: int
-    ) -> Bounds:
-        best, cause = with_cause(partial(ask, self.methods[0]))
-        for method in self.methods[1:]:
-            if reached(best) >= digits:
-                break
-            if not method.may_beat(reached(best)):
+    def in_doubles(
+        self, question: Question, points: Doubles, digits: int
+    ) -> tuple[Doubles, Doubles] | None:
+        return self.first.in_doubles(question, points, digits)
+
+    def prefers_bounds(self, question: Question) -> bool:
+        return self.first.prefers_bounds(question)
+
+    def _best(self, question: Question, x: Expr, aim: int, p: Expr | None) -> Bounds:
+        def digits_of(value: Bounds) -> int:
+            return correct_digits_beside(value, p or 0.0)
+
+        best: Bounds | None = None
+        cause = ""
+        for method in (method for method in self._in_turn() if method.covers(question, x)):
+            reached = 0 if best is None else digits_of(best)
+            if best is not None and not method.may_beat(reached):
                 continue
             try:
-                found, its_cause = with_cause(partial(ask, method))
+                found, its_cause = with_cause(_asking(method, question, x, aim, p))
             except TooLargeError:
-                continue
-            if reached(found) > reached(best) or not cause:
-                cause = its_cause
-            best = max(best, found, key=reached)
+                if reached or cause:
+                    continue
+                raise
+            if best is not None:
+                _require_agreement(best, found, f"{question.value}({x})")
+            if digits_of(found) > reached or not cause:
+                cause = its_cause or cause
+            best = found if best is None else max(best, found, key=digits_of)
+            if digits_of(best) >= (aim := method.aim_of_next(question, aim)):
+                break
         fall_short(cause)
-        return best
+        return unknown() if best is None else best
+
+
+def _asking(
+    method: Inside, question: Question, x: Expr, digits: int, p: Expr | None
+) -> Callable[[], Bounds]:
+    if p is None:
+        return partial(method.bounds, question, x, digits)
+    return partial(method.bounds_beside, question, x, digits, p)
+
+
+def _require_agreement(first: Bounds, second: Bounds, what: str) -> None:
+    """Their balls must overlap, or miss each other only beyond the digits that both claim."""
+    if digits := min(correct_digits(first), correct_digits(second), 10**6):
+        one, other = believed(first), believed(second)
+        if not widen(one, one * real_ball(10) ** -digits).overlaps(widen(other, other.rad())):
+            raise InternalError(
+                f"two methods disagree on {what}, with {one.real.str(digits, radius=False)} and "
+                f"{other.real.str(digits, radius=False)}; this is a fault of symfluid, so please "
+                "report it with the model and the question"
+            )

@@ -1,18 +1,22 @@
-"""The one place that chooses how a distribution of a Lévy network is computed."""
+"""The methods for a distribution of a Lévy network, in the order in which they are tried."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 
-from symfluid.core.parametric import is_numeric
 from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.fields.arithmetic import is_zero
-from symfluid.inputs.processes.triplet import GammaJumps
-from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
-from symfluid.laws.method import Method, choose
+from symfluid.exact.kept import kept_property
+from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
+from symfluid.inputs.measures.measure import Measure
+from symfluid.inputs.processes.triplet import GammaJumps, Triplet
+from symfluid.laws.inversion import NumericInversion, PartialFractions
+from symfluid.laws.method import Method
+from symfluid.laws.relay import Relay
 from symfluid.levy.theory.images import (
     AgeImage,
     DownstreamImage,
@@ -22,43 +26,81 @@ from symfluid.levy.theory.images import (
 )
 from symfluid.levy.theory.totals import Totals
 from symfluid.numeric.inversion.domains.points import Point
-from symfluid.numeric.precision import correct_digits
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.reflected.kernels.kernel import Kernel
 from symfluid.reflected.kinks import Course
 from symfluid.reflected.one_state.bracketing import (
     Bracketing,
+    Rounding,
+    WithObservations,
     has_observations,
     needs_rounding,
     simplified,
 )
-from symfluid.reflected.one_state.renewal import with_renewal
-from symfluid.reflected.solver import Solver
+from symfluid.reflected.one_state.renewal import Renewal
 
 if TYPE_CHECKING:
     from symfluid.levy.quantities.stations import LevyQuantity
 
 
-def _totals(subject: Transform) -> Totals | None:
-    quantity: LevyQuantity = subject.quantity  # type: ignore[assignment]
-    return quantity.totals(subject.entry) if is_numeric(quantity) else None
+class LevyTransform(WithObservations["LevyQuantity"]):
+    @property
+    def may_be_rational(self) -> bool:
+        return self.quantity.may_be_rational(self.entry)
+
+    @kept_property
+    def totals(self) -> Totals | None:
+        return self.quantity.totals(self.entry) if self.quantity.is_numeric else None
+
+    @property
+    def _process(self) -> Triplet:
+        return self.quantity.line(self.entry)[-1].process
+
+    def _has_size(self, which: Callable[[Measure], bool]) -> bool:
+        return self.quantity.is_numeric and any(which(size) for _, size, _ in self._process.jumps)
+
+    @kept_property
+    def rounding(self) -> Rounding | None:
+        """Only the content of a root and a busy age are known to rise with every jump."""
+        if not self._has_size(needs_rounding):
+            return None
+        image = simplified(self.quantity).image(self.entry)
+        if isinstance(image, RootImage):
+            return Rounding(True, sympy.S.One)
+        return Rounding(False, -image.process.drift) if isinstance(image, AgeImage) else None
+
+    @kept_property
+    def pooled_jumps(self) -> tuple[Expr, EmpiricalMeasure] | None:
+        process = self._process
+        if not (self._has_size(has_observations) and process.is_compound_poisson):
+            return None
+        if not isinstance(simplified(self.quantity).image(self.entry), RootImage):
+            return None
+        return pooled([(rate / -process.drift, size, k) for rate, size, k in process.jumps])
 
 
-class SumOfJumps(NumericInversion):
+class _FormulasAlone(Method[LevyTransform]):
+    hands_on = True
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return False
+
+
+class SumOfJumps(_FormulasAlone):
     """For a quantity that is a sum of jumps: its density is exactly 0 wherever none adds up.
 
     A few atoms that make up the whole law are summed exactly.
     """
 
     @classmethod
-    def applies(cls, subject: Transform) -> bool:
-        return _totals(subject) is not None
+    def applies(cls, subject: LevyTransform) -> bool:
+        return subject.rounding is None and subject.totals is not None
 
     def prefers_bounds(self, question: Question) -> bool:
         return question is not PDF
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
-        totals = _totals(self.subject)
+        totals = self.subject.totals
         if totals is None or not x.is_number:
             return None
         if question is PDF:
@@ -69,7 +111,7 @@ class SumOfJumps(NumericInversion):
         return below if question is CDF else 1 - below
 
 
-def _first_density(subject: Transform) -> Expr | None:
+def _first_density(subject: LevyTransform) -> Expr | None:
     """The limit of s (φ(s) - φ(∞)), if infinitely many jumps or turns decide it."""
     image = subject.quantity.image(subject.entry)
     if isinstance(image, DownstreamImage):
@@ -95,52 +137,34 @@ def _first_density(subject: Transform) -> Expr | None:
     return sympy.oo
 
 
-class InfiniteActivity(NumericInversion):
+class InfiniteActivity(_FormulasAlone):
     """For a density that starts at a multiple of an infinite rate, of jumps or of busy periods."""
 
     @classmethod
-    def applies(cls, subject: Transform) -> bool:
-        return is_numeric(subject.quantity) and _first_density(subject) is not None
+    def applies(cls, subject: LevyTransform) -> bool:
+        is_plain = subject.rounding is None and subject.pooled_jumps is None
+        return subject.quantity.is_numeric and is_plain and _first_density(subject) is not None
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         return _first_density(self.subject) if question is PDF and x == 0 else None
 
 
-METHODS = (PartialFractions, SumOfJumps, InfiniteActivity, NumericInversion)
+class FittedKinks(Method[LevyTransform]):
+    """For a priority class, where fixed sizes meet smooth ones: the kinks are a busy period's."""
 
-
-def _rounding(subject: Transform) -> Method[Any] | None:
-    """Only the content of a root and a busy age are known to rise with every jump."""
-    image = simplified(subject.quantity).image(subject.entry)
-    if isinstance(image, RootImage):
-        return Bracketing(subject, True, sympy.S.One)
-    return Bracketing(subject, False, -image.process.drift) if isinstance(image, AgeImage) else None
-
-
-def method_for(quantity: LevyQuantity, entry: int) -> Method[Any]:
-    subject = Transform(quantity, entry, quantity.may_be_rational(entry))
-    process = quantity.line(entry)[-1].process
-    sizes = [size for _, size, _ in process.jumps]
-    if not (any(map(has_observations, sizes)) and is_numeric(quantity)):
-        return choose(METHODS, subject)
-    is_rounded = any(map(needs_rounding, sizes))
-    method = (_rounding(subject) if is_rounded else None) or choose(METHODS, subject)
-    if process.is_compound_poisson and isinstance(simplified(quantity).image(entry), RootImage):
-        return with_renewal(method, [(a / -process.drift, size, k) for a, size, k in process.jumps])
-    return method
-
-
-class FittedKinks(NumericInversion):
-    """For a priority class, where fixed sizes meet smooth ones: the kinks are a busy period's.
-
-    ``solver`` is that of the single queue with all the classes that the customer feels.
-    """
-
-    def __init__(self, subject: Transform, solver: Solver) -> None:
+    def __init__(self, subject: LevyTransform) -> None:
         super().__init__(subject)
-        self._solver, self._image = solver, subject.quantity.image(0)
+        assert subject.quantity.kinked_like is not None, "as it applies"
+        self._solver, self._image = subject.quantity.kinked_like, subject.quantity.image(0)
 
-    def _fitted(self, question: Question, x: Expr, digits: int, beside: float) -> Bounds:
+    @classmethod
+    def applies(cls, subject: LevyTransform) -> bool:
+        return subject.quantity.kinked_like is not None
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return x != 0 and bool(self._image.roughness.delays)
+
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
         def formula(kernel: Kernel) -> Ball:
             found = kernel.kept(self, lambda: self._image.formula()(Point(kernel.theta)))
             return (
@@ -152,13 +176,22 @@ class FittedKinks(NumericInversion):
         course = Course(self._solver.motion, None, (sympy.S.Zero,), None)
         shape, _ = course.shape(x, 0 if question is PDF else 1)
         scale = 1 / float(x) + shape.rate if question is PDF else 1
-        return self._solver.in_time(formula, x, shape, digits, scale, beside)
+        return self._solver.in_time(formula, x, shape, digits, scale, float(p))
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
-    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        found = super().bounds(question, x, digits)
-        if correct_digits(found) >= digits or x == 0 or not self._image.roughness.delays:
-            return found
-        return max(found, self._fitted(question, x, digits, float(p)), key=correct_digits)
+
+METHODS = (
+    Renewal,
+    Bracketing,
+    PartialFractions,
+    SumOfJumps,
+    InfiniteActivity,
+    NumericInversion,
+    FittedKinks,
+)
+
+
+def method_for(quantity: LevyQuantity, entry: int) -> Relay:
+    return Relay(METHODS, LevyTransform(quantity, entry))

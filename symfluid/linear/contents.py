@@ -19,7 +19,7 @@ from symfluid.inputs.chains.chain import environment_of
 from symfluid.inputs.chains.environment import Environment
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.dynamics import Dynamics
@@ -127,7 +127,7 @@ class LinearContents(Quantity[LinearModel]):
     def require_sharp_support(self, entry: int) -> None:
         self.station(entry).require_sharp_ends()
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return method_for(self.station(entry))
 
     def sample(self, count: int, seed: Any) -> Any:

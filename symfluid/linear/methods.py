@@ -1,10 +1,7 @@
-"""The one place that chooses how the distribution of a station is computed."""
+"""The methods for the distribution of a station, in the order in which they are tried."""
 
 from __future__ import annotations
 
-from typing import Any
-
-from symfluid.laws.method import Method, choose
 from symfluid.laws.relay import Relay
 from symfluid.linear.distribution.diffusion.method import DiffusionMesh
 from symfluid.linear.distribution.from_moments import MomentFractions
@@ -28,16 +25,10 @@ METHODS = (
     DiffusionMesh,
     MomentFractions,
 )
-# Each of these has models that are too dear for it, and that a later one can do.
-_IN_TURN: tuple[type[Method[Any]], ...] = (TwoStates, MovingMesh, MomentFractions)
 
 
-def method_for(station: Station) -> Method[Any]:
-    method = choose(METHODS, station)
-    if type(method) not in _IN_TURN:
-        return method
-    able = (m for m in _IN_TURN if station.features <= m.knows and m.applies(station))
-    return Relay([each(station) for each in able])
+def method_for(station: Station) -> Relay:
+    return Relay(METHODS, station)
 
 
 def transform_method_for(station: Station) -> AdaptiveMesh | DiffusionMesh:

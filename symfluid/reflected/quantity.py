@@ -18,7 +18,7 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside, Method
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.question import Question
 from symfluid.numeric.series_effort import TOO_MUCH_WORK
@@ -79,7 +79,7 @@ class SolvedQuantity(Quantity[AnyModel]):
     def has_inner_atoms(self, entry: int) -> bool:
         return is_numeric(self)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return BoundaryEquations(self)
 
 

@@ -13,8 +13,9 @@ from symfluid import Law, UnsupportedError
 from symfluid.core.model import Model
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Estimate
-from symfluid.laws.method import Method, choose
+from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity
+from symfluid.laws.relay import Relay
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import CDF, PDF, SF
 
@@ -74,7 +75,7 @@ def test_a_method_refuses_a_feature_that_it_does_not_know():
     with pytest.raises(UnsupportedError, match="Logistic does not cover a buffer"):
         Logistic(subject)
     with pytest.raises(UnsupportedError, match="with a buffer"):
-        choose([Logistic], subject)
+        Relay([Logistic], subject)
 
 
 def test_what_is_computed_from_an_estimate_is_one():

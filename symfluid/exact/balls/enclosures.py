@@ -109,7 +109,7 @@ class Evaluator:
             values = map(self._complex, (expr.argument, *expr.ap, *expr.bq))
             is_gauss = (len(expr.ap), len(expr.bq)) == (2, 1)
             whole = whole_differences(*expr.ap, *expr.bq) if is_gauss else {}
-            return apply(partial(hypergeometric, len(expr.ap), whole), *values)
+            return apply(partial(hypergeometric, len(expr.ap), whole=whole), *values)
         if expr.is_Float:
             return self(sympy.Rational(expr))
         if expr in CONSTANTS:

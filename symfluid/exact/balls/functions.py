@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 import sympy
@@ -29,7 +29,7 @@ def whole_differences(a: sympy.Expr, b: sympy.Expr, c: sympy.Expr) -> dict[str, 
     return {name: bool(value.is_Integer) for name, value in differences.items()}
 
 
-def hypergeometric(count: int, whole: dict[str, bool], z: acb, *parameters: acb) -> acb:
+def hypergeometric(count: int, z: acb, *parameters: acb, whole: Mapping[str, bool] = {}) -> acb:
     """pFq, where the first ``count`` parameters are the upper ones."""
     if (count, len(parameters)) == (1, 1):
         return (1 - z) ** -parameters[0]

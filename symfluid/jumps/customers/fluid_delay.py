@@ -44,7 +44,7 @@ from symfluid.jumps.recurrent import MANY_STATES, recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.inversion import PartialFractions, Transform
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
 from symfluid.numeric.matrices.delay_modes import DelayModes
 from symfluid.numeric.precision import enclose, midpoint
@@ -53,11 +53,17 @@ from symfluid.numeric.question import Question
 _DECAY = sympy.Symbol("decay rate of the content")  # no parameter can have this name
 
 
+class _DelayTransform(Transform["FluidDelay"]):
+    @property
+    def has_removable_poles(self) -> bool:
+        return self.quantity.has_one_outflow
+
+
 class _ByModes(PartialFractions):
     """Formulas, where the transform has no removable poles on the left; and numbers."""
 
     def __init__(self, delay: FluidDelay) -> None:
-        super().__init__(Transform(delay, 0, has_removable_poles=delay.has_one_outflow))
+        super().__init__(_DelayTransform(delay, 0))
         self._delay = delay
 
     def prefers_bounds(self, question: Question) -> bool:
@@ -238,7 +244,7 @@ class FluidDelay(JumpQuantity):
     def transform_bounds(self, point: Vector, digits: int) -> Bounds:
         return enclose(lambda: self.modes().transform(complex_ball(point[0])), digits)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return _ByModes(self)
 
     # The tail, which comes from the slowest mode of the content.

@@ -28,7 +28,7 @@ from symfluid.jumps.sampling import surplus_paths
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.base import quantity_of
 from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside, Method
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.precision import first_bits
@@ -118,7 +118,7 @@ class LeastCapital(Quantity["SurplusProcess"]):
     def may_be_closed(self, entry: int) -> bool:
         return all(part.may_be_closed(entry) for _, part in self.parts)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return (
             distribution_of(self.parts[0][1], 0).method if len(self.parts) == 1 else _ByRegime(self)
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import sympy
 from sympy import Expr
@@ -26,7 +26,7 @@ from symfluid.jumps.solution.decay_rate import decay_rate, ends_without_pole
 from symfluid.jumps.solution.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.solution.moments import TaylorRows
 from symfluid.jumps.solution.stationary import StationarySolution, solution_of
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
 from symfluid.numeric.precision import correct_digits, enclose, unknown
@@ -72,6 +72,11 @@ class JumpQuantity(Quantity["JumpQueue"]):
         """
         return None
 
+    @property
+    def lifted_wait(self) -> tuple[JumpQuantity, Expr] | None:
+        """For a sojourn in M/G/1 with very many sizes: the wait, and the rate of arrivals."""
+        return None
+
     def atoms_for_digits(self, entry: int, up_to: Expr | None) -> Masses:
         if self.observed is None:
             return self.atoms(entry, up_to)
@@ -87,7 +92,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
         solution = self.solution
         return [*solution.exact_roots, *solution.emptying[:2]] if solution.roots.count == 1 else []
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return method_for(self)
 
     def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:

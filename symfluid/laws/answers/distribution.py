@@ -18,7 +18,7 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.moments import exact_moment
 from symfluid.laws.answers.quantiles import quantile, quantile_at_atom, whole_quantile
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
@@ -49,7 +49,7 @@ class Distribution:
         return self.quantity.support(self.entry)
 
     @kept_property
-    def method(self) -> Method[Any]:
+    def method(self) -> Inside:
         return self.quantity.method(self.entry)
 
     @property

@@ -35,11 +35,8 @@ from symfluid.inputs.measures.scaled import scaled
 from symfluid.inputs.processes.levy import Drift, LevyInput, triplet_of
 from symfluid.inputs.processes.triplet import Triplet
 from symfluid.laws.answers.distribution import distribution_of
-from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Method
 from symfluid.laws.tails import Tail, one_big_jump, residue, tail_root, unknown_tail
 from symfluid.levy.forest import ForestModel
-from symfluid.levy.methods import FittedKinks
 from symfluid.levy.quantities.stations import LevyQuantity
 from symfluid.levy.theory.atoms import fall_atoms
 from symfluid.levy.theory.calculus import Calculus, shortened
@@ -49,6 +46,7 @@ from symfluid.levy.theory.tails import derivative_at, is_heavy, require_spread
 from symfluid.numeric.question import SF
 from symfluid.reflected.fading import closed_size_decay
 from symfluid.reflected.one_state.little import PoissonCount
+from symfluid.reflected.solver import Solver
 
 if TYPE_CHECKING:
     from symfluid.simulation.customers import PriorityServer
@@ -209,11 +207,12 @@ class PriorityWait(LevyQuantity):
     def may_be_rational(self, entry: int) -> bool:
         return triplet_of(self._before).is_deterministic and all(x.is_rational for x in self._felt)
 
-    def method(self, entry: int) -> Method[Any]:
+    @property
+    def kinked_like(self) -> Solver | None:
+        """That of all the classes which the customer feels."""
         if triplet_of(self._before).is_deterministic or not is_numeric(self):
-            return super().method(entry)
-        solver = self.forest.solver(len(self._felt) - 1)
-        return FittedKinks(Transform(self, entry), solver)
+            return None
+        return self.forest.solver(len(self._felt) - 1)
 
     def image(self, entry: int) -> CustomerImage:
         served = None if not self.has_service else self.preemptive

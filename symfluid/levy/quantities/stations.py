@@ -16,7 +16,7 @@ from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses, collect
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.levy.forest import Forest, ForestModel, forest_of
@@ -28,6 +28,7 @@ from symfluid.levy.theory.quasi_product import Line, idle_transform
 from symfluid.levy.theory.tails import StationTails
 from symfluid.levy.theory.totals import Totals
 from symfluid.numeric.inversion.image import LawImage
+from symfluid.reflected.solver import Solver
 from symfluid.simulation.models import process_of, read_sample_size
 
 
@@ -99,8 +100,13 @@ class LevyQuantity(Quantity[ForestModel]):
         """The atoms of an entry that is not always 0."""
         return collect([(sympy.S.Zero, self.line(entry)[-1].chance_at_rest)])
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return method_for(self, entry)
+
+    @property
+    def kinked_like(self) -> Solver | None:
+        """The solver of a single queue whose busy period has the kinks of this quantity."""
+        return None
 
     def may_be_rational(self, entry: int) -> bool:
         """Not if it holds a Φ, which has a branch point."""

@@ -19,7 +19,7 @@ from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.epoch import Epoch
-from symfluid.laws.method import Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.levy.forest import ForestModel, forest_of
 from symfluid.levy.theory.calculus import require_right_half_plane
@@ -122,7 +122,7 @@ class RootsAtTime(Quantity[ForestModel]):
     def may_be_closed(self, entry: int) -> bool:
         return self.root(entry).may_be_closed(0)
 
-    def method(self, entry: int) -> Method[Any]:
+    def method(self, entry: int) -> Inside:
         return self.root(entry).method(0)
 
     def decay_rate(self, entry: int) -> Expr:

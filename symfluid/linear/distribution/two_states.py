@@ -32,6 +32,7 @@ class TwoStates(Method[Station]):
     """The density in closed form, and its integral."""
 
     knows = frozenset({FINITE_TIME})
+    hands_on = True
 
     @classmethod
     def applies(cls, subject: Station) -> bool:

@@ -9,29 +9,30 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import parts, substituted
-from symfluid.core.parametric import is_numeric
 from symfluid.errors import UnstableError
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds, apply
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
+from symfluid.inputs.measures.empirical import EmpiricalMeasure
 from symfluid.inputs.measures.lattice_bounds import Tabulated, lattice_bounds
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.sizes.classical import Size, measure_of
 from symfluid.inputs.sizes.empirical import Empirical
 from symfluid.laws.inversion import NumericInversion, Transform
+from symfluid.laws.method import Method
+from symfluid.laws.quantity import Quantity
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import PDF, Question
 from symfluid.numeric.shortfall import fall_short
 
-if TYPE_CHECKING:
-    from symfluid.laws.quantity import Quantity
+AnyQuantity = TypeVar("AnyQuantity", bound=Quantity[Any])
 
 _NODES = (128, 2048)  # up to the level; the last takes seconds
 _MOST_EXACT_NODES = 8192  # of sizes that are on a lattice as they are
@@ -83,7 +84,9 @@ def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:
     return {k: m for k, m in sizes.items() if isinstance(m, Tabulated) and m.needs_rounding()}
 
 
-def _rounded(quantity: Quantity[Any], step: Expr, nodes: int, is_convex: bool, side: int) -> Any:
+def _rounded(
+    quantity: AnyQuantity, step: Expr, nodes: int, is_convex: bool, side: int
+) -> AnyQuantity:
     changes = {
         size: Empirical(*lattice_bounds(measure, step, nodes, is_convex)[side])
         for size, measure in _unwieldy(quantity).items()
@@ -91,7 +94,7 @@ def _rounded(quantity: Quantity[Any], step: Expr, nodes: int, is_convex: bool, s
     return substituted(quantity, changes)
 
 
-def simplified(quantity: Quantity[Any]) -> Any:
+def simplified(quantity: AnyQuantity) -> AnyQuantity:
     """The same quantity with a few smaller sizes in place of each that needs rounding."""
     if not (sizes := _unwieldy(quantity)):
         return quantity
@@ -100,21 +103,49 @@ def simplified(quantity: Quantity[Any]) -> Any:
     return _rounded(quantity, step, 16, True, 0)
 
 
-class Bracketing(NumericInversion):
+class Rounding(NamedTuple):
     """``work`` is the size that a unit of the quantity stands for, which only guides the lattice.
 
     ``is_convex`` says that the formula of Pollaczek and Khinchine holds. Its ladder heights have
     the tail E (Y - y)⁺, so sizes in the increasing convex order are enough to bracket it.
     """
 
-    def __init__(self, subject: Transform, is_convex: bool, work: Expr) -> None:
+    is_convex: bool
+    work: Expr
+
+
+class WithObservations(Transform[AnyQuantity]):
+    """What a family tells the methods for very many observed sizes; None keeps one away."""
+
+    @property
+    def rounding(self) -> Rounding | None:
+        """Only for a quantity that rises with every jump."""
+        raise NotImplementedError
+
+    @property
+    def pooled_jumps(self) -> tuple[Expr, EmpiricalMeasure] | None:
+        """The rate and the size, if it is the work in M/G/1 with a server of speed 1."""
+        raise NotImplementedError
+
+
+class Bracketing(Method[WithObservations[Quantity[Any]]]):
+    hands_on = True
+
+    def __init__(self, subject: WithObservations[Quantity[Any]]) -> None:
         super().__init__(subject)
-        self._is_convex, self._work = is_convex, work
+        assert subject.rounding is not None, "as it applies"
+        self._is_convex, self._work = subject.rounding
         self._sizes = list(_unwieldy(subject.quantity).values())
 
     @classmethod
-    def applies(cls, subject: Transform) -> bool:
-        return is_numeric(subject.quantity)
+    def applies(cls, subject: WithObservations[Quantity[Any]]) -> bool:
+        return subject.rounding is not None
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return question is not PDF and not is_on_lattice(self._sizes, x * self._work)
+
+    def aim_of_next(self, question: Question, digits: int) -> int:
+        return 0  # to invert so many values as they are would take far longer
 
     @kept(most=32)
     def _pair(self, step: Expr, nodes: int) -> tuple[NumericInversion, ...]:
@@ -125,8 +156,6 @@ class Bracketing(NumericInversion):
         return tuple(NumericInversion(Transform(own, entry)) for own in sides)
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        if question is PDF or is_on_lattice(self._sizes, x * self._work):
-            return super().bounds(question, x, digits)
         value = self._bracket(question, x, digits)
         fall_short(_TOO_COARSE)
         return value
@@ -135,7 +164,8 @@ class Bracketing(NumericInversion):
         span, unit = _span(self._sizes, x * self._work), self._sizes[0].landmark()
         if real_ball(x * self._work) > _FARTHEST * span:
             return unknown()
-        best, inner = unknown(), 8 if self._is_convex else 5
+        best: Bounds = unknown()
+        inner = 8 if self._is_convex else 5
         for nodes in _NODES:
             step = unit * sympy.Integer(2) ** math.ceil(_octave(span / nodes / real_ball(unit)))
             try:

@@ -6,7 +6,6 @@ A grid serves all levels below its end, and its error does not grow with the num
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -17,16 +16,14 @@ from symfluid.exact.balls.enclosures import real_ball, rests_on_estimate
 from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
+from symfluid.inputs.measures.empirical import EmpiricalMeasure
 from symfluid.inputs.measures.lattice_bounds import CERTAIN
-from symfluid.inputs.measures.measure import Measure
-from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Method
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.numeric.renewal_equation import ONE, RenewalGrid
 from symfluid.numeric.shortfall import fall_short
-from symfluid.reflected.one_state.bracketing import is_on_lattice
+from symfluid.reflected.one_state.bracketing import WithObservations, is_on_lattice
 
 _CELLS = (2**11, 2**17)  # the last takes about half a second
 _BITS = 192
@@ -70,12 +67,17 @@ class _Grid:
         return rate * (self.renewals(x) + real_ball(self.size.survival(x)) - earlier)
 
 
-class Renewal(Method[Transform]):
-    """For sizes that come at ``rate`` to a server of speed 1. What it lacks, ``other`` may have."""
+class Renewal(Method[WithObservations[Any]]):
+    hands_on = True
 
-    def __init__(self, other: Method[Transform], rate: Expr, size: EmpiricalMeasure) -> None:
-        super().__init__(other.subject)
-        self._other, self._rate, self._size = other, rate, size
+    def __init__(self, subject: WithObservations[Any]) -> None:
+        super().__init__(subject)
+        assert subject.pooled_jumps is not None, "as it applies"
+        self._rate, self._size = subject.pooled_jumps
+
+    @classmethod
+    def applies(cls, subject: WithObservations[Any]) -> bool:
+        return subject.pooled_jumps is not None
 
     @kept(Precision.SAME, most=32)
     def _grid(self, step: Expr, count: int) -> _Grid:
@@ -105,25 +107,16 @@ class Renewal(Method[Transform]):
                 break
         return value
 
-    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+    def covers(self, question: Question, x: Expr) -> bool:
         # The density jumps at each size, so it needs the very level.
         is_usable = x.is_Rational or not (question is PDF or rests_on_estimate(x))
-        if not is_usable or is_on_lattice([self._size], x):
-            return self._other.bounds(question, x, digits)
+        return is_usable and not is_on_lattice([self._size], x)
+
+    def aim_of_next(self, question: Question, digits: int) -> int:
+        return 0 if question is PDF and self._size.needs_rounding() else min(digits, _FEW_DIGITS)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         with working_bits(_BITS):
             value = self._on_grids(question, x, digits)
-        is_enough = correct_digits(value) >= min(digits, _FEW_DIGITS)
-        if not is_enough and not (question is PDF and self._size.needs_rounding()):
-            other = self._other.bounds(question, x, min(digits, _FEW_DIGITS))
-            value = max(value, other, key=correct_digits)
         fall_short(_ON_A_GRID)
         return value
-
-
-def with_renewal(other: Method[Any], jumps: Sequence[tuple[Expr, Measure, Expr]]) -> Method[Any]:
-    """The better method for a store that falls at speed 1, and only rises by ``jumps``.
-
-    Each of them is a rate, a size, and the factor on that size.
-    """
-    found = pooled(jumps)
-    return other if found is None else Renewal(other, *found)

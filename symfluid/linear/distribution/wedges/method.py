@@ -31,6 +31,7 @@ class MovingMesh(Method[Station]):
     """Wherever the content is one number that moves at a speed set by the state."""
 
     knows = frozenset({FINITE_TIME, FEEDERS, VARYING_DRAIN})
+    hands_on = True
 
     @classmethod
     def applies(cls, subject: Station) -> bool:
