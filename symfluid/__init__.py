@@ -7,57 +7,74 @@ A model gives laws, and every law answers the same questions as SymPy expression
 a*lambda/(mu*(a + b))
 """
 
-from symfluid import classic, literature
-from symfluid.checking.check import check
-from symfluid.checking.verdict import Verdict
-from symfluid.errors import (
-    ModelError,
-    PrecisionError,
-    SymfluidError,
-    TooLargeError,
-    UnstableError,
-    UnsupportedError,
-)
-from symfluid.exact.values import symbols
-from symfluid.files import old_pickles
-from symfluid.files.model_file import load
-from symfluid.files.pickles import restore as _restore  # noqa: F401 (pickles call it)
-from symfluid.inputs.chains.chain import MarkovChain
-from symfluid.inputs.processes.levy import (
-    Brownian,
-    CompoundPoisson,
-    Drift,
-    GammaProcess,
-    InverseGaussianProcess,
-)
-from symfluid.inputs.sizes.classical import (
-    Deterministic,
-    Erlang,
-    Exponential,
-    Gamma,
-    Mixture,
-    Pareto,
-    Uniform,
-)
-from symfluid.inputs.sizes.empirical import Empirical
-from symfluid.inputs.sizes.general import GeneralSize
-from symfluid.inputs.sizes.phase_type import PhaseType
-from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
-from symfluid.jumps.queue import JumpQueue
-from symfluid.jumps.surplus import SurplusProcess
-from symfluid.jumps.transitions import Transition
-from symfluid.laws.joint import JointLaw
-from symfluid.laws.law import Law
-from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
-from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
-from symfluid.levy.skorokhod import skorokhod
-from symfluid.limits import settings
-from symfluid.linear.network import LinearNetwork
-from symfluid.linear.queue import LinearQueue
-from symfluid.linear.risk import RiskProcess
-from symfluid.presenting.formula import Formula, formula
-from symfluid.studies.comparison import compare
-from symfluid.studies.sweep import sweep
+from typing import TYPE_CHECKING
+
+from symfluid.files import finder as _finder
+from symfluid.files import names as _names
+
+if TYPE_CHECKING:
+    from symfluid import classic, literature
+    from symfluid.checking.check import check
+    from symfluid.checking.verdict import Verdict
+    from symfluid.errors import (
+        ModelError,
+        PrecisionError,
+        SymfluidError,
+        TooLargeError,
+        UnstableError,
+        UnsupportedError,
+    )
+    from symfluid.exact.values import symbols
+    from symfluid.files.model_file import load
+    from symfluid.inputs.chains.chain import MarkovChain
+    from symfluid.inputs.processes.levy import (
+        Brownian,
+        CompoundPoisson,
+        Drift,
+        GammaProcess,
+        InverseGaussianProcess,
+    )
+    from symfluid.inputs.sizes.classical import (
+        Deterministic,
+        Erlang,
+        Exponential,
+        Gamma,
+        Mixture,
+        Pareto,
+        Uniform,
+    )
+    from symfluid.inputs.sizes.empirical import Empirical
+    from symfluid.inputs.sizes.general import GeneralSize
+    from symfluid.inputs.sizes.phase_type import PhaseType
+    from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
+    from symfluid.jumps.queue import JumpQueue
+    from symfluid.jumps.surplus import SurplusProcess
+    from symfluid.jumps.transitions import Transition
+    from symfluid.laws.joint import JointLaw
+    from symfluid.laws.law import Law
+    from symfluid.levy.fluctuations import maxima_laplace, undershoot_laplace
+    from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
+    from symfluid.levy.skorokhod import skorokhod
+    from symfluid.limits import settings
+    from symfluid.linear.network import LinearNetwork
+    from symfluid.linear.queue import LinearQueue
+    from symfluid.linear.risk import RiskProcess
+    from symfluid.presenting.formula import Formula, formula
+    from symfluid.studies.comparison import compare
+    from symfluid.studies.sweep import sweep
+else:
+
+    def __getattr__(name: str) -> object:
+        """Each public name is imported when it is first used."""
+        if name in ("classic", "errors", "literature"):
+            return _names.load_module(f"symfluid.{name}")
+        if name not in __all__ and name != "_restore":
+            raise AttributeError(f"module 'symfluid' has no attribute {name!r}")
+        return globals().setdefault(name, _names.find(name))
+
+    def __dir__() -> list[str]:
+        return sorted({*__all__, *globals()} - {"TYPE_CHECKING"})
+
 
 __version__ = "0.2.0"
 
@@ -114,4 +131,4 @@ __all__ = [
     "undershoot_laplace",
 ]
 
-old_pickles.install()
+_finder.install()

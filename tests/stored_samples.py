@@ -1,9 +1,11 @@
 """One of each kind of thing that users pickle, built through the public interface alone.
 
-``python tests/stored_samples.py FILE`` freezes them as the installed version pickles them.
+``python tests/stored_samples.py FILE`` adds those that FILE lacks, as the installed version pickles
+them.
 """
 
 import base64
+import inspect
 import json
 import pickle
 import sys
@@ -146,6 +148,26 @@ def _error(action):
     raise AssertionError("it did not fail")
 
 
+def _can_pickle(thing):
+    try:
+        return bool(pickle.dumps(thing))
+    except pickle.PicklingError:
+        return False
+
+
+def public_things():
+    """Each public function and class, and each method of such a class, by its name."""
+    found = {}
+    for module in (sf, classic, literature):
+        for name in module.__all__:
+            if callable(thing := getattr(module, name)):
+                found[name] = thing
+                for key, method in inspect.getmembers(thing, inspect.isfunction):
+                    if not key.startswith("_"):
+                        found[f"{name}.{key}"] = method
+    return found
+
+
 RECORDS = {
     "verdict": lambda: sf.check("2a", "a"),
     "comparison": lambda: sf.compare(classic.mg1(1, sf.Exponential(2)), 50, seed=1),
@@ -157,17 +179,24 @@ RECORDS = {
     "station error": lambda: _error(lambda: NETWORK.stationary()[5]),
     "formula error": lambda: _error(lambda: sf.Exponential("9**9**9")),
     "precision error": lambda: sf.PrecisionError("few digits", 3),
+    "unstable error": lambda: _error(lambda: classic.mg1(2, 1).stationary()),
+    "series error": lambda: _error(lambda: MMPP.roots()[1].subs(a, 1 / a).series(a, 0, 2)),
+    "every result": lambda: [result for result in literature.results() if _can_pickle(result)],
+    "formula": lambda: sf.formula([MMPP.stationary().mean(), a / 2], {"rho": "a/2"}, "a < 1"),
+    "formula with names": lambda: sf.formula(MMPP.stationary().mean()).expr,
 }
 FUNCTIONS = {
     name: lambda name=name: getattr(sf, name)
     for name in ("check", "compare", "load", "maxima_laplace", "skorokhod", "sweep", "symbols")
 } | {"mg1": lambda: classic.mg1, "Law": lambda: sf.Law, "JointLaw": lambda: sf.JointLaw}
+REFERENCES = {"public things": public_things}
 GROUPS = {
     "models": MODELS,
     "laws": LAWS,
     "answers": ANSWERS,
     "records": RECORDS,
     "functions": FUNCTIONS,
+    "references": REFERENCES,
 }
 
 
@@ -182,14 +211,17 @@ def value_at_the_point(answer):
 
 
 def freeze(path):
-    frozen = {}
+    path = Path(path)
+    frozen = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     for group, samples in GROUPS.items():
         for name, build in samples.items():
+            if f"{group}: {name}" in frozen:
+                continue
             entry = {"pickle": base64.b64encode(zlib.compress(pickle.dumps(build()))).decode()}
             if group == "answers":
                 entry["value"] = list(map(str, value_at_the_point(build())))
             frozen[f"{group}: {name}"] = entry
-    Path(path).write_text(json.dumps(frozen, indent=1) + "\n", encoding="utf-8")
+    path.write_text(json.dumps(frozen, indent=1) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,16 @@ __all__ = ["Result", "results"]
 _MODULES = ("transient", "second_order", "network", "jumps", "levy", "textbook")
 
 
+def _results_in(module: str) -> list[Result]:
+    return list(importlib.import_module(f"symfluid.literature.{module}").PAPER.results)
+
+
+@guarded
+def result_named(name: str) -> Result:
+    (result,) = (x for x in _results_in(name.partition(".")[0]) if x.__getstate__() == name)
+    return result
+
+
 @guarded
 def results(*words: str) -> list[Result]:
     """All results, or those whose source, equation or subject holds all these words.
@@ -31,7 +41,7 @@ def results(*words: str) -> list[Result]:
     found = [
         result
         for name in _MODULES
-        for result in importlib.import_module(f"symfluid.literature.{name}").PAPER.results
+        for result in _results_in(name)
         if all(word.casefold() in str(result).casefold() for word in words)
     ]
     if not found:

@@ -89,6 +89,10 @@ class Result(Guarded):
     def __str__(self) -> str:
         return f"{self.source}, {self.equation}: {self.subject}"
 
+    def __getstate__(self) -> str:
+        """What a pickle knows it by, such as "textbook.borel"."""
+        return f"{self._compute.__module__.rpartition('.')[2]}.{self._compute.__name__}"
+
 
 class Paper:
     """Collects the results of one source; it decorates functions that give ``Sides``.

@@ -1,9 +1,14 @@
 """What a release pickled opens in this one. The frozen files are never rewritten."""
 
 import base64
+import copyreg
+import importlib
 import io
 import json
 import pickle
+import pkgutil
+import re
+import shutil
 import subprocess
 import sys
 import zlib
@@ -12,14 +17,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy
-from stored_samples import GROUPS, POINT, thaw, value_at_the_point
+from stored_samples import GROUPS, POINT, public_things, thaw, value_at_the_point
 from support import assert_digits
 
-from symfluid import JointLaw
+import symfluid
+from symfluid import JointLaw, SymfluidError, literature
 from symfluid.core.held.deferred import Recipe
 from symfluid.core.immutable import Immutable
 from symfluid.exact.opaque import Opaque
-from symfluid.files.pickles import STORED
+from symfluid.files.names import STORED, find
 from symfluid.reflected.size_tail import SizeTail
 
 FROZEN = {
@@ -95,17 +101,93 @@ def test_a_stored_result_and_settings():
     assert type(settings) is type(fresh) and settings.max_order == 5000
 
 
-@pytest.mark.parametrize("name", ["station error", "formula error", "precision error"])
-def test_stored_errors(name):
-    stored, fresh = record(name)
+def named(*words):
+    return pytest.mark.parametrize("key", [key for key in FROZEN if key.endswith(words)])
+
+
+@named("every result")
+def test_every_stored_result_is_one_of_todays(key):
+    stored, today = thaw(FROZEN[key]["pickle"]), {x._compute: x for x in literature.results()}
+    assert len(stored) >= 58
+    assert pickle.loads(pickle.dumps(stored)) == [today[result._compute] for result in stored]
+
+
+def test_a_stored_result_opens_whatever_has_become_of_its_code(tmp_path):
+    """In a copy of the package, a module, a function and a method that results cite are gone."""
+    package = shutil.copytree(Path(symfluid.__file__).parent, tmp_path / "symfluid")
+    for path in package.rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        text = re.sub(r"\b(transient_atoms|density)\b", r"\1_renamed", text)
+        if path.name != "old_names.py":
+            path.write_text(text.replace("right_zeros", "zeros_moved"), encoding="utf-8")
+        path.rename(path.with_name(path.name.replace("right_zeros", "zeros_moved")))
+    code = "print(sum(x._code is None for x in thing) >= 3, thing[0].check().holds)"
+    assert in_a_new_process("0.2.0, records: every result", code, tmp_path) == "True True"
+
+
+@frozen("references")
+def test_a_stored_function_or_class_is_todays(key):
+    stored, today = thaw(FROZEN[key]["pickle"]), public_things()
+    assert stored.keys() <= today.keys() and len(stored) > 150
+    for name, thing in stored.items():
+        owner = today[name.partition(".")[0]]
+        is_inherited = "." in name and any(thing in vars(base).values() for base in owner.__mro__)
+        assert thing is today[name] or is_inherited, name
+    assert symfluid.sweep is stored["sweep"]
+
+
+@named("formula")
+def test_a_stored_formula(key):
+    stored = thaw(FROZEN[key]["pickle"])
+    for found in (stored, pickle.loads(pickle.dumps(stored))):
+        assert "where" in repr(found) and "rho = a/2" in repr(found) and r"\rho" in found.latex()
+        value = value_at_the_point(found.expr[0].subs(found.definitions))
+        assert_digits(value[0], value_at_the_point(GROUPS["answers"]["root"]())[0], 11)
+
+
+@named("error")
+def test_stored_errors(key):
+    stored, fresh = thaw(FROZEN[key]["pickle"]), built_now(key)
     assert (type(stored), vars(stored)) == (type(fresh), vars(fresh))
 
 
+def test_an_error_keeps_what_it_holds():
+    error = symfluid.PrecisionError("few digits", 3)
+    error.add_note("at x = 2")
+    copy = pickle.loads(pickle.dumps(error))
+    assert (str(copy), copy.reached, copy.__notes__) == ("few digits", 3, ["at x = 2"])
+
+
+def in_a_new_process(key, code, folder=None):
+    data = zlib.decompress(base64.b64decode(FROZEN[key]["pickle"]))
+    command = [
+        sys.executable,
+        "-c",
+        f"import pickle, sys; thing = pickle.load(sys.stdin.buffer); {code}",
+    ]
+    return subprocess.check_output(command, input=data, cwd=folder).decode().strip()
+
+
 def test_an_old_pickle_opens_before_the_package_is_imported():
-    data = zlib.decompress(base64.b64decode(FROZEN["32548d4, laws: wait"]["pickle"]))
-    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).mean())"
-    printed = subprocess.check_output([sys.executable, "-c", code], input=data).decode()
-    assert printed.strip() == str(GROUPS["laws"]["wait"]().mean())
+    printed = in_a_new_process("32548d4, laws: wait", "print(thing.mean())")
+    assert printed == str(GROUPS["laws"]["wait"]().mean())
+
+
+def test_an_answer_compiles_and_pickles_in_a_process_that_has_nothing_else():
+    code = (
+        "import sympy; f = sympy.lambdify(sorted(thing.free_symbols, key=str), thing, 'numpy'); "
+        "print(f(1 / 2, 2 / 3), b'symfluid.' in pickle.dumps(thing))"
+    )
+    value, names_a_module = in_a_new_process("0.2.0, answers: Pareto", code).split()
+    assert_digits(sympy.Float(value), FROZEN["0.2.0, answers: Pareto"]["value"][0], 11)
+    assert names_a_module == "False"
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_each_stored_class_is_where_the_table_says(name):
+    """It is registered when that module is imported, so no other module will do."""
+    kind = find(name)
+    assert f"{kind.__module__}.{kind.__name__}" == STORED[name] and kind in copyreg.dispatch_table
 
 
 class OnlyTheTop(pickle.Unpickler):
@@ -120,7 +202,6 @@ class OnlyTheTop(pickle.Unpickler):
         pytest.param(build, id=f"{group}: {name}")
         for group in ("models", "laws", "answers", "records")
         for name, build in GROUPS[group].items()
-        if name not in ("result", "settings") and "error" not in name
     ],
 )
 def test_new_pickles_name_no_module(build):
@@ -134,5 +215,8 @@ def test_every_class_that_answers_can_hold_has_a_stored_name():
         own = [c for c in cls.__subclasses__() if c.__module__.startswith("symfluid")]
         return {leaf for c in own for leaf in leaves(c)} or {cls}
 
+    for module in pkgutil.walk_packages(symfluid.__path__, "symfluid."):
+        importlib.import_module(module.name)
+    stored = set(map(find, STORED))
     recipes = leaves(Recipe) - {SizeTail}  # which is evaluated before it could reach an answer
-    assert leaves(Immutable) | recipes | leaves(Opaque) <= set(STORED.values())
+    assert leaves(Immutable) | recipes | leaves(Opaque) | leaves(SymfluidError) <= stored
