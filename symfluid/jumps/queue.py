@@ -13,30 +13,27 @@ from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import read_value
-from symfluid.inputs.chains.chain import MarkovChain, chain_with, environment_of, read_chain
+from symfluid.inputs.chains.chain import chain_with, environment_of, read_chain
 from symfluid.inputs.chains.environment import rates_of
 from symfluid.inputs.chains.states import (
-    States,
-    find_state,
     per_state,
     read_start,
 )
-from symfluid.jumps.boundary_equations import boundary_equations
 from symfluid.jumps.customers.arrivals import read_class
 from symfluid.jumps.customers.fluid_delay import FluidDelay
 from symfluid.jumps.customers.number import number_in
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import Wait
-from symfluid.jumps.motion import within_buffer
+from symfluid.jumps.model import JumpModel, equations_of, within_buffer
 from symfluid.jumps.quantities.buffer import BufferedContent
 from symfluid.jumps.quantities.content import JumpContent, JumpLaw
 from symfluid.jumps.quantities.passage import FirstPassage, TypicalBusyPeriod
 from symfluid.jumps.quantities.transient import JumpTransient
-from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.root_answers import empty_chances, roots_of
 from symfluid.jumps.sampling import jump_process
-from symfluid.jumps.solution.stationary import solution_of
-from symfluid.jumps.transitions import Transition, read_transitions
+from symfluid.jumps.solution.boundary_equations import boundary_equations
+from symfluid.jumps.solution.held import solution_of
+from symfluid.jumps.transitions import Transition, read_moves, read_transitions
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.discrete import DiscreteLaw
@@ -45,7 +42,6 @@ from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
 from symfluid.presenting.roots import draw_roots
-from symfluid.simulation.models import Simulated
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
@@ -57,7 +53,7 @@ def _read_buffer(buffer: Any) -> Expr | None:
     return tidy(read_value(buffer, "buffer"))
 
 
-class JumpQueue(Simulated):
+class JumpQueue(JumpModel):
     """A buffer whose content moves at rate ``drift[X]``, jumps at transitions, and stays ≥ 0.
 
     Parameters
@@ -88,13 +84,6 @@ class JumpQueue(Simulated):
     G_2*lambda/(2*(-G_1*lambda + 1))
     """
 
-    drift: tuple[Expr, ...]
-    transitions: tuple[Transition, ...]
-    states: States
-    variance: tuple[Expr, ...]
-    buffer: Expr | None
-    chain: MarkovChain
-
     def __init__(
         self,
         drift: Any,
@@ -106,10 +95,7 @@ class JumpQueue(Simulated):
         assume: Any = None,
     ) -> None:
         read, labels = read_transitions(transitions, states, drift, "drift")
-        moves = []
-        for k, move in enumerate(read):
-            i, j = (find_state(labels, x, f"transitions[{k}]") for x in (move.source, move.target))
-            moves.append((i, j, move.rate))
+        moves = read_moves(read, labels)
         drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
         spreads = tuple(
             map(tidy, per_state(0 if variance is None else variance, labels, "variance"))
@@ -122,9 +108,8 @@ class JumpQueue(Simulated):
             variance=spreads if any(spread != 0 for spread in spreads) else None,
             buffer=_read_buffer(buffer),
         )
-        self.__dict__.update(
-            variance=spreads, chain=chain_with(rates_of(len(labels), moves), labels)
-        )
+        chain = chain_with(rates_of(len(labels), (move[:3] for move in moves)), labels)
+        self.__dict__.update(variance=spreads, chain=chain, _moves=moves)
         self._add_facts(
             self._facts.constrain(spread, f"variance[{label!r}]", "give at least 0", strict=True)
             for label, spread in zip(labels, spreads)
@@ -163,7 +148,7 @@ class JumpQueue(Simulated):
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).load
         2/3
         """
-        part = recurrent_part(self)
+        part = equations_of(self)
         lowest = self._facts.plus(self.stability).extreme(part.drift, -1)
         if self._facts.sign(lowest) in (0, 1):
             return sympy.S.Zero if part.never_fills else sympy.oo
@@ -297,7 +282,7 @@ class JumpQueue(Simulated):
         [[1 - s, -1], [-2, s + 2]]
         """
         s = read_value(s, "s", self._symbols, real=False)
-        return recurrent_part(self).exponent.matrix(s)
+        return equations_of(self).exponent.matrix(s)
 
     def characteristic(self, s: Any) -> Expr:
         """The determinant of ``characteristic_matrix``.
@@ -305,7 +290,7 @@ class JumpQueue(Simulated):
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).characteristic("s")
         -s*(s + 1)
         """
-        s, exponent = read_value(s, "s", self._symbols, real=False), recurrent_part(self).exponent
+        s, exponent = read_value(s, "s", self._symbols, real=False), equations_of(self).exponent
         return exponent.restore(exponent.field.express(exponent.characteristic), s)
 
     def roots(self, digits: int | None = None) -> list[Expr]:
@@ -385,7 +370,7 @@ class JumpQueue(Simulated):
         within_buffer(self, levels[0], "level", self._facts)
 
     def _stability(self) -> Boolean:
-        part = recurrent_part(self)
+        part = equations_of(self)
         if self.buffer is not None or part.never_fills or part.is_plainly_stable():
             return sympy.true
         return self._facts.positive(-part.mean_drift)
@@ -393,5 +378,5 @@ class JumpQueue(Simulated):
     def _explain_instability(self) -> str:
         return (
             f"its load is {self.load}, and must be below 1 (the mean drift is "
-            f"{recurrent_part(self).mean_drift}); lower the input or raise the service rate"
+            f"{equations_of(self).mean_drift}); lower the input or raise the service rate"
         )

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.exact.fields.arithmetic import tidy
+from symfluid.jumps.model import JumpModel, equations_of
 from symfluid.jumps.quantities.buffer import BufferedContent
 from symfluid.jumps.quantities.content import JumpContent
-from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.solution.stationary import solution_of
+from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.answers.forms import shown
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import enclose_all, to_float
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
-
-def roots_of(queue: JumpQueue, digits: int | None) -> list[Expr]:
+def roots_of(queue: JumpModel, digits: int | None) -> list[Expr]:
     solution = solution_of(queue)
     if not solution.draining:
         return []
@@ -34,7 +29,7 @@ def roots_of(queue: JumpQueue, digits: int | None) -> list[Expr]:
     return [sympy.S.Zero, *(to_float(root, digits, "a root") for root in balls)]
 
 
-def empty_chances(queue: JumpQueue, digits: int | None) -> list[Expr]:
+def empty_chances(queue: JumpModel, digits: int | None) -> list[Expr]:
     """P(W = 0, X = i) for every state, also those that the environment leaves for good."""
     if queue.buffer is not None:
         return _with_buffer(queue, digits)
@@ -44,12 +39,12 @@ def empty_chances(queue: JumpQueue, digits: int | None) -> list[Expr]:
     else:
         require_values(queue, "digits=")
         values = [to_float(x, digits, "F(0)") for x in enclose_all(solution.boundary_balls, digits)]
-    by_state = dict(zip(solution.recurrent, values))
+    by_state = dict(zip(solution.positions, values))
     return [by_state.get(i, sympy.S.Zero) for i in range(len(queue.states))]
 
 
-def _with_buffer(queue: JumpQueue, digits: int | None) -> list[Expr]:
-    content, part = derived(queue, BufferedContent), recurrent_part(queue)
+def _with_buffer(queue: JumpModel, digits: int | None) -> list[Expr]:
+    content, part = derived(queue, BufferedContent), equations_of(queue)
     values = dict.fromkeys(queue.states, sympy.S.Zero)
     for label, chance in zip(part.labels, part.pi):
         mass = content.given(label).atoms(0, sympy.S.Zero).get(sympy.S.Zero, 0)

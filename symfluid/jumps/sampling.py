@@ -5,17 +5,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from symfluid.jumps.recurrent import moves_of
+from symfluid.jumps.model import JumpModel, moves_of
 
 if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
-    from symfluid.jumps.surplus import SurplusProcess
     from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.reflected import JumpProcess
-    from symfluid.simulation.surplus import SurplusPaths
 
 
-def jump_process(model: JumpQueue) -> JumpProcess:
+def jump_process(model: JumpModel) -> JumpProcess:
     from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.engine import events_of
     from symfluid.simulation.reflected import JumpProcess
@@ -25,18 +22,10 @@ def jump_process(model: JumpQueue) -> JumpProcess:
     return JumpProcess(floats(model.drift), events_of(moves_of(model)))
 
 
-def bounded_process(model: JumpQueue) -> BoundedProcess:
+def bounded_process(model: JumpModel) -> BoundedProcess:
     from symfluid.inputs.measures.sampling import floats  # these need NumPy
     from symfluid.simulation.bounded import BoundedProcess
     from symfluid.simulation.engine import events_of
 
     events, buffer = events_of(moves_of(model)), float(model.buffer or math.inf)
     return BoundedProcess(floats(model.drift), events, floats(model.variance), buffer)
-
-
-def surplus_paths(model: SurplusProcess) -> SurplusPaths:
-    from symfluid.inputs.measures.sampling import floats  # these need NumPy
-    from symfluid.simulation.engine import events_of
-    from symfluid.simulation.surplus import SurplusPaths
-
-    return SurplusPaths(floats(model.premium), events_of(moves_of(model)), floats(model.variance))

@@ -16,10 +16,9 @@ from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_count, read_value
 from symfluid.inputs.chains.chain import MarkovChain, environment_of
 from symfluid.inputs.chains.states import States, per_state, read_start
-from symfluid.jumps.quantities.least_capital import LeastCapital
+from symfluid.jumps.model import equations_of, moves_of
+from symfluid.jumps.quantities.least_capital import LeastCapital, surplus_paths
 from symfluid.jumps.queue import JumpQueue
-from symfluid.jumps.recurrent import moves_of, recurrent_part
-from symfluid.jumps.sampling import surplus_paths
 from symfluid.jumps.transitions import Transition, read_transitions
 from symfluid.laws.abilities import Abilities, Ruin
 from symfluid.laws.base import samples_of
@@ -111,7 +110,7 @@ class SurplusProcess(Simulated):
         pi = environment_of(self.chain).pi
         backwards = [
             Transition(own.target, own.source, tidy(rate * pi[i] / pi[j]), own.jump)
-            for own, (i, j, rate, _) in zip(self.transitions, moves_of(self))
+            for own, (i, j, rate, _) in zip(self.transitions, moves_of(self._losses))
         ]
         drift = self._losses.drift
         return JumpQueue(drift, backwards, self.states, variance=self.variance, assume=self.assume)
@@ -153,7 +152,7 @@ class SurplusProcess(Simulated):
         >>> classic.cramer_lundberg(2, 1, Exponential(1)).adjustment_coefficient()
         1/2
         """
-        if any(size.has_heavy_tail() for size in recurrent_part(self._losses).sizes):
+        if any(size.has_heavy_tail() for size in equations_of(self._losses).sizes):
             raise UnsupportedError(
                 "there is no adjustment coefficient, as the claims have a heavy tail; "
                 "dual().stationary().tail(u) gives the leading term of the chance of ruin"
@@ -207,7 +206,7 @@ class SurplusProcess(Simulated):
         return self.dual().stability
 
     def _explain_instability(self) -> str:
-        profit = -recurrent_part(self._losses).mean_drift
+        profit = -equations_of(self._losses).mean_drift
         return (
             f"the premiums less the claims have the mean {profit}, "
             "so ruin is certain; raise the premium, or give a horizon"

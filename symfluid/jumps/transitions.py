@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import sympy
@@ -15,8 +15,9 @@ from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.reading.labels import vector_labels
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
-from symfluid.inputs.chains.states import States, labels_in, read_label, read_states
-from symfluid.inputs.sizes.classical import Size, read_size, require_finite_mean
+from symfluid.inputs.chains.states import States, find_state, labels_in, read_label, read_states
+from symfluid.inputs.moves import Move
+from symfluid.inputs.sizes.classical import Size, measure_of, read_size, require_finite_mean
 
 
 class Transition(Parametric):
@@ -84,3 +85,16 @@ def read_transitions(
     if not labels:
         raise ModelError(f"{where} is empty; give one entry per state")
     return read, labels
+
+
+def read_moves(transitions: Iterable[Transition], states: States) -> list[Move]:
+    """The same between positions in ``states``."""
+    return [
+        Move(
+            find_state(states, move.source, f"transitions[{k}]"),
+            find_state(states, move.target, f"transitions[{k}]"),
+            move.rate,
+            None if move.jump is None else measure_of(move.jump),
+        )
+        for k, move in enumerate(transitions)
+    ]

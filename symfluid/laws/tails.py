@@ -15,6 +15,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.measures.measure import Measure
@@ -74,28 +75,36 @@ def residue(transform: Expr, pole: Expr) -> Expr:
     return (top / bottom.diff(S)).xreplace({S: pole})
 
 
-class Threshold(NamedTuple):
+class Threshold:
     """The S > 0 where ``excess`` turns positive, or else where it stops being ``inside``."""
 
-    excess: Expr
-    inside: Callable[[Expr], Boolean]
+    def __init__(self, excess: Expr, inside: Callable[[Expr], Boolean]) -> None:
+        self.excess, self.inside = excess, inside
+
+    @kept_property
+    def radicands(self) -> set[Expr]:
+        """What vanishes where it may end with a finite value, as a square root does."""
+        powers = (p for p in self.excess.atoms(sympy.Pow) if p.base.has(S) and p.exp.is_positive)
+        return {p.base for p in powers if not p.exp.is_integer}
 
     def branch_points(self) -> list[Expr]:
-        """Where it may end with a finite value, as a square root does."""
-        powers = (p for p in self.excess.atoms(sympy.Pow) if p.base.has(S) and p.exp.is_positive)
-        bases = (p.base for p in powers if not p.exp.is_integer and not p.base.diff(S).has(S))
+        """The zeros of those that are linear."""
+        bases = (base for base in self.radicands if not base.diff(S).has(S))
         return [tidy(-base.xreplace({S: 0}) / base.diff(S)) for base in bases]
 
+    def is_before_zero(self, end: Expr, facts: Facts) -> bool:
+        if self.inside(end) is sympy.false:
+            return False
+        if (last := self.excess.subs(S, end)).has(sympy.zoo, sympy.nan):
+            return False
+        return facts.require_sign(last, "the exponent at its end") <= 0
+
     def early_end(self, facts: Facts) -> Expr | None:
-        """Such a point, if it comes before the zero."""
+        """The first branch point, if it comes before the zero."""
         if not (ends := self.branch_points()):
             return None
         end = facts.extreme(ends, -1)
-        if self.inside(end) is sympy.false or (last := self.excess.subs(S, end)).has(sympy.zoo):
-            return None
-        if not last.has(sympy.nan) and facts.require_sign(last, "the exponent at its end") <= 0:
-            return end
-        return None
+        return end if self.is_before_zero(end, facts) else None
 
     def closed(self, facts: Facts) -> Expr | None:
         if (end := self.early_end(facts)) is not None:
@@ -107,6 +116,16 @@ class Threshold(NamedTuple):
         if isinstance(shape, sympy.exp) and not (slope := shape.exp / S).has(S):
             return sympy.log(tidy(-rest / weight)) / slope
         return None
+
+    def signed(self, point: Expr, digits: int) -> Bounds | None:
+        """A number that is negative below the threshold, and positive or ``None`` above it."""
+        if self.inside(point) is sympy.false:
+            return None
+        return enclose(lambda: ball(self.excess.xreplace({S: point})), digits, 4).real
+
+    @kept(most=8)
+    def bracket(self, digits: int) -> Bounds:
+        return crossing(self.signed, sympy.S.One, digits)
 
 
 @dataclass(frozen=True)
@@ -125,14 +144,7 @@ class TailRoot(ModelNumber["Quantity[Any]"]):
         return f"tail_{self.role}"
 
     def value(self, owner: Quantity[Any], digits: int) -> Bounds:
-        threshold = owner.threshold(self.entry, self.role)
-
-        def excess(point: Expr, effort: int) -> Bounds | None:
-            if threshold.inside(point) is sympy.false:
-                return None
-            return enclose(lambda: ball(threshold.excess.xreplace({S: point})), effort, 4).real
-
-        return crossing(excess, sympy.S.One, digits)
+        return owner.threshold(self.entry, self.role).bracket(digits)
 
     def closed_form(self, owner: Quantity[Any]) -> Expr | None:
         return owner.threshold(self.entry, self.role).closed(owner.facts)

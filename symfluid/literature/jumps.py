@@ -10,8 +10,8 @@ from sympy import Expr, Matrix, diag, eye
 from symfluid.exact.values import symbols
 from symfluid.inputs.sizes.classical import Exponential
 from symfluid.inputs.sizes.general import GeneralSize
+from symfluid.jumps.equations import JumpEquations
 from symfluid.jumps.queue import JumpQueue, Transition
-from symfluid.jumps.recurrent import RecurrentPart
 from symfluid.jumps.solution.boundary import Boundary
 from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.literature import classic
@@ -111,7 +111,7 @@ def root_condition() -> Sides:
 
 
 @PAPER(
-    "(2.3), (2.16)", "the mean drift, which F(0) balances", ON_MIXED, code=RecurrentPart.mean_drift
+    "(2.3), (2.16)", "the mean drift, which F(0) balances", ON_MIXED, code=JumpEquations.mean_drift
 )
 def mean_drift() -> Sides:
     jumps = _jump_generator(1 + G.mean()) - CHAIN.generator
@@ -250,7 +250,7 @@ def inventory_explicit() -> Sides:
     "Sections 3.1, 3.4, 3.5",
     "the conditions of stability, through the slack in each",
     IN_SYMBOLS,
-    code=RecurrentPart.mean_drift,
+    code=JumpEquations.mean_drift,
 )
 def stability() -> Sides:
     queues = (classic.mg1(lam, G), UP_DOWN, INVENTORY)

@@ -20,7 +20,7 @@ from symfluid import (
 )
 from symfluid.exact.values import read_value
 from symfluid.inputs.chains.environment import Environment
-from symfluid.jumps import recurrent
+from symfluid.jumps import equations
 from symfluid.jumps.solution import many_states, stationary
 
 CHAIN = [[-3, 2, 1], [1, -2, 1], [4, 0, -4]]
@@ -68,7 +68,7 @@ def assert_same(found, expected):
 
 
 def take_all(monkeypatch):
-    for module in (many_states, recurrent):
+    for module in (many_states, equations):
         monkeypatch.setattr(module, "MANY_STATES", 1)
 
 

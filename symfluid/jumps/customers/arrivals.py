@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr
@@ -14,12 +14,9 @@ from symfluid.exact.values import entries, is_sequence, read_count
 from symfluid.inputs.measures.composite import ConvolutionPower, MixedMeasure
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.sizes.classical import Batch, measure_of
-from symfluid.jumps.recurrent import moves_of, recurrent_part
+from symfluid.jumps.model import JumpModel, equations_of, moves_of
 from symfluid.jumps.transitions import Transition
 from symfluid.simulation.models import oversample
-
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
 
 class Arrival(NamedTuple):
@@ -41,9 +38,9 @@ class Arrival(NamedTuple):
         return MixedMeasure((chance,) * self.customers, (self.service, *sums))
 
 
-def arrivals_of(model: JumpQueue) -> dict[int, Arrival]:
+def arrivals_of(model: JumpModel) -> dict[int, Arrival]:
     """Those that happen in the long run, by their position in ``model.transitions``."""
-    position = {state: k for k, state in enumerate(recurrent_part(model).recurrent)}
+    position = {state: k for k, state in enumerate(equations_of(model).positions)}
     found = {}
     for k, (own, move) in enumerate(zip(model.transitions, moves_of(model))):
         if (jump := own.jump) is not None and move.rate != 0 and move.source in position:
@@ -53,7 +50,7 @@ def arrivals_of(model: JumpQueue) -> dict[int, Arrival]:
     return found
 
 
-def _positions(model: JumpQueue, item: Any, where: str) -> list[int]:
+def _positions(model: JumpModel, item: Any, where: str) -> list[int]:
     if isinstance(item, Transition):
         if found := [k for k, move in enumerate(model.transitions) if move == item]:
             return found
@@ -68,7 +65,7 @@ def _positions(model: JumpQueue, item: Any, where: str) -> list[int]:
     return [index]
 
 
-def read_class(model: JumpQueue, arrivals: Any) -> tuple[int, ...]:
+def read_class(model: JumpModel, arrivals: Any) -> tuple[int, ...]:
     """Transitions, or their positions, as positions."""
     if is_sequence(arrivals):
         named = [(item, f"arrivals[{k}]") for k, item in enumerate(entries(arrivals, "arrivals"))]
@@ -87,12 +84,12 @@ def read_class(model: JumpQueue, arrivals: Any) -> tuple[int, ...]:
 
 
 def sampled_numbers(
-    model: JumpQueue, count: int, seed: Any, ends: Iterable[int], chance: float
+    model: JumpModel, count: int, seed: Any, ends: Iterable[int], chance: float
 ) -> Any:
     """Of the customers in the system while the state is in ``ends``, which has this ``chance``."""
     from symfluid.simulation.customers import Source, numbers_in_queue  # it needs NumPy
 
-    states, arrivals = recurrent_part(model).recurrent, derived(model, arrivals_of).values()
+    states, arrivals = equations_of(model).positions, derived(model, arrivals_of).values()
     sources = [Source(states[i], states[j], rate, size, k) for i, j, rate, size, k in arrivals]
     sources += [Source(i, j, rate) for i, j, rate, size in moves_of(model) if size is None]
     wanted = [states[i] for i in ends]

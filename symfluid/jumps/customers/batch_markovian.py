@@ -12,7 +12,7 @@ at the eigenvalues of K(z). The one that is 0 at z = 1 is followed by its power 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -35,19 +35,17 @@ from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Measure
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.sojourn import Sojourn
+from symfluid.jumps.equations import MANY_STATES
+from symfluid.jumps.model import JumpModel, equations_of
 from symfluid.jumps.quantities.content import JumpContent
-from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
-from symfluid.jumps.solution.stationary import solution_of
+from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
 from symfluid.laws.tails import Tail
 from symfluid.numeric.batch_generating import BatchGenerating, Entry
 from symfluid.numeric.cauchy import GeneratingFunction
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue  # noqa: F401 (the base class names it)
 
-
-class BatchMarkovianCount(Count["JumpQueue"]):
+class BatchMarkovianCount(Count[JumpModel]):
     """All customers need the same ``service``, at a server that never stops."""
 
     def name(self, entry: int | None) -> str:
@@ -67,14 +65,14 @@ class BatchMarkovianCount(Count["JumpQueue"]):
 
     @property
     def speed(self) -> Expr:
-        return -recurrent_part(self.model).drift[0]
+        return -equations_of(self.model).drift[0]
 
     @property
     def states(self) -> States:
         return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
-        return state in recurrent_part(self.model).labels
+        return state in equations_of(self.model).labels
 
     def has_moment(self, powers: Powers) -> Boolean:
         return self.content.has_moment(powers)
@@ -88,9 +86,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
     @kept_property
     def _entries(self) -> list[Entry]:
         """Of K(z)."""
-        moves = [
-            (i, j, 0, rate) for i, j, rate, size in recurrent_part(self.model).moves if not size
-        ]
+        moves = [(i, j, 0, rate) for i, j, rate, size in equations_of(self.model).moves if not size]
         moves += [
             (own.source, own.target, own.customers, own.rate)
             for own in derived(self.model, arrivals_of).values()
@@ -100,7 +96,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
 
     @kept_property
     def _column(self) -> list[Expr]:
-        ends, states = self.content.ends, range(len(recurrent_part(self.model).labels))
+        ends, states = self.content.ends, range(len(equations_of(self.model).labels))
         weight = sympy.S.One if self.state is None else 1 / self.content.mass
         return [weight * int(i in ends) for i in states]
 
@@ -221,7 +217,7 @@ class BatchMarkovianCount(Count["JumpQueue"]):
     def tail(self, entry: int) -> Tail:
         if (rate := self.decay_rate(entry)) == 0:
             constant, power, _ = self.content.heavy_tail()
-            pi, arrivals = recurrent_part(self.model).pi, derived(self.model, arrivals_of).values()
+            pi, arrivals = equations_of(self.model).pi, derived(self.model, arrivals_of).values()
             customers = sum(pi[own.source] * own.rate * own.customers for own in arrivals)
             return Tail(constant * tidy(self.speed / customers) ** power, power)
         field, resolvent = self._resolvent(Z)

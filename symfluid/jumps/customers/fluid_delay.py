@@ -38,9 +38,10 @@ from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.tail_modes import tail_modes
+from symfluid.jumps.equations import MANY_STATES
+from symfluid.jumps.model import require_plain
 from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.quantities.quantity import JumpQuantity
-from symfluid.jumps.recurrent import MANY_STATES, recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.inversion import PartialFractions, Transform
@@ -89,7 +90,7 @@ class FluidDelay(JumpQuantity):
         return "the delay of a drop"
 
     def validate(self) -> Facts:
-        model, part = self.model, recurrent_part(self.model)
+        model, part = self.model, self.equations
         require_plain(model, "the delay of a drop")
         if part.sizes:
             raise UnsupportedError(
@@ -102,7 +103,7 @@ class FluidDelay(JumpQuantity):
             facts = facts.plus(facts.constrain(own, where, "give at least 0"))
             outflow = tidy(own - drift)
             facts = facts.plus(facts.constrain(outflow, f"the outflow {where} - drift", remedy))
-        if all(self.inflow[i] == 0 for i in part.recurrent):
+        if all(self.inflow[i] == 0 for i in part.positions):
             raise ModelError("inflow is 0 in the long run, so no drop comes; give a positive one")
         if all(rate == 0 for rate in self._outflow):
             raise ModelError("inflow equals the drift, so nothing flows out; give a larger one")
@@ -114,18 +115,18 @@ class FluidDelay(JumpQuantity):
 
     def can_be_in(self, state: Hashable) -> bool:
         index = self.states.index(state)
-        return index in recurrent_part(self.model).recurrent and self.inflow[index] != 0
+        return index in self.equations.positions and self.inflow[index] != 0
 
     @kept_property
     def _outflow(self) -> list[Expr]:
-        part = recurrent_part(self.model)
-        return [tidy(self.inflow[i] - drift) for i, drift in zip(part.recurrent, part.drift)]
+        part = self.equations
+        return [tidy(self.inflow[i] - drift) for i, drift in zip(part.positions, part.drift)]
 
     @kept_property
     def _shares(self) -> list[Expr]:
         """The a_i."""
-        part = recurrent_part(self.model)
-        own = [self.inflow[i] * int(self.state in (None, self.states[i])) for i in part.recurrent]
+        part = self.equations
+        own = [self.inflow[i] * int(self.state in (None, self.states[i])) for i in part.positions]
         total = sympy.Add(*(p * rate for p, rate in zip(part.pi, own)))
         return [tidy(rate / total) for rate in own]
 
@@ -155,11 +156,11 @@ class FluidDelay(JumpQuantity):
     ) -> list[SparseRow]:
         """s + rate C - Q."""
         killing = [s + rate * own for own in self._outflow]
-        return killed_generator(recurrent_part(self.model).rates, states, killing)
+        return killed_generator(self.equations.rates, states, killing)
 
     @kept_property
     def _rational(self) -> tuple[Functions, RationalFunction]:
-        states, rates = list(range(len(self._outflow))), recurrent_part(self.model).rates
+        states, rates = list(range(len(self._outflow))), self.equations.rates
         moving, stopped = (
             [i for i in states if (self._outflow[i] == 0) is x] for x in (False, True)
         )
@@ -230,7 +231,7 @@ class FluidDelay(JumpQuantity):
 
     @kept(Precision.SAME, most=8)
     def modes(self) -> DelayModes:
-        rates = recurrent_part(self.model).rates
+        rates = self.equations.rates
         return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
 
     def moment_ball(self, powers: Powers) -> Bounds:
@@ -278,7 +279,7 @@ class FluidDelay(JumpQuantity):
     def tail(self, entry: int) -> Tail:
         if self.never_fills:
             return NO_TAIL
-        part, rate = recurrent_part(self.model), self.decay_rate(entry)
+        part, rate = self.equations, self.decay_rate(entry)
         content = derived(self.model, JumpContent)
         terms = (
             share * p * content.given(label).residue_at_decay() * residue(outlasting, -rate)
@@ -295,6 +296,6 @@ class FluidDelay(JumpQuantity):
 
         queue = jump_process(self.model)
         server = JumpProcess(queue.drift - list(map(float, self.inflow)), queue.events)
-        states = zip(recurrent_part(self.model).recurrent, self._shares)
+        states = zip(self.equations.positions, self._shares)
         drops = [Move(i, i, share, None) for i, share in states if share != 0]
         return times_in_queue(queue, server, drops, count, seed)[:, None]

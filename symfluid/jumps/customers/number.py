@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import sympy
 from sympy import Expr
@@ -16,18 +16,15 @@ from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import require_customers
-from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.solution.stationary import solution_of
+from symfluid.jumps.model import JumpModel, equations_of
+from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
 from symfluid.reflected.one_state.little import PoissonCount
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
-
-def _poisson_rate(model: JumpQueue) -> Expr | None:
+def _poisson_rate(model: JumpModel) -> Expr | None:
     """If customers come singly, at one rate, and leave the environment alone."""
-    rates = [sympy.S.Zero] * len(recurrent_part(model).labels)
+    rates = [sympy.S.Zero] * len(equations_of(model).labels)
     for own in derived(model, arrivals_of).values():
         if own.customers > 1 or own.source != own.target:
             return None
@@ -35,7 +32,7 @@ def _poisson_rate(model: JumpQueue) -> Expr | None:
     return tidy(rates[0]) if all(is_zero(rate - rates[0]) for rate in rates) else None
 
 
-class PoissonCustomers(PoissonCount["JumpQueue"]):
+class PoissonCustomers(PoissonCount[JumpModel]):
     def name(self, entry: int | None) -> str:
         return "the number in the system"
 
@@ -65,11 +62,11 @@ class PoissonCustomers(PoissonCount["JumpQueue"]):
 
     def sample(self, count: int, seed: Any) -> Any:
         return sampled_numbers(
-            self.model, count, seed, range(len(recurrent_part(self.model).labels)), 1
+            self.model, count, seed, range(len(equations_of(self.model).labels)), 1
         )
 
 
-def number_in(model: JumpQueue) -> Count[JumpQueue]:
+def number_in(model: JumpModel) -> Count[JumpModel]:
     require_customers(model, "the number in the system")
     services = {own.service for own in derived(model, arrivals_of).values()}
     is_batch_markovian = len(services) == 1 and not solution_of(model).resting

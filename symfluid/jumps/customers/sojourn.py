@@ -10,7 +10,6 @@ from symfluid.exact.kept import kept_property
 from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
 from symfluid.jumps.customers.waiting import Wait
-from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.solution.many_states import ObservedLevel
 from symfluid.reflected.one_state.bracketing import needs_rounding
 
@@ -36,7 +35,7 @@ class Sojourn(Wait):
         """The level is seen as the phases of a jump end."""
         if (queue := self.many_states) is None or not self._is_of_every_jump:
             return None
-        drift = recurrent_part(self.model).drift
+        drift = self.equations.drift
         ending = {
             i: sympy.Add(*(rate for j, rate in row.items() if j < len(drift)))
             for i, row in enumerate(queue.rates)
@@ -46,7 +45,7 @@ class Sojourn(Wait):
 
     @kept_property
     def lifted_wait(self) -> tuple[Wait, Expr] | None:
-        part = recurrent_part(self.model)
+        part = self.equations
         if len(part.drift) == 1 and any(map(needs_rounding, part.sizes)) and self._is_of_every_jump:
             return derived(self.model, Wait), sympy.Add(*(own.rate for own in self._counted))
         return None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from sympy import Expr
 
 from symfluid.core.held.residue_sums import factor_of
@@ -12,16 +10,14 @@ from symfluid.exact.balls.enclosures import Evaluator
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.univariate import poles
 from symfluid.exact.variables import S
+from symfluid.jumps.model import JumpModel, equations_of
+from symfluid.jumps.solution.held import solution_of
 from symfluid.jumps.solution.many_states import unfolded_queue
-from symfluid.jumps.solution.stationary import solution_of
 from symfluid.numeric.matrices.delay_modes import TailMode, modes_of_flux
 from symfluid.numeric.roots.polynomials import simple_roots
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
-
-def _exact_poles(model: JumpQueue) -> dict[tuple[Expr, ...], list[list[Expr]]]:
+def _exact_poles(model: JumpModel) -> dict[tuple[Expr, ...], list[list[Expr]]]:
     """For each factor of the denominators, the weights by the power of w and by state."""
     solution = solution_of(model)
     tails = [(p - solution.transform([i])) / S for i, p in enumerate(solution.pi)]
@@ -36,9 +32,9 @@ def _exact_poles(model: JumpQueue) -> dict[tuple[Expr, ...], list[list[Expr]]]:
     return found
 
 
-def tail_modes(model: JumpQueue) -> list[TailMode]:
+def tail_modes(model: JumpModel) -> list[TailMode]:
     """At the working precision."""
-    queue = unfolded_queue(model)
+    queue = unfolded_queue(equations_of(model))
     flux = None if queue is None else queue.flux()
     if flux is not None and (found := modes_of_flux(flux, len(flux.speeds))) is not None:
         return found

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import sympy
 from sympy import Expr
@@ -35,25 +35,22 @@ from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses, Measure, collect
 from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
+from symfluid.jumps.model import JumpModel, equations_of, require_plain
 from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.quantities.quantity import JumpQuantity
-from symfluid.jumps.recurrent import recurrent_part, require_plain
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.atoms import content_atoms
+from symfluid.jumps.solution.held import solution_of
 from symfluid.jumps.solution.images import WaitImage
 from symfluid.jumps.solution.many_states import ObservedLevel, UnfoldedQueue, unfolded_queue
 from symfluid.jumps.solution.moments import require_affordable
-from symfluid.jumps.solution.stationary import solution_of
 from symfluid.laws.tails import Tail, Threshold, tail_root
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
-
-def require_customers(model: JumpQueue, what: str, is_known_steady: bool = False) -> Facts:
+def require_customers(model: JumpModel, what: str, is_known_steady: bool = False) -> Facts:
     """Raise unless jumps come to a server of one speed, which may break down."""
     require_plain(model, what)
-    if not derived(model, arrivals_of) or recurrent_part(model).never_fills:
+    if not derived(model, arrivals_of) or equations_of(model).never_fills:
         raise UnsupportedError(
             f"{what} needs customers, which are jumps above 0, and this model has none; "
             "fluid_delay(inflow) is the time that a drop of fluid spends in it"
@@ -105,14 +102,14 @@ class Wait(JumpQuantity):
 
     @kept_property
     def _counted(self) -> list[Move]:
-        labels = recurrent_part(self.model).labels
+        labels = self.equations.labels
         return [own for own in self._of_class if self.state in (None, labels[own.source])]
 
     @kept_property
     def many_states(self) -> UnfoldedQueue | None:
         """The queue without exact algebra, if it has many states and one speed."""
-        is_steady = len(set(recurrent_part(self.model).drift)) == 1
-        return unfolded_queue(self.model) if is_steady else None
+        is_steady = len(set(self.equations.drift)) == 1
+        return unfolded_queue(self.equations) if is_steady else None
 
     @kept_property
     def observed(self) -> ObservedLevel | None:
@@ -122,7 +119,7 @@ class Wait(JumpQuantity):
         weights: dict[int, Expr] = {}
         for source, _, rate, _ in self._counted:
             weights[source] = weights.get(source, 0) + rate
-        return ObservedLevel(self.many_states, weights, -recurrent_part(self.model).drift[0])
+        return ObservedLevel(self.many_states, weights, -self.equations.drift[0])
 
     def validate(self) -> Facts:
         facts = require_customers(self.model, f"a {self.subject}", self.many_states is not None)
@@ -286,7 +283,7 @@ class Wait(JumpQuantity):
     def sample(self, count: int, seed: Any) -> Any:
         from symfluid.simulation.customers import times_in_queue  # it needs NumPy
 
-        states = recurrent_part(self.model).recurrent
+        states = self.equations.positions
         moves = [Move(states[i], states[j], rate, job) for i, j, rate, job in self._counted]
         process = jump_process(self.model)
         return times_in_queue(process, process, moves, count, seed)[:, None]

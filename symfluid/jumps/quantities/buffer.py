@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -21,9 +21,8 @@ from symfluid.exact.variables import X
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
-from symfluid.jumps.motion import in_long_run
+from symfluid.jumps.model import JumpModel, equations_of, in_long_run
 from symfluid.jumps.quantities.content import JumpContent
-from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.answers.distribution import Distribution, distribution_of
 from symfluid.numeric.precision import correct_digits, first_bits
@@ -36,13 +35,10 @@ from symfluid.reflected.kernels.kernel import Kernel, Row
 from symfluid.reflected.solver import Formula, Solver
 from symfluid.simulation.models import oversample
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
-
 _ZERO = sympy.S.Zero
 
 
-def _unlimited(model: JumpQueue) -> JumpQueue:
+def _unlimited(model: JumpModel) -> JumpModel:
     return replaced(model, buffer=None)
 
 
@@ -52,7 +48,7 @@ class _Dam:
     def __init__(self, quantity: BufferedContent) -> None:
         model, (falling,) = derived(quantity.model, _unlimited), quantity.motion.falling
         self.content, self.buffer = derived(model, JumpContent), quantity.model.buffer
-        self.label = recurrent_part(model).labels[falling]
+        self.label = equations_of(model).labels[falling]
 
     def _law(self, state: Hashable | None) -> Distribution:
         is_whole = state is None or len(self.content.states) == 1
@@ -77,7 +73,7 @@ class _Dam:
         return self.rescaled(formula, digits)
 
 
-class BufferedContent(HeldContent["JumpQueue"]):
+class BufferedContent(HeldContent[JumpModel]):
     def validate(self) -> Facts:
         return facts_of(self.model)
 
@@ -94,22 +90,22 @@ class BufferedContent(HeldContent["JumpQueue"]):
         return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
-        return state in recurrent_part(self.model).labels
+        return state in equations_of(self.model).labels
 
     @kept_property
     def ends(self) -> list[int]:
-        labels = recurrent_part(self.model).labels
+        labels = equations_of(self.model).labels
         return [i for i, label in enumerate(labels) if self.state in (None, label)]
 
     @kept_property
     def _chance(self) -> Expr:
-        return tidy(sympy.Add(*(recurrent_part(self.model).pi[i] for i in self.ends)))
+        return tidy(sympy.Add(*(equations_of(self.model).pi[i] for i in self.ends)))
 
     def solve(self, kernel: Kernel) -> list[Term]:
-        return equations.in_long_run(kernel, tuple(recurrent_part(self.model).pi), self.buffer)
+        return equations.in_long_run(kernel, tuple(equations_of(self.model).pi), self.buffer)
 
     def masses(self, kernel: Kernel) -> Row:
-        return row_of(kernel, recurrent_part(self.model).pi)
+        return row_of(kernel, equations_of(self.model).pi)
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
         motion = self.motion
@@ -224,5 +220,5 @@ class BufferedContent(HeldContent["JumpQueue"]):
 
     def sample(self, count: int, seed: Any) -> Any:
         copies = jump_process(self.model).long_run(oversample(count, float(self._chance)), seed)
-        recurrent = recurrent_part(self.model).recurrent
+        recurrent = equations_of(self.model).positions
         return copies.in_states([recurrent[i] for i in self.ends]).level[:count]

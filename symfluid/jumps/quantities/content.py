@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -20,24 +20,21 @@ from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
+from symfluid.jumps.model import JumpModel
 from symfluid.jumps.quantities.quantity import JumpQuantity
-from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.atoms import content_atoms
+from symfluid.jumps.solution.held import solution_of
 from symfluid.jumps.solution.images import ContentImage
 from symfluid.jumps.solution.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.solution.moments import TaylorRows
-from symfluid.jumps.solution.stationary import solution_of
 from symfluid.laws.law import Law
 from symfluid.laws.tails import NO_TAIL, Tail, residue
 from symfluid.numeric.balls import Balls
 from symfluid.simulation.models import oversample
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
-
-def _rows_in_balls(model: JumpQueue) -> TaylorRows:
+def _rows_in_balls(model: JumpModel) -> TaylorRows:
     solution = solution_of(model)
     return TaylorRows(solution, Balls(), solution.emptying_balls())
 
@@ -51,14 +48,14 @@ class JumpContent(JumpQuantity):
         return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
-        return state in recurrent_part(self.model).labels
+        return state in self.equations.labels
 
     def validate(self) -> Facts:
-        return require_stable(self.model) if unfolded_queue(self.model) else self.solution.facts
+        return require_stable(self.model) if unfolded_queue(self.equations) else self.solution.facts
 
     @kept_property
     def observed(self) -> ObservedLevel | None:
-        queue, one = unfolded_queue(self.model), sympy.S.One
+        queue, one = unfolded_queue(self.equations), sympy.S.One
         return ObservedLevel(queue, dict.fromkeys(self.ends, one), one) if queue else None
 
     @property
@@ -68,7 +65,7 @@ class JumpContent(JumpQuantity):
     @kept_property
     def ends(self) -> list[int]:
         """The states that it may be observed in."""
-        labels = recurrent_part(self.model).labels
+        labels = self.equations.labels
         return [i for i, label in enumerate(labels) if self.state in (None, label)]
 
     @kept_property
@@ -149,7 +146,7 @@ class JumpContent(JumpQuantity):
 
     def sample(self, count: int, seed: Any) -> Any:
         copies = jump_process(self.model).long_run(oversample(count, float(self.mass)), seed)
-        return copies.in_states([self.solution.recurrent[i] for i in self.ends]).level[:count]
+        return copies.in_states([self.solution.positions[i] for i in self.ends]).level[:count]
 
 
 class JumpLaw(Law):

@@ -24,7 +24,7 @@ from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chains.states import check_distribution
 from symfluid.inputs.measures.measure import Masses, collect
-from symfluid.jumps.sampling import surplus_paths
+from symfluid.jumps.transitions import read_moves
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.base import quantity_of
 from symfluid.laws.inversion import Transform
@@ -37,7 +37,17 @@ from symfluid.numeric.shortfall import fall_short, with_cause
 from symfluid.simulation.models import oversample
 
 if TYPE_CHECKING:
-    from symfluid.jumps.surplus import SurplusProcess  # noqa: F401 (the base class names it)
+    from symfluid.jumps.surplus import SurplusProcess
+    from symfluid.simulation.surplus import SurplusPaths
+
+
+def surplus_paths(model: SurplusProcess) -> SurplusPaths:
+    from symfluid.inputs.measures.sampling import floats  # these need NumPy
+    from symfluid.simulation.engine import events_of
+    from symfluid.simulation.surplus import SurplusPaths
+
+    events = events_of(read_moves(model.transitions, model.states))
+    return SurplusPaths(floats(model.premium), events, floats(model.variance))
 
 
 class LeastCapital(Quantity["SurplusProcess"]):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -16,24 +16,27 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.chains.states import check_distribution
 from symfluid.inputs.processes.levy import Brownian, CompoundPoisson, Drift, LevyInput
 from symfluid.inputs.processes.right_inverse import inverse_exponent
-from symfluid.jumps.motion import in_long_run, reached_from, solver_on, within_buffer
+from symfluid.jumps.model import (
+    JumpModel,
+    equations_of,
+    in_long_run,
+    reached_from,
+    solver_on,
+    within_buffer,
+)
 from symfluid.jumps.quantities.buffer import BufferedContent
-from symfluid.jumps.recurrent import recurrent_part
 from symfluid.jumps.sampling import bounded_process
-from symfluid.jumps.solution.stationary import solution_of
+from symfluid.jumps.solution.held import solution_of
 from symfluid.reflected.passage import PassageTime
 from symfluid.reflected.routes import BusyPeriod, Fall, Rise, Route
 from symfluid.simulation.models import oversample
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
-
 _NEVER = ", so it is never reached"
 
 
-def _netput(model: JumpQueue) -> LevyInput:
+def _netput(model: JumpModel) -> LevyInput:
     """The free content in the one state of the closed class."""
-    part = recurrent_part(model)
+    part = equations_of(model)
     (drift,), (variance,) = part.drift, part.variance
     process: LevyInput = Brownian(drift, variance) if part.noisy else Drift(drift)
     for move in model.transitions:
@@ -42,7 +45,7 @@ def _netput(model: JumpQueue) -> LevyInput:
     return process
 
 
-class _JumpPassage(PassageTime["JumpQueue"]):
+class _JumpPassage(PassageTime[JumpModel]):
     def right_inverse(self, s: Expr) -> Expr | None:
         return inverse_exponent(derived(self.model, _netput), s)
 
@@ -136,7 +139,7 @@ class TypicalBusyPeriod(_JumpPassage):
         return BusyPeriod(solver, empty, model.buffer)
 
     def sample(self, count: int, seed: Any) -> Any:
-        empty = recurrent_part(self.model).recurrent[self.motion.falling[0]]
+        empty = equations_of(self.model).positions[self.motion.falling[0]]
         is_single = len(self.motion.falling) == 1
         process = bounded_process(self.model)
         return process.busy_periods(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import sympy
 from sympy import Expr
@@ -18,32 +18,33 @@ from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import Field, field_for
 from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.series.truncated import Powers
-from symfluid.exact.variables import S
 from symfluid.inputs.measures.measure import Masses
+from symfluid.jumps.equations import JumpEquations
 from symfluid.jumps.methods import method_for
-from symfluid.jumps.recurrent import recurrent_part
-from symfluid.jumps.solution.decay_rate import decay_rate, ends_without_pole
+from symfluid.jumps.model import JumpModel, equations_of
+from symfluid.jumps.solution.held import decay_rate, solution_of, threshold_of
 from symfluid.jumps.solution.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.solution.moments import TaylorRows
-from symfluid.jumps.solution.stationary import StationarySolution, solution_of
+from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
-from symfluid.laws.tails import Tail, Threshold, one_big_jump, unknown_tail
+from symfluid.laws.tails import Tail, one_big_jump, unknown_tail
 from symfluid.numeric.precision import correct_digits, enclose, unknown
 from symfluid.reflected.exponent import least_added
-
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue  # noqa: F401 (the base class names it)
 
 
 def _exact_rows(solution: StationarySolution, field: Field) -> tuple[Field, TaylorRows]:
     return field, TaylorRows(solution, field, [field(x) for x in solution.emptying])
 
 
-class JumpQuantity(Quantity["JumpQueue"]):
+class JumpQuantity(Quantity[JumpModel]):
     """One that is computed from the stationary content."""
 
     is_work_found: ClassVar[bool] = True  # whether, with one state, it is a multiple of the content
+
+    @kept_property
+    def equations(self) -> JumpEquations:
+        return equations_of(self.model)
 
     @property
     def solution(self) -> StationarySolution:
@@ -52,11 +53,11 @@ class JumpQuantity(Quantity["JumpQueue"]):
     @property
     def never_fills(self) -> bool:
         """Whether the content is 0 wherever the queue is stable. One that is unfolded can rise."""
-        return unfolded_queue(self.model) is None and self.solution.never_fills
+        return unfolded_queue(self.equations) is None and self.solution.never_fills
 
     def has_moment(self, powers: Powers) -> Boolean:
         (order,) = powers
-        sizes = recurrent_part(self.model).sizes
+        sizes = self.equations.sizes
         return sympy.And(*(size.has_moment(order + 1, self.facts) for size in sizes))
 
     @kept_property
@@ -122,7 +123,12 @@ class JumpQuantity(Quantity["JumpQueue"]):
                 "the point could not be placed on either side of where the transform ends; "
                 "compare it with decay_rate()"
             )
-        return side == -1 or (side == 0 and not ends_without_pole(self.model))
+        return side == -1 or (side == 0 and not self._ends_without_pole())
+
+    def _ends_without_pole(self) -> bool:
+        """Whether the content's transform is proved to be finite at minus the decay rate."""
+        solution, threshold = self.solution, threshold_of(self.model)
+        return solution.is_numeric and threshold.early_end(solution.facts) is not None
 
     def heavy_tail(self) -> Tail:
         """That of the content, in any state."""
@@ -132,8 +138,7 @@ class JumpQuantity(Quantity["JumpQueue"]):
 
     def require_pole(self) -> None:
         """Raise unless the content's transform first fails to converge by a pole."""
-        excess = self.solution.roots.equation.xreplace({S: -S})
-        ends = Threshold(excess, lambda _: sympy.true).branch_points()
+        ends = threshold_of(self.model).branch_points()
         if ends and (not self.solution.is_numeric or self.content_decay in ends):
             raise unknown_tail("the transform of a size may end before the content's has a pole")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Expr
 
@@ -11,18 +11,15 @@ from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.chains.states import States
-from symfluid.jumps.motion import reached_from, solver_on, within_buffer
+from symfluid.jumps.model import JumpModel, reached_from, solver_on, within_buffer
 from symfluid.jumps.sampling import jump_process
 from symfluid.numeric.precision import enclose
 from symfluid.reflected.solver import Solver
 from symfluid.reflected.transient import ContentAtTime
 from symfluid.simulation.models import oversample
 
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue  # noqa: F401 (the base class names it)
 
-
-class JumpTransient(ContentAtTime["JumpQueue"]):
+class JumpTransient(ContentAtTime[JumpModel]):
     def validate(self) -> Facts:
         return within_buffer(self.model, self.level, "level", self.epoch.facts(self.model))
 

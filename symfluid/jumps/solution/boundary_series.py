@@ -7,13 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr, Symbol
 
 from symfluid.core.held.branches import W, starts_of
-from symfluid.core.immutable import symbols_of
 from symfluid.errors import UnsupportedError
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.univariate import reduce_modulo
@@ -25,9 +23,6 @@ from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
 from symfluid.jumps.solution.boundary import Boundary
 from symfluid.numeric.roots.polynomials import half_planes, irreducible_factors
-
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
 Row = list[Expansion]
 _ROOT = sympy.Dummy("root")
@@ -135,11 +130,11 @@ def _series(
 
 def boundary_series(
     boundary: Boundary,
-    model: JumpQueue,
+    symbols: Sequence[Symbol],
     roots: Sequence[Expr],
     arguments: Sequence[Expr],
     expander: Expander,
 ) -> Row | None:
     """In the draining states; ``None`` if the limits of the ``roots`` have no closed form."""
-    values = tuple(zip(symbols_of(model), arguments))
+    values = tuple(zip(symbols, arguments))
     return _series(boundary, values, tuple(roots), expander.x, expander.depth)

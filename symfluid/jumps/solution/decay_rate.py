@@ -1,170 +1,88 @@
-"""The rate γ at which P(W > x) falls: M(-γ) is a nonsingular M-matrix exactly below it."""
+"""The rate γ at which P(W > x) falls: M(-γ) is a nonsingular M-matrix exactly below it.
+
+So γ is a zero of det M(-γ), unless the transform of a size ends before the first.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
-from symfluid.core.held.branches import starts_of
-from symfluid.core.held.deferred import Deferred
-from symfluid.core.held.model_numbers import ModelNumber
-from symfluid.core.immutable import derived
-from symfluid.errors import ModelError
-from symfluid.exact.balls.enclosures import Evaluator, complex_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.enclosures import Evaluator, complex_ball, real_ball
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.elimination import pivots
-from symfluid.exact.series.expander import Expander
-from symfluid.exact.series.expansions import Expansion
+from symfluid.exact.kept import kept_property
+from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
-from symfluid.jumps.solution.limiting import AtLimit, is_critical_at
-from symfluid.jumps.solution.stationary import solution_of
+from symfluid.jumps.solution.stationary import StationarySolution
+from symfluid.laws.tails import Threshold
 from symfluid.numeric.precision import enclose, unknown
-from symfluid.numeric.roots.crossing import crossing
-from symfluid.numeric.roots.polynomials import (
-    closed_least_positive_zero,
-    irreducible_factors,
-    radicals,
-)
-
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
+from symfluid.numeric.roots.polynomials import irreducible_factors, radicals
 
 _MOST_STATES = 12  # for a proof in symbols, which needs the sign of a pivot for each
+_BEYOND = -(10**9)  # stands for a pivot before the last that is negative
 
 
-def decay_rate(model: JumpQueue) -> Expr:
-    solution = solution_of(model)
-    if solution.never_fills:
-        return sympy.oo
-    if any(size.has_heavy_tail() for size in solution.sizes):
-        return sympy.S.Zero
-    held = DecayRate(model)
-    if not solution.exponent.inner:
-        closed = closed_least_positive_zero(*held.defining_equation(), solution.facts)
-        if closed is None and not solution.is_numeric:
-            closed = _rational_rate(model)
-        if closed is not None:
-            return closed
-    end = derived(model, _end_of_transforms) if solution.is_numeric else None
-    return held.expression() if end is None else end
+class ContentThreshold(Threshold):
+    """The determinant has further zeros, so the side of a point is read from the pivots."""
 
+    def __init__(self, solution: StationarySolution) -> None:
+        super().__init__(solution.roots.equation.xreplace({S: -S}), self._sizes_converge)
+        self._solution = solution
 
-def _rational_rate(model: JumpQueue) -> Expr | None:
-    """A rational zero γ > 0 of det M(-γ) at which all the pivots but the last are positive.
+    def _sizes_converge(self, rate: Expr) -> Boolean:
+        solution = self._solution
+        return sympy.And(*(size.converges(-rate, solution.facts) for size in solution.sizes))
 
-    M(-γ) is then a singular M-matrix. Its least eigenvalue is concave in γ and vanishes at 0, so
-    that happens at one γ only, and the other zeros need not be compared with it.
-    """
-    solution = solution_of(model)
-    if len(solution.pi) > _MOST_STATES:
-        return None
-    facts, factors = solution.facts, irreducible_factors(*DecayRate(model).defining_equation())
-    for rate in (radicals(factor)[0] for factor, _ in factors if len(factor) == 2):
-        if facts.sign(rate) == 1 and all(
-            size.converges(-rate, facts) is sympy.true for size in solution.sizes
-        ):
-            block = solution.exponent.matrix(-rate)[:-1, :-1]
-            if facts.is_m_matrix([dict(enumerate(row)) for row in block.tolist()]) is sympy.true:
+    def _is_m_matrix(self, rate: Expr, count: int, facts: Facts) -> bool:
+        """Whether M(-rate) is proved to be one on the first ``count`` states."""
+        if self.inside(rate) is not sympy.true:
+            return False
+        block = self._solution.exponent.matrix(-rate)[:count, :count]
+        return facts.is_m_matrix([dict(enumerate(row)) for row in block.tolist()]) is sympy.true
+
+    def is_before_zero(self, end: Expr, facts: Facts) -> bool:
+        return self._is_m_matrix(end, len(self._solution.pi), facts)
+
+    def closed(self, facts: Facts) -> Expr | None:
+        solution = self._solution
+        if solution.exponent.inner:
+            return self.early_end(facts) if solution.is_numeric else None
+        found = super().closed(facts)
+        return self._rational_rate(facts) if found is None and not solution.is_numeric else found
+
+    def _rational_rate(self, facts: Facts) -> Expr | None:
+        """A rational zero γ > 0 at which all the pivots but the last are positive.
+
+        M(-γ) is then a singular M-matrix. Its least eigenvalue is concave in γ and vanishes at 0,
+        so that happens at one γ only, and the other zeros need not be compared with it.
+        """
+        if (count := len(self._solution.pi)) > _MOST_STATES:
+            return None
+        factors = irreducible_factors(self.excess, S)
+        for rate in (radicals(factor)[0] for factor, _ in factors if len(factor) == 2):
+            if facts.sign(rate) == 1 and self._is_m_matrix(rate, count - 1, facts):
                 return rate
-    return None
-
-
-def _branch_points(model: JumpQueue) -> set[Expr]:
-    """What vanishes at the S where a transform ends with a finite value, as a square root does."""
-    powers = solution_of(model).roots.equation.atoms(sympy.Pow)
-    return {p.base for p in powers if p.base.has(S) and p.exp.is_positive and not p.exp.is_integer}
-
-
-def _end_of_transforms(model: JumpQueue) -> Expr | None:
-    """The rate, if a transform ends before M(-γ) has become singular."""
-    solution = solution_of(model)
-    linear = [base for base in _branch_points(model) if not base.diff(S).has(S)]
-    if not linear:
         return None
-    end, facts = sympy.Min(*(base.subs(S, 0) / base.diff(S) for base in linear)), solution.facts
-    if any(size.converges(-end, facts) is not sympy.true for size in solution.sizes):
-        return None
-    rows = [dict(enumerate(row)) for row in solution.exponent.matrix(-end).tolist()]
-    return end if facts.is_m_matrix(rows) is sympy.true else None
 
+    @kept_property
+    def _rows(self) -> list[dict[int, Expr]]:
+        exponent = self._solution.exponent
+        return [{j: exponent.restore(x) for j, x in row.items()} for row in exponent.entries]
 
-def ends_without_pole(model: JumpQueue) -> bool:
-    """Whether the content's transform is proved to be finite at minus the decay rate."""
-    return derived(model, _end_of_transforms) is not None
-
-
-@dataclass(frozen=True)
-class DecayRate(ModelNumber["JumpQueue"]):
-    @property
-    def name(self) -> str:
-        return "gamma"
-
-    @property
-    def plain_name(self) -> str:
-        return "decay_rate"
-
-    def value(self, owner: JumpQueue, digits: int) -> Ball:
-        solution = solution_of(owner)
-        if solution.never_fills:
-            raise ModelError("at these values the decay rate is oo; substitute in the model")
-        if any(size.has_heavy_tail() for size in solution.sizes):
-            return complex_ball(sympy.S.Zero)
-        return derived(owner, _decay_ball, digits)
-
-    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
-        if not any(orders) and is_critical_at(self.owner, arguments):
-            return sympy.S.Zero
-        return super().exact(arguments, orders)
-
-    def closed_form(self, owner: JumpQueue) -> Expr | None:
-        rate = decay_rate(owner)
-        return None if rate == sympy.oo else rate
-
-    def defining_equation(self) -> tuple[Expr, Symbol]:
-        """The rate is a zero of det M(-s), unless a transform ends before the first."""
-        equation = sympy.Mul(solution_of(self.owner).roots.equation, *_branch_points(self.owner))
-        return equation.xreplace({S: -S}), S
-
-    def partial(self, value: Deferred, index: int) -> Expr | None:
-        return None if _branch_points(self.owner) else super().partial(value, index)
-
-    def known_start(self, value: Deferred, expander: Expander) -> Expansion | None:
-        """In heavy traffic it is the one root that leaves 0 in step with the mean drift."""
-        limits = [expander.limit(argument) for argument in value.arguments]
-        if sympy.zoo in limits or not is_critical_at(self.owner, limits):
-            return None
-        moving = AtLimit(self.owner, value.arguments)
-        exponent, _ = expander.leading(moving(moving.part.mean_drift), {})
-        starts = starts_of(expander, *self.equation_in(value), Expansion({}), exponent)
-        if starts.has_others or len(starts.roots) != 1 or not starts.is_simple(starts.roots[0]):
-            return None
-        return Expansion.monomial(starts.roots[0], exponent)
-
-
-def _decay_ball(model: JumpQueue, digits: int) -> Ball:
-    solution = solution_of(model)
-    exponent = solution.exponent
-    rows = [{j: exponent.restore(entry) for j, entry in row.items()} for row in exponent.entries]
-    beyond = -(10**9)  # stands for a pivot before the last that is negative
-
-    def last_pivot(rate: Expr) -> Ball:
-        evaluator = Evaluator({S: complex_ball(-rate)})
+    def _last_pivot(self, rate: Expr) -> Bounds:
+        evaluator, rows = Evaluator({S: complex_ball(-rate)}), self._rows
         found = pivots([{j: evaluator(entry).real for j, entry in row.items()} for row in rows])
         for k, pivot in enumerate(found):
             if k == len(rows) - 1:
                 return pivot
             if not pivot > 0:
                 break
-        return complex_ball(sympy.Integer(beyond)) if pivot < 0 else unknown()
+        return real_ball(_BEYOND) if pivot < 0 else unknown()
 
-    def excess(rate: Expr, effort: int) -> Ball | None:
-        if any(size.converges(-rate, solution.facts) is sympy.false for size in solution.sizes):
+    def signed(self, point: Expr, digits: int) -> Bounds | None:
+        if self.inside(point) is sympy.false:
             return None
-        pivot = enclose(lambda: last_pivot(rate), effort, 4).real
-        return None if pivot == beyond else -pivot
-
-    return crossing(excess, sympy.S.One, digits)
+        pivot = enclose(lambda: self._last_pivot(point), digits, 4).real
+        return None if pivot == _BEYOND else -pivot

@@ -8,22 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Expr
 
-from symfluid.core.immutable import derived, symbols_of
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.graphs import reachable
-from symfluid.exact.kept import Precision, kept
+from symfluid.exact.kept import Precision, kept, memory_of
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.chains.environment import Rates
-from symfluid.jumps.recurrent import MANY_STATES, recurrent_part
+from symfluid.jumps.equations import MANY_STATES, JumpEquations
 from symfluid.jumps.solution.unfolding import unfolded
 from symfluid.numeric.question import CDF, PDF, Question
 
 if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
     from symfluid.numeric.matrices.matrix_analytic import FluidFlux, WeightedLevel
 
-_RUNG = 64  # bits; a word costs the same whether it is full or not
+_RUNG = 16  # bits; a wider rung would often cost one more step of Newton's method
 
 
 class UnfoldedQueue:
@@ -51,17 +49,16 @@ class UnfoldedQueue:
         return reachable(rests, [i for i, rate in enumerate(self.drift) if rate.p < 0])
 
 
-def _unfolded_queue(model: JumpQueue) -> UnfoldedQueue | None:
-    part = recurrent_part(model)
-    if len(part.drift) < MANY_STATES or part.noisy or model.buffer is not None:
+def _unfolded_queue(equations: JumpEquations) -> UnfoldedQueue | None:
+    if len(equations.drift) < MANY_STATES or equations.noisy or equations.buffer is not None:
         return None
-    if symbols_of(model) or (found := unfolded(part)) is None:
+    if equations.symbols or (found := unfolded(equations)) is None:
         return None
     return UnfoldedQueue(*found)
 
 
-def unfolded_queue(model: JumpQueue) -> UnfoldedQueue | None:
-    return derived(model, _unfolded_queue)
+def unfolded_queue(equations: JumpEquations) -> UnfoldedQueue | None:
+    return memory_of(equations, "unfolded").get((), _unfolded_queue, equations)
 
 
 class ObservedLevel:

@@ -10,73 +10,59 @@ with noise has no mass at 0. There -F(0) R stands for L, the rate at which the c
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.core.held.branches import no_series, starts_of
-from symfluid.core.held.deferred import Deferred, Recipe
-from symfluid.core.held.model_numbers import ModelNumber
-from symfluid.core.immutable import derived
-from symfluid.core.model import require_stable
-from symfluid.core.parametric import is_numeric
-from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.balls.enclosures import Evaluator, ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.enclosures import ball, real_ball
+from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for, is_zero, neaten, tidy
 from symfluid.exact.fields.elimination import converted, transposed
 from symfluid.exact.kept import Precision, kept, kept_property
-from symfluid.exact.series.expander import Expander
-from symfluid.exact.series.expansions import Expansion
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator, rates_of
 from symfluid.inputs.measures.measure import Measure
-from symfluid.jumps.recurrent import recurrent_part
+from symfluid.jumps.equations import JumpEquations
 from symfluid.jumps.solution.boundary import Boundary
-from symfluid.jumps.solution.boundary_series import boundary_series
-from symfluid.jumps.solution.limiting import AtLimit, critical_roots, is_critical_at
 from symfluid.numeric.balls import Balls
-from symfluid.numeric.precision import current_digits, enclose, enclose_all
-from symfluid.reflected.exponent import farthest_root, signs_of
+from symfluid.numeric.precision import enclose_all
+from symfluid.reflected.exponent import farthest_root
 from symfluid.reflected.roots import Roots
-
-if TYPE_CHECKING:
-    from symfluid.jumps.queue import JumpQueue
 
 _EXPLICIT_UP_TO = 8  # states; beyond, a formula in the roots is too long to be of use
 _MOST_RADICALS = 2  # square roots of numbers; with more, or with symbols in them, likewise
 
 
 class StationarySolution:
-    """States are those of the ``RecurrentPart``."""
+    """``facts`` include stability. A root without a formula is ``held_root`` of its index, and an
+    entry of F(0) is ``held_chance`` of its state."""
 
-    def __init__(self, model: JumpQueue) -> None:
-        if model.buffer is not None:
-            raise UnsupportedError(
-                "this is known only without a buffer; with one, ask for stationary(), boundary(), "
-                "loss_rate(), transient(t) or first_passage(to)"
-            )
-        self.model, self.facts, part = model, require_stable(model), recurrent_part(model)
-        self.recurrent, self.labels, self.pi = part.recurrent, part.labels, part.pi
-        self.drift, self.moves, self.rates = part.drift, part.moves, part.rates
-        self.sizes, self.mean_drift, self.exponent = part.sizes, part.mean_drift, part.exponent
-        self.variance, self.noisy = part.variance, part.noisy
-        signs = signs_of(self.drift, self.variance, self.labels, self.facts)
+    def __init__(
+        self,
+        equations: JumpEquations,
+        facts: Facts,
+        held_root: Callable[[int], Expr],
+        held_chance: Callable[[int], Expr],
+    ) -> None:
+        self.facts, self._held_root, self._held_chance = facts, held_root, held_chance
+        self.positions, self.labels, self.pi = equations.positions, equations.labels, equations.pi
+        self.drift, self.variance, self.noisy = equations.drift, equations.variance, equations.noisy
+        self.moves, self.rates, self.sizes = equations.moves, equations.rates, equations.sizes
+        self.mean_drift, self.exponent = equations.mean_drift, equations.exponent
+        signs = equations.signs(facts)
         self.draining = [i for i, sign in enumerate(signs) if sign < 0]
         self.resting = [i for i, sign in enumerate(signs) if sign == 0]
-        self.never_fills = part.cannot_rise(self.facts)
+        self.never_fills = equations.cannot_rise(facts)
         self.roots = Roots(self.exponent, len(self.draining), self.facts)
         # The entry of F(0) R for each unit of ``emptying``.
         self.outflow = [-sympy.S.One if i in self.noisy else self.drift[i] for i in self.draining]
-        self.equations = Boundary(
+        self.conditions = Boundary(
             self.exponent, self.roots, self.draining, self.outflow, self.mean_drift
         )
-        self.is_numeric = is_numeric(model)
+        self.is_numeric = equations.is_numeric
 
     @property
     def radius(self) -> Expr:
@@ -98,10 +84,7 @@ class StationarySolution:
             closed = self.roots.closed_in_order()
         elif len(closed) < self.roots.count:
             closed = [None] * self.roots.count
-        return [
-            Root(self.model, k).expression() if root is None else root
-            for k, root in enumerate(closed)
-        ]
+        return [self._held_root(k) if root is None else root for k, root in enumerate(closed)]
 
     def _ignores_environment(self) -> bool:
         """Whether π is a left eigenvector of M(s) for all s: then W is independent of X."""
@@ -134,10 +117,10 @@ class StationarySolution:
                 return None
         if any(root.has(sympy.I) for root in roots):
             return None
-        found = self.equations.explicit(roots)
+        found = self.conditions.explicit(roots)
         if found is not None and self.is_numeric:
             # At special values a formula can be 0/0, which the proved enclosure shows up.
-            values = enclose_all(lambda: [*map(ball, found), *self.equations.balls()], 20, 3)
+            values = enclose_all(lambda: [*map(ball, found), *self.conditions.balls()], 20, 3)
             pairs = zip(values[: len(found)], values[len(found) :])
             if len(values) < 2 * len(found) or not all(
                 a.is_finite() and a.overlaps(b) for a, b in pairs
@@ -154,7 +137,7 @@ class StationarySolution:
         explicit = self._explicit()
         if explicit is not None:
             return explicit
-        held = [EmptyChance(self.model, i).expression() for i in self.draining[:-1]]
+        held = [self._held_chance(i) for i in self.draining[:-1]]
         flow = sympy.Add(*(chance * rate for chance, rate in zip(held, self.outflow)))
         return [*held, tidy((self.mean_drift - flow) / self.outflow[-1])]
 
@@ -202,7 +185,7 @@ class StationarySolution:
 
     @kept(Precision.LOWER)
     def emptying_balls(self) -> tuple[Ball, ...]:
-        return tuple(map(real_ball, self.emptying) if self.never_fills else self.equations.balls())
+        return tuple(map(real_ball, self.emptying) if self.never_fills else self.conditions.balls())
 
     def boundary_balls(self) -> list[Ball]:
         return self._whole_row(self.emptying_balls(), Balls())
@@ -232,120 +215,3 @@ class StationarySolution:
 def staying(rate: Expr, size: Measure | None) -> Expr:
     """The rate of a transition times the chance that it leaves the level as it is."""
     return rate if size is None else rate * size.zero_mass()
-
-
-def solution_of(model: JumpQueue) -> StationarySolution:
-    return derived(model, StationarySolution)
-
-
-class _InTransform(ModelNumber["JumpQueue"]):
-    def is_singular_with(self, other: Recipe) -> bool:
-        return isinstance(other, Root) and other.owner == self.owner
-
-
-@dataclass(frozen=True)
-class Root(_InTransform):
-    """A nonzero root, by its ``index`` in the order of real parts."""
-
-    index: int
-
-    @property
-    def name(self) -> str:
-        return f"s_{self.index + 1}"
-
-    def value(self, owner: JumpQueue, digits: int) -> Ball:
-        return self._among(solution_of(owner).roots, digits)
-
-    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
-        if not is_critical_at(self.owner, arguments):
-            return super().ball(arguments, evaluator)
-        return self._among(critical_roots(self.owner, arguments), current_digits())
-
-    def _among(self, roots: Roots, digits: int) -> Ball:
-        if self.index >= roots.count:
-            raise ModelError(
-                "at these values a drift has changed sign, or a state is never entered; "
-                "substitute in the model, and solve it again"
-            )
-        return enclose(lambda: roots.balls()[self.index], digits)
-
-    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
-        if not any(orders) and 0 in arguments and AtLimit(self.owner, arguments).is_still:
-            return sympy.S.Zero
-        return super().exact(arguments, orders)
-
-    def closed_form(self, owner: JumpQueue) -> Expr | None:
-        solution = solution_of(owner)
-        is_in_order = solution.is_numeric or solution.roots.count == 1
-        if not is_in_order or solution.roots.count != solution_of(self.owner).roots.count:
-            return None
-        return solution.exact_roots[self.index]
-
-    def defining_equation(self) -> tuple[Expr, Symbol]:
-        return solution_of(self.owner).roots.equation, S
-
-    def known_start(self, value: Deferred, expander: Expander) -> Expansion | None:
-        """Roots move continuously, so a lone one tends to any on the right at the limit."""
-        limits = [expander.limit(argument) for argument in value.arguments]
-        if sympy.zoo in limits or not AtLimit(self.owner, limits).is_regular:
-            return None
-        starts = starts_of(expander, *self.equation_in(value), Expansion({}), Fraction(0))
-        found = [root for root in starts.roots if Facts().sign(root) == 1]
-        if solution_of(self.owner).roots.count > 1 or not found:
-            is_open = starts.has_others and not self.is_computable
-            found = [value.at(limits)] if is_open else []
-        return Expansion.monomial(found[0]) if found and starts.is_simple(found[0]) else None
-
-
-@dataclass(frozen=True)
-class EmptyChance(_InTransform):
-    """The entry of F(0) for one ``state``; of L, if that has noise."""
-
-    state: int
-
-    @property
-    def name(self) -> str:
-        part = recurrent_part(self.owner)
-        return f"{'L' if self.state in part.noisy else 'F'}_{part.recurrent[self.state]}"
-
-    def _is_alike(self, owner: JumpQueue) -> bool:
-        ours, theirs = recurrent_part(self.owner), recurrent_part(owner)
-        return (ours.recurrent, ours.noisy) == (theirs.recurrent, theirs.noisy)
-
-    def value(self, owner: JumpQueue, digits: int) -> Ball:
-        solution = solution_of(owner)
-        if not self._is_alike(owner):
-            raise ModelError(
-                "at these values a state is never entered, or has lost its noise; substitute in "
-                "the model, and solve it again"
-            )
-        if self.state in solution.noisy:
-            return enclose(lambda: -solution.source_balls()[self.state], digits)
-        return enclose(lambda: solution.boundary_balls()[self.state], digits)
-
-    def exact(self, arguments: Sequence[Expr], orders: Sequence[int]) -> Expr | None:
-        if not any(orders) and is_critical_at(self.owner, arguments):
-            return sympy.S.Zero
-        return super().exact(arguments, orders)
-
-    def closed_form(self, owner: JumpQueue) -> Expr | None:
-        solution = solution_of(owner)
-        if not self._is_alike(owner):
-            return None
-        if self.state in solution.noisy:
-            return solution.emptying[solution.draining.index(self.state)]
-        return solution.boundary[self.state]
-
-    def expansion(self, value: Deferred, expander: Expander) -> Expansion:
-        solution = solution_of(self.owner)
-        if not any(value.orders):
-            roots = [Root(self.owner, k).expression() for k in range(solution.roots.count)]
-            found = boundary_series(
-                solution.equations, self.owner, roots, value.arguments, expander
-            )
-            if found is not None:
-                return found[solution.draining.index(self.state)]
-        limit = AtLimit(self.owner, expander.finite_limits(value, value.arguments))
-        if not limit.is_regular or all(size == 0 for size in limit.mean_sizes):
-            raise no_series(value)
-        return expander.taylor(value)

@@ -11,7 +11,7 @@ from symfluid.exact.graphs import reachable
 from symfluid.inputs.chains.environment import Rates, rates_of
 from symfluid.inputs.measures.measure import GammaMeasure, Measure
 from symfluid.inputs.sizes.phase_type import PhaseTypeMeasure
-from symfluid.jumps.recurrent import RecurrentPart
+from symfluid.jumps.equations import JumpEquations
 
 _END = -1  # the phase in which a jump is over
 _ONE = sympy.S.One
@@ -88,12 +88,12 @@ def _of_mixture(size: Measure) -> Phases | None:
     return total
 
 
-def unfolded(part: RecurrentPart) -> tuple[Rates, list[Expr]] | None:
+def unfolded(equations: JumpEquations) -> tuple[Rates, list[Expr]] | None:
     """The rates and drifts, with the phases after the states; None unless all are rational."""
-    count, moves = len(part.drift), []
-    known = {size: phases_of(size) for size in part.sizes}
+    count, moves = len(equations.drift), []
+    known = {size: phases_of(size) for size in equations.sizes}
     entries: dict[tuple[int, Measure], list[tuple[int, Expr]]] = {}
-    for source, target, rate, size in part.moves:
+    for source, target, rate, size in equations.moves:
         if size is None:
             moves.append((source, target, rate))
             continue
@@ -104,8 +104,8 @@ def unfolded(part: RecurrentPart) -> tuple[Rates, list[Expr]] | None:
             moves += [(count + k, j, x) for k, row in enumerate(rows) for j, x in row]
             count += len(rows)
         moves += [(source, j, rate * p) for j, p in entries[target, size]]
-    drift = [*part.drift, *[_ONE] * (count - len(part.drift))]
-    if count > _SPARSE_UP_TO + len(part.moves) // 4:
+    drift = [*equations.drift, *[_ONE] * (count - len(equations.drift))]
+    if count > _SPARSE_UP_TO + len(equations.moves) // 4:
         return None
     if not all(x.is_Rational for x in (*drift, *(move[2] for move in moves))):
         return None

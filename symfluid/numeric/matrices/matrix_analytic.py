@@ -23,7 +23,7 @@ from symfluid.numeric.matrices.proved import Matrix, ProvedInverse, block, colum
 from symfluid.numeric.matrices.riccati import least_solution
 from symfluid.numeric.question import PDF, SF, Question
 
-_GUARD_BITS = 24  # so that a few more digits, as a quantile asks for, need no second solution
+_GUARD_BITS = 16  # for what the solves lose, so that a second solution is seldom needed
 
 
 class FluidFlux:

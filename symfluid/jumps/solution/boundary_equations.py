@@ -13,7 +13,7 @@ from symfluid.numeric.precision import enclose_all
 def boundary_equations(solution: StationarySolution) -> list[Eq]:
     unknowns = [
         sympy.Symbol(f"{'L' if k in solution.noisy else 'F'}_{i}")
-        for k, i in enumerate(solution.recurrent)
+        for k, i in enumerate(solution.positions)
     ]
     outflow = list(solution.drift)
     for i, rate in zip(solution.draining, solution.outflow):
@@ -34,7 +34,7 @@ def boundary_equations(solution: StationarySolution) -> list[Eq]:
             "boundary() handles it, and roots() shows it"
         )
     for root in solution.exact_roots:
-        vector = zip(solution.draining, solution.equations.null_vector(root) or [])
+        vector = zip(solution.draining, solution.conditions.null_vector(root) or [])
         equations.append(
             Eq(
                 sum(unknowns[i] * (-outflow[i] * entry) for i, entry in vector),
