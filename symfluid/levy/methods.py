@@ -14,9 +14,10 @@ from symfluid.exact.kept import kept_property
 from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.processes.triplet import GammaJumps, Triplet
-from symfluid.laws.inversion import NumericInversion, PartialFractions
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.method import Method
 from symfluid.laws.relay import Relay
+from symfluid.levy.forest import ForestModel
 from symfluid.levy.theory.images import (
     AgeImage,
     DownstreamImage,
@@ -38,6 +39,7 @@ from symfluid.reflected.one_state.bracketing import (
     simplified,
 )
 from symfluid.reflected.one_state.renewal import Renewal
+from symfluid.reflected.quantity import BoundaryEquations, FiniteSums, SolvedQuantity
 
 if TYPE_CHECKING:
     from symfluid.levy.quantities.stations import LevyQuantity
@@ -164,25 +166,23 @@ class FittedKinks(Method[LevyTransform]):
     def covers(self, question: Question, x: Expr) -> bool:
         return x != 0 and bool(self._image.roughness.delays)
 
-    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        def formula(kernel: Kernel) -> Ball:
-            found = kernel.kept(self, lambda: self._image.formula()(Point(kernel.theta)))
-            return (
-                found
-                if question is PDF
-                else (found if question is CDF else 1 - found) / kernel.theta
-            )
+    def _transform(self, kernel: Kernel) -> Ball:
+        return self._image.formula()(Point(kernel.theta))
 
+    def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
         course = Course(self._solver.motion, None, (sympy.S.Zero,), None)
-        shape, _ = course.shape(x, 0 if question is PDF else 1)
-        scale = 1 / float(x) + shape.rate if question is PDF else 1
-        return self._solver.in_time(formula, x, shape, digits, scale, float(p))
+        shape, _ = course.shape(x, int(question is not PDF))
+        return self._solver.law_of_time(self._transform, question, x, shape, digits, float(p))
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
 
 METHODS = (
+    # The content of a root at a finite time, and a typical busy period.
+    FiniteSums,
+    BoundaryEquations,
+    # Contents, ages, the current busy period and the times of customers, in the long run.
     Renewal,
     Bracketing,
     PartialFractions,
@@ -193,5 +193,7 @@ METHODS = (
 )
 
 
-def method_for(quantity: LevyQuantity, entry: int) -> Relay:
+def method_for(quantity: LevyQuantity | SolvedQuantity[ForestModel], entry: int) -> Relay:
+    if isinstance(quantity, SolvedQuantity):
+        return Relay(METHODS, Transform(quantity, entry))
     return Relay(METHODS, LevyTransform(quantity, entry))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.core.model import Model
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
+from symfluid.laws.quantity import AnyModel
 from symfluid.numeric.question import PDF, SF, Question
 from symfluid.reflected import equations
 from symfluid.reflected.atoms.still import still_levels, still_masses
@@ -22,8 +22,6 @@ from symfluid.reflected.kernels.steps import by_value
 from symfluid.reflected.motion import Motion
 from symfluid.reflected.quantity import SolvedQuantity
 from symfluid.reflected.solver import Formula, Solver
-
-AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 class HeldContent(SolvedQuantity[AnyModel]):

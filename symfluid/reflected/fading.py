@@ -65,6 +65,16 @@ def least_growth(motion: Motion, bits: int) -> tuple[Ball, Ball]:
     return inner, -value
 
 
+def out_of_reach(digits: int) -> int:
+    """No series finds a value that is so many nats below 1, and the search takes many seconds.
+
+    It is over twice the greatest depth that ``refine_series`` tries, which leaves room for the
+    error of a forecast. Such a value is only compared with 1, so a wrong forecast costs digits
+    but no truth.
+    """
+    return 2000 + 5 * digits
+
+
 def _dephasing(motion: Motion) -> float:
     """The rate at which switches and noise blur a pattern, at the worst of its wavelengths."""
     import numpy as np

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from abc import abstractmethod
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import sympy
 from flint import acb, acb_mat, arb
@@ -13,9 +12,8 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import symbols_of
-from symfluid.core.model import Model
 from symfluid.core.parametric import facts_of
-from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.errors import SymfluidError, UnsupportedError
 from symfluid.exact.balls.enclosures import ball, real_ball, widen
 from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
 from symfluid.exact.fields.elimination import SparseRow
@@ -27,7 +25,9 @@ from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.quantity import AnyModel
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
+from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import bits_for, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.reflected.atoms.moving import OneSpeed
@@ -35,16 +35,16 @@ from symfluid.reflected.fading import (
     closed_rest_decay,
     decays_faster,
     least_growth,
+    out_of_reach,
     rest_decay,
     rest_rates,
 )
-from symfluid.reflected.kernels.kernel import Kernel
 from symfluid.reflected.kernels.steps import by_value
 from symfluid.reflected.motion import THETA, Motion
-from symfluid.reflected.quantity import SolvedQuantity
+from symfluid.reflected.one_state.lattice_climb import LatticeClimb
+from symfluid.reflected.quantity import SolvedQuantity, Sums
 from symfluid.reflected.routes import Rise, Route
 
-AnyModel = TypeVar("AnyModel", bound=Model)
 _MOST_EXACT_ATOMS = 150  # in a sum; more fill pages
 _SECANT_STEPS = 400
 
@@ -228,43 +228,41 @@ class PassageTime(SolvedQuantity[AnyModel]):
         below = sympy.Add(*self.atoms(0, x).values())
         return below if question is CDF else 1 - below
 
-    def _by_atoms(self, question: Question, x: Expr, digits: int) -> Ball:
+    def _by_atoms(self, question: Question, x: Expr) -> Ball:
         found = self.route.arrivals(x)
+        times = sorted(found, key=by_value, reverse=True)  # which finds all the terms at once
+        below = sum((self._mass(t, found[t], False) for t in times), acb(0))
+        return below if question is CDF else 1 - below
 
-        def total() -> Ball:
-            times = sorted(found, key=by_value, reverse=True)  # which finds all the terms at once
-            below = sum((self._mass(t, found[t], False) for t in times), acb(0))
-            return below if question is CDF else 1 - below
+    @kept_property
+    def sums(self) -> Sums | None:
+        route = self.route
+        if isinstance(route, Rise):
+            climb = LatticeClimb.of(self.motion, route.level, route.top)
+            return None if climb is None else climb.at
+        return self._by_atoms if route.is_discrete else None
 
-        return enclose(total, digits)
+    def _is_far_out(self, t: Expr, fastest_rate: float, digits: int) -> bool:
+        """Whether it is very many times both the mean and the time in which the tail falls by e."""
+        span = t / out_of_reach(digits)
+        if float(span) * fastest_rate < 1 or self.has_moment((1,)) is not sympy.true:
+            return False
+        try:
+            is_late = evaluate(self.computed("moment", 1), 2) < span
+            return bool(is_late and evaluate(self.decay_rate(0), 2) * span > 1)
+        except SymfluidError:  # there is no forecast, so the search goes ahead
+            return False
 
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         route = self.route
-        if route.is_discrete:
-            with contextlib.suppress(TooLargeError):
-                return self._by_atoms(question, x, digits)
-        if isinstance(route, Rise) and (climb := route.on_lattice) is not None:
-            with contextlib.suppress(TooLargeError):
-                return enclose(lambda: climb.at(question, x), digits)
-
-        def formula(kernel: Kernel) -> Ball:
-            found = kernel.kept((route, "transform"), lambda: route.formula(kernel))
-            return (
-                found
-                if question is PDF
-                else (found if question is CDF else 1 - found) / kernel.theta
-            )
-
-        if x == 0:
-            first = route.first_density()
-            return (
-                self._first_density(digits)
-                if first is None
-                else enclose(lambda: ball(first), digits)
-            )
-        shape, _ = route.course().shape(x, 0 if question is PDF else 1)
-        scale = float(1 / x) + shape.rate if question is PDF else 1
-        return route.solver.in_time(formula, x, shape, digits, scale, beside)
+        if x != 0:
+            shape, _ = route.course().shape(x, int(question is not PDF))
+            if question is not CDF and self._is_far_out(x, shape.settling, digits):
+                beside = 1.0
+            return route.solver.law_of_time(route.formula, question, x, shape, digits, beside)
+        if (first := route.first_density()) is None:
+            return self._first_density(digits)
+        return enclose(lambda: ball(first), digits)
 
     def _first_density(self, digits: int) -> Bounds:
         """The limit of θ times the transform, from two values of θ far beyond all rates."""

@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 import sympy
 from sympy import Expr
 
-from symfluid.core.model import Model
-from symfluid.core.parametric import is_numeric
+from symfluid.errors import TooLargeError
 from symfluid.exact.balls.enclosures import ball
-from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
-from symfluid.laws.inversion import Transform
+from symfluid.laws.inversion import Transform, Transformable
 from symfluid.laws.method import Inside, Method
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import AnyModel, Quantity
+from symfluid.laws.relay import Relay
+from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.question import Question
 from symfluid.numeric.series_effort import TOO_MUCH_WORK
 from symfluid.numeric.shortfall import fall_short
 
-AnyModel = TypeVar("AnyModel", bound=Model)
+Sums = Callable[[Question, Expr], Ball]  # at the working precision; they may refuse as too large
 
 
 class SolvedQuantity(Quantity[AnyModel]):
@@ -47,6 +49,11 @@ class SolvedQuantity(Quantity[AnyModel]):
     @abstractmethod
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The same as a number. One far below ``beside`` needs only the digits of that."""
+
+    @property
+    def sums(self) -> Sums | None:
+        """The cdf, sf and pdf as finite sums, if they are such."""
+        return None
 
     @kept_property
     def point(self) -> Expr | None:
@@ -73,34 +80,55 @@ class SolvedQuantity(Quantity[AnyModel]):
     def rough_mean(self) -> Expr | None:
         return None
 
-    def computed(self, role: str, detail: Any = None) -> Expr:
+    def computed(self, role: str, detail: Expr | int | None = None) -> Expr:
         return Computed(self, role, detail).expression()
 
     def has_inner_atoms(self, entry: int) -> bool:
-        return is_numeric(self)
+        return self.is_numeric
 
     def method(self, entry: int) -> Inside:
-        return BoundaryEquations(self)
+        return Relay(SOLVED_METHODS, Transform(self, entry))
 
 
-class BoundaryEquations(Method[Transform]):
-    def __init__(self, quantity: SolvedQuantity[Any]) -> None:
-        super().__init__(Transform(quantity, 0))
-        self._quantity = quantity
+class _OfSolved(Method[Transform[SolvedQuantity[Any]]]):
+    @classmethod
+    def applies(cls, subject: Transform[Transformable]) -> bool:
+        return isinstance(subject.quantity, SolvedQuantity)
 
-    def formula(self, question: Question, x: Expr) -> Expr | None:
-        return self._quantity.closed(question, x)
+    def rough_mean(self) -> Expr | None:
+        return self.subject.quantity.rough_mean()
+
+
+class FiniteSums(_OfSolved):
+    """For jumps of fixed sizes. They prove their digits, and are quick among many kinks."""
+
+    hands_on = True
+
+    def covers(self, question: Question, x: Expr) -> bool:
+        return self.subject.quantity.sums is not None
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return self._value(question, x, digits, 0.0)
+        sums = self.subject.quantity.sums
+        assert sums is not None, "as it covers"
+        try:
+            return enclose(lambda: sums(question, x), digits)
+        except TooLargeError:
+            return unknown()
+
+
+class BoundaryEquations(_OfSolved):
+    """The solution of ``equations``: as a formula, at one θ, or inverted into a time."""
+
+    def formula(self, question: Question, x: Expr) -> Expr | None:
+        return self.subject.quantity.closed(question, x)
+
+    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
+        return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        return self._value(question, x, digits, float(p))
-
-    def _value(self, question: Question, x: Expr, digits: int, beside: float) -> Bounds:
-        found = self._quantity.value(question, x, digits, beside)
+        found = self.subject.quantity.value(question, x, digits, float(p))
         fall_short(TOO_MUCH_WORK)
         return found
 
-    def rough_mean(self) -> Expr | None:
-        return self._quantity.rough_mean()
+
+SOLVED_METHODS = (FiniteSums, BoundaryEquations)

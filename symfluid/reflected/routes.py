@@ -23,7 +23,6 @@ from symfluid.reflected.kernels.exact_kernel import ExactArithmetic
 from symfluid.reflected.kernels.kernel import Kernel, Matrix
 from symfluid.reflected.kinks import Course
 from symfluid.reflected.one_state.closed_forms import brownian_fall, exponential_fall, is_brownian
-from symfluid.reflected.one_state.lattice_climb import LatticeClimb
 from symfluid.reflected.size_tail import at_least, density_at_zero
 from symfluid.reflected.solver import Solver
 
@@ -329,10 +328,6 @@ class Rise(Route):
 
     def visited(self, must_decide: bool = True) -> frozenset[int]:
         return self._visited(must_decide)
-
-    @kept_property
-    def on_lattice(self) -> LatticeClimb | None:
-        return LatticeClimb.of(self.motion, self.level, self.top)
 
     def first_density(self) -> Expr | None:
         """The rate of the jumps that get there at once; one of exactly the gap may or may not."""

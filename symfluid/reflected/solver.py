@@ -26,6 +26,7 @@ from symfluid.numeric.inversion.plans import LocalShape, plans_for
 from symfluid.numeric.inversion.rules import GUARD, Grid, Rule, rule_for
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import unknown
+from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.numeric.roots.polynomials import irreducible_factors
 from symfluid.numeric.series_effort import Outcome, SeriesEffort, refine_series
 from symfluid.progress import track
@@ -273,6 +274,26 @@ class Solver:
                 return Outcome(acb(first[0]), outer, inner, bool(run.account.coarse))
 
         return refine_series(attempt, digits, scale, beside)
+
+    def law_of_time(
+        self,
+        transform: Formula,
+        question: Question,
+        t: Expr,
+        shape: LocalShape,
+        digits: int,
+        beside: float,
+    ) -> Bounds:
+        """The cdf, sf or pdf of a time τ, from E exp(-θτ). All three share its values."""
+
+        def formula(kernel: Kernel) -> Any:
+            found = kernel.kept(transform, lambda: transform(kernel))
+            if question is PDF:
+                return found
+            return (found if question is CDF else 1 - found) / kernel.theta
+
+        scale = float(1 / t) + shape.rate if question is PDF else 1
+        return self.in_time(formula, t, shape, digits, scale, beside)
 
 
 def _spread(first: Ball, checks: list[Ball]) -> Ball:

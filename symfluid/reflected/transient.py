@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 from flint import acb
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.model import Model
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.balls.enclosures import ball, real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds, believed
@@ -22,6 +21,7 @@ from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.moves import Move
+from symfluid.laws.quantity import AnyModel
 from symfluid.limits import require_within
 from symfluid.numeric.balls import flow
 from symfluid.numeric.inversion.plans import LocalShape
@@ -29,16 +29,17 @@ from symfluid.numeric.precision import enclose, first_bits
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.reflected import equations
 from symfluid.reflected.equations import Term, row_of
-from symfluid.reflected.fading import closed_size_decay, size_decay
+from symfluid.reflected.fading import closed_size_decay, out_of_reach, size_decay
 from symfluid.reflected.kernels.kernel import Kernel, Row
 from symfluid.reflected.kernels.steps import by_value
 from symfluid.reflected.kinks import Course
 from symfluid.reflected.one_state.closed_forms import ReflectedBrownian, is_brownian
 from symfluid.reflected.one_state.takacs import TakacsSums
+from symfluid.reflected.quantity import Sums
 from symfluid.reflected.solver import Formula
 from symfluid.reflected.transient_support import SupportAtTime
 
-AnyModel = TypeVar("AnyModel", bound=Model)
+_FAR_IN_JUMPS = 100  # mean sizes; a nearer level is not worth the transforms that a bound takes
 
 
 class ContentAtTime(SupportAtTime[AnyModel]):
@@ -56,11 +57,20 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return None
         return ReflectedBrownian.of(self.motion, self.level, self.time)
 
-    def _by_sums(self, ask: Callable[[TakacsSums], Ball], digits: int) -> Ball | None:
-        """They prove their digits, and are quick where a series would meet many kinks."""
+    @kept_property
+    def _takacs(self) -> TakacsSums | None:
         if self.buffer is not None or not TakacsSums.applies(self.motion):
             return None
-        sums = self._memo("sums", lambda: TakacsSums(self.motion, self.level, self.time))
+        return TakacsSums(self.motion, self.level, self.time)
+
+    @property
+    def sums(self) -> Sums | None:
+        return None if self._takacs is None else self._takacs.at
+
+    def _by_sums(self, ask: Callable[[TakacsSums], Ball], digits: int) -> Ball | None:
+        """A moment or a mass, if they give it and are not too long."""
+        if (sums := self._takacs) is None:
+            return None
         try:
             return enclose(lambda: ask(sums), digits)
         except TooLargeError:
@@ -82,8 +92,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return joint / chance
 
     def _shape(self, goal: Expr | None, first: int) -> tuple[LocalShape, set[int]]:
-        walls = (sympy.S.Zero,) if self.buffer is None else (sympy.S.Zero, self.buffer)
-        course = Course(self.motion, self.level, walls, goal)
+        course = Course(self.motion, self.level, self._walls, goal)
         return self._memo(("shape", goal, first), lambda: course.shape(self.time, first))
 
     def _inverted(
@@ -113,7 +122,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return found
         if self._brownian and self.facts.sign(drift := self.motion.drift[0]) is None:
             found = sympy.And(found, sympy.Ne(drift, 0))  # its moments divide by it
-        return sympy.And(found, self.motion.distinct_speeds())
+        return sympy.And(found, self.motion.distinct_speeds(), self._starts_off_the_walls())
 
     def _felt_jumps(self) -> list[Move]:
         """Those after which the state can still be one of the ``ends``."""
@@ -170,16 +179,19 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return False
         return any(size.converges(s, self.facts) is sympy.false for size in self._felt_sizes)
 
+    def _growth(self, s: Expr) -> Expr:
+        """A bound on the rate at which E exp(sW) grows, for an s > 0 at which it is finite."""
+        spread = max(self.motion.variance, key=by_value)
+        jumps = (m.rate * (m.size.transform(-s) - 1) for m in self._felt_jumps() if m.size)
+        return s * self._fastest_rise + s**2 * spread / 2 + sympy.Add(*jumps)
+
     def transform_bounds(self, point: Vector, digits: int) -> Bounds:
         (s,), motion = point, self.motion
         tilt, turn = max(-sympy.re(s), 0), abs(float(sympy.im(s)))
         speed, spread = max(abs(float(r)) for r in motion.drift), max(map(float, motion.variance))
         growth, reach = 0.0, self.buffer or self.level
         if tilt and self.buffer is None:
-            growth = float(tilt * self._fastest_rise + tilt**2 * spread / 2)
-            growth += sum(
-                float(m.rate * (m.size.transform(-tilt) - 1)) for m in self._felt_jumps() if m.size
-            )
+            growth = float(self._growth(tilt))
         pace = abs(complex(s)) * (speed + abs(complex(s)) * spread)
         shape, _ = self._shape(None, 2)
         shape = replace(
@@ -235,10 +247,18 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return sympy.S.Zero
         return None
 
+    def _is_far_out(self, x: Expr, digits: int) -> bool:
+        """By Chernoff's bound, P(W > x) is at most about exp(t growth(s) - s (x - level))."""
+        nats, distance, sizes = out_of_reach(digits), x - self.level, self._felt_sizes
+        usual = max((by_value(size.moment(1)) for size in sizes), default=0)
+        if not by_value(distance) > _FAR_IN_JUMPS * usual:
+            return False
+        s = 2 * nats / distance
+        is_finite = all(size.converges(-s, self.facts) is sympy.true for size in sizes)
+        return is_finite and self.facts.sign(nats - self.time * self._growth(s)) == 1
+
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The limit from the right in x is one from the left in time, for a path that rises."""
-        if (summed := self._by_sums(lambda sums: sums.at(question, x), digits)) is not None:
-            return summed
         shape, signs = self._shape(x, 0 if question is PDF else 1)
         formula, signs = self.level_formula(question, x), signs - {0}
         if question is PDF and len(signs) > 1:
@@ -252,6 +272,8 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             if question is PDF
             else 1
         )
+        if question is not CDF and self._is_far_out(x, digits):
+            beside = 1.0
         found = self._inverted(formula, shape, digits, scale, beside, signs == {1})
         if len(signs) > 1:
             rising = self._moving_mass(x, digits, (1,))

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 from flint import acb
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
-from symfluid.core.model import Model
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept_property
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
+from symfluid.laws.quantity import AnyModel
 from symfluid.numeric.precision import enclose
 from symfluid.reflected.atoms.moving import OneSpeed
 from symfluid.reflected.content import HeldContent
 from symfluid.reflected.kernels.steps import by_value
 
-AnyModel = TypeVar("AnyModel", bound=Model)
 _ZERO = sympy.S.Zero
 
 
@@ -42,6 +42,10 @@ class SupportAtTime(HeldContent[AnyModel]):
     @property
     def _starting(self) -> list[int]:
         return [i for i, weight in enumerate(self.start) if weight != 0]
+
+    @property
+    def _walls(self) -> tuple[Expr, ...]:
+        return (_ZERO,) if self.buffer is None else (_ZERO, self.buffer)
 
     def _clipped(self, level: Expr) -> Expr:
         above = self.facts.extreme([_ZERO, tidy(level)], 1)
@@ -85,10 +89,16 @@ class SupportAtTime(HeldContent[AnyModel]):
         wall = _ZERO if side < 0 else self.buffer
         return wall is None or not is_zero(self.level - wall)
 
+    def _starts_off_the_walls(self) -> Boolean:
+        """What ``_can_move`` assumes of a start in symbols; with noise no path waits at a wall."""
+        if len(self.motion.noisy) == self.motion.size:
+            return sympy.true
+        unsure = (wall for wall in self._walls if self.facts.sign(self.level - wall) is None)
+        return sympy.And(*(sympy.Ne(self.level, wall) for wall in unsure))
+
     def _as_boundary(self, level: Expr) -> Expr:
         """The level, written as 0 or as the buffer if it equals that."""
-        walls = (_ZERO,) if self.buffer is None else (_ZERO, self.buffer)
-        return next((wall for wall in walls if is_zero(level - wall)), level)
+        return next((wall for wall in self._walls if is_zero(level - wall)), level)
 
     def _moving(self, up_to: Expr | None) -> dict[Expr, list[tuple[OneSpeed, Expr]]]:
         """By level, the paths that end there, and their start plus what they have added."""

@@ -17,6 +17,7 @@ from symfluid import (
     classic,
     symbols,
 )
+from symfluid.reflected import solver
 
 a, b = symbols("a b")
 HUGE, TINY = 10**400, Rational(1, 10**400)
@@ -105,3 +106,39 @@ def test_a_buffer_below_all_doubles():
     """Each jump fills it, and it drains along a triangle."""
     mean = classic.mg1("1/2", 1, buffer=TINY).stationary(digits=10).mean()
     assert_digits(mean, TINY**2 / 4, 10)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda queue: queue.transient(3),
+        lambda queue: queue.typical_busy_period(),
+        lambda queue: queue.first_passage(3),
+    ],
+)
+def test_a_value_that_no_series_can_reach_is_not_searched_for(build, monkeypatch):
+    depths, plans_for = [], solver.plans_for
+    monkeypatch.setattr(solver, "plans_for", lambda *a: depths.append(a[2]) or plans_for(*a))
+    law = build(classic.mg1("1/2", Exponential(1)))
+    with pytest.warns(RuntimeWarning, match="verified digits"):
+        assert list(law.sf([1e7, 1e300])) == [0, 0]
+    with pytest.raises(PrecisionError, match="only 0 of 15"):
+        law.sf(10**300)
+    assert max(depths) < 100
+
+
+def test_a_far_value_that_can_be_reached_keeps_its_digits():
+    """The jumps come at rest, so the content is a Poisson sum of exponentials."""
+    law = JumpQueue(0, [Transition(0, 0, 1, jump=Exponential(1))]).transient(1, digits=3)
+    terms = (mpmath.gammainc(n, 110, regularized=True) / mpmath.fac(n) for n in range(1, 80))
+    assert_digits(law.sf(110), sum(terms) / mpmath.e, 3)
+
+
+def test_a_start_in_symbols_is_off_the_walls_by_a_condition():
+    queue = classic.mg1("1/2", 1, buffer=b)
+    inside = queue.transient(1, a).conditions()
+    assert inside.subs({a: 1, b: 2}) is sympy.true and inside.subs({a: 2, b: 2}) is sympy.false
+    assert queue.transient(1, b).conditions() is sympy.true
+    assert classic.mg1("1/2", 1).transient(1, a - 1).conditions().subs(a, 1) is sympy.false
+    noise = JumpQueue(-1, [], variance=1).transient(1, a - 1)
+    assert noise.conditions().subs(a, 1) is sympy.true

@@ -78,7 +78,7 @@ def test_threads_share_the_atoms():
     ("file", "build", "lines"),
     [
         ("lattice_climb.py", lambda: md1().first_passage(3, digits=8), range(200, 420, 11)),
-        ("moving_atoms.py", lambda: md1().typical_busy_period(digits=8), range(100, 900, 53)),
+        ("moving.py", lambda: md1().typical_busy_period(digits=8), range(100, 900, 53)),
     ],
 )
 def test_an_interruption_leaves_nothing_half_made(file, build, lines):

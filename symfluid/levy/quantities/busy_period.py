@@ -17,8 +17,10 @@ from symfluid.inputs.measures.measure import Masses
 from symfluid.inputs.processes.right_inverse import inverse_exponent
 from symfluid.laws.joint import JointLaw
 from symfluid.laws.law import Law
+from symfluid.laws.method import Inside
 from symfluid.laws.tails import NO_TAIL, Tail
 from symfluid.levy.forest import ForestModel, forest_of
+from symfluid.levy.methods import method_for
 from symfluid.levy.motion import netput_process
 from symfluid.levy.quantities.stations import LevyQuantity
 from symfluid.levy.theory.atoms import length_atoms
@@ -116,6 +118,9 @@ class TypicalLength(PassageTime[ForestModel]):
                 f"j: station {self.station} has no busy period, as it {why}; check its rate"
             )
         return BusyPeriod(forest_of(self.model).solver(self.station), [sympy.S.One], None)
+
+    def method(self, entry: int) -> Inside:
+        return method_for(self, entry)
 
     def right_inverse(self, s: Expr) -> Expr | None:
         return inverse_exponent(

@@ -22,6 +22,7 @@ from symfluid.laws.epoch import Epoch
 from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.levy.forest import ForestModel, forest_of
+from symfluid.levy.methods import method_for
 from symfluid.levy.theory.calculus import require_right_half_plane
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import LAPLACE
@@ -51,6 +52,9 @@ class RootAtTime(ContentAtTime[ForestModel]):
     @property
     def ends(self) -> list[int]:
         return [0]
+
+    def method(self, entry: int) -> Inside:
+        return method_for(self, entry)
 
 
 class RootsAtTime(Quantity[ForestModel]):

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.model import Model
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds
 from symfluid.exact.fields.arithmetic import tidy
@@ -22,13 +21,12 @@ from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import Z
 from symfluid.laws.counts import Count
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import AnyModel, Quantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.cauchy import GeneratingFunction
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.inversion.image import LawImage
 
-AnyModel = TypeVar("AnyModel", bound=Model)
 _HIGHEST_POWER = 8  # in a formula that is multiplied out
 
 
