@@ -1,4 +1,6 @@
 import doctest
+import importlib
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -16,6 +18,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collect_file(file_path):
+    """Import as Python does. pytest's own way passes by the finder that prepares for pickles."""
+    parts = file_path.relative_to(Path(__file__).parent).with_suffix("").parts
+    if parts[0] == "symfluid" and file_path.suffix == ".py":
+        importlib.import_module(".".join(parts).removesuffix(".__init__"))
 
 
 @pytest.fixture(autouse=True)

@@ -39,13 +39,13 @@ if TYPE_CHECKING:
         Erlang,
         Exponential,
         Gamma,
-        Mixture,
         Pareto,
         Uniform,
     )
     from symfluid.inputs.sizes.empirical import Empirical
     from symfluid.inputs.sizes.general import GeneralSize
     from symfluid.inputs.sizes.phase_type import PhaseType
+    from symfluid.inputs.sizes.reading import Mixture
     from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
     from symfluid.jumps.queue import JumpQueue
     from symfluid.jumps.surplus import SurplusProcess

@@ -11,6 +11,7 @@ from typing import Any
 
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, shorten, suggest
+from symfluid.exact.accepted import Value
 from symfluid.exact.reading.labels import Labelled
 from symfluid.exact.values import entries
 from symfluid.files.decoding import read_table
@@ -24,19 +25,19 @@ from symfluid.inputs.processes.levy import (
     InverseGaussianProcess,
     read_input,
 )
-from symfluid.inputs.sizes.capped import capped
 from symfluid.inputs.sizes.classical import (
     Deterministic,
     Erlang,
     Exponential,
     Gamma,
-    Mixture,
     Pareto,
     Uniform,
 )
 from symfluid.inputs.sizes.empirical import Empirical
 from symfluid.inputs.sizes.general import GeneralSize
 from symfluid.inputs.sizes.phase_type import PhaseType
+from symfluid.inputs.sizes.reading import Mixture, read_size
+from symfluid.inputs.sizes.size import Size
 from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 from symfluid.inputs.sums import read_tolerance
 from symfluid.jumps.queue import JumpQueue
@@ -57,6 +58,10 @@ def _by_name(*kinds: Callable[..., Any]) -> Constructors:
     return {kind.__name__: kind for kind in kinds}
 
 
+def _capped(size: object, limit: Value) -> Size:
+    return read_size(size, "capped: size").capped(limit)
+
+
 MODELS = _by_name(
     LinearQueue,
     LinearNetwork,
@@ -72,7 +77,7 @@ INPUTS = _by_name(CompoundPoisson, Brownian, Drift, GammaProcess, InverseGaussia
 SIZES = _by_name(
     Exponential, Erlang, Gamma, Deterministic, Uniform, PhaseType, Mixture, Pareto, GeneralSize
 )
-SIZES |= {**_by_name(Empirical, LogNormal, Weibull, Lomax), "Capped": capped}
+SIZES |= {**_by_name(Empirical, LogNormal, Weibull, Lomax), "Capped": _capped}
 
 
 @guarded

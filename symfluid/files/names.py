@@ -17,7 +17,7 @@ STORED = {
     "Transition": "symfluid.jumps.transitions.Transition",
     # Sizes and Lévy processes.
     "Batch": "symfluid.inputs.sizes.classical.Batch",
-    "Capped": "symfluid.inputs.sizes.capped.Capped",
+    "Capped": "symfluid.inputs.sizes.size.Capped",
     "Column": "symfluid.inputs.measures.observations.Column",
     "Deterministic": "symfluid.inputs.sizes.classical.Deterministic",
     "Empirical": "symfluid.inputs.sizes.empirical.Empirical",
@@ -25,11 +25,11 @@ STORED = {
     "Exponential": "symfluid.inputs.sizes.classical.Exponential",
     "Gamma": "symfluid.inputs.sizes.classical.Gamma",
     "GeneralSize": "symfluid.inputs.sizes.general.GeneralSize",
-    "Geometric": "symfluid.inputs.sizes.random_variables.Geometric",
-    "InverseGaussian": "symfluid.inputs.sizes.random_variables.InverseGaussian",
+    "Geometric": "symfluid.inputs.sizes.classical.Geometric",
+    "InverseGaussian": "symfluid.inputs.sizes.classical.InverseGaussian",
     "LogNormal": "symfluid.inputs.sizes.skewed.LogNormal",
     "Lomax": "symfluid.inputs.sizes.skewed.Lomax",
-    "Mixture": "symfluid.inputs.sizes.classical.Mixture",
+    "Mixture": "symfluid.inputs.sizes.reading.Mixture",
     "Pareto": "symfluid.inputs.sizes.classical.Pareto",
     "PhaseType": "symfluid.inputs.sizes.phase_type.PhaseType",
     "Shifted": "symfluid.inputs.sizes.shifted.Shifted",
@@ -160,7 +160,7 @@ REFERRED_TO = {
     "LevyNetwork": "symfluid.levy.network.LevyNetwork",
     "Parametric": "symfluid.core.parametric.Parametric",
     "Simulated": "symfluid.simulation.models.Simulated",
-    "Size": "symfluid.inputs.sizes.classical.Size",
+    "Size": "symfluid.inputs.sizes.size.Size",
     "rebuild": "symfluid.core.immutable.rebuild",
 }
 _PATHS = STORED | REFERRED_TO

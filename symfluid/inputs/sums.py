@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Context
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -17,7 +16,7 @@ from symfluid.exact.values import is_rounding_error, read_value
 _PRINTED = sympy.Rational(1, 40)
 
 
-def read_tolerance(tolerance: Any) -> Expr:
+def read_tolerance(tolerance: object) -> Expr:
     """By how much a sum may be missed; 0 for ``None``."""
     value = sympy.S.Zero if tolerance is None else read_value(tolerance, "tolerance")
     if not value.is_Rational or value < 0:

@@ -17,7 +17,8 @@ from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
 from symfluid.inputs.chains.states import States, find_state, labels_in, read_label, read_states
 from symfluid.inputs.moves import Move
-from symfluid.inputs.sizes.classical import Size, measure_of, read_size, require_finite_mean
+from symfluid.inputs.sizes.reading import read_size
+from symfluid.inputs.sizes.size import Size, measure_of, require_finite_mean
 
 
 class Transition(Parametric):

@@ -18,7 +18,7 @@ from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.values import Vector, read_value
 from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
 from symfluid.inputs.chains.states import per_state, read_start
-from symfluid.inputs.sizes.classical import is_random
+from symfluid.inputs.sizes.reading import is_random
 from symfluid.laws.abilities import Abilities, Ruin
 from symfluid.laws.answers.arrays import Curve
 from symfluid.laws.base import functions_of, quantity_of

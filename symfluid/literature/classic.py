@@ -26,8 +26,10 @@ from symfluid.exact.values import (
 )
 from symfluid.inputs.chains.chain import environment_of
 from symfluid.inputs.chains.states import check_distribution
-from symfluid.inputs.sizes.classical import Batch, read_size
-from symfluid.inputs.sizes.phase_type import PhaseType, PhaseTypeMeasure
+from symfluid.inputs.measures.phase_type import PhaseTypeMeasure
+from symfluid.inputs.sizes.classical import Batch
+from symfluid.inputs.sizes.phase_type import PhaseType
+from symfluid.inputs.sizes.reading import read_size
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess

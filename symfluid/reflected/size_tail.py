@@ -15,7 +15,8 @@ from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S, X
-from symfluid.inputs.measures.measure import GammaMeasure, Measure
+from symfluid.inputs.measures.classical import GammaMeasure
+from symfluid.inputs.measures.measure import Measure
 from symfluid.numeric.evaluation import require_numbers
 from symfluid.numeric.inversion.image import Formula, LawImage
 from symfluid.numeric.precision import goal_digits

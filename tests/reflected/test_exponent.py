@@ -6,7 +6,7 @@ from sympy import Rational
 
 from symfluid import CompoundPoisson, Drift
 from symfluid.exact.signs.facts import Facts
-from symfluid.inputs.measures.measure import PointMass
+from symfluid.inputs.measures.classical import PointMass
 from symfluid.inputs.moves import Move
 from symfluid.numeric.precision import enclose_all, to_float
 from symfluid.reflected.exponent import MatrixExponent

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr, ImmutableMatrix
@@ -12,6 +12,7 @@ from symfluid.core import latex
 from symfluid.core.immutable import define_plain
 from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.accepted import Rows, State, Value, Values
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.graphs import closed_components
 from symfluid.exact.kept import shared
@@ -36,6 +37,9 @@ from symfluid.inputs.chains.states import (
     read_states,
 )
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
+
+# The rows of a generator: in order, or by label.
+RatesLike: TypeAlias = Rows | Mapping[State, Values | Mapping[State, Value]]
 
 
 def _rates_in(matrix: ImmutableMatrix) -> Rates:
@@ -70,7 +74,13 @@ class MarkovChain(Parametric):
     states: States
     _environment: Environment
 
-    def __init__(self, generator: Any, states: Any = None, *, tolerance: Any = None) -> None:
+    def __init__(
+        self,
+        generator: RatesLike,
+        states: Iterable[State] | None = None,
+        *,
+        tolerance: Value | None = None,
+    ) -> None:
         states = None if states is None else read_states(states)
         if (own := square_labels(generator, states)) is not None:
             generator = aligned_square(generator, states, "generator")
@@ -106,7 +116,9 @@ class MarkovChain(Parametric):
         self._add_facts(conditions)
 
     @classmethod
-    def from_rates(cls, rates: Mapping[tuple[Any, Any], Any], states: Any = None) -> MarkovChain:
+    def from_rates(
+        cls, rates: Mapping[tuple[State, State], Value], states: Iterable[State] | None = None
+    ) -> MarkovChain:
         """The chain with rate ``rates[i, j]`` from state i to state j.
 
         >>> MarkovChain.from_rates({("up", "down"): 1, ("down", "up"): 3}).stationary()
@@ -129,7 +141,7 @@ class MarkovChain(Parametric):
             Facts().constrain(rows[i][j], f"rates[{key!r}]", "rates are at least 0")
         return cls(generator_of(rows), labels)
 
-    def product(self, other: MarkovChain) -> MarkovChain:
+    def product(self, other: ChainLike) -> MarkovChain:
         """This chain and an independent one side by side; the states are pairs of labels.
 
         >>> source = MarkovChain([[-1, 1], [2, -2]], ["off", "on"])
@@ -178,6 +190,9 @@ class MarkovChain(Parametric):
         return rf"{latex.of(self.generator)} \text{{ on }} {latex.of(self.states)}"
 
 
+ChainLike: TypeAlias = MarkovChain | RatesLike
+
+
 def chain_with(rates: Rates, states: States) -> MarkovChain:
     """The chain with these rates, which are not read again if they are plainly valid."""
     generator = generator_of(rates)
@@ -196,13 +211,14 @@ def environment_of(chain: MarkovChain) -> Environment:
     return chain._environment
 
 
-def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[Any]]:
+def _rows_by_label(generator: Mapping[State, object], states: States) -> list[list[object]]:
     """Rows from ``{source: {target: rate}}``, where a missing diagonal entry is filled in."""
 
-    def read_row(row: Any, where: str) -> list[Any]:
+    def read_row(row: object, where: str) -> list[object]:
         if not isinstance(row := keyed(row, states, where), Mapping):
             return entries(row, where)
-        return list(by_label(row, states, where, lambda entry, _: entry, default=...))
+        missing: object = ...
+        return list(by_label(row, states, where, lambda entry, _: entry, missing))
 
     rows = list(by_label(generator, states, "generator", read_row))
     for i, row in enumerate(rows):
@@ -213,7 +229,7 @@ def _rows_by_label(generator: Mapping[Any, Any], states: States) -> list[list[An
     return rows
 
 
-def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any, tolerance: Expr) -> None:
+def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: object, tolerance: Expr) -> None:
     unit = shared(1)(lambda: rounding_unit(raw))
 
     def sums_to_zero(line: list[Expr]) -> bool:
@@ -240,7 +256,9 @@ def _check_row_sums(matrix: ImmutableMatrix, rates: Rates, raw: Any, tolerance: 
     )
 
 
-def read_chain(chain: Any, where: str = "chain", tolerance: Any = None) -> MarkovChain:
+def read_chain(
+    chain: ChainLike, where: str = "chain", tolerance: Value | None = None
+) -> MarkovChain:
     """A chain, or the one that a bare generator stands for."""
     if isinstance(chain, MarkovChain):
         return chain

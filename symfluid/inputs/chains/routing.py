@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy import ImmutableMatrix
 from sympy.logic.boolalg import Boolean
@@ -16,7 +14,7 @@ from symfluid.inputs.sums import advice, normalised, read_tolerance, shown_sum, 
 
 
 def read_routing(
-    value: Any, where: str = "routing", size: int | None = None, tolerance: Any = None
+    value: object, where: str = "routing", size: int | None = None, tolerance: object = None
 ) -> ImmutableMatrix:
     """The matrix, with rows that miss 1 only by rounding made to sum to it."""
     rows, unit = read_square_matrix(value, where, size).tolist(), rounding_unit(value)

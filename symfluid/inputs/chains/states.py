@@ -32,7 +32,7 @@ States = tuple[Hashable, ...]
 T = TypeVar("T")
 
 
-def read_label(label: Any, where: str) -> Hashable:
+def read_label(label: object, where: str) -> Hashable:
     """A label in a form that hashes and pickles: lists become tuples, NumPy scalars plain."""
     if type(label) is int:
         return label
@@ -40,14 +40,14 @@ def read_label(label: Any, where: str) -> Hashable:
         return tuple(read_label(part, where) for part in label)
     if isinstance(label, sympy.Basic):
         return int(label) if label.is_Integer else str(label)
-    if getattr(label, "shape", None) == ():
+    if getattr(label, "shape", None) == () and hasattr(label, "item"):
         return label.item()
     if label is None or not isinstance(label, Hashable):
         raise ModelError(f"{where}: {shorten(label)} cannot name a state; use a string or number")
     return label
 
 
-def read_states(states: Any, count: int | None = None) -> States:
+def read_states(states: object, count: int | None = None) -> States:
     """Distinct labels; by default ``0, ..., count - 1``."""
     if states is None:
         return tuple(range(count or 0))
@@ -69,7 +69,7 @@ def labels_in(mentioned: Iterable[Hashable]) -> States:
     return tuple(sorted(labels) if all(isinstance(label, int) for label in labels) else labels)
 
 
-def find_state(states: States, label: Any, where: str) -> int:
+def find_state(states: States, label: object, where: str) -> int:
     """The position of a label. Text such as ``"0"``, as a file has it, and 0 find each other."""
     if type(label) is int and 0 <= label < len(states) and states[label] == label:
         return label
@@ -83,10 +83,10 @@ def find_state(states: States, label: Any, where: str) -> int:
 
 
 def by_label(
-    value: Mapping[Any, Any],
+    value: Mapping[Hashable, object],
     states: States,
     where: str,
-    read: Callable[[Any, str], T],
+    read: Callable[[object, str], T],
     default: T | None = None,
 ) -> tuple[T, ...]:
     """The values of a mapping by label, in the order of the states."""
@@ -104,7 +104,7 @@ def by_label(
     return tuple(found[position] for position in range(len(states)))
 
 
-def keyed(value: Any, states: States, where: str, rows: bool = False) -> Any:
+def keyed(value: object, states: States, where: str, rows: bool = False) -> object:
     """A labelled vector, or the ``rows`` of a matrix, as a mapping; anything else as it is."""
     labels = labels_of(value, among=states) if rows else vector_labels(value, states)
     if labels is None:
@@ -113,7 +113,7 @@ def keyed(value: Any, states: States, where: str, rows: bool = False) -> Any:
     return dict(zip(labels, items_of(value) if rows else vector_items(value)))
 
 
-def per_state(value: Any, states: States, where: str) -> tuple[Expr, ...]:
+def per_state(value: object, states: States, where: str) -> tuple[Expr, ...]:
     """One value for each state, from a scalar, a list or a mapping by label."""
     if isinstance(value := keyed(value, states, where), Mapping):
         return by_label(value, states, where, read_value)
@@ -122,7 +122,7 @@ def per_state(value: Any, states: States, where: str) -> tuple[Expr, ...]:
 
 def check_distribution(
     weights: Sequence[Expr],
-    raw: Any,
+    raw: object,
     where: str,
     known: Facts | None = None,
     tolerance: Expr | None = None,
@@ -143,7 +143,7 @@ def check_distribution(
     return weights, conditions
 
 
-def read_start(start: Any, states: States, known: Iterable[Symbol]) -> tuple[Expr, ...] | None:
+def read_start(start: object, states: States, known: Iterable[Symbol]) -> tuple[Expr, ...] | None:
     """The distribution that ``start`` stands for; ``None`` stays ``None``."""
     if start is None:
         return None
@@ -159,7 +159,7 @@ def read_start(start: Any, states: States, known: Iterable[Symbol]) -> tuple[Exp
     return check_distribution(weights, start, "start")[0]
 
 
-def _is_label(start: Any, states: States) -> bool:
+def _is_label(start: object, states: States) -> bool:
     if isinstance(start, tuple):
         # SymPy numbers mark a distribution, even one that looks like a label such as (0, 1).
         return not any(isinstance(part, Expr) for part in start) and start in states

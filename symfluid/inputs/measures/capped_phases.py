@@ -24,10 +24,10 @@ from symfluid.exact.series.expander import is_finite
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S, X
 from symfluid.inputs.measures.capped import CappedMeasure
+from symfluid.inputs.measures.classical import GammaMeasure
 from symfluid.inputs.measures.composite import MixedMeasure
-from symfluid.inputs.measures.measure import GammaMeasure
+from symfluid.inputs.measures.phase_type import PhaseTypeMeasure
 from symfluid.inputs.measures.skewed import require_positive
-from symfluid.inputs.sizes.phase_type import PhaseTypeMeasure
 from symfluid.numeric.precision import unknown
 
 
@@ -130,7 +130,7 @@ class CappedPhaseTransform(Recipe):
         matrix = [list(map(complex_ball, own)) for own in rates.tolist()]
         return apply(lambda s: self._at(s, limit, row, matrix), evaluator(arguments[0]))
 
-    def _at(self, s: Ball, b: Ball, initial: list[Ball], rates: list[list[Ball]]) -> Ball:
+    def _at(self, s: acb, b: acb, initial: list[acb], rates: list[list[acb]]) -> Ball:
         """One exponential holds exp((T - s) b), and ∫ exp((T - s) y) t (b - y)^j/j! dy up to b."""
         if not s.is_finite():
             return unknown()

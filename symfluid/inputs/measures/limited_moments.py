@@ -13,11 +13,11 @@ from sympy import Expr, erfc, exp, gamma, log, sqrt
 
 from symfluid.core.held.deferred import Deferred, Recipe, defer
 from symfluid.exact.balls.enclosures import Evaluator, real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Bounds, apply
+from symfluid.exact.balls.estimates import Ball, Bounds, apply, believed
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.special.hypergeometric import lowergamma, uppergamma
 from symfluid.exact.working_precision import current_bits, working_bits
-from symfluid.inputs.measures.skewed import require_positive, unit_moment
+from symfluid.inputs.measures.skewed import require_positive, unit_moment, weibull_power
 from symfluid.numeric.precision import unknown
 
 _LEVEL = sympy.Dummy("y", positive=True)
@@ -29,7 +29,7 @@ class Family(NamedTuple):
 
     survival: Callable[[Expr, Expr], Expr]
     limited_moment: Callable[[Expr, Expr, int], Expr]
-    log_density: Callable[[Ball, Ball, bool], Ball]  # the density of log Y, as Arb integrates it
+    log_density: Callable[[arb, acb, bool], acb]  # the density of log Y, as Arb integrates it
 
 
 def _power_integral(top: Expr, power: Expr) -> Expr:
@@ -74,10 +74,15 @@ FAMILIES = {
     ),
     "weibull": Family(
         lambda a, b: exp(-(b**a)),
-        lambda a, b, k: lowergamma(1 + k / a, b**a) + b**k * exp(-(b**a)),
+        lambda a, b, k: lowergamma(1 + weibull_power(a, k), b**a) + b**k * exp(-(b**a)),
         lambda a, u, _: a * (a * u - (a * u).exp()).exp(),
     ),
 }
+
+
+def _at_level(survival: Expr, level: arb) -> acb:
+    """The shape is taken as it is given, like any argument of a recipe."""
+    return acb(believed(Evaluator({_LEVEL: acb(level)})(survival)))
 
 
 @dataclass(frozen=True)
@@ -111,18 +116,18 @@ class CappedTransform(Recipe):
         require_positive(self.name, shape, limit - 1 if self.family == "pareto" else limit)
         return apply(lambda z: self._integral(acb(z), shape, limit), evaluator(arguments[0]))
 
-    def _start(self, survival: Expr, end: Ball, tolerance: Ball) -> tuple[Ball, Ball]:
+    def _start(self, survival: Expr, end: arb, tolerance: arb) -> tuple[arb, arb]:
         """A value of log Y, and the little mass below it."""
         if self.family == "pareto":
             return arb(0), arb(0)
         for k in range(_DOUBLINGS):
             start = (end.min(arb(0)) - 2**k).mid()
-            mass = abs(1 - Evaluator({_LEVEL: acb(start.exp())})(survival))
+            mass = abs(1 - _at_level(survival, start.exp()))
             if mass < tolerance:
                 break
         return start, mass
 
-    def _integral(self, z: Ball, shape: Expr, limit: Expr) -> Ball:
+    def _integral(self, z: acb, shape: Expr, limit: Expr) -> Ball:
         if not z.is_finite():
             return unknown()
         family, m, centre = FAMILIES[self.family], self.order, z.mid()
@@ -131,11 +136,11 @@ class CappedTransform(Recipe):
             a, b = real_ball(shape), real_ball(limit)
             start, mass = self._start(survival, b.log(), tolerance)
 
-            def integrand(u: Ball, analytic: bool) -> Ball:
+            def integrand(u: acb, analytic: bool) -> acb:
                 return family.log_density(a, u, analytic) * (m * u - centre * u.exp()).exp()
 
             value = acb.integral(integrand, start, b.log(), rel_tol=tolerance, abs_tol=tolerance)
-            value += Evaluator({_LEVEL: acb(b)})(survival) * b**m * (-centre * b).exp()
+            value += _at_level(survival, b) * b**m * (-centre * b).exp()
             growth = (-z.real.lower()).max(arb(0))
             error = mass * (m * start + growth * start.exp()).exp()
             error += z.rad() * b ** (m + 1) * (growth * b).exp()

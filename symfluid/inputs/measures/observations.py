@@ -73,13 +73,13 @@ def as_column(values: Vector | Column) -> Column | None:
     return Column.of([(number.p, number.q) for number in values]) if is_rational else None
 
 
-def entry_name(value: Any, where: str, index: int) -> str:
+def entry_name(value: object, where: str, index: int) -> str:
     """By its label, if it has one."""
     labels = vector_labels(value)
     return f"{where}[{index if labels is None else shorten(labels[index])}]"
 
 
-def _is_missing(item: Any) -> bool:
+def _is_missing(item: object) -> bool:
     if item is None or type(item).__name__ in ("MaskedConstant", "NAType", "NaTType"):
         return True
     return isinstance(item, numbers.Real) and not isinstance(item, Expr) and item != item
@@ -90,7 +90,7 @@ def _has_common_denominator(ratios: Sequence[tuple[int, int]]) -> bool:
     return all(common.bit_length() <= _WIDEST_BITS for common in commons)
 
 
-def read_numbers(value: Any, where: str) -> Vector | Column:
+def read_numbers(value: object, where: str) -> Vector | Column:
     """As ``read_value`` reads each, but for floats whose fractions are too varied to add up."""
     if isinstance(value, Column):
         return value

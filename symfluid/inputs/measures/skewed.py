@@ -18,6 +18,7 @@ from symfluid.exact.balls.estimates import Bounds, apply, believed
 from symfluid.exact.signs.facts import Facts, number_sign
 from symfluid.exact.special.transforms import expint
 from symfluid.inputs.measures.measure import Measure, Sampler
+from symfluid.limits import require_within
 from symfluid.numeric.inversion.algebras.element import scaled_expint
 from symfluid.numeric.inversion.algebras.tilted import Tilts, tilted
 from symfluid.numeric.inversion.domains.arguments import ENTIRE, Analytic, Argument
@@ -29,11 +30,19 @@ _UNIT_LAWS = {"lognormal": UnitLogNormal, "weibull": UnitWeibull}
 _COST = 600  # steps for one value of a Mellin-Barnes integral
 
 
+def weibull_power(shape: Expr, order: int) -> Expr:
+    """Y^order is this power of an exponential. SymPy multiplies out a whole or half factorial."""
+    if (2 * (power := order / shape)).is_Integer:
+        what = f"moment {order} of a Weibull size with this shape has {{}} factors"
+        require_within("max_terms", int(power), what, "give a greater shape")
+    return power
+
+
 def unit_moment(family: str, shape: Expr, order: int) -> Expr:
     """At the scale 1."""
     if family == "lognormal":
         return sympy.exp(order**2 * shape**2 / 2)
-    return sympy.gamma(1 + order / shape)
+    return sympy.gamma(1 + weibull_power(shape, order))
 
 
 def require_positive(name: str, *values: Expr) -> None:

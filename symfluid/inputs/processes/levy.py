@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr
@@ -12,10 +12,11 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core import latex
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import ModelError, UnstableError, shorten
+from symfluid.exact.accepted import Value
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_order, read_value
-from symfluid.inputs.measures.measure import InverseGaussianMeasure
+from symfluid.inputs.measures.classical import InverseGaussianMeasure
 from symfluid.inputs.processes.triplet import (
     Diffusion,
     GammaJumps,
@@ -25,7 +26,8 @@ from symfluid.inputs.processes.triplet import (
     Triplet,
     combined,
 )
-from symfluid.inputs.sizes.classical import Size, measure_of, read_size, require_finite_mean
+from symfluid.inputs.sizes.reading import read_size
+from symfluid.inputs.sizes.size import Size, SizeLike, measure_of, require_finite_mean
 
 _ONE = sympy.S.One
 
@@ -40,7 +42,7 @@ class LevyInput(Parametric):
 
     _triplet: Triplet
 
-    def exponent(self, s: Any) -> Expr:
+    def exponent(self, s: Value) -> Expr:
         """log E exp(-s J(1)).
 
         >>> Brownian("-m", "v").exponent("s")
@@ -51,7 +53,7 @@ class LevyInput(Parametric):
             return sympy.oo
         return self._triplet.exponent(s)
 
-    def inverse_exponent(self, q: Any) -> Expr:
+    def inverse_exponent(self, q: Value) -> Expr:
         """Φ(q), the root with a positive real part of ``exponent(s) = q``.
 
         The mean of the process must be negative, as in ``CompoundPoisson(1, 1) + Drift(-2)``.
@@ -85,14 +87,14 @@ class LevyInput(Parametric):
         """
         return self.cumulant(1)
 
-    def __add__(self, other: Any) -> LevyInput:
+    def __add__(self, other: InputLike) -> LevyInput:
         other = read_input(other, "the other input")
         return _combine([*self._terms, *other._terms])
 
-    def __radd__(self, other: Any) -> LevyInput:
+    def __radd__(self, other: InputLike) -> LevyInput:
         return read_input(other, "the other input") + self
 
-    def __sub__(self, other: Any) -> LevyInput:
+    def __sub__(self, other: InputLike) -> LevyInput:
         flow = triplet_of(read_input(other, "the other input"))
         if not flow.is_deterministic:
             raise ModelError(
@@ -100,14 +102,14 @@ class LevyInput(Parametric):
             )
         return self + Drift(-flow.drift)
 
-    def __mul__(self, factor: Any) -> LevyInput:
+    def __mul__(self, factor: Value) -> LevyInput:
         scale = read_value(factor, "the factor", self._symbols)
         Facts().constrain(scale, "the factor", "jumps go upwards")
         return _combine((scale * own, part) for own, part in self._terms)
 
     __rmul__ = __mul__
 
-    def _define_input(self, signed: Iterable[str] = (), **arguments: Any) -> None:
+    def _define_input(self, signed: Iterable[str] = (), **arguments: Value) -> None:
         """Read the arguments; those not ``signed`` are at least 0."""
         owner, conditions = type(self).__name__, []
         values = {name: tidy(read_value(x, f"{owner}: {name}")) for name, x in arguments.items()}
@@ -124,6 +126,9 @@ class LevyInput(Parametric):
 
     def _stand_for(self, *parts: tuple[Expr, Part]) -> None:
         self.__dict__["_triplet"] = Triplet(parts)
+
+
+InputLike: TypeAlias = LevyInput | Value  # a value is a steady flow
 
 
 def triplet_of(process: LevyInput) -> Triplet:
@@ -146,7 +151,7 @@ class Drift(LevyInput):
 
     rate: Expr
 
-    def __init__(self, rate: Any) -> None:
+    def __init__(self, rate: Value) -> None:
         self._define_input(["rate"], rate=rate)
         self._stand_for((_ONE, Diffusion(self.rate, sympy.S.Zero)))
 
@@ -161,7 +166,7 @@ class Brownian(LevyInput):
     drift: Expr
     variance: Expr
 
-    def __init__(self, drift: Any, variance: Any) -> None:
+    def __init__(self, drift: Value, variance: Value) -> None:
         self._define_input(["drift"], drift=drift, variance=variance)
         self._stand_for((_ONE, Diffusion(self.drift, self.variance)))
 
@@ -176,7 +181,7 @@ class CompoundPoisson(LevyInput):
     rate: Expr
     size: Size
 
-    def __init__(self, rate: Any, size: Any) -> None:
+    def __init__(self, rate: Value, size: SizeLike) -> None:
         self._define_input(rate=rate)
         self._define(rate=self.rate, size=read_size(size, "CompoundPoisson: size"))
         finite = require_finite_mean(self.size, "CompoundPoisson: size", facts_of(self.size))
@@ -187,8 +192,8 @@ class CompoundPoisson(LevyInput):
 class _Subordinator(LevyInput):
     """A process that rises by infinitely many small jumps."""
 
-    def _define_positive(self, **arguments: Any) -> None:
-        self._define_input(**arguments)
+    def _define_positive(self, **arguments: Value) -> None:
+        self._define_input((), **arguments)
         for name, value in self._arguments.items():
             Facts().constrain(
                 value, f"{type(self).__name__}: {name}", "give a positive value", True
@@ -205,7 +210,7 @@ class GammaProcess(_Subordinator):
     shape: Expr
     rate: Expr
 
-    def __init__(self, shape: Any, rate: Any) -> None:
+    def __init__(self, shape: Value, rate: Value) -> None:
         self._define_positive(shape=shape, rate=rate)
         self._stand_for((_ONE, GammaJumps(self.shape, self.rate)))
 
@@ -219,7 +224,7 @@ class InverseGaussianProcess(_Subordinator):
 
     shape: Expr
 
-    def __init__(self, mean: Any, shape: Any) -> None:
+    def __init__(self, mean: Value, shape: Value) -> None:
         self._define_positive(mean=mean, shape=shape)
         del self.__dict__["mean"]  # the method of that name gives it
         unit = InverseGaussianMeasure(self._arguments["mean"], self.shape)
@@ -266,7 +271,7 @@ def _combine(terms: Iterable[tuple[Expr, LevyInput]]) -> LevyInput:
     return InputSum(tuple(scale for scale, _ in kept), tuple(part for _, part in kept))
 
 
-def read_input(value: Any, where: str) -> LevyInput:
+def read_input(value: object, where: str) -> LevyInput:
     """An input; a number is a steady flow, so that 0 is no input."""
     if isinstance(value, LevyInput):
         return value

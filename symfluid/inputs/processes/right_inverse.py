@@ -15,8 +15,8 @@ from symfluid.core.held.model_numbers import numbers_in
 from symfluid.core.immutable import at_values, derived, symbols_of
 from symfluid.core.parametric import placeholders_of
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.balls.enclosures import Evaluator
-from symfluid.exact.balls.estimates import Ball, apply, believed
+from symfluid.exact.balls.enclosures import Evaluator, complex_ball
+from symfluid.exact.balls.estimates import Ball, Bounds, apply, believed
 from symfluid.exact.fields.arithmetic import Functions, field_for
 from symfluid.exact.fields.univariate import coefficients
 from symfluid.exact.series.expander import Expander, is_finite
@@ -165,7 +165,7 @@ class InverseExponent(Recipe):
         exponent = self._bind(self._triplet.exponent(Z), value.arguments)
         return exponent.xreplace({Z: value}) - value.arguments[0]
 
-    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Ball:
+    def ball(self, arguments: Sequence[Expr], evaluator: Evaluator) -> Bounds:
         if 0 in arguments[1:]:  # the limit of light traffic need not be a valid process
             parts = [self._bind(part, arguments) for part in derived(self.process, _equation)]
             mean = self._bind(self.process.mean(), arguments)
@@ -189,14 +189,14 @@ def _equation(process: LevyInput) -> list[Expr]:
 
 
 def _solve(exponent: Expr, derivative: Expr, q: Ball, speed: Expr, variance: Expr) -> Ball:
-    c, v = Evaluator()(speed), Evaluator()(variance)
+    c, v = complex_ball(speed), complex_ball(variance)
 
     def without_jumps(value: Ball) -> Ball:
         return 2 * value / (c + (c * c + 2 * v * value).sqrt())
 
     def equation(z: Ball) -> tuple[Ball, Ball]:
         evaluate = Evaluator({Z: z})
-        return evaluate(exponent) - q, evaluate(derivative)
+        return believed(evaluate(exponent)) - q, believed(evaluate(derivative))
 
     # Solving with the jump terms held fixed is a contraction of the right half-plane.
     def contraction(z: Ball, residual: Ball) -> Ball:

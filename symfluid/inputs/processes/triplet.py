@@ -18,7 +18,8 @@ from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
-from symfluid.inputs.measures.measure import InverseGaussianMeasure, Measure
+from symfluid.inputs.measures.classical import InverseGaussianMeasure
+from symfluid.inputs.measures.measure import Measure
 from symfluid.numeric.inversion.domains.arguments import Analytic, Exponent, weighted_sum
 from symfluid.numeric.inversion.image import Bump, Roughness
 

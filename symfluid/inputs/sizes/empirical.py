@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
+from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.errors import ModelError
+from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Values
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.reading.labels import Labelled, aligned, vector_labels
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
+from symfluid.inputs.measures.classical import PointMass
 from symfluid.inputs.measures.composite import MixedMeasure
 from symfluid.inputs.measures.empirical import EmpiricalMeasure
-from symfluid.inputs.measures.measure import Measure, PointMass, collect
+from symfluid.inputs.measures.measure import Measure, collect
 from symfluid.inputs.measures.observations import Column, as_column, entry_name, read_numbers
-from symfluid.inputs.sizes.classical import Size
+from symfluid.inputs.sizes.size import Size, lesser
 
 _WRITTEN_OUT = 50  # different values; with more, a transform holds one object for their terms
 
 
-def _read(given: Any, where: str, remedy: str) -> tuple[Vector | Column, list[Boolean]]:
+def _read(given: object, where: str, remedy: str) -> tuple[Vector | Column, list[Boolean]]:
     """The numbers, and the conditions for none to be negative."""
     numbers = read_numbers(given, where)
     if isinstance(numbers, Column):
-        doubtful: Any = (k for k, p in enumerate(numbers.numerators) if p < 0)
+        doubtful = (k for k, p in enumerate(numbers.numerators) if p < 0)
     else:
         doubtful = (k for k, number in enumerate(numbers) if not number.is_nonnegative)
     signs = [Facts().constrain(numbers[k], entry_name(given, where, k), remedy) for k in doubtful]
@@ -58,6 +59,16 @@ def _measure(values: Vector | Column, weights: Vector | Column | None) -> Measur
     return MixedMeasure(tuple(whole.chances), tuple(map(PointMass, whole.points)))
 
 
+def _clipped(values: Column, limit: Expr) -> Column:
+    if not limit.is_Rational:
+        raise UnsupportedError(
+            f"capped: {len(values)} observations need a rational limit, and {limit} is not one"
+        )
+    top = limit.p * values.denominator
+    tops = tuple(min(p * limit.q, top) for p in values.numerators)
+    return Column(tops, values.denominator * limit.q)
+
+
 class Empirical(Size):
     """One of the observed ``values``, with equal chances or in proportion to ``weights``.
 
@@ -70,7 +81,7 @@ class Empirical(Size):
     values: Vector | Column
     weights: Vector | Column | None
 
-    def __init__(self, values: Any, weights: Any = None) -> None:
+    def __init__(self, values: Values, weights: Values | None = None) -> None:
         remedy = "jumps go upwards, so leave it out or correct it"
         (read, conditions), shares = _read(values, "Empirical: values", remedy), None
         if weights is not None:
@@ -86,3 +97,8 @@ class Empirical(Size):
         self._define(values=read, weights=shares)
         self._add_facts(conditions)
         self._stand_for(_measure(read, shares))
+
+    def _capped(self, limit: Expr) -> Size:
+        if isinstance(self.values, Column):
+            return Empirical(_clipped(self.values, limit), self.weights)
+        return Empirical([lesser(value, limit) for value in self.values], self.weights)

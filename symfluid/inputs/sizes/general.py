@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -15,7 +14,8 @@ from symfluid.errors import ModelError, shorten
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.measure import Measure
-from symfluid.inputs.sizes.classical import Size, read_size
+from symfluid.inputs.sizes.reading import read_size
+from symfluid.inputs.sizes.size import Size
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class GeneralSize(Size, Placeholder):
         self._define(name=canonical_name(name))
         self._stand_for(UnspecifiedMeasure(self.name))
 
-    def _read_replacement(self, value: Any) -> Size:
+    def _read_replacement(self, value: object) -> Size:
         size = read_size(value, f"the value of {self.name}")
         if size is not value and any(symbol.name == "s" for symbol in size.free_symbols):
             raise ModelError(

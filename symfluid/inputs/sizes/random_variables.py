@@ -11,42 +11,17 @@ from sympy import Expr, log, sqrt
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_value
-from symfluid.inputs.measures.measure import GeometricMeasure, InverseGaussianMeasure
 from symfluid.inputs.sizes.classical import (
     Exponential,
     Gamma,
-    Mixture,
+    Geometric,
+    InverseGaussian,
     Pareto,
-    Size,
     Uniform,
-    measure_of,
-    read_size,
 )
 from symfluid.inputs.sizes.shifted import shifted
+from symfluid.inputs.sizes.size import Size, measure_of
 from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
-
-
-class InverseGaussian(Size):
-    """The inverse Gaussian distribution with this ``average`` and ``shape``."""
-
-    average: Expr
-    shape: Expr
-
-    def __init__(self, average: Any, shape: Any) -> None:
-        self._define_positive(average=average, shape=shape)
-        self._stand_for(InverseGaussianMeasure(self.average, self.shape))
-
-
-class Geometric(Size):
-    """``step`` times the number of trials up to the first success, of probability ``p``."""
-
-    p: Expr
-    step: Expr
-
-    def __init__(self, p: Any, step: Any) -> None:
-        self._define_positive(p=p, step=step)
-        self._stand_for(GeometricMeasure(self.p, self.step))
-
 
 # The size of c times the variable, by the name of its distribution.
 _SCALED: dict[str, Callable[[Any, Expr], Size]] = {
@@ -65,7 +40,7 @@ _SCALED: dict[str, Callable[[Any, Expr], Size]] = {
 _ON_THE_WHOLE_LINE = ("Normal", "Laplace", "Logistic", "Cauchy", "StudentT", "ExGaussian")
 
 
-def _exact(value: Any) -> Any:
+def _exact(value: sympy.Basic) -> sympy.Basic:
     """With its floats read before anything is computed from them."""
     return value.xreplace({x: read_value(x, "a float") for x in value.atoms(sympy.Float)})
 
@@ -114,8 +89,8 @@ def _affine_size(value: Expr, variable: Expr, where: str) -> Size | None:
     return shifted(size, offset, where)
 
 
-def size_of_variable(value: Expr, where: str) -> Size:
-    """Any function of finite variables, or a multiple of a known variable plus a constant."""
+def read_variable(value: Expr, where: str) -> Size | dict[Expr, Expr]:
+    """A known variable times and plus a constant; or the masses of a function of finite ones."""
     from sympy import stats
 
     variables = stats.random_symbols(value)
@@ -132,7 +107,7 @@ def size_of_variable(value: Expr, where: str) -> Size:
         raise _unsupported(value, where)  # a parameter is random
     if all(variable.pspace.is_Finite for variable in variables):
         if table := _finite_table(value):
-            return Mixture(list(table.values()), [read_size(point, where) for point in table])
+            return table
     elif len(variables) == 1 and (size := _affine_size(value, variables[0], where)) is not None:
         return size
     raise _unsupported(value, where)

@@ -11,10 +11,17 @@ from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.values import read_count, read_value
-from symfluid.inputs.sizes.classical import Exponential, Gamma, Pareto, Size, Uniform
+from symfluid.inputs.sizes.classical import (
+    Exponential,
+    Gamma,
+    Geometric,
+    InverseGaussian,
+    Pareto,
+    Uniform,
+)
 from symfluid.inputs.sizes.empirical import Empirical
-from symfluid.inputs.sizes.random_variables import Geometric, InverseGaussian
 from symfluid.inputs.sizes.shifted import shifted
+from symfluid.inputs.sizes.size import Size
 from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 
 
@@ -42,21 +49,21 @@ _KINDS: dict[str, Callable[..., Size]] = {
 }
 
 
-def _binomial(trials: Expr, p: Expr) -> dict[Any, Any]:
+def _binomial(trials: Expr, p: Expr) -> dict[int, Expr]:
     n = read_count(trials, "n")
     if not 0 <= p <= 1:
         raise ModelError(f"p is {p}; give a probability")
     return {k: math.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n + 1)}
 
 
-def _whole_numbers(low: Expr, high: Expr) -> dict[Any, Any]:
+def _whole_numbers(low: Expr, high: Expr) -> dict[int, Expr]:
     if not (low.is_Integer and high.is_Integer):
         raise ModelError(f"its ends are {low} and {high}; give whole numbers")
-    return dict.fromkeys(range(low, high), 1)
+    return dict.fromkeys(range(low, high), sympy.S.One)
 
 
 # Those with finitely many values: the weight of each, from the shapes.
-_TABLES: dict[str, Callable[..., dict[Any, Any]]] = {
+_TABLES: dict[str, Callable[..., dict[int, Expr]]] = {
     "bernoulli": lambda p: _binomial(sympy.S.One, p),
     "binom": _binomial,
     "randint": _whole_numbers,

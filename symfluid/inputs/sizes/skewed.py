@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy import Expr
 
+from symfluid.exact.accepted import Value
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_value
-from symfluid.inputs.measures.measure import GammaMeasure
+from symfluid.inputs.measures.classical import GammaMeasure
 from symfluid.inputs.measures.skewed import LogNormalMeasure, LomaxMeasure, WeibullMeasure
-from symfluid.inputs.sizes.classical import Size
+from symfluid.inputs.sizes.size import Size
 
 
 class LogNormal(Size):
@@ -24,7 +23,7 @@ class LogNormal(Size):
     mu: Expr
     sigma: Expr
 
-    def __init__(self, mu: Any, sigma: Any) -> None:
+    def __init__(self, mu: Value, sigma: Value) -> None:
         where, remedy = "LogNormal: sigma", "give a positive value"
         self._define(mu=read_value(mu, "LogNormal: mu"), sigma=read_value(sigma, where))
         self._add_facts([Facts().constrain(self.sigma, where, remedy, strict=True)])
@@ -41,7 +40,7 @@ class Weibull(Size):
     shape: Expr
     scale: Expr
 
-    def __init__(self, shape: Any, scale: Any) -> None:
+    def __init__(self, shape: Value, scale: Value) -> None:
         self._define_positive(shape=shape, scale=scale)
         if self.shape == 1:
             self._stand_for(GammaMeasure(self.shape, 1 / self.scale))
@@ -59,6 +58,6 @@ class Lomax(Size):
     shape: Expr
     scale: Expr
 
-    def __init__(self, shape: Any, scale: Any) -> None:
+    def __init__(self, shape: Value, scale: Value) -> None:
         self._define_positive(shape=shape, scale=scale)
         self._stand_for(LomaxMeasure(self.shape, self.scale))

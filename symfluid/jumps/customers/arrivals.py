@@ -13,7 +13,8 @@ from symfluid.errors import ModelError, shorten
 from symfluid.exact.values import entries, is_sequence, read_count
 from symfluid.inputs.measures.composite import ConvolutionPower, MixedMeasure
 from symfluid.inputs.measures.measure import Measure
-from symfluid.inputs.sizes.classical import Batch, measure_of
+from symfluid.inputs.sizes.classical import Batch
+from symfluid.inputs.sizes.size import measure_of
 from symfluid.jumps.model import JumpModel, equations_of, moves_of
 from symfluid.jumps.transitions import Transition
 from symfluid.simulation.models import oversample

@@ -9,8 +9,9 @@ from sympy import Expr
 
 from symfluid.exact.graphs import reachable
 from symfluid.inputs.chains.environment import Rates, rates_of
-from symfluid.inputs.measures.measure import GammaMeasure, Measure
-from symfluid.inputs.sizes.phase_type import PhaseTypeMeasure
+from symfluid.inputs.measures.classical import GammaMeasure
+from symfluid.inputs.measures.measure import Measure
+from symfluid.inputs.measures.phase_type import PhaseTypeMeasure
 from symfluid.jumps.equations import JumpEquations
 
 _END = -1  # the phase in which a jump is over

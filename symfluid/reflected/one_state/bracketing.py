@@ -23,8 +23,8 @@ from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.empirical import EmpiricalMeasure
 from symfluid.inputs.measures.lattice_bounds import Tabulated, lattice_bounds
 from symfluid.inputs.measures.measure import Measure
-from symfluid.inputs.sizes.classical import Size, measure_of
 from symfluid.inputs.sizes.empirical import Empirical
+from symfluid.inputs.sizes.size import Size, measure_of
 from symfluid.laws.inversion import NumericInversion, Transform
 from symfluid.laws.method import Method
 from symfluid.laws.quantity import Quantity

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.fields.arithmetic import is_zero
-from symfluid.inputs.measures.measure import GammaMeasure
+from symfluid.inputs.measures.classical import GammaMeasure
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.reflected.motion import Motion
 

@@ -1,5 +1,6 @@
 """Lognormal, Weibull, Lomax, observed and capped sizes, and those of SciPy and SymPy."""
 
+import math
 import pickle
 
 import numpy as np
@@ -21,6 +22,7 @@ from symfluid import (
     ModelError,
     Pareto,
     PhaseType,
+    TooLargeError,
     Transition,
     Uniform,
     UnsupportedError,
@@ -233,3 +235,11 @@ def test_observations_in_a_file(tmp_path):
         'values = {file = "claims.csv"}\nweights = {file = "counts.csv"}'
     )
     assert load(path) == classic.mg1(0.1, Empirical([1, 2.5], [3, 1]))
+
+
+@pytest.mark.parametrize("shape", ["1e-400", "1e-9", "2/10000001"])
+def test_a_moment_that_is_a_huge_factorial_is_refused_at_once(shape):
+    for size in (Weibull(shape, 1), Weibull("k", 1).subs(k=shape).capped(2)):
+        with pytest.raises(TooLargeError, match="Weibull size with this shape.*max_terms"):
+            size.mean()
+    assert Weibull("1/1000", 1).mean() == math.factorial(1000)
