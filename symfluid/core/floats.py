@@ -6,7 +6,7 @@ import cmath
 import numbers
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import acb, arb
@@ -14,6 +14,10 @@ from sympy import Expr
 
 from symfluid.core.guard import warn_user
 from symfluid.errors import ModelError, PrecisionError
+from symfluid.exact.accepted import (
+    Doubles,
+    Points,
+)
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.values import read_value
@@ -26,14 +30,14 @@ DOUBLE_DIGITS = 16
 _UNDERFLOW = arb(2) ** -1075  # below it, the nearest double is 0
 
 
-def is_array(value: Any) -> bool:
+def is_array(value: object) -> bool:
     """Whether it is a collection of points. NumPy's scalars are not, though they have a shape."""
     if isinstance(value, numbers.Number | str) or getattr(value, "is_Matrix", None) is False:
         return False
     return isinstance(value, list | tuple | range | sympy.MatrixBase) or hasattr(value, "__array__")
 
 
-def read_point(value: Any, where: str, real: bool = True) -> Expr:
+def read_point(value: object, where: str, real: bool = True) -> Expr:
     """An exact number, an infinity, or ``nan`` for a point that is missing."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and value is pandas.NA:
@@ -41,14 +45,14 @@ def read_point(value: Any, where: str, real: bool = True) -> Expr:
     if isinstance(value, Expr) and value in (sympy.oo, -sympy.oo, sympy.nan):
         return value
     is_inexact = isinstance(value, numbers.Complex) and not isinstance(value, numbers.Rational)
-    if is_inexact and not cmath.isfinite(number := complex(value)):
+    if is_inexact and not cmath.isfinite(number := complex(cast(complex, value))):
         return sympy.nan if number.imag else sympy.S(number.real)
     point = read_value(value, where, real=real)
     require_numbers([point], f"{where}: an array of points")
     return point
 
 
-def _entries(points: Any, where: str) -> Any:
+def _entries(points: Points, where: str) -> Doubles:
     import numpy
 
     if isinstance(points, numpy.ma.MaskedArray):
@@ -83,7 +87,7 @@ class Floats:
         self.aim = aim if digits is None else min(digits, DOUBLE_DIGITS)
         self.shortfalls: list[tuple[int, str]] = []
 
-    def accept(self, value: Bounds | Expr, place: Any) -> Ball:
+    def accept(self, value: Bounds | Expr, place: str) -> Ball:
         """The ball to take the centre of: 0 or ``nan`` where no digit is known."""
         if isinstance(value, Expr):
             if value in (sympy.oo, -sympy.oo, sympy.nan):
@@ -106,7 +110,7 @@ class Floats:
             return found
         return acb(0) if abs(found) < 10.0**-ARRAY_DIGITS else acb(float("nan"))
 
-    def number(self, value: Bounds | Expr, place: Any) -> complex:
+    def number(self, value: Bounds | Expr, place: str) -> complex:
         found = self.accept(value, place)
         return complex(float(found.real), 0 if found.imag.contains(0) else float(found.imag))
 
@@ -124,12 +128,12 @@ class Floats:
 
     def table(
         self,
-        points: Any,
+        points: Points,
         where: str,
-        value_at: Callable[[Expr], Any],
+        value_at: Callable[[Expr], Bounds | Expr],
         real: bool = True,
-        all_at_once: Callable[[Any], tuple[Any, Any] | None] = lambda points: None,
-    ) -> Any:
+        all_at_once: Callable[[Doubles], tuple[Doubles, Doubles] | None] = lambda points: None,
+    ) -> Doubles:
         """``value_at`` each distinct point, in rising order, in the shape of ``points``.
 
         ``all_at_once`` may give values and errors at positive doubles; those with the digits stand.

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial, wraps
 from types import FunctionType
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from symfluid.errors import InternalError, SymfluidError, TooLargeError
 from symfluid.exact.working_precision import has_turn, in_turn
@@ -68,7 +68,7 @@ def warn_user(text: str, category: type[Warning]) -> None:
 class Guarded:
     """The base of the classes that users see, whose constructors and public names it guards."""
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         for name, member in list(vars(cls).items()):
             if name.startswith("_") and name not in ("__init__", "__getitem__"):

@@ -27,11 +27,11 @@ Owner = TypeVar("Owner", bound="Immutable")
 _MOST_KEPT = 64  # copies of one object at values of its parameters, each with its work
 
 
-def rebuild(cls: Callable[..., T], arguments: dict[str, Any]) -> T:
+def rebuild(cls: Callable[..., T], arguments: Mapping[str, object]) -> T:
     return cls(**arguments)
 
 
-def parts(value: Any) -> Iterator[Any]:
+def parts(value: object) -> Iterator[object]:
     """``value`` and everything nested in it, down to whole expressions."""
     yield value
     if isinstance(value, Immutable):
@@ -41,7 +41,7 @@ def parts(value: Any) -> Iterator[Any]:
             yield from parts(item)
 
 
-def objects_in(value: Any) -> Iterator[Immutable]:
+def objects_in(value: object) -> Iterator[Immutable]:
     """The ``Immutable`` ones among its ``parts``, but for plain ones, which nothing looks for."""
     if isinstance(value, tuple):
         for item in value:
@@ -66,7 +66,7 @@ def substituted(value: Any, changes: Mapping[Any, Any]) -> Any:
         raise ModelError(f"assume: {value} has no meaning at these values") from None
 
 
-def _show(value: Any) -> str:
+def _show(value: object) -> str:
     if isinstance(value, sympy.MatrixBase):
         value = tuple(map(tuple, value.tolist()))
     if isinstance(value, Expr) and not value.is_Atom:
@@ -80,7 +80,7 @@ class Immutable(latex.Typeset):
     _arguments: dict[str, Any]
     _symbols: tuple[Symbol, ...]
 
-    def _define(self, **arguments: Any) -> None:
+    def _define(self, **arguments: object) -> None:
         found: set[Symbol] = set()
         waiting = list(arguments.values())
         for part in waiting:
@@ -103,7 +103,7 @@ class Immutable(latex.Typeset):
         symbols = tuple(by_name[name] for name in sorted(by_name))
         self.__dict__.update(arguments, _arguments=arguments, _symbols=symbols)
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable; build another, or use subs")
 
     def __delattr__(self, name: str) -> None:
@@ -117,10 +117,10 @@ class Immutable(latex.Typeset):
     def __hash__(self) -> int:
         return hash((type(self).__name__, *self._arguments.values()))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return rebuild, (type(self), self._arguments)
 
-    def _given_arguments(self) -> dict[str, Any]:
+    def _given_arguments(self) -> dict[str, object]:
         return {k: v for k, v in self._arguments.items() if v is not None and v != ()}
 
     def __repr__(self) -> str:
@@ -134,7 +134,7 @@ class Immutable(latex.Typeset):
     def _memo(self, key: Hashable, build: Callable[[], T]) -> T:
         return memory_of(self, "work").get(key, build)
 
-    def _replace(self, **arguments: Any) -> Self:
+    def _replace(self, **arguments: object) -> Self:
         return rebuild(type(self), {**self._arguments, **arguments})
 
     def _substitute(self, changes: Mapping[Any, Any]) -> Self:
@@ -143,7 +143,7 @@ class Immutable(latex.Typeset):
         return self._replace(**{k: substituted(v, changes) for k, v in self._arguments.items()})
 
 
-def define_plain(owner: Immutable, **arguments: Any) -> None:
+def define_plain(owner: Immutable, **arguments: object) -> None:
     """``_define`` for valid labels and rational numbers, which bring no symbols or facts."""
     owner.__dict__.update(arguments, _arguments=arguments, _symbols=(), _is_plain=True)
 
@@ -158,7 +158,7 @@ def symbols_of(owner: Immutable) -> tuple[Symbol, ...]:
     return owner._symbols
 
 
-def replaced(owner: Owner, **arguments: Any) -> Owner:
+def replaced(owner: Owner, **arguments: object) -> Owner:
     """The same with other arguments, validated again."""
     return owner._replace(**arguments)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 
@@ -42,7 +41,7 @@ class Typeset:
         return display(self._inline_latex())
 
 
-def of(value: Any) -> str:
+def of(value: object) -> str:
     """Any argument of a model."""
     if isinstance(value, Typeset):
         return value._inline_latex()

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy.logic.boolalg import Boolean
 
@@ -12,6 +10,9 @@ from symfluid.core.immutable import derived, objects_in
 from symfluid.core.level_rates import warn_of_level_rates
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import UnstableError
+from symfluid.exact.accepted import (
+    Inequalities,
+)
 from symfluid.exact.signs.facts import Facts, read_assumptions
 
 
@@ -20,7 +21,7 @@ class Model(Parametric):
 
     assume: tuple[Boolean, ...]
 
-    def _define_model(self, assume: Any, **arguments: Any) -> None:
+    def _define_model(self, assume: Inequalities, **arguments: object) -> None:
         self._define(**arguments)
         self._define(**arguments, assume=read_assumptions(assume, self._symbols))
         inner = [x for x in objects_in(tuple(arguments.values())) if isinstance(x, Parametric)]

@@ -34,7 +34,7 @@ class Parametric(Immutable, Guarded):
     def _add_facts(self, conditions: Iterable[Boolean]) -> None:
         self.__dict__["_facts"] = self._facts.plus(*conditions)
 
-    def subs(self, *changes: Any, **named: Any) -> Self:
+    def subs(self, *changes: object, **named: object) -> Self:
         """The same thing with values for some parameters, validated again.
 
         Takes a mapping, a list of pairs, one pair, or keywords. A parameter is given by its
@@ -69,7 +69,7 @@ class Parametric(Immutable, Guarded):
         return self._substitute(found)
 
 
-def _pairs(changes: tuple[Any, ...]) -> list[Any]:
+def _pairs(changes: tuple[object, ...]) -> list[Any]:
     if len(changes) == 1 and isinstance(changes[0], Mapping):
         return list(changes[0].items())
     if not changes:
@@ -85,7 +85,7 @@ class Placeholder(Parametric):
 
     name: str
 
-    def _read_replacement(self, value: Any) -> Parametric:
+    def _read_replacement(self, value: object) -> Parametric:
         raise NotImplementedError
 
     def _with_moments(self, moments: Mapping[int, Expr]) -> Parametric:

@@ -14,7 +14,8 @@ import re
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
+from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter, greek_letters_set, tex_greek_dictionary
 from sympy.printing.str import StrPrinter
 
@@ -45,7 +46,7 @@ def _rank(factor: Expr) -> int:
     return 3 if base.is_Add else 6
 
 
-def _term_key(term: Expr, variable: Symbol | None) -> tuple[Any, ...]:
+def _term_key(term: Expr, variable: Symbol | None) -> tuple[object, ...]:
     factors = sympy.Mul.make_args(term)
     pairs = [factor.args if factor.is_Pow else (factor, sympy.S.One) for factor in factors]
     powers = {b: int(k) for b, k in pairs if b.is_Symbol and k.is_Integer and k.p > 0}
@@ -143,7 +144,7 @@ class _Author:
             found.append(signs[parts.is_negative] + self.quotient(parts))
         return found
 
-    def _print_Add(self, expr: Expr, order: Any = None) -> str:
+    def _print_Add(self, expr: Expr, order: str | None = None) -> str:
         if (divisor := _common_divisor(expr)) > 1:
             is_negative = all(map(is_negated, expr.args))
             whole = sympy.Add(*((-divisor if is_negative else divisor) * x for x in expr.args))
@@ -168,7 +169,7 @@ class _Author:
     def power(self, inside: str, base: str, exponent: Expr) -> str:
         raise NotImplementedError
 
-    def _print_And(self, expr: Any) -> str:
+    def _print_And(self, expr: Boolean) -> str:
         parts = sorted(expr.args, key=sympy.default_sort_key)
         return self.comma.join(
             self._print(part) if part.is_Relational else self.bracket(self._print(part))
@@ -203,7 +204,7 @@ class AuthorText(_Author, StrPrinter):
     def _print_Exp1(self, expr: Expr) -> str:
         return "exp(1)"  # E would be read as a parameter
 
-    def _print_Relational(self, expr: Any) -> str:
+    def _print_Relational(self, expr: Boolean) -> str:
         sign = "=" if expr.rel_op == "==" else expr.rel_op
         return f"{self._print(expr.lhs)} {sign} {self._print(expr.rhs)}"
 
@@ -274,14 +275,14 @@ class AuthorLatex(_Author, LatexPrinter):
         return rf"\{font}{{{word}}}".replace("_", r"\_")
 
 
-def latex_printer(*values: Any) -> AuthorLatex:
+def latex_printer(*values: Basic) -> AuthorLatex:
     """One that suits all of ``values``."""
     return AuthorLatex(any(str(x) == "e" for value in values for x in value.free_symbols))
 
 
-def as_text(value: Any) -> str:
+def as_text(value: object) -> str:
     return str(AuthorText().doprint(value))
 
 
-def as_latex(value: Any) -> str:
+def as_latex(value: object) -> str:
     return str(latex_printer(value).doprint(value))

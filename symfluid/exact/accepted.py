@@ -11,7 +11,9 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 if TYPE_CHECKING:
+    from numpy import float64
     from numpy.random import Generator
+    from numpy.typing import NDArray
 
 # A number, a formula as text such as "a/2", or a SymPy expression; also a scalar of NumPy.
 Value: TypeAlias = int | float | complex | Fraction | Decimal | str | Expr
@@ -19,6 +21,8 @@ Value: TypeAlias = int | float | complex | Fraction | Decimal | str | Expr
 Values: TypeAlias = Iterable[Value]
 # Rows of values: nested lists, an array, a DataFrame or a SymPy matrix.
 Rows: TypeAlias = Iterable[Values]
+# One point, or a list, an array or a Series of them.
+Points: TypeAlias = Value | Values
 # The label of a state.
 State: TypeAlias = Hashable
 # One value for all states, or one for each: in order, or by label.
@@ -31,4 +35,5 @@ Digits: TypeAlias = int | None
 Inequalities: TypeAlias = str | Boolean | Iterable[str | Boolean] | None
 # What names stand for.
 Definitions: TypeAlias = Mapping[str | Symbol, Value] | None
+Doubles: TypeAlias = "NDArray[float64]"
 Seed: TypeAlias = "int | Generator | None"

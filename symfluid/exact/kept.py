@@ -52,7 +52,7 @@ class Memory:
         self._precision, self._most = precision, most
         self._entries: dict[Hashable, _Entry] = {}
 
-    def get(self, key: Hashable, build: Callable[..., T], *arguments: Any) -> T:
+    def get(self, key: Hashable, build: Callable[..., T], *arguments: object) -> T:
         """The value under ``key``; ``build(*arguments)`` makes it if none serves."""
         bits = 0 if self._precision is Precision.ANY else current_bits()
         if self._precision is Precision.SAME:
@@ -87,7 +87,7 @@ def kept(
 
     def decorate(method: Function) -> Function:
         @wraps(method)
-        def keeping(self: object, *arguments: Hashable) -> Any:
+        def keeping(self: object, *arguments: Hashable) -> object:
             memory = memory_of(self, method.__qualname__, precision, most)
             return memory.get(arguments, method, self, *arguments)
 
@@ -103,7 +103,7 @@ def shared(most: int, precision: Precision = Precision.ANY) -> Callable[[Functio
         memory = Memory(precision, most)
 
         @wraps(function, updated=())
-        def sharing(*arguments: Hashable) -> Any:
+        def sharing(*arguments: Hashable) -> object:
             return memory.get(arguments, function, *arguments)
 
         return cast(Function, sharing)

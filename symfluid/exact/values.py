@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import mpmath
 import sympy
@@ -32,7 +32,7 @@ _MANY_CELLS = 200  # from which SymPy's conversions of a matrix cost more than s
 _SMALL_FRACTION = 10**12  # bound on numerator × denominator
 
 
-def symbols(names: str | Iterable[str]) -> Any:
+def symbols(names: str | Iterable[str]) -> Symbol | tuple[Symbol, ...]:
     """Positive SymPy symbols, the same that these names mean inside strings.
 
     >>> a, lam = symbols("a λ")
@@ -46,7 +46,7 @@ def symbols(names: str | Iterable[str]) -> Any:
         raise ModelError(f"names: {error}; write them as in 'a b lambda'") from None
 
 
-def _small_fraction(size: Any) -> tuple[int, int] | None:
+def _small_fraction(size: float) -> tuple[int, int] | None:
     """One so small and so near is a convergent of the continued fraction."""
     top, bottom = float(size).as_integer_ratio()
     p, q, p_before, q_before = 1, 0, 0, 1
@@ -76,7 +76,7 @@ def float_ratio(value: Any) -> tuple[int, int]:
     return Decimal(text).as_integer_ratio()
 
 
-def _from_float(value: Any) -> Expr:
+def _from_float(value: float | numbers.Number) -> Expr:
     return _coprime(*float_ratio(value))
 
 
@@ -101,7 +101,7 @@ def refuse_times(value: object, where: str) -> None:
         )
 
 
-def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool = True) -> Expr:
+def read_value(value: object, where: str, known: Iterable[Symbol] = (), real: bool = True) -> Expr:
     """One exact value.
 
     >>> [read_value(value, "rate") for value in (0.1, 1 / 3, "2^-3")]
@@ -127,7 +127,7 @@ def read_value(value: Any, where: str, known: Iterable[Symbol] = (), real: bool 
             raise ModelError(f"{where} is masked; give it a value, as with .filled(0)")
         is_float = getattr(getattr(value, "dtype", None), "kind", None) == "f"
         # ``item`` would widen a float32, whose shortest decimal is then another.
-        item = value.dtype.type(value.item()) if is_float else value.item()
+        item = value.dtype.type(cast(Any, value).item()) if is_float else cast(Any, value).item()
         return read_value(item, where, known, real)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
         raise ModelError(f"{where}: {shorten(value)} is not a number, a string or an expression")
@@ -166,7 +166,7 @@ def _read_expression(value: Expr, where: str, real: bool) -> Expr:
     return undisguised(value) if real else value
 
 
-def read_count(value: Any, where: str, least: int = 0) -> int:
+def read_count(value: object, where: str, least: int = 0) -> int:
     """A whole number of at least ``least``."""
     exact = read_value(value, where)
     count = int(exact) if exact.is_Integer else least - 1
@@ -175,14 +175,14 @@ def read_count(value: Any, where: str, least: int = 0) -> int:
     return count
 
 
-def read_order(order: Any, where: str) -> int:
+def read_order(order: object, where: str) -> int:
     """The order of a moment."""
     count = read_count(order, where)
     require_within("max_order", count, "the order is {}", "ask for a lower one")
     return count
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: object) -> bool:
     """Whether ``value`` lists several entries in order."""
     if isinstance(value, sympy.MatrixBase | sympy.Tuple):
         return True
@@ -206,7 +206,7 @@ def entries(value: Any, where: str) -> list[Any]:
     return list(value.A if type(value).__name__ == "matrix" and hasattr(value, "A") else value)
 
 
-def flat_entries(value: Any, where: str) -> list[Any]:
+def flat_entries(value: object, where: str) -> list[Any]:
     """The entries of a vector, which may come as a one-row or one-column matrix."""
     items = entries(value, where)
     if items and all(map(is_sequence, items)):
@@ -216,7 +216,7 @@ def flat_entries(value: Any, where: str) -> list[Any]:
     return items
 
 
-def _diagonal(items: list[Any], where: str) -> list[Any]:
+def _diagonal(items: list[object], where: str) -> list[object]:
     """That of a diagonal matrix, as papers give rates by state; other items as they are."""
     if len(items) < 2 or not all(map(is_sequence, items)):
         return items
@@ -227,7 +227,11 @@ def _diagonal(items: list[Any], where: str) -> list[Any]:
 
 
 def read_vector(
-    value: Any, where: str, length: int | None = None, per: str = "", known: Iterable[Symbol] = ()
+    value: object,
+    where: str,
+    length: int | None = None,
+    per: str = "",
+    known: Iterable[Symbol] = (),
 ) -> tuple[Expr, ...]:
     """A vector. Where ``length`` is known, a scalar stands for that many copies."""
     if length is not None and not is_sequence(value):
@@ -244,7 +248,7 @@ def read_vector(
     return tuple(read_value(item, f"{where}[{i}]", known) for i, item in enumerate(items))
 
 
-def read_square_matrix(value: Any, where: str, size: int | None = None) -> ImmutableMatrix:
+def read_square_matrix(value: object, where: str, size: int | None = None) -> ImmutableMatrix:
     """A square matrix, from its rows."""
     if isinstance(value, sympy.MatrixBase) and 0 < value.rows == value.cols == (size or value.rows):
         return sparse_matrix(
@@ -292,7 +296,7 @@ def sum_of(values: Iterable[Expr]) -> Expr:
     return sympy.Rational(sum(x.p * (bottom // x.q) for x in terms), bottom)
 
 
-def rounding_unit(value: Any) -> float:
+def rounding_unit(value: object) -> float:
     """The relative rounding error of the coarsest float inside ``value``; 0 if it has none."""
     if isinstance(value, float):
         return sys.float_info.epsilon

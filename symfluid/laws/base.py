@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import singledispatch
 from numbers import Real
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import sympy
 from sympy import Expr
@@ -17,18 +17,28 @@ from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import (
+    Doubles,
+    Seed,
+    State,
+    Value,
+    Values,
+)
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector, read_count, read_order, read_value
 from symfluid.laws.answers.distribution import Distribution, distribution_of
 from symfluid.laws.answers.forms import all_finite, shown
 from symfluid.laws.answers.held import answer
-from symfluid.laws.answers.moments import Moment, combine, shown_moment
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.answers.moments import Computable, Moment, combine, shown_moment
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.question import Question
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @singledispatch
-def draw(law: BaseLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+def draw(law: BaseLaw, kind: str, ax: Axes | None, samples: Values | None, points: int) -> Axes:
     """``presenting.plots``, a layer above this one, registers how each class of law is drawn."""
     raise NotImplementedError
 
@@ -38,14 +48,14 @@ class BaseLaw(Immutable, Guarded):
 
     model: Model
     digits: int | None
-    _quantity: Quantity[Any]
+    _quantity: SomeQuantity
     _entry: int | None
 
-    def _define_law(self, **arguments: Any) -> None:
+    def _define_law(self, **arguments: object) -> None:
         self._define(**arguments)
         self.__dict__["model"] = self._quantity.model
 
-    def given(self, state: Any) -> Self:
+    def given(self, state: State) -> Self:
         """The law given that the environment is in ``state`` at the moment of observation.
 
         This is not the state at time 0, which ``start`` fixes.
@@ -55,7 +65,7 @@ class BaseLaw(Immutable, Guarded):
         """
         return self._replace(_quantity=self._quantity.given(state))
 
-    def conditions(self, order: Any = 1) -> Boolean:
+    def conditions(self, order: Value = 1) -> Boolean:
         """What the parameters must satisfy for the formulas up to this order of moment to hold.
 
         >>> classic.mg1("lambda", Exponential("mu")).stationary().conditions()
@@ -69,7 +79,7 @@ class BaseLaw(Immutable, Guarded):
         count = read_order(order, "order")
         return sympy.And(*(quantity.conditions(entry, count) for entry in entries))
 
-    def _real_order(self, order: Any, where: str) -> Expr | None:
+    def _real_order(self, order: Value, where: str) -> Expr | None:
         """A positive order that is symbolic or not whole; None for any other."""
         if isinstance(order, int) or not isinstance(order, Real | Decimal | str | Expr):
             return None
@@ -81,8 +91,12 @@ class BaseLaw(Immutable, Guarded):
         return value
 
     def plot(
-        self, kind: str = "pdf", ax: Any = None, samples: Any = None, points: int = 200
-    ) -> Any:
+        self,
+        kind: str = "pdf",
+        ax: Axes | None = None,
+        samples: Values | None = None,
+        points: int = 200,
+    ) -> Axes:
         """Draw the ``"pdf"`` with its atoms, the ``"cdf"``, or the ``"sf"`` on a log scale.
 
         ``samples``, such as ``model.sample(n)``, are drawn behind it. A transient law also has
@@ -106,7 +120,7 @@ class BaseLaw(Immutable, Guarded):
             return shown_moment(self._quantity, powers)
         return self._combine([powers], lambda moment: moment(powers))
 
-    def _combine(self, highest: Iterable[Powers], formula: Callable[[Moment], Any]) -> Expr:
+    def _combine(self, highest: Iterable[Powers], formula: Callable[[Moment], Computable]) -> Expr:
         return combine(self._quantity, highest, formula, self.digits)
 
     def _shown(self, expr: Expr, *finite: Powers) -> Expr:
@@ -115,7 +129,7 @@ class BaseLaw(Immutable, Guarded):
             return expr
         return shown(self._quantity, expr, all_finite(self._quantity, finite))
 
-    def _sample(self, count: int, seed: Any) -> Any:
+    def _sample(self, count: int, seed: Seed) -> Doubles:
         draws = self._quantity.sample(count, seed)
         return draws if self._entry is None else draws[:, self._entry]
 
@@ -133,7 +147,7 @@ class BaseLaw(Immutable, Guarded):
         return latex.table([[title], [latex.of(self.model)]], "l")
 
 
-def quantity_of(law: BaseLaw) -> Quantity[Any]:
+def quantity_of(law: BaseLaw) -> SomeQuantity:
     return law._quantity
 
 
@@ -150,6 +164,6 @@ def title_of(law: BaseLaw) -> str:
     return quantity_of(law).title(law._entry)
 
 
-def samples_of(law: BaseLaw, count: int, seed: Any) -> Any:
+def samples_of(law: BaseLaw, count: int, seed: Seed) -> Doubles:
     """Independent draws, with a column per station for a joint law."""
     return law._sample(count, seed)

@@ -28,10 +28,11 @@ from symfluid.exact.values import Vector
 from symfluid.exact.variables import Z
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
+from symfluid.laws.answers.moments import Computable
 from symfluid.laws.geometric_sums import WHOLE, geometric_sum
 from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Inside, Method
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import Detail, Quantity
 from symfluid.limits import require_within
 from symfluid.numeric.cauchy import CauchySums, GeneratingFunction
 from symfluid.numeric.precision import enclose
@@ -98,7 +99,7 @@ class Count(Quantity[AnyModel]):
         return CauchySums(self.in_balls())
 
     @staticmethod
-    def _from_factorial(order: int, moment: Callable[[int], Any]) -> Any:
+    def _from_factorial(order: int, moment: Callable[[int], Computable]) -> Computable:
         return sum(int(stirling(order, k)) * moment(k) for k in range(order, 0, -1))
 
     def moment(self, powers: Powers) -> Expr:
@@ -140,7 +141,8 @@ class Count(Quantity[AnyModel]):
             n: method.formula(PMF, n) or Computed(self, "mass", int(n)).expression() for n in places
         }
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
+        assert isinstance(detail, int), "a mass is held by its place"
         return enclose(lambda: self.sums.at(PMF, detail), digits)
 
     def method(self, entry: int) -> Inside:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr
@@ -10,8 +10,13 @@ from sympy import Expr
 from symfluid.core.floats import Floats, is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    Points,
+    Values,
+)
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import is_zero
+from symfluid.exact.reading.disguised import undisguised
 from symfluid.exact.values import read_value
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.counts import Count
@@ -19,6 +24,9 @@ from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import DEFAULT_DIGITS, to_float
 from symfluid.numeric.question import PMF, PPF
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class DiscreteLaw(Law):
@@ -35,7 +43,7 @@ class DiscreteLaw(Law):
 
     _quantity: Count[Any]
 
-    def pmf(self, n: Any) -> Expr:
+    def pmf(self, n: Points) -> Expr:
         """P(N = n), with its digits right however small it is.
 
         >>> from symfluid import classic
@@ -44,7 +52,7 @@ class DiscreteLaw(Law):
         """
         return self._at_level(PMF, n)
 
-    def pgf(self, z: Any) -> Expr:
+    def pgf(self, z: Points) -> Expr:
         """E z^N, for a real, complex or symbolic ``z``.
 
         >>> from symfluid import GeneralSize, classic
@@ -55,7 +63,7 @@ class DiscreteLaw(Law):
             require_values(self, "pgf of an array")
             floats = Floats(self.digits)
             return floats.table(z, "z", lambda x: self._generating(x, floats.aim), real=False)
-        z = read_value(z, "z", self._symbols, real=False)
+        z = undisguised(read_value(z, "z", self._symbols, real=False))
         if self.digits is not None:
             require_values(self, "digits=", z)
         found = self._generating(z, self.digits)
@@ -80,11 +88,11 @@ class DiscreteLaw(Law):
         cases = self._distribution.where_it_converges(closed, -sympy.log(z))
         return self.laplace(-sympy.log(z)) if cases is None else cases
 
-    def pdf(self, x: Any) -> Expr:
+    def pdf(self, x: Points) -> Expr:
         """A count has none."""
         raise UnsupportedError("a count has no density; pmf(n) gives the chance of n")
 
-    def ppf(self, p: Any) -> Expr:
+    def ppf(self, p: Points) -> Expr:
         """The least whole number n with P(N ≤ n) ≥ p.
 
         >>> classic.mg1("1/2", 1).number_in_system().ppf("0.99")
@@ -98,8 +106,12 @@ class DiscreteLaw(Law):
         return super().ppf(p)
 
     def plot(
-        self, kind: str = "pmf", ax: Any = None, samples: Any = None, points: int = 200
-    ) -> Any:
+        self,
+        kind: str = "pmf",
+        ax: Axes | None = None,
+        samples: Values | None = None,
+        points: int = 200,
+    ) -> Axes:
         """Draw the ``"pmf"`` as stems, the ``"cdf"``, or the ``"sf"`` on a log scale.
 
         ``samples`` are drawn behind it. At most ``points`` whole numbers are shown. Gives the axes.

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError, NoStationError, UnsupportedError
+from symfluid.exact.accepted import (
+    Digits,
+    Values,
+)
 from symfluid.exact.reading.labels import aligned
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import flat_entries, read_count, read_order, read_value
-from symfluid.laws.answers.moments import Moment, diverges, square_root
+from symfluid.laws.answers.moments import Computable, Moment, diverges, square_root
 from symfluid.laws.base import BaseLaw
 from symfluid.laws.law import Law
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.precision import read_digits
 from symfluid.numeric.question import LAPLACE
 from symfluid.progress import track
 
 
-def read_station(station: Any, count: int, where: str = "station") -> int:
+def read_station(station: object, count: int, where: str = "station") -> int:
     """A station's number; a negative one counts from the end."""
     index = read_count(station, where, least=-(10**9))
     if not -count <= index < count:
@@ -34,7 +37,7 @@ def unit_powers(count: int, *stations: int) -> Powers:
     return tuple(stations.count(j) for j in range(count))
 
 
-def per_station(values: Any, count: int, where: str) -> list[Any]:
+def per_station(values: object, count: int, where: str) -> list[object]:
     items = flat_entries(aligned(values, range(count), where), where)
     if len(items) != count:
         raise ModelError(f"{where} has {len(items)} entries; give {count}, one per station")
@@ -51,7 +54,7 @@ class JointLaw(BaseLaw):
 
     _entry = None
 
-    def __init__(self, _quantity: Quantity[Any], digits: Any = None) -> None:
+    def __init__(self, _quantity: SomeQuantity, digits: Digits = None) -> None:
         self._define_law(_quantity=_quantity, digits=read_digits(digits))
 
     def __len__(self) -> int:
@@ -64,7 +67,7 @@ class JointLaw(BaseLaw):
     def __iter__(self) -> Iterator[Law]:
         return (self[j] for j in range(len(self)))
 
-    def moment(self, powers: Any) -> Expr:
+    def moment(self, powers: Values) -> Expr:
         """E W_0^powers[0] W_1^powers[1] ..., which is ``oo`` if it is known to diverge.
 
         >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary()
@@ -124,7 +127,7 @@ class JointLaw(BaseLaw):
 
         return self._symmetric(entry)
 
-    def laplace(self, vector: Any) -> Expr:
+    def laplace(self, vector: Values) -> Expr:
         """E exp(-vector · W).
 
         >>> W = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2]).stationary(5)
@@ -133,7 +136,7 @@ class JointLaw(BaseLaw):
         """
         return self._answer(LAPLACE, self._read_point(vector, "vector"))
 
-    def _read_point(self, vector: Any, where: str) -> tuple[Expr, ...]:
+    def _read_point(self, vector: Values, where: str) -> tuple[Expr, ...]:
         return tuple(
             read_value(entry, f"{where}[{j}]", self._symbols, real=False)
             for j, entry in enumerate(per_station(vector, len(self), where))
@@ -142,7 +145,7 @@ class JointLaw(BaseLaw):
     def _unit(self, *stations: int) -> Powers:
         return unit_powers(len(self), *stations)
 
-    def _covariance(self, moment: Moment, i: int, j: int) -> Any:
+    def _covariance(self, moment: Moment, i: int, j: int) -> Computable:
         return moment(self._unit(i, j)) - moment(self._unit(i)) * moment(self._unit(j))
 
     def _symmetric(self, entry: Callable[[int, int], Expr]) -> ImmutableMatrix:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -11,12 +10,17 @@ from sympy import Expr
 from symfluid.core.floats import is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    Digits,
+    Points,
+    Value,
+)
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.answers.arrays import at_points
-from symfluid.laws.answers.moments import Moment, central_moment, cumulant, square_root
+from symfluid.laws.answers.moments import Computable, Moment, central_moment, cumulant, square_root
 from symfluid.laws.base import BaseLaw
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
@@ -39,10 +43,10 @@ class Law(BaseLaw):
 
     _entry: int
 
-    def __init__(self, _quantity: Quantity[Any], digits: Any = None, _entry: int = 0) -> None:
+    def __init__(self, _quantity: SomeQuantity, digits: Digits = None, _entry: int = 0) -> None:
         self._define_law(_quantity=_quantity, digits=read_digits(digits), _entry=_entry)
 
-    def moment(self, k: Any) -> Expr:
+    def moment(self, k: Value) -> Expr:
         """E W^k, which is ``oo`` if it is known to diverge.
 
         ``k`` may be a symbol or a fraction if the law is a classical one, or a sum of exponentials.
@@ -133,12 +137,12 @@ class Law(BaseLaw):
         """
         order = read_order(k, "k")
 
-        def kept_short(value: Any) -> Any:
+        def kept_short(value: Computable) -> Computable:
             return self._quantity.tidy(value) if isinstance(value, Expr) else value
 
         return self._from_moments(order, lambda moment: cumulant(moment, order, kept_short))
 
-    def laplace(self, s: Any) -> Expr:
+    def laplace(self, s: Points) -> Expr:
         """E exp(-sW), for a real, complex or symbolic ``s``.
 
         >>> classic.mg1(1, Exponential(3)).stationary().laplace("s")
@@ -149,7 +153,7 @@ class Law(BaseLaw):
         point = (read_value(s, "s", self._symbols, real=False),)
         return self._answer(LAPLACE, point)
 
-    def cdf(self, x: Any) -> Expr:
+    def cdf(self, x: Points) -> Expr:
         """P(W ≤ x). A formula in a symbolic ``x`` holds inside the support.
 
         >>> classic.mg1(1, Exponential(3)).stationary().cdf("x")
@@ -157,7 +161,7 @@ class Law(BaseLaw):
         """
         return self._at_level(CDF, x)
 
-    def sf(self, x: Any) -> Expr:
+    def sf(self, x: Points) -> Expr:
         """P(W > x), with its digits right however far out in the tail.
 
         >>> classic.mg1("1/2", 1).stationary().sf(100)
@@ -165,7 +169,7 @@ class Law(BaseLaw):
         """
         return self._at_level(SF, x)
 
-    def pdf(self, x: Any) -> Expr:
+    def pdf(self, x: Points) -> Expr:
         """The density of the part without atoms; where it jumps, its limit from the right.
 
         >>> classic.mg1(1, Exponential(3)).stationary().pdf("x")
@@ -173,7 +177,7 @@ class Law(BaseLaw):
         """
         return self._at_level(PDF, x)
 
-    def ppf(self, p: Any) -> Expr:
+    def ppf(self, p: Points) -> Expr:
         """The least x with P(W ≤ x) ≥ p.
 
         >>> classic.mg1(1, Exponential(3)).stationary().ppf("0.9")
@@ -194,7 +198,7 @@ class Law(BaseLaw):
         """
         return self._finish(self._quantity.decay_rate(self._entry))
 
-    def tail(self, x: Any) -> Expr:
+    def tail(self, x: Value) -> Expr:
         """The leading term of ``sf(x)``: their ratio tends to 1. It is 0 for a bounded law.
 
         >>> from symfluid import Pareto, classic
@@ -218,7 +222,7 @@ class Law(BaseLaw):
         low, high = self._distribution.support
         return finish(low, self.digits), finish(high, self.digits)
 
-    def atoms(self, up_to: Any = None) -> dict[Expr, Expr]:
+    def atoms(self, up_to: Value | None = None) -> dict[Expr, Expr]:
         """The points that have positive probability, with their masses.
 
         A law with infinitely many needs ``up_to``, the greatest point to list. The chance that
@@ -265,7 +269,7 @@ class Law(BaseLaw):
             )
             return ratio / self.std() ** (order % 2)
 
-        def in_balls(moment: Moment) -> Any:
+        def in_balls(moment: Moment) -> Computable:
             return cumulant(moment, order) / square_root(central_moment(moment, 2)) ** order
 
         return self._from_moments(order, in_balls)
@@ -273,13 +277,13 @@ class Law(BaseLaw):
     def _powers(self, order: int) -> Powers:
         return self._quantity.unit(self._entry, order)
 
-    def _from_moments(self, highest: int, formula: Callable[[Moment], Any]) -> Expr:
+    def _from_moments(self, highest: int, formula: Callable[[Moment], Computable]) -> Expr:
         """A formula in the moments of this one entry, which it asks for by their order."""
         return self._combine(
             [self._powers(highest)], lambda moment: formula(lambda k: moment(self._powers(k)))
         )
 
-    def _at_level(self, question: Question, x: Any) -> Expr:
+    def _at_level(self, question: Question, x: Points) -> Expr:
         if is_array(x):
             return at_points(self._distribution, question, x, self.digits)
         if isinstance(x, float | Expr) and x in (sympy.oo, -sympy.oo):

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from enum import Enum
-from typing import TYPE_CHECKING, ClassVar, Generic, Protocol, TypeAlias, TypeVar
+from typing import ClassVar, Generic, Protocol, TypeVar
 
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.numeric.question import Question
 
-if TYPE_CHECKING:
-    from numpy import float64
-    from numpy.typing import NDArray
-
-Doubles: TypeAlias = "NDArray[float64]"
 Features = frozenset[Enum]  # the value of each says it in words
 
 

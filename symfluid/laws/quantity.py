@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import ClassVar, Generic, Self, TypeAlias, TypeVar
 
 import sympy
 from sympy import Expr
@@ -14,6 +14,11 @@ from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    Doubles,
+    Seed,
+    State,
+)
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import neaten, tidy
@@ -34,7 +39,9 @@ from symfluid.numeric.inversion.expression import ExpressionImage
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.question import SF
 
-AnyModel = TypeVar("AnyModel", bound=Model)
+Entry = TypeVar("Entry")
+Detail: TypeAlias = int | Expr | None  # an order, an index or a place
+AnyModel = TypeVar("AnyModel", bound=Model, covariant=True)
 
 
 class Quantity(Immutable, ABC, Generic[AnyModel]):
@@ -53,7 +60,11 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     is_whole: ClassVar[bool] = False  # whether its values are 0, 1, 2, ...
 
     def __init__(
-        self, model: AnyModel, epoch: Epoch = LONG_RUN, state: Hashable | None = None, **more: Any
+        self,
+        model: AnyModel,
+        epoch: Epoch = LONG_RUN,
+        state: Hashable | None = None,
+        **more: object,
     ) -> None:
         """``more`` are a subclass's own arguments, which become attributes."""
         self._define(model=model, epoch=epoch, state=state, **more)
@@ -84,7 +95,7 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
     def is_numeric(self) -> bool:
         return is_numeric(self)
 
-    def unit(self, entry: int, value: Any) -> tuple[Any, ...]:
+    def unit(self, entry: int, value: Entry) -> tuple[Entry | int, ...]:
         """The powers, or the point, with ``value`` at this entry and 0 elsewhere."""
         zero = sympy.S.Zero if isinstance(value, Expr) else 0
         return tuple(value if j == entry else zero for j in range(self.dimension))
@@ -93,7 +104,7 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """Raise if the theory does not apply; else give the facts under which it holds."""
         return self.epoch.facts(self.model)
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
         """A number that it has handed out as ``Computed``."""
         raise NotImplementedError
 
@@ -108,7 +119,7 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
         """Whether the state has a positive probability at the epoch."""
         return True
 
-    def given(self, state: Any) -> Self:
+    def given(self, state: State) -> Self:
         if not self.states:
             raise UnsupportedError(
                 f"given: a {type(self.model).__name__} has no environment to condition on"
@@ -249,6 +260,9 @@ class Quantity(Immutable, ABC, Generic[AnyModel]):
 
     # Simulation.
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         """Independent draws, as an array with a column per entry. It uses none of the formulas."""
         raise UnsupportedError(f"{self.name(None).rstrip(',')} is not simulated")
+
+
+SomeQuantity: TypeAlias = Quantity[Model]

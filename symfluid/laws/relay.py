@@ -9,10 +9,13 @@ from typing import Any
 from sympy import Expr
 
 from symfluid.errors import InternalError, TooLargeError, UnsupportedError
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.exact.kept import kept
-from symfluid.laws.method import Doubles, HasFeatures, Inside, Method, in_words
+from symfluid.laws.method import HasFeatures, Inside, Method, in_words
 from symfluid.numeric.precision import correct_digits, correct_digits_beside, unknown
 from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short, with_cause

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 import sympy
 from sympy import Expr
@@ -12,7 +12,7 @@ from symfluid.exact.balls.enclosures import ball
 from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, to_float
 
 
-def require_numbers(values: Any, purpose: str) -> None:
+def require_numbers(values: Iterable[Expr], purpose: str) -> None:
     """Say which symbols in ``values`` stand in the way of ``purpose``."""
     names = sorted({symbol.name for value in values for symbol in value.free_symbols})
     if names:

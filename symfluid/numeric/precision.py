@@ -153,9 +153,9 @@ def float_ball(value: complex, error: float) -> acb:
     return widen(acb(value), arb(error))
 
 
-def midpoint(value: Ball) -> Expr:
+def midpoint(value: Bounds) -> Expr:
     """The centre of the ball's real part, as an exact rational."""
-    mantissa, exponent = acb(value).real.mid().man_exp()
+    mantissa, exponent = believed(value).real.mid().man_exp()
     return sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent)
 
 

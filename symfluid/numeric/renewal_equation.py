@@ -11,22 +11,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 from flint import arb, fmpz_poly
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.accepted import (
+    Doubles,
+)
 
 ONE = 2**80  # the integrals of g are whole multiples of one over this
 
 
-def _product(first: Any, second: Any, count: int) -> Any:
+def _product(first: Doubles, second: Doubles, count: int) -> Doubles:
     from numpy.fft import irfft, rfft
 
     return irfft(rfft(first[:count], 2 * count) * rfft(second[:count], 2 * count))[:count]
 
 
-def _in_doubles(forcing: Sequence[int], kernel: Sequence[int]) -> Any:
+def _in_doubles(forcing: Sequence[int], kernel: Sequence[int]) -> Doubles:
     """By Newton's iteration for the series 1/(1 - kernel). Nothing rests on its accuracy."""
     import numpy as np
 
@@ -46,7 +47,7 @@ class RenewalGrid:
     ``values`` has V at the nodes to within ``error``, and ``steepest`` is M.
     """
 
-    def __init__(self, cells: Sequence[int], rate: Ball, step: Ball) -> None:
+    def __init__(self, cells: Sequence[int], rate: arb, step: arb) -> None:
         count = len(cells)
         self._forcing = list(accumulate(cells[:-1], initial=0))
         kernel = [a + b for a, b in zip(cells, [0, *cells])]  # twice the weights
@@ -63,7 +64,7 @@ class RenewalGrid:
         self.bend = rate * self.steepest * step * step / 8
         self.error = (3 * self.bend + residual + greatest * (2 * count) / ONE) * greatest
 
-    def smooth_part(self, cell: int, share: Ball) -> Ball:
+    def smooth_part(self, cell: int, share: arb) -> arb:
         """V - Λ inside a cell. Its second derivative is at most λM."""
         left, right = (arb(self._whole[n] - self._forcing[n]) / ONE for n in (cell, cell + 1))
         error = self.error + self.bend + arb(len(self._whole)) / ONE

@@ -44,7 +44,9 @@ def test_the_conditions_choose_the_case():
 def test_a_transform_at_a_negative_number_is_infinite_where_it_diverges():
     answer = classic.mg1(a, Exponential(2)).sojourn_time().laplace(-1)  # exponential, of rate 2 - a
     assert answer.subs(a, Rational(1, 2)) == 3
-    assert answer.subs(a, Rational(3, 2)) == sympy.oo
+    assert answer.subs(a, Rational(3, 2)) == answer.subs(a, 1) == sympy.oo
+    at_parameter = classic.mg1(a, Exponential(2)).sojourn_time().laplace(-a)
+    assert at_parameter.subs(a, Rational(3, 2)) == sympy.oo
     assert check("(2 - a)/(1 - a)", answer, "a < 1").holds
     assert check("(2 - a)/(1 - a)", answer).holds is not True
 
@@ -65,6 +67,7 @@ def test_a_fraction_in_disguise_is_that_fraction():
     assert classic.mg1("1/4", 1).transient(2, two, digits=8).mean() == sympy.Float("0.5", 8)
     queue = classic.anick_mitra_sondhi(5, "1/4", 1, 1, two)
     assert str(queue.stationary(digits=8).mean()) == "0.13301943"
+    assert classic.mg1("1/4", 1).stationary().laplace("log(9) - 2*log(3)") == 1
     assert Exponential("2 + exp(-5000)").mean() == 1 / (2 + exp(-5000))
 
 

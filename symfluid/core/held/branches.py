@@ -25,6 +25,7 @@ from symfluid.exact.series.expander import Expander
 from symfluid.exact.series.expansions import LOG, Expansion, generic_points, is_nil, normal
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.working_precision import working_bits
+from symfluid.numeric.precision import unknown
 from symfluid.numeric.roots.polynomials import radicals
 
 W = sympy.Dummy("w")
@@ -111,7 +112,7 @@ class _Probe(NamedTuple):
 
 def _probes_on(value: Expr, x: Symbol, side: int, bits: int) -> Iterator[_Probe]:
     for point in generic_points(value.free_symbols - {x}):
-        probe = _Probe(point, side, bits, (None, None))
+        probe = _Probe(point, side, bits, (unknown(), unknown()))
         try:
             far, near = (probe.at(value.xreplace({x: step})) for step in probe.steps)
         except (SymfluidError, ZeroDivisionError):

@@ -13,14 +13,16 @@ from weakref import WeakValueDictionary
 
 import mpmath
 import sympy
+from flint import arb
 from sympy import Expr
+from sympy.printing.printer import Printer
 
 from symfluid.core.floats import ARRAY_DIGITS, DOUBLE_DIGITS, Floats, is_array, read_point
 from symfluid.core.guard import guarded, warn_user
 from symfluid.core.held.pointwise import Pointwise
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.balls.enclosures import ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.special.twins import Twin, special_code
@@ -37,7 +39,7 @@ def __getattr__(name: str) -> Compiled:
         raise AttributeError(name) from None
 
 
-def _exact(value: Any) -> Expr:
+def _exact(value: object) -> Expr:
     """A number of mpmath is taken bit for bit, as it may be one of a difference quotient."""
     if isinstance(value, mpmath.mpc):
         return _exact(value.real) + sympy.I * _exact(value.imag)
@@ -47,7 +49,7 @@ def _exact(value: Any) -> Expr:
     return read_point(value, "the argument", real=False)
 
 
-def _mpf(part: Ball) -> Any:
+def _mpf(part: arb) -> mpmath.mpf:
     if not part.is_finite():
         return mpmath.mpf(float(part))
     return mpmath.mpf(tuple(map(int, part.mid().man_exp())))
@@ -115,12 +117,12 @@ class Compiled:
         return enclose(lambda: ball(exact), digits) if is_finite else exact
 
 
-def _is_for_lambdify(printer: Any) -> bool:
+def _is_for_lambdify(printer: Printer) -> bool:
     """Its printers alone write bare names, and leave it to import them."""
     return not printer._settings.get("fully_qualified_modules", True)
 
 
-def call_in_code(expr: Expr, printer: Any) -> str:
+def call_in_code(expr: Expr, printer: Printer) -> str:
     """The text of a call that computes ``expr``."""
     if not _is_for_lambdify(printer):
         raise UnsupportedError(
@@ -140,7 +142,7 @@ def call_in_code(expr: Expr, printer: Any) -> str:
 
 @special_code.register(Twin)
 @special_code.register(Opaque)
-def _special_code(function: Any, printer: Any) -> str:
+def _special_code(function: Expr, printer: Printer) -> str:
     if _is_for_lambdify(printer):
         return call_in_code(function, printer)
     # Source code for elsewhere. SymPy prints some as a product or a difference, without brackets.

@@ -10,11 +10,12 @@ from __future__ import annotations
 import builtins
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 from sympy.core.expr import AtomicExpr
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
 from symfluid.core.held import differences
 from symfluid.core.held.numeric_object import NumericObject
@@ -106,16 +107,16 @@ class Head(AtomicExpr):
         head.recipe, head.orders, head.key = recipe, orders, f"{recipe!r}{orders}"
         return head
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
+    def __getnewargs__(self) -> tuple[object, ...]:
         return self.recipe, self.orders
 
     def _hashable_content(self) -> tuple[str]:
         return (self.key,)
 
-    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+    def sort_key(self, order: str | None = None) -> tuple[object, ...]:
         return self.class_key(), (1, (self.recipe.name + self.key,)), sympy.S.One.sort_key(), 1
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return str(self.recipe.plain_name)
 
 
@@ -151,7 +152,7 @@ class Deferred(NumericObject):
     def equation(self) -> Expr | None:
         return None if any(self.orders) else self.recipe.equation_of(self)
 
-    def doit(self, **hints: Any) -> Expr:
+    def doit(self, **hints: object) -> Expr:
         closed = None if any(self.orders) else self.recipe.opened(self.arguments)
         return super().doit(**hints) if closed is None else closed
 
@@ -213,18 +214,18 @@ class Deferred(NumericObject):
             return "'" * self.orders[0]
         return f"^({','.join(map(str, self.orders))})" if any(self.orders) else ""
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         listed = ", ".join(map(printer._print, self.arguments))
         return self.name + self._primes() + (f"({listed})" if listed else "")
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
         listed = ", ".join(map(printer._print, self.arguments))
         primes = self._primes().replace("^(", "^{(").replace(")", ")}")
         text = printer._print(Symbol(self.recipe.name)) + primes
         text += rf"\left({listed}\right)" if listed else ""
         return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
-    def _pretty(self, printer: Any) -> Any:
+    def _pretty(self, printer: Printer) -> prettyForm:
         name, shown = self.recipe.name + self._primes(), self.arguments
         return printer._print(sympy.Function(name)(*shown) if shown else Symbol(name))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import sympy
+from flint import acb
 from sympy import Expr
 
 from symfluid.errors import ModelError
@@ -45,4 +46,4 @@ def derivative(function: Function, x: Expr, is_smooth: bool) -> Estimate:
                 raise
         if found and is_smooth:
             break
-    return Estimate(found[0].union(found[-1]))
+    return Estimate(acb(found[0]).union(found[-1]))

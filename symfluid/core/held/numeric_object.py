@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import textwrap
-from typing import Any
 
 from sympy import Expr
 from sympy.core.evalf import evalf_table
+from sympy.printing.printer import Printer
 
 from symfluid.core.guard import guarded
 from symfluid.core.held.compiled import call_in_code
@@ -49,7 +49,7 @@ def _vanishing_exponent(bounds: Bounds) -> int | None:
     return size if size <= _UNDERFLOW else None
 
 
-def _evalf_within(number: Expr, prec: int, options: dict[str, Any]) -> tuple[Any, ...]:
+def _evalf_within(number: Expr, prec: int, options: dict[str, object]) -> tuple[object, ...]:
     """For SymPy's table of evaluators, the only way to say "0 within this much".
 
     A term that symmetry makes 0 has no digits, but the sum that holds it does.
@@ -66,7 +66,7 @@ class NumericObject(Expandable, Opaque):
 
     is_deferred = True
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
         evalf_table[cls] = _evalf_within
 
@@ -82,7 +82,7 @@ class NumericObject(Expandable, Opaque):
     def _eval_evalf(self, prec: int) -> Expr | None:
         return _float(self, math.ceil(prec / BITS_PER_DIGIT)) if self.is_number else None
 
-    def evalf(self, n: Any = DEFAULT_DIGITS, *options: Any, **named: Any) -> Expr:
+    def evalf(self, n: int | None = DEFAULT_DIGITS, *options: object, **named: object) -> Expr:
         """Without SymPy's guard digits, which a method of limited reach may not have."""
         if self.is_number and isinstance(n, int) and 0 < n < DEFAULT_DIGITS:
             return _float(self, n)
@@ -109,7 +109,9 @@ class NumericObject(Expandable, Opaque):
             raise TypeError(f"{self} is not real; use complex")
         return value.real
 
-    def _eval_rewrite_as_tractable(self, *args: Any, limitvar: Any = None, **hints: Any) -> None:
+    def _eval_rewrite_as_tractable(
+        self, *args: object, limitvar: Expr | None = None, **hints: object
+    ) -> None:
         """Gruntz's algorithm asks for this, once the search for a leading power has failed."""
         if limitvar is not None and self.has(limitvar):
             raise UnsupportedError(
@@ -117,7 +119,7 @@ class NumericObject(Expandable, Opaque):
                 "cannot be taken; evaluate it at points, or use stationary() for a limit in time"
             )
 
-    def _code(self, printer: Any) -> str:
+    def _code(self, printer: Printer) -> str:
         return call_in_code(self, printer)
 
     _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _cmathcode = _code

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -44,7 +43,7 @@ class _AtPoint(Evaluator):
         super().__init__()
         self.function, self.point = function, point
 
-    def compute(self, expr: Expr) -> Any:
+    def compute(self, expr: Expr) -> Bounds:
         if not self.function.varies(expr):
             return self.function.constant(expr)
         if _takes_balls(expr):

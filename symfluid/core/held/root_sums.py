@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import sympy
 from flint import acb
 from sympy import Expr, Symbol
 from sympy.core.expr import AtomicExpr
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
 from symfluid.core.held.deferred import implicit_derivative
 from symfluid.core.held.numeric_object import NumericObject
 from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.balls.enclosures import Evaluator, as_sure_as, separate_from_zero
-from symfluid.exact.balls.estimates import Ball, Bounds, apply, believed
+from symfluid.exact.balls.estimates import Bounds, apply, believed
 from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.fields.univariate import coefficients, reduce_modulo
 from symfluid.exact.kept import Precision, kept_property, shared
@@ -42,7 +43,7 @@ def _constants(expr: Expr) -> Iterator[Expr]:
 
 
 @shared(64, Precision.SAME)  # every level or time has the same roots
-def _roots(polynomial: Expr) -> list[tuple[Ball, int]]:
+def _roots(polynomial: Expr) -> list[tuple[acb, int]]:
     return roots_with_multiplicity(polynomial, ROOT)
 
 
@@ -68,11 +69,11 @@ class Summand(AtomicExpr):
     def _hashable_content(self) -> tuple[Expr, Expr]:
         return self.polynomial, self.term
 
-    def sort_key(self, order: Any = None) -> tuple[Any, ...]:
+    def sort_key(self, order: str | None = None) -> tuple[object, ...]:
         keys = (self.polynomial.sort_key(), self.term.sort_key())
         return (2, 0, "Summand"), (2, keys), sympy.S.One.sort_key(), sympy.S.One
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return f"Summand({printer._print(self.polynomial)}, {printer._print(self.term)})"
 
     def filled(self, constants: tuple[Expr, ...]) -> tuple[Expr, Expr]:
@@ -125,7 +126,7 @@ class SumOverRoots(NumericObject):
     def has_fixed_roots(self) -> bool:
         return bool(self.parts[0].free_symbols == {ROOT})
 
-    def doit(self, **hints: Any) -> Expr:
+    def doit(self, **hints: object) -> Expr:
         """As for ``RootSum``, ``roots=False`` keeps it closed."""
         terms = self._opened() if hints.get("roots", True) else None
         return super().doit(**hints) if terms is None else terms
@@ -197,7 +198,7 @@ class SumOverRoots(NumericObject):
         if not all(believed(evaluator(constant)).imag.contains(0) for constant in given):
             raise UnsupportedError("a sum over roots needs a real polynomial; give real parameters")
         known = {part: evaluator(part) for part in (*self.args[1:], *self.free_symbols)}
-        total = acb(0)
+        total: Bounds = acb(0)
         for root, count in _roots(polynomial):
             if self.left_only and root.real.contains(0):
                 return unknown()
@@ -208,7 +209,7 @@ class SumOverRoots(NumericObject):
             total = apply(acb, total.real)
         return as_sure_as(total, given)
 
-    def canonical(self, rewrite: Any) -> Expr:
+    def canonical(self, rewrite: Callable[[Expr], Expr]) -> Expr:
         """As a combination of the sums of 1, z, z², ... times what else depends on the root z."""
         polynomial, variable, term = self.parts
         field = Functions([polynomial, variable, term])
@@ -227,16 +228,16 @@ class SumOverRoots(NumericObject):
         name = Symbol(next(n for n in ("z", "w", "xi", "_z") if n not in taken))
         return tuple(part.xreplace({ROOT: name}) for part in self.parts)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return f"{type(self).__name__}({', '.join(map(printer._print, self._shown()))})"
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
         polynomial, variable, term = map(printer._print, self._shown())
         side = rf",\ \Re {variable} < 0" if self.left_only else ""
         text = rf"\left[\sum_{{{polynomial} = 0{side}}} \left({term}\right)\right]"
         return text if exp is None else f"{text}^{{{exp}}}"
 
-    def _pretty(self, printer: Any) -> Any:
+    def _pretty(self, printer: Printer) -> prettyForm:
         return printer._print(sympy.Function(type(self).__name__)(*self._shown()))
 
 

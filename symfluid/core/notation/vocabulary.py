@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -93,7 +92,7 @@ class Vocabulary:
             raise ModelError(f"{name} could be {alike[0]} or {alike[1]}; write it as text")
         return alike[0] if alike else name
 
-    def holds(self, function: Any, *arguments: Expr) -> bool:
+    def holds(self, function: object, *arguments: Expr) -> bool:
         """Whether an answer has this very call."""
         return any(call.args == arguments for call in self.answers.atoms(function))
 

@@ -77,6 +77,11 @@ def _steepest_expint(order: acb, z: acb) -> arb:
 _FUNCTIONS = {**FUNCTIONS, sympy.expint: exponential_integral}
 
 
+def rational_roots(polynomial: fmpq_poly) -> list[tuple[acb, int]]:
+    """With their multiplicities, which FLINT's stub leaves out."""
+    return cast(list[tuple[acb, int]], polynomial.complex_roots())
+
+
 class Evaluator:
     """Evaluates expressions at given values of their symbols, each subexpression once."""
 
@@ -157,8 +162,7 @@ class Evaluator:
         width = sympy.Rational(1, 2 ** (8 + current_bits() // 8))
         slack = arb(0, real_ball(width))
         near = complex_ball(root.eval_rational(width, width)) + acb(slack, slack)
-        roots = cast(list[tuple[acb, int]], polynomial.complex_roots())  # its stub has no counts
-        found = [z for z, _ in roots if z.overlaps(near)]
+        found = [z for z, _ in rational_roots(polynomial) if z.overlaps(near)]
         return found[0] if len(found) == 1 else undecided()
 
     def _through_sympy(self, expr: Expr) -> Estimate:

@@ -27,20 +27,22 @@ class Labelled:
         return len(self.items)
 
 
-def spelling(label: Any) -> str:
+def spelling(label: object) -> str:
     """What two labels share if they are one: ``read_csv`` gives 1 down the side and "1" on top."""
     return str(int(label) if isinstance(label, float) and label.is_integer() else label).strip()
 
 
-def is_pandas(value: Any) -> bool:
+def is_pandas(value: object) -> bool:
     return hasattr(value, "to_dict") and hasattr(value, "index")
 
 
-def same_labels(first: Sequence[Any], second: Sequence[Any]) -> bool:
+def same_labels(first: Sequence[Hashable], second: Sequence[Hashable]) -> bool:
     return sorted(map(spelling, first)) == sorted(map(spelling, second))
 
 
-def labels_of(value: Any, axis: str = "index", among: Sequence[Any] | None = None) -> Labels | None:
+def labels_of(
+    value: object, axis: str = "index", among: Sequence[Hashable] | None = None
+) -> Labels | None:
     """The labels on an axis. The 0, 1, ... that pandas supplies count only if ``among`` are so."""
     if isinstance(value, Labelled):
         return value.index if axis == "index" else value.columns
@@ -69,7 +71,7 @@ def items_of(value: Any) -> list[Any]:
     return [list(row) for row in zip(*(array_of(column) for _, column in value.items()))]
 
 
-def vector_labels(value: Any, among: Sequence[Any] | None = None) -> Labels | None:
+def vector_labels(value: object, among: Sequence[Hashable] | None = None) -> Labels | None:
     """The labels along a vector, which may be a frame of one row."""
     return labels_of(value, "columns" if _is_row(value) else "index", among)
 
@@ -86,7 +88,7 @@ def vector_items(value: Any) -> list[Any]:
     return [row[0] for row in items] if getattr(value, "shape", ())[1:] == (1,) else items
 
 
-def require_distinct(labels: Sequence[Any], where: str) -> dict[str, int]:
+def require_distinct(labels: Sequence[Hashable], where: str) -> dict[str, int]:
     """The position of each label, by its spelling."""
     found: dict[str, int] = {}
     for k, label in enumerate(labels):
@@ -95,7 +97,7 @@ def require_distinct(labels: Sequence[Any], where: str) -> dict[str, int]:
     return found
 
 
-def positions(labels: Sequence[Any], order: Sequence[Any], where: str) -> list[int]:
+def positions(labels: Sequence[Hashable], order: Sequence[Hashable], where: str) -> list[int]:
     """Where each label of ``order`` stands among ``labels``."""
     if list(map(spelling, labels)) == list(map(spelling, order)):
         return list(range(len(order)))
@@ -112,13 +114,13 @@ def positions(labels: Sequence[Any], order: Sequence[Any], where: str) -> list[i
     return [found[spelling(label)] for label in order]
 
 
-def square_labels(value: Any, among: Sequence[Any] | None = None) -> Labels | None:
+def square_labels(value: object, among: Sequence[Hashable] | None = None) -> Labels | None:
     """The labels of a square matrix: those of its rows, or else of its columns."""
     columns = labels_of(value, "columns", among)
     return labels_of(value, "index", columns or among) or columns
 
 
-def aligned(value: Any, order: Sequence[Any] | None, where: str) -> Any:
+def aligned(value: Any, order: Sequence[Hashable] | None, where: str) -> Any:
     """A labelled vector as a list in this order, or in its own; anything else as it is."""
     labels = vector_labels(value, order)
     if labels is None:
@@ -127,7 +129,7 @@ def aligned(value: Any, order: Sequence[Any] | None, where: str) -> Any:
     return items if order is None else [items[k] for k in positions(labels, order, where)]
 
 
-def aligned_square(value: Any, order: Sequence[Any] | None, where: str) -> Any:
+def aligned_square(value: Any, order: Sequence[Hashable] | None, where: str) -> Any:
     """The same for a square matrix. Labels on one side only stand for both."""
     labels = square_labels(value, order)
     if labels is None:
@@ -145,7 +147,7 @@ def aligned_square(value: Any, order: Sequence[Any] | None, where: str) -> Any:
     return [[rows[i][j] for j in across] for i in down]
 
 
-def aligned_columns(value: Any, order: Sequence[Any] | None, where: str) -> Any:
+def aligned_columns(value: Any, order: Sequence[Hashable] | None, where: str) -> Any:
     """A labelled matrix with its columns in this order; its rows keep their labels."""
     columns = labels_of(value, "columns", order)
     if columns is None or order is None:

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import Any
 
 import sympy
-from flint import acb
+from flint import acb, arb
 from sympy import Expr
 
 from symfluid.core.floats import DOUBLE_DIGITS, Floats
 from symfluid.core.held.pointwise import Pointwise
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.exact.accepted import (
+    Digits,
+    Doubles,
+    Points,
+)
 from symfluid.exact.balls.enclosures import ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.estimates import Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.answers.distribution import Distribution
 from symfluid.numeric.precision import bits_for, correct_digits, enclose, most_affordable
@@ -25,7 +29,9 @@ _X = sympy.Dummy("x", positive=True)
 _SECANT_STEPS = 10  # from a neighbouring quantile, a smooth cdf needs three or four
 
 
-def at_points(distribution: Distribution, question: Question, points: Any, digits: Any) -> Any:
+def at_points(
+    distribution: Distribution, question: Question, points: Points, digits: Digits
+) -> Doubles:
     """Floats in the shape of ``points``."""
     require_values(distribution.quantity, f"{question.value} of an array")
     floats, curve = Floats(digits), Curve(distribution)
@@ -41,7 +47,7 @@ def at_points(distribution: Distribution, question: Question, points: Any, digit
                 raise
             return most_affordable(partial(distribution.bounds, question, (point,)))
 
-    def all_at_once(levels: Any) -> tuple[Any, Any] | None:
+    def all_at_once(levels: Doubles) -> tuple[Doubles, Doubles] | None:
         if question in (PPF, LAPLACE):
             return None
         return distribution.method.in_doubles(question, levels, floats.aim)
@@ -117,7 +123,7 @@ class Curve:
                 return sympy.oo
             raise
 
-    def _excess(self, p: Expr, level: float, digits: int) -> Ball:
+    def _excess(self, p: Expr, level: float, digits: int) -> arb:
         """cdf - p, from the nearer tail so that it keeps its digits."""
         x, (question, target) = sympy.Rational(level), (CDF, p) if 2 * p < 1 else (SF, 1 - p)
         value = self._closed_inside(question, x, digits)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sympy import Expr
 
@@ -19,7 +19,7 @@ from symfluid.numeric.precision import DEFAULT_DIGITS, correct_digits, goal_digi
 from symfluid.numeric.series_effort import TOO_MUCH_WORK
 
 if TYPE_CHECKING:
-    from symfluid.laws.quantity import Quantity
+    from symfluid.laws.quantity import Detail, SomeQuantity
 
 _USUAL_DIGITS = DEFAULT_DIGITS + 1  # what a value of the default digits asks of its parts
 # The letter and the meaning of each. These roles are stored in pickles.
@@ -34,16 +34,16 @@ _ROLES = {
 }
 
 
-def _computed(owner: Quantity[Any], role: str, detail: Any, digits: int) -> Bounds:
+def _computed(owner: SomeQuantity, role: str, detail: Detail, digits: int) -> Bounds:
     return owner.compute(role, detail, digits)
 
 
 @dataclass(frozen=True)
-class Computed(ModelNumber["Quantity[Any]"]):
+class Computed(ModelNumber["SomeQuantity"]):
     """The quantity's ``compute(role, detail, digits)``; ``detail`` is an order or an index."""
 
     role: str
-    detail: Any = None
+    detail: Detail = None
     is_costly = True
 
     @property
@@ -58,7 +58,7 @@ class Computed(ModelNumber["Quantity[Any]"]):
     def is_analytic(self) -> bool:
         return False
 
-    def value(self, owner: Quantity[Any], digits: int) -> Bounds:
+    def value(self, owner: SomeQuantity, digits: int) -> Bounds:
         found = derived(owner, _computed, self.role, self.detail, min(digits, _USUAL_DIGITS))
         if _USUAL_DIGITS <= correct_digits(found) < digits:  # else its method has no more to give
             finer = derived(owner, _computed, self.role, self.detail, digits)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -15,11 +14,12 @@ from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.values import Vector
+from symfluid.exact.variables import S
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.moments import exact_moment
 from symfluid.laws.answers.quantiles import quantile, quantile_at_atom, whole_quantile
 from symfluid.laws.method import Inside
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import correct_digits, enclose, most_affordable, to_float
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PMF, PPF, SF, Question
@@ -40,7 +40,7 @@ def infinite_transform(s: Expr) -> Expr:
 class Distribution:
     """Of one entry of a quantity or, for the transform alone, of all: then ``entry`` is None."""
 
-    def __init__(self, quantity: Quantity[Any], entry: int | None) -> None:
+    def __init__(self, quantity: SomeQuantity, entry: int | None) -> None:
         self.quantity, self.is_joint, self.entry = quantity, entry is None, entry or 0
         self.facts, self.symbols = quantity.facts, symbols_of(quantity)
 
@@ -168,8 +168,9 @@ class Distribution:
         ):
             return infinite_transform(s)
         closed = self.quantity.transform(self._in_all_entries(point))
-        if closed is None or self.is_joint or not (self.symbols and s.is_number and s.is_negative):
-            return closed
+        is_fixed = bool(self.symbols) and s.free_symbols <= set(self.symbols) and s.is_real
+        if closed is None or self.is_joint or not is_fixed or self.facts.is_nonnegative(s):
+            return closed  # in a variable of the user's, it is the formula where that converges
         return self.where_it_converges(closed, s)
 
     def where_it_converges(self, closed: Expr, s: Expr) -> Expr | None:
@@ -178,7 +179,10 @@ class Distribution:
             rate = self.quantity.decay_rate(self.entry)
         except (ModelError, UnsupportedError):
             return None  # held, so that it is decided when the parameters have values
-        diverges = sympy.false if rate == sympy.oo else self.facts.positive(-s - rate)
+        if rate == sympy.oo:
+            return closed
+        is_pole = self.quantity.transform_of(self.entry).is_rational_function(S)
+        diverges = ~self.facts.positive(s + rate) if is_pole else self.facts.positive(-s - rate)
         return sympy.Piecewise((sympy.oo, diverges), (closed, True))
 
     def mass_at(self, level: Expr, digits: int | None = None) -> Expr:
@@ -223,5 +227,5 @@ class Distribution:
         return self.method.bounds(question, point[0], digits)
 
 
-def distribution_of(quantity: Quantity[Any], entry: int | None) -> Distribution:
+def distribution_of(quantity: SomeQuantity, entry: int | None) -> Distribution:
     return derived(quantity, Distribution, entry)

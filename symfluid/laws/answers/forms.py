@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -13,7 +12,7 @@ from symfluid.core.immutable import derived, symbols_of
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.laws.answers.computed import shown_number
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 
 _LONGEST = 700  # terms of a sum, beyond which ``rewrite`` would leave the answer alone
 
@@ -34,7 +33,7 @@ def _stays(expr: Expr) -> bool:
     return True
 
 
-def _rewritten(quantity: Quantity[Any], expr: Expr, given: Boolean, point: Vector) -> Expr:
+def _rewritten(quantity: SomeQuantity, expr: Expr, given: Boolean, point: Vector) -> Expr:
     from symfluid.exact.forms.rewriting import rewrite  # which keeps the start short
 
     unsigned = {s for x in point for s in x.free_symbols} - set(symbols_of(quantity))
@@ -42,7 +41,7 @@ def _rewritten(quantity: Quantity[Any], expr: Expr, given: Boolean, point: Vecto
 
 
 def shown(
-    quantity: Quantity[Any], expr: Expr, given: Boolean = sympy.true, point: Vector = ()
+    quantity: SomeQuantity, expr: Expr, given: Boolean = sympy.true, point: Vector = ()
 ) -> Expr:
     """An answer at ``point``, in a form that is equal under the quantity's facts and ``given``."""
     if expr.is_Atom or _stays(expr):
@@ -54,5 +53,5 @@ def shown(
     return derived(quantity, _rewritten, expr, given, point)
 
 
-def all_finite(quantity: Quantity[Any], moments: Iterable[Powers]) -> Boolean:
+def all_finite(quantity: SomeQuantity, moments: Iterable[Powers]) -> Boolean:
     return sympy.And(*map(quantity.has_moment, moments))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -15,13 +14,14 @@ from symfluid.core.immutable import at_values, symbols_of
 from symfluid.errors import ModelError, UnsupportedError, shorten
 from symfluid.exact.balls.enclosures import Evaluator, as_sure_as
 from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.reading.disguised import undisguised
 from symfluid.exact.series.expander import Expander
 from symfluid.exact.series.expansions import Expansion
 from symfluid.exact.values import Vector, read_value
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.answers.moments import exact_moment
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.precision import goal_digits
 from symfluid.numeric.question import CDF, LAPLACE, PDF, PMF, PPF, SF, Question
 
@@ -32,7 +32,7 @@ _NAMES = {LAPLACE: "phi", CDF: "F", SF: "Fbar", PDF: "f", PPF: "q", PMF: "P"}
 class LawFunction(Recipe):
     """Its arguments are the coordinates of the point, and then the quantity's parameters."""
 
-    quantity: Quantity[Any]
+    quantity: SomeQuantity
     entry: int | None
     question: Question
     is_costly = True
@@ -116,13 +116,15 @@ class LawFunction(Recipe):
 
 
 def answer(
-    quantity: Quantity[Any],
+    quantity: SomeQuantity,
     entry: int | None,
     question: Question,
     point: Vector,
     digits: int | None,
 ) -> Expr:
     """What a law gives its user: a formula, a verified number, or else a held function."""
+    if question is LAPLACE:  # any other point was read as a real number
+        point = tuple(map(undisguised, point))
     found = distribution_of(quantity, entry).answer(question, point, digits)
     if found is None:
         return defer(LawFunction(quantity, entry, question), *point, *symbols_of(quantity))

@@ -6,11 +6,12 @@ from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 import sympy
+from flint import arb
 from sympy import Expr
 
 from symfluid.errors import PrecisionError
 from symfluid.exact.balls.enclosures import ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, believed
+from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.evaluation import evaluate
@@ -89,7 +90,7 @@ def quantile_at_atom(law: Distribution, p: Expr) -> Expr | None:
 
 def _excess(
     law: Distribution, p: Expr, x: Expr, efforts: tuple[int, ...] = _EFFORTS, beside: Expr = None
-) -> Ball:
+) -> arb:
     """The cdf at ``x`` less ``p``, to as many digits as its sign takes."""
     for digits in efforts:
         with working_bits(first_bits(digits)):

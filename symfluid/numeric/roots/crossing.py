@@ -6,10 +6,11 @@ import itertools
 from collections.abc import Callable
 
 import sympy
+from flint import arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.estimates import Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import bits_for, correct_digits, midpoint, unknown
 from symfluid.progress import track
@@ -49,15 +50,15 @@ class _Search:
         self.effort = min(4, self.digits)  # a wide bracket needs few digits, which are cheap
         self.low: Expr = None
         self.high: Expr = None
-        self.values: dict[int, Ball | None] = {}
+        self.values: dict[int, arb | None] = {}
         self.last_side = 0
         self.exhausted = False
         self.is_proved = True
 
-    def _value(self, x: Expr) -> Ball | None:
+    def _value(self, x: Expr) -> arb | None:
         value = self.function(x, self.effort)
         self.is_proved &= not isinstance(value, Estimate)
-        return believed(value)
+        return None if value is None else believed(value).real
 
     def _place(self, x: Expr) -> bool:
         value = self._value(x)

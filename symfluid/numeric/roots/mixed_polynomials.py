@@ -11,7 +11,7 @@ from flint import acb, acb_poly
 from sympy import Expr, Symbol
 
 from symfluid.exact.balls.enclosures import Evaluator, complex_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Ball, Scalar, believed
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import Precision, kept, shared
@@ -47,10 +47,10 @@ class InnerSeries:
         self._parts = [_split(function, variable) for function in inner.values()]
 
     @kept(Precision.SAME, most=4)
-    def _exponentials(self) -> Sequence[Sequence[tuple[Ball, Ball]]]:
+    def _exponentials(self) -> Sequence[Sequence[tuple[acb, acb]]]:
         return [[(complex_ball(w), complex_ball(r)) for w, r in own] for own, _ in self._parts]
 
-    def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
+    def at(self, point: acb, count: int, scale: Scalar = 1) -> list[acb_poly]:
         """The first ``count`` terms about ``point`` of each function times ``scale``."""
         evaluator, found = Evaluator({self.variable: point}), []
         for exponentials, (_, rest) in zip(self._exponentials(), self._parts):
@@ -59,7 +59,10 @@ class InnerSeries:
             for k in range(count):
                 if k:
                     terms = [term * rate / k for term, (_, rate) in zip(terms, exponentials)]
-                series.append(scale * sum(terms, evaluator(_taylor_term(rest, self.variable, k))))
+                series.append(
+                    scale
+                    * sum(terms, acb(believed(evaluator(_taylor_term(rest, self.variable, k)))))
+                )
             found.append(acb_poly(series))
         return found
 
@@ -85,7 +88,7 @@ class MixedPolynomial:
             for k, generator in enumerate(field.generators)
             if k != own and k not in inner
         }
-        groups: dict[tuple[int, ...], dict[int, Ball]] = defaultdict(lambda: defaultdict(acb))
+        groups: dict[tuple[int, ...], dict[int, acb]] = defaultdict(lambda: defaultdict(acb))
         for monomial, coefficient in polynomial.terms():
             value = acb(coefficient)
             for k, constant in constants.items():
@@ -97,7 +100,7 @@ class MixedPolynomial:
         }
 
     @kept(Precision.SAME, most=16)
-    def _derivatives(self, count: int) -> Mapping[tuple[int, ...], Sequence[Ball]]:
+    def _derivatives(self, count: int) -> Mapping[tuple[int, ...], Sequence[acb_poly]]:
         """The first ``count`` of the polynomial in s at each product of the inner functions."""
         found = {powers: [factor] for powers, factor in self._factors.items()}
         for derivatives in found.values():
@@ -105,7 +108,7 @@ class MixedPolynomial:
                 derivatives.append(derivatives[-1].derivative())
         return found
 
-    def taylor(self, point: Ball, count: int, inner: list[Ball]) -> list[Ball]:
+    def taylor(self, point: acb, count: int, inner: list[acb_poly]) -> list[acb]:
         """The first ``count`` Taylor coefficients about ``point``, given ``InnerSeries.at``."""
         total = acb_poly()
         for powers, derivatives in self._derivatives(count).items():

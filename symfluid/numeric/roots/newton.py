@@ -14,10 +14,10 @@ _MOST_STEPS = 400  # Newton needs some ten; the rest is room for the slow steps 
 
 
 def right_root(
-    equation: Callable[[Ball], tuple[Ball, Ball]],
-    contraction: Callable[[Ball, Ball], Ball],
+    equation: Callable[[acb], tuple[acb, acb]],
+    contraction: Callable[[acb, acb], acb],
     start: Ball,
-) -> Ball:
+) -> acb:
     """``equation`` gives the value and the derivative, and ``contraction`` a slow but safe step."""
     point, tolerance = acb(start).mid(), arb(2) ** (8 - current_bits())
     value, derivative = equation(point)

@@ -9,7 +9,7 @@ import sympy
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 from sympy import Expr, Symbol
 
-from symfluid.exact.balls.enclosures import complex_ball
+from symfluid.exact.balls.enclosures import complex_ball, rational_roots
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.fields.univariate import coefficients, degree
@@ -30,14 +30,14 @@ def irreducible_factors(expr: Expr, variable: Symbol) -> list[tuple[list[Expr], 
     ]
 
 
-def simple_roots(polynomial: Sequence[Expr]) -> list[Ball]:
+def simple_roots(polynomial: Sequence[Expr]) -> list[acb]:
     """The roots of a real polynomial that has no repeated one; real roots are exactly real.
 
     Raises ``ZeroDivisionError`` if the working precision cannot tell them apart.
     """
     if all(c.is_Rational for c in polynomial):
         exact = fmpq_poly([fmpq(c.p, c.q) for c in polynomial])
-        return [root for root, _ in exact.complex_roots()]
+        return [root for root, _ in rational_roots(exact)]
     bits = current_bits()
     with working_bits(2 * bits):
         try:
@@ -56,7 +56,7 @@ def simple_roots(polynomial: Sequence[Expr]) -> list[Ball]:
         ]
 
 
-def roots_with_multiplicity(expr: Expr, variable: Symbol) -> list[tuple[Ball, int]]:
+def roots_with_multiplicity(expr: Expr, variable: Symbol) -> list[tuple[acb, int]]:
     """The zeros of a rational function of ``variable`` with real constant coefficients."""
     return [
         (root, power)
@@ -122,11 +122,11 @@ def closed_least_positive_zero(expr: Expr, variable: Symbol, facts: Facts) -> Ex
     return sympy.Min(*candidates) if candidates and are_positive else None
 
 
-def complex_roots(coefficients: Sequence[Ball]) -> list[Ball]:
+def complex_roots(coefficients: Sequence[Ball]) -> list[acb]:
     """Of a polynomial with balls for coefficients; ``ZeroDivisionError`` if they are not apart."""
     polynomial, degree = acb_poly(list(coefficients)), len(coefficients) - 1
     if degree == 1:
-        return [-coefficients[0] / coefficients[1]]
+        return [acb(-coefficients[0] / coefficients[1])]
     exact, slope = acb_poly([c.mid() for c in coefficients]), polynomial.derivative()
     try:
         rough = exact.roots(maxprec=4 * current_bits())

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Scalar
 from symfluid.exact.fields.arithmetic import Functions, is_zero
 from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import kept, kept_property
@@ -32,7 +32,7 @@ _SEARCH_BITS = (96, 384, 1536)  # a search at one of these serves all higher pre
 class Zero(NamedTuple):
     """A ball that holds exactly ``multiplicity`` zeros."""
 
-    ball: Ball
+    ball: acb
     multiplicity: int
 
 
@@ -75,7 +75,7 @@ class RightZeros:
         return ZeroTracker(function, self.expansions, self._is_zero_at_origin)
 
     @kept(most=16)
-    def _rough_points(self, bits: int) -> Sequence[Ball] | None:
+    def _rough_points(self, bits: int) -> Sequence[acb] | None:
         """From a search at this precision; None if it fails."""
         without_inner = dict.fromkeys(self.expansions.inner, self.field.express(0))
         with working_bits(bits):
@@ -107,10 +107,10 @@ class ZeroTracker:
     def __init__(self, function: MixedPolynomial, expansions: InnerSeries, origin: bool) -> None:
         self.function, self.expansions, self.origin = function, expansions, origin
 
-    def _taylor(self, point: Ball, count: int, scale: Ball) -> list[Ball]:
+    def _taylor(self, point: acb, count: int, scale: Scalar) -> list[acb]:
         return self.function.taylor(point, count, self.expansions.at(point, count, scale))
 
-    def _spread(self, starts: Sequence[Zero], scale: Ball) -> list[Ball]:
+    def _spread(self, starts: Sequence[Zero], scale: Scalar) -> list[acb]:
         """Each start opened into a ring about as wide as ``scale`` moves its zeros."""
         points = []
         for centre, count in starts:
@@ -124,7 +124,7 @@ class ZeroTracker:
             ]
         return points
 
-    def follow(self, starts: Sequence[Zero], ends_at_origin: bool) -> list[Ball]:
+    def follow(self, starts: Sequence[Zero], ends_at_origin: bool) -> list[acb]:
         """The zeros at u = 1, roughly. The path in u is complex, so that no two collide."""
         points, left, ratio = None, arb(1), 0.25
         for _ in range(400):
@@ -145,8 +145,8 @@ class ZeroTracker:
         raise NotProvedError
 
     def iterate(
-        self, start: Sequence[Ball], scale: Ball, bits: int, sweeps: int
-    ) -> list[Ball] | None:
+        self, start: Sequence[acb], scale: Scalar, bits: int, sweeps: int
+    ) -> list[acb] | None:
         """Aberth's iteration until no point moves by more than ``bits``; None if it fails."""
         points, tolerance = list(start), arb(2) ** -bits
         fixed = [acb(0)] if self.origin and scale == 1 else []
@@ -176,7 +176,7 @@ class ZeroTracker:
 
 
 def _disc(
-    function: MixedPolynomial, expansions: InnerSeries, centre: Ball, count: int
+    function: MixedPolynomial, expansions: InnerSeries, centre: acb, count: int
 ) -> Zero | None:
     """A disc in which the Taylor term of degree ``count`` outweighs all others together."""
     *lower, leading = function.taylor(centre, count + 1, expansions.at(centre, count + 1))
@@ -203,10 +203,10 @@ def _disc(
     return found
 
 
-def isolate(function: MixedPolynomial, expansions: InnerSeries, points: list[Ball]) -> list[Zero]:
+def isolate(function: MixedPolynomial, expansions: InnerSeries, points: list[acb]) -> list[Zero]:
     """Disjoint discs that hold as many zeros as there are points, merging points as needed."""
 
-    def certify(group: list[Ball]) -> tuple[list[Ball], Zero | None]:
+    def certify(group: list[acb]) -> tuple[list[acb], Zero | None]:
         centre = (sum(group, acb(0)) / len(group)).mid()
         return group, _disc(function, expansions, centre, len(group))
 

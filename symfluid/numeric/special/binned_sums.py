@@ -38,7 +38,7 @@ class _Bin:
         terms = tuple(map(operator.mul, table.terms, self._offsets))
         return _PowerSums((*table.sums, sum(table.terms)), terms)
 
-    def series(self, order: int, count: int) -> Ball:
+    def series(self, order: int, count: int) -> acb_poly:
         """Of Σ w y^order exp(z (y - start)), in z."""
         table = self._table.until(lambda t: len(t.sums) >= count + order, self._with_next_power)
         shares = [math.comb(order, j) * self.start ** (order - j) for j in range(order + 1)]
@@ -58,10 +58,10 @@ class BinnedSum:
         return tuple(_Bin(index << shift, list(pairs)) for index, pairs in groups)
 
     @kept(Precision.SAME, most=_MOST_KEPT)
-    def _expanded(self, shift: int, order: int, count: int) -> tuple[tuple[int, Ball], ...]:
+    def _expanded(self, shift: int, order: int, count: int) -> tuple[tuple[int, acb_poly], ...]:
         return tuple((own.start, own.series(order, count)) for own in self._bins(shift))
 
-    def __call__(self, order: int, s: Ball) -> Ball:
+    def __call__(self, order: int, s: Ball) -> acb:
         if not s.is_finite():
             return unknown()
         top = self._pairs[-1][0]

@@ -11,27 +11,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Scalar
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.progress import track
 
 
-def _diagonal(values: Sequence[Any]) -> Any:
+def _diagonal(values: Sequence[Scalar]) -> acb_mat:
     size = len(values)
     return acb_mat([[values[i] if i == j else 0 for j in range(size)] for i in range(size)])
 
 
-def _norm(matrix: Any) -> Ball:
+def _norm(matrix: acb_mat) -> arb:
     return max(abs(entry).mid() for entry in matrix.entries())
 
 
-def _series(first: Any, following: Callable[[int, Any], Any], reach: Ball, least: int) -> list[Any]:
+def _series(
+    first: acb_mat, following: Callable[[int, acb_mat], acb_mat], reach: arb, least: int
+) -> list[acb_mat]:
     """Terms until they no longer count at the distance ``reach``."""
     terms, negligible = [first], _norm(first) * arb(2) ** -current_bits()
     while (
@@ -44,23 +45,23 @@ def _series(first: Any, following: Callable[[int, Any], Any], reach: Ball, least
 class _Patch:
     """Solutions |h|^exponent Σ terms[n] h^n in h = x - centre, one per column."""
 
-    def __init__(self, terms: list[Any], exponents: Sequence[Ball]) -> None:
+    def __init__(self, terms: list[acb_mat], exponents: Sequence[acb]) -> None:
         self.terms, self.exponents = terms, exponents
 
-    def matrix(self, h: Ball) -> Any:
+    def matrix(self, h: arb) -> acb_mat:
         total = self.terms[-1]
         for term in reversed(self.terms[:-1]):
             total = total * h + term
         return (total * _diagonal([acb(abs(h)) ** power for power in self.exponents])).mid()
 
     @kept(Precision.SAME)
-    def _sums(self, rows: tuple[int, ...]) -> list[Any]:
+    def _sums(self, rows: tuple[int, ...]) -> list[acb_poly]:
         return [
             acb_poly([sum(term[i, k] for i in rows) for term in self.terms])
             for k in range(len(self.exponents))
         ]
 
-    def value(self, h: Ball, weights: Sequence[Ball], rows: tuple[int, ...], slope: bool) -> Ball:
+    def value(self, h: arb, weights: Sequence[acb], rows: tuple[int, ...], slope: bool) -> arb:
         """The sum over ``rows`` of the combination ``weights`` of the columns, or its slope."""
         total = acb(0)
         for series, power, weight in zip(self._sums(rows), self.exponents, weights):
@@ -77,10 +78,10 @@ class MatchedSeries:
 
     def __init__(
         self,
-        levels: Sequence[Ball],
+        levels: Sequence[arb],
         group: Sequence[int],
-        matrix: Sequence[Sequence[Ball]],
-        top: Sequence[Ball],
+        matrix: Sequence[Sequence[arb]],
+        top: Sequence[arb],
         digits: int,
     ) -> None:
         self.levels, self.group, self.top = [c.mid() for c in levels], group, top
@@ -99,7 +100,7 @@ class MatchedSeries:
         self.paths = {key: path for key, (path, _) in continued.items()}
         self.weights = self._match({key: end for key, (_, end) in continued.items()})
 
-    def _reach(self, k: int, offset: Ball = 0) -> Ball:
+    def _reach(self, k: int, offset: arb | int = 0) -> arb:
         """Half the distance from a point near level k to the nearest singularity but itself."""
         gaps = [abs(c - self.levels[k] - offset).mid() for c in self.levels]
         return (min(gap for gap in gaps if gap != 0) / 2).mid()
@@ -128,7 +129,7 @@ class MatchedSeries:
             ]
         )
 
-        def completed(n: int, outer: Any) -> Any:
+        def completed(n: int, outer: acb_mat) -> acb_mat:
             forced = (coupling * outer).tolist()
             for m, row in enumerate(forced):
                 row[:] = [
@@ -136,7 +137,7 @@ class MatchedSeries:
                 ]
             return outer + spread * acb_mat(forced)
 
-        def following(n: int, term: Any) -> Any:
+        def following(n: int, term: acb_mat) -> acb_mat:
             driven = self.matrix * term + term * _diagonal([p + (n - 1) for p in exponents])
             return completed(n, inverse_gaps * driven * _diagonal([1 / (p + n) for p in exponents]))
 
@@ -152,7 +153,7 @@ class MatchedSeries:
                 first[i, len(others) + m] = spread[i, m]
         return _Patch(_series(first.mid(), following, self._reach(k), self._least), exponents)
 
-    def _continue(self, k: int, side: int) -> tuple[list[tuple[Ball, _Patch]], Any]:
+    def _continue(self, k: int, side: int) -> tuple[list[tuple[arb, _Patch]], acb_mat]:
         """The regular patches from level k to the middle of an interval, and the values there."""
         middle = (abs(self.levels[k + side] - self.levels[k]) / 2).mid()
         distance = self._reach(k)
@@ -170,13 +171,13 @@ class MatchedSeries:
             distance = middle if not step < (middle - distance).mid() else (distance + step).mid()
         return path, current
 
-    def _taylor_step(self, inverse_gaps: Any, n: int, term: Any) -> Any:
+    def _taylor_step(self, inverse_gaps: acb_mat, n: int, term: acb_mat) -> acb_mat:
         return inverse_gaps * (self.matrix * term + term * (n - 1)) / n
 
-    def _match(self, ends: dict[tuple[int, int], Any]) -> dict[tuple[int, int], list[Ball]]:
+    def _match(self, ends: dict[tuple[int, int], acb_mat]) -> dict[tuple[int, int], list[acb]]:
         """The analytic part at a level is the same on both sides; the singular parts are free."""
         last, count = len(self.levels) - 1, 0
-        fixed: dict[tuple[int, int, int], Ball] = {}
+        fixed: dict[tuple[int, int, int], acb] = {}
         unknown: dict[tuple[int, int, int], int] = {}
         for k, side in ends:
             others = [i for i in range(self.size) if self.group[i] != k]
@@ -200,7 +201,7 @@ class MatchedSeries:
         solved = fixed | {key: found[index, 0] for key, index in unknown.items()}
         return {key: [solved[(*key, column)] for column in range(self.size)] for key in ends}
 
-    def value(self, question: Question, level: int, offset: Ball, rows: tuple[int, ...]) -> Ball:
+    def value(self, question: Question, level: int, offset: arb, rows: tuple[int, ...]) -> arb:
         """The sum over ``rows`` at ``levels[level] + offset``, the nearest level.
 
         The cdf is y, the sf ``top`` - y, and the pdf y'.
@@ -212,7 +213,7 @@ class MatchedSeries:
             patch, h = passed[-1][1], (offset - side * passed[-1][0]).mid()
         elif question is not CDF and level == len(self.levels) - 1:
             # The analytic part is the constant: leave it out, and the tail keeps its digits.
-            weights = [w if power != 0 else 0 for w, power in zip(weights, patch.exponents)]
+            weights = [w if power != 0 else acb(0) for w, power in zip(weights, patch.exponents)]
             return patch.value(h, weights, rows, question is PDF) * (-1 if question is SF else 1)
         found = patch.value(h, weights, rows, question is PDF)
         return sum(self.top[i] for i in rows) - found if question is SF else found

@@ -17,7 +17,6 @@ from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.balls.functions import whole_differences
 from symfluid.exact.kept import kept
 from symfluid.exact.signs.facts import number_sign
@@ -31,7 +30,7 @@ _MOST_LOST_BITS = 20_000
 _MOST_TAYLOR_TERMS = 400
 
 
-def disc(radius: Ball) -> Ball:
+def disc(radius: arb) -> acb:
     """A complex ball that holds every number of at most this size."""
     side = arb(0, radius.upper())
     return acb(side, side)
@@ -47,7 +46,7 @@ class LevelledGauss:
         self.whole = whole_differences(*self.parameters)
         self.steps = min(int(self.growth.evalf(10)) - 1, _MOST_TAYLOR_TERMS)
 
-    def _by_taylor(self, w: Ball, bits: int) -> Ball | None:
+    def _by_taylor(self, w: arb, bits: int) -> arb | None:
         """From w = 0, where Arb's series would go on past a + b - c terms to bound its rest.
 
         Derivative n < a + b - c is a multiple of G for c + n, and so is greatest at an end.
@@ -64,7 +63,7 @@ class LevelledGauss:
                 return total + arb(0, rest)
         return None
 
-    def _once(self, log_w: Ball, bits: int, extra: int) -> Ball:
+    def _once(self, log_w: arb, bits: int, extra: int) -> arb:
         with working_bits(bits + extra):
             is_near_zero = log_w < -2 and self.steps > 8
             if is_near_zero and (value := self._by_taylor(log_w.exp(), bits)) is not None:
@@ -73,7 +72,7 @@ class LevelledGauss:
             series = acb(-(-log_w).expm1()).hypgeom_2f1(a, b, c, **self.whole)
             return series.real * (-a * log_w).exp()
 
-    def _with_more_bits(self, log_w: Ball, bits: int, extra: int) -> tuple[Ball, int]:
+    def _with_more_bits(self, log_w: arb, bits: int, extra: int) -> tuple[arb, int]:
         """The value, from ``extra`` bits more or a multiple; and the bits that were lost."""
         while extra < _MOST_LOST_BITS:
             value = self._once(log_w, bits, extra)
@@ -88,7 +87,7 @@ class LevelledGauss:
             log_w = -(arb(2) ** (arb(place) / _PER_OCTAVE)).mid()
         return self._with_more_bits(log_w, bits, 2 * _SPARE_BITS)[1]
 
-    def _at(self, log_w: Ball, bits: int) -> Ball:
+    def _at(self, log_w: arb, bits: int) -> arb:
         """At an exact point, so that more precision always helps."""
         if (value := self._once(log_w, bits, _SPARE_BITS)).rel_accuracy_bits() >= bits:
             return value
@@ -96,14 +95,14 @@ class LevelledGauss:
         lost = self._lost_near(math.ceil(_PER_OCTAVE * octaves), bits)
         return self._with_more_bits(log_w, bits, lost + _SPARE_BITS)[0]
 
-    def value(self, log_w: Ball) -> Ball:
+    def value(self, log_w: arb) -> arb:
         """For the points of a real ball that have 0 < w ≤ 1."""
         if not log_w.is_finite():
             return arb.nan()
         drift = arb(0, log_w.rad()) * real_ball(self.slope)
         return self._at(min(log_w.mid(), arb(0)), self.bits) * drift.exp()
 
-    def bound(self, log_w: Ball) -> Ball:
+    def bound(self, log_w: acb) -> acb:
         """On a complex ball; not finite unless |z| < 1 there."""
         if not (log_w.is_finite() and abs(log_w.imag) < 1.5):
             return unknown()

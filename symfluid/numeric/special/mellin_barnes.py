@@ -35,12 +35,12 @@ class _Plan(NamedTuple):
 
     period: int
     blocks: tuple[int, int]  # of nodes above and below the real axis
-    left: Ball
-    right: Ball
-    error: Ball
+    left: acb_poly
+    right: acb_poly
+    error: arb
 
 
-def _abscissa(law: UnitLaw) -> Ball:
+def _abscissa(law: UnitLaw) -> arb:
     return arb(0.5 if law.pole_spacing() is None else min(float(law.shape), 1) / 2)
 
 
@@ -49,13 +49,13 @@ class _Planner:
         self.law, self.order, self.angle, self.nats = law, order, angle, bits * math.log(2)
         self.logs, self.tolerance = arb(2 * ring + 1, 1.01), arb(2) ** -bits
 
-    def _on_line(self, x: Ball, angle: float, turn: float) -> tuple[Ball, Ball]:
+    def _on_line(self, x: arb, angle: float, turn: float) -> tuple[arb, arb]:
         """A factor and a rate, with |f(x + it)| ≤ factor exp(-rate |t|)."""
         own = math.pi / 2 - min((math.pi / 2 + turn - angle) / 4, 1)
         factor = gamma_norm(x, own) * self.law.norm(self.order - x, turn)
         return factor * (-x * self.logs).upper().exp(), arb(own) + turn - angle
 
-    def _poles(self, side: int, period: int) -> tuple[int, Ball] | None:
+    def _poles(self, side: int, period: int) -> tuple[int, arb] | None:
         """How many to pass on this side, and a bound on what is left."""
         count, spacing = 1, self.law.pole_spacing()
         while count < 8 + self.nats / 4:
@@ -72,22 +72,22 @@ class _Planner:
             count += 1 + count // 4
         return None
 
-    def _weight(self, pole: Ball, period: int) -> Ball:
+    def _weight(self, pole: arb, period: int) -> arb:
         return -1 / (period * abs(pole - _abscissa(self.law))).expm1() if period else arb(1)
 
-    def _left(self, count: int, period: int) -> Ball:
+    def _left(self, count: int, period: int) -> acb_poly:
         """The residues as a polynomial in -z."""
         terms = (self.law.moment(arb(self.order + n)) / arb.fac_ui(n) for n in range(count))
         return acb_poly([term * self._weight(arb(-n), period) for n, term in enumerate(terms)])
 
-    def _right(self, count: int, period: int) -> Ball:
+    def _right(self, count: int, period: int) -> acb_poly:
         """Minus the residues, times z^(m + k), as a polynomial in -z^-k."""
         if (k := self.law.pole_spacing()) is None:
             return acb_poly()
         poles = enumerate(self.order + k * (n + 1) for n in range(count))
         return acb_poly([k * p.gamma() / arb.fac_ui(n) * self._weight(p, period) for n, p in poles])
 
-    def _nodes(self, angle: float, period: int) -> tuple[int, Ball]:
+    def _nodes(self, angle: float, period: int) -> tuple[int, arb]:
         """The blocks on one side of the axis, and a bound on the nodes beyond them."""
         factor, rate = self._on_line(_abscissa(self.law), angle, self.law.turn(self.nats))
         fall = rate * 2 * arb.pi() / period
@@ -117,11 +117,11 @@ def _plan(law: UnitLaw, order: int, ring: int, angle: float) -> _Plan | None:
 
 
 @shared(32, Precision.SAME)
-def _blocks(law: UnitLaw, order: int, period: int) -> Recurrence[Ball]:
+def _blocks(law: UnitLaw, order: int, period: int) -> Recurrence[acb_poly]:
     """Block n has the values at the nodes from n times ``_BLOCK`` on, as a polynomial."""
     c, step = _abscissa(law), 2 * arb.pi() / period
 
-    def block(n: int, earlier: Mapping[int, Ball]) -> Ball:
+    def block(n: int, earlier: Mapping[int, acb_poly]) -> acb_poly:
         nodes = (acb(c, step * j) for j in range(n * _BLOCK, (n + 1) * _BLOCK))
         values = [w.gamma() * law.moment(order - w) for w in nodes]
         return acb_poly(values if n else [values[0] / 2, *values[1:]])
@@ -129,14 +129,14 @@ def _blocks(law: UnitLaw, order: int, period: int) -> Recurrence[Ball]:
     return Recurrence(block)
 
 
-def _half_sum(law: UnitLaw, order: int, period: int, count: int, phase: Ball) -> Ball:
+def _half_sum(law: UnitLaw, order: int, period: int, count: int, phase: acb) -> acb:
     """The nodes from the real axis up, where each step multiplies z^-w by exp(``phase``)."""
     blocks = _blocks(law, order, period)
     ratio = phase.exp()
-    return sum(blocks[k](ratio) * (phase * (k * _BLOCK)).exp() for k in range(count))
+    return sum((blocks[k](ratio) * (phase * (k * _BLOCK)).exp() for k in range(count)), acb(0))
 
 
-def _by_integral(law: UnitLaw, order: int, z: Ball, angle: float) -> Ball:
+def _by_integral(law: UnitLaw, order: int, z: acb, angle: float) -> acb:
     """For an exact z whose argument is from 0 to ``angle``."""
     bits = -(-current_bits() // 32) * 32
     with working_bits(bits + _GUARD_BITS):
@@ -157,15 +157,15 @@ def _by_integral(law: UnitLaw, order: int, z: Ball, angle: float) -> Ball:
 
 
 @shared(16384, Precision.SAME)
-def _moment(law: UnitLaw, order: int) -> Ball:
+def _moment(law: UnitLaw, order: int) -> arb:
     return law.moment(arb(order))
 
 
-def _by_series(law: UnitLaw, order: int, z: Ball) -> Ball:
+def _by_series(law: UnitLaw, order: int, z: acb) -> acb:
     """For a light Weibull law. By Wendel's inequality the terms fall at least by ``ratio``."""
     k, bits, size = real_ball(law.shape), current_bits(), abs(z)
 
-    def ratio(n: int) -> Ball:
+    def ratio(n: int) -> arb:
         return size * (1 + (n + order) / k) ** (1 / k) / (n + 1)
 
     most, extra = _MOST_TERMS + 20 * bits, _GUARD_BITS
@@ -191,7 +191,7 @@ def _by_series(law: UnitLaw, order: int, z: Ball) -> Ball:
     return value
 
 
-def _at_point(law: UnitLaw, order: int, z: Ball) -> Ball:
+def _at_point(law: UnitLaw, order: int, z: acb) -> acb:
     if z.is_zero():
         return acb(law.moment(arb(order)))
     if not law.fits_doubles:
@@ -206,11 +206,11 @@ def _at_point(law: UnitLaw, order: int, z: Ball) -> Ball:
 
 
 @shared(256, Precision.SAME)
-def _on_negative_axis(law: UnitLaw, order: int, rung: int) -> Ball:
+def _on_negative_axis(law: UnitLaw, order: int, rung: int) -> arb:
     return abs(_by_series(law, order, acb(-(arb(2) ** (arb(rung) / 32)).upper())))
 
 
-def tilted_bound(law: UnitLaw, order: int, box: Ball) -> Ball:
+def tilted_bound(law: UnitLaw, order: int, box: acb) -> arb:
     """On its modulus over a box, from rays on which exp(-zy) falls. Finite only if analytic."""
     best = arb.pos_inf()
     if not (box.is_finite() and law.fits_doubles):

@@ -31,7 +31,7 @@ _POWERS = (1, 4, 16)  # to try in Markov's inequality
 _MOST_NODES = 400_000  # some seconds
 
 
-def _least(bounds: list[Ball]) -> Ball:
+def _least(bounds: list[arb]) -> arb:
     return min((bound.upper() for bound in bounds if bound.is_finite()), default=arb.pos_inf())
 
 
@@ -41,18 +41,18 @@ class Overshoot:
     limit: Expr
 
     @shared(256, Precision.SAME)
-    def norm(self, order: int, angle: float) -> Ball:
+    def norm(self, order: int, angle: float) -> arb:
         """A bound on ∫ |v^order f(b + v)| along a ray at up to this angle."""
         b = real_ball(self.limit)
         tries = [self.law.norm(arb(order + q), angle) / b**q for q in (0, *_POWERS)]
         return _least(tries) / arb(angle).cos()
 
     @shared(64, Precision.SAME)
-    def peak(self, angle: float) -> Ball:
+    def peak(self, angle: float) -> arb:
         """A bound on |f(b + v)| there."""
         return _least([self.law.peak(q, angle) / real_ball(self.limit) ** q for q in _POWERS])
 
-    def bound(self, order: int, box: Ball) -> Ball:
+    def bound(self, order: int, box: acb) -> arb:
         """On its modulus over a box. It is finite only where that is analytic."""
         if not self.law.fits_doubles:
             return arb.pos_inf()
@@ -66,7 +66,7 @@ class Overshoot:
                     tries += [self.norm(order, angle), falling]
         return _least(tries)
 
-    def _at_point(self, order: int, z: Ball) -> Ball:
+    def _at_point(self, order: int, z: acb) -> acb:
         if not self.law.fits_doubles:
             return unknown()
         if z.imag < 0:
@@ -105,39 +105,39 @@ class _Rule:
         self.aliasing = 2 / (arb.pi() * (arb(far) - near) / self.step).expm1()
 
     @kept()
-    def _node(self, order: int, j: int) -> tuple[Ball, Ball]:
+    def _node(self, order: int, j: int) -> tuple[acb, acb]:
         """-v, and its weight."""
         v = acb(self.step * j, -self.angle).exp()
         return -v, self.step * v ** (order + 1) * self.owner.law.density(self.limit + v)
 
     @kept()
-    def _nodes_after(self, order: int, j: int, count: int) -> tuple[tuple[Ball, Ball], ...]:
+    def _nodes_after(self, order: int, j: int, count: int) -> tuple[tuple[acb, acb], ...]:
         return tuple(self._node(order, j + k) for k in range(1, count + 1))
 
     @kept()
-    def _head(self, order: int, last: int) -> tuple[Ball, Ball]:
+    def _head(self, order: int, last: int) -> tuple[acb_poly, arb]:
         """The nodes up to ``last`` as a series in z, and its error while |zv| ≤ 1 at them all."""
         reach = self.nats / float(self.step)
         nodes = [self._node(order, last - j) for j in range(int(reach / (order + 1)) + 2)]
         points, powers = [v for v, _ in nodes], [weight for _, weight in nodes]
-        series: list[Ball] = []
+        series: list[acb] = []
         while math.lgamma((k := len(series)) + 1) < self.nats:
             powers = powers[: int(reach / (order + k + 1)) + 2]  # the rest are below exp(-nats)
-            series.append(sum(powers) / arb.fac_ui(k))
+            series.append(sum(powers, acb(0)) / arb.fac_ui(k))
             powers = list(map(operator.mul, powers, points))
         size = self.owner.peak(self.far) * (self.step * last * (order + 1)).exp()
         return acb_poly(series), 8 * size * arb(-self.nats).exp()
 
     @kept()
-    def _peaks(self, order: int) -> tuple[tuple[int, Ball], ...]:
+    def _peaks(self, order: int) -> tuple[tuple[int, arb], ...]:
         return tuple((q, self.owner.law.peak(order + 1 + q, self.far)) for q in _POWERS)
 
-    def _beyond(self, order: int, j: int, rate: Ball) -> Ball:
+    def _beyond(self, order: int, j: int, rate: arb) -> arb:
         """A bound on the nodes after this one."""
         r = (self.step * j).exp()
         return _least([peak / r**q for q, peak in self._peaks(order)]) * (-rate * r).exp()
 
-    def __call__(self, order: int, z: Ball) -> Ball:
+    def __call__(self, order: int, z: acb) -> acb:
         step = float(self.step)
         if self.nats / step > _MOST_NODES:
             return unknown()

@@ -8,7 +8,6 @@ from typing import Protocol
 
 from flint import acb, arb
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits
 from symfluid.numeric.precision import bits_for, correct_digits
@@ -20,14 +19,14 @@ _ANCHORS = 8  # to the width of a peak
 
 
 class Integrand(Protocol):
-    def value(self, y: Ball) -> Ball:
+    def value(self, y: arb) -> arb:
         """On a narrow real ball."""
 
-    def bound(self, y: Ball) -> Ball:
+    def bound(self, y: acb) -> acb:
         """On any complex ball; not finite unless the function is analytic there."""
 
 
-def _ball(value: Fraction) -> Ball:
+def _ball(value: Fraction) -> arb:
     return arb(value.numerator) / value.denominator
 
 
@@ -38,11 +37,11 @@ class Antiderivative:
     ``pace`` is about the steepest slope of the integrand's logarithm. It only guides the effort.
     """
 
-    def __init__(self, integrand: Integrand, pace: Ball, digits: int, evaluations: int) -> None:
+    def __init__(self, integrand: Integrand, pace: arb, digits: int, evaluations: int) -> None:
         self.integrand, self.pace = integrand, pace
         self.digits, self.evaluations = digits, evaluations
 
-    def __call__(self, y: Ball) -> Ball:
+    def __call__(self, y: arb) -> arb:
         """For y > 0. It has fewer than ``digits`` if the evaluations run out."""
         peak_width = y.min((y / self.pace).sqrt()).max(y * _NARROWEST)
         step = Fraction(2) ** math.floor(float((peak_width / _ANCHORS).log_base(2)))
@@ -54,7 +53,7 @@ class Antiderivative:
         return value
 
     @kept(Precision.SAME, most=_MOST_KEPT)
-    def _at_anchor(self, anchor: Fraction) -> Ball:
+    def _at_anchor(self, anchor: Fraction) -> arb:
         """From the one that lacks its last binary digit. It is not finite if it lacks digits."""
         if anchor == 0:
             return arb(0)
@@ -63,7 +62,7 @@ class Antiderivative:
         value = self._continued(_ball(before), self._at_anchor(before), _ball(anchor))
         return value if correct_digits(value) >= self.digits else arb.nan()
 
-    def _size(self, low: Ball, high: Ball) -> Ball:
+    def _size(self, low: arb, high: arb) -> arb:
         """Of the integral, roughly and from below, by climbing to the integrand's peak."""
         width = abs(high - low)
         centre, step = ((low + high) / 2).mid(), width / 4
@@ -75,10 +74,10 @@ class Antiderivative:
             step /= 2
         return height * width.min(1 / self.pace)
 
-    def _continued(self, start: Ball, so_far: Ball, y: Ball) -> Ball:
+    def _continued(self, start: arb, so_far: arb, y: arb) -> arb:
         narrow = abs(y - start).mid() * arb(2) ** (-current_bits() // 3)
 
-        def evaluate(point: Ball, must_be_analytic: bool) -> Ball:
+        def evaluate(point: acb, must_be_analytic: bool) -> acb:
             is_node = not must_be_analytic and point.imag == 0 and point.rad() < narrow
             return acb(self.integrand.value(point.real) if is_node else self.integrand.bound(point))
 

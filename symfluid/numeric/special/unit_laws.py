@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
-from flint import arb
+from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import kept_property
 
+AnyBall = TypeVar("AnyBall", arb, acb)
 
-def gamma_norm(x: Ball, angle: Ball) -> Ball:
+
+def gamma_norm(x: arb, angle: arb | float) -> arb:
     """A K with |Γ(x + it)| ≤ K exp(-angle |t|), from Euler's integral along a turned ray."""
     steps = math.ceil(max(-float(x) + 1e-9, 0))
     lifted = x + steps
@@ -31,19 +33,19 @@ class UnitLaw:
         """Whether its rays can be planned, which takes the square of the shape as a double."""
         return 1e-150 < float(self.shape) < 1e150
 
-    def moment(self, p: Ball) -> Ball:
+    def moment(self, p: AnyBall) -> AnyBall:
         """E Y^p, for a real or complex p."""
         raise NotImplementedError
 
-    def norm(self, p: Ball, angle: float) -> Ball:
+    def norm(self, p: arb, angle: float) -> arb:
         """∫ |y^p f(y)| along the ray at this angle; |E Y^(p + it)| ≤ that exp(-angle |t|)."""
         raise NotImplementedError
 
-    def density(self, y: Ball) -> Ball:
+    def density(self, y: acb) -> acb:
         """Right of the imaginary axis."""
         raise NotImplementedError
 
-    def peak(self, p: int, angle: float) -> Ball:
+    def peak(self, p: int, angle: float) -> arb:
         """The greatest |y^p f(y)| at up to this angle, for a p of at least 1."""
         raise NotImplementedError
 
@@ -55,7 +57,7 @@ class UnitLaw:
         """A q with E Y^-q finite, for which |z|^-q is a good bound on the transform."""
         raise NotImplementedError
 
-    def pole_spacing(self) -> Ball | None:
+    def pole_spacing(self) -> arb | None:
         """The k for which E Y^p is Γ(1 + p/k); ``None`` if it has no poles."""
         return None
 
@@ -66,20 +68,20 @@ class UnitLaw:
 
 @dataclass(frozen=True)
 class UnitLogNormal(UnitLaw):
-    def moment(self, p: Ball) -> Ball:
+    def moment(self, p: AnyBall) -> AnyBall:
         spread = p * real_ball(self.shape)
         return (spread * spread / 2).exp()
 
-    def norm(self, p: Ball, angle: float) -> Ball:
+    def norm(self, p: arb, angle: float) -> arb:
         ratio = arb(angle) / real_ball(self.shape)
         return self.moment(p) * (ratio * ratio / 2).exp()
 
-    def density(self, y: Ball) -> Ball:
+    def density(self, y: acb) -> acb:
         sigma = real_ball(self.shape)
         score = y.log() / sigma
         return (-score * score / 2).exp() / (y * sigma * (2 * arb.pi()).sqrt())
 
-    def peak(self, p: int, angle: float) -> Ball:
+    def peak(self, p: int, angle: float) -> arb:
         return self.norm(arb(p - 1), angle) / (real_ball(self.shape) * (2 * arb.pi()).sqrt())
 
     def turn(self, nats: float = 2) -> float:
@@ -92,19 +94,19 @@ class UnitLogNormal(UnitLaw):
 
 @dataclass(frozen=True)
 class UnitWeibull(UnitLaw):
-    def moment(self, p: Ball) -> Ball:
+    def moment(self, p: AnyBall) -> AnyBall:
         return (1 + p / real_ball(self.shape)).gamma()
 
-    def norm(self, p: Ball, angle: float) -> Ball:
+    def norm(self, p: arb, angle: float) -> arb:
         shape = real_ball(self.shape)
         return gamma_norm(1 + p / shape, shape * angle)
 
-    def density(self, y: Ball) -> Ball:
+    def density(self, y: acb) -> acb:
         shape = real_ball(self.shape)
         power = y**shape
         return shape * power / y * (-power).exp()
 
-    def peak(self, p: int, angle: float) -> Ball:
+    def peak(self, p: int, angle: float) -> arb:
         shape = real_ball(self.shape)
         top = 1 + (p - 1) / shape
         return shape * (top / (shape * angle).cos()) ** top * (-top).exp()
@@ -115,7 +117,7 @@ class UnitWeibull(UnitLaw):
     def decay_power(self, log_size: float) -> float:
         return 0.9 * float(self.shape)
 
-    def pole_spacing(self) -> Ball:
+    def pole_spacing(self) -> arb:
         return real_ball(self.shape)
 
     @property
