@@ -12,7 +12,12 @@ from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
-from symfluid.laws.inversion import NumericInversion, PartialFractions
+from symfluid.jumps.customers.tail_modes import ByModes
+from symfluid.jumps.model import JumpModel
+from symfluid.jumps.quantities.regimes import ByRegime, Regimes
+from symfluid.jumps.solution.dam import CutOff, Dam
+from symfluid.laws.counts import Count, TaylorCoefficients
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform, Transformable
 from symfluid.laws.method import Doubles, Method
 from symfluid.laws.relay import Relay
 from symfluid.numeric.precision import correct_digits, enclose, first_bits, midpoint, unknown
@@ -25,9 +30,10 @@ from symfluid.reflected.one_state.bracketing import (
     needs_rounding,
 )
 from symfluid.reflected.one_state.renewal import Renewal
+from symfluid.reflected.quantity import BoundaryEquations, FiniteSums
 
 if TYPE_CHECKING:
-    from symfluid.jumps.quantities.quantity import JumpQuantity
+    pass
 
 
 class JumpTransform(WithObservations["JumpQuantity"]):
@@ -141,8 +147,32 @@ class LevelCrossing(Method[JumpTransform]):
             return whole + density / real_ball(self._rate if question is SF else -self._rate)
 
 
-METHODS = (MatrixAnalytic, LevelCrossing, Renewal, Bracketing, PartialFractions, NumericInversion)
+class Counting(TaylorCoefficients):
+    def __init__(self, subject: Transform[Count[JumpModel]]) -> None:
+        super().__init__(subject.quantity)
+
+    @classmethod
+    def applies(cls, subject: Transform[Transformable]) -> bool:
+        return isinstance(subject.quantity, Count)
 
 
-def method_for(quantity: JumpQuantity) -> Relay:
-    return Relay(METHODS, JumpTransform(quantity, 0))
+METHODS = (
+    ByRegime,  # a least capital from a mixed start
+    ByModes,  # the delay of a drop
+    CutOff,  # a buffer, with one falling state and sizes whose transform is not rational
+    Counting,  # the number in the system
+    # Any other buffer, a finite time, a passage time or a busy period.
+    FiniteSums,
+    BoundaryEquations,
+    # The stationary content, a wait or a sojourn.
+    MatrixAnalytic,
+    LevelCrossing,
+    Renewal,
+    Bracketing,
+    PartialFractions,
+    NumericInversion,
+)
+
+
+def method_for(subject: Regimes | Dam | Transform[Transformable]) -> Relay:
+    return Relay(METHODS, subject)

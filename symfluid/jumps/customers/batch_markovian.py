@@ -36,10 +36,13 @@ from symfluid.inputs.measures.measure import Measure
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.equations import MANY_STATES
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, equations_of
 from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
+from symfluid.laws.inversion import Transform
+from symfluid.laws.method import Inside
 from symfluid.laws.tails import Tail
 from symfluid.numeric.batch_generating import BatchGenerating, Entry
 from symfluid.numeric.cauchy import GeneratingFunction
@@ -225,6 +228,9 @@ class BatchMarkovianCount(Count[JumpModel]):
         service, root = self.service.transform(S), -self.content.content_decay
         constant = -top / (service.diff(S) * bottom.diff(Z) + bottom.diff(S))
         return Tail(self.tidy(constant.xreplace({Z: service}).xreplace({S: root})), rate=rate)
+
+    def method(self, entry: int) -> Inside:
+        return method_for(Transform(self, entry))
 
     def sample(self, count: int, seed: Any) -> Any:
         mass = float(real_ball(self.content.mass))

@@ -21,7 +21,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.enclosures import complex_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import Functions, is_zero, neaten, tidy
 from symfluid.exact.fields.elimination import SparseRow, converted
@@ -37,47 +37,20 @@ from symfluid.inputs.chains.environment import killed_generator
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.inputs.moves import Move
-from symfluid.jumps.customers.tail_modes import tail_modes
+from symfluid.jumps.customers.tail_modes import DelayTransform, exact_modes, proved_modes
 from symfluid.jumps.equations import MANY_STATES
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import require_plain
 from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.quantities.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.answers.computed import Computed
-from symfluid.laws.inversion import PartialFractions, Transform
 from symfluid.laws.method import Inside
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
 from symfluid.numeric.matrices.delay_modes import DelayModes
-from symfluid.numeric.precision import enclose, midpoint
-from symfluid.numeric.question import Question
+from symfluid.numeric.precision import enclose
 
 _DECAY = sympy.Symbol("decay rate of the content")  # no parameter can have this name
-
-
-class _DelayTransform(Transform["FluidDelay"]):
-    @property
-    def has_removable_poles(self) -> bool:
-        return self.quantity.has_one_outflow
-
-
-class _ByModes(PartialFractions):
-    """Formulas, where the transform has no removable poles on the left; and numbers."""
-
-    def __init__(self, delay: FluidDelay) -> None:
-        super().__init__(_DelayTransform(delay, 0))
-        self._delay = delay
-
-    def prefers_bounds(self, question: Question) -> bool:
-        return True
-
-    def formula(self, question: Question, x: Expr) -> Expr | None:
-        return super().formula(question, x) if self._delay.has_closed_tail else None
-
-    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        return enclose(lambda: self._delay.modes().at(question, real_ball(x)), digits)
-
-    def rough_mean(self) -> Expr | None:
-        return midpoint(enclose(lambda: self._delay.modes().moment(1), 3))
 
 
 class FluidDelay(JumpQuantity):
@@ -232,7 +205,10 @@ class FluidDelay(JumpQuantity):
     @kept(Precision.SAME, most=8)
     def modes(self) -> DelayModes:
         rates = self.equations.rates
-        return DelayModes(tail_modes(self.model), rates, self._outflow, self._shares)
+        modes = proved_modes(self.equations)
+        if modes is None:
+            modes = exact_modes(self.solution)
+        return DelayModes(modes, rates, self._outflow, self._shares)
 
     def moment_ball(self, powers: Powers) -> Bounds:
         if powers[0] == 0 or self.never_fills:
@@ -246,7 +222,7 @@ class FluidDelay(JumpQuantity):
         return enclose(lambda: self.modes().transform(complex_ball(point[0])), digits)
 
     def method(self, entry: int) -> Inside:
-        return _ByModes(self)
+        return method_for(DelayTransform(self, entry))
 
     # The tail, which comes from the slowest mode of the content.
 

@@ -16,9 +16,12 @@ from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import require_customers
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, equations_of
 from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
+from symfluid.laws.inversion import Transform
+from symfluid.laws.method import Inside
 from symfluid.reflected.one_state.little import PoissonCount
 
 
@@ -59,6 +62,9 @@ class PoissonCustomers(PoissonCount[JumpModel]):
                 "service, at a server that never stops; stationary().given(state) is the work"
             )
         return super().given(state)
+
+    def method(self, entry: int) -> Inside:
+        return method_for(Transform(self, entry))
 
     def sample(self, count: int, seed: Any) -> Any:
         return sampled_numbers(

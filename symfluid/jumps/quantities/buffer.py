@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import sympy
@@ -21,12 +21,15 @@ from symfluid.exact.variables import X
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, equations_of, in_long_run
 from symfluid.jumps.quantities.content import JumpContent
 from symfluid.jumps.sampling import jump_process
-from symfluid.laws.answers.distribution import Distribution, distribution_of
-from symfluid.numeric.precision import correct_digits, first_bits
-from symfluid.numeric.question import CDF, SF, Question
+from symfluid.jumps.solution.dam import Dam
+from symfluid.laws.inversion import Transform
+from symfluid.laws.method import Inside
+from symfluid.numeric.precision import first_bits
+from symfluid.numeric.question import CDF, Question
 from symfluid.reflected import equations
 from symfluid.reflected.content import HeldContent
 from symfluid.reflected.equations import Term, row_of
@@ -40,37 +43,6 @@ _ZERO = sympy.S.Zero
 
 def _unlimited(model: JumpModel) -> JumpModel:
     return replaced(model, buffer=None)
-
-
-class _Dam:
-    """With one falling state, a stable law is that without the buffer, cut off and rescaled."""
-
-    def __init__(self, quantity: BufferedContent) -> None:
-        model, (falling,) = derived(quantity.model, _unlimited), quantity.motion.falling
-        self.content, self.buffer = derived(model, JumpContent), quantity.model.buffer
-        self.label = equations_of(model).labels[falling]
-
-    def _law(self, state: Hashable | None) -> Distribution:
-        is_whole = state is None or len(self.content.states) == 1
-        return distribution_of(self.content if is_whole else self.content.given(state), 0)
-
-    def rescaled(self, formula: Callable[[Bounds, int], Bounds], digits: int) -> Bounds:
-        """A formula in the tail that is cut off, over what is left."""
-        reached = -1
-        for effort in (digits + 1, 2 * digits + 6, 4 * digits + 20):
-            over = self._law(self.label).bounds(SF, (self.buffer,), effort)
-            with working_bits(first_bits(effort)):
-                found = formula(over, effort) / (1 - over)
-            before, reached = reached, correct_digits(found)
-            if reached >= digits or reached <= before or correct_digits(over) < effort:
-                break
-        return found
-
-    def value(self, question: Question, x: Expr, state: Hashable | None, digits: int) -> Bounds:
-        def formula(over: Bounds, effort: int) -> Bounds:
-            return self._law(state).bounds(question, (x,), effort) - (over if question is SF else 0)
-
-        return self.rescaled(formula, digits)
 
 
 class BufferedContent(HeldContent[JumpModel]):
@@ -135,11 +107,14 @@ class BufferedContent(HeldContent[JumpModel]):
             return share * real_ball(unit)
 
     @kept_property
-    def _dam(self) -> _Dam | None:
-        """It brings the proofs and the far tails of the queue without a buffer to any sizes."""
+    def _dam(self) -> Dam | None:
         motion = self.motion
-        applies = len(motion.falling) == 1 and self.facts.sign(motion.mean_drift) == -1
-        return _Dam(self) if applies and not self.solver.resolvent.is_rational else None
+        is_stable = self.is_numeric and self.facts.sign(motion.mean_drift) == -1
+        if len(motion.falling) != 1 or not is_stable or self.solver.resolvent.is_rational:
+            return None
+        content = derived(derived(self.model, _unlimited), JumpContent)
+        falling = equations_of(self.model).labels[motion.falling[0]]
+        return Dam(content, falling, self.buffer, self.state, self.rough_mean())
 
     # Moments and the transform.
 
@@ -201,18 +176,19 @@ class BufferedContent(HeldContent[JumpModel]):
                 lambda over, _: over * real_ball(-self.motion.mean_drift), digits
             )
         if role == "mass" and detail == 0 and self._dam:
-            return self._dam.value(CDF, detail, self.state, digits)
+            return self._dam.value(CDF, detail, digits)
         return self._in_balls(self._loss if role == "loss" else self.still_formula(detail), digits)
 
     # The distribution.
+
+    def method(self, entry: int) -> Inside:
+        return method_for(self._dam or Transform(self, entry))
 
     def closed(self, question: Question, x: Expr) -> Expr | None:
         found = self._exactly(question, self.level_formula(question, X))
         return None if found is None else found.xreplace({X: x})
 
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
-        if self._dam:
-            return self._dam.value(question, x, self.state, digits)
         return self._in_balls(self.level_formula(question, x), digits, beside=beside)
 
     def rough_mean(self) -> Expr | None:

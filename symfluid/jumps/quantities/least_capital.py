@@ -6,34 +6,30 @@ start is the state of that queue at the end, and its own start is stationary.
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.core.held.exponential_sums import collect_exponentials
 from symfluid.core.model import require_stable
-from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
-from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.chains.states import check_distribution
 from symfluid.inputs.measures.measure import Masses, collect
+from symfluid.jumps.methods import method_for
+from symfluid.jumps.model import JumpModel
+from symfluid.jumps.quantities.regimes import Regimes
 from symfluid.jumps.transitions import read_moves
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.base import quantity_of
-from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Inside, Method
+from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail
-from symfluid.numeric.precision import first_bits
-from symfluid.numeric.question import LAPLACE, Question
-from symfluid.numeric.shortfall import fall_short, with_cause
+from symfluid.numeric.question import LAPLACE
 from symfluid.simulation.models import oversample
 
 if TYPE_CHECKING:
@@ -74,7 +70,7 @@ class LeastCapital(Quantity["SurplusProcess"]):
         )
 
     @kept_property
-    def parts(self) -> list[tuple[Expr, Quantity[Any]]]:
+    def parts(self) -> list[tuple[Expr, Quantity[JumpModel]]]:
         """The contents of which it is a mixture, with their weights."""
         queue = self.model.dual()
         whole = quantity_of(
@@ -84,14 +80,9 @@ class LeastCapital(Quantity["SurplusProcess"]):
             return [(sympy.S.One, whole)]
         return [(w, whole.given(state)) for w, state in zip(self.start, queue.states) if w != 0]
 
-    def mixed(self, values: list[Expr | None]) -> Expr | None:
-        if None in values:
-            return None
-        return sympy.Add(*(weight * value for (weight, _), value in zip(self.parts, values)))
-
-    def mixed_bounds(self, values: list[Bounds], digits: int) -> Bounds:
-        with working_bits(first_bits(digits)):
-            return sum(value * real_ball(weight) for (weight, _), value in zip(self.parts, values))
+    @kept_property
+    def _regimes(self) -> Regimes:
+        return Regimes(self.parts)
 
     def has_moment(self, powers: Powers) -> Boolean:
         return sympy.And(*(part.has_moment(powers) for _, part in self.parts))
@@ -101,14 +92,13 @@ class LeastCapital(Quantity["SurplusProcess"]):
         return sympy.And(self.facts.condition, *own)
 
     def moment(self, powers: Powers) -> Expr:
-        return self.tidy(self.mixed([part.moment(powers) for _, part in self.parts]))
+        return self.tidy(self._regimes.mixed([part.moment(powers) for _, part in self.parts]))
 
     def transform(self, point: Vector) -> Expr | None:
-        return self.mixed([part.transform(point) for _, part in self.parts])
+        return self._regimes.mixed([part.transform(point) for _, part in self.parts])
 
     def transform_bounds(self, point: Vector, digits: int) -> Bounds:
-        laws = (distribution_of(part, 0) for _, part in self.parts)
-        return self.mixed_bounds([law.bounds(LAPLACE, point, digits) for law in laws], digits)
+        return self._regimes.bounds(LAPLACE, point, digits)
 
     def transform_diverges(self, entry: int, s: Expr) -> bool:
         return any(part.transform_diverges(entry, s) for _, part in self.parts)
@@ -129,40 +119,18 @@ class LeastCapital(Quantity["SurplusProcess"]):
         return all(part.may_be_closed(entry) for _, part in self.parts)
 
     def method(self, entry: int) -> Inside:
-        return (
-            distribution_of(self.parts[0][1], 0).method if len(self.parts) == 1 else _ByRegime(self)
-        )
+        (_, first), *others = self.parts
+        return method_for(self._regimes) if others else distribution_of(first, entry).method
 
     def decay_rate(self, entry: int) -> Expr:
         return self.parts[0][1].decay_rate(entry)
 
     def tail(self, entry: int) -> Tail:
         tails = [part.tail(entry) for _, part in self.parts]
-        return tails[0]._replace(constant=self.mixed([tail.constant for tail in tails]))
+        return tails[0]._replace(constant=self._regimes.mixed([tail.constant for tail in tails]))
 
     def sample(self, count: int, seed: Any) -> Any:
         horizon = None if self.horizon is None else float(self.horizon)
         return surplus_paths(self.model).least_capitals(
             oversample(count, 1), seed, self.start, horizon
         )[:, None]
-
-
-class _ByRegime(Method[Transform]):
-    def __init__(self, quantity: LeastCapital) -> None:
-        super().__init__(Transform(quantity, 0))
-        self._quantity = quantity
-        self._laws = [distribution_of(part, 0) for _, part in quantity.parts]
-
-    def formula(self, question: Question, x: Expr) -> Expr | None:
-        found = self._quantity.mixed([law.formula(question, x, None) for law in self._laws])
-        return None if found is None else collect_exponentials(found)
-
-    def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        values, causes = zip(
-            *(with_cause(partial(law.bounds, question, (x,), digits)) for law in self._laws)
-        )
-        fall_short(next(filter(None, causes), ""))
-        return self._quantity.mixed_bounds(list(values), digits)
-
-    def prefers_bounds(self, question: Question) -> bool:
-        return True

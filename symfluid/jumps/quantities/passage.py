@@ -16,6 +16,7 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.chains.states import check_distribution
 from symfluid.inputs.processes.levy import Brownian, CompoundPoisson, Drift, LevyInput
 from symfluid.inputs.processes.right_inverse import inverse_exponent
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import (
     JumpModel,
     equations_of,
@@ -27,6 +28,8 @@ from symfluid.jumps.model import (
 from symfluid.jumps.quantities.buffer import BufferedContent
 from symfluid.jumps.sampling import bounded_process
 from symfluid.jumps.solution.held import solution_of
+from symfluid.laws.inversion import Transform
+from symfluid.laws.method import Inside
 from symfluid.reflected.passage import PassageTime
 from symfluid.reflected.routes import BusyPeriod, Fall, Rise, Route
 from symfluid.simulation.models import oversample
@@ -46,6 +49,9 @@ def _netput(model: JumpModel) -> LevyInput:
 
 
 class _JumpPassage(PassageTime[JumpModel]):
+    def method(self, entry: int) -> Inside:
+        return method_for(Transform(self, entry))
+
     def right_inverse(self, s: Expr) -> Expr | None:
         return inverse_exponent(derived(self.model, _netput), s)
 

@@ -20,7 +20,7 @@ from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.series.truncated import Powers
 from symfluid.inputs.measures.measure import Masses
 from symfluid.jumps.equations import JumpEquations
-from symfluid.jumps.methods import method_for
+from symfluid.jumps.methods import JumpTransform, method_for
 from symfluid.jumps.model import JumpModel, equations_of
 from symfluid.jumps.solution.held import decay_rate, solution_of, threshold_of
 from symfluid.jumps.solution.many_states import ObservedLevel, unfolded_queue
@@ -94,7 +94,7 @@ class JumpQuantity(Quantity[JumpModel]):
         return [*solution.exact_roots, *solution.emptying[:2]] if solution.roots.count == 1 else []
 
     def method(self, entry: int) -> Inside:
-        return method_for(self)
+        return method_for(JumpTransform(self, entry))
 
     def taylor(self, order: int, extra: Sequence[Expr] = ()) -> tuple[Field, TaylorRows]:
         """Exact rows, in a field that is rebuilt only when a higher order brings new symbols."""

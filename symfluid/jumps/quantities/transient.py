@@ -11,8 +11,11 @@ from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.chains.states import States
+from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, reached_from, solver_on, within_buffer
 from symfluid.jumps.sampling import jump_process
+from symfluid.laws.inversion import Transform
+from symfluid.laws.method import Inside
 from symfluid.numeric.precision import enclose
 from symfluid.reflected.solver import Solver
 from symfluid.reflected.transient import ContentAtTime
@@ -50,6 +53,9 @@ class JumpTransient(ContentAtTime[JumpModel]):
     def ends(self) -> list[int]:
         labels = [self.model.states[i] for i in self._reached[0]]
         return [k for k, label in enumerate(labels) if self.state in (None, label)]
+
+    def method(self, entry: int) -> Inside:
+        return method_for(Transform(self, entry))
 
     def sample(self, count: int, seed: Any) -> Any:
         draws = oversample(count, float(enclose(self._chance, 6).real))
