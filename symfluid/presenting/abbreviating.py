@@ -9,17 +9,17 @@ from sympy import Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.printers import is_negated
-from symfluid.exact.fields.arithmetic import Functions
+from symfluid.exact.fields.arithmetic import Functions, is_compound
 from symfluid.exact.fields.univariate import coefficients
-from symfluid.presenting.collecting import Collector
-from symfluid.presenting.parts import (
+from symfluid.exact.forms.collecting import Collector
+from symfluid.exact.forms.parts import (
     by_layers,
     can_expand,
-    is_arithmetic,
     length,
     masked,
     subexpressions,
 )
+from symfluid.presenting.meanings import NamedSigns
 
 _SHORT = 10  # letters and numbers
 
@@ -38,7 +38,7 @@ def _solutions(name: Symbol, value: Expr) -> Iterator[dict[Expr, Expr]]:
 
 
 def _outside_leaves(expr: Expr, change: dict[Expr, Expr]) -> Expr:
-    if expr in change or not is_arithmetic(expr):
+    if expr in change or not is_compound(expr):
         return change.get(expr, expr)
     return expr.func(*(_outside_leaves(part, change) for part in expr.args))
 
@@ -46,8 +46,10 @@ def _outside_leaves(expr: Expr, change: dict[Expr, Expr]) -> Expr:
 class Abbreviation:
     """Brings ``name`` into a formula. ``values`` are equal ways to write what it stands for."""
 
-    def __init__(self, name: Symbol, values: Sequence[Expr], collect: Collector) -> None:
-        self.name, self.collect = name, collect
+    def __init__(
+        self, name: Symbol, values: Sequence[Expr], collect: Collector, signs: NamedSigns
+    ) -> None:
+        self.name, self.collect, self.signs = name, collect, signs
         self.values = [value for value in dict.fromkeys(values) if not value.is_Rational]
         self.changes = [change for value in self.values for change in _solutions(name, value)]
         self._symbols = {symbol for value in self.values for symbol in value.free_symbols}
@@ -72,13 +74,12 @@ class Abbreviation:
             return expr
         if expr not in self._known:
             options = sorted(dict.fromkeys(self._options(expr)), key=self._cost)
-            keeps_domain = self.collect.signs.keeps_domain
-            self._known[expr] = next(new for new in options if keeps_domain(new, expr))
+            self._known[expr] = next(new for new in options if self.signs.keeps_domain(new, expr))
         return self._known[expr]
 
     def _options(self, expr: Expr) -> Iterator[Expr]:
         yield expr
-        if is_arithmetic(expr):
+        if is_compound(expr):
             yield expr.func(*map(self._best, expr.args))
         if self.collect.effort < 0:
             return
@@ -105,14 +106,14 @@ class Abbreviation:
         if not condition.is_Relational or not can_expand(gap := condition.rhs - condition.lhs):
             return condition
         # A name that is positive only because of the conditions would make them look true.
-        if self.name.is_positive and not self.collect.signs.meanings[self.name].is_positive:
+        if self.name.is_positive and not self.signs.meanings[self.name].is_positive:
             return condition
         options = [self(gap)]
         options += [self.collect.afresh(_outside_leaves(gap, change)) for change in self.changes]
         found = [
             balanced(condition.func, new)
             for new in options
-            if new.has(self.name) and self.collect.signs.keeps_domain(new, gap)
+            if new.has(self.name) and self.signs.keeps_domain(new, gap)
         ]
         return min([*(x for x in found if x.has(self.name)), condition], key=length)
 

@@ -12,11 +12,12 @@ from symfluid.core import latex
 from symfluid.core.guard import Guarded, guarded
 from symfluid.core.printers import AuthorLatex, as_text
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.forms.spelling import print_spelling
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.base import BaseLaw
 from symfluid.presenting import lines
-from symfluid.presenting.orientation import Orientation, Signs
+from symfluid.presenting.meanings import NamedSigns
 from symfluid.presenting.rewriting import Rewriting, can_rewrite
 
 
@@ -27,7 +28,9 @@ def one_line(expr: Basic, conditions: Basic = sympy.true) -> str:
     >>> one_line(sympy.exp(t * (a - b)) / (a - b), a < b)
     '-exp(-(b - a)*t)/(b - a)'
     """
-    return as_text(Orientation(Signs(Facts([conditions])))(expr) if can_rewrite(expr) else expr)
+    if can_rewrite(expr):
+        expr = print_spelling([expr], NamedSigns(Facts([conditions])))(expr)
+    return as_text(expr)
 
 
 def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:

@@ -15,10 +15,10 @@ from symfluid.core.held.deferred import Deferred, HeldName
 from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.univariate import coefficients
+from symfluid.exact.forms.parts import can_expand, leaves, length, masked, subexpressions
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.inputs.processes.right_inverse import InverseExponent
 from symfluid.laws.answers.computed import Computed
-from symfluid.presenting.parts import can_expand, leaves, length, masked, subexpressions
 
 _SHORTEST_PART = 6  # a + b + mu is quicker to read again than to look up
 _LEAST_SAVING = 7

@@ -12,15 +12,18 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.printers import AuthorLatex, latex_printer
 from symfluid.errors import ModelError, SymfluidError
+from symfluid.exact.forms.collecting import Collector
+from symfluid.exact.forms.parts import by_layers, length
+from symfluid.exact.forms.rewriting import reduced
+from symfluid.exact.forms.spelling import print_spelling
+from symfluid.exact.forms.square_roots import completed
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.signs.facts import Facts
-from symfluid.presenting import radicals
 from symfluid.presenting.abbreviating import Abbreviation, balanced
-from symfluid.presenting.collecting import Collector
 from symfluid.presenting.context import read_conditions, read_definitions, spelled_out
+from symfluid.presenting.meanings import NamedSigns
 from symfluid.presenting.naming import Described, Names, held_numbers, in_powers, repeated_parts
-from symfluid.presenting.orientation import Orientation, Signs
-from symfluid.presenting.parts import by_layers, length
+from symfluid.presenting.root_names import SquareRoot, with_named_root
 
 # Lengths. A page holds about 1,000, and SymPy takes a second to rebuild about 10,000.
 _LONGEST_SEARCHED = 1_500
@@ -64,7 +67,7 @@ class Rewriting:
             key=sympy.default_sort_key,
         )
         self.lines: dict[Symbol, Expr | Described] = {}
-        self._signs = Signs(Facts(self.conditions))
+        self._signs = NamedSigns(Facts(self.conditions))
         self._collect = Collector(self._signs)
         given = self._read_given(read_definitions(where, known), known)
         self._names = Names([*answers, condition, *given, *given.values()])
@@ -75,7 +78,7 @@ class Rewriting:
         self._name_square_root(list(given))
         self._change(lambda expr: by_layers(expr, self._collect), self._searched, given)
         self._abbreviate(given)
-        orient = Orientation(self._signs)
+        orient = print_spelling((self.formulas[k] for k in self._open), self._signs)
         self._change(orient, self._open, given)
         self._arrange_equations(orient)
         self._name_repeated_parts()
@@ -106,7 +109,7 @@ class Rewriting:
         for name, value in values.items():
             # SymPy takes the root of a square of a positive name to be that name.
             is_positive = all(x.is_positive for x in value.free_symbols)
-            is_positive = is_positive and self._signs.of(value) == 1
+            is_positive = is_positive and self._signs.proved(value) == 1
             is_sound = name == Symbol(name.name, positive=True) and is_positive
             renamed[name] = name if is_sound else Symbol(name.name)
             self._signs.define(renamed[name], value)
@@ -147,29 +150,26 @@ class Rewriting:
             if equation is not None:
                 equation = equation.xreplace(names)
                 if len(held) == 1 and can_rewrite(equation):
-                    reduce = partial(
-                        radicals.reduced, root=name, equation=equation, collect=self._collect
-                    )
+                    reduce = partial(reduced, root=name, equation=equation, signs=self._signs)
                     self._change(reduce, self._searched, self.lines)
             self.lines[name] = Described(words, equation)
 
     def _name_square_root(self, given: list[Symbol]) -> None:
-        self._change(radicals.with_plain_radicands, self._searched, given)
         exprs = [self.formulas[k] for k in self._searched]
-        values = [radicals.with_plain_radicands(self._signs.meanings[name]) for name in given]
-        if (radicand := radicals.repeated_radicand([*exprs, *values])) is None:
-            return
+        values = [self._signs.meanings[name] for name in given]
         root, name = Symbol(self._names.new("R")), Symbol(self._names.new("sigma", "theta", "eta"))
         try:
-            named, square = radicals.with_name([*exprs, *values], radicand, root)
-            self._signs.define(root, sympy.sqrt(square))
-            search = radicals.SquareRoot(root, square, self._collect)
+            if (rooted := with_named_root([*exprs, *values], root)) is None:
+                return
+            named, square = rooted
+            self._signs.define(root, radical := sympy.sqrt(square))
+            search = SquareRoot(root, square, self._signs)
             exprs, value = named[: len(exprs)], None
             found = search.in_given(exprs, dict(zip(given, named[len(exprs) :])))
             if found is None:
                 found, value = search.in_best(exprs, name)
             users = found if value is None else [*found, value]
-            radical = sympy.sqrt(search.shortest_square(users))
+            radical = min(radical, completed(radical), key=length)
         except (SymfluidError, ZeroDivisionError):
             return
         is_repeated = sum(expr.count(root) for expr in users) > 1
@@ -193,7 +193,7 @@ class Rewriting:
             assert not isinstance(line, Described)
             values = [line, value, spelled, by_layers(spelled, self._collect)]
             self._collect.renew()
-            earlier.append(abbreviation := Abbreviation(name, values, self._collect))
+            earlier.append(abbreviation := Abbreviation(name, values, self._collect, self._signs))
             self._change(abbreviation, self._searched, given)
             # In a longer formula, only where the value stands as it is.
             whole = dict.fromkeys(abbreviation.values, name)
@@ -209,7 +209,7 @@ class Rewriting:
             self._signs.define(name, value)
         self.lines = {**parts, **self.lines}
 
-    def _arrange_equations(self, orient: Orientation) -> None:
+    def _arrange_equations(self, orient: Callable[[Expr], Expr]) -> None:
         self._collect.renew()
         for name, line in self.lines.items():
             if not isinstance(line, Described) or line.equation is None:

@@ -99,7 +99,8 @@ class Rationals:
         return list(matrix.solve(flint.fmpq_mat(len(rhs), 1, rhs)).entries())
 
 
-def _is_compound(expr: Expr) -> bool:
+def is_compound(expr: Expr) -> bool:
+    """Whether it is a sum, a product or a whole power."""
     return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
 
 
@@ -116,7 +117,7 @@ def _leaves(expressions: Iterable[Expr]) -> set[Expr]:
         expr = stack.pop()
         if not isinstance(expr, int) and not expr.is_Rational and expr not in seen:
             seen.add(expr)
-            if _is_compound(expr):
+            if is_compound(expr):
                 stack.extend(expr.args)
             else:
                 found.add(expr)
@@ -164,7 +165,7 @@ class Functions:
             return parts[0]
         if value.is_Mul:
             return math.prod(map(self, value.args[1:]), start=self(value.args[0]))
-        if _is_compound(value):
+        if is_compound(value):
             return self(value.base) ** int(value.exp)
         return self._leaf(value)
 

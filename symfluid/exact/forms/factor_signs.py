@@ -7,39 +7,14 @@ from collections.abc import Iterable
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.exact.forms.parts import is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
-from symfluid.exact.opaque import Opaque
 from symfluid.exact.signs.facts import Facts
 
 _LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
 _FEW_FACTS, _LARGEST_AMONG_MANY = 3, 10  # the search branches on each fact
-
-
-def parts_of(expr: Expr, most: int) -> set[Expr] | None:
-    """Its distinct subexpressions, outside our own objects; ``None`` if there are too many."""
-    found, stack = set(), [expr]
-    while stack:
-        part = stack.pop()
-        if part not in found:
-            found.add(part)
-            if len(found) > most or len(part.args) > most:
-                return None
-            if not isinstance(part, Opaque):
-                stack.extend(part.args)
-    return found
-
-
-def is_radical(expr: Expr) -> bool:
-    """Whether it is an odd power of a square root."""
-    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
-
-
-def is_arithmetic(expr: Expr) -> bool:
-    """Whether its outermost operation is a rational one, or it is a symbol or a fraction."""
-    is_power = expr.is_Pow and expr.exp.is_Integer
-    return bool(is_power or expr.is_Add or expr.is_Mul or expr.is_Symbol or expr.is_Rational)
 
 
 def _sides(expr: Expr) -> tuple[Expr, Expr] | None:

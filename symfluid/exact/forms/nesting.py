@@ -11,10 +11,10 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy
+from flint import fmpq
 from sympy import Expr
 
 from symfluid.exact.fields import building
@@ -22,15 +22,34 @@ from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.rational_functions import Polynomial, RationalFunction
 
 _FULL_SEARCHES = 400  # after so many polynomials, only the commonest variable is collected
+_WORTH_BRACKETS = (
+    0.85  # of the operations without them; Horner's scheme saves less, and reads badly
+)
 _MOST_SQUARES = 5  # each choice of their signs is tried
+
+Powers = tuple[int, ...]
+
+
+def grouped(polynomial: Polynomial, positions: Sequence[int]) -> dict[Powers, Polynomial]:
+    """The sums of its terms that have the same powers of the variables at ``positions``."""
+    groups: dict[Powers, dict[Powers, fmpq]] = defaultdict(dict)
+    for powers, coefficient in polynomial.terms():
+        groups[tuple(powers[k] for k in positions)][powers] = coefficient
+    return {powers: polynomial.context().from_dict(terms) for powers, terms in groups.items()}
 
 
 class Nesting:
-    """``weights`` are the operations that it takes to write a generator, where there are any."""
+    """``weights`` are the operations that it takes to write a generator, where there are any.
 
-    def __init__(self, field: Functions, weights: Mapping[Expr, int] | None = None) -> None:
-        self.field = field
+    ``for_print`` looks one step ahead and no further, and sets only brackets that save much.
+    """
+
+    def __init__(
+        self, field: Functions, weights: Mapping[Expr, int] | None = None, for_print: bool = False
+    ) -> None:
+        self.field, self.for_print = field, for_print
         self.weights = [(weights or {}).get(generator, 0) for generator in field.generators]
+        self.terms_weighed = 0
         self._plans: dict[str, tuple[int, list[Polynomial]]] = {}
         self._written: dict[str, Expr] = {}
 
@@ -51,6 +70,12 @@ class Nesting:
         constant, factors = polynomial.factor()
         return sum(self._plan(f)[0] + 1 + (k > 1) for f, k in factors) - (abs(constant) == 1)
 
+    def weight(self, value: RationalFunction) -> int:
+        """About its length when it is factored, and its factors are not nested."""
+        number, factors = value.numerator.factor()
+        factors += [(factor, -k) for factor, k in value.below]
+        return (abs(number) != 1) + sum(self._flat_cost(f) + 1 + (k > 1) for f, k in factors) or 1
+
     def _irreducible(self, polynomial: Polynomial) -> Expr:
         if (key := str(polynomial)) not in self._written:
             groups = [self.express(self.field.lift(part)) for part in self._plan(polynomial)[1]]
@@ -58,6 +83,8 @@ class Nesting:
         return self._written[key]
 
     def _flat_cost(self, polynomial: Polynomial) -> int:
+        """The operations in it as a sum of monomials."""
+        self.terms_weighed += len(polynomial)
         total = -1
         for powers, coefficient in polynomial.terms():
             used = sum(1 + (k > 1) + weight for k, weight in zip(powers, self.weights) if k)
@@ -70,21 +97,29 @@ class Nesting:
             best: tuple[int, list[Polynomial]] = self._flat_cost(polynomial), []
             # Three terms read best as they are, unless that repeats a long generator.
             if len(polynomial) > 3 or any(map(min, self.weights, polynomial.degrees())):
-                for groups in self._groupings(polynomial):
+                for groups in self._options(polynomial):
                     cost = sum(map(self.cost, groups)) + len(groups) - 1
                     best = (cost, groups) if cost < best[0] else best
             self._plans[key] = best
         return self._plans[key]
+
+    def _options(self, polynomial: Polynomial) -> Iterable[list[Polynomial]]:
+        if not self.for_print:
+            return self._groupings(polynomial)
+        options = (
+            (sum(self.weight(self.field.lift(group)) for group in groups), groups)
+            for groups in self._groupings(polynomial)
+        )
+        least, groups = min(options, key=lambda option: option[0], default=(math.inf, []))
+        return [groups] if least <= _WORTH_BRACKETS * (self._flat_cost(polynomial) + 1) else []
 
     def _groupings(self, polynomial: Polynomial) -> Iterator[list[Polynomial]]:
         terms = list(polynomial.terms())
         counts = [sum(powers[i] > 0 for powers, _ in terms) for i in range(len(self.weights))]
         shared = [i for i, count in enumerate(counts) if count > 1]
         for i in sorted(shared, key=lambda i: (-self.weights[i], -counts[i])):
-            by_power: dict[int, dict[Any, Any]] = defaultdict(dict)
-            for powers, coefficient in terms:
-                by_power[powers[i]][powers] = coefficient
-            groups = [self.field.ring.context.from_dict(by_power[k]) for k in sorted(by_power)]
+            by_power = grouped(polynomial, [i])
+            groups = [by_power[powers] for powers in sorted(by_power)]
             yield groups
             if len(self._plans) > _FULL_SEARCHES:
                 return

@@ -18,8 +18,9 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.fields.arithmetic import Functions, tidy
-from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
+from symfluid.exact.forms.factor_signs import FactorSigns
 from symfluid.exact.forms.nesting import Nesting
+from symfluid.exact.forms.parts import can_expand, is_arithmetic, is_radical, length, parts_of
 from symfluid.exact.forms.reduction import Reduction
 from symfluid.exact.forms.rounding import digits_lost
 from symfluid.exact.forms.spelling import spell, with_parts
@@ -32,6 +33,8 @@ _LARGEST = 700  # distinct parts; nobody reads a longer answer, and it is left a
 _MOST_SYMBOLS = 8  # for a reduction, whose resultants grow with a power of their number
 _PRICE_OF_A_DIGIT = 0.06  # a form that loses eight digits is as bad as one half as long again
 _ROOT = sympy.Dummy("root")
+# An equation that is not irreducible can make a step divide by zero.
+_NO_FORM = (ZeroDivisionError, TooLargeError, UnsupportedError)
 
 Landmarks = Callable[[], Sequence[Expr]]
 
@@ -62,8 +65,36 @@ def _radicands(expr: Expr) -> list[Expr]:
     return list(sympy.ordered({p.base for p in expr.atoms(sympy.Pow) if is_radical(p)}))
 
 
+def _by_coefficients(expr: Expr, change: Callable[[Expr], Expr], signs: FactorSigns) -> Expr:
+    """``change`` applied to each algebraic coefficient of the exponentials and other functions."""
+
+    def inside(part: Expr) -> Expr:
+        return _by_coefficients(part, change, signs)
+
+    if _is_algebraic(expr):
+        return change(expr)
+    if not (expr.is_Add or expr.is_Mul):
+        return with_parts(expr, inside, signs)
+    groups = defaultdict(list)
+    for term in Add.make_args(expr):
+        plain, others = sympy.sift(Mul.make_args(term), _is_algebraic, binary=True)
+        groups[tuple(others)].append(Mul(*plain))
+    return Add(*(Mul(change(Add(*ws)), *map(inside, rest)) for rest, ws in groups.items()))
+
+
+def _is_polynomial_in(equation: Expr, root: Symbol) -> bool:
+    parts = parts_of(equation, _LARGEST)
+    return parts is not None and all(map(is_arithmetic, parts)) and root in parts
+
+
+def _is_reducible(expr: Expr) -> bool:
+    """Whether it is neither too short to gain nor too large to try."""
+    parts = parts_of(expr, 2 * _LARGEST)
+    return parts is not None and len(parts) >= 4 and len(expr.free_symbols) <= _MOST_SYMBOLS
+
+
 class _Shortener:
-    """Gives each coefficient of the exponentials and other functions its best normal form."""
+    """Finds the one root in a coefficient, and the best of its normal forms."""
 
     def __init__(self, signs: FactorSigns, landmarks: tuple[Expr, ...]) -> None:
         self.signs, self._landmarks = signs, landmarks
@@ -73,33 +104,15 @@ class _Shortener:
         short = (x for x in self._landmarks if parts_of(x, _LARGEST // 4) and _is_algebraic(x))
         return [open_roots(x, self.signs) for x in short]
 
-    def __call__(self, expr: Expr) -> Expr:
-        if _is_algebraic(expr):
-            return self._remembered(expr)
-        if not (expr.is_Add or expr.is_Mul):
-            return with_parts(expr, self, self.signs)
-        groups = defaultdict(list)
-        for term in Add.make_args(expr):
-            plain, others = sympy.sift(Mul.make_args(term), _is_algebraic, binary=True)
-            groups[tuple(others)].append(Mul(*plain))
-        return Add(
-            *(Mul(self._remembered(Add(*ws)), *map(self, rest)) for rest, ws in groups.items())
-        )
-
-    def _remembered(self, expr: Expr) -> Expr:
-        return _best_form(expr, self.signs, self._landmarks)
-
     def _price(self, form: Expr) -> float:
         lost = digits_lost(form, self.signs.points)
         return float(sympy.count_ops(form)) * (1 + _PRICE_OF_A_DIGIT * lost)
 
     def best(self, expr: Expr) -> Expr:
-        parts = parts_of(expr, 2 * _LARGEST)
-        if parts is None or len(parts) < 4 or len(expr.free_symbols) > _MOST_SYMBOLS:
+        if not _is_reducible(expr):
             return expr
-        roots, forms = _roots_in(parts), [expr]
-        # An equation that is not irreducible can make a step divide by zero.
-        with suppress(ZeroDivisionError, TooLargeError, UnsupportedError):
+        roots, forms = _roots_in(parts_of(expr, 2 * _LARGEST) or ()), [expr]
+        with suppress(*_NO_FORM):
             if not roots and not _radicands(expr):  # so that its factors match those beside it
                 field = Functions([expr])
                 forms.insert(0, Nesting(field).express(field(expr)))
@@ -119,8 +132,7 @@ class _Shortener:
             if root.equation is None:
                 return None
             value, written, equation = _ROOT, root, root.equation.xreplace({root: _ROOT})
-            parts = parts_of(equation, _LARGEST)
-            if parts is None or not all(map(is_arithmetic, parts)) or _ROOT not in parts:
+            if not _is_polynomial_in(equation, _ROOT):
                 return None
         near = (x for x in self.landmarks if _roots_in(parts_of(x, _LARGEST) or ()) == {root})
         first, *others = (_with_root(x, root, value) for x in (expr, *near))
@@ -184,5 +196,20 @@ def rewrite(
     # A held function of the point has no polynomial, and its transform is left as it was built.
     is_held = any(not root.is_Pow and root.free_symbols & signs.unsigned for root in roots)
     if not is_held and any(root.is_Pow or root.equation is not None for root in roots):
-        expr = _Shortener(signs, tuple(landmarks()))(spell(expr, signs))
+        marks = tuple(landmarks())
+        expr = _by_coefficients(spell(expr, signs), lambda x: _best_form(x, signs, marks), signs)
     return spell(expr, signs) if expr.free_symbols else expr
+
+
+def reduced(expr: Expr, root: Symbol, equation: Expr, signs: FactorSigns) -> Expr:
+    """Its shortest form in a root that has a name, at which ``equation`` is 0."""
+
+    def shortest(part: Expr) -> Expr:
+        forms = [part]
+        is_rational = part.has(root) and not any(x.has(root) for x in _radicands(part))
+        if is_rational and _is_reducible(part) and can_expand(part):
+            with suppress(*_NO_FORM):
+                forms.extend(Reduction(part, root, root, equation, (), signs).forms())
+        return min(forms, key=length)
+
+    return _by_coefficients(expr, shortest, signs) if _is_polynomial_in(equation, root) else expr

@@ -1,6 +1,6 @@
 """Spell each factor one way, and positive where its sign is known.
 
-Only signs move, between the factors of one product, so a value never rests on what is known.
+Only signs and numbers move, within one product, so a value never rests on what is known.
 
 >>> from symfluid.exact.signs.facts import Facts
 >>> a, b, t = sympy.symbols("a b t", positive=True)
@@ -11,13 +11,13 @@ Only signs move, between the factors of one product, so a value never rests on w
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import sympy
 from sympy import Expr, Mul
 
 from symfluid.exact.forms.factor_signs import FactorSigns
+from symfluid.exact.forms.parts import by_layers, length
 
 _OPEN = (sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.Abs, sympy.Max)
 _LONGEST = 40  # terms; a longer sum is a numerator, which occurs once
@@ -100,31 +100,83 @@ class _Speller:
     def _is_alone(self, total: Expr) -> bool:
         return len(total.args) > _LONGEST or self.uses[total] + self.uses[-total] == 1
 
+    def _content(self, total: Expr) -> tuple[Expr, Expr]:
+        """A number to take out of a sum, and the rest."""
+        return sympy.S.One, total
+
+    def _leaning(self, total: Expr) -> int:
+        """The sign to give a sum of which either would do."""
+        return -1 if _is_backwards(total) else 1
+
+    def _readiness(self, total: Expr, power: int, product: Expr) -> int:
+        """How readily such a sum takes the minus sign of its product; 0 for not at all."""
+        # A denominator is shared with related answers, so it is the last to take a minus.
+        return 2 if power > 0 else int(product is self.whole)
+
     def _product(self, expr: Expr, keep_minus: bool = False) -> Expr:
         constant, factors = expr.as_coeff_mul()
         others, free = [], []
-        sums: list[list[Any]] = []  # each with its power, and the sign to give it
+        sums: list[tuple[Expr, int]] = []  # each as it is to be spelled, with its power
         for factor in factors:
             if (found := _as_power_of_sum(factor)) is None:
                 others.append(self(factor))
                 continue
-            total, power = found
+            (content, total), power = self._content(found[0]), found[1]
             if (sign := self._sign(total)) is None:
-                sign = -1 if _is_backwards(total) else 1
-                # A denominator is shared with related answers, so it is the last to take a minus.
-                if power % 2 and (power > 0 or expr is self.whole) and self._is_alone(total):
-                    free.append((power > 0, len(total.args), len(sums)))
-            sums.append([total, power, sign])
-            constant *= sign ** (power % 2)
+                sign = self._leaning(total)
+                readiness = self._readiness(total, power, expr)
+                if power % 2 and readiness and self._is_alone(total):
+                    free.append((readiness, len(total.args), len(sums)))
+            sums.append((total if sign > 0 else -total, power))
+            constant *= (content * sign) ** power
         if constant < 0 and free and not keep_minus:
-            constant = -constant
-            sums[max(free)[2]][2] *= -1
-        powers = [self(total if sign > 0 else -total) ** power for total, power, sign in sums]
+            total, power = sums[chosen := max(free)[2]]
+            constant, sums[chosen] = -constant, (-total, power)
+        powers = [self(total) ** power for total, power in sums]
         if {*others, *powers} == set(factors) and constant == expr.as_coeff_mul()[0]:
             return expr
         # All at once, as SymPy would multiply a lone number into a sum.
         return Mul(constant, *others, *powers)
 
 
+def _simplicity(total: Expr) -> int:
+    """Above 0 if most terms are positive; or else the simpler, as in 1 - rho and r - lambda G_1."""
+    votes = {term: -1 if term.as_coeff_Mul()[0] < 0 else 1 for term in total.args}
+    weight = sum(vote * length(term) for term, vote in votes.items() if not term.is_Number)
+    is_nested = any(term.has(sympy.Add) for term in total.args)
+    return sum(votes.values()) or (weight if is_nested else -weight)
+
+
+class _PrintSpeller(_Speller):
+    """On paper a term may start with a minus, so its factors stay as an author turns them.
+
+    ``habits`` counts the formulas of the page in which each sum stands.
+    """
+
+    def __init__(self, whole: Expr, signs: FactorSigns, habits: Counter[Expr]) -> None:
+        super().__init__(whole, signs)
+        self.habits = habits
+
+    def _is_alone(self, total: Expr) -> bool:
+        return all(count[total] + count[-total] <= 1 for count in (self.uses, self.habits))
+
+    def _content(self, total: Expr) -> tuple[Expr, Expr]:
+        content, rest = self(total).primitive()
+        return (content, rest) if rest.is_Add else super()._content(total)
+
+    def _leaning(self, total: Expr) -> int:
+        leaning = _simplicity(total) or self.habits[total] - self.habits[-total]
+        return super()._leaning(total) if leaning == 0 else 1 if leaning > 0 else -1
+
+    def _readiness(self, total: Expr, power: int, product: Expr) -> int:
+        return 0 if product is not self.whole else 1 if _simplicity(total) else 2
+
+
 def spell(expr: Expr, signs: FactorSigns) -> Expr:
     return _Speller(expr, signs)(expr)
+
+
+def print_spelling(page: Iterable[Expr], signs: FactorSigns) -> Callable[[Expr], Expr]:
+    """Spells formulas that are printed together, also inside their special functions."""
+    habits = Counter(total for expr in page for total in expr.atoms(sympy.Add))
+    return lambda expr: by_layers(expr, lambda layer: _PrintSpeller(layer, signs, habits)(layer))

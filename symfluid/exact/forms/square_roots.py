@@ -13,8 +13,9 @@ from sympy import Expr, Mul
 
 from symfluid.exact.fields import building
 from symfluid.exact.fields.arithmetic import Functions
-from symfluid.exact.forms.factor_signs import FactorSigns, is_arithmetic, is_radical, parts_of
+from symfluid.exact.forms.factor_signs import FactorSigns
 from symfluid.exact.forms.nesting import Nesting
+from symfluid.exact.forms.parts import is_arithmetic, is_radical, parts_of
 from symfluid.exact.forms.spelling import is_fragile, with_parts
 from symfluid.exact.kept import shared
 
@@ -59,7 +60,7 @@ def _root(radical: Expr, signs: FactorSigns) -> Expr:
     return Mul(abs(constant) ** radical.exp, rest, *(f**radical.exp.p for f in outside))
 
 
-def _completed(part: Expr) -> Expr:
+def completed(part: Expr) -> Expr:
     """A root of a sum with the sum shorter, and so with its branch cuts where they were."""
     if is_radical(part) and part.base.is_Add:
         constant, factors = _factors(part.base)
@@ -79,7 +80,7 @@ def open_roots(expr: Expr, signs: FactorSigns) -> Expr:
     @shared(4096)
     def rewrite(part: Expr) -> Expr:
         if is_fragile(part, signs):
-            return _completed(part)
+            return completed(part)
         part = with_parts(part, rewrite, signs)
         if part.func is sympy.Abs:
             return _absolute(part.args[0], signs)

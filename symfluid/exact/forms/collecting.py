@@ -1,35 +1,37 @@
-"""Look for a shorter way to write a rational function: factored, collected, or in fractions.
+"""Write a rational function of symbols and leaves by its exponentials, and in partial fractions.
 
 Every step is arithmetic in an exact field, so the heuristics here choose only among equals.
+
+>>> from symfluid.exact.signs.facts import Facts
+>>> a, b, r = sympy.symbols("a b r", positive=True)
+>>> Collector(FactorSigns(Facts()))((a**2 + b * r**2 + 2 * b * r + b) / (r + 1) ** 3)
+a**2/(r + 1)**3 + b/(r + 1)
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.exact.fields.arithmetic import Functions
-from symfluid.exact.fields.building import rational
+from symfluid.exact.fields.arithmetic import Functions, is_compound
 from symfluid.exact.fields.rational_functions import Factor, Polynomial, RationalFunction
 from symfluid.exact.fields.univariate import coefficients
-from symfluid.presenting.orientation import Signs
-from symfluid.presenting.parts import can_expand, is_arithmetic, length, masked
+from symfluid.exact.forms.factor_signs import FactorSigns
+from symfluid.exact.forms.nesting import Nesting, grouped
+from symfluid.exact.forms.parts import can_expand, length, masked
 
 _MOST_TERMS = 120  # beyond it no grouping makes a formula that anyone reads
 _MOST_SPLIT = 60  # terms; each trial of partial fractions factors several such polynomials
 _EFFORT = 40_000  # terms weighed for one answer, which is about half a second
-_WORTH_BRACKETS = 0.85  # of the length without them
 _WORTH_FRACTIONS = 1.25  # a sum of short fractions reads better than one of nested brackets
 
 
 class Collector:
     """Gives the shortest form that it finds. Its effort is counted, so a result is repeatable."""
 
-    def __init__(self, signs: Signs) -> None:
+    def __init__(self, signs: FactorSigns) -> None:
         self.signs = signs
         self.effort = _EFFORT
         self._known: dict[Expr, Expr] = {}
@@ -39,12 +41,12 @@ class Collector:
         self.effort = max(self.effort, _EFFORT // 2)
 
     def __call__(self, expr: Expr) -> Expr:
-        if not is_arithmetic(expr) or self.effort < 0:
+        if not is_compound(expr) or self.effort < 0:
             return expr
         if expr not in self._known:
             parts = tuple(map(self, expr.args))
             kept = expr if parts == expr.args else expr.func(*parts)
-            sums = [part for part in expr.args if is_arithmetic(part) and part.has(sympy.Add)]
+            sums = [part for part in expr.args if is_compound(part) and part.has(sympy.Add)]
             whole = self.afresh(expr) if expr.is_Add or (expr.is_Mul and sums) else kept
             self._known[expr] = whole if length(whole) < length(kept) else self._kept(kept, whole)
         return self._known[expr]
@@ -64,20 +66,26 @@ class Collector:
         self.effort -= 20 + length(plain)
         if len(value.numerator) > _MOST_TERMS or not field.generators:
             return expr
-        found = _Search(self, field, leaves).best(value)
+        search = _Search(field, leaves, self.signs, self.effort)
+        found = search.best(value)
+        self.effort -= search.nesting.terms_weighed
         return found.xreplace(leaves) if field(found) == value else expr
 
 
 def _depth(expr: Expr) -> int:
     """How deep its brackets nest, where a denominator needs none."""
-    if not is_arithmetic(expr) or (expr.is_Pow and expr.exp.p < 0):
+    if not is_compound(expr) or (expr.is_Pow and expr.exp.p < 0):
         return 0
     return max(_depth(part) + part.is_Add for part in expr.args)
 
 
 class _Search:
-    def __init__(self, collector: Collector, field: Functions, leaves: dict[Symbol, Expr]) -> None:
-        self.collector, self.field, self.leaves = collector, field, leaves
+    def __init__(
+        self, field: Functions, leaves: dict[Symbol, Expr], signs: FactorSigns, effort: int
+    ) -> None:
+        self.field, self.leaves, self.signs, self.effort = field, leaves, signs, effort
+        weights = {mask: length(leaf) - 1 for mask, leaf in leaves.items()}
+        self.nesting = Nesting(field, weights, for_print=True)
 
     def best(self, value: RationalFunction) -> Expr:
         """Exponentials are terms of their own, each with its coefficient."""
@@ -88,65 +96,25 @@ class _Search:
         ]
         below = [factor.degrees() for factor, _ in value.below]
         if any(degrees[k] for degrees in below for k in at):
-            return self.product(value)
-        groups = self._grouped(value.numerator, at)
-        return sympy.Add(
-            *(
-                self.field.expand(monomial)
-                * self.fractions(self.field.ring.quotient(rest, value.powers))
-                for monomial, rest in groups
-            )
-        )
-
-    def _grouped(self, polynomial: Polynomial, at: list[int]) -> list[tuple[Any, Any]]:
-        """The monomials in some of the variables, each with its coefficient."""
-        groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
-        for powers, number in polynomial.terms():
-            own = tuple(p if k in at else 0 for k, p in enumerate(powers))
-            groups[own][tuple(p - q for p, q in zip(powers, own))] = number
-        build = self.field.ring.context.from_dict
-        return [(build({own: 1}), build(rest)) for own, rest in groups.items()]
-
-    def _flat_weight(self, polynomial: Polynomial) -> int:
-        self.collector.effort -= len(polynomial)
-        return sum(
-            max(sum(min(int(p), 2) for p in powers if p) + (abs(number) != 1), 1)
-            for powers, number in polynomial.terms()
-        )
-
-    def _weight(self, value: RationalFunction) -> int:
-        """Its length when factored, found without the cost of building it in SymPy."""
-        number, factors = value.numerator.factor()
-        factors += [(factor, -k) for factor, k in value.below]
-        return (abs(number) != 1) + sum(self._flat_weight(f) + (k > 1) for f, k in factors) or 1
-
-    def _polynomial(self, polynomial: Polynomial) -> Expr:
-        """An irreducible one, in powers of the variable that leaves the shortest coefficients."""
-        if 3 < len(polynomial) <= _MOST_TERMS and self.collector.effort > 0:
-            options = [
-                [self.field.lift(m * rest) for m, rest in self._grouped(polynomial, [k])]
-                for k, degree in enumerate(polynomial.degrees())
-                if degree > 0
-            ]
-            weights = [sum(map(self._weight, pieces)) for pieces in options]
-            if min(weights) <= _WORTH_BRACKETS * self._flat_weight(polynomial):
-                return sympy.Add(*map(self.product, options[weights.index(min(weights))]))
-        return self.field.expand(polynomial)
-
-    def product(self, value: RationalFunction) -> Expr:
-        number, factors = value.numerator.factor()
-        factors += value.below
-        return sympy.Mul(rational(number), *(self._polynomial(f) ** int(k) for f, k in factors))
+            return self.nesting.express(value)
+        terms = []
+        for powers, group in grouped(value.numerator, at).items():
+            monomial = sympy.Mul(*(self.field.generators[k] ** int(p) for k, p in zip(at, powers)))
+            weight = self.field.ring.quotient(group, value.powers) / self.field(monomial)
+            terms.append(monomial * self.fractions(weight))
+        return sympy.Add(*terms)
 
     def fractions(self, value: RationalFunction, depth: int = 3) -> Expr:
         """In powers of a factor of the denominator, if that is shorter than one fraction."""
-        whole = self.product(value)
+        whole = self.nesting.express(value)
         if not depth or not 2 < len(value.numerator) <= _MOST_SPLIT:
             return whole
         if max(len(factor) for factor, _ in value.numerator.factor()[1]) < 3:
             return whole
-        limit = self._weight(value)
-        options = [(sum(map(self._weight, pieces)), pieces) for pieces in self._splits(value)]
+        limit = self.nesting.weight(value)
+        options = [
+            (sum(map(self.nesting.weight, pieces)), pieces) for pieces in self._splits(value)
+        ]
         for weight, pieces in sorted(options, key=lambda option: option[0]):
             if weight < limit and all(self._is_defined(piece, value) for piece in pieces):
                 split = sympy.Add(*(self.fractions(piece, depth - 1) for piece in pieces))
@@ -155,14 +123,13 @@ class _Search:
 
     def _is_defined(self, piece: RationalFunction, value: RationalFunction) -> bool:
         added = (f.polynomial for f in piece.powers if f not in value.powers)
-        signs = self.collector.signs
-        return all(signs.of(self.field.expand(f).xreplace(self.leaves)) for f in added)
+        return all(self.signs.proved(self.field.expand(f).xreplace(self.leaves)) for f in added)
 
     def _splits(self, value: RationalFunction) -> Iterator[list[RationalFunction]]:
         for pole in value.powers:
             degrees = pole.polynomial.degrees()
             for variable, degree in zip(self.field.generators, degrees):
-                if degree == 1 and self.collector.effort > 0:
+                if degree == 1 and self.nesting.terms_weighed < self.effort:
                     pieces = self._principal_part(value, pole, variable)
                     if len(pieces) > 1:
                         yield pieces
@@ -178,7 +145,7 @@ class _Search:
         zero = -offset / slope
 
         def at_zero(polynomial: Polynomial) -> RationalFunction:
-            self.collector.effort -= len(polynomial)
+            self.nesting.terms_weighed += len(polynomial)
             total = field(0)
             for coefficient in reversed(coefficients(field, polynomial, variable)):
                 total = total * zero + coefficient

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 import sympy
 from sympy import Expr, Symbol
 
+from symfluid.exact.fields.arithmetic import is_compound
 from symfluid.exact.kept import shared
+from symfluid.exact.opaque import Opaque
 
 # Multiplying out so many terms takes FLINT milliseconds, and no longer result would be kept.
 _MOST_TERMS = 20_000
@@ -27,11 +29,31 @@ def length(expr: Expr) -> int:
     return inside + (not is_product and not expr.is_Add)
 
 
+def parts_of(expr: Expr, most: int) -> set[Expr] | None:
+    """Its distinct subexpressions, outside our own objects; ``None`` if there are too many."""
+    found, stack = set(), [expr]
+    while stack:
+        part = stack.pop()
+        if part not in found:
+            found.add(part)
+            if len(found) > most or len(part.args) > most:
+                return None
+            if not isinstance(part, Opaque):
+                stack.extend(part.args)
+    return found
+
+
+def is_radical(expr: Expr) -> bool:
+    """Whether it is an odd power of a square root."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
+
+
 def is_arithmetic(expr: Expr) -> bool:
-    return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer))
+    """Whether its outermost operation is a rational one, or it is a symbol or a fraction."""
+    return bool(is_compound(expr) or expr.is_Symbol or expr.is_Rational)
 
 
-def is_open(expr: Expr) -> bool:
+def _has_plain_arguments(expr: Expr) -> bool:
     """Whether its arguments are plain values, which may be rewritten each on its own."""
     is_known = expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sympy.Function)
     return is_known and all(isinstance(part, Expr) for part in expr.args)
@@ -40,13 +62,13 @@ def is_open(expr: Expr) -> bool:
 def subexpressions(expr: Expr) -> Iterator[Expr]:
     """Each as often as it is printed."""
     yield expr
-    for part in expr.args if is_open(expr) else ():
+    for part in expr.args if _has_plain_arguments(expr) else ():
         yield from subexpressions(part)
 
 
 def leaves(expr: Expr) -> list[Expr]:
     """The roots, functions and constants of which it is a rational function."""
-    if is_arithmetic(expr):
+    if is_compound(expr):
         return list(dict.fromkeys(leaf for part in expr.args for leaf in leaves(part)))
     return [] if expr.is_Rational or expr.is_Symbol else [expr]
 
@@ -56,7 +78,7 @@ def by_layers(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
     inner = {
         leaf: leaf.func(*(by_layers(part, change) for part in leaf.args))
         for leaf in leaves(expr)
-        if is_open(leaf)
+        if _has_plain_arguments(leaf)
     }
     return change(expr.xreplace({old: new for old, new in inner.items() if old != new}))
 
@@ -70,7 +92,7 @@ def masked(*exprs: Expr) -> tuple[list[Expr], dict[Symbol, Expr]]:
 
 def divisors(expr: Expr) -> dict[Expr, int]:
     """What it divides by outside its leaves, each with its highest power."""
-    if not is_arithmetic(expr):
+    if not is_compound(expr):
         return {}
     found = {expr.base: -int(expr.exp)} if expr.is_Pow and expr.exp.p < 0 else {}
     for part in expr.args:
@@ -86,7 +108,7 @@ def _power_terms(base: Expr, power: int) -> int:
 
 
 def _terms(expr: Expr) -> int:
-    if not is_arithmetic(expr):
+    if not is_compound(expr):
         return 1
     if expr.is_Pow:
         return _power_terms(expr.base, int(expr.exp)) if expr.exp.p > 0 else 1
