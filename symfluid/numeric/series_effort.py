@@ -1,4 +1,8 @@
-"""Raise the depth, the precision or the resolution of an inversion, whichever is short."""
+"""The ladder of a Fourier series, which may have another inside each of its terms.
+
+The error of a try is the sum of its rounding, the truncation of the two series, and the aliasing,
+scale × exp(-depth). The next try raises the precision, the level or the depth, whichever is short.
+"""
 
 from __future__ import annotations
 
@@ -65,7 +69,7 @@ def _on_ladder(nats: float) -> float:
 
 def _with_errors(outcome: Outcome, tolerated: float) -> Bounds:
     value, outer, inner, _ = outcome
-    if outer is None or not value.is_finite():
+    if outer is None or inner is None or not value.is_finite():
         return value
     with working_bits(max(acb(value).bits(), 64)):
         return Estimate(widen(value, outer + inner + arb(tolerated + 1).exp()))

@@ -1,4 +1,8 @@
-"""The distribution of any station without volatility, from hundreds of its moments."""
+"""The distribution of any station without volatility, from hundreds of its moments.
+
+The atoms are taken out of the moments, and ``numeric.inversion.moments`` rebuilds the rest. Each
+order is about 1.5 times the last.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.estimates import Bounds, Estimate, RealBall, believed
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.method import Method
@@ -24,9 +28,8 @@ from symfluid.numeric.shortfall import fall_short
 _ORDERS = (16, 24, 36, 54, 80, 120, 170, 260, 400, 600)
 _STEPS_PER_SECOND = 5e6  # so that the usual ``max_steps`` allows one order 20 s
 _ENOUGH = 10  # digits, beyond which no dear order is tried
-_DEAR = (
-    3e7  # steps, or more under a higher limit, for an order that is tried only if the last one paid
-)
+# Steps, or more under a higher limit, for an order that is tried only if the last one paid.
+_DEAR = 3e7
 _FEW = 6  # digits, below which a small gain counts as paying
 _CLEAR = 3  # digits of the distance from p, which are enough to steer the search for a quantile
 _LONG = 180  # bits; a longer point may be too near a kink to be told from it
@@ -79,7 +82,7 @@ class _Reconstructions:
         grid = AgeGrid(station.dynamics, float(station.time or 0), 40, is_finite=True)
         return grid.largest([float(y) for y in station.level])
 
-    def _moments(self, order: int, bits: int) -> list[Ball]:
+    def _moments(self, order: int, bits: int) -> list[RealBall]:
         """Of the part without atoms, jointly with the states that are given."""
         station = self.station
         dynamics, start = station.dynamics, station.weights
@@ -109,7 +112,7 @@ class MomentFractions(Method[Station]):
         return self.subject.derived(_Reconstructions)
 
     @kept_property
-    def _mass(self) -> Ball:
+    def _mass(self) -> RealBall:
         with working_bits(2 * KINK_BITS):
             return self.subject.mass()
 

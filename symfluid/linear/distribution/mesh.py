@@ -26,7 +26,7 @@ from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.transforms import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
 from symfluid.numeric.meshes.galerkin import Element, LocalSolution, solve_chain
-from symfluid.numeric.meshes.radau import dot, radau
+from symfluid.numeric.meshes.nodal import dot, radau
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
 

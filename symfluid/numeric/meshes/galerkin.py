@@ -9,16 +9,15 @@ enclosures: callers verify by agreement.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.elimination import SparseRow
-from symfluid.numeric.meshes.radau import Radau, dot
+from symfluid.numeric.meshes.nodal import Radau, dot
 
 # At a point of [0, 1]: the masses m and rows A of m_i y_i' = A_i · y.
-Equations = Callable[[Ball], tuple[Sequence[Ball], Sequence[SparseRow]]]
+Equations = Callable[[arb], tuple[Sequence[arb], Sequence[SparseRow]]]
 
 
 class Element:
@@ -55,7 +54,7 @@ class Element:
                 leaving[i, i * count + m] = entry
         self.scattering = (leaving * self._response).mid()
 
-    def taking(self, direction: int) -> Any:
+    def taking(self, direction: int) -> arb_mat:
         """The outputs as a function of those of the neighbour that this direction comes from."""
         size = len(self.directions)
         chosen = [
@@ -64,7 +63,7 @@ class Element:
         ]
         return self.scattering * arb_mat(chosen)
 
-    def between(self, left: Any, right: Any) -> LocalSolution:
+    def between(self, left: arb_mat, right: arb_mat) -> LocalSolution:
         """The solution, given the outputs of its neighbours."""
         inputs = arb_mat(
             [[(left if d > 0 else right)[i, 0]] for i, d in enumerate(self.directions)]
@@ -77,15 +76,17 @@ class LocalSolution(NamedTuple):
     """The solution on one element, by component and node."""
 
     element: Element
-    values: list[list[Ball]]
+    values: list[list[arb]]
 
-    def total(self, components: Sequence[int], slope: bool = False) -> list[Ball]:
+    def total(self, components: Sequence[int], slope: bool = False) -> list[arb]:
         """The sum of some components, or its derivative, at the nodes."""
         sums = [sum(column, arb(0)) for column in zip(*(self.values[i] for i in components))]
         return [dot(row, sums) for row in self.element.rule.inner.derivative] if slope else sums
 
 
-def solve_chain(elements: Sequence[Element], reflection: Any, supply: Any) -> list[LocalSolution]:
+def solve_chain(
+    elements: Sequence[Element], reflection: arb_mat, supply: arb_mat
+) -> list[LocalSolution]:
     """Solve a row of elements. Nothing enters on the left; on the right, ``reflection`` times the
     last element's outputs, plus ``supply``."""
     size = supply.nrows()

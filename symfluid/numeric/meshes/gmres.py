@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from symfluid.numeric.meshes.legendre import Array
+from symfluid.numeric.meshes.gauss_rule import Array
 
 
 def gmres(apply: Callable[[Array], Array], rhs: Array, goal: float, most: int) -> tuple[Array, int]:

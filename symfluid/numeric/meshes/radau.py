@@ -8,79 +8,28 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, fmpq_poly
+from flint import acb, acb_mat, arb
 
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.elimination import SparseRow
-from symfluid.exact.kept import Precision, shared
 from symfluid.limits import require_within
+from symfluid.numeric.meshes.nodal import Radau, radau
 from symfluid.progress import track
-
-
-class Interpolation:
-    """Polynomials on [0, 1], given by their values at ``nodes``."""
-
-    def __init__(self, nodes: Sequence[Ball]) -> None:
-        self.nodes = nodes
-        self.weights = [
-            (1 / math.prod((x - y for y in nodes if y is not x), start=arb(1))).mid() for x in nodes
-        ]
-        self.derivative = []
-        for x, own in zip(nodes, self.weights):
-            row = [arb(0) if y is x else w / own / (x - y) for y, w in zip(nodes, self.weights)]
-            self.derivative.append(
-                [(-sum(row, arb(0)) if y is x else e).mid() for y, e in zip(nodes, row)]
-            )
-
-    def roughness(self, values: Sequence[Ball]) -> Ball:
-        """The size of the highest Chebyshev coefficient, which estimates the error."""
-        leading = sum(w * value for w, value in zip(self.weights, values))
-        return (abs(leading) * 2 / arb(4) ** (len(values) - 1)).mid()
-
-    def basis(self, point: Ball) -> list[Ball]:
-        """The weight of each node's value in the value at ``point``."""
-        point = point.mid()
-        if any(node == point for node in self.nodes):
-            return [arb(int(node == point)) for node in self.nodes]
-        terms = [w / (point - node).mid() for w, node in zip(self.weights, self.nodes)]
-        total = sum(terms, arb(0)).mid()
-        return [(term / total).mid() for term in terms]
-
-
-def dot(weights: Sequence[Ball], values: Sequence[Ball]) -> Ball:
-    return sum((w * value for w, value in zip(weights, values)), arb(0)).mid()
-
-
-class Radau(Interpolation):
-    """The nodes are 0 and the right Radau points; ``inner`` has only the latter."""
-
-    def __init__(self, degree: int) -> None:
-        legendre = fmpq_poly.legendre_p(degree) - fmpq_poly.legendre_p(degree - 1)
-        roots = sorted((root.real.mid() for root, _ in legendre.complex_roots()), key=float)
-        super().__init__([arb(0), *(((x + 1) / 2).mid() for x in roots[:-1]), arb(1)])
-        self.inner = Interpolation(self.nodes[1:])
-        self.quadrature = [
-            (x / (degree * (2 * x - 1).legendre_p(degree - 1)) ** 2).mid() for x in self.nodes
-        ]
-
-
-@shared(32, Precision.SAME)
-def radau(degree: int) -> Radau:
-    """The points of this degree, at the working precision."""
-    return Radau(degree)
 
 
 class Slope(NamedTuple):
     """``mass[i] y_i' = forcing[i] y_i + rows[i] · y`` at one time. A mass may be zero."""
 
-    mass: Sequence[Any]
-    forcing: Sequence[Any]
+    mass: Sequence[Ball | int]
+    forcing: Sequence[Ball]
     rows: Sequence[SparseRow]
 
 
-def _step(rule: Radau, slopes: Sequence[Slope], start: Sequence[Ball], length: Ball) -> Any:
+def _step(
+    rule: Radau, slopes: Sequence[Slope], start: Sequence[acb], length: arb
+) -> list[list[acb]]:
     """The values of each component at all nodes of one step."""
     size, degree = len(start), len(slopes)
     matrix, rhs = acb_mat(size * degree, size * degree), acb_mat(size * degree, 1)
@@ -110,8 +59,8 @@ def _pull_out_drift(slopes: list[Slope]) -> tuple[list[Ball], list[Slope]]:
 
 
 def integrate(
-    slope: Callable[[Ball], Slope], start: Sequence[Ball], end: Ball, digits: int
-) -> list[Ball]:
+    slope: Callable[[arb], Slope], start: Sequence[Ball], end: arb, digits: int
+) -> list[acb]:
     """The solution at time ``end`` from ``start`` at time 0, to about ``digits`` in norm.
 
     On each step the slowest decay (or fastest growth) among the forcings is integrated on its
@@ -138,7 +87,7 @@ def integrate(
         if not (error < tolerance and rule.roughness(drift) * length < tolerance):
             length /= 2
             continue
-        growth = (dot(rule.quadrature, drift) * length).exp()
+        growth = (sum((w * d for w, d in zip(rule.quadrature, drift)), acb(0)).mid() * length).exp()
         values = [(component[-1] * growth).mid() for component in found]
         time = end.mid() if last else (time + length).mid()
         length *= 2 if error < tolerance / arb(2) ** (len(rule.nodes) // 2) else 1

@@ -1,5 +1,9 @@
 """One step of time, by the discontinuous Galerkin method with upwind fluxes in moving cells.
 
+In a cell of width w(t) whose points move at the speed v, at the share ξ of the way across it,
+
+    w ∂F_i/∂t + (speed_i - v) ∂F_i/∂ξ = w (F Q)_i.
+
 Values are indexed by cell, state, node in time and node in space. Systems are solved in doubles,
 and the solution is refined from residuals in balls if more digits are needed.
 """
@@ -15,7 +19,7 @@ from symfluid.numeric.meshes.gauss_rule import Array, GaussRule, along, gauss_ru
 from symfluid.numeric.meshes.gmres import gmres
 
 _MOST_ITERATIONS = 70  # a step takes about three for each switch of state in it
-_DIGITS_PER_PASS = 12
+_DIGITS_PER_PASS = 12  # what one solution in doubles can take off a residual
 
 
 class Geometry(NamedTuple):
@@ -37,7 +41,7 @@ class _SlabEquations:
         self.from_right = -self.right * (self.right.astype(float) < 0)
         self.speeds = self.left[..., None] + (self.right - self.left)[..., None] * self.space.nodes
 
-    def residual(self, values: Array, before: Array = 0, above: Array = 0) -> Array:
+    def residual(self, values: Array, before: Array | int = 0, above: Array | int = 0) -> Array:
         """``before`` has the values at the start, and ``above`` those right of the last cell."""
         time, space = self.time, self.space
         change = along(time.derivative, values, 2) - along(self.generator.T, values, 1)

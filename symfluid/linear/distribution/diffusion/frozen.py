@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symfluid.exact.kept import shared
-from symfluid.numeric.meshes.legendre import Array, gauss
+from symfluid.numeric.meshes.gauss_rule import Array, gauss_rule
 
 
 class Terms(NamedTuple):
@@ -28,7 +28,7 @@ class Terms(NamedTuple):
 
 @shared(16)
 def _shifts(stages: int) -> tuple[Array, Array, Array]:
-    values, vectors = np.linalg.eig(gauss(stages, np.float64).from_left)
+    values, vectors = np.linalg.eig(gauss_rule(stages, np.float64).from_left)
     upper = values.imag > 0  # an even number of stages has no real eigenvalue
     return values[upper], np.linalg.inv(vectors)[upper], 2 * vectors[:, upper]
 
@@ -49,7 +49,7 @@ class FrozenSolver:
     def __init__(self, terms: Terms, generator: Array, is_coupled: bool) -> None:
         stages, elements, states, nodes = terms.drift.shape
         shifts, self.into, self.back = _shifts(stages)
-        rule, size = gauss(nodes, np.float64), states if is_coupled else 1
+        rule, size = gauss_rule(nodes, np.float64), states if is_coupled else 1
         mass, switching, drift, rightward, leftward, conductance = (
             term[stages // 2 - 1 : stages // 2 + 1].mean(axis=0) for term in terms
         )

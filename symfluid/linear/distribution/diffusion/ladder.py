@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
@@ -20,7 +21,7 @@ from symfluid.linear.distribution.diffusion.marching import (
 )
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.reading import Doubted, ProfileReader
-from symfluid.numeric.meshes.legendre import EPSILON, Array
+from symfluid.numeric.meshes.gauss_rule import EPSILON, Wide
 from symfluid.numeric.precision import float_ball, unknown
 from symfluid.numeric.question import PDF, Question
 from symfluid.numeric.refinement import better, refine
@@ -36,9 +37,9 @@ _EFFORTS = [
         Effort(1e-13, 20, 12),
         Effort(1e-15, 23, 12),
     )
-    if effort.tolerance > 400 * EPSILON
+    if effort.tolerance > 400 * EPSILON  # a finer one would chase rounding
 ]
-_BITS = 128
+_BITS = 128  # more than any float has
 
 _TOO_DEAR = "a finer mesh takes too many steps; raise symfluid.settings.max_steps"
 _TOO_THIN = "the law has a layer too thin for floating point"
@@ -48,7 +49,7 @@ _ROUNDING = (
 )
 
 
-def _ball(number: Array) -> Ball:
+def _ball(number: Wide | np.clongdouble) -> Ball:
     head = complex(number)
     return float_ball(head, 0) + float_ball(complex(number - head), 0)
 

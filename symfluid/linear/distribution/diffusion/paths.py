@@ -18,11 +18,12 @@ from sympy import Expr
 
 from symfluid.exact.signs.facts import number_sign
 from symfluid.linear.distribution.diffusion.problem import Problem
-from symfluid.numeric.meshes.legendre import EPSILON, Array, Wide
+from symfluid.numeric.meshes.gauss_rule import EPSILON, Array, Wide, Wides
 
 SPREAD = 9  # standard deviations, beyond which a layer is below rounding
 _SMOOTH_LEVEL = 10  # the law goes as |x - λ/μ| to the power of leaving over release
-_MOST_FRONTS = 200
+_MOST_FRONTS = 200  # the search for crossings goes through all pairs
+_START, _NEVER = Wide(0), Wide(np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,36 +33,36 @@ class Track:
     The chance to follow it is about exp(-hazard - leaving (t - birth)).
     """
 
-    inflow: Array
-    decay: Array
-    origin: Array
+    inflow: Wide
+    decay: Wide
+    origin: Wide
     states: list[int]
     leaving: float
-    birth: Array = 0
+    birth: Wide = _START
     hazard: float = 0
 
-    def at(self, time: Array) -> Array:
+    def at(self, time: Wides) -> Wides:
         age, rate = np.maximum(time - self.birth, 0), abs(self.decay)
         kept = self.origin - self.decay * age
         added = self.inflow * (-np.expm1(-rate * age) / rate if rate else age)
         with np.errstate(divide="ignore"):
             return np.logaddexp(kept, np.log(added) + np.maximum(-self.decay * age, 0))
 
-    def filling(self, u: Array) -> Array:
+    def filling(self, u: Wide | Array) -> Wide | Array:
         return self.inflow * np.exp(-u) if self.inflow else np.zeros_like(u)
 
-    def motion(self, time: Array) -> Array:
+    def motion(self, time: Wides) -> Array:
         """Positions and speeds."""
         u = self.at(time)
         return np.array([u, self.filling(u) - self.decay])
 
-    def blur(self, time: Array) -> Array:
+    def blur(self, time: Wides) -> Wides:
         """How near another position must be to count as the same."""
         u, speed = self.motion(time)
         cancelled = np.minimum(1, time * (self.filling(u) + abs(self.decay)))
         return 1024 * EPSILON * (abs(u) + time * abs(speed) + cancelled)
 
-    def width(self, diffusion: Array, time: Array) -> Array:
+    def width(self, diffusion: Wide, time: Wides) -> Array:
         """About the standard deviation that noise gives it, and the rate of change of that."""
         u, speed = self.motion(time)
         pull = self.filling(u)
@@ -69,21 +70,21 @@ class Track:
         width = np.sqrt(2 * diffusion / inverse)
         return np.array([width, width * (1 / time**2 + 2 * pull * speed) / (2 * inverse)])
 
-    def matters(self, time: Array, depth: float) -> bool:
+    def matters(self, time: Wide, depth: float) -> bool:
         return bool(self.hazard + self.leaving * (time - self.birth) < depth)
 
-    def arrival(self, x: Array) -> Array:
+    def arrival(self, x: Wide) -> Wide:
         """When it reaches ``x``; infinite if it never does."""
         first = np.exp(self.origin)
         speed = self.inflow - self.decay * x
         if not (x - first) * speed > 0 or abs(x - first) < 1e4 * EPSILON * x:
-            return np.inf
+            return _NEVER
         straight = (x - first) / speed
         if (
             not 1 + self.decay * straight > 1e4 * EPSILON
             or abs(speed) < 1e4 * EPSILON * self.inflow
         ):
-            return np.inf  # it is at rest, or comes to rest at ``x``
+            return _NEVER  # it is at rest, or comes to rest at ``x``
         return self.birth + (
             np.log1p(self.decay * straight) / self.decay if self.decay else straight
         )
@@ -107,8 +108,8 @@ class Tracks:
         for front in self.fronts:  # the list grows
             if len(self.fronts) < _MOST_FRONTS:
                 self.fronts += self._branches(front, flows)
-        inflow = problem.shares @ problem.inflow or problem.inflow.max()
-        self.average = Track(inflow, problem.shares @ problem.decay, problem.origin, [], 0)
+        inflow = Wide(problem.shares @ problem.inflow or problem.inflow.max())
+        self.average = Track(inflow, Wide(problem.shares @ problem.decay), problem.origin, [], 0)
         widths = [self.width(path, Wide(1))[0] for path in self.layers]
         noise = np.sqrt(problem.diffusion[problem.is_volatile])
         self.thinnest = float(min(1, *widths, *noise))
@@ -131,15 +132,15 @@ class Tracks:
             if flow.decay == front.decay:
                 continue
             x = (flow.inflow - front.inflow) / (flow.decay - front.decay)
-            birth = front.arrival(x) if x > 0 else np.inf
+            birth = front.arrival(x) if x > 0 else _NEVER
             if birth < 1 and front.matters(birth, self.depth):
                 hazard = front.hazard + front.leaving * float(birth - front.birth)
                 yield Track(flow.inflow, flow.decay, np.log(x), [], flow.leaving, birth, hazard)
 
-    def width(self, layer: Track, time: Array) -> Array:
+    def width(self, layer: Track, time: Wides) -> Array:
         return layer.width(self.problem.diffusion[layer.states[0]], time)
 
-    def live(self, time: Array) -> list[Track]:
+    def live(self, time: Wide) -> list[Track]:
         """The fronts that matter; one that is spent may still mark the level that it ends at."""
         return [
             front
@@ -160,7 +161,7 @@ class Tracks:
         rest = inflow / release
         return rest + (problem.level - rest) * sympy.exp(-release * problem.time)
 
-    def next_event(self, begin: Array, end: Array) -> Array:
+    def next_event(self, begin: Wide, end: Wide) -> Wide:
         """The first birth or crossing of fronts after ``begin``, or else ``end``."""
         end = min([end, *(f.birth for f in self.fronts if f.birth > begin * (1 + 64 * EPSILON))])
         times = begin + (end - begin) * np.array([0, 1e-6, 1e-4, *np.linspace(0.01, 1, 24)], Wide)

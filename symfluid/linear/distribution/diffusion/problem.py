@@ -1,9 +1,5 @@
 """The forward equation of a queue with volatility, in floats and in units of its own.
 
-With u = log x and κ = σ²/2, F_i(t, u) = P(Z_t ≤ x, X_t = i) solves
-
-    ∂F_i/∂t + (λ_i exp(-u) - μ_i - κ_i) ∂F_i/∂u = κ_i ∂²F_i/∂u² + (F Q)_i.
-
 The time asked for is 1, and the starting level is 1 unless it is 0.
 """
 
@@ -20,18 +16,16 @@ from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.meshes.legendre import Array, Wide
+from symfluid.numeric.meshes.gauss_rule import Array, Wide, Wides, rounded
 from symfluid.numeric.precision import enclose
 
 _FARTHEST = 600  # beyond this u the inflow does nothing, and exp(u) would overflow
 
 
-def wide(value: Expr) -> Array:
+def wide(value: Expr) -> Wide:
     if number_sign(value) == 0:
         return Wide(0)
-    ball = enclose(lambda: real_ball(value), 36).real.mid()
-    head = float(ball)
-    return Wide(head) + Wide(float(ball - head) if math.isfinite(head) else 0)
+    return rounded([enclose(lambda: real_ball(value), 36).real], Wide)[0]
 
 
 def _in_range(values: Iterable[Expr]) -> Array:
@@ -68,16 +62,16 @@ class Problem:
         self.pace = float(max(1, *self.leaving, *self.diffusion, *abs(self.decay)))
         self.shares = self.staying(list(states), Wide(1))
 
-    def cutoff(self, time: Array) -> Array:
+    def cutoff(self, time: Wides) -> Wides:
         """The x below which the speed stops growing: the inflow clears it at once in any case."""
         return self.inflow.max() / (1e20 * (self.pace + 1 / time)) + 1e-300
 
-    def speed(self, u: Array, time: Array) -> Array:
+    def speed(self, u: Wides, time: Wides) -> Array:
         """Of each state, along a new last axis."""
         x = np.exp(np.minimum(u, _FARTHEST)) + self.cutoff(time)
         return self.inflow / x[..., None] - self.decay
 
-    def longest(self, left: Array, right: Array, time: Array) -> Array:
+    def longest(self, left: Array, right: Array, time: Wide) -> Array:
         """The length of an element on which a polynomial still follows the speeds."""
         if not self.inflow.any():
             return np.full(np.shape(left), np.inf)
@@ -89,12 +83,12 @@ class Problem:
         block = self.generator[np.ix_(states, states)].astype(float)
         return max(0.0, -float(np.linalg.eigvals(block).real.max()))
 
-    def staying(self, states: list[int], time: Array) -> Array:
+    def staying(self, states: list[int], time: Wide) -> Array:
         """The chance to have stayed among ``states``, by the state at ``time``."""
         inside = np.isin(np.arange(len(self.start)), states)
         return (self.start * inside) @ self._transitions(inside, time)
 
-    def scales(self, time: Array, rarest: float) -> Array:
+    def scales(self, time: Wide, rarest: float) -> Array:
         """For each state, the error at ``time`` that would make one of 100% in a state at time 1.
 
         States that end with a chance below ``rarest`` count as having that chance.
@@ -102,7 +96,7 @@ class Problem:
         onward = self._transitions(np.ones(len(self.start), bool), 1 - time)
         return 1 / (onward / np.maximum(self.shares, rarest)).max(axis=1)
 
-    def _transitions(self, inside: Array, time: Array) -> Array:
+    def _transitions(self, inside: Array, time: Wide) -> Array:
         count = len(self.start)
         halvings = math.ceil(math.log2(1 + 4 * float(self.leaving.max() * time)))
         step = np.zeros((count + 1, count + 1), Wide)  # the last state is for having left

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symfluid.numeric.meshes.legendre import Array, Gauss
+from symfluid.numeric.meshes.gauss_rule import Array, GaussRule, Wide
 
 
 @dataclass(frozen=True)
 class Profile:
     """``values`` is by element, state and node; ``outside`` has those left and right of all."""
 
-    rule: Gauss
+    rule: GaussRule
     faces: Array
     values: Array
     outside: Array
@@ -29,7 +29,7 @@ class Profile:
             np.concatenate([self.values @ self.rule.left, self.outside[1:]]),
         )
 
-    def spliced(self, first: int, last: int, faces: Array, values: Array) -> Profile:
+    def spliced(self, first: int, last: int, faces: Array | list[Wide], values: Array) -> Profile:
         """With other faces in place of ``first`` to ``last``, and other elements between them."""
         return replace(
             self,
@@ -41,7 +41,7 @@ class Profile:
         """The values of elements on which each state has one level."""
         return np.repeat(levels[..., None], self.rule.count, axis=-1)
 
-    def split(self, element: int, at: Array) -> Profile:
+    def split(self, element: int, at: Wide) -> Profile:
         left, right = self.faces[element : element + 2]
         share, nodes = (at - left) / (right - left), self.rule.nodes
         basis = self.rule.basis(np.array([share * nodes, share + (1 - share) * nodes]))
@@ -61,7 +61,7 @@ class Profile:
         errors = [abs(whole @ basis.transpose(0, 2, 1) - v).max(axis=-1) for v, basis, _ in halves]
         return whole, np.array(errors)
 
-    def extended(self, side: int, width: Array) -> Profile:
+    def extended(self, side: int, width: Wide) -> Profile:
         """With one more element, on the left for ``side`` 0 and on the right for 1."""
         k = side * len(self.values)
         faces = self.faces[k] + width * (np.arange(2) + side - 1)

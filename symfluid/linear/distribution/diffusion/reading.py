@@ -12,7 +12,7 @@ from sympy import Expr
 from symfluid.exact.signs.facts import number_sign
 from symfluid.linear.distribution.diffusion.marching import March
 from symfluid.linear.distribution.diffusion.problem import wide
-from symfluid.numeric.meshes.legendre import EPSILON, Array, Gauss, Wide, gauss
+from symfluid.numeric.meshes.gauss_rule import EPSILON, Array, GaussRule, Wide, gauss_rule
 from symfluid.numeric.question import CDF, PDF, Question
 
 _SLOW = 0.01  # over the upper half of the degrees; those of x^2 log x fall by 1/32
@@ -20,11 +20,11 @@ _MOST_PIECES = 20_000  # of the integral of an oscillating transform
 
 
 class Doubted(NamedTuple):
-    value: Array
+    value: Wide | np.clongdouble
     doubt: float
 
 
-def _is_slow(rule: Gauss, values: Array) -> bool:
+def _is_slow(rule: GaussRule, values: Array) -> bool:
     """Whether the coefficients fall as a power, and so say little of the error."""
     middle = abs(rule.modes @ values)[rule.count // 2 - 1 : rule.count // 2 + 1].max()
     return bool(rule.roughness(values) > _SLOW * middle)
@@ -69,10 +69,10 @@ class ProfileReader:
             float(doubt + 8 * EPSILON * abs(slope * u)),
         )
 
-    def _scale(self, rows: list[int]) -> Array:
+    def _scale(self, rows: list[int]) -> Wide:
         return self.accuracy.scales[rows].sum()
 
-    def _element(self, x: Expr, u: Array) -> tuple[int, bool]:
+    def _element(self, x: Expr, u: Wide) -> tuple[int, bool]:
         """The element that holds ``x``, and whether its side of each front is known."""
         faces = self.profile.faces
         near = [(front, at) for front, at, blur in self.fronts if abs(u - at) <= 2 * blur]
@@ -84,7 +84,7 @@ class ProfileReader:
             return min(on) - 1, True
         return max(on), signs <= {0, 1}
 
-    def _steepness(self, u: Array, width: Array) -> Array:
+    def _steepness(self, u: Wide, width: Wide) -> Wide:
         """The slope that an error of 1 may have: by the mesh, or in a layer that it cannot see."""
         problem, now = self.problem, Wide(1)
         layers = [(p.at(now), 2 * self.paths.width(p, now)[0]) for p in self.paths.layers]
@@ -104,7 +104,7 @@ class ProfileReader:
         real, imaginary = (wide(part * self.problem.unit) for part in s.as_real_imag())
         if not np.isfinite([real, imaginary]).all():
             return Doubted(Wide(0), np.inf)
-        z, fine = real + 1j * imaginary, gauss(32)
+        z, fine = real + 1j * imaginary, gauss_rule(32, Wide)
         left, right = (side[:, rows].sum(axis=1) for side in profile.sides())
         tolerance = self.accuracy.tolerance * self._scale(rows)
         with np.errstate(over="ignore"):  # a vast x counts for nothing, or as doubt

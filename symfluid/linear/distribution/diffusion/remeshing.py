@@ -10,7 +10,7 @@ import numpy as np
 
 from symfluid.linear.distribution.diffusion.paths import SPREAD, Track, Tracks
 from symfluid.linear.distribution.diffusion.profile import Profile
-from symfluid.numeric.meshes.legendre import EPSILON, Array, Gauss, Wide
+from symfluid.numeric.meshes.gauss_rule import EPSILON, Array, GaussRule, Wide
 
 Pins = dict[int, list[Track]]  # the fronts on each face that has any
 
@@ -36,7 +36,7 @@ class Accuracy(NamedTuple):
         return self.allowed(profile.faces[:-1], profile.faces[1:])
 
 
-def first_profile(paths: Tracks, rule: Gauss, accuracy: Accuracy, time: Array) -> Profile:
+def first_profile(paths: Tracks, rule: GaussRule, accuracy: Accuracy, time: Wide) -> Profile:
     """So early that the environment has not moved, and that noise has made a normal law."""
     problem = paths.problem
     steps = [(front, front.at(time)) for front in paths.live(time)]
@@ -65,10 +65,10 @@ def first_profile(paths: Tracks, rule: Gauss, accuracy: Accuracy, time: Array) -
         ordered = np.sort([*ordered, *(ordered[:-1] + profile.widths / 2)[rough]])
 
 
-def _runs(fronts: list[Track], time: Array) -> list[list[Track]]:
+def _runs(fronts: list[Track], time: Wide) -> list[list[Track]]:
     """From left to right, in sets that cannot be told apart at ``time``."""
     runs: list[list[Track]] = []
-    reach = -np.inf
+    reach = Wide(-np.inf)
     for u, front in sorted(((f.at(time), f) for f in fronts), key=lambda pair: pair[0]):
         blur = front.blur(time)
         if u - blur > reach:
@@ -78,7 +78,7 @@ def _runs(fronts: list[Track], time: Array) -> list[list[Track]]:
     return runs
 
 
-def pinned(profile: Profile, paths: Tracks, begin: Array, later: Array) -> tuple[Profile, Pins]:
+def pinned(profile: Profile, paths: Tracks, begin: Wide, later: Wide) -> tuple[Profile, Pins]:
     """With a face on each front. Those that part by ``later`` get an empty element between them."""
     pins: Pins = {}
     for run in _runs(paths.live(begin), begin):
@@ -140,7 +140,7 @@ def refined(profile: Profile, pins: Pins, errors: Array, longest: Array) -> Prof
     return profile
 
 
-def widened(profile: Profile, tails: Array, paths: Tracks, time: Array) -> Profile:
+def widened(profile: Profile, tails: Array, paths: Tracks, time: Wide) -> Profile:
     """With room for the left and right ``tails``, which are in units of the error allowed.
 
     The outermost elements must be wide, or the boundary values would hold them flat.
@@ -151,13 +151,13 @@ def widened(profile: Profile, tails: Array, paths: Tracks, time: Array) -> Profi
         for _ in range(2 + int(np.log10(max(tail, 1)) / 3) if tail > 0.1 else int(is_thin)):
             longest = paths.problem.longest(edge, edge, time)
             width = min(max(2 * profile.widths[-side], span / 8), 0.6 * longest)
-            profile = profile.extended(side, width)
+            profile = profile.extended(side, Wide(width))
             edge = profile.faces[-side]
     return profile
 
 
 def coarsened(
-    profile: Profile, paths: Tracks, accuracy: Accuracy, time: Array, kept: Array
+    profile: Profile, paths: Tracks, accuracy: Accuracy, time: Wide, kept: Array
 ) -> Profile:
     """Without the faces that the law no longer needs, other than those ``kept``."""
     faces, allowed = profile.faces, accuracy.on(profile)
@@ -169,7 +169,7 @@ def coarsened(
     fits = (errors < 10 * _JOIN * np.array([allowed[:-1], allowed[1:]])).all(axis=(0, 2))
     fits &= (profile.rule.roughness(whole) < _JOIN * joint).all(axis=1)
     fits &= faces[2:] - faces[:-2] < 0.8 * paths.problem.longest(faces[:-2], faces[2:], time)
-    settled = (profile.unsettled() < _JOIN * allowed).all(axis=2)
+    settled = np.asarray((profile.unsettled() < _JOIN * allowed).all(axis=2))
     e = len(fits) - 2  # the outermost elements stay flat, to show that the mesh is wide enough
     while e > 0:
         if fits[e] and is_free[e + 1]:

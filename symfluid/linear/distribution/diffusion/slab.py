@@ -14,25 +14,26 @@ import numpy as np
 from symfluid.linear.distribution.diffusion.frozen import FrozenSolver, Terms
 from symfluid.linear.distribution.diffusion.problem import Problem
 from symfluid.linear.distribution.diffusion.profile import Profile
+from symfluid.numeric.meshes.gauss_rule import Array, GaussRule, gauss_rule
 from symfluid.numeric.meshes.gmres import gmres
-from symfluid.numeric.meshes.legendre import Array, Gauss, gauss
 
-_CORRECTIONS = 4
-_MOST_ITERATIONS = 70
+_CORRECTIONS = 4  # two or three reach the last digit of a wide float
+_MOST_ITERATIONS = 70  # ``marching`` shortens the steps long before
+_SOLVED = 0.05  # of the error allowed: a correction so small is the last
 _DOUBLE_GAIN = 1e-10  # what one solution in doubles can take off a residual
 
 
 class Stages(NamedTuple):
     """The times of a step's nodes, dt/dτ there, and the positions and speeds of the faces."""
 
-    clock: Gauss
+    clock: GaussRule
     times: Array
     rates: Array
     faces: Array
     speeds: Array
 
 
-def _terms(problem: Problem, stages: Stages, rule: Gauss) -> Terms:
+def _terms(problem: Problem, stages: Stages, rule: GaussRule) -> Terms:
     widths, times = np.diff(stages.faces), stages.times[:, None]
     # A mesh that only grows then has the same equations at all stages.
     scale = np.median((widths / widths.mean(axis=0)).astype(float), axis=1)
@@ -53,11 +54,11 @@ def _terms(problem: Problem, stages: Stages, rule: Gauss) -> Terms:
 
 
 def _operator(
-    terms: Terms, generator: Array, values: Array, before: Array, outside: Array
+    terms: Terms, generator: Array, values: Array, before: Array | int, outside: Array
 ) -> Array:
     """The residual of ``values``, which are by stage, element, state and node."""
     count, shape = len(values), values.shape
-    clock, rule = gauss(count, values.dtype.type), gauss(shape[-1], values.dtype.type)
+    clock, rule = gauss_rule(count, values.dtype.type), gauss_rule(shape[-1], values.dtype.type)
     rows = values.reshape(-1, rule.count)
     slope = (rows @ rule.derivative.T).reshape(shape)
     first, last = (rows @ rule.left).reshape(shape[:-1]), (rows @ rule.right).reshape(shape[:-1])
@@ -110,7 +111,7 @@ class Slab:
             change = solver.solve(residual.astype(float)) / unit
             size = float(np.linalg.norm(change))
             self.work += 6 * solver.work_to_solve
-            if abs(change).max() < 0.05:
+            if abs(change).max() < _SOLVED:
                 self.values -= change * unit
                 self.is_solved = True
                 break

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.numeric.balls import as_ball
 from symfluid.numeric.meshes.gauss_rule import Array, GaussRule, along
 
@@ -18,8 +18,8 @@ class WedgeCell:
     A new wedge has no width yet, so that its values mean nothing.
     """
 
-    low: Ball
-    high: Ball
+    low: RealBall
+    high: RealBall
     values: Array
     is_new: bool = False
 
@@ -32,10 +32,10 @@ def new_wedge(states: int, rule: GaussRule) -> Wedge:
     return [WedgeCell(as_ball(0), as_ball(1), zeros, is_new=True)]
 
 
-def _restriction(rule: GaussRule, low: Ball, high: Ball) -> Array:
+def _restriction(rule: GaussRule, low: RealBall | float, high: RealBall | float) -> Array:
     """From a polynomial on [0, 1] to its part from ``low`` to ``high``."""
     start, width = np.array([as_ball(low), as_ball(high) - low]).astype(rule.nodes.dtype)
-    return rule.interpolation(rule.nodes * width + start)
+    return rule.basis(rule.nodes * width + start)
 
 
 def split(cell: WedgeCell, shares: list[float], rule: GaussRule) -> list[WedgeCell]:
@@ -58,7 +58,7 @@ def joined(left: WedgeCell, right: WedgeCell, rule: GaussRule) -> tuple[WedgeCel
     return WedgeCell(left.low, right.high, values), float(error)
 
 
-def as_one(left: Wedge, right: Wedge, share: Ball) -> Wedge:
+def as_one(left: Wedge, right: Wedge, share: RealBall) -> Wedge:
     """Without the path between them, which was at ``share`` of the whole."""
     for wedge, start, width in ((left, 0, share), (right, share, 1 - share)):
         for cell in wedge:

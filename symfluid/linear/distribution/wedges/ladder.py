@@ -14,7 +14,7 @@ from functools import partial
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, believed
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, RealBall, believed
 from symfluid.exact.kept import Memory, kept
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
@@ -58,7 +58,7 @@ def _allowance(digits: int, states: int, best: Ball) -> float:
     return share * steps * costs[0] / costs[1]
 
 
-def _checked(coarse: Reading, fine: Reading) -> Ball:
+def _checked(coarse: Reading, fine: Reading) -> RealBall:
     doubt = 2 * abs(fine.value - coarse.value).mid() / (coarse.error + fine.error)
     error = fine.error * doubt.max(as_ball(1)) if doubt.is_finite() else fine.error
     return widen(fine.value, error).real

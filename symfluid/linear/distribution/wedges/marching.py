@@ -1,4 +1,9 @@
-"""From time 0 to the end: the steps, the cells, and the paths that bound the wedges."""
+"""From time 0 to the end: the steps, the cells, and the paths that bound the wedges.
+
+A step's error in each cell is estimated by the top two Legendre coefficients, in space and in time,
+and weighted as ``errors`` explains. If either is above the tolerance the step is taken again, with
+split cells or shorter. Those of the steps that pass are recorded, and ``reading`` sums them.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.wedges.cells import (
     Wedge,
@@ -24,6 +29,7 @@ from symfluid.numeric.balls import as_ball
 from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.meshes.gauss_rule import Array, along, gauss_rule, midpoints
+from symfluid.numeric.meshes.step_size import StepControl
 from symfluid.numeric.meshes.transport import Geometry, solve_slab
 from symfluid.numeric.precision import bits_for
 from symfluid.progress import Progress
@@ -32,6 +38,7 @@ DOUBLE_DIGITS = 13  # the most that a step is asked for without refinement in ba
 _MOST_PATHS = 80  # the events grow as their square
 _MOST_ENTRIES = 6e7  # of the inverses of one step, at 8 bytes each
 _MOST_SHRINKING = 10**4  # of a cell in half a step; with more its equations are nearly singular
+_CONTROL = StepControl(aim=0.2, least=0.2, most=4)
 _FAILED = 1e4  # an error that about halves the step
 _MODE_SHARES = (0.3, 1)  # of the top two in an error; the last alone may be 0 by symmetry
 _SPLIT_EARLY, _JOIN = 0.2, 0.003  # shares of the tolerance
@@ -90,16 +97,16 @@ class WedgeMesh:
     def _new_wedge(self) -> Wedge:
         return new_wedge(len(self.motion.start), self.rule)
 
-    def _stretch(self, time: Ball) -> Stretch:
+    def _stretch(self, time: RealBall) -> Stretch:
         return Stretch(self.motion.stretch(time, 1), self.motion.stretch(time, POWER))
 
     def _is_faint(self, path: Path) -> bool:
         """Whether its kink matters neither at the end nor now."""
         paths, time = self.paths, self.time
         span = paths.position(self.tracked[-1], time) - paths.position(self.tracked[0], time)
-        weight = self.stretch.weights(np.array(log_of(span)), self.log_reach)
+        weight = float(self.stretch.weights(np.array(log_of(span)), self.log_reach))
         chances = [math.exp(paths.log_chance(path, t)) for t in (time, self.motion.horizon)]
-        return bool(max(chances[0] * weight, chances[1]) < _JOIN * self.tolerance)
+        return max(chances[0] * weight, chances[1]) < _JOIN * self.tolerance
 
     def _rearrange(self) -> None:
         """Add the paths that branch off now, put all in order, and drop those that have faded."""
@@ -143,7 +150,7 @@ class WedgeMesh:
         ]
         return np.array([*rows, by_path[-1]])
 
-    def edges(self, times: list[Ball]) -> Array:
+    def edges(self, times: list[RealBall]) -> Array:
         positions = [[self.paths.position(path, time) for time in times] for path in self.tracked]
         return self._at_edges(np.array(positions))
 
@@ -151,12 +158,12 @@ class WedgeMesh:
     def cells(self) -> list[WedgeCell]:
         return [cell for wedge in self.wedges for cell in wedge]
 
-    def _nodes(self, end: Ball) -> list[Ball]:
+    def _nodes(self, end: RealBall) -> list[RealBall]:
         return list(
             midpoints(gauss_rule(self.order.times, object).nodes * (end - self.time) + self.time)
         )
 
-    def _geometry(self, end: Ball) -> Geometry:
+    def _geometry(self, end: RealBall) -> Geometry:
         motion, paths, times, step = self.motion, self.paths, self._nodes(end), end - self.time
         edges = self.edges([self.time, *times])
         own = [
@@ -170,7 +177,7 @@ class WedgeMesh:
         first = widths[:, 0] * np.array([int(not cell.is_new) for cell in self.cells], dtype=object)
         return Geometry(first, widths[:, 1:], speeds, motion.generator * step)
 
-    def _solve(self, geometry: Geometry, end: Ball) -> Array | None:
+    def _solve(self, geometry: Geometry, end: RealBall) -> Array | None:
         cells, states = self.cells, len(self.motion.start)
         size = self.order.times * self.order.places * (states if self.together else 1)
         if len(cells) * size * self.order.times * self.order.places * states > _MOST_ENTRIES:
@@ -209,7 +216,7 @@ class WedgeMesh:
         if errors:
             self.records.append(Record(self.stretch, np.array(widths), np.array(errors)))
 
-    def _step(self, end: Ball) -> float:
+    def _step(self, end: RealBall) -> float:
         """Try to reach ``end``, and give the error in time over the tolerance."""
         geometry, stretch = self._geometry(end), self._stretch(end)
         if any(geometry.first_widths > _MOST_SHRINKING * geometry.widths[:, self.order.times // 2]):
@@ -219,8 +226,8 @@ class WedgeMesh:
             self.together, was_together = True, self.together
             return _FAILED if was_together else self._step(end)
         with working_bits(bits_for(self.digits) + 50):
-            modes = along(self.rule.last_modes, values, 3).astype(float)
-            in_time = abs(along(self.in_time.last_modes, values, 2).astype(float))
+            modes = along(self.rule.modes[-2:], values, 3).astype(float)
+            in_time = abs(along(self.in_time.modes[-2:], values, 2).astype(float))
             last = along(self.in_time.ends[1:], values, 2)[:, :, 0]
         widths = np.array([log_of(max(midpoints(row))) for row in geometry.widths])
         in_space = (abs(modes) @ _MODE_SHARES).sum(axis=1).max(axis=1)
@@ -244,26 +251,32 @@ class WedgeMesh:
             self._rearrange()
         return float(in_time.max() / self.tolerance)
 
+    def _end(self, step: RealBall) -> tuple[RealBall, bool]:
+        """Of the next step, and whether that is an event. No stub of a step is left at the end."""
+        horizon, start = self.motion.horizon, self.time
+        left = horizon - start
+        end = horizon if left < 1.1 * step else (start + step.min(left / 1.5)).mid()
+        event = self.paths.first_event(self.tracked, start, [*self._nodes(end), end])
+        if event is not None and event < horizon - self.paths.moment:
+            return event, True
+        return end, False
+
     def _march(self) -> None:
-        horizon, step, earlier = self.motion.horizon, (1 / self.motion.pace).mid(), math.inf
+        horizon, step = self.motion.horizon, (1 / self.motion.pace).mid()
+        log_earlier = None  # of the length that the step before suggested
         self._rearrange()
         with Progress("distribution", 100) as progress:
             while self.wedges and self.time < horizon:
                 progress.reach(int(100 * float(self.time / horizon)))
-                start, left = self.time, horizon - self.time
-                end = horizon if left < 1.1 * step else (start + step.min(left / 1.5)).mid()
-                event = self.paths.first_event(self.tracked, start, [*self._nodes(end), end])
-                if event is not None and event < horizon - self.paths.moment:
-                    end = event
+                start, (end, is_event) = self.time, self._end(step)
                 excess = self._step(end)
-                factor = (0.2 / max(excess, 1e-30)) ** (1 / (self.order.times - 2))
-                best = ((end - start) * min(max(factor, 0.2), 4)).mid()
+                factor = _CONTROL.factor(excess, self.order.times - 2)  # the lower of the two modes
+                suggested = ((end - start) * factor).mid()
                 if excess > 1:
-                    step = best.min((end - start) * 0.6).mid()
-                elif self.time > start and end is event and factor > 1:
-                    step, earlier = best.max(step).mid(), math.inf
+                    step = suggested.min((end - start) * 0.6).mid()
+                elif self.time > start and is_event and factor > 1:  # cut short, it says little
+                    step, log_earlier = suggested.max(step).mid(), None
                 elif self.time > start:  # steps that have shrunk are nearing something rough
-                    trend = (
-                        math.exp(max(min(log_of(best) - earlier, 0), -1)) if earlier < 1e9 else 1
-                    )
-                    step, earlier = (best * trend).mid(), log_of(best)
+                    trend = 0 if log_earlier is None else log_of(suggested) - log_earlier
+                    step = (suggested * math.exp(max(min(trend, 0), -1))).mid()
+                    log_earlier = log_of(suggested)

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds, RealBall
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.method import Method
@@ -42,7 +42,7 @@ class MovingMesh(Method[Station]):
         return self.subject.unconditioned.derived(_meshes)
 
     @kept_property
-    def _mass(self) -> Ball:
+    def _mass(self) -> RealBall:
         return enclose(self.subject.mass, 40).real
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:

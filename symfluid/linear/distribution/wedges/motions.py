@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.kept import Memory, Precision
 from symfluid.exact.values import Vector
 from symfluid.linear.distribution.ends.support import Kernels
@@ -39,10 +39,10 @@ class LinearMotion:
     ``pace`` is the fastest rate, and ``omitted`` bounds what came in before time 0.
     """
 
-    horizon: Ball
-    level: Ball
+    horizon: RealBall
+    level: RealBall
     releases: Array
-    omitted: Ball = as_ball(0)
+    omitted: RealBall = as_ball(0)
     has_varying_inflow = False
 
     def __init__(self, station: Station) -> None:
@@ -57,18 +57,18 @@ class LinearMotion:
         self.pace = max(self.drain, *midpoints(_balls(dynamics.leaving)))
         self._instants = Memory(Precision.SAME, _KEPT)
 
-    def at(self, time: Ball) -> Instant:
+    def at(self, time: RealBall) -> Instant:
         """For an exact time."""
         return self._instants.get(time.man_exp(), self._at, time)
 
-    def _at(self, time: Ball) -> Instant:
+    def _at(self, time: RealBall) -> Instant:
         raise NotImplementedError
 
-    def chances(self, time: Ball) -> Array:
+    def chances(self, time: RealBall) -> Array:
         """The law of the state."""
         return self.start @ np.array((real_matrix(self.generator.tolist()) * time).exp().tolist())
 
-    def stretch(self, time: Ball, power: int) -> float:
+    def stretch(self, time: RealBall, power: int) -> float:
         """The logarithm of the greatest E[A^power], if a gap now is A times as wide at the end."""
         matrix = real_matrix((self.generator - power * np.diag(self.releases)).tolist())
         rows = (matrix * (self.horizon - time)).exp().tolist()
@@ -82,7 +82,7 @@ class QueueMotion(LinearMotion):
         self.inflows = _balls(station.dynamics.queue_inflow)
         self.releases = _balls(station.dynamics.queue_release)
 
-    def _at(self, time: Ball) -> Instant:
+    def _at(self, time: RealBall) -> Instant:
         pairs = list(zip(self.inflows, self.releases))
         offsets = [inflow * time if rate.is_zero() else inflow / rate for inflow, rate in pairs]
         factors = [(-rate * time).exp() for _, rate in pairs]
@@ -97,12 +97,12 @@ class NetworkMotion(LinearMotion):
 
     has_varying_inflow = True
 
-    def __init__(self, station: Station, negligible: Ball) -> None:
+    def __init__(self, station: Station, negligible: RealBall) -> None:
         super().__init__(station)
         self.kernels = kernels = Kernels(station.dynamics, station.position)
         self.releases = np.array([as_ball(0)] * len(self.start))
         if station.time is None:
-            whole = sum(abs(np.array(kernels.at(kernels.horizon(1)).totals)))
+            whole = abs(np.array(kernels.at(kernels.horizon(1)).totals)).sum()
             self.horizon = kernels.horizon(math.ceil(log_of(whole / negligible) / math.log(10)) + 1)
             older = np.array(kernels.at(4 * self.horizon).totals) - kernels.at(self.horizon).totals
             self.level, self.omitted = self.start @ older, abs(older).sum().upper()
@@ -110,10 +110,10 @@ class NetworkMotion(LinearMotion):
             self.horizon = real_ball(station.time).mid()
             self.level = _balls(station.level) @ np.array(kernels.at(self.horizon).weights)
 
-    def _at(self, time: Ball) -> Instant:
+    def _at(self, time: RealBall) -> Instant:
         _, rates, totals = map(np.array, self.kernels.at(self.horizon - time))
         return Instant(-totals, self.releases + 1, rates)
 
 
-def motion_of(station: Station, digits: int, reach: Ball) -> LinearMotion:
+def motion_of(station: Station, digits: int, reach: RealBall) -> LinearMotion:
     return QueueMotion(station) if station.is_queue else NetworkMotion(station, reach / 10**digits)

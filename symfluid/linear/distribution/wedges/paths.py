@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.working_precision import current_bits
 from symfluid.linear.distribution.wedges.motions import LinearMotion
 from symfluid.numeric.balls import as_ball
@@ -30,12 +30,14 @@ class Path:
     """
 
     state: int
-    constant: Ball
+    constant: RealBall
     strength: float | None = None
     leads: dict[int, int] = field(default_factory=dict)
 
 
-def _root(function: Callable[[Ball], Ball], early: Ball, late: Ball, accuracy: Ball) -> Ball:
+def _root(
+    function: Callable[[RealBall], RealBall], early: RealBall, late: RealBall, accuracy: RealBall
+) -> RealBall:
     """Where a function turns negative, by the Illinois method."""
     old, new = (early, abs(function(early).mid())), (late, function(late).mid())
     for _ in range(_MOST_STEPS):
@@ -53,8 +55,8 @@ class SpecialPaths:
     def __init__(self, motion: LinearMotion, digits: int) -> None:
         self.motion, self.rounding = motion, as_ball(2) ** (_ROUNDING_BITS - current_bits())
         self.moment = (motion.horizon.min(1 / motion.pace) * as_ball(10) ** -(digits + 6)).mid()
-        self.size = sum(abs(motion.at(motion.horizon).offsets)) + sum(abs(motion.at(as_ball(0))[0]))
-        self.size = (self.size + abs(motion.level)).upper()
+        first, last = (motion.at(time).offsets for time in (as_ball(0), motion.horizon))
+        self.size: RealBall = (abs(last).sum() + abs(first).sum() + abs(motion.level)).upper()
         kinds: dict[int, list[int]] = {}
         for state in range(len(motion.start)):
             like = next((other for other in kinds if self._move_alike(state, other)), state)
@@ -72,38 +74,38 @@ class SpecialPaths:
         samples = [motion.releases, *(motion.at(time.mid()).inflows for time in times)]
         return all(not abs(x[state] - x[other]) > self.rounding * abs(x[state]) for x in samples)
 
-    def through(self, state: int, time: Ball, position: Ball) -> Path:
+    def through(self, state: int, time: RealBall, position: RealBall) -> Path:
         now = self.motion.at(time)
         return Path(state, ((position - now.offsets[state]) / now.factors[state]).mid())
 
-    def position(self, path: Path, time: Ball) -> Ball:
+    def position(self, path: Path, time: RealBall) -> RealBall:
         now = self.motion.at(time)
         return now.offsets[path.state] + path.constant * now.factors[path.state]
 
-    def speeds(self, position: Ball, time: Ball) -> Array:
+    def speeds(self, position: RealBall, time: RealBall) -> Array:
         return self.motion.at(time).inflows - self.motion.releases * position
 
-    def sign(self, gap: Ball, position: Ball) -> int:
+    def sign(self, gap: RealBall, position: RealBall | int) -> int:
         """Of a difference of positions near ``position``; 0 if it may be rounding."""
         floor = self.rounding * (self.size + abs(position))
         return 1 if gap > floor else -1 if gap < -floor else 0
 
-    def _gap(self, left: Path, right: Path, time: Ball) -> Ball:
+    def _gap(self, left: Path, right: Path, time: RealBall) -> RealBall:
         return self.position(right, time) - self.position(left, time)
 
-    def order(self, left: Path, right: Path, time: Ball) -> int:
+    def order(self, left: Path, right: Path, time: RealBall) -> int:
         """Just after ``time``: 1 if they are in order, -1 if not, and 0 if they are as one."""
         for later in (time + self.moment, time + (self.motion.horizon - time) / 2.7):
             if sign := self.sign(self._gap(left, right, later.mid()), self.position(left, time)):
                 return sign
         return 0
 
-    def _lead(self, path: Path, state: int, time: Ball) -> Ball:
+    def _lead(self, path: Path, state: int, time: RealBall) -> RealBall:
         """As a distance, and positive until the two speeds next meet."""
         speeds = self.speeds(self.position(path, time), time)
         return (speeds[path.state] - speeds[state]) * path.leads.get(state, 1) / self.motion.pace
 
-    def branches(self, path: Path, time: Ball) -> list[Path]:
+    def branches(self, path: Path, time: RealBall) -> list[Path]:
         """Those that leave ``path`` now. Each is reported once."""
         later, found = (time + self.moment).mid(), []
         position = self.position(path, time)
@@ -116,13 +118,15 @@ class SpecialPaths:
                 path.leads[state] = sign * path.leads.get(state, 1)
         return found
 
-    def log_chance(self, path: Path, time: Ball) -> float:
+    def log_chance(self, path: Path, time: RealBall) -> float:
         """Of following it since it left a constant path, which the content may join at any time."""
         if path.strength is None:
             return 0.0
         return path.strength - self.fading[path.state] * float(time)
 
-    def first_event(self, paths: Sequence[Path], start: Ball, times: Sequence[Ball]) -> Ball | None:
+    def first_event(
+        self, paths: Sequence[Path], start: RealBall, times: Sequence[RealBall]
+    ) -> RealBall | None:
         """The first crossing or branching that shows at one of ``times``."""
         tests = [(a, partial(self._gap, a, b)) for a, b in zip(paths, paths[1:])]
         releases = self.motion.releases
@@ -137,11 +141,9 @@ class SpecialPaths:
             event = None
             for path, test in tests:
                 probe = late if event is None else (event - self.moment / 2).mid()
-                if (
-                    self.sign(value := test(probe), 0)
-                    < 0
-                    > self.sign(value, self.position(path, probe))
-                ):
+                value = test(probe)
+                # The first test is the weaker, and spares most positions.
+                if self.sign(value, 0) < 0 and self.sign(value, self.position(path, probe)) < 0:
                     event = _root(test, early, probe, self.moment / 8)
             if event is not None:
                 return event

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.kept import kept
 from symfluid.linear.distribution.wedges.marching import WedgeMesh
 from symfluid.numeric.balls import as_ball
@@ -23,8 +23,8 @@ Side = Callable[[int], int | None]  # the sign of the level minus the end of a c
 
 
 class Reading(NamedTuple):
-    value: Ball
-    error: Ball
+    value: RealBall
+    error: RealBall
 
 
 class Reader:
@@ -49,12 +49,12 @@ class Reader:
         """Whether it is as good as a mesh made for levels that near to a kink."""
         return self.history(log_reach)[1] <= 2 * self.tolerance
 
-    def distance(self, x: Ball) -> Ball:
+    def distance(self, x: RealBall) -> RealBall:
         """From the nearest kink."""
         k = bisect_left(self.kinks, x.mid())
         return min(abs(x - kink).mid() for kink in self.kinks[max(k - 1, 0) : k + 1])
 
-    def _cells_at(self, x: Ball, side: Side) -> set[int]:
+    def _cells_at(self, x: RealBall, side: Side) -> set[int]:
         """One, unless constant paths end on both sides of ``x`` and too near to tell apart."""
         paths, horizon = self.paths, self.motion.horizon
         floor = 4 * paths.rounding * (paths.size + abs(x))
@@ -67,9 +67,9 @@ class Reader:
         return {after} if signs <= {0, 1} else {before} if signs == {-1} else {before, after}
 
     def _in_cell(
-        self, k: int, question: Question, x: Ball, states: Sequence[int], log_reach: float
+        self, k: int, question: Question, x: RealBall, states: Sequence[int], log_reach: float
     ) -> Reading:
-        rule, whole = self.rule, sum(self.masses[i] for i in states)
+        rule, whole = self.rule, sum((self.masses[i] for i in states), as_ball(0))
         error = _CAUTION * self.history(log_reach)[0]
         error += _ROUNDING * math.sqrt(len(self.records)) * (self.dtype is float)
         if not 0 <= k < len(self.values):
@@ -84,7 +84,7 @@ class Reader:
         else:
             error += 2 * tail
         values = self.values[k][list(states)].sum(axis=0)
-        weights = rule.interpolation(np.array([share]).astype(self.dtype))[0]
+        weights = rule.basis(np.array([share]).astype(self.dtype))[0]
         if question is not PDF:
             return Reading(
                 whole - weights @ values if question is SF else as_ball(weights @ values),
@@ -95,7 +95,7 @@ class Reader:
         return Reading(weights @ (rule.derivative @ values) / width, error * gain / width)
 
     def read(
-        self, question: Question, x: Ball, states: Sequence[int], log_reach: float, side: Side
+        self, question: Question, x: RealBall, states: Sequence[int], log_reach: float, side: Side
     ) -> Reading:
         found = [self._in_cell(k, question, x, states, log_reach) for k in self._cells_at(x, side)]
         gap = abs(found[0].value - found[-1].value).mid()

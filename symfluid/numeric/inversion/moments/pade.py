@@ -12,7 +12,6 @@ kink of any kind their error falls like exp(-c n √δ). That of a window falls 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from flint import acb, acb_poly, arb, arb_poly
 
@@ -29,8 +28,8 @@ class OrthogonalPolynomials:
     Raises ``ZeroDivisionError`` if the moments are too coarse to be those of a measure.
     """
 
-    def __init__(self, moments: Sequence[Ball]) -> None:
-        self.steps: list[tuple[Ball, Ball]] = []
+    def __init__(self, moments: Sequence[arb]) -> None:
+        self.steps: list[tuple[arb, arb]] = []
         before, row = arb_poly([]), arb_poly(list(moments))
         norm, shift = arb(1), arb(0)
         for k in range(len(moments) // 2):
@@ -42,7 +41,7 @@ class OrthogonalPolynomials:
             norm, shift = row[k].mid(), ratio
             before, row = row, row.right_shift(1) - row * a - before * b
 
-    def reach(self) -> tuple[Ball, Ball]:
+    def reach(self) -> tuple[arb, arb]:
         """An interval around all their zeros. The moments say little of what lies outside."""
         links = [arb(0), *(b.sqrt() for _, b in self.steps[1:])]
         radii = [x + y for x, y in zip(links, [*links[1:], links[-1]])]
@@ -51,7 +50,7 @@ class OrthogonalPolynomials:
             max((a + r).mid() for (a, _), r in zip(self.steps, radii)),
         )
 
-    def beyond(self, x: Ball) -> Ball:
+    def beyond(self, x: arb) -> arb:
         """Christoffel's bound on the mass beyond a point outside ``reach``."""
         before, value, norm, total = arb(0), arb(1), arb(1), arb(0)
         for a, b in self.steps:
@@ -61,7 +60,7 @@ class OrthogonalPolynomials:
         return (1 / total).upper()
 
 
-def _chebyshev(moments: Sequence[Ball], centre: Ball, half: Ball) -> list[Ball]:
+def _chebyshev(moments: Sequence[arb], centre: arb, half: arb) -> list[arb]:
     before = arb_poly(list(moments))
     row = (before.right_shift(1) - before * centre) * (1 / half)
     found, twice = [before[0]], 2 / half
@@ -71,11 +70,11 @@ def _chebyshev(moments: Sequence[Ball], centre: Ball, half: Ball) -> list[Ball]:
     return found
 
 
-def _centres(polynomial: Any) -> Any:
+def _centres(polynomial: arb_poly) -> acb_poly:
     return acb_poly([c.mid() for c in polynomial.coeffs()])
 
 
-def _convergents(series: Sequence[Ball], orders: Sequence[int]) -> list[tuple[Any, Any]]:
+def _convergents(series: Sequence[arb], orders: Sequence[int]) -> list[tuple[acb_poly, acb_poly]]:
     """The Padé approximants that match so many terms, by Viskovatov's continued fraction."""
     before, rest = arb_poly([1]), arb_poly([c.mid() for c in series])
     tops, bottoms = (arb_poly([]), arb_poly([])), (arb_poly([]), arb_poly([1]))
@@ -98,7 +97,7 @@ class Potential:
     ``which`` picks an approximant, by its place in ``SHARES``.
     """
 
-    def __init__(self, moments: Sequence[Ball], low: Ball, high: Ball) -> None:
+    def __init__(self, moments: Sequence[arb], low: arb, high: arb) -> None:
         # Unequal margins break a symmetry, which would make the continued fraction divide by 0.
         margin = (high - low) * arb(2) ** -100
         low, high = low - margin, high + margin * arb.pi()
@@ -109,21 +108,21 @@ class Potential:
         self._fractions = _convergents(series, [round(s * len(series)) for s in SHARES])
         self._slopes = [(p.derivative(), q.derivative()) for p, q in self._fractions]
 
-    def _disc(self, z: Ball) -> tuple[Ball, Ball]:
+    def _disc(self, z: Ball) -> tuple[acb, acb]:
         y = ((acb(z) - self.centre) / self.half).mid()
         root = (y - 1).sqrt() * (y + 1).sqrt()
         return (y - root).mid(), root
 
-    def angle(self, x: Ball) -> float:
+    def angle(self, x: arb) -> float:
         """From 0 at the upper end to π at the lower."""
         return abs(float(self._disc(x)[0].arg()))
 
-    def values(self, z: Ball, which: Sequence[int]) -> list[Ball]:
+    def values(self, z: Ball, which: Sequence[int]) -> list[acb]:
         w, _ = self._disc(z)
         start = -self.mass * w.log()
         return [start - 2 * p(w).mid() / q(w).mid() for p, q in (self._fractions[k] for k in which)]
 
-    def slopes(self, z: Ball, which: Sequence[int]) -> list[Ball]:
+    def slopes(self, z: Ball, which: Sequence[int]) -> list[acb]:
         w, root = self._disc(z)
         found = []
         for k in which:

@@ -25,17 +25,17 @@ KINK_BITS = 256  # to which the places of kinks and the ends of the support are 
 _SAFETY = 10  # the guard digit
 _RESOLVED = 12  # order times √angle, from which the error beside a kink falls exponentially
 _LATE = SHARES.index(0.7) + 1  # the approximants to compare where it does
-_AMPLIFIED = 100  # at least, an error in the data of a fit
+_AMPLIFIED = 100  # the least factor by which a fit magnifies an error in its data
 _POWERS = (3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 23)  # the lengths of the sums of powers at a kink
 _NO_FIT = acb(arb.nan()), arb(0)
-_Reader = Callable[[Ball, Sequence[int]], list[Ball]]
+_Reader = Callable[[Ball, Sequence[int]], list[acb]]
 
 
 @dataclass(frozen=True)
 class Kink:
     """The rough part of the mass within δ of ``at`` is at most of the order δ^exponent."""
 
-    at: Ball
+    at: arb
     exponent: float
     may_step: bool = False  # whether the density may have limits there despite that
 
@@ -44,17 +44,17 @@ class Kink:
 class MomentProblem:
     """``moments(order, bits)`` gives those up to ``order``, to ``bits`` of the largest value."""
 
-    moments: Callable[[int, int], Sequence[Ball]]
-    low: Ball
-    high: Ball | None
+    moments: Callable[[int, int], Sequence[arb]]
+    low: arb
+    high: arb | None
     kinks: Sequence[Kink]
 
 
-def _nothing() -> Ball:
+def _nothing() -> arb:
     return arb(0, arb.pos_inf())
 
 
-def _spread(values: Sequence[Ball]) -> Ball:
+def _spread(values: Sequence[acb]) -> arb:
     if not all(value.is_finite() for value in values):
         return arb.pos_inf()
     return max(abs(value - values[0]).upper() for value in values)
@@ -63,7 +63,7 @@ def _spread(values: Sequence[Ball]) -> Ball:
 class _Expansion(NamedTuple):
     polynomials: OrthogonalPolynomials
     potential: Potential
-    outside: Ball  # a bound on the mass that the potential leaves out
+    outside: arb  # a bound on the mass that the potential leaves out
 
 
 def _expand(problem: MomentProblem, order: int, bits: int) -> _Expansion:
@@ -126,7 +126,7 @@ class Reconstruction:
         extra = self.order * narrow + faint
         return 100 + math.ceil(3.1 * self.order + (extra if math.isfinite(extra) else 0))
 
-    def value(self, question: Question, x: Ball) -> Estimate:
+    def value(self, question: Question, x: arb) -> Estimate:
         """For a point given to ``KINK_BITS`` or more; at a step the pdf is that on the right."""
         if not self.is_sound:
             return Estimate(_nothing())
@@ -144,14 +144,14 @@ class Reconstruction:
                 floor *= self.order**2 / self._potential.half
             return Estimate(value + arb(0, floor.upper()))
 
-    def _far(self, question: Question, x: Ball) -> Ball:
+    def _far(self, question: Question, x: arb) -> arb:
         if question is PDF:
             return _nothing()
         tail = arb(0, self._polynomials.beyond(x))
         is_tail = (question is CDF) == (x.mid() < self._potential.centre)
         return tail if is_tail else self._potential.mass - tail
 
-    def _read(self, question: Question, value: Ball, error: Ball) -> Ball:
+    def _read(self, question: Question, value: acb, error: arb) -> arb:
         if not value.is_finite() or not error.is_finite():
             return _nothing()
         part = (value.imag.mid() + arb(0, (_SAFETY * error).upper())) / arb.pi()
@@ -159,7 +159,7 @@ class Reconstruction:
             -part if question is PDF else self._potential.mass - part if question is CDF else part
         )
 
-    def _plain(self, question: Question, x: Ball) -> Ball:
+    def _plain(self, question: Question, x: arb) -> arb:
         angle, potential = self._potential.angle(x), self._potential
         close = [
             (kink, abs(angle - at))
@@ -177,14 +177,14 @@ class Reconstruction:
                 error = error.max(_spread(values) * arb(hidden) ** (1 - kink.exponent))
         return self._read(question, values[0], error)
 
-    def _radius(self, index: int) -> Ball:
+    def _radius(self, index: int) -> arb:
         """Of the neighbourhood of a kink in which its powers are fitted."""
         kink = self._kinks[index]
         gaps = [abs(other.at - kink.at).mid() for other in self._kinks if other is not kink]
         deviation = self._polynomials.steps[1][1].sqrt()
         return (min([*gaps, (4 * deviation).mid()]) / 3).mid()
 
-    def _near(self, question: Question, x: Ball) -> Ball | None:
+    def _near(self, question: Question, x: arb) -> arb | None:
         """From the powers at the nearest kink, if all others are far enough away."""
         if not self._kinks:
             return None
@@ -219,8 +219,8 @@ class Reconstruction:
         return best if best is not None and correct_digits(best) >= 3 else None
 
     def _samples(
-        self, read: _Reader, at: Ball, radius: Ball, span: int, k: int, spare: int = 0
-    ) -> tuple[list[Ball], Ball]:
+        self, read: _Reader, at: arb, radius: arb, span: int, k: int, spare: int = 0
+    ) -> tuple[list[acb], arb]:
         """Above a kink, from ``radius`` down to 1/span of it, for fit number ``k``."""
         count = 2 * _POWERS[k] + spare
         ratio = (arb(span) ** (arb(-1) / count)).mid()
@@ -240,7 +240,7 @@ class Reconstruction:
                 fits.append(None)
         return fits
 
-    def _step(self, kink: Kink, radius: Ball, span: int, k: int) -> tuple[Ball, Ball]:
+    def _step(self, kink: Kink, radius: arb, span: int, k: int) -> tuple[acb, arb]:
         """G' just right of a kink. At a step it has a logarithm, with a real coefficient."""
         samples = self._samples(self._potential.slopes, kink.at, radius, span, k, spare=1)
         try:
@@ -255,8 +255,8 @@ class Reconstruction:
 
 
 def _from_powers(
-    question: Question, fit: PowerSum | None, offset: Ball, radius: Ball
-) -> tuple[Ball, Ball]:
+    question: Question, fit: PowerSum | None, offset: arb, radius: arb
+) -> tuple[acb, arb]:
     """G or G', and an error beyond the disagreement of fits."""
     if fit is None:
         return _NO_FIT

@@ -10,10 +10,8 @@ from collections.abc import Sequence
 
 from flint import acb, acb_mat, acb_poly, arb
 
-from symfluid.exact.balls.estimates import Ball
 
-
-def _solve(rows: list[list[Ball]], rhs: Sequence[Ball]) -> list[Ball]:
+def _solve(rows: list[list[acb]], rhs: Sequence[acb]) -> list[acb]:
     column = acb_mat(len(rhs), 1, list(rhs))
     return [x.mid() for x in acb_mat(rows).solve(column, algorithm="approx").entries()]
 
@@ -25,7 +23,7 @@ class PowerSum:
     the data. Raises ``ZeroDivisionError`` or ``ValueError`` if the values do not determine it.
     """
 
-    def __init__(self, values: Sequence[Ball], ratio: Ball) -> None:
+    def __init__(self, values: Sequence[acb], ratio: arb) -> None:
         steps = [(b - a).mid() for a, b in zip(values, values[1:])]
         n = len(steps) // 2
         recurrence = _solve([steps[k : k + n] for k in range(n)], [-x for x in steps[n:]])
@@ -37,14 +35,14 @@ class PowerSum:
         self.terms = [(a, root.log() / ratio.log()) for a, root in parts if abs(root) < 1]
         self.misfit = sum((abs(a * r ** (2 * n)) for a, r in parts if not abs(r) < 1), arb(0))
 
-    def value(self, s: Ball) -> Ball:
+    def value(self, s: acb) -> acb:
         return self.constant + sum(a * acb(s) ** power for a, power in self.terms)
 
-    def slope(self, s: Ball) -> Ball:
+    def slope(self, s: acb) -> acb:
         return sum((a * power * acb(s) ** (power - 1) for a, power in self.terms), acb(0))
 
 
-def logarithm_and_constant(values: Sequence[Ball], ratio: Ball) -> tuple[Ball, Ball, Ball]:
+def logarithm_and_constant(values: Sequence[acb], ratio: arb) -> tuple[acb, acb, arb]:
     """B and A in B log s + A + o(1) from an even number of ``values``, and the misfit."""
     steps = PowerSum([b - a for a, b in zip(values, values[1:])], ratio)
     rest = PowerSum([value - j * steps.constant for j, value in enumerate(values[:-1])], ratio)
