@@ -5,9 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -40,13 +39,13 @@ from symfluid.reflected.kernels.ball_kernel import (
     in_versions,
 )
 from symfluid.reflected.kernels.exact_kernel import ExactKernel
-from symfluid.reflected.kernels.kernel import AboutZero, Kernel
+from symfluid.reflected.kernels.kernel import AboutZero, Entry, Kernel
 from symfluid.reflected.kernels.quotients import number
 from symfluid.reflected.kinks import BEYOND_DOUBLES
 from symfluid.reflected.motion import THETA, Motion
 from symfluid.reflected.roots import Roots
 
-Formula = Callable[[Kernel], Any]
+Formula = Callable[[Kernel], Entry]
 _MOST_ROOTS = 4  # in a formula; with more it fills pages
 _MOST_FALLING = 2  # the same
 _KEPT_GRIDS = 8
@@ -63,11 +62,11 @@ def _bits(nats: float) -> int:
     return 64 * math.ceil(nats / math.log(2) / 64 + 0.6)
 
 
-def _coefficient(formula: Formula, order: int, kernel_of: Callable[[int], Kernel]) -> Any:
+def _coefficient(formula: Formula, order: int, kernel_of: Callable[[int], Kernel]) -> Entry:
     return as_series(formula(AboutZero(kernel_of)))[order] if order else formula(kernel_of(0))
 
 
-def _at_node(formula: Formula, node: Node, run: Run) -> list[Ball]:
+def _at_node(formula: Formula, node: Node, run: Run) -> Sequence[Ball]:
     return in_versions(lambda kernel_at: formula(kernel_at(node)), run)
 
 
@@ -157,7 +156,7 @@ class Solver:
     def _at_one_theta(self, formula: Formula, theta: Expr, order: int, run: Run) -> Outcome:
         nodes, account = self._nodes_at(theta), run.account
 
-        def value(kernel_at: Callable[[Node], Kernel]) -> Ball:
+        def value(kernel_at: Callable[[Node], Kernel]) -> Entry:
             return _coefficient(formula, order, lambda k: kernel_at(nodes[k]))
 
         first, *checks = in_versions(value, run)
@@ -182,7 +181,7 @@ class Solver:
             depth, levels = effort.depth + effort.inner, effort.inner_levels
             bits = _bits(1.5 * depth + effort.depth / 2 + effort.spare)
             fineness = Fineness(depth, frozenset(levels.items()), frequency, damping)
-            run = Run(self.resolvent, Account(budget, paid), bits, fineness, True)
+            run = Run(self.resolvent, Account(budget, paid, bits), fineness, True)
             with working_bits(bits):
                 outcome = self._at_one_theta(formula, theta, order, run)
             levels.update(run.account.coarse)
@@ -216,7 +215,9 @@ class Solver:
                 try:
                     ends = [_at_node(formula, nodes.node(0), run)[0]]
                     spent = budget.spent
-                    ends.append(_at_node(formula, nodes.probe(rule.count - 1), run)[0])
+                    ends.append(
+                        _at_node(formula, nodes.node(rule.count - 1, is_probe=True), run)[0]
+                    )
                     cost = max(cost, 0.9 * (budget.spent - spent))
                     error = max(log_of(value.rad()) for value in ends)
                 except ZeroDivisionError:
@@ -258,7 +259,7 @@ class Solver:
 
             def new_run(bits: int) -> Run:
                 fineness = Fineness(depth, frozenset(levels.items()), frequency, grid.abscissa)
-                return Run(self.resolvent, Account(budget, paid), bits, fineness, False)
+                return Run(self.resolvent, Account(budget, paid, bits), fineness, False)
 
             allowed, bits = math.log(scale) - effort.depth, _bits(depth + effort.spare + rule.gain)
             run = new_run(self._try_ends(formula, rule, new_run, levels, allowed, bits))
@@ -286,7 +287,7 @@ class Solver:
     ) -> Bounds:
         """The cdf, sf or pdf of a time τ, from E exp(-θτ). All three share its values."""
 
-        def formula(kernel: Kernel) -> Any:
+        def formula(kernel: Kernel) -> Entry:
             found = kernel.kept(transform, lambda: transform(kernel))
             if question is PDF:
                 return found
@@ -296,5 +297,5 @@ class Solver:
         return self.in_time(formula, t, shape, digits, scale, beside)
 
 
-def _spread(first: Ball, checks: list[Ball]) -> Ball:
+def _spread(first: Ball, checks: Sequence[Ball]) -> arb:
     return GUARD * max(abs(other.mid() - first.mid()).upper() for other in checks)

@@ -65,7 +65,7 @@ def with_rest(kernel: Kernel, row: Row, entering: Row) -> Row:
     motion = kernel.motion
     if not motion.resting:
         return row
-    rates = kernel.memo("staying", lambda: [row_of(kernel, own) for own in motion.staying])
+    rates = [row_of(kernel, own) for own in motion.staying]
     inflow = times(row, rates)
     matrix = [
         [(kernel.theta if i == j else 0) - rates[i][j] for j in motion.resting]

@@ -16,6 +16,7 @@ from symfluid.numeric.budget import Budget, step_cost
 
 T = TypeVar("T")
 Payments = set[Hashable]  # the names of the values that one question has paid for
+_NO_LEVELS: frozenset[Expr] = frozenset()
 
 
 class Bill(NamedTuple):
@@ -26,16 +27,16 @@ class Bill(NamedTuple):
 
     own: float
     parts: Mapping[Hashable, float]
-    is_estimate: bool = False
-    coarse: frozenset[Expr] = frozenset()
+    is_estimate: bool
+    coarse: frozenset[Expr]
 
 
 class Account:
-    """Scratch for one pass. A question pays for each named value once."""
+    """Scratch for one pass at ``bits``. A question pays for each named value once."""
 
-    def __init__(self, budget: Budget, paid: Payments) -> None:
-        self.budget, self._paid = budget, paid
-        self.is_estimate, self.coarse = False, frozenset[Expr]()
+    def __init__(self, budget: Budget, paid: Payments, bits: int) -> None:
+        self.budget, self._paid, self.bits, self.step = budget, paid, bits, step_cost(bits)
+        self.is_estimate, self.coarse = False, _NO_LEVELS
         self._own = 0.0
         self._parts: dict[Hashable, float] | None = None  # None unless a bill is being written
 
@@ -46,7 +47,7 @@ class Account:
             self._own += steps
 
     def charge(self, operations: float) -> None:
-        self.spend(operations * step_cost())
+        self.spend(operations * self.step)
 
     def note_series(self, coarse: Iterable[Expr]) -> None:
         """The value in hand rests on a Fourier series, which fell short at these levels."""
@@ -60,18 +61,22 @@ class Account:
         """The value, and the bill that is still to be settled."""
         outer = self._own, self._parts, self.is_estimate, self.coarse
         parts: dict[Hashable, float] = {}
-        self._own, self._parts, self.is_estimate, self.coarse = 0.0, parts, False, frozenset()
+        self._own, self._parts, self.is_estimate, self.coarse = 0.0, parts, False, _NO_LEVELS
         try:
             return build(), Bill(self._own, parts, self.is_estimate, self.coarse)
         finally:
             self._own, self._parts, self.is_estimate, self.coarse = outer
 
+    def pay_once(self, name: Hashable, steps: float) -> None:
+        if self._parts is not None:
+            self._parts.setdefault(name, steps)
+        if name not in self._paid:
+            self.budget.spend(steps)
+            self._paid.add(name)
+
     def settle(self, name: Hashable, bill: Bill) -> None:
         if bill.is_estimate:
             self.note_series(bill.coarse)
-        for part, steps in (*bill.parts.items(), (name, bill.own)):
-            if self._parts is not None:
-                self._parts.setdefault(part, steps)
-            if part not in self._paid:
-                self.budget.spend(steps)
-                self._paid.add(part)
+        for part, steps in bill.parts.items():
+            self.pay_once(part, steps)
+        self.pay_once(name, bill.own)

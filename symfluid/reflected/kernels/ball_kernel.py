@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from flint import acb, acb_mat
 from sympy import Expr
 
 from symfluid.errors import TooLargeError
-from symfluid.exact.balls.estimates import Ball
-from symfluid.exact.kept import Memory, Precision, Recurrence, kept, kept_property, shared
+from symfluid.exact.kept import Memory, Precision, Recurrence, kept, kept_property
 from symfluid.exact.signs.facts import number_sign
 from symfluid.limits import is_within
-from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.plans import plans_for
 from symfluid.numeric.inversion.rules import Grid, rule_for
 from symfluid.numeric.roots.right_zeros import Zero
-from symfluid.reflected.kernels.account import Account, Bill
+from symfluid.reflected.kernels.account import Account
 from symfluid.reflected.kernels.fourier import VERSIONS, FourierLine, LineAtTheta
-from symfluid.reflected.kernels.kernel import Kernel, Matrix, Row, T, by_rows
+from symfluid.reflected.kernels.kernel import Entry, Kernel, Matrix, Row, T, by_rows
 from symfluid.reflected.kernels.quotients import DelayExponent, Quotient, number, with_delays
-from symfluid.reflected.kernels.residues import Residues, Weight, exponential
+from symfluid.reflected.kernels.residues import ORIGIN, LocalSeries, Residues, Weight, exponential
 from symfluid.reflected.kernels.right_poles import PoleTrack, RightPoles, SizeSeries, on_the_right
 from symfluid.reflected.kernels.steps import Schedule, Steps, sums_up_to
 from symfluid.reflected.kinks import shape_in_level
@@ -34,6 +33,7 @@ _MOST_SUMS = 5000
 _STEPS_AT_A_NODE = 150_000  # beyond which a Fourier series is the cheaper, at one of many θ
 _SHORT = 10  # nats by which a series may miss its depth
 _NODE = 1500  # steps that one θ takes besides its tables
+_POLE = 300  # and one of its poles, besides the transforms of the sizes
 _KEPT_LINES = 16
 _KEPT_AT_A_NODE = 64
 
@@ -69,9 +69,14 @@ class Resolvent:
     def right_poles(self) -> RightPoles:
         return RightPoles(self.quotient(None).exponent, len(self.motion.falling))
 
-    @property
+    @kept_property
     def is_rational(self) -> bool:
         return not self.motion.roots.exponent.inner_sizes
+
+    @kept_property
+    def pole_cost(self) -> float:
+        """Of the series about one pole, at one θ."""
+        return _POLE + (0 if self.is_rational else 30 * self.motion.roughness.node_cost)
 
     @kept_property
     def has_steps(self) -> bool:
@@ -115,20 +120,54 @@ class Fineness(NamedTuple):
     damping: float
 
 
+class Request(NamedTuple):
+    """An inverse at a ``distance`` from its shift, with what all values of θ share.
+
+    The ``name`` is hashed many times at each θ. It is a frozenset, as that remembers its hash.
+    """
+
+    name: Hashable
+    distance: Expr
+    weight: Weight
+    from_left: bool
+    is_before: bool
+    is_stepped: bool
+    exponential: LocalSeries
+
+
 class Run:
-    """One pass at ``bits``. ``is_alone`` says that it has only one θ."""
+    """One pass, at the precision of its account. ``is_alone`` says that it has only one θ."""
 
     def __init__(
-        self, resolvent: Resolvent, account: Account, bits: int, fineness: Fineness, is_alone: bool
+        self, resolvent: Resolvent, account: Account, fineness: Fineness, is_alone: bool
     ) -> None:
-        self.resolvent, self.account, self.bits = resolvent, account, bits
+        self.resolvent, self.account, self.bits = resolvent, account, account.bits
         self.fineness, self.is_alone = fineness, is_alone
         self._levels: Mapping[Expr, int] = dict(fineness.levels)
+        self._requests = Memory()
 
     def paid_for(self, memory: Memory, name: Hashable, build: Callable[[], T]) -> T:
         found, bill = memory.get(name, self.account.billed, build)
         self.account.settle((self.bits, name), bill)
         return found
+
+    def is_stepped(self, order: Order, x: Expr) -> bool:
+        if self.resolvent.is_rational:
+            return False
+        return self.resolvent.schedule(order, x, False, self.is_alone) is not None
+
+    def request(
+        self, order: Order, x: Expr, shift: Expr, weight: Weight, from_left: bool
+    ) -> Request:
+        def build() -> Request:
+            name = frozenset([(self.fineness, x, shift, weight, from_left)])
+            side = number_sign(x - shift) or 0
+            distance = x - shift if side else sympy.S.Zero
+            is_before, is_stepped = side < 0 or (side == 0 and from_left), self.is_stepped(order, x)
+            factor = exponential(number(distance))
+            return Request(name, distance, weight, from_left, is_before, is_stepped, factor)
+
+        return self._requests.get((order, x, shift, weight, from_left), build)
 
     def line(self, x: Expr, weight: Weight, from_left: bool) -> FourierLine:
         resolvent, motion = self.resolvent, self.resolvent.motion
@@ -150,7 +189,7 @@ class Run:
             if level >= len(plans):
                 raise OverBudgetError(math.inf)
             cost = 3 * motion.roughness.node_cost + 40 * len(resolvent.quotient(0).below.monomials)
-            cost *= step_cost()
+            cost *= self.account.step
             budget = Budget(self.account.allowance((self.bits, name)))
             rule = rule_for(plans[level], budget, cost, from_left)
             self.account.spend(budget.spent + rule.plan.count * cost)
@@ -162,17 +201,17 @@ class Run:
 class Node:
     """The poles and tables at one θ. It is made for one precision, and used only at that.
 
-    ``name`` tells it from the others at that precision. ``track`` gives its poles on the right,
-    if they follow from those of a neighbour.
+    ``name`` tells it from the others at that precision. ``track`` is its place in a line of nodes
+    whose poles on the right follow from one another.
     """
 
     def __init__(
         self,
         resolvent: Resolvent,
         name: Hashable,
-        theta: Ball,
+        theta: acb,
         order: Order = None,
-        track: Callable[[], PoleTrack] | None = None,
+        track: tuple[Recurrence[PoleTrack], int] | None = None,
     ) -> None:
         self.resolvent, self.name, self.theta, self.order = resolvent, name, theta, order
         self._track, self.memory = track, Memory(most=_KEPT_AT_A_NODE)
@@ -195,8 +234,10 @@ class Node:
         if self.resolvent.is_rational:
             return on_the_right(self.all_poles)
         if self.order is None:
-            track = self._track() if self._track else self.resolvent.right_poles.at(self.theta)
-            return track.zeros
+            if self._track is None:
+                return self.resolvent.right_poles.at(self.theta).zeros
+            tracks, place = self._track
+            return tracks[place].zeros
         zeros = self.resolvent.motion.roots.zeros()
         return [Zero(ball, count * (self.order + 1)) for ball, count in zeros]
 
@@ -206,20 +247,18 @@ class GridNodes:
 
     def __init__(self, resolvent: Resolvent, grid: Grid) -> None:
         self.resolvent, self.grid = resolvent, grid
-        self._tracks = Recurrence(self._next_track)
+        self._tracks, self._nodes = Recurrence(self._next_track), Memory()
 
     def _next_track(self, k: int, earlier: Mapping[int, PoleTrack]) -> PoleTrack:
         return self.resolvent.right_poles.at(self.grid.node(k), earlier.get(k - 1))
 
-    @kept()
-    def node(self, k: int) -> Node:
-        theta = self.grid.node(k)
-        return Node(self.resolvent, (self.grid, k), theta, None, lambda: self._tracks[k])
+    def _new_node(self, k: int, is_probe: bool) -> Node:
+        track = None if is_probe else (self._tracks, k)
+        return Node(self.resolvent, (self.grid, k, is_probe), self.grid.node(k), None, track)
 
-    @kept()
-    def probe(self, k: int) -> Node:
-        """The same θ, without the work on those before it."""
-        return Node(self.resolvent, (self.grid, k, "probe"), self.grid.node(k))
+    def node(self, k: int, is_probe: bool = False) -> Node:
+        """A probe has the same θ, without the work on those before it."""
+        return self._nodes.get((k, is_probe), self._new_node, k, is_probe)
 
 
 class BallKernel(Kernel):
@@ -227,6 +266,7 @@ class BallKernel(Kernel):
 
     def __init__(self, node: Node, run: Run, version: int, common: Memory) -> None:
         super().__init__(node.resolvent.motion, node.theta)
+        self._is_killed = bool(node.theta.real > 0)
         self.node, self.run, self.version, self._common = node, run, version, common
         self.account = run.account
 
@@ -241,7 +281,7 @@ class BallKernel(Kernel):
         account.settle((self.run.bits, node.name, key), bill)
         return found
 
-    def number(self, value: Expr) -> Any:
+    def number(self, value: Expr) -> acb:
         return number(value)
 
     def solve(self, matrix: Matrix, row: Row) -> Row:
@@ -250,16 +290,16 @@ class BallKernel(Kernel):
         self.account.charge(60 + len(row) ** 3)
         return list(acb_mat(matrix).transpose().solve(acb_mat(len(row), 1, row)).entries())
 
-    def _matrix(self, column: Ball) -> Matrix:
+    def _matrix(self, column: acb_mat) -> Matrix:
         return by_rows(column.entries(), self.motion.size)
 
-    def _total(self, zeros: list[Zero], weight: Weight, distance: Expr) -> Ball:
-        node, residues = self.node, self.node.residues
-        sizes = 10 * self.motion.roughness.node_cost * (not node.resolvent.is_rational)
-        tables = _NODE + (300 + 3 * sizes) * len(zeros) + 4 * residues.quotient.above.cost
-        self.account.settle((self.run.bits, node.name), Bill(tables * step_cost(), {}))
-        self.account.charge(len(zeros) * (120 + residues.quotient.above.cost / 4))
-        return residues.total(zeros, weight, exponential(number(distance)))
+    def _total(self, zeros: list[Zero], weight: Weight, factor: LocalSeries) -> acb_mat:
+        node, residues, account = self.node, self.node.residues, self.account
+        entries = residues.quotient.above.cost
+        tables = _NODE + node.resolvent.pole_cost * len(zeros) + 4 * entries
+        account.pay_once((account.bits, node.name), tables * account.step)
+        account.charge(len(zeros) * (120 + entries / 4))
+        return residues.total(zeros, weight, factor)
 
     def at_roots(self, shift: Expr, power: int) -> Matrix:
         node = self.node
@@ -267,67 +307,54 @@ class BallKernel(Kernel):
         def build() -> Matrix:
             zeros = list(node.right_poles)
             if node.order is not None and self.motion.returns:
-                zeros.append(Zero(acb(0), node.order + 1))
-            return self._matrix(self._total(zeros, Weight(power), -shift))
+                zeros.append(Zero(ORIGIN, node.order + 1))
+            return self._matrix(self._total(zeros, Weight(power), exponential(number(-shift))))
 
-        return self.kept(("roots", shift, power), build)
+        return self.run.paid_for(self._common, (node.name, shift, power), build)
 
     def at_pole(self, shift: Expr, weight: Weight) -> Matrix:
-        point = acb(0) if weight.pole is None else number(weight.pole)
-        return self._matrix(self._total([Zero(point, 0)], weight, -shift))
-
-    def _is_stepped(self, x: Expr) -> bool:
-        node, resolvent = self.node, self.node.resolvent
-        if resolvent.is_rational:
-            return False
-        return resolvent.schedule(node.order, x, False, self.run.is_alone) is not None
+        point = ORIGIN if weight.pole is None else number(weight.pole)
+        return self._matrix(self._total([Zero(point, 0)], weight, exponential(number(-shift))))
 
     def splits(self, x: Expr) -> bool:
-        return bool(self.theta.real > 0) and not self._is_stepped(x)
+        return self._is_killed and not self.run.is_stepped(self.node.order, x)
 
     def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
-        key = (x, shift, weight, from_left)
-        name = (self.node.name, self.run.fineness, key)
-        columns = self.run.paid_for(self._common, name, lambda: self._columns(*key))
+        request = self.run.request(self.node.order, x, shift, weight, from_left)
+        name = (self.node.name, request.name)
+        columns = self.run.paid_for(self._common, name, lambda: self._columns(request))
         return self._matrix(columns[min(self.version, len(columns) - 1)])
 
-    def _columns(self, x: Expr, shift: Expr, weight: Weight, from_left: bool) -> list[Ball]:
+    def _columns(self, request: Request) -> list[acb_mat]:
         node, run, resolvent = self.node, self.run, self.node.resolvent
-        distance, side = _distance(x, shift)
-        is_before = side < 0 or (side == 0 and from_left)
-        is_split = self.splits(x)
+        _, distance, weight, from_left, is_before, is_stepped, factor = request
+        is_split = self._is_killed and not is_stepped
         if is_before and not is_split:
             return [acb_mat(self.motion.size**2, 1)]
         if is_before:
-            return [-self._total(node.right_poles, weight, distance)]
-        if self._is_stepped(x):
+            return [-self._total(node.right_poles, weight, factor)]
+        if is_stepped:
             schedule = resolvent.schedule(node.order, distance, from_left, run.is_alone)
             assert schedule is not None
             self.account.charge(schedule.cost + _NODE / 2 + 2 * schedule.quotient.above.cost)
             return [node.steps.inverse(schedule, weight)]
         if resolvent.is_rational:
             zeros = [z for z in node.all_poles if not is_split or z not in node.right_poles]
-            return [self._total(weight.poles_with(zeros), weight, distance)]
+            return [self._total(weight.poles_with(zeros), weight, factor)]
         line = run.line(distance, weight, from_left)
         at = self._common.get((node, line), LineAtTheta, line, node.residues, node.right_poles)
-        growing = self._total([] if is_split else node.right_poles, weight, distance)
+        growing = self._total([] if is_split else node.right_poles, weight, factor)
         self.account.charge(line.cost(node.residues.quotient, len(node.right_poles)))
         columns, error = line.inverse(at, weight)
         self.account.note_series([distance] if error > _SHORT - run.fineness.depth else [])
         return [column + growing for column in columns]
 
 
-@shared(64)
-def _distance(x: Expr, shift: Expr) -> tuple[Expr, int]:
-    side = number_sign(x - shift) or 0
-    return x - shift if side else sympy.S.Zero, side
-
-
-def in_versions(formula: Callable[[Callable[[Node], Kernel]], Ball], run: Run) -> list[Ball]:
+def in_versions(formula: Callable[[Callable[[Node], Kernel]], Entry], run: Run) -> list[acb]:
     """The formula, which gets a kernel for each node that it needs, with its checks if any."""
     common = Memory()
 
-    def version(k: int) -> Ball:
+    def version(k: int) -> acb:
         return acb(formula(lambda node: BallKernel(node, run, k, common)))
 
     first = version(0)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.held.exponential_sums import invert_rational
 from symfluid.exact.fields.arithmetic import Functions, tidy
+from symfluid.exact.kept import kept
 from symfluid.exact.series.truncated import Series, expand_rational
 from symfluid.exact.variables import S, X
 from symfluid.inputs.measures.measure import Measure
@@ -23,7 +23,7 @@ from symfluid.reflected.motion import THETA, Motion
 class ExactArithmetic(Kernel):
     """For equations that ask for nothing of M(s)⁻¹."""
 
-    def number(self, value: Expr) -> Any:
+    def number(self, value: Expr) -> Expr:
         return value
 
     def solve(self, matrix: Matrix, row: Row) -> Row:
@@ -48,6 +48,7 @@ class ExactKernel(ExactArithmetic):
             for entry in (quotient.determinant, *quotient.numerators)
         )
 
+    @kept()
     def _functions(self, weight: Weight) -> list[Expr]:
         factor = S**weight.power / (1 if weight.pole is None else S - weight.pole)
         field = Functions([S, factor, self.below, *self.above])
@@ -55,7 +56,7 @@ class ExactKernel(ExactArithmetic):
         return [invert_rational(field, field(top) * scale, S, X) for top in self.above]
 
     def inverse(self, x: Expr, shift: Expr, weight: Weight, from_left: bool = False) -> Matrix:
-        functions, size = self.memo(weight, lambda: self._functions(weight)), self.motion.size
+        functions, size = self._functions(weight), self.motion.size
         if from_left and x == shift:
             return by_rows([sympy.S.Zero] * size**2, size)
         return by_rows([function.xreplace({X: x - shift}) for function in functions], size)
@@ -66,7 +67,7 @@ class ExactKernel(ExactArithmetic):
         parts = [x for own in inner.values() for x in own]
         field = Functions([root, shift, self.below, *self.above, *parts])
 
-        def series(terms: Sequence[Any], box: int) -> Series:
+        def series(terms: Sequence[Expr], box: int) -> Series:
             return Series((box - 1,), {(k,): field(x) for k, x in enumerate(terms[:box])})
 
         def about(expr: Expr, box: int) -> Series:

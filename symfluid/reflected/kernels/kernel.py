@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 import sympy
+from flint import acb
 from sympy import Expr
 
 from symfluid.exact.kept import Recurrence, memory_of
@@ -15,24 +16,22 @@ from symfluid.reflected.kernels.residues import Weight
 from symfluid.reflected.motion import Motion
 
 T = TypeVar("T")
-Row = list[Any]
+Entry = Expr | acb | LazySeries  # by the kind of kernel
+Row = list[Any]  # of entries, with the integer 0 for one that is nothing
 Matrix = list[Row]
 
 
 class Kernel:
     """Each matrix is a functional of M(s)⁻¹ exp(-s shift), times a weight."""
 
-    def __init__(self, motion: Motion, theta: Any) -> None:
+    def __init__(self, motion: Motion, theta: Entry) -> None:
         self.motion, self.theta = motion, theta
 
-    def memo(self, key: Hashable, build: Callable[[], T]) -> T:
+    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
+        """A result that later questions at this θ are likely to ask for again."""
         return memory_of(self, "results").get(key, build)
 
-    def kept(self, key: Hashable, build: Callable[[], T]) -> T:
-        """``memo`` for a result that later questions at this θ are likely to ask for again."""
-        return self.memo(key, build)
-
-    def number(self, value: Expr) -> Any:
+    def number(self, value: Expr) -> Entry:
         raise NotImplementedError
 
     def solve(self, matrix: Matrix, row: Row) -> Row:
@@ -81,11 +80,11 @@ class AboutZero(Kernel):
 
         return [[entry(i, j) for j in indices] for i in indices]
 
-    def number(self, value: Expr) -> Any:
+    def number(self, value: Expr) -> Entry:
         return as_series(self._first.number(value))
 
     def solve(self, matrix: Matrix, row: Row) -> Row:
-        def coefficients(values: Sequence[Any], k: int) -> Row:
+        def coefficients(values: Sequence[Entry], k: int) -> Row:
             return [as_series(x)[k] for x in values]
 
         def rule(k: int) -> Row:
@@ -108,5 +107,5 @@ class AboutZero(Kernel):
         return self._series(lambda kernel: kernel.at_roots(shift, power))
 
 
-def by_rows(entries: Sequence[Any], size: int) -> Matrix:
+def by_rows(entries: Sequence[Entry], size: int) -> Matrix:
     return [list(entries[k : k + size]) for k in range(0, size * size, size)]

@@ -11,7 +11,6 @@ from flint import acb, acb_mat
 from sympy import Expr, Symbol
 
 from symfluid.exact.balls.enclosures import complex_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import Precision, kept, kept_property, shared
@@ -27,7 +26,7 @@ Monomial = tuple[int, ...]  # the powers of s and of the inner functions
 
 
 @shared(4096, Precision.SAME)
-def number(value: Expr) -> Ball:
+def number(value: Expr) -> acb:
     """A constant at the working precision, which each of thousands of nodes asks for."""
     return complex_ball(value)
 
@@ -94,18 +93,21 @@ class Table:
         self._field, self._polynomials = field, polynomials
         found = {self._monomial(powers) for p in polynomials for powers in p.monoms()}
         self.monomials: list[Monomial] = sorted(found) or [(0,) * len(self._variables)]
+        self.cost = len(polynomials) * len(self.monomials)
 
     def _monomial(self, powers: Sequence[int]) -> Monomial:
         return tuple(0 if k is None else int(powers[k]) for k in self._variables)
 
     @kept(Precision.SAME, most=2)
-    def by_power(self) -> tuple[Ball, ...]:
+    def by_power(self) -> tuple[acb_mat, ...]:
         """The matrix that goes with each power of θ."""
         column = {monomial: k for k, monomial in enumerate(self.monomials)}
         names, varying = self._field.generators, {*self._variables, self._theta}
         used = {k for p in self._polynomials for k, d in enumerate(p.degrees()) if d > 0}
         constants = [(k, number(names[k])) for k in used - varying]
-        found: dict[int, Ball] = defaultdict(lambda: acb_mat(len(self._polynomials), len(column)))
+        found: dict[int, acb_mat] = defaultdict(
+            lambda: acb_mat(len(self._polynomials), len(column))
+        )
         for row, polynomial in enumerate(self._polynomials):
             for powers, coefficient in polynomial.terms():
                 value = acb(coefficient)
@@ -115,11 +117,7 @@ class Table:
                 matrix[row, column[self._monomial(powers)]] += value
         return tuple(found[k] for k in range(max(found, default=0) + 1))
 
-    @property
-    def cost(self) -> float:
-        return len(self._polynomials) * len(self.monomials)
-
-    def at(self, theta: Ball) -> Ball:
+    def at(self, theta: acb) -> acb_mat:
         *lower, total = self.by_power()
         for matrix in reversed(lower):
             total = total * theta + matrix
@@ -138,7 +136,7 @@ class IrreducibleFactors:
         ]
         self.degree = int(polynomial.degrees()[own])
 
-    def zeros(self, theta: Ball) -> list[Zero]:
+    def zeros(self, theta: acb) -> list[Zero]:
         found = []
         for table, power in self._tables:
             known = dict(zip(table.monomials, table.at(theta).entries()))

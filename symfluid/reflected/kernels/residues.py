@@ -12,14 +12,15 @@ from typing import NamedTuple
 from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball
-from symfluid.exact.kept import Memory, kept_property
+from symfluid.exact.kept import Memory
 from symfluid.numeric.roots.right_zeros import Zero
 from symfluid.reflected.kernels.quotients import Monomial, Quotient, number
 from symfluid.reflected.kernels.right_poles import SizeSeries
 
 _KEPT_SERIES = 512
-LocalSeries = Callable[[Ball, int], Ball]  # so many Taylor terms of a function about a point
+ORIGIN = acb(0)  # always this ball, as series are kept by the identity of their point
+_ONE = acb_poly([1])
+LocalSeries = Callable[[acb, int], acb_poly]  # so many Taylor terms of a function about a point
 
 
 class Weight(NamedTuple):
@@ -32,11 +33,11 @@ class Weight(NamedTuple):
         return Weight(self.power + power, self.pole)
 
     @property
-    def factors(self) -> list[tuple[Ball, int]]:
-        found = [(acb(0), self.power)] if self.power else []
+    def factors(self) -> list[tuple[acb, int]]:
+        found = [(ORIGIN, self.power)] if self.power else []
         return found if self.pole is None else [*found, (number(self.pole), -1)]
 
-    def at(self, s: Ball) -> Ball:
+    def at(self, s: acb) -> acb:
         return s**self.power if self.pole is None else s**self.power / (s - number(self.pole))
 
     def poles_with(self, zeros: Sequence[Zero]) -> list[Zero]:
@@ -52,12 +53,12 @@ class Weight(NamedTuple):
                 found[found.index(met[0])] = met[0]._replace(ball=met[0].ball.union(point))
         return found
 
-    def order_at(self, point: Ball) -> int:
-        return -sum(power for own, power in self.factors if power < 0 and own.overlaps(point))
+    def order_at(self, point: acb) -> int:
+        return sum([-power for own, power in self.factors if power < 0 and own.overlaps(point)])
 
-    def about(self, point: Ball, length: int) -> Ball:
+    def about(self, point: acb, length: int) -> acb_poly:
         """Its Taylor series, without any pole at the point."""
-        found = acb_poly([1])
+        found = _ONE
         for own, power in self.factors:
             if power > 0 or not own.overlaps(point):
                 base = acb_poly([point - own, 1])
@@ -65,8 +66,8 @@ class Weight(NamedTuple):
         return found.truncate(length)
 
 
-def reciprocal(series: Ball, length: int) -> Ball:
-    first, *rest = series.coeffs() or [acb(0)]
+def reciprocal(series: acb_poly, length: int) -> acb_poly:
+    first, *rest = series.coeffs() or [ORIGIN]
     if first.contains(0):
         raise ZeroDivisionError("a root is not told apart from another")
     found = [1 / first]
@@ -75,10 +76,10 @@ def reciprocal(series: Ball, length: int) -> Ball:
     return acb_poly(found)
 
 
-def exponential(distance: Ball) -> LocalSeries:
+def exponential(distance: acb) -> LocalSeries:
     """Of exp(s distance)."""
 
-    def series(point: Ball, length: int) -> Ball:
+    def series(point: acb, length: int) -> acb_poly:
         terms = [(point * distance).exp()]
         for k in range(1, length):
             terms.append(terms[-1] * distance / k)
@@ -87,49 +88,41 @@ def exponential(distance: Ball) -> LocalSeries:
     return series
 
 
-def monomial_rows(monomials: Sequence[Monomial], bases: Sequence[Ball], length: int) -> Ball:
+def monomial_rows(monomials: Sequence[Monomial], bases: Sequence[acb_poly], length: int) -> acb_mat:
     """A row of Taylor coefficients for each, from the series of s and of the inner functions."""
-    powers: list[list[Ball]] = [[acb_poly([1])] for _ in bases]
-    entries = []
+    powers, entries = [[_ONE, base] for base in bases], []
     for monomial in monomials:
-        total = None
-        for base, known, power in zip(bases, powers, monomial):
-            while len(known) <= power:
-                known.append((known[-1] * base).truncate(length))
-            if total is None or power:
-                total = known[power] if total is None else total * known[power]
-        entries += [total[k] for k in range(length)]  # type: ignore[index]
+        total = _ONE
+        for known, power in zip(powers, monomial):
+            if power:
+                while len(known) <= power:
+                    known.append((known[-1] * known[1]).truncate(length))
+                total = known[power] if total is _ONE else total * known[power]
+        entries += [total[k] for k in range(length)]
     return acb_mat(len(monomials), length, entries)
 
 
 class Residues:
     """Its results are columns, which list a matrix by rows. It serves one precision."""
 
-    def __init__(self, quotient: Quotient, series: SizeSeries, theta: Ball) -> None:
+    def __init__(self, quotient: Quotient, series: SizeSeries, theta: acb) -> None:
         self.quotient, self.series, self.theta = quotient, series, theta
+        self.above, self._below = quotient.above.at(theta), quotient.below.at(theta)
         self._laurent = Memory(most=_KEPT_SERIES)
 
-    @kept_property
-    def above(self) -> Ball:
-        return self.quotient.above.at(self.theta)
-
-    @kept_property
-    def below(self) -> Ball:
-        return self.quotient.below.at(self.theta)
-
-    def _local(self, zero: Zero, length: int) -> tuple[Ball, Ball, Ball]:
+    def _local(self, zero: Zero, length: int) -> tuple[acb_mat, acb_poly, acb]:
         """The series of the numerators, and of one over the denominator without its zero.
 
-        Balls have no hash. So these are kept by the identity of the point, and with the point.
+        acbs have no hash. So these are kept by the identity of the point, and with the point.
         """
         point, count = zero.ball, zero.multiplicity + length
         bases = [acb_poly([point, 1]), *self.series.at(point, count)]
-        whole = self.below * monomial_rows(self.quotient.below.monomials, bases, count)
+        whole = self._below * monomial_rows(self.quotient.below.monomials, bases, count)
         rest = reciprocal(acb_poly(whole.entries()[zero.multiplicity :]), length)
         tops = self.above * monomial_rows(self.quotient.above.monomials, bases, length)
         return tops, rest, point
 
-    def total(self, zeros: Sequence[Zero], weight: Weight, factor: LocalSeries) -> Ball:
+    def total(self, zeros: Sequence[Zero], weight: Weight, factor: LocalSeries) -> acb_mat:
         """At these zeros of the denominator, of the quotient times the weight and the factor."""
         found = acb_mat(len(self.quotient.numerators), 1)
         for zero in zeros:

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flint import acb_poly, arb
+from flint import acb, acb_poly, arb
 
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Scalar
 from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.variables import S
@@ -31,7 +31,7 @@ from symfluid.reflected.kernels.quotients import IrreducibleFactors, number, wit
 from symfluid.reflected.motion import THETA
 
 _HISTORY = 12  # nodes from which the next root is extrapolated
-History = tuple[Sequence[Ball], ...]  # the roots of one factor at the latest nodes
+History = tuple[Sequence[acb], ...]  # the roots of one factor at the latest nodes
 
 
 class PoleTrack(NamedTuple):
@@ -53,7 +53,7 @@ class SizeSeries(InnerSeries):
     def analytic(self) -> tuple[Analytic, ...]:
         return tuple(size.analytic() for size in self.sizes)
 
-    def at(self, point: Ball, count: int, scale: Ball = 1) -> list[Ball]:
+    def at(self, point: acb, count: int, scale: Scalar = 1) -> list[acb_poly]:
         if point.is_zero():
             return [
                 acb_poly([number(x) * scale for x in size.taylor_at_zero(count)])
@@ -62,10 +62,13 @@ class SizeSeries(InnerSeries):
         if count > 2:
             return super().at(point, count, scale)
         s = Point(point).s
-        return [acb_poly([f(s) * scale for f in own[:count]]) for own in self.analytic]
+        return [
+            acb_poly([f(s) * scale for f in (own.value, own.derivative)[:count]])
+            for own in self.analytic
+        ]
 
 
-def _extrapolated(values: Sequence[Ball]) -> Ball:
+def _extrapolated(values: Sequence[acb]) -> acb:
     """The next, by Newton's backward differences for as long as they fall."""
     total, size, differences = values[-1], None, list(values)
     while len(differences) > 1:
@@ -87,7 +90,7 @@ class _Factor:
             self.field, without(self.field, polynomial, list(series.inner))
         )
 
-    def zeros(self, theta: Ball, history: History) -> tuple[list[Zero], History]:
+    def zeros(self, theta: acb, history: History) -> tuple[list[Zero], History]:
         function = MixedPolynomial(self.field, self.polynomial, self.series, {THETA: theta})
         tracker, bits = ZeroTracker(function, self.series, False), current_bits()
         points = None
@@ -100,7 +103,7 @@ class _Factor:
         found = self._simple(function, points) or isolate(function, self.series, points)
         return found, (*history[-_HISTORY:], points)
 
-    def _simple(self, function: MixedPolynomial, points: list[Ball]) -> list[Zero]:
+    def _simple(self, function: MixedPolynomial, points: list[acb]) -> list[Zero]:
         """Where the slope stays within half of itself in twice Newton's step, there is one root."""
         found: list[Zero] = []
         for point in points:
@@ -133,7 +136,7 @@ class RightPoles:
                 self._mixed.append((_Factor(exponent, factor, series), int(power)))
         self._plain = IrreducibleFactors(field, plain)
 
-    def at(self, theta: Ball, before: PoleTrack | None = None) -> PoleTrack:
+    def at(self, theta: acb, before: PoleTrack | None = None) -> PoleTrack:
         """``before`` is the result at the node before this one, on a line of equal steps."""
         found, histories = on_the_right(self._plain.zeros(theta)), []
         for k, (factor, power) in enumerate(self._mixed if self.count else []):

@@ -13,7 +13,6 @@ import sympy
 from flint import acb, acb_mat, acb_poly
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs.facts import number_sign
 from symfluid.numeric.roots.right_zeros import Zero
@@ -73,7 +72,7 @@ class Schedule:
         return self.quotient.undelayed.degree * (products + 8) * (25 + 2 * longest**1.3)
 
     @kept(Precision.SAME, _KEPT_SERIES)
-    def exponential(self, k: int, length: int) -> Ball:
+    def exponential(self, k: int, length: int) -> acb_poly:
         """The series of exp(ε gap), which all poles and all θ share."""
         return exponential(number(self.gaps[k]))(acb(0), length)
 
@@ -81,31 +80,25 @@ class Schedule:
 class Steps:
     """At one value of θ, and one precision."""
 
-    def __init__(self, quotient: Quotient, theta: Ball) -> None:
-        self.quotient, self.theta = quotient, theta
+    def __init__(self, quotient: Quotient, theta: acb) -> None:
+        self._zeros = quotient.undelayed.zeros(theta)
+        self._above, self._below = quotient.above.at(theta), quotient.below.at(theta).entries()
 
-    @kept_property
-    def _zeros(self) -> list[Zero]:
-        return self.quotient.undelayed.zeros(self.theta)
-
-    @kept_property
-    def _tables(self) -> tuple[Ball, list[Ball]]:
-        return self.quotient.above.at(self.theta), self.quotient.below.at(self.theta).entries()
-
-    def inverse(self, schedule: Schedule, weight: Weight) -> Ball:
+    def inverse(self, schedule: Schedule, weight: Weight) -> acb_mat:
         """A column that lists the matrix by rows."""
-        above, below = self._tables
-        parts: dict[Expr, Ball] = defaultdict(acb_poly)
-        for (power, delay), coefficient in zip(schedule.below, below):
+        parts: dict[Expr, acb_poly] = defaultdict(acb_poly)
+        for (power, delay), coefficient in zip(schedule.below, self._below):
             parts[delay] += acb_poly([0] * power + [coefficient])
         values = [acb(0)] * len(schedule.above)
         for zero in weight.poles_with(self._zeros) if schedule.gaps else []:
             found = _at_pole(schedule, parts, zero, weight)
             values = [a + b for a, b in zip(values, found)]
-        return above * acb_mat(len(values), 1, values)
+        return self._above * acb_mat(len(values), 1, values)
 
 
-def _at_pole(schedule: Schedule, parts: dict[Expr, Ball], zero: Zero, weight: Weight) -> list[Ball]:
+def _at_pole(
+    schedule: Schedule, parts: dict[Expr, acb_poly], zero: Zero, weight: Weight
+) -> list[acb]:
     """The residue for each monomial of the numerators."""
     point, order = zero
     longest = max(schedule.chains)
