@@ -28,7 +28,7 @@ from symfluid.exact.balls.estimates import believed
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.budget import Budget
 from symfluid.numeric.inversion.candidates import for_level, for_span
-from symfluid.numeric.inversion.solution import Goal
+from symfluid.numeric.inversion.solution import Goal, span_around
 
 ROOT_2 = Surd(F(0), F(1))
 
@@ -63,7 +63,7 @@ def image_of(law):
 
 
 def solved_by(name, law, x, is_density, depth, fall=0.0):
-    goal = Goal(exact(x), is_density, depth + fall, fall)
+    goal = Goal(exact(x), span_around(exact(x), 4), is_density, depth + fall, fall)
     image = image_of(law)
     (candidate,) = [c for c in for_span(image, goal) + for_level(image, goal) if c.name == name]
     return candidate.attempt(Budget(2e7))

@@ -11,27 +11,26 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from flint import arb
+from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.values import balls_of
-from symfluid.numeric.inversion.domains.points import FourierSum, Point, batches, erfc_window
+from symfluid.numeric.inversion.domains.points import FourierSum, batches, erfc_window
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
     capped,
-    lies_in,
     log_of,
     scale_of,
     with_enough_bits,
 )
-from symfluid.numeric.inversion.windowed import tilt_at, without_fall
+from symfluid.numeric.inversion.windowed import size_at, tilt_at, without_fall
 
 _MIDDLE = 0.2  # of a piece; each degree then amplifies an error by 2/_MIDDLE at its ends
 _CHECK = 3  # the degrees that the polynomial has beyond what the rates call for
@@ -47,16 +46,17 @@ def _degree(turns: float, depth: float, budget: Budget) -> int:
     return degree
 
 
-def _extrapolate(points: Sequence[Ball], values: Sequence[Ball], x: Ball) -> Ball:
-    return sum(
-        value * math.prod((x - other) / (point - other) for other in points if other is not point)
-        for point, value in zip(points, values)
+def _extrapolate(points: Sequence[arb], values: Sequence[arb], x: arb) -> arb:
+    weights = (
+        math.prod((x - other) / (point - other) for other in points if other is not point)
+        for point in points
     )
+    return sum((value * weight for value, weight in zip(values, weights)), arb(0))
 
 
 def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
     roughness, is_density, goal = image.roughness, goal.is_density, without_fall(goal)
-    low, high = goal.span
+    high = goal.span.high
     with working_bits(64):
         clock = Clock(roughness.delays, high, budget)
         if not clock.is_exact:
@@ -71,7 +71,7 @@ def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
     degree = _degree(fastest * gap / 2, depth, budget) + _CHECK
     depth += degree * math.log(2 / _MIDDLE)
 
-    def build() -> tuple[Solution, Ball]:
+    def build() -> tuple[Solution, arb]:
         step = real_ball(clock.tick)
         period = 1.25 * (clock.horizon + 2) * step
         spacing, abscissa = 2 * arb.pi() / period, (depth / period - tilt).mid()
@@ -80,12 +80,12 @@ def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
         budget.charge((flat + 2.5 * width * math.sqrt(depth)) * roughness.node_cost)
         # Cutting the window short is not local, so there the damping amplifies it.
         weights = erfc_window(int(flat), width, depth, 2 * depth)
-        terms: list[Ball] = []
+        terms: list[acb] = []
         for nodes in batches(abscissa, spacing, len(weights)):
             value = image.formula()(nodes)
             terms += balls_of(value if is_density else (1 - value) / nodes.p, len(nodes.indices))
         fourier = FourierSum(abscissa, spacing, [w * term for w, term in zip(weights, terms)])
-        size = abs(image.formula()(Point(-tilt))) if tilt > 0 else 1
+        size = size_at(image, tilt)
         allowed = size * scale_of(goal) * arb(-goal.depth).exp()
         angles = (arb(2 * k + 1) / (2 * degree + 2) for k in range(degree + 1))
         points = [((1 + _MIDDLE * angle.cos_pi()) / 2).mid() for angle in angles]
@@ -99,7 +99,7 @@ def between_kinks(image: LawImage, goal: Goal, budget: Budget) -> Solution:
             error = 2 * abs(fine - coarse) + allowed * (-tilt * level).exp()
             return Estimate(fine + arb(0, error.upper()))
 
-        solution = Solution(lies_in(low, high), compute, current_bits(), not is_density)
+        solution = Solution(compute, current_bits(), not is_density)
         return solution, allowed * (-tilt * real_ball(goal.x)).exp()
 
     with working_bits(64):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from flint import arb
 from sympy import Expr
 
 from symfluid.exact.balls.estimates import Bounds
@@ -19,6 +20,7 @@ from symfluid.numeric.inversion.lattice import on_lattice
 from symfluid.numeric.inversion.solution import Goal, Solution
 from symfluid.numeric.inversion.term_by_term import term_by_term
 from symfluid.numeric.inversion.windowed import WindowedSeries
+from symfluid.numeric.precision import unknown
 
 Solver = Callable[[Goal, Budget], Solution]
 
@@ -28,6 +30,9 @@ _OF_THE_LIMIT = 0.72  # of max_steps for the last try, which leaves room for tho
 _UNSHARED = 2  # its work serves one level alone
 _UNPROVED = 8
 _LAST_RESORT = 1e6  # it is unproved, and a proof is promised
+# A rival is tried this many times less deep, which takes at most half of the work.
+_SHALLOWER = 4
+RIVAL_HAS_WON = Solution(lambda x: unknown(), 64)
 
 
 @dataclass
@@ -71,17 +76,18 @@ def _sum_of_pieces(
     ]
 
     def compute(x: Expr) -> Bounds:
-        return sum(
+        terms = (
             piece.factor() * (part.value(piece.point, False) if part else 1)
             for piece, part in zip(pieces, parts)
         )
+        return sum(terms, arb(0))
 
-    return Solution(lambda x: x == goal.x, compute, max(part.bits for part in parts if part))
+    return Solution(compute, max(part.bits for part in parts if part))
 
 
 def _sum_of_tails(tails: Sequence[LatticeTail], goal: Goal, budget: Budget) -> Solution:
     parts = [on_lattice(tail, goal, budget) for tail in tails]
-    return replace(parts[0], compute=lambda x: sum(part.compute(x) for part in parts))
+    return replace(parts[0], compute=lambda x: sum((part.compute(x) for part in parts), arb(0)))
 
 
 def _series(image: Image, horizon: Expr, is_density: bool) -> dict[str, Solver]:
@@ -97,7 +103,7 @@ def _unproved(image: LawImage) -> float:
 
 def for_span(image: LawImage, goal: Goal) -> list[Candidate]:
     """Those whose solution serves all levels in the span of the goal."""
-    series = _series(image, goal.span[1], goal.is_density)
+    series = _series(image, goal.span.high, goal.is_density)
     found = [Candidate(name, partial(solve, goal)) for name, solve in series.items()]
     if goal.x == 0:
         return found
@@ -119,6 +125,20 @@ def for_level(image: LawImage, goal: Goal) -> list[Candidate]:
         attempt = partial(term_by_term, image, goal)
         found.append(Candidate("term_by_term", attempt, _unproved(image)))
     return found
+
+
+def rivals(image: LawImage, goal: Goal) -> list[Candidate]:
+    """Cheap trials of those ``for_level``. If one wins, each level is best solved alone."""
+
+    def trial(attempt: Callable[[Budget], Solution], budget: Budget) -> Solution:
+        try:
+            attempt(Budget(budget.steps / 2))
+        except OverBudgetError as error:
+            raise OverBudgetError(2 * error.needed) from None
+        return RIVAL_HAS_WON
+
+    found = for_level(image, goal._replace(depth=goal.depth / _SHALLOWER))
+    return [replace(c, attempt=partial(trial, c.attempt), is_rival=True) for c in found]
 
 
 def _on_pieces(pieces: Sequence[Piece], goal: Goal, unproved: float) -> list[Candidate]:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import complex_ball, real_ball
-from symfluid.numeric.inversion.algebras.element import exp
+from symfluid.numeric.inversion.algebras.element import Element, exp, log
 from symfluid.numeric.inversion.domains.arguments import Domain
 from symfluid.numeric.inversion.image import Formula, LawImage, Roughness
 
@@ -28,7 +27,7 @@ class ExpressionImage(LawImage):
     def compile(self) -> Formula:
         return lambda domain: self._value(self.expr, domain)
 
-    def _value(self, expr: Expr, domain: Domain) -> Any:
+    def _value(self, expr: Expr, domain: Domain) -> Element:
         if not expr.has(self.s):
             return complex_ball(expr)
         if expr == self.s:
@@ -40,5 +39,5 @@ class ExpressionImage(LawImage):
         if expr.is_Add or expr.is_Mul:
             return sum(parts) if expr.is_Add else math.prod(parts)
         if expr.func in (sympy.exp, sympy.log):
-            return exp(parts[0]) if expr.func is sympy.exp else parts[0].log()
+            return exp(parts[0]) if expr.func is sympy.exp else log(parts[0])
         raise UnsupportedError(f"a transform with {expr.func} in it needs an image of its own")

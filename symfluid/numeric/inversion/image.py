@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
+from symfluid.numeric.inversion.algebras.element import Element
 from symfluid.numeric.inversion.domains.arguments import Analytic, Domain
 
-Formula = Callable[[Domain], Any]
+Formula = Callable[[Domain], Element]
 
 
 class Bump(NamedTuple):
@@ -68,7 +68,7 @@ class Roughness:
         bumps = frozenset(Bump(shape, rate * faster) for shape, rate in self.bumps)
         return replace(self, delays=delays, bumps=bumps, sharpness=self.sharpness * faster)
 
-    def longest_delay(self) -> Ball:
+    def longest_delay(self) -> arb:
         return max((real_ball(delay).upper() for delay in self.delays), default=real_ball(0))
 
     def bandwidth(self, rate: float) -> float:
@@ -114,11 +114,11 @@ class Piece(NamedTuple):
 
     image: Image | None
     point: Expr
-    factor: Callable[[], Ball]
+    factor: Callable[[], arb]
 
 
 class LatticeTerm(NamedTuple):
-    weight: Callable[[Any, Any], Any]  # of J and of speed + J'
+    weight: Callable[[Element, Element], Element]  # of J and of speed + J'
     share: Expr
     killing: Expr
 
@@ -139,8 +139,8 @@ class SmoothDensity(NamedTuple):
     on |f'(y)| exp(tilt y)."""
 
     times_s: Formula
-    size: Ball
-    slope: Ball
+    size: arb
+    slope: arb
 
 
 class LawImage(Image):
@@ -157,11 +157,11 @@ class LawImage(Image):
         """False if a caller has a quicker estimate than one from each delayed term up to x."""
         return True
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: arb) -> bool:
         """Whether it is proved to be finite at a negative number."""
         return False
 
-    def decay_rate(self, least: Ball, accuracy: Ball) -> Ball:
+    def decay_rate(self, least: arb, accuracy: arb) -> arb:
         """A rate at which it converges, within ``accuracy`` of the best; 0 if below ``least``."""
         if not self.converges(-least):
             return arb(0)
@@ -175,7 +175,7 @@ class LawImage(Image):
             low, high = (middle, high) if self.converges(-middle) else (low, middle)
         return low
 
-    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+    def smooth_density(self, x: Expr, tilt: arb) -> SmoothDensity | None:
         """At the working precision, if the density is known to have a bounded slope from x on."""
         return None
 

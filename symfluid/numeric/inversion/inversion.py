@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,19 +16,29 @@ from flint import arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, believed
+from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.inversion.candidates import Candidate, cheapest, for_level, for_span
+from symfluid.numeric.inversion.candidates import (
+    RIVAL_HAS_WON,
+    Candidate,
+    cheapest,
+    for_level,
+    for_span,
+    rivals,
+)
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.solution import Goal, Solution, log_of, span_around
-from symfluid.numeric.precision import correct_digits, unknown
+from symfluid.numeric.inversion.solution import Goal, Solution, Span, log_of, span_around
+from symfluid.numeric.precision import unknown
 from symfluid.numeric.question import CDF, PDF, SF, Question
+from symfluid.numeric.refinement import better, refine
 from symfluid.numeric.shortfall import fall_short
 
 # Spans in an octave, and the share of the limit on work that one may take. A wide one serves more
-# levels, but reaches further past the level in question, which may cost far more.
-_SPANS = ((1, 1 / 24), (4, 1 / 6), (16, 1))
+# levels, but reaches further past the level in question, which may cost far more. So a whole
+# octave is only for work of about a tenth of a second, which is too little to miss.
+_NARROWEST = 16
+_SPANS = ((1, 1 / 256), (4, 1 / 6), (_NARROWEST, 1))
 _DEPTH_RATIO = 1.12  # between the depths tried; one ladder for all requests keeps them consistent
 _SPARE_DIGITS = 2.5  # for a value that is a few times below 1, or below Chernoff's bound
 _DEEPEST_ZERO = 800  # how far, in nats, to look below a value that may be exactly 0
@@ -54,7 +63,7 @@ def _rung_for(depth: float) -> int:
     return max(math.ceil(math.log(depth / _depth(0)) / math.log(_DEPTH_RATIO)), 0)
 
 
-def _error(value: Bounds) -> Ball:
+def _error(value: Bounds) -> arb:
     ball = believed(value)
     return ball.rad() if ball.is_finite() else arb.pos_inf()
 
@@ -86,41 +95,32 @@ def _race(candidates: Sequence[Candidate], patience: float = 1) -> _Race:
     return _Race(solution, all(c.needed == math.inf for c in candidates if not c.is_rival))
 
 
-def _deepen(attempt: Callable[[int], _Try], digits: int) -> Bounds:
-    """Go down the ladder of depths until the value has its ``digits``, or a rung is refused."""
+def _ladder(attempt: Callable[[int], _Try], digits: int) -> Iterator[Bounds]:
+    """Deeper by what the ``digits`` lack; after a refusal, the deepest that bisection finds."""
     rung = first = _rung_for((digits + _SPARE_DIGITS) * math.log(10))
-    best, solved = unknown(), -1
-    while True:
-        value, cause = attempt(rung)
-        if value is None:
-            best = _deepest_between(attempt, solved, rung, best, digits)
-            fall_short(cause)
-            return best
-        if correct_digits(value) >= digits:
-            return value
-        if not _error(value) < _SETTLING * _error(best):
-            fall_short(_NO_LIMIT)
-            return min(best, value, key=_error)
+    best: Bounds = unknown()
+    solved, (value, cause) = -1, attempt(rung)
+    while value is not None:
+        before, best = best, better(best, value)
+        yield best
+        if not _error(value) < _SETTLING * _error(before):
+            return fall_short(_NO_LIMIT)
         if log_of(believed(value)) < -_FAINTEST:
-            fall_short(_TOO_SMALL)
-            return value
+            return fall_short(_TOO_SMALL)
         if believed(value).contains(0) and _depth(rung) > _depth(first) + _DEEPEST_ZERO:
-            return value
+            return
         deeper = _depth(rung) + _missing(value, digits, _depth(rung))
-        best, solved, rung = value, rung, max(_rung_for(deeper), rung + 1)
-
-
-def _deepest_between(
-    attempt: Callable[[int], _Try], solved: int, refused: int, best: Bounds, digits: int
-) -> Bounds:
-    """By bisection. If none is ``solved``, the first rung shows at once whether any can be."""
-    while solved + 1 < refused and correct_digits(best) < digits:
-        rung = (solved + refused) // 2 if solved >= 0 else 0
+        solved, rung = rung, max(_rung_for(deeper), rung + 1)
+        value, cause = attempt(rung)
+    refused = rung
+    while solved + 1 < refused:
+        rung = (solved + refused) // 2 if solved >= 0 else 0  # which shows whether any can be
         if (value := attempt(rung).value) is None:
             refused = rung
         else:
-            solved, best = rung, min(best, value, key=_error)
-    return best
+            solved, best = rung, better(best, value)
+            yield best
+    fall_short(cause)
 
 
 class Inversion:
@@ -130,7 +130,7 @@ class Inversion:
     def at(self, question: Question, x: Expr, digits: int) -> Bounds:
         """To ``digits``, or else to as many as the limit on work allows."""
         with working_bits(64):
-            return _deepen(partial(self._try, question, x), digits)
+            return refine(_ladder(partial(self._try, question, x), digits), digits)
 
     def _try(self, question: Question, x: Expr, rung: int) -> _Try:
         is_hopeless = True
@@ -142,36 +142,27 @@ class Inversion:
 
     def _races(self, question: Question, x: Expr, depth: float) -> Iterator[_Race]:
         """Those whose winner would serve ``x``: for ever narrower spans, and then for x alone."""
-        goal_for = partial(self._goal, question, x, depth)
         for per_octave, patience in _SPANS:
-            race = self._race_for_span(goal_for(per_octave), patience, True)
-            if has_rival_won := race.solution is not None and not race.solution.covers(x):
+            span = span_around(x, per_octave)
+            race = self._race_for_span(self._goal(question, span.inside, span, depth), patience)
+            if has_rival_won := race.solution is RIVAL_HAS_WON:
                 break
             yield race
-        yield self._race_for_level(goal_for())
-        if has_rival_won:  # and yet it has failed at x itself, as it may at a kink
-            per_octave, patience = _SPANS[-1]
-            yield self._race_for_span(goal_for(per_octave), patience, False)
+        goal = self._goal(question, x, Span(x, x, x), depth)
+        yield self._race_for_level(goal._replace(span=span_around(x, _NARROWEST)), has_rival_won)
 
     @kept(most=_KEPT)
-    def _race_for_span(self, goal: Goal, patience: float, has_rivals: bool) -> _Race:
-        """The rivals serve one level only. If one wins, each level is best solved alone."""
-        rivals = for_level(self.image, goal) if has_rivals else []
-        rivals = [replace(candidate, is_rival=True) for candidate in rivals]
-        return _race(for_span(self.image, goal) + rivals, patience)
+    def _race_for_span(self, goal: Goal, patience: float) -> _Race:
+        return _race(for_span(self.image, goal) + rivals(self.image, goal), patience)
 
     @kept(most=_KEPT)
-    def _race_for_level(self, goal: Goal) -> _Race:
-        return _race(for_level(self.image, goal))
+    def _race_for_level(self, goal: Goal, is_open: bool) -> _Race:
+        """If it ``is_open``, those for a span run too, as a rival may fail at the level itself."""
+        return _race((for_span(self.image, goal) if is_open else []) + for_level(self.image, goal))
 
-    def _goal(self, question: Question, x: Expr, depth: float, per_octave: int = 0) -> Goal:
-        """For x alone or, with ``per_octave``, the same for all levels of the span of x."""
-        high = x
-        if per_octave and x != 0:
-            low, high = span_around(x, per_octave)
-            x = (low + 2 * high) / 3  # unlike the middle, it is seldom at a kink
-        fall = 0.0 if question is CDF or x == 0 else self._fall(high)
-        return Goal(x, question is PDF, depth + fall, fall, per_octave)
+    def _goal(self, question: Question, x: Expr, span: Span, depth: float) -> Goal:
+        fall = 0.0 if question is CDF or not x else self._fall(span.high)
+        return Goal(x, span, question is PDF, depth + fall, fall)
 
     @kept(most=_KEPT)
     def _fall(self, x: Expr) -> float:

@@ -18,17 +18,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy
-from flint import arb, arb_poly
+from flint import acb, arb, arb_poly
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
-from symfluid.numeric.inversion.algebras.combs import Clock, Comb
+from symfluid.numeric.inversion.algebras.combs import Clock, parts_of
 from symfluid.numeric.inversion.algebras.discs import reach
-from symfluid.numeric.inversion.algebras.element import is_nothing
+from symfluid.numeric.inversion.algebras.element import (
+    Element,
+    as_real,
+    is_nothing,
+)
 from symfluid.numeric.inversion.algebras.expansions import LazySeries, Tally, as_series
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.domains.arguments import Domain
@@ -39,7 +42,6 @@ from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
     capped,
-    lies_in,
     log_of,
     scale_of,
     with_enough_bits,
@@ -54,10 +56,10 @@ _PERIODS = (2, 4, 8, 16)  # over the horizon; a longer one needs more nodes, but
 
 def _series(image: Image, domain: Domain, is_density: bool) -> LazySeries:
     value = as_series(image.formula()(domain))
-    return value if is_density else value * domain.u / domain.p
+    return value if is_density else as_series(value * domain.u / domain.p)
 
 
-def _majorant(image: Image, radius: Ball, damping: Ball, is_density: bool) -> Ball | None:
+def _majorant(image: Image, radius: arb, damping: arb, is_density: bool) -> arb | None:
     try:
         bound = reach(image.formula()(Majorant(radius, damping)))
     except ZeroDivisionError:
@@ -68,24 +70,26 @@ def _majorant(image: Image, radius: Ball, damping: Ball, is_density: bool) -> Ba
 class _Kinks:
     """The first terms of a series of combs, at the precision when it was made."""
 
-    def __init__(self, image: Image, horizon: Expr, is_density: bool, shift: Ball, budget: Budget):
+    def __init__(
+        self, image: Image, horizon: Expr, is_density: bool, shift: int | arb, budget: Budget
+    ):
         self.clock, self.shift = Clock(image.roughness.delays, horizon, budget), shift
         self.series = _series(image, SeriesOfCombs(self.clock, shift), is_density)
         self.count, self.costs, self.bits = 1, [0.0], current_bits()
         self.products = 0
-        self._by_tick: dict[int, dict[int, Ball]] = {}
+        self._by_tick: dict[int, dict[int, arb]] = {}
 
     def add_term(self) -> None:
         """If the budget runs out, nothing is added, and another try may go on from here."""
         budget, k = self.clock.budget, self.count
         before, tally, term = budget.spent, Tally.products, self.series[k]
         products = Tally.products - tally
-        parts = term.parts if isinstance(term, Comb) else {} if is_nothing(term) else {0: term}
+        parts = parts_of(term)
         overhead = _TERM_OVERHEAD + _PRODUCT_OVERHEAD * products
         budget.charge(overhead / step_cost() + 2 * len(parts))
         scale = 1 / arb.fac_ui(k - 1)
         for tick, weight in parts.items():
-            self._by_tick.setdefault(tick, {})[k - 1] = weight * scale
+            self._by_tick.setdefault(tick, {})[k - 1] = as_real(weight) * scale
         self.count, self.products = k + 1, self.products + products
         self.costs.append(budget.spent - before)
 
@@ -102,14 +106,14 @@ class _Kinks:
         rise = max(last - self.costs[half], 0) / half if half > 8 else 0
         return count * (last + rise * count / 2)
 
-    def inverse(self) -> Callable[[Expr], Ball]:
+    def inverse(self) -> Callable[[Expr], arb]:
         clock, shift, ticks = self.clock, self.shift, sorted(self._by_tick)
         pieces = [
             (clock.time(tick), arb_poly([row.get(k, 0) for k in range(max(row) + 1)]))
             for tick, row in zip(ticks, map(self._by_tick.__getitem__, ticks))
         ]
 
-        def value(x: Expr) -> Ball:
+        def value(x: Expr) -> arb:
             count = bisect_right(ticks, clock.last_tick(x))
             while count and clock.is_just_after(x, ticks[count - 1]):
                 count -= 1
@@ -129,7 +133,7 @@ class _Resumable:
         self.image, self.horizon, self.is_density = image, horizon, is_density
         self._kinks: _Kinks | None = None
 
-    def kinks(self, shift: Ball, budget: Budget) -> _Kinks:
+    def kinks(self, shift: int | arb, budget: Budget) -> _Kinks:
         if self._kinks is None or self._kinks.bits < current_bits():
             self._kinks = _Kinks(self.image, self.horizon, self.is_density, shift, budget)
         self._kinks.clock.budget = budget
@@ -141,7 +145,7 @@ class _Resumable:
 
 def _enough_terms(
     image: Image, goal: Goal, horizon: Expr, budget: Budget
-) -> tuple[int, Ball, float]:
+) -> tuple[int, arb, float]:
     """How many, a bound on the rest, and the logarithm of the greatest term.
 
     On the line Re s = a ≥ 2R, the Bromwich integral of the rest is at most exp(ax) B (R/a)^K a.
@@ -172,7 +176,7 @@ class MethodOfSteps(_Resumable):
             if degree == math.inf:
                 count, rest, largest = _enough_terms(image, goal, horizon, budget)
 
-        def build() -> tuple[Solution, Ball]:
+        def build() -> tuple[Solution, arb]:
             kinks = self.kinks(0, budget)
             shortest = min(map(kinks.clock.count, image.roughness.delays), default=0)
             most_delays = kinks.clock.horizon // shortest + 3 if shortest else 0
@@ -181,8 +185,7 @@ class MethodOfSteps(_Resumable):
                 budget.foresee(kinks.cost_of(min(left, to_end) if to_end > 0 else left))
                 kinks.add_term()
             inverse, error = kinks.inverse(), arb(0, rest.upper())
-            covers = lies_in(sympy.S.Zero, horizon)
-            return Solution(covers, lambda x: inverse(x) + error, current_bits()), allowed
+            return Solution(lambda x: inverse(x) + error, current_bits()), allowed
 
         return with_enough_bits(build, horizon, goal.depth + largest, budget)
 
@@ -191,14 +194,14 @@ class _Rest(NamedTuple):
     """The Fourier series of what is left of the transform after some terms."""
 
     nodes: float
-    period: Ball
-    abscissa: Ball
-    error: Ball
+    period: arb
+    abscissa: arb
+    error: arb
 
 
-def _least_radius(image: Image, horizon: Ball, is_density: bool) -> tuple[Ball, Ball]:
+def _least_radius(image: Image, horizon: arb, is_density: bool) -> tuple[arb, arb]:
     """One at which the transform is bounded and not large, with the bound."""
-    radius, found = (1 / horizon).mid(), list[tuple[float, Ball, Ball]]()
+    radius, found = (1 / horizon).mid(), list[tuple[float, arb, arb]]()
     for _ in range(120):  # past 10^20 turns in the horizon, no series is affordable
         bound = _majorant(image, radius, arb(image.abscissa), is_density)
         if bound is not None:
@@ -211,7 +214,7 @@ def _least_radius(image: Image, horizon: Ball, is_density: bool) -> tuple[Ball, 
 
 
 class _Plan:
-    def __init__(self, image: Image, goal: Goal, horizon: Ball, radius: Ball, bound: Ball) -> None:
+    def __init__(self, image: Image, goal: Goal, horizon: arb, radius: arb, bound: arb) -> None:
         self.image, self.goal, self.x = image, goal, horizon
         self.allowed = scale_of(goal) * arb(-goal.depth).exp()
         self.bound = bound + self.allowed * horizon
@@ -220,7 +223,7 @@ class _Plan:
     def rest(self, count: int) -> _Rest:
         return min((self._rest(count, k * self.x) for k in _PERIODS), key=lambda rest: rest.nodes)
 
-    def _rest(self, count: int, period: Ball) -> _Rest:
+    def _rest(self, count: int, period: arb) -> _Rest:
         x, radius, bound, share = self.x, self.radius, self.bound, self.allowed / 2
         # The rest of the function is at most size exp(line y), by its integral along that line.
         line = self.image.abscissa + 1 / period
@@ -241,10 +244,11 @@ class _Plan:
 
     def fourier(self, count: int, rest: _Rest) -> FourierSum:
         image, is_density, spacing = self.image, self.goal.is_density, 2 * arb.pi() / rest.period
-        values: list[Ball] = []
+        values: list[acb] = []
         for nodes in batches(rest.abscissa, spacing, int(rest.nodes)):
             series = _series(image, SeriesAtNodes(nodes, self.shift), is_density)
-            u, subtracted = 1 / (nodes.p + self.shift), 0
+            u = 1 / (nodes.p + self.shift)
+            subtracted: Element = 0
             for term in reversed([series[k] for k in range(count)]):
                 subtracted = subtracted * u + term
             whole = image.formula()(nodes) / (1 if is_density else nodes.p)
@@ -255,7 +259,7 @@ class _Plan:
 class KrylovSubtraction(_Resumable):
     @property
     @kept(Precision.SAME)
-    def _radius(self) -> tuple[Ball, Ball]:
+    def _radius(self) -> tuple[arb, arb]:
         return _least_radius(self.image, real_ball(self.horizon), self.is_density)
 
     def solve(self, goal: Goal, budget: Budget) -> Solution:
@@ -272,7 +276,7 @@ class KrylovSubtraction(_Resumable):
             cost = max(plan.node_cost(count), 0.7 * kinks.products * (count / kinks.count) ** 2)
             return plan.rest(count).nodes * cost * step_cost()
 
-        def build() -> tuple[Solution, Ball]:
+        def build() -> tuple[Solution, arb]:
             kinks = self.kinks(plan.shift, budget)
             for _ in track(itertools.count(), "inversion"):
                 if kinks.count > 1:
@@ -288,10 +292,9 @@ class KrylovSubtraction(_Resumable):
             rest, inverse = plan.rest(kinks.count), kinks.inverse()
             fourier, error = plan.fourier(kinks.count, rest), arb(0, rest.error.upper())
 
-            def compute(x: Expr) -> Ball:
+            def compute(x: Expr) -> arb:
                 return inverse(x) + fourier(real_ball(x)) + error
 
-            covers = lies_in(sympy.S.Zero, self.horizon)
-            return Solution(covers, compute, current_bits()), plan.allowed
+            return Solution(compute, current_bits()), plan.allowed
 
         return with_enough_bits(build, self.horizon, nats, budget)

@@ -19,13 +19,13 @@ from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.combs import Clock
 from symfluid.numeric.inversion.algebras.discs import Disc, reach
-from symfluid.numeric.inversion.algebras.values import Values
+from symfluid.numeric.inversion.algebras.element import as_complex, as_real, exp
+from symfluid.numeric.inversion.algebras.values import Values, balls_of
 from symfluid.numeric.inversion.domains.arguments import Analytic, Exponentials
 from symfluid.numeric.inversion.domains.points import Nodes, Point, batches
 from symfluid.numeric.inversion.image import LatticeTail
@@ -43,11 +43,11 @@ _NODE_COST = 40
 _MANY_POINTS = 100  # from which a fast Fourier transform sums them quicker than matrices do
 
 
-def _strip(jumps: Analytic, share: Ball, guess: Ball) -> Ball:
+def _strip(jumps: Analytic, share: arb, guess: arb) -> arb:
     """A little less than the θ > 0 at which χ(-θ) is 0 again, without killing."""
 
-    def is_inside(theta: Ball) -> bool:
-        return bool(share * jumps.value(Point(-theta).s) < theta)
+    def is_inside(theta: arb) -> bool:
+        return bool(share * as_real(jumps.value(Point(-theta).s)) < theta)
 
     low = guess.mid()
     while not is_inside(low):
@@ -70,7 +70,7 @@ def _smooth_odd(least: float) -> int:
 class _PeriodNodes(Nodes):
     """Some of ``count`` nodes that fill a period, at all of which ``whole`` has the sums."""
 
-    def __init__(self, nodes: Nodes, whole: Callable[[Exponentials, Expr], list[Ball]]) -> None:
+    def __init__(self, nodes: Nodes, whole: Callable[[Exponentials, Expr], list[acb]]) -> None:
         super().__init__(nodes.abscissa, nodes.spacing, nodes.indices)
         self.whole = whole
 
@@ -93,10 +93,10 @@ class _Folded:
         share = max(k.upper() for _, k, _ in self.terms)
         self.strip = _strip(self.jumps, share, 1 / tail.roughness.longest_delay())
 
-    def bound(self, theta: Ball) -> Ball:
+    def bound(self, theta: arb) -> arb:
         """On the integrand along the line Re z = -theta, where Re J is greatest on the axis."""
         z = Point(-theta).s
-        jumps, slope = self.jumps.value(z), self.jumps.derivative(z)
+        jumps, slope = as_real(self.jumps.value(z)), as_real(self.jumps.derivative(z))
         discs = Disc(-self.rate, jumps + self.rate), Disc(self.speed, abs(slope))
         total = sum(
             reach(weight(*discs)) / -((share * jumps - theta - killing) * self.step).expm1()
@@ -104,15 +104,15 @@ class _Folded:
         )
         return total * (self.time * (jumps - theta * self.speed)).exp()
 
-    def mean(self, theta: Ball, count: int) -> Ball:
+    def mean(self, theta: arb, count: int) -> arb:
         """Over ``count`` nodes, an odd number, so that all but the first come in mirror pairs."""
 
         @shared(64)
-        def whole(function: Exponentials, scale: Expr) -> list[Ball]:
+        def whole(function: Exponentials, scale: Expr) -> list[acb]:
             folded = [acb(0)] * count
             for point, weight in zip(function.points, function.weights):
                 ticks = self.clock.count_multiple(point, scale)
-                folded[ticks % count] += weight * (theta * ticks * self.step).exp()
+                folded[ticks % count] += as_complex(weight) * (theta * ticks * self.step).exp()
             return list(acb.dft(folded)[: (count + 1) // 2])
 
         total = acb(0)
@@ -122,14 +122,14 @@ class _Folded:
             leading = (jumps + nodes.p * self.speed) * self.time
             for weight, share, killing in self.terms:
                 chi = nodes.p + jumps * share - killing
-                kernel = (leading - chi * self.beyond).exp() / (1 - (chi * -self.step).exp())
-                values = (kernel * weight(jumps, slope)).balls
+                kernel = exp(leading - chi * self.beyond) / (1 - exp(chi * -self.step))
+                values = balls_of(kernel * weight(jumps, slope), len(nodes.indices))
                 total += 2 * sum(values) - (0 if nodes.indices[0] else values[0])
         return total.real / count
 
 
 def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
-    def build() -> tuple[Solution, Ball]:
+    def build() -> tuple[Solution, arb]:
         clock = Clock(tail.roughness.delays, sympy.S.Zero, budget)
         if not clock.is_exact:
             raise OverBudgetError(math.inf)
@@ -142,9 +142,7 @@ def on_lattice(tail: LatticeTail, goal: Goal, budget: Budget) -> Solution:
         budget.charge(count / 2 * (_NODE_COST * len(folded.terms) + 2 * points / 3))
         count = _smooth_odd(max(count, 3))
         value = folded.mean(middle, count) + arb(0, (2 * bound * (-gap * count).exp()).upper())
-        solution = Solution(
-            lambda x: x == goal.x, lambda x: value, current_bits(), not goal.is_density
-        )
+        solution = Solution(lambda x: value, current_bits(), not goal.is_density)
         return solution, allowed
 
     with working_bits(64):

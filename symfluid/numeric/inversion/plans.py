@@ -175,7 +175,9 @@ def _feels_a_kink(shape: LocalShape, plan: SeriesPlan) -> bool:
 
 def _ladder(shape: LocalShape, x: Expr, depth: float, cheap: float) -> Iterator[SeriesPlan]:
     flat = shape.bandwidth + shape.roughness.bandwidth(depth / float(x))
-    base = SeriesPlan(x, depth, 2 * span_around(x, 2)[1], shape.growth, float(x), flat, 1.5, depth)
+    base = SeriesPlan(
+        x, depth, 2 * span_around(x, 2).high, shape.growth, float(x), flat, 1.5, depth
+    )
     counts = range(min(len(shape.kinks), _MOST_FITTED) + 1) if shape.kinks else ()
     tried = ((_around(shape, base, count, 0), count) for count in counts)
     work, count = min(((_work(p), k) for p, k in tried if p is not None), default=(math.inf, 0))

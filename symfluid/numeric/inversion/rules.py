@@ -36,7 +36,7 @@ class Grid(NamedTuple):
     abscissa: float
     spacing: float
 
-    def node(self, k: int) -> Ball:
+    def node(self, k: int) -> acb:
         return acb(self.abscissa, arb(self.spacing) * k)
 
 
@@ -46,17 +46,17 @@ class Rule:
 
     plan: SeriesPlan
     grid: Grid
-    weights: list[list[Ball]]
+    weights: list[list[acb]]
     gain: float  # the logarithm of how much it may amplify an error in the values
 
     @property
     def count(self) -> int:
         return len(self.weights[0])
 
-    def sums(self, values: Sequence[Ball]) -> list[Ball]:
+    def sums(self, values: Sequence[Ball]) -> list[arb]:
         return [x.real for x in (acb_mat(self.weights) * acb_mat(len(values), 1, values)).entries()]
 
-    def error(self, results: Sequence[Ball]) -> Ball:
+    def error(self, results: Sequence[Ball]) -> arb:
         """From the answer and its checks, without the plan's ``floor``."""
         spread = max(abs(other.mid() - results[0].mid()).upper() for other in results[1:])
         return spread * (GUARD * self.plan.slack)
@@ -66,7 +66,7 @@ def _grid(plan: SeriesPlan) -> Grid:
     return Grid(plan.growth + plan.damping, 2 * math.pi / float(plan.period))
 
 
-def _window(plan: SeriesPlan, grid: Grid, middle: float, count: int) -> list[Ball]:
+def _window(plan: SeriesPlan, grid: Grid, middle: float, count: int) -> list[arb]:
     width, skirt, centre = (x / grid.spacing for x in (plan.width, plan.skirt, middle))
     return [
         arb(k < centre) if abs(k - centre) > skirt else ((k - arb(centre)) / width).erfc() / 2
@@ -74,7 +74,7 @@ def _window(plan: SeriesPlan, grid: Grid, middle: float, count: int) -> list[Bal
     ]
 
 
-def _turns(grid: Grid, time: Ball, count: int) -> list[Ball]:
+def _turns(grid: Grid, time: arb, count: int) -> list[acb]:
     """The weights of the trapezoidal rule at this time."""
     factor, step = (
         (grid.abscissa * time).exp() * grid.spacing / arb.pi(),
@@ -86,7 +86,7 @@ def _turns(grid: Grid, time: Ball, count: int) -> list[Ball]:
     return [found[0] / 2, *found[1:]]
 
 
-def _whole_series(plan: SeriesPlan, grid: Grid, since: Ball, side: int, power: Fraction) -> Ball:
+def _whole_series(plan: SeriesPlan, grid: Grid, since: arb, side: int, power: Fraction) -> arb:
     """What all nodes would give for the term of a kink: its inverse, and that of later periods."""
     p, period = arb(fmpq(power.numerator, power.denominator)), 2 * arb.pi() / grid.spacing
     damping, total = arb(grid.abscissa) - plan.growth, arb(0)
@@ -105,7 +105,7 @@ class _Fit:
     def __init__(self, plan: SeriesPlan, grid: Grid, count: int, from_left: bool) -> None:
         rows, self.wholes = [], []
         reciprocals = [1 / (grid.node(k) - plan.growth) for k in range(count)]
-        latest: dict[tuple[object, Fraction], tuple[Fraction, list[Ball]]] = {}
+        latest: dict[tuple[object, Fraction], tuple[Fraction, list[acb]]] = {}
         for time, power in plan.terms:
             since, side = real_ball(plan.x - time), number_sign(plan.x - time) or -int(from_left)
             before, row = latest.get((time, power % 1), (power, None))
@@ -129,7 +129,7 @@ class _Fit:
         )
 
     @staticmethod
-    def _bumps(plan: SeriesPlan, grid: Grid, count: int) -> Ball:
+    def _bumps(plan: SeriesPlan, grid: Grid, count: int) -> arb_mat:
         width, skirt = plan.width / grid.spacing, int(plan.skirt / grid.spacing)
         shape = [(-((arb(k) / width) ** 2)).exp().mid() for k in range(-skirt, skirt + 1)]
         first, last = math.ceil(plan.low / grid.spacing), int(plan.top / grid.spacing)
@@ -137,7 +137,7 @@ class _Fit:
         centres = (first + (last - first) * k // (number - 1) for k in range(number))
         return arb_mat([[0] * (c - skirt) + shape + [0] * (count - c - skirt - 1) for c in centres])
 
-    def corrected(self, window: Sequence[Ball], share: float) -> tuple[list[Ball], Ball]:
+    def corrected(self, window: Sequence[Ball], share: float) -> tuple[list[acb], arb]:
         """For the first ``share`` of the terms; with the size of the correction."""
         size, total = max(int(share * len(self.wholes)), 1), len(self.wholes)
         real, imag = (
@@ -158,7 +158,7 @@ class _Fit:
         )
         heights = multipliers * self.on_real, multipliers * self.on_imag
         added = zip(*((height * self.bumps).entries() for height in heights))
-        norm = sum(abs(x.mid()) for height in heights for x in height.entries())
+        norm = sum((abs(x.mid()) for height in heights for x in height.entries()), arb(0))
         return [w + acb(*parts) for w, parts in zip(window, added)], norm
 
 
@@ -177,13 +177,13 @@ def _build(plan: SeriesPlan, from_left: bool) -> Rule:
     count, norm = int((plan.top + plan.skirt) / grid.spacing) + 2, arb(1)
     with working_bits(_bits(plan)):
         top, low = (_window(plan, grid, middle, count) for middle in (plan.top, plan.low))
-        windows = [top, low, [acb(a, a - b) for a, b in zip(top, low)]]
+        windows: list[Sequence[Ball]] = [top, low, [acb(a, a - b) for a, b in zip(top, low)]]
         if plan.terms:
             fit = _Fit(plan, grid, count, from_left)
             found = [fit.corrected(w, share) for w, share in zip(windows, (1, *_FEWER))]
             windows, norm = [window for window, _ in found], 1 + found[0][1]
         turns = _turns(grid, real_ball(plan.x), count)
-        weights = [[(w * turn).mid() for w, turn in zip(window, turns)] for window in windows]
+        weights = [[(turn * w).mid() for w, turn in zip(window, turns)] for window in windows]
         return Rule(plan, grid, weights, log_of(norm) + plan.damping * float(plan.x))
 
 

@@ -13,6 +13,7 @@ from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Ball, Bounds, believed
+from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 
@@ -20,29 +21,32 @@ _PRECISIONS = 5  # doublings; each costs about three times the last
 _FEWEST_PRODUCTS = 100  # that any method takes
 
 
+class Span(NamedTuple):
+    """The levels from ``low`` to ``high``, and one ``inside`` that stands for them all."""
+
+    low: Expr
+    high: Expr
+    inside: Expr
+
+
 class Goal(NamedTuple):
     """The cdf, or the density times ``x``, near ``x`` and to within exp(-``depth``).
 
     ``fall`` is the part of the depth that is there because the tail is about exp(-``fall``).
-    A method that can serves all levels of the ``span``, of which an octave has ``per_octave``.
+    A method that can serves all levels of the ``span``.
     """
 
     x: Expr
+    span: Span
     is_density: bool
     depth: float
     fall: float = 0.0
-    per_octave: int = 4
-
-    @property
-    def span(self) -> tuple[Expr, Expr]:
-        return (self.x, self.x) if self.x == 0 else span_around(self.x, self.per_octave)
 
 
 @dataclass(frozen=True)
 class Solution:
-    """``compute`` gives the function wherever it ``covers``; the tail, if it is ``from_above``."""
+    """``compute`` gives the function where its goal asks; the tail, if it is ``from_above``."""
 
-    covers: Callable[[Expr], bool]
     compute: Callable[[Expr], Bounds]
     bits: int
     from_above: bool = False
@@ -59,13 +63,13 @@ def log_of(value: Ball) -> float:
     return math.inf if not size.is_finite() else -math.inf if size == 0 else float(size.log())
 
 
-def capped(value: Ball) -> float:
+def capped(value: arb) -> float:
     """For a forecast: as a float, but at most so large that its square is still finite."""
     return min(float(value), 1e100) if value.is_finite() else 1e100
 
 
 def with_enough_bits(
-    build: Callable[[], tuple[Solution, Ball]], x: Expr, nats: float, budget: Budget
+    build: Callable[[], tuple[Solution, arb]], x: Expr, nats: float, budget: Budget
 ) -> Solution:
     """Build at rising precision, until rounding adds little to the error that the method allows."""
     bits = 64 + math.ceil((nats if nats < 1e100 else 1e100) / math.log(2))
@@ -83,29 +87,25 @@ def with_enough_bits(
     raise OverBudgetError(math.inf)
 
 
-def scale_of(goal: Goal) -> Ball:
+def scale_of(goal: Goal) -> arb:
     """What the error is measured against."""
     return 1 / real_ball(goal.x) if goal.is_density and goal.x != 0 else arb(1)
 
 
-def span_around(x: Expr, per_octave: int) -> tuple[Expr, Expr]:
-    """Rational bounds on a positive ``x`` from a fixed ladder, so that neighbours share them."""
-    with working_bits(64):
-        index = math.floor(float(real_ball(x).log()) / math.log(2) * per_octave)
-
-    def height(k: int, nudge: float) -> Expr:
+@shared(256)
+def _span(index: int, per_octave: int) -> Span:
+    def height(k: int, nudge: int) -> Expr:
         mantissa = round(2 ** (k % per_octave / per_octave) * 1024) + nudge
         return sympy.Integer(mantissa) * sympy.Integer(2) ** (k // per_octave - 10)
 
-    return height(index, -1), height(index + 1, 1)
+    low, high = height(index, -1), height(index + 1, 1)
+    return Span(low, high, (low + 2 * high) / 3)  # unlike the middle, it is seldom at a kink
 
 
-def lies_in(low: Expr, high: Expr) -> Callable[[Expr], bool]:
+def span_around(x: Expr, per_octave: int) -> Span:
+    """Rational bounds on ``x`` ≥ 0 from a fixed ladder, so that neighbours share them."""
+    if not x:
+        return Span(x, x, x)
     with working_bits(64):
-        left, right = real_ball(low), real_ball(high)
-
-    def covers(x: Expr) -> bool:
-        with working_bits(64):
-            return bool(left <= real_ball(x) <= right)
-
-    return covers
+        index = math.floor(float(real_ball(x).log()) / math.log(2) * per_octave)
+    return _span(index, per_octave)

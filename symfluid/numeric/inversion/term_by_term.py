@@ -11,14 +11,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
-from flint import arb
+from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError
-from symfluid.numeric.inversion.algebras.combs import Clock, Comb, longest_bits
+from symfluid.numeric.inversion.algebras.combs import Clock, longest_bits, parts_of
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.domains.infinity import CombsAtNodes
 from symfluid.numeric.inversion.domains.points import FourierSum, batches, erfc_window
@@ -38,7 +38,7 @@ _MOST_TERMS = 20_000  # each needs hundreds of nodes
 _FINER = 7  # the logarithm of how much smaller the second run's error should be
 
 
-def _instant(image: Image, depth: float) -> Ball:
+def _instant(image: Image, depth: float) -> arb:
     """A time so short that a term is then at its limit from the right."""
     roughness = image.roughness
     slowest = min([0.5, *(min(a % 1, 1 - a % 1) for a in roughness.powers)])
@@ -55,10 +55,10 @@ def _growth_until(image: Image, x: Expr) -> float:
     return growth if growth == math.inf else capped(real_ball(x) * growth)
 
 
-def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
+def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> arb:
     roughness, growth, x = image.roughness, image.growth(), real_ball(goal.x)
     clock = Clock(roughness.delays, goal.x, budget)
-    groups: dict[float, list[tuple[int, Ball]]] = defaultdict(list)
+    groups: dict[float, list[tuple[int, arb]]] = defaultdict(list)
     for tick in clock.sums([0], map(clock.count, roughness.delays)):
         if clock.is_just_after(goal.x, tick):
             continue
@@ -80,13 +80,13 @@ def _run(image: Image, goal: Goal, depth: float, budget: Budget) -> Ball:
         width = 2 * math.sqrt(1.5 * depth) * float(longest / shortest) / math.pi
         budget.charge((flat + 2 * width * math.sqrt(1.5 * depth)) * roughness.node_cost)
         weights = erfc_window(int(flat), width, 1.5 * depth)
-        values: dict[int, list[Ball]] = defaultdict(list)
+        values: dict[int, list[acb]] = defaultdict(list)
         for nodes in batches(abscissa, spacing, len(weights)):
             clock.width, clock.horizon = len(nodes.indices), group[-1][0]
             found = image.formula()(CombsAtNodes(clock, nodes)) / (
                 1 if goal.is_density else nodes.p
             )
-            parts = found.parts if isinstance(found, Comb) else {0: found}
+            parts = parts_of(found)
             for tick, _ in group:
                 values[tick] += balls_of(parts.get(tick, arb(0)), len(nodes.indices))
         for tick, time in group:
@@ -108,13 +108,13 @@ def term_by_term(image: Image, goal: Goal, budget: Budget) -> Solution:
         if goal.is_density and clock.is_at(goal.x, ticks[-1]):  # an impulse has to cancel there
             nats += 2 * abs(log_of(_instant(image, goal.depth + _FINER)))
 
-    def build() -> tuple[Solution, Ball]:
+    def build() -> tuple[Solution, arb]:
         coarse, fine = (_run(image, goal, goal.depth + extra, budget) for extra in (0, _FINER))
         allowed = scale_of(goal) * arb(-goal.depth).exp()
         change = 2 * abs(fine.mid() - coarse.mid())
         value = Estimate(widen(fine, change + allowed * math.exp(-_FINER)).real)
         rounding_is_small = coarse.rad() < allowed
-        solution = Solution(lambda x: x == goal.x, lambda x: value, current_bits())
+        solution = Solution(lambda x: value, current_bits())
         return solution, allowed + (change if rounding_is_small else 0)
 
     return with_enough_bits(build, goal.x, nats, budget)

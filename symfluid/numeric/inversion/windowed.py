@@ -14,16 +14,16 @@ for this step, and without one the result is an ``Estimate``.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from flint import acb, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
+from symfluid.exact.balls.estimates import Bounds, Estimate
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 from symfluid.numeric.inversion.algebras.centred import Centred
+from symfluid.numeric.inversion.algebras.element import Element, as_complex
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.domains.boxes import Box
 from symfluid.numeric.inversion.domains.points import FourierSum, Nodes, Point, batches, erfc_window
@@ -32,7 +32,6 @@ from symfluid.numeric.inversion.solution import (
     Goal,
     Solution,
     capped,
-    lies_in,
     log_of,
     with_enough_bits,
 )
@@ -45,13 +44,19 @@ _AVERAGES = 8  # how often the function is averaged, which is how fast the integ
 _BOX_COST = 25  # values at nodes that cost as much as one box
 _EXP_COST = 20  # products for one exponential
 _USUAL_BITS = 32  # of a level, up to which the search for the tilt costs too little to count
+_FIRST_SHARE = 0.9  # of the frequencies left, for each box until one fails: far up little happens
 _MOST_BOXES = 20_000
 
 
-def tilt_at(image: LawImage, x: Ball) -> Ball:
+def tilt_at(image: LawImage, x: arb) -> arb:
     """A rate at which the tail is proved to fall, within about 2/x of the best; or 0."""
     rate = image.decay_rate((_WORTH_TILTING / x).mid(), 1 / x)
     return (rate - 1 / x).mid() if rate > 0 else rate
+
+
+def size_at(image: LawImage, tilt: arb) -> arb:
+    """E exp(tilt W), which bounds the transform right of -tilt."""
+    return abs(as_complex(image.formula()(Point(-tilt)))) if tilt > 0 else arb(1)
 
 
 def _tilt_cost(image: LawImage, x: Expr) -> float:
@@ -72,16 +77,16 @@ class WindowedSeries:
     def __init__(self, image: LawImage, goal: Goal) -> None:
         goal = without_fall(goal)
         self.image, self.goal = image, goal
-        self.low, self.high = goal.span
+        self.low, self.high, _ = goal.span
         self.depth = goal.depth + _WINDOW_GROWTH + _SPARE
         with working_bits(64):
             self.nats = 2 * self.depth + 2 * abs(log_of(real_ball(goal.x)))
-        self._strip: tuple[Ball, list[tuple[Ball, Ball, Ball]]] | None = None
+        self._strip: tuple[arb, list[tuple[arb, arb, arb]]] | None = None
 
     def _lay_out(self) -> None:
         low, high = real_ball(self.low), real_ball(self.high)
         self.tilt = tilt_at(self.image, high)
-        self.size = abs(acb(self.image.formula()(Point(-self.tilt)))) if self.tilt > 0 else arb(1)
+        self.size = size_at(self.image, self.tilt)
         if not self.size.is_finite():
             raise ZeroDivisionError("the transform is not resolved where the tilt ends")
         self.period, self.spacing = 2 * high, arb.pi() / high
@@ -106,7 +111,7 @@ class WindowedSeries:
             4 / self.instant * arb(2 * (self.depth + self.gain) / (_AVERAGES - 1)).exp()
         ).mid()
 
-    def _bound_on(self, bottom: Ball, top: Ball, moduli: dict[object, Ball]) -> Ball | None:
+    def _bound_on(self, bottom: arb, top: arb, moduli: dict[object, arb]) -> arb | None:
         """On s times the transform that is inverted; of a tail, unless the density is smooth."""
         box = acb(self.left.union(-self.tilt), bottom.union(top))
         formula = self.image.formula() if self.smooth is None else self.smooth.times_s
@@ -114,14 +119,14 @@ class WindowedSeries:
             value = formula(Box(acb(-self.tilt, box.imag.mid()), box, moduli))
         except ZeroDivisionError:
             return None
-        size = acb(value.range if isinstance(value, Centred) else value).abs_upper()
+        size = as_complex(value.range if isinstance(value, Centred) else value).abs_upper()
         size += int(self.smooth is None)
         return size if size < self.height * math.exp(_SPARE / 2) else None
 
-    def _scan(self, budget: Budget) -> tuple[Ball, list[tuple[Ball, Ball, Ball]]]:
+    def _scan(self, budget: Budget) -> tuple[arb, list[tuple[arb, arb, arb]]]:
         """The least frequency above which boxes bound the transform; each box's ends and bound."""
-        breadth, top, share = -self.tilt - self.left, self.top, 0.5
-        boxes, moduli = list[tuple[Ball, Ball, Ball]](), dict[object, Ball]()
+        breadth, top, share = -self.tilt - self.left, self.top, _FIRST_SHARE
+        boxes, moduli = list[tuple[arb, arb, arb]](), dict[object, arb]()
         tries, failures = 0, 0
         with Progress("inversion") as progress:
             while top > breadth and tries < _MOST_BOXES + 4 * self.depth:
@@ -129,7 +134,7 @@ class WindowedSeries:
                 bottom = (top * (1 - arb(share))).mid()
                 if (bound := self._bound_on(bottom, top, moduli)) is not None:
                     boxes.append((bottom, top, bound))
-                    top, share = bottom, min(1.3 * share, 0.6)
+                    top, share = bottom, max(share, min(1.3 * share, 0.6))
                     continue
                 share, failures = share / 2, failures + 1
                 # Stop where the nodes below cost less than the boxes so far, or where it is the
@@ -144,13 +149,13 @@ class WindowedSeries:
                     break
         return top, boxes
 
-    def _error(self, weights: list[Ball], terms: list[Ball]) -> Ball:
+    def _error(self, weights: list[arb], terms: list[acb]) -> arb:
         """Over exp(-tilt x), for all x from ``low`` to ``high``."""
         assert self._strip is not None
         low, high, (lowest, boxes) = real_ball(self.low), real_ball(self.high), self._strip
         instant, spacing, tilt = self.instant, self.spacing, self.tilt
 
-        def averaged(frequency: Ball) -> Ball:
+        def averaged(frequency: arb) -> arb:
             return (3 / (frequency * instant)).min(arb(1.01)) ** _AVERAGES
 
         # The transform is at most a box's bound over |s|, so a side's integral is a logarithm.
@@ -180,7 +185,7 @@ class WindowedSeries:
         crowding = max([roughness.sharpness, *(bump.rate for bump in roughness.bumps)]) + farthest
         return dropped * crowding + by_averaging + aliases * self.size * farthest
 
-    def _transform(self, nodes: Nodes) -> Any:
+    def _transform(self, nodes: Nodes) -> Element:
         if self.smooth is not None:
             return self.smooth.times_s(nodes) / nodes.p
         value = self.image.formula()(nodes)
@@ -189,7 +194,7 @@ class WindowedSeries:
     def solve(self, budget: Budget) -> Solution:
         return with_enough_bits(lambda: self._build(budget), self.goal.x, self.nats, budget)
 
-    def _build(self, budget: Budget) -> tuple[Solution, Ball]:
+    def _build(self, budget: Budget) -> tuple[Solution, arb]:
         image, is_density = self.image, self.goal.is_density
         if is_density and image.has_steps and image.roughness.powers and image.roughness.delays:
             raise OverBudgetError(math.inf)  # the density may be infinite at its kinks
@@ -207,7 +212,7 @@ class WindowedSeries:
         flat = capped(lowest / spacing) + 2
         depth = self.depth + self.gain + math.log(flat + self.width)
         budget.charge((flat + 2 * self.width * math.sqrt(depth)) * image.roughness.node_cost)
-        weights, terms = erfc_window(int(flat), self.width, depth), list[Ball]()
+        weights, terms = erfc_window(int(flat), self.width, depth), list[acb]()
         for nodes in batches(self.abscissa, spacing, len(weights)):
             terms += balls_of(self._transform(nodes), len(nodes.indices))
         fourier = FourierSum(self.abscissa, spacing, [w * x for w, x in zip(weights, terms)])
@@ -219,5 +224,5 @@ class WindowedSeries:
             value = fourier(level) + arb(0, (error * (-tilt * level).exp()).upper())
             return value if is_proved else Estimate(value)
 
-        solution = Solution(lies_in(self.low, self.high), compute, current_bits(), not is_density)
+        solution = Solution(compute, current_bits(), not is_density)
         return solution, error * (-self.tilt * real_ball(self.goal.x)).exp()

@@ -44,27 +44,27 @@ class FourierLine:
         self._weights = [[*(w / 2 for w in row), *(w.conjugate() / 2 for w in row)] for row in rows]
         self._plain = acb_mat(self._weights)
 
-    def _values(self, monomial: Monomial) -> list[Ball]:
+    def _values(self, monomial: Monomial) -> list[acb]:
         return [
             math.prod((x**k for x, k in zip(own, monomial) if k), start=acb(1))
             for own in zip(*self._bases)
         ]
 
     @kept()
-    def _denominators(self, quotient: Quotient) -> Ball:
+    def _denominators(self, quotient: Quotient) -> acb_mat:
         """A row for each node, and a column for each power of θ."""
         table = quotient.below
         powers = acb_mat([matrix.entries() for matrix in table.by_power()])
         values = acb_mat([self._values(monomial) for monomial in table.monomials])
         return (powers * values).transpose()
 
-    def reciprocals(self, quotient: Quotient, theta: Ball) -> Ball:
+    def reciprocals(self, quotient: Quotient, theta: Ball) -> acb_mat:
         """One over the denominator at each node."""
         matrix = self._denominators(quotient)
         column = acb_mat([[theta**k] for k in range(matrix.ncols())])
         return acb_mat(matrix.nrows(), 1, [1 / x for x in (matrix * column).entries()])
 
-    def of_poles(self, point: Ball, length: int) -> list[Ball]:
+    def of_poles(self, point: Ball, length: int) -> list[acb_poly]:
         """What each version makes of 1/(s - z), as a series in z about the point."""
         first = [1 / (s - point) for s in self._bases[0]]
         powers = [first]
@@ -73,7 +73,7 @@ class FourierLine:
         return list(map(acb_poly, (self._plain * acb_mat(powers).transpose()).tolist()))
 
     @kept()
-    def _sums(self, quotient: Quotient, weight: Weight) -> Ball:
+    def _sums(self, quotient: Quotient, weight: Weight) -> acb_mat:
         factors = [weight.at(s) for s in self._bases[0]]
         columns = [
             [a * b for a, b in zip(self._values(m), factors)] for m in quotient.above.monomials
@@ -85,7 +85,7 @@ class FourierLine:
         """Of one inverse."""
         return self.rule.count * (8 + 10 * poles + 3 * len(quotient.above.monomials))
 
-    def inverse(self, at: LineAtTheta, weight: Weight) -> tuple[list[Ball], float]:
+    def inverse(self, at: LineAtTheta, weight: Weight) -> tuple[list[acb_mat], float]:
         """In each version, a column that lists the matrix without the terms of the right poles.
 
         With them comes the logarithm of their relative error.
@@ -116,7 +116,7 @@ class LineAtTheta:
         self._poles = Memory()  # by the identity of a ball, which ``zeros`` keeps alive
 
     def of_poles(self, version: int) -> LocalSeries:
-        def series(point: Ball, length: int) -> Ball:
+        def series(point: Ball, length: int) -> acb_poly:
             return self._poles.get((id(point), length), self.line.of_poles, point, length)[version]
 
         return series

@@ -11,6 +11,7 @@ from mpmath import mp
 
 from symfluid.exact.balls.estimates import Estimate, believed
 from symfluid.numeric.budget import OverBudgetError
+from symfluid.numeric.inversion.solution import span_around
 
 SERIES = ["MethodOfSteps", "KrylovSubtraction"]
 DIRECT = [*SERIES, "term_by_term"]
@@ -150,7 +151,9 @@ def test_a_tail_at_and_beside_an_atom(method, x):
 def test_a_solution_holds_at_every_level_that_it_covers(method):
     law, oracle = cases()["two sizes"]
     solution = solved_by(method, law, F(9), False, 6)
-    covered = [F(k, 4) for k in range(1, 80) if solution.covers(exact(F(k, 4)))]
+    low, high, _ = span_around(exact(9), 4)
+    low = low if method == "WindowedSeries" else 0
+    covered = [F(k, 4) for k in range(1, 80) if low <= exact(F(k, 4)) <= high]
     assert 5 < len(covered) < 50
     for x in covered:
         assert_holds(solution.value(exact(x), True), truth(oracle, "sf", x, 18), 18)

@@ -6,35 +6,34 @@ determinant near 0. A function that may not be analytic on the box raises ``Zero
 
 from __future__ import annotations
 
-from typing import Any
-
-from flint import acb
+from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.element import (
     Algebra,
+    Element,
+    as_complex,
     disc,
     scaled_expint,
     scaled_expint_bound,
 )
 
 
-def common(first: Ball, second: Ball) -> Ball:
+def common(first: acb, second: acb) -> acb:
     """The intersection of two enclosures of one thing."""
     if not (first.is_finite() and second.is_finite()):
         return first if first.is_finite() else second
     return acb(first.real.intersection(second.real), first.imag.intersection(second.imag))
 
 
-def reciprocal(box: Ball) -> Ball:
+def reciprocal(box: acb) -> acb:
     least = box.abs_lower()
     if not least > 0:
         raise ZeroDivisionError("a box holds 0")
     return common(1 / box, disc(1 / least))
 
 
-def _require_off_the_cut(box: Ball) -> None:
+def _require_off_the_cut(box: acb) -> None:
     if not box.real > 0 and box.imag.contains(0):
         raise ZeroDivisionError("a box meets the negative axis")
 
@@ -44,28 +43,30 @@ class Centred(Algebra):
 
     __slots__ = ("centre", "range", "slope", "step")
 
-    def __init__(self, centre: Ball, plain: Ball, slope: Ball, step: Ball) -> None:
+    def __init__(self, centre: acb, plain: acb, slope: acb, step: acb) -> None:
         self.centre, self.range, self.slope, self.step = centre, plain, slope, step
 
     @classmethod
-    def variable(cls, centre: Ball, box: Ball) -> Centred:
+    def variable(cls, centre: acb, box: acb) -> Centred:
         return cls(centre, box, acb(1), box - centre)
 
-    def through(self, centre: Ball, plain: Ball, derivative: Ball) -> Centred:
+    def through(self, centre: acb, plain: acb, derivative: acb) -> Centred:
         """g(self), from g at the centre, and g and g' over the range."""
         slope = derivative * self.slope
         return Centred(centre, common(plain, centre + slope * self.step), slope, self.step)
 
-    def plus(self, other: Any) -> Centred:
+    def plus(self, other: Element) -> Centred:
         if not isinstance(other, Centred):
-            return Centred(self.centre + other, self.range + other, self.slope, self.step)
+            k = as_complex(other)
+            return Centred(self.centre + k, self.range + k, self.slope, self.step)
         centre, slope = self.centre + other.centre, self.slope + other.slope
         plain = common(self.range + other.range, centre + slope * self.step)
         return Centred(centre, plain, slope, self.step)
 
-    def times(self, other: Any) -> Centred:
+    def times(self, other: Element) -> Centred:
         if not isinstance(other, Centred):
-            return Centred(self.centre * other, self.range * other, self.slope * other, self.step)
+            k = as_complex(other)
+            return Centred(self.centre * k, self.range * k, self.slope * k, self.step)
         slope = self.slope * other.range + self.range * other.slope
         return Centred(self.centre * other.centre, self.range * other.range, slope, self.step)
 
@@ -77,7 +78,7 @@ class Centred(Algebra):
         plain = self.range.exp()
         return self.through(self.centre.exp(), plain, plain)
 
-    def _log_range(self) -> Ball:
+    def _log_range(self) -> acb:
         _require_off_the_cut(self.range)
         modulus = self.range.abs_lower().log().union(self.range.abs_upper().log())
         return acb(modulus, self.range.arg())
@@ -85,12 +86,12 @@ class Centred(Algebra):
     def log(self) -> Centred:
         return self.through(self.centre.log(), self._log_range(), reciprocal(self.range))
 
-    def power(self, exponent: Ball) -> Centred:
+    def power(self, exponent: arb) -> Centred:
         plain = (self._log_range() * exponent).exp()
         return self.through(self.centre**exponent, plain, exponent * plain * reciprocal(self.range))
 
-    def __pow__(self, exponent: Any) -> Any:
-        if type(exponent) is not int or exponent <= 2:
+    def __pow__(self, exponent: int | arb) -> Element:
+        if not isinstance(exponent, int) or exponent <= 2:
             return super().__pow__(exponent)
         # Products of rectangles gain corners at each step, and a modulus does not.
         lower = disc(self.range.abs_upper() ** (exponent - 1))

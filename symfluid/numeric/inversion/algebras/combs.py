@@ -9,20 +9,27 @@ import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import sympy
 from flint import arb, arb_poly, arb_series, ctx
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept, shared
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError
-from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
+from symfluid.numeric.inversion.algebras.element import (
+    Algebra,
+    Element,
+    as_complex,
+    as_real,
+    exp,
+    is_nothing,
+    log,
+    scaled_expint,
+)
 
 _SLACK = 2**24  # ticks; more than the roundings of as many delays as any affordable sum holds
 _TICK_BITS = 400  # nearer than this, only exact arithmetic tells a sum from a point
@@ -103,7 +110,7 @@ class Clock:
             return is_zero(x - tick * self.tick)
         return self.last_tick(x) - tick <= 2 * _SLACK
 
-    def time(self, tick: int) -> Ball:
+    def time(self, tick: int) -> arb:
         return arb(tick, 0 if self.is_exact or not tick else _SLACK) * self._tick_ball
 
     def charge(self, operations: float) -> None:
@@ -145,11 +152,11 @@ class Comb(Algebra):
     __slots__ = ("clock", "parts")
     rank = 2
 
-    def __init__(self, parts: dict[int, Any], clock: Clock) -> None:
+    def __init__(self, parts: dict[int, Element], clock: Clock) -> None:
         self.parts, self.clock = parts, clock
 
     @property
-    def first(self) -> Any:
+    def first(self) -> Element:
         """The part without delay."""
         return self.parts.get(0, 0)
 
@@ -157,7 +164,7 @@ class Comb(Algebra):
     def later(self) -> Comb:
         return Comb({tick: x for tick, x in self.parts.items() if tick}, self.clock)
 
-    def plus(self, other: Any) -> Comb:
+    def plus(self, other: Element) -> Comb:
         parts = dict(self.parts)
         added = other.parts if isinstance(other, Comb) else {0: other}
         self.clock.charge(len(added) / 2)
@@ -165,18 +172,21 @@ class Comb(Algebra):
             parts[tick] = parts[tick] + x if tick in parts else x
         return Comb(parts, self.clock)
 
+    def with_term(self, term: Element) -> Comb:
+        return self if is_nothing(term) else self.plus(term)
+
     def _is_dense(self, pairs: float) -> bool:
         """Whether polynomials beat ``pairs`` products of terms."""
         clock = self.clock
         return clock.width == 1 and _DENSE_COST * clock.horizon < 2 * pairs
 
-    def coefficients(self) -> list[Ball]:
-        return [self.parts.get(tick, 0) for tick in range(max(self.parts, default=-1) + 1)]
+    def coefficients(self) -> list[arb]:
+        return [as_real(self.parts.get(k, 0)) for k in range(max(self.parts, default=-1) + 1)]
 
-    def _from_coefficients(self, found: list[Ball]) -> Comb:
+    def _from_coefficients(self, found: list[arb]) -> Comb:
         return Comb({k: x for k, x in enumerate(found) if not x.is_zero()}, self.clock)
 
-    def times(self, other: Any) -> Comb:
+    def times(self, other: Element) -> Comb:
         clock = self.clock
         if not isinstance(other, Comb):
             clock.charge(len(self.parts) / 2)
@@ -184,10 +194,10 @@ class Comb(Algebra):
         pairs = len(self.parts) * len(other.parts)
         if self._is_dense(pairs):
             clock.charge(_DENSE_COST * clock.horizon / 2)
-            product = arb_poly(self.coefficients()) * arb_poly(other.coefficients())
-            return self._from_coefficients(product.truncate(clock.horizon + 1).coeffs())
+            whole = arb_poly(self.coefficients()) * arb_poly(other.coefficients())
+            return self._from_coefficients(whole.truncate(clock.horizon + 1).coeffs())
         short, long = sorted((self.parts, other.parts), key=len)
-        ticks, parts = sorted(long), dict[int, Any]()
+        ticks, parts = sorted(long), dict[int, Element]()
         counts = [bisect_right(ticks, clock.horizon - left) for left in short]
         clock.charge(sum(counts))
         for (left, x), count in zip(short.items(), counts):
@@ -196,7 +206,7 @@ class Comb(Algebra):
                 parts[tick] = parts[tick] + product if tick in parts else product
         return Comb(parts, clock)
 
-    def _by_series(self, function: Callable[[Any], Any]) -> Comb:
+    def _by_series(self, function: Callable[[arb_series], arb_series]) -> Comb:
         length, before = self.clock.horizon + 1, ctx.cap
         self.clock.charge(4 * _DENSE_COST * length * math.log2(length))
         try:
@@ -206,9 +216,11 @@ class Comb(Algebra):
             ctx.cap = before
         return self._from_coefficients(found.coeffs())
 
-    def recur(self, start: dict[int, Any], weight: Callable[[int, int], Any] | None) -> Comb:
+    def recur(
+        self, start: dict[int, Element], weight: Callable[[int, int], Element] | None
+    ) -> Comb:
         """The y with y_n = start_n + Σ_k weight(n, k) x_k y_(n-k), over the delayed parts x_k."""
-        steps, parts = self.later.parts.items(), dict[int, Any]()
+        steps, parts = self.later.parts.items(), dict[int, Element]()
         for n in self.clock.sums(start, self.later.parts):
             terms = [(k, x * parts[n - k]) for k, x in steps if n - k in parts]
             weighted = (x if weight is None else x * weight(n, k) for k, x in terms)
@@ -221,7 +233,7 @@ class Comb(Algebra):
         count, horizon = len(self.parts), self.clock.horizon
         return horizon < count**3 and self._is_dense(count * horizon / 4)
 
-    def over(self, other: Any) -> Comb:
+    def over(self, other: Element) -> Comb:
         if not isinstance(other, Comb) or other.has_many_steps:
             return super().over(other)
         lead = arb(1) / other.first
@@ -237,16 +249,16 @@ class Comb(Algebra):
             return self._by_series(arb_series.exp)
         return self.recur({0: exp(self.first)}, lambda n, k: arb(k) / n)
 
-    def power(self, exponent: Ball) -> Comb:
+    def power(self, exponent: arb) -> Comb:
         return self.over(self.first).recur(
             {0: self.first**exponent}, lambda n, k: (exponent * k - (n - k)) / n
         )
 
-    def norm(self) -> Ball:
-        return sum(map(abs, self.parts.values()), arb(0))
+    def norm(self) -> arb:
+        return sum((abs(as_complex(x)) for x in self.parts.values()), arb(0))
 
     def compose(
-        self, taylor: Callable[[int], Any], rest: Callable[[int], Ball] | None = None
+        self, taylor: Callable[[int], Element], rest: Callable[[int], arb] | None = None
     ) -> Comb:
         """f(self), from the Taylor coefficients of f about the part without delay.
 
@@ -254,23 +266,27 @@ class Comb(Algebra):
         below rounding on a lattice, it becomes an error in every weight.
         """
         clock, later = self.clock, self.later
-        result, power, k = Comb({}, clock) + taylor(0), later, 1
+        result, power, k = Comb({}, clock).with_term(taylor(0)), later, 1
         while power.parts:
             if rest is not None and clock.is_exact and clock.horizon < 4 * len(result.parts):
                 error = (rest(k) * power.norm()).upper()
                 if error < result.norm() * arb(2) ** -current_bits():
-                    return result + Comb(
-                        dict.fromkeys(range(1, clock.horizon + 1), arb(0, error)), clock
-                    )
-            result, power, k = result + power * taylor(k), power * later, k + 1
+                    ticks = range(1, clock.horizon + 1)
+                    return result.plus(Comb(dict.fromkeys(ticks, arb(0, error)), clock))
+            result, power, k = result.with_term(power * taylor(k)), power.times(later), k + 1
         return result
 
     def log(self) -> Comb:
         x = self.first
-        return self.compose(lambda k: -((-x) ** -k) / k if k else x.log())
+        return self.compose(lambda k: -((-x) ** -k) / k if k else log(x))
 
     def scaled_expint(self, order: Expr) -> Comb:
         """exp(z) times the series of E, whose derivative is minus that of the order below."""
         x = self.first
         series = self.compose(lambda k: scaled_expint(order - k, x) * (-1) ** k / math.factorial(k))
-        return series * self.later.exp()
+        return series.times(self.later.exp())
+
+
+def parts_of(value: Element) -> dict[int, Element]:
+    """Also of one that turned out to have no delays."""
+    return value.parts if isinstance(value, Comb) else {} if is_nothing(value) else {0: value}

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flint import arb
 
-from symfluid.exact.balls.estimates import Ball
-from symfluid.numeric.inversion.algebras.element import Algebra
+from symfluid.numeric.inversion.algebras.element import Algebra, Element, as_real
 
 
 class Disc(Algebra):
@@ -18,22 +15,23 @@ class Disc(Algebra):
 
     __slots__ = ("centre", "radius", "slope")
 
-    def __init__(self, centre: Ball, radius: Ball, slope: Ball = 0) -> None:
+    def __init__(self, centre: float | arb, radius: float | arb, slope: float | arb = 0) -> None:
         self.centre, self.radius, self.slope = arb(centre), arb(radius), arb(slope)
 
     @property
-    def spread(self) -> Ball:
+    def spread(self) -> arb:
         return self.radius + abs(self.slope)
 
-    def plus(self, other: Any) -> Disc:
+    def plus(self, other: Element) -> Disc:
         if not isinstance(other, Disc):
-            return Disc(self.centre + other, self.radius, self.slope)
+            return Disc(self.centre + as_real(other), self.radius, self.slope)
         radius = self.radius + other.radius
         return Disc(self.centre + other.centre, radius, self.slope + other.slope)
 
-    def times(self, other: Any) -> Disc:
+    def times(self, other: Element) -> Disc:
         if not isinstance(other, Disc):
-            return Disc(self.centre * other, self.radius * abs(other), self.slope * other)
+            k = as_real(other)
+            return Disc(self.centre * k, self.radius * abs(k), self.slope * k)
         radius = abs(self.centre) * other.radius + self.radius * abs(other.centre)
         slope = self.centre * other.slope + self.slope * other.centre
         return Disc(self.centre * other.centre, radius + self.spread * other.spread, slope)
@@ -50,6 +48,6 @@ class Disc(Algebra):
         return Disc(value, value * (self.spread.expm1() - abs(self.slope)), value * self.slope)
 
 
-def reach(value: Any) -> Ball:
+def reach(value: Element) -> arb:
     """The greatest modulus in a disc, or that of a number."""
-    return abs(value.centre) + value.spread if isinstance(value, Disc) else abs(arb(value))
+    return abs(value.centre) + value.spread if isinstance(value, Disc) else abs(as_real(value))

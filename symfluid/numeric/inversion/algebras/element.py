@@ -1,9 +1,13 @@
-"""What the algebras share. Each mixes with balls, and with the algebras of lower ``rank``."""
+"""What the algebras share. Each mixes with balls, and with the algebras of lower ``rank``.
+
+A formula computes with ``Element``s, and does not know which algebra it runs in. The integers 0
+and 1 stand for an absent term and an absent factor, and cost nothing.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import ClassVar, Self, TypeAlias, overload
 
 from flint import acb, arb
 from sympy import Expr
@@ -19,58 +23,65 @@ class Algebra:
     __slots__ = ()
     rank: ClassVar[int] = 1
 
-    def plus(self, other: Any) -> Any:
+    def plus(self, other: Element) -> Self:
         raise NotImplementedError
 
-    def times(self, other: Any) -> Any:
+    def times(self, other: Element) -> Self:
         raise NotImplementedError
 
-    def inverse(self) -> Any:
+    def inverse(self) -> Self:
         raise NotImplementedError
 
-    def over(self, other: Any) -> Any:
+    def over(self, other: Element) -> Self:
         return self.times(other.inverse() if isinstance(other, Algebra) else arb(1) / other)
 
-    def power(self, exponent: Ball) -> Any:
+    def exp(self) -> Self:
+        raise NotImplementedError
+
+    def log(self) -> Self:
+        raise NotImplementedError
+
+    def power(self, exponent: arb) -> Self:
         """The principal value."""
         raise NotImplementedError
 
-    def scaled_expint(self, order: Expr) -> Any:
+    def scaled_expint(self, order: Expr) -> Self:
         raise NotImplementedError
 
-    def _is_below(self, other: Any) -> bool:
-        return isinstance(other, Algebra) and other.rank > self.rank
+    def __add__(self, other: Element) -> Algebra:
+        if isinstance(other, Algebra):
+            return other.plus(self) if other.rank > self.rank else self.plus(other)
+        return self if type(other) is int and other == 0 else self.plus(other)
 
-    def __add__(self, other: Any) -> Any:
-        if type(other) is int and other == 0:
-            return self
-        return other.plus(self) if self._is_below(other) else self.plus(other)
-
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Element) -> Element:
+        if isinstance(other, Algebra):
+            return other.times(self) if other.rank > self.rank else self.times(other)
         if type(other) is int and other in (0, 1):
             return self if other else 0
-        return other.times(self) if self._is_below(other) else self.times(other)
+        return self.times(other)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Self:
         return self.times(-1)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: Element) -> Algebra:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: Element) -> Algebra:
         return -self + other
 
-    def __truediv__(self, other: Any) -> Any:
-        return self * other.inverse() if self._is_below(other) else self.over(other)
+    def __truediv__(self, other: Element) -> Element:
+        if isinstance(other, Algebra) and other.rank > self.rank:
+            return other.inverse().times(self)
+        return self.over(other)
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: Element) -> Element:
         return self.inverse() * other
 
-    def __pow__(self, exponent: Any) -> Any:
-        if type(exponent) is not int:
+    def __pow__(self, exponent: int | arb) -> Element:
+        if not isinstance(exponent, int):
             return self.power(exponent)
         if exponent <= 1:
             return self if exponent == 1 else 1 if exponent == 0 else self.inverse() ** -exponent
@@ -78,29 +89,52 @@ class Algebra:
         return half * half * self if exponent % 2 else half * half
 
 
-def is_nothing(value: Any) -> bool:
+Element: TypeAlias = float | Ball | Algebra
+
+
+def as_real(value: Element) -> arb:
+    """What a formula gives where all that went into it was real."""
+    if isinstance(value, arb):
+        return value
+    assert not isinstance(value, Algebra), "a formula has left the numbers"
+    return value.real if isinstance(value, acb) else arb(value)
+
+
+def as_complex(value: Element) -> acb:
+    """What a formula gives where all that went into it was a number."""
+    if isinstance(value, acb):
+        return value
+    assert not isinstance(value, Algebra), "a formula has left the numbers"
+    return acb(value)
+
+
+def is_nothing(value: object) -> bool:
     """Whether it is the integer 0, which stands for a term that is absent."""
     return type(value) is int and value == 0
 
 
-def exp(value: Any) -> Any:
-    return (arb(value) if type(value) is int else value).exp()
+def exp(value: Element) -> Element:
+    return (arb(value) if isinstance(value, (int, float)) else value).exp()
 
 
-def total(terms: Sequence[Any]) -> Any:
+def log(value: Element) -> Element:
+    return (arb(value) if isinstance(value, (int, float)) else value).log()
+
+
+def total(terms: Sequence[Element]) -> Element:
     """The sum, taken in halves, so that a lazy one does not nest deeply."""
     if len(terms) <= 2:
         return sum(terms)
     return total(terms[: len(terms) // 2]) + total(terms[len(terms) // 2 :])
 
 
-def disc(radius: Ball) -> Ball:
+def disc(radius: arb) -> acb:
     """A ball that holds all complex numbers of at most this modulus."""
     spread = arb(0, radius.upper())
     return acb(spread, spread)
 
 
-def _expint_at(order: Expr, z: Ball) -> Ball:
+def _expint_at(order: Expr, z: acb) -> acb:
     """At an exact point. Arb's series cancels at middling z, so it may get more bits."""
     bits = current_bits()
     for factor in (1, 2, 4, 8):
@@ -111,7 +145,7 @@ def _expint_at(order: Expr, z: Ball) -> Ball:
     return value
 
 
-def scaled_expint_bound(order: Expr, z: Ball) -> Ball:
+def scaled_expint_bound(order: Expr, z: Ball) -> arb:
     """An upper bound on |U| over a ball, from a path of integration on which exp(-zv) falls."""
     z, bound = acb(z), arb.pos_inf()
     with working_bits(40):
@@ -125,7 +159,15 @@ def scaled_expint_bound(order: Expr, z: Ball) -> Ball:
     return bound
 
 
-def scaled_expint(order: Expr, z: Any) -> Any:
+@overload
+def scaled_expint(order: Expr, z: acb) -> acb: ...
+
+
+@overload
+def scaled_expint(order: Expr, z: Element) -> Element: ...
+
+
+def scaled_expint(order: Expr, z: Element) -> Element:
     """U(z) = exp(z) E_order(z) = ∫ exp(-zv) (1 + v)^-order dv, off the negative axis.
 
     Its derivative is the same minus that of the order below.

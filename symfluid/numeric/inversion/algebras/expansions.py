@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from flint import arb
 
 from symfluid.exact.fields.elimination import SparseRow, solve_without_exchanges
-from symfluid.numeric.inversion.algebras.element import Algebra, exp, is_nothing
+from symfluid.numeric.inversion.algebras.element import (
+    Algebra,
+    Element,
+    exp,
+    is_nothing,
+)
 
 
-def _quotient(top: Any, bottom: Any) -> Any:
+def _quotient(top: Element, bottom: Element) -> Element:
     return 0 if is_nothing(top) else (arb(top) if type(top) is int else top) / bottom
 
 
@@ -22,14 +27,17 @@ class Tally:
     products = 0
 
 
-def _products(pairs: Any) -> Any:
+def _products(pairs: Iterable[tuple[Element, Element]]) -> Element:
     products = [a * b for a, b in pairs if not (is_nothing(a) or is_nothing(b))]
     Tally.products += len(products)
     return sum(products)
 
 
 class LazySeries(Algebra):
-    """``rule(k)`` gives coefficient k, and may use the earlier ones. Past ``degree`` all are 0."""
+    """``rule(k)`` gives coefficient k, and may use the earlier ones. Past ``degree`` all are 0.
+
+    The coefficients may be of any kind that the operations asked of the series are defined for.
+    """
 
     __slots__ = ("degree", "known", "rule")
     rank = 3
@@ -50,38 +58,38 @@ class LazySeries(Algebra):
         return range(first, int(min(last, self.degree)) + 1)
 
     @property
-    def first(self) -> Any:
+    def first(self) -> Element:
         return self[0]
 
-    def plus(self, other: Any) -> LazySeries:
-        other = as_series(other)
-        return LazySeries(lambda k: self[k] + other[k], max(self.degree, other.degree))
+    def plus(self, other: Element) -> LazySeries:
+        added = as_series(other)
+        return LazySeries(lambda k: self[k] + added[k], max(self.degree, added.degree))
 
-    def times(self, other: Any) -> LazySeries:
+    def times(self, other: Element) -> LazySeries:
         short, long = sorted((self, as_series(other)), key=lambda series: series.degree)
 
-        def rule(k: int) -> Any:
+        def rule(k: int) -> Element:
             # A term that is multiplied by 0 is not asked for: it may cost more than all others.
             orders = (j for j in short.orders(0, k) if not is_nothing(short[j]))
             return _products((short[j], long[k - j]) for j in orders)
 
         return LazySeries(rule, short.degree + long.degree)
 
-    def over(self, other: Any) -> LazySeries:
-        other = as_series(other)
+    def over(self, other: Element) -> LazySeries:
+        below = as_series(other)
 
-        def rule(k: int) -> Any:
-            earlier = _products((other[j], result[k - j]) for j in other.orders(1, k))
-            return _quotient(self[k] - earlier, other[0])
+        def rule(k: int) -> Element:
+            earlier = _products((below[j], result[k - j]) for j in below.orders(1, k))
+            return _quotient(self[k] - earlier, below[0])
 
-        result = LazySeries(rule, self.degree if other.degree == 0 else math.inf)
+        result = LazySeries(rule, self.degree if below.degree == 0 else math.inf)
         return result
 
     def inverse(self) -> LazySeries:
         return as_series(arb(1)).over(self)
 
     def exp(self) -> LazySeries:
-        def rule(k: int) -> Any:
+        def rule(k: int) -> Element:
             if k == 0:
                 return exp(self[0])
             return _quotient(_products((j * self[j], result[k - j]) for j in self.orders(1, k)), k)
@@ -89,29 +97,29 @@ class LazySeries(Algebra):
         result = LazySeries(rule)
         return result
 
-    def compose(self, taylor: Callable[[int], Any]) -> LazySeries:
+    def compose(self, taylor: Callable[[int], Element]) -> LazySeries:
         """f(self), from the Taylor coefficients of f about the constant term."""
         rest = LazySeries(lambda k: self[k] if k else 0, self.degree)
         coefficients, powers = LazySeries(taylor), [as_series(1)]
 
-        def rule(k: int) -> Any:
+        def rule(k: int) -> Element:
             while len(powers) <= k:
-                powers.append(powers[-1] * rest)
+                powers.append(powers[-1].times(rest))
             return _products((power[k], coefficients[m]) for m, power in enumerate(powers))
 
         return LazySeries(rule)
 
 
-def as_series(value: Any) -> LazySeries:
+def as_series(value: object) -> LazySeries:
     return value if isinstance(value, LazySeries) else LazySeries(lambda k: value, 0)
 
 
-def solve_by_orders(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[LazySeries]:
+def solve_by_orders(rows: Sequence[SparseRow], rhs: Sequence[Element]) -> list[LazySeries]:
     """Each order solves the constant part of the matrix, so nothing long is ever multiplied."""
     matrix = [{j: as_series(entry) for j, entry in row.items()} for row in rows]
     constant = [{j: e[0] for j, e in row.items() if not is_nothing(e[0])} for row in matrix]
 
-    def rule(k: int) -> list[Any]:
+    def rule(k: int) -> list[Element]:
         sources = [
             as_series(value)[k]
             - _products((e[m], orders[k - m][j]) for j, e in row.items() for m in e.orders(1, k))

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from flint import acb
+from flint import acb, arb
 
 from symfluid.exact.balls.estimates import Ball
 from symfluid.numeric.inversion.algebras.centred import Centred, common
 from symfluid.numeric.inversion.algebras.combs import Comb
-from symfluid.numeric.inversion.algebras.element import disc
+from symfluid.numeric.inversion.algebras.element import Element, as_real, disc
 from symfluid.numeric.inversion.algebras.values import Values
 
 
@@ -19,7 +19,7 @@ class Tilts(NamedTuple):
     """Functions of the order m: the value at a ball, and a bound that shows a box is analytic."""
 
     moment: Callable[[int, Ball], Ball]
-    bound: Callable[[int, Ball], Ball]
+    bound: Callable[[int, acb], arb]
 
 
 def _on_box(law: Tilts, order: int, z: Centred) -> Centred:
@@ -29,15 +29,17 @@ def _on_box(law: Tilts, order: int, z: Centred) -> Centred:
         raise ZeroDivisionError("a transform may not be analytic in this box")
     if 4 * slope * box.rad() > size:  # the value at the centre would add nothing
         return z.through(disc(size), disc(size), disc(slope))
-    centre, first = (law.moment(order + k, acb(z.centre)) for k in range(2))
+    centre, first = (acb(law.moment(order + k, acb(z.centre))) for k in range(2))
     derivative = disc(law.bound(order + 2, box) * abs(box - z.centre)) - first
     return z.through(common(centre, disc(size)), disc(size), common(derivative, disc(slope)))
 
 
-def tilted(law: Tilts, order: int, z: Any) -> Any:
+def tilted(law: Tilts, order: int, z: Element) -> Element:
     """Its derivative is minus that of the next order."""
     if isinstance(z, Values):
-        return Values([law.moment(order, x) for x in z.balls])
+        return Values([acb(law.moment(order, x)) for x in z.balls])
     if isinstance(z, Comb):
         return z.compose(lambda k: tilted(law, order + k, z.first) * (-1) ** k / math.factorial(k))
-    return _on_box(law, order, z) if isinstance(z, Centred) else law.moment(order, z)
+    if isinstance(z, Centred):
+        return _on_box(law, order, z)
+    return law.moment(order, z if isinstance(z, acb) else as_real(z))

@@ -5,44 +5,56 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable
 from itertools import repeat
-from typing import Any
 
+from flint import acb, arb
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball
-from symfluid.numeric.inversion.algebras.element import Algebra, scaled_expint
+from symfluid.numeric.inversion.algebras.element import (
+    Algebra,
+    Element,
+    as_complex,
+    scaled_expint,
+)
 
 
 class Values(Algebra):
     __slots__ = ("balls",)
 
-    def __init__(self, balls: Iterable[Ball]) -> None:
+    def __init__(self, balls: Iterable[acb]) -> None:
         self.balls = list(balls)
 
-    def _with(self, function: Callable[[Ball, Ball], Ball], other: Any) -> Values:
-        others = other.balls if isinstance(other, Values) else repeat(other)
+    def _with(self, function: Callable[[acb, acb], acb], other: Element) -> Values:
+        others = other.balls if isinstance(other, Values) else repeat(as_complex(other))
         return Values(map(function, self.balls, others))
 
-    def plus(self, other: Any) -> Values:
+    def plus(self, other: Element) -> Values:
         return self._with(operator.add, other)
 
-    def times(self, other: Any) -> Values:
+    def __neg__(self) -> Values:
+        return Values(map(operator.neg, self.balls))
+
+    def __sub__(self, other: Element) -> Algebra:
+        if isinstance(other, Values):  # in one pass, and not two
+            return self._with(operator.sub, other)
+        return super().__sub__(other)
+
+    def times(self, other: Element) -> Values:
         return self._with(operator.mul, other)
 
-    def over(self, other: Any) -> Values:
+    def over(self, other: Element) -> Values:
         return self._with(operator.truediv, other)
 
-    def power(self, exponent: Ball) -> Values:
-        return self._with(operator.pow, exponent)
+    def power(self, exponent: int | arb) -> Values:
+        return Values([x**exponent for x in self.balls])
 
-    def __pow__(self, exponent: Any) -> Values:
+    def __pow__(self, exponent: int | arb) -> Values:
         return self.power(exponent)
 
     def inverse(self) -> Values:
         return Values([1 / x for x in self.balls])
 
     def exp(self) -> Values:
-        return Values([x.exp() for x in self.balls])
+        return Values(map(acb.exp, self.balls))
 
     def log(self) -> Values:
         return Values([x.log() for x in self.balls])
@@ -51,6 +63,6 @@ class Values(Algebra):
         return Values([scaled_expint(order, x) for x in self.balls])
 
 
-def balls_of(value: Any, count: int) -> list[Ball]:
+def balls_of(value: Element, count: int) -> list[acb]:
     """The same for a function that turned out to be constant."""
-    return value.balls if isinstance(value, Values) else [value] * count
+    return value.balls if isinstance(value, Values) else [as_complex(value)] * count
