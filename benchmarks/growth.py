@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import compileall
-import importlib
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
 from typing import Any
+
+import sympy
 
 import symfluid
 from benchmarks.harness import Case, Work
@@ -24,12 +24,16 @@ from symfluid import (
 )
 
 
-def importing(module: str) -> Work:
+def importing(code: str) -> Work:
     """Timed with the start of the interpreter, and byte-compiled as an installation is."""
-    compileall.compile_dir(Path(symfluid.__file__).parent, quiet=1)
-    """With compiled modules, as an installed package has."""
-    compileall.compile_dir(Path(importlib.import_module(module).__path__[0]), quiet=2)
-    return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True).returncode
+    for package in (symfluid, sympy):
+        compileall.compile_dir(package.__path__[0], quiet=2)
+    return lambda: subprocess.run([sys.executable, "-c", code], check=True).returncode
+
+
+def start(name: str, code: str, target: float | None = None) -> Case:
+    ours, baseline = partial(importing, code), partial(importing, "import sympy")
+    return Case(name, ours, baseline, "`import sympy`", target=target)
 
 
 def birth_death(digits: int | None) -> Work:
@@ -60,13 +64,13 @@ def cdf_plot(build: Any) -> Work:
 
 
 CASES = [
-    Case(
-        "`import symfluid`",
-        partial(importing, "symfluid"),
-        partial(importing, "sympy"),
-        "`import sympy`",
-        target=1 / 1.2,
+    start("`import symfluid`", "import symfluid", target=1 / 1.2),
+    start(
+        "`from symfluid import LinearQueue`, and a mean",
+        "from symfluid import LinearQueue\n"
+        "LinearQueue([[-1, 1], [2, -2]], [0, 3], 1).stationary().mean()",
     ),
+    start("`from symfluid import *`", "from symfluid import *"),
     Case("200-state birth-death chain, moment 10, exact", partial(birth_death, None)),
     Case("200-state birth-death chain, moment 10, `digits=30`", partial(birth_death, 30)),
     Case("3 states, moment 200, exact", lambda: lambda: LinearQueue(*L1).stationary().moment(200)),

@@ -16,6 +16,7 @@ from typing import Any
 
 import sympy
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from symfluid.checking.check import check
 from symfluid.checking.verdict import Verdict
@@ -54,7 +55,7 @@ def _marginal(model: Model, options: argparse.Namespace) -> Law:
     return law
 
 
-def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Any]]:
+def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, Expr, Boolean]]:
     """Each claim's name and text, the derived answer, and the conditions for it."""
     for name, (method, order) in _PLAIN.items():
         if (claim := getattr(options, name)) is not None:
@@ -74,7 +75,7 @@ def _claims(law: Law, options: argparse.Namespace) -> Iterator[tuple[str, str, E
             yield f"{name}({point})", claim, answer, conditions
 
 
-def verdict_as_json(verdict: Verdict) -> dict[str, Any]:
+def verdict_as_json(verdict: Verdict) -> dict[str, object]:
     point = verdict.counterexample
     return {
         "holds": verdict.holds,

@@ -88,7 +88,7 @@ def _internal(error: BaseException) -> str:
     )
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def run_command(arguments: Sequence[str] | None) -> int:
     """Run the command, and give its exit code."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a state's name on a narrow console

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import inspect
 from collections.abc import Callable
-from typing import Any
 
 from sympy import Expr, Symbol
 
@@ -151,7 +150,7 @@ def _chosen_method(model: Model, options: argparse.Namespace) -> Callable[..., B
     return methods[name]
 
 
-def _arguments(method: Callable[..., BaseLaw], options: argparse.Namespace) -> dict[str, Any]:
+def _arguments(method: Callable[..., BaseLaw], options: argparse.Namespace) -> dict[str, object]:
     parameters, found = inspect.signature(method).parameters, {}
     for name, flag in _FLAGS.items():
         value = getattr(options, flag.replace("-", "_"))

@@ -6,7 +6,6 @@ import argparse
 import itertools
 import json
 import textwrap
-from typing import Any
 
 from symfluid import literature
 from symfluid.checking.verdict import WORDS
@@ -20,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("text", "json"), default="text")
 
 
-def _as_json(result: literature.Result) -> dict[str, Any]:
+def _as_json(result: literature.Result) -> dict[str, object]:
     names = ("source", "equation", "subject", "checked_on")
     found = {name: getattr(result, name) for name in names} | verdict_as_json(
         verdict := result.check()

@@ -24,8 +24,8 @@ _NONE = latex.text("none")
 
 class _Row(NamedTuple):
     name: str
-    value: Any
-    shown: Any
+    value: object
+    shown: object
 
 
 class _SympyText(StrPrinter):
@@ -33,7 +33,7 @@ class _SympyText(StrPrinter):
         return "exp(1)"  # E would be read back as a parameter
 
 
-def sympy_text(value: Any) -> str:
+def sympy_text(value: object) -> str:
     """SymPy's notation, in the parameters alone."""
     return str(_SympyText().doprint(value))
 
@@ -44,7 +44,7 @@ class Report:
 
     model: str
     title: str
-    states: tuple[Any, ...]
+    states: tuple[object, ...]
     answers: dict[str, Any] = field(default_factory=dict)
     comparison: Comparison | None = None
     where: dict[Symbol, Expr] | None = None
@@ -118,7 +118,7 @@ class Report:
 _SINGULAR = {"moments": "moment", "stations": "station", "roots": "root"}
 
 
-def _lines(answers: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
+def _lines(answers: dict[str, object], prefix: str = "") -> list[tuple[str, object]]:
     found = []
     for key, value in answers.items():
         name = prefix + _SINGULAR.get(key, key).replace("_", " ")
@@ -136,7 +136,7 @@ def _lines(answers: dict[str, Any], prefix: str = "") -> list[tuple[str, Any]]:
     return found
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | sympy.MatrixBase):
@@ -144,7 +144,7 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, bool | int | float | str | None) else sympy_text(value)
 
 
-def _decimal(value: Any) -> Expr | None:
+def _decimal(value: object) -> Expr | None:
     """An exact number's first digits, where they say more than it does."""
     if not isinstance(value, Expr) or not value.is_number:
         return None

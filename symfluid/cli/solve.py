@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from typing import Any
 
 import sympy
+from sympy.logic.boolalg import Boolean
 
 from symfluid.cli.options import (
     add_model_options,
@@ -19,6 +19,9 @@ from symfluid.cli.report import FORMATS, Report
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.values import read_count, read_order
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw, moment_conditions, quantity_of, title_of
@@ -40,19 +43,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", metavar="FILE", help="draw the law into a PNG, PDF or SVG file")
 
 
-def _summary(law: Law, order: int) -> dict[str, Any]:
+def _summary(law: Law, order: int) -> dict[str, object]:
     moments = {k: law.moment(k) for k in track(range(1, order + 1), "orders")}
     return {"mean": law.mean(), "variance": law.var(), "moments": moments}
 
 
-def _conditions(law: BaseLaw, order: int) -> Any:
+def _conditions(law: BaseLaw, order: int) -> Boolean:
     """The conditions of the highest order that may be finite; the others are printed as oo."""
     by_order = (moment_conditions(law, k) for k in range(order, -1, -1))
     return next(found for found in by_order if found is not sympy.false)
 
 
-def _answers(law: BaseLaw, order: int) -> dict[str, Any]:
-    answers = {"conditions": _conditions(law, max(order, 2))}
+def _answers(law: BaseLaw, order: int) -> dict[str, object]:
+    answers: dict[str, object] = {"conditions": _conditions(law, max(order, 2))}
     if isinstance(law, JointLaw):
         answers["stations"] = [_summary(marginal, order) for marginal in track(law, "stations")]
         with contextlib.suppress(UnsupportedError):  # across the branches of a tree
@@ -89,7 +92,7 @@ def _exact_part(
     return law
 
 
-def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> Any:
+def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> Doubles:
     count, seed = (
         read_count(options.simulate, "--simulate", least=2),
         read_count(options.seed, "--seed"),
@@ -99,7 +102,7 @@ def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> 
     return law_and_samples(model if law is None else law, count, seed)[1]
 
 
-def _save_plot(law: BaseLaw | None, samples: Any, path: str) -> None:
+def _save_plot(law: BaseLaw | None, samples: Doubles | None, path: str) -> None:
     if law is None:
         raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
     axes = file_axes(path, 2)

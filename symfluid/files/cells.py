@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from symfluid.errors import ModelError, shorten
 from symfluid.exact.reading.labels import same_labels
@@ -24,6 +24,9 @@ _NO_FORMULA = re.compile(
     rf"\d+([-/])\d+\1\d+.*|\d+[- ]{_MONTH}.*|{_MONTH}[- ]\d+|\([\d.,]+\)", re.IGNORECASE
 )
 _ANNOTATED = re.compile(r"[^\W\d]+\.? [-+]?[\d.,]+|[\d.,]+-")
+
+
+Entry = int | float | str  # as a model reads it
 
 
 class CsvCell(NamedTuple):
@@ -96,7 +99,7 @@ def decimal_mark(cells: Sequence[CsvCell], separator: str, unread: Sequence[CsvC
     return mark or "."
 
 
-def read_cell(cell: CsvCell, mark: str, formulas: bool) -> Any:
+def read_cell(cell: CsvCell, mark: str, formulas: bool) -> Entry:
     """The value as a model file would hold it: an integer, a float, or a formula."""
     text = cell.text
     if found := _NUMBER.fullmatch(text):
@@ -120,7 +123,7 @@ def read_cell(cell: CsvCell, mark: str, formulas: bool) -> Any:
     )
 
 
-def read_printed(text: str, power: int = 0) -> Any:
+def read_printed(text: str, power: int = 0) -> Entry:
     """A plain decimal, times ten to this power."""
     if power:
         sign, digits, exponent = Decimal(text).as_tuple()

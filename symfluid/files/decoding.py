@@ -14,6 +14,7 @@ from typing import Any
 from symfluid.errors import ModelError
 from symfluid.files.formats import refuse_binary
 
+Table = dict[str, Any]  # as ``tomllib`` gives it
 _LARGEST_FILE = 50_000_000  # bytes
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -78,7 +79,7 @@ def _advice(text: str, error: str) -> str:
     return "correct that line"
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str) -> Table:
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff"))
     pieces = _STRING_OR_COMMENT.split(_CODE_FENCE.sub("", text))
     pieces[::2] = [piece.translate(_TYPOGRAPHY) for piece in pieces[::2]]
@@ -95,7 +96,7 @@ def _parse(text: str) -> dict[str, Any]:
     raise ModelError(f"is not valid TOML: {failure}; {_advice(version, failure)}")
 
 
-def _parse_legacy(data: bytes, first_bad: int) -> dict[str, Any]:
+def _parse_legacy(data: bytes, first_bad: int) -> Table:
     """Accept a file in an unknown code page only if the choice of page cannot matter."""
     tables = []
     for page in _CODE_PAGES:
@@ -148,7 +149,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
         ) from None
 
 
-def read_table(path: Path, encoding: str | None) -> dict[str, Any]:
+def read_table(path: Path, encoding: str | None) -> Table:
     """The table in a file, whose encoding is the one named, the one it marks, or UTF-8."""
     data = _read_bytes(path, encoding)
     try:

@@ -7,77 +7,40 @@ import os
 import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.accepted import Value
 from symfluid.exact.reading.labels import Labelled
 from symfluid.exact.values import entries
-from symfluid.files.decoding import read_table
-from symfluid.files.references import resolved
+from symfluid.files.names import find
 from symfluid.inputs.chains.chain import MarkovChain
-from symfluid.inputs.processes.levy import (
-    Brownian,
-    CompoundPoisson,
-    Drift,
-    GammaProcess,
-    InverseGaussianProcess,
-    read_input,
-)
-from symfluid.inputs.sizes.classical import (
-    Deterministic,
-    Erlang,
-    Exponential,
-    Gamma,
-    Pareto,
-    Uniform,
-)
-from symfluid.inputs.sizes.empirical import Empirical
-from symfluid.inputs.sizes.general import GeneralSize
-from symfluid.inputs.sizes.phase_type import PhaseType
-from symfluid.inputs.sizes.reading import Mixture, read_size
+from symfluid.inputs.processes.levy import Drift, read_input
+from symfluid.inputs.sizes.reading import read_size
 from symfluid.inputs.sizes.size import Size
-from symfluid.inputs.sizes.skewed import LogNormal, Lomax, Weibull
 from symfluid.inputs.sums import read_tolerance
-from symfluid.jumps.queue import JumpQueue
-from symfluid.jumps.surplus import SurplusProcess
-from symfluid.jumps.transitions import Transition
-from symfluid.levy.models import PrioritySystem, TandemNetwork, TreeNetwork
-from symfluid.linear.network import LinearNetwork
-from symfluid.linear.queue import LinearQueue
-from symfluid.linear.risk import RiskProcess
-from symfluid.literature import classic
+
+if TYPE_CHECKING:
+    from symfluid.files.decoding import Table
 
 FORMAT = 1
-Constructors = dict[str, Callable[..., Any]]
-Reader = Callable[[Any, str], Any]
+Reader = Callable[[object, str], object]
+# By their lasting names, so that only the family that a file names is imported.
+MODELS = [
+    *("LinearQueue", "LinearNetwork", "RiskProcess", "JumpQueue", "SurplusProcess"),
+    *("TandemNetwork", "TreeNetwork", "PrioritySystem", "anick_mitra_sondhi", "bmap_g1"),
+    *("cramer_lundberg", "inventory", "mg1", "ph_g1", "sparre_andersen", "up_down_server"),
+]
+INPUTS = ["CompoundPoisson", "Brownian", "Drift", "GammaProcess", "InverseGaussianProcess"]
+SIZES = [
+    *("Exponential", "Erlang", "Gamma", "Deterministic", "Uniform", "PhaseType", "Mixture"),
+    *("Pareto", "GeneralSize", "Empirical", "LogNormal", "Weibull", "Lomax", "Capped"),
+]
 
 
-def _by_name(*kinds: Callable[..., Any]) -> Constructors:
-    return {kind.__name__: kind for kind in kinds}
-
-
-def _capped(size: object, limit: Value) -> Size:
+def capped(size: object, limit: Value) -> Size:
     return read_size(size, "capped: size").capped(limit)
-
-
-MODELS = _by_name(
-    LinearQueue,
-    LinearNetwork,
-    RiskProcess,
-    JumpQueue,
-    SurplusProcess,
-    TandemNetwork,
-    TreeNetwork,
-    PrioritySystem,
-    *(getattr(classic, n) for n in classic.__all__),
-)
-INPUTS = _by_name(CompoundPoisson, Brownian, Drift, GammaProcess, InverseGaussianProcess)
-SIZES = _by_name(
-    Exponential, Erlang, Gamma, Deterministic, Uniform, PhaseType, Mixture, Pareto, GeneralSize
-)
-SIZES |= {**_by_name(Empirical, LogNormal, Weibull, Lomax), "Capped": _capped}
 
 
 @guarded
@@ -89,6 +52,9 @@ def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
     >>> load("examples/on_off.toml").stationary().mean()
     a*lambda/(mu*(a + b))
     """
+    from symfluid.files.decoding import read_table  # only a file needs these imported
+    from symfluid.files.references import resolved
+
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"path: {shorten(path)} is not a file name; give such as 'model.toml'")
     try:
@@ -97,15 +63,15 @@ def load(path: str | os.PathLike[str], encoding: str | None = None) -> Any:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 
 
-def _choose(name: Any, choices: Constructors, where: str) -> Callable[..., Any]:
+def _choose(name: object, choices: Sequence[str], where: str) -> Callable[..., object]:
     plain = unicodedata.normalize("NFKC", str(name)).strip().casefold()
-    for known, kind in choices.items():
+    for known in choices:
         if plain == known.casefold():
-            return kind
+            return capped if known == "Capped" else find(known)
     raise ModelError(f"{where}: {shorten(name)} is not known. {suggest(name, choices)}")
 
 
-def _respelled(table: dict[str, Any], keys: Sequence[str]) -> dict[str, Any]:
+def _respelled(table: Table, keys: Sequence[str]) -> Table:
     """The table with any of these keys, in whatever letter case, spelled as they are here."""
     spellings, found = {key.casefold(): key for key in keys}, {}
     for key, value in table.items():
@@ -118,7 +84,7 @@ def _respelled(table: dict[str, Any], keys: Sequence[str]) -> dict[str, Any]:
     return found
 
 
-def _check_keys(table: dict[str, Any], allowed: list[str], required: list[str], what: str) -> None:
+def _check_keys(table: Table, allowed: list[str], required: list[str], what: str) -> None:
     for key in table:
         if key not in allowed:
             raise ModelError(f"{what} has no key {shorten(key)}. {suggest(key, allowed)}")
@@ -127,7 +93,7 @@ def _check_keys(table: dict[str, Any], allowed: list[str], required: list[str], 
             raise ModelError(f"{what} needs the key {key!r}; add it")
 
 
-def _build_model(table: dict[str, Any]) -> Any:
+def _build_model(table: Table) -> object:
     table = _respelled(table, ["format", "model", "generator", "tolerance"])
     version = table.pop("format", FORMAT)
     if version not in (FORMAT, str(FORMAT)) or isinstance(version, bool):
@@ -142,12 +108,12 @@ def _build_model(table: dict[str, Any]) -> Any:
         read_tolerance(tolerance)
         table = {key: _with_tolerance(value, tolerance) for key, value in table.items()}
         table["tolerance"] = tolerance
-    if kind is JumpQueue and "generator" in table:
-        return _call(JumpQueue.from_chain, table, "a JumpQueue with a generator")
+    if kind.__name__ == "JumpQueue" and "generator" in table:
+        return _call(find("JumpQueue").from_chain, table, "a JumpQueue with a generator")
     return _call(kind, table, kind.__name__)
 
 
-def _with_tolerance(value: Any, tolerance: Any) -> Any:
+def _with_tolerance(value: object, tolerance: object) -> object:
     """The file's tolerance holds in each table with a kind that has none of its own."""
     if isinstance(value, list):
         return [_with_tolerance(item, tolerance) for item in value]
@@ -159,14 +125,14 @@ def _with_tolerance(value: Any, tolerance: Any) -> Any:
     return table | {"tolerance": tolerance} if of_size and "tolerance" not in keys else table
 
 
-def _call(kind: Callable[..., Any], table: dict[str, Any], what: str) -> Any:
+def _call(kind: Callable[..., object], table: Table, what: str) -> object:
     parameters = inspect.signature(kind).parameters
     allowed = [key for name in parameters for key in _keys_for(name)]
     required = [_keys_for(name)[0] for name, p in parameters.items() if p.default is p.empty]
     table = _respelled(table, [*allowed, "tolerance"])
     tolerance = table.get("tolerance") if "tolerance" in allowed else table.pop("tolerance", None)
     _check_keys(table, allowed, required, what)
-    arguments = {
+    arguments: Table = {
         key: _READERS[key](value, key) if key in _READERS else value for key, value in table.items()
     }
     if "chain" in parameters:
@@ -180,14 +146,14 @@ def _keys_for(parameter: str) -> list[str]:
     return ["generator", "states"] if parameter == "chain" else [parameter]
 
 
-def _of_kind(kinds: Constructors, example: str) -> Reader:
+def _of_kind(kinds: Sequence[str], example: str) -> Reader:
     """Reads a table such as ``example``, and passes a number or a formula through."""
 
-    def read(value: Any, where: str) -> Any:
+    def read(value: object, where: str) -> object:
         called = isinstance(value, str) and value.partition("(")[0].strip() in kinds
         if not isinstance(value, dict) and not called:
             return value
-        if called or "kind" not in (value := _respelled(value, ["kind"])):
+        if not isinstance(value, dict) or "kind" not in (value := _respelled(value, ["kind"])):
             raise ModelError(f"{where}: write a table with a kind, such as {example}")
         kind = _choose(value["kind"], kinds, f"{where}.kind")
         rest = {key: item for key, item in value.items() if key != "kind"}
@@ -197,25 +163,26 @@ def _of_kind(kinds: Constructors, example: str) -> Reader:
 
 
 def _each(read: Reader) -> Reader:
-    def read_all(value: Any, where: str) -> Any:
+    def read_all(value: object, where: str) -> object:
         items = [read(item, f"{where}[{k}]") for k, item in enumerate(entries(value, where))]
         return Labelled(items, value.index) if isinstance(value, Labelled) else items
 
     return read_all
 
 
-def _transition(value: Any, where: str) -> Any:
+def _transition(value: object, where: str) -> object:
     if not isinstance(value, dict):
         raise ModelError(f"{where}: write a table such as {{source = 0, target = 1, rate = 2}}")
-    return _call(Transition, value, where)
+    return _call(find("Transition"), value, where)
 
 
-def _input(value: Any, where: str) -> Any:
+def _input(value: object, where: str) -> object:
     """A table, a number, or a list of them that are added up."""
     read = _of_kind(INPUTS, '{kind = "Brownian", drift = 0, variance = 1}')
     if not isinstance(value, list):
         return read(value, where)
-    return sum((read_input(part, where) for part in _each(read)(value, where)), Drift(0))
+    parts = [read(part, f"{where}[{k}]") for k, part in enumerate(value)]
+    return sum((read_input(part, where) for part in parts), Drift(0))
 
 
 _size = _of_kind(SIZES, '{kind = "Exponential", rate = 2}')

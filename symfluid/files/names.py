@@ -9,6 +9,7 @@ import importlib
 import os
 import sys
 import threading
+from types import ModuleType
 from typing import Any
 
 # The classes whose objects are pickled by name.
@@ -154,6 +155,14 @@ REFERRED_TO = {
     "symbols": "symfluid.exact.values.symbols",
     "undershoot_laplace": "symfluid.levy.fluctuations.undershoot_laplace",
     "settings": "symfluid.limits.settings",
+    "anick_mitra_sondhi": "symfluid.literature.classic.anick_mitra_sondhi",
+    "bmap_g1": "symfluid.literature.classic.bmap_g1",
+    "cramer_lundberg": "symfluid.literature.classic.cramer_lundberg",
+    "inventory": "symfluid.literature.classic.inventory",
+    "mg1": "symfluid.literature.classic.mg1",
+    "ph_g1": "symfluid.literature.classic.ph_g1",
+    "sparre_andersen": "symfluid.literature.classic.sparre_andersen",
+    "up_down_server": "symfluid.literature.classic.up_down_server",
     "_restore": "symfluid.files.pickles.restore",
     "BaseLaw": "symfluid.laws.base.BaseLaw",
     "LevyInput": "symfluid.inputs.processes.levy.LevyInput",
@@ -175,7 +184,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_importing.acquire, after_in_parent=_free, after_in_child=_free)
 
 
-def load_module(path: str) -> Any:
+def load_module(path: str) -> ModuleType:
     with _importing:
         module = importlib.import_module(path)
         for lower, upper in _COMPLETED_BY.items():

@@ -72,6 +72,10 @@ _LASTING = {
     "linear.queue": "LinearQueue",
     "linear.risk": "RiskProcess",
     "linear.steps": "MomentSystem",
+    "literature.classic": (
+        "anick_mitra_sondhi bmap_g1 cramer_lundberg inventory mg1 ph_g1 sparre_andersen "
+        "up_down_server"
+    ),
     "literature.comparison": "Comparison Row compare",
     "literature.sweep": "sweep",
     "model_file": "load",

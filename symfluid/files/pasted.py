@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from symfluid.errors import ModelError, shorten
@@ -25,7 +26,7 @@ def _bare(text: str) -> str:
     return call[1].strip() if (call := _CALL.fullmatch(text)) else text
 
 
-def read_pasted(text: str, square: bool) -> list[Any]:
+def read_pasted(text: str, square: bool) -> Sequence[object]:
     """Nested lists. One row or column is a flat list, unless a ``square`` matrix is wanted."""
     text = re.sub(r"\.\.\.[ \t]*\n(?!\s*\[)", " ", _bare(text))  # MATLAB continues a line so
     if "..." in text or re.search(r"Columns? \d", text):
@@ -47,7 +48,7 @@ def read_pasted(text: str, square: bool) -> list[Any]:
     return rows
 
 
-def _nested(text: str) -> list[Any]:
+def _nested(text: str) -> list[object]:
     stack: list[list[Any]] = [[]]
     for piece in re.split(r"([\[\]])", text):
         if piece == "[" and len(stack) < 4:
@@ -61,7 +62,7 @@ def _nested(text: str) -> list[Any]:
     return list(stack[0][0])
 
 
-def _row(line: str, power: int) -> list[Any]:
+def _row(line: str, power: int) -> list[object]:
     line = line.strip().removesuffix(",")
     texts = [text.strip(" \t\n'\"") for text in line.split(",")] if "," in line else line.split()
     row = []

@@ -6,10 +6,10 @@ import dataclasses
 import os
 import re
 from pathlib import Path
-from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.reading.parser import parse
+from symfluid.files.decoding import Table
 from symfluid.files.grid import CsvFile
 from symfluid.files.pasted import looks_pasted, read_pasted
 from symfluid.files.spreadsheet import OBSERVATIONS, SQUARE, read_csv
@@ -19,12 +19,12 @@ _SUFFIX = r"(\.(?![eE]\d)[A-Za-z]\w+|[^\W\d]\w*\.\w+)\s*$"
 _OPTIONS = [field.name for field in dataclasses.fields(CsvFile)]
 
 
-def resolved(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+def resolved(table: Table, folder: Path) -> Table:
     """The table of a model file in ``folder``, as if everything were typed in it."""
     return {key: _resolve(value, folder, key, key.casefold()) for key, value in table.items()}
 
 
-def _resolve(value: Any, folder: Path, where: str, argument: str, depth: int = 0) -> Any:
+def _resolve(value: object, folder: Path, where: str, argument: str, depth: int = 0) -> object:
     square = argument in SQUARE
     if isinstance(value, list):
         return [
@@ -53,7 +53,7 @@ def _resolve(value: Any, folder: Path, where: str, argument: str, depth: int = 0
     return value
 
 
-def _names_a_file(table: dict[str, Any], folder: Path) -> bool:
+def _names_a_file(table: Table, folder: Path) -> bool:
     """A state may be called "file" too, but no formula ends as the name of a file does."""
     names = [item for key, item in table.items() if key.casefold() == "file"]
     is_all_options = all(key.casefold() in _OPTIONS for key in table)
@@ -72,7 +72,7 @@ def _is_formula(text: str) -> bool:
     return True
 
 
-def _read_file(table: dict[str, Any], folder: Path, argument: str) -> Any:
+def _read_file(table: Table, folder: Path, argument: str) -> object:
     for key in table:
         if key.casefold() not in _OPTIONS:
             raise ModelError(f"a file has no key {shorten(key)}. {suggest(key, _OPTIONS)}")

@@ -12,7 +12,15 @@ from typing import Any
 
 from symfluid.errors import ModelError, shorten, suggest
 from symfluid.exact.reading.labels import Labelled, same_labels
-from symfluid.files.cells import CsvCell, decimal_mark, is_name, is_number, is_numbering, read_cell
+from symfluid.files.cells import (
+    CsvCell,
+    Entry,
+    decimal_mark,
+    is_name,
+    is_number,
+    is_numbering,
+    read_cell,
+)
 from symfluid.files.decoding import read_text
 from symfluid.files.formats import by_suffix, refuse_other_text, refuse_transitions
 from symfluid.files.grid import CsvFile, Grid, read_grid
@@ -31,7 +39,7 @@ _CORNER = re.compile(
 )
 
 
-def read_csv(folder: Path, options: CsvFile, argument: str) -> Any:
+def read_csv(folder: Path, options: CsvFile, argument: str) -> object:
     """The rows or, for one row or column where no square matrix is wanted, a list."""
     path = folder / options.file
     try:
@@ -51,7 +59,7 @@ def read_csv(folder: Path, options: CsvFile, argument: str) -> Any:
         raise by_suffix(path, error) from None
 
 
-def _read_table(text: str, options: CsvFile, argument: str) -> Any:
+def _read_table(text: str, options: CsvFile, argument: str) -> object:
     square = argument in SQUARE
     grid, separator = read_grid(text, options, square)
     header, labels = (
@@ -93,11 +101,11 @@ def _read_table(text: str, options: CsvFile, argument: str) -> Any:
     return _labelled(items, side, top)
 
 
-def _labelled(items: list[Any], side: list[CsvCell] | None, top: list[CsvCell] | None) -> Any:
+def _labelled(items: list[object], side: list[CsvCell] | None, top: list[CsvCell] | None) -> object:
     return Labelled(items, _labels(side), _labels(top)) if side or top else items
 
 
-def _size_of(entry: Any) -> float:
+def _size_of(entry: Entry) -> float:
     with contextlib.suppress(ValueError, ZeroDivisionError):
         top, _, bottom = str(entry).partition("/")
         return float(top) / float(bottom or 1)

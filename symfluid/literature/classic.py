@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 import sympy
 
@@ -13,6 +13,13 @@ from symfluid.core.guard import guarded
 from symfluid.core.immutable import replaced
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import (
+    ByState,
+    Inequalities,
+    Rows,
+    Value,
+    Values,
+)
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.reading.labels import Labelled, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs.facts import Facts
@@ -30,6 +37,7 @@ from symfluid.inputs.measures.phase_type import PhaseTypeMeasure
 from symfluid.inputs.sizes.classical import Batch
 from symfluid.inputs.sizes.phase_type import PhaseType
 from symfluid.inputs.sizes.reading import read_size
+from symfluid.inputs.sizes.size import SizeLike
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 from symfluid.jumps.queue import JumpQueue
 from symfluid.jumps.surplus import SurplusProcess
@@ -48,14 +56,16 @@ __all__ = [
 ]
 
 
-def _rate(value: Any, where: str) -> sympy.Expr:
+def _rate(value: object, where: str) -> sympy.Expr:
     rate = read_value(value, where)
     Facts().constrain(rate, where, "give a rate of at least 0")
     return rate
 
 
 @guarded
-def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> JumpQueue:
+def mg1(
+    rate: Value, service: SizeLike, *, variance: ByState = 0, buffer: Value | None = None
+) -> JumpQueue:
     """Poisson arrivals at this ``rate``, each with a ``service`` time, at a server of speed 1.
 
     >>> from symfluid import Exponential
@@ -68,7 +78,12 @@ def mg1(rate: Any, service: Any, *, variance: Any = 0, buffer: Any = None) -> Ju
 
 @guarded
 def bmap_g1(
-    D: Any, service: Any, *, variance: Any = 0, buffer: Any = None, tolerance: Any = None
+    D: Iterable[Rows],
+    service: SizeLike,
+    *,
+    variance: ByState = 0,
+    buffer: Value | None = None,
+    tolerance: Value | None = None,
 ) -> JumpQueue:
     """Batch Markovian arrivals: ``D[k]`` holds the rates of the moves that bring k customers.
 
@@ -98,7 +113,7 @@ def bmap_g1(
     return JumpQueue([-1] * first.rows, transitions, states, variance=variance, buffer=buffer)
 
 
-def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None:
+def _check_rows(matrices: list[list[list[sympy.Expr]]], unit: float, tolerance: sympy.Expr) -> None:
     lines = [[rate for row in rows for rate in row] for rows in zip(*matrices)]
     gaps = [tidy(sympy.Add(*line)) for line in lines]
     for i, (gap, line) in enumerate(zip(gaps, lines)):
@@ -116,13 +131,13 @@ def _check_rows(matrices: list[Any], unit: float, tolerance: sympy.Expr) -> None
 
 @guarded
 def ph_g1(
-    initial: Any,
-    subgenerator: Any,
-    service: Any,
+    initial: Values,
+    subgenerator: Rows,
+    service: SizeLike,
     *,
-    variance: Any = 0,
-    buffer: Any = None,
-    tolerance: Any = None,
+    variance: ByState = 0,
+    buffer: Value | None = None,
+    tolerance: Value | None = None,
 ) -> JumpQueue:
     """Renewal arrivals with phase-type gaps; the states are the phases.
 
@@ -134,11 +149,11 @@ def ph_g1(
     phases = square_labels(subgenerator, vector_labels(initial)) or vector_labels(initial)
     exits = PhaseTypeMeasure(gap.initial, gap.subgenerator).exits
     arrivals = [[rate * p for p in gap.initial] for rate in exits]
-    matrices = [Labelled(gap.subgenerator.tolist(), phases), arrivals]
+    matrices: list[Rows] = [Labelled(gap.subgenerator.tolist(), phases), arrivals]
     return bmap_g1(matrices, service, variance=variance, buffer=buffer)
 
 
-def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition]:
+def _machine(rate: Value, size: SizeLike, failure: Value, repair: Value) -> list[Transition]:
     return [
         Transition(0, 1, _rate(repair, "repair")),
         Transition(1, 0, _rate(failure, "failure")),
@@ -148,7 +163,13 @@ def _machine(rate: Any, size: Any, failure: Any, repair: Any) -> list[Transition
 
 @guarded
 def up_down_server(
-    rate: Any, service: Any, failure: Any, repair: Any, *, variance: Any = 0, buffer: Any = None
+    rate: Value,
+    service: SizeLike,
+    failure: Value,
+    repair: Value,
+    *,
+    variance: ByState = 0,
+    buffer: Value | None = None,
 ) -> JumpQueue:
     """M/G/1 with a server that fails and is repaired at these rates. State 0 is down, 1 is up.
 
@@ -161,16 +182,16 @@ def up_down_server(
 
 @guarded
 def inventory(
-    demand: Any,
-    production: Any,
-    failure: Any,
-    repair: Any,
-    rate: Any,
-    batch: Any,
+    demand: Value,
+    production: Value,
+    failure: Value,
+    repair: Value,
+    rate: Value,
+    batch: SizeLike,
     *,
-    variance: Any = 0,
-    buffer: Any = None,
-    assume: Any = None,
+    variance: ByState = 0,
+    buffer: Value | None = None,
+    assume: Inequalities = None,
 ) -> JumpQueue:
     """A stock that meets a steady ``demand`` from a machine and from Poisson deliveries.
 
@@ -193,14 +214,14 @@ def inventory(
 @guarded
 def anick_mitra_sondhi(
     sources: int,
-    switch_on: Any,
-    switch_off: Any,
-    peak: Any,
-    capacity: Any,
+    switch_on: Value,
+    switch_off: Value,
+    peak: Value,
+    capacity: Value,
     *,
-    variance: Any = 0,
-    buffer: Any = None,
-    assume: Any = None,
+    variance: ByState = 0,
+    buffer: Value | None = None,
+    assume: Inequalities = None,
 ) -> JumpQueue:
     """Independent on-off sources that share a link. The state is the number that are on.
 
@@ -225,7 +246,9 @@ def anick_mitra_sondhi(
 
 
 @guarded
-def cramer_lundberg(premium: Any, rate: Any, size: Any, variance: Any = 0) -> SurplusProcess:
+def cramer_lundberg(
+    premium: Value, rate: Value, size: SizeLike, variance: ByState = 0
+) -> SurplusProcess:
     """An insurer with Poisson claims at this ``rate``; a ``variance`` adds a Brownian part.
 
     >>> from symfluid import Exponential
@@ -238,13 +261,13 @@ def cramer_lundberg(premium: Any, rate: Any, size: Any, variance: Any = 0) -> Su
 
 @guarded
 def sparre_andersen(
-    premium: Any,
-    initial: Any,
-    subgenerator: Any,
-    size: Any,
+    premium: Value,
+    initial: Values,
+    subgenerator: Rows,
+    size: SizeLike,
     *,
-    variance: Any = 0,
-    tolerance: Any = None,
+    variance: ByState = 0,
+    tolerance: Value | None = None,
 ) -> SurplusProcess:
     """An insurer whose claims come after phase-type gaps. Time 0 is the start of a gap.
 

@@ -8,13 +8,12 @@ show that its rearranged formulas are the paper's; the tests hold both against s
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import sympy
 from sympy import Expr, Matrix, oo
 
 from symfluid.exact.values import symbols
-from symfluid.inputs.processes.levy import Brownian, CompoundPoisson, Drift
+from symfluid.inputs.processes.levy import Brownian, CompoundPoisson, Drift, LevyInput
 from symfluid.inputs.processes.right_inverse import inverse_exponent
 from symfluid.inputs.processes.triplet import Triplet
 from symfluid.inputs.sizes.classical import Exponential
@@ -42,7 +41,7 @@ SECOND = SHARE * FIRST + Drift(1)
 ON_BROWNIAN = "a Brownian motion, and half of it plus a drift; arguments in symbols"
 
 
-def _maximum(process: Any, a: Expr, b: Expr) -> Expr:
+def _maximum(process: LevyInput, a: Expr, b: Expr) -> Expr:
     """(10)."""
     return -process.mean() * (process.inverse_exponent(a) - b) / (a - process.exponent(b))
 

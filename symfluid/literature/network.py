@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any
+from collections.abc import Callable
 
 import sympy
-from sympy import Matrix, diag, eye, kronecker_product
+from sympy import Expr, Matrix, diag, eye, kronecker_product
 
 from symfluid.exact.values import symbols
 from symfluid.inputs.chains.chain import MarkovChain
@@ -39,7 +39,7 @@ def _words(order: int) -> list[Word]:
 def _lifted(drain: Matrix, order: int) -> Matrix:
     """A⁽ⁿ⁾ of (3.1)."""
 
-    def entry(row: Word, column: Word) -> Any:
+    def entry(row: Word, column: Word) -> Expr:
         changed = [(i, j) for i, j in zip(row, column) if i != j]
         return (
             drain[changed[0]]
@@ -76,7 +76,7 @@ def _moments(network: LinearNetwork, word: Word) -> Matrix:
     return by_state(network.stationary(), lambda law: law.moment([word.count(0), word.count(1)]))
 
 
-def _stacked(moments: Any, order: int) -> Matrix:
+def _stacked(moments: Callable[[Word], Matrix], order: int) -> Matrix:
     return Matrix.vstack(*map(moments, _words(order)))
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 from sympy import Expr, Matrix
@@ -22,7 +21,7 @@ ON_CHAIN = "a 3-state chain that is not reversible"
 s, t, x, y, z = symbols("s t x y z")
 
 
-def solve(matrix: Any, rhs: Any) -> Matrix:
+def solve(matrix: Matrix, rhs: Matrix) -> Matrix:
     """matrix⁻¹ rhs by SymPy's own elimination, so that the printed side shares no solver."""
     left, right = (DomainMatrix.from_Matrix(Matrix(m), field=True) for m in (matrix, rhs))
     return DomainMatrix.lu_solve(*left.unify(right)).to_Matrix()

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy import Expr, Matrix, diag
 
@@ -130,7 +128,7 @@ def square_restated() -> Sides:
     return Sides(_mean_drift_of_the_square(1), 0, sigma**2 < 2 * mu, _mean_drift_of_the_square(2))
 
 
-def _second_moment(queue: LinearQueue, conditions: Any = None) -> Sides:
+def _second_moment(queue: LinearQueue, conditions: object = None) -> Sides:
     pi, reverse = queue.chain.stationary(), queue.chain.reversed().generator
     inflow, release, variance = (
         diag(*v) for v in (queue.inflow, queue.release, [v**2 for v in queue.volatility])

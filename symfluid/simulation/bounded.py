@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from symfluid.exact.accepted import (
+    Seed,
+)
 from symfluid.inputs.measures.sampling import Array
 from symfluid.limits import require_within
 from symfluid.progress import track
@@ -141,9 +144,9 @@ class BoundedProcess(JumpProcess):
     def first_passages(
         self,
         count: int,
-        seed: object,
+        seed: Seed,
         level: float,
-        start: Any,
+        start: ArrayLike | None,
         to: float,
         may_escape: bool,
     ) -> Array:
@@ -152,7 +155,7 @@ class BoundedProcess(JumpProcess):
             return np.zeros(count)
         return self.passages(self.begin(count, rng, level, start), to, may_escape, rng)
 
-    def busy_periods(self, count: int, seed: object, empty: int | None, may_escape: bool) -> Array:
+    def busy_periods(self, count: int, seed: Seed, empty: int | None, may_escape: bool) -> Array:
         """Those that begin from the long run, or after the one state ``empty`` that ends them."""
         rng, found, total = generator_from(seed), [], 0
         for _ in track(itertools.count(), "busy periods"):
@@ -184,7 +187,7 @@ class BoundedProcess(JumpProcess):
             Copies(state, level, np.zeros((count, 1)), np.zeros(count)), 0, may_escape, rng
         )
 
-    def ages_and_remainders(self, count: int, seed: object) -> Array:
+    def ages_and_remainders(self, count: int, seed: Seed) -> Array:
         """Of the busy period in progress, for a content without noise."""
         rng = generator_from(seed)
         copies = self.long_run(count, rng)

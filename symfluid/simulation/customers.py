@@ -7,11 +7,14 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sympy import Expr
 
+from symfluid.exact.accepted import (
+    Seed,
+)
 from symfluid.inputs.measures.measure import Measure, Sampler
 from symfluid.inputs.measures.sampling import Array, floats
 from symfluid.inputs.moves import Move
@@ -26,7 +29,7 @@ Customer = tuple[float, int, float]  # the time of arrival, the class, and the w
 
 
 def times_in_queue(
-    queue: JumpProcess, server: JumpProcess, arrivals: Sequence[Move], count: int, seed: Any
+    queue: JumpProcess, server: JumpProcess, arrivals: Sequence[Move], count: int, seed: Seed
 ) -> Array:
     """Until ``server`` has moved what one of the ``arrivals`` found and added, and is up."""
     rng = generator_from(seed)
@@ -113,7 +116,7 @@ class _Ledger(JumpProcess):
         if self._written > 4 * (len(self._lines[0]) + len(self._emptied)):
             self._lines, self._written = [self._current(copies)], 0
 
-    def busy_periods(self, count: int, seed: Any) -> tuple[Copies, list[list[Customer]]]:
+    def busy_periods(self, count: int, seed: Seed) -> tuple[Copies, list[list[Customer]]]:
         """Copies in the long run, and for each the customers since it was empty, in order."""
         copies = self.long_run(count, seed)
         found: list[list[Customer]] = [[] for _ in range(count)]
@@ -124,7 +127,7 @@ class _Ledger(JumpProcess):
 
 
 def numbers_in_queue(
-    drift: Sequence[Expr], sources: Sequence[Source], count: int, seed: Any, states: Sequence[int]
+    drift: Sequence[Expr], sources: Sequence[Source], count: int, seed: Seed, states: Sequence[int]
 ) -> Array:
     """In those of ``count`` copies that are in one of the ``states``; first come, first served."""
     copies, periods = _Ledger(floats(drift), sources).busy_periods(count, seed)
@@ -174,11 +177,11 @@ class PriorityServer:
     def __init__(self, speed: Expr, sources: Sequence[Source], is_preemptive: bool) -> None:
         self.speed, self.sources, self.is_preemptive = float(speed), sources, is_preemptive
 
-    def _histories(self, count: int, seed: Any) -> tuple[float, Iterable[list[Customer]]]:
+    def _histories(self, count: int, seed: Seed) -> tuple[float, Iterable[list[Customer]]]:
         copies, periods = _Ledger(np.array([-self.speed]), self.sources).busy_periods(count, seed)
         return float(copies.time[0]), track(periods, "customers")
 
-    def numbers(self, rank: int, count: int, seed: Any) -> Array:
+    def numbers(self, rank: int, count: int, seed: Seed) -> Array:
         now, histories = self._histories(oversample(count, 1), seed)
         jobs = (_served(customers, self.speed, self.is_preemptive) for customers in histories)
         return np.array([sum(x.rank == rank and x.end > now for x in own) for own in jobs], float)
@@ -193,7 +196,7 @@ class PriorityServer:
             for gap, k in zip(gaps, rng.choice(len(own), _DRAWS, p=rates / rates.sum()).tolist()):
                 yield gap, own[k].rank, next(works[k])
 
-    def times(self, rank: int, count: int, seed: Any) -> Array:
+    def times(self, rank: int, count: int, seed: Seed) -> Array:
         """Rows of the wait and the sojourn of a customer who comes at a random time."""
         rng = generator_from(seed)
         now, histories = self._histories(oversample(count, 1), rng)

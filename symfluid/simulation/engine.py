@@ -6,11 +6,15 @@ import copy
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import (
+    Seed,
+)
 from symfluid.inputs.measures.measure import Sampler
 from symfluid.inputs.measures.sampling import Array, draw_index
 from symfluid.inputs.moves import Move
@@ -40,7 +44,7 @@ class Copies:
     memory: Array
     time: Array
 
-    def take(self, rows: Any) -> Copies:
+    def take(self, rows: Array | slice) -> Copies:
         return Copies(self.state[rows], self.level[rows], self.memory[rows], self.time[rows])
 
     def in_states(self, states: Sequence[int]) -> Copies:
@@ -55,7 +59,7 @@ class Copies:
         self.memory[rows], self.time[rows] = other.memory, other.time
 
 
-def generator_from(seed: Any) -> np.random.Generator:
+def generator_from(seed: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -89,7 +93,7 @@ class Process:
         self.leaving = self._cumulative[:, -1]
         self._targets = np.array([event.target for event in events], dtype=int)
 
-    def without_jumps(self) -> Any:
+    def without_jumps(self) -> Self:
         quiet = copy.copy(self)
         quiet.listen_to([Event(event.source, event.target, event.rate) for event in self.events])
         return quiet
@@ -115,7 +119,11 @@ class Process:
         raise NotImplementedError
 
     def begin(
-        self, count: int, rng: np.random.Generator, level: Any = 0, start: Any = None
+        self,
+        count: int,
+        rng: np.random.Generator,
+        level: ArrayLike = 0,
+        start: ArrayLike | None = None,
     ) -> Copies:
         weights = self.pi if start is None else np.asarray(start, dtype=float)
         state = rng.choice(self.states, count, p=weights / weights.sum())
@@ -169,13 +177,15 @@ class Process:
                     copies.put(rows[done], running.take(done))
                     rows, running = rows[~done], running.take(~done)
 
-    def at_time(self, count: int, time: float, level: Any, start: Any, seed: Any) -> Copies:
+    def at_time(
+        self, count: int, time: float, level: ArrayLike, start: ArrayLike | None, seed: Seed
+    ) -> Copies:
         rng = generator_from(seed)
         copies = self.begin(count, rng, level, start)
         self.advance(copies, time, rng)
         return copies
 
-    def long_run(self, count: int, seed: Any, start: Any = None) -> Copies:
+    def long_run(self, count: int, seed: Seed, start: ArrayLike | None = None) -> Copies:
         """Independent copies, run from empty until all have forgotten that, and a while more."""
         rng = generator_from(seed)
         copies = self.begin(max(count, _LEAST_COPIES), rng, 0, start)
@@ -188,7 +198,9 @@ class Process:
         self.advance(copies, 1.3 * now, rng)
         return copies.take(slice(count))
 
-    def path(self, horizon: float, level: Any, start: Any, seed: Any) -> tuple[Array, Array, Array]:
+    def path(
+        self, horizon: float, level: ArrayLike, start: ArrayLike | None, seed: Seed
+    ) -> tuple[Array, Array, Array]:
         """Times, contents and states of one copy; an event is two points at one time."""
         rng = generator_from(seed)
         one = self.begin(1, rng, level, start)

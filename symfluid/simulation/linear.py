@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import copy
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from symfluid.exact.accepted import (
+    Seed,
+)
 from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Process, environment
 
@@ -55,7 +58,9 @@ class QueueProcess(_Fading):
     def longest_step(self, copies: Copies) -> Array:
         return self.step_lengths[copies.state]
 
-    def at_time(self, count: int, time: float, level: Any, start: Any, seed: Any) -> Copies:
+    def at_time(
+        self, count: int, time: float, level: ArrayLike, start: ArrayLike | None, seed: Seed
+    ) -> Copies:
         """A short time still takes many noisy steps, or the spread would come out too small."""
         finer = copy.copy(self)
         finer.step_lengths = np.where(

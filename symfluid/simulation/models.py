@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sympy import Expr
 
 from symfluid.core.model import Model, require_stable
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import (
+    Doubles,
+    Seed,
+    Start,
+    Value,
+    Values,
+)
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_count, read_value, read_vector
 from symfluid.inputs.chains.states import read_start
@@ -33,7 +40,7 @@ class Simulated(Solvable):
     def _require_room(self, levels: Sequence[Expr]) -> None:
         """Raise for a content at time 0 that it cannot hold."""
 
-    def sample(self, n: int, seed: Any = None) -> Any:
+    def sample(self, n: int, seed: Seed = None) -> Doubles:
         """``n`` independent draws from the stationary law, as a NumPy array.
 
         A network gives a column per station. ``seed`` is whatever NumPy's ``default_rng`` takes.
@@ -46,7 +53,7 @@ class Simulated(Solvable):
         return levels if self._is_network else levels[:, 0]
 
     def sample_path(
-        self, horizon: Any, seed: Any = None, level: Any = 0, start: Any = None
+        self, horizon: Value, seed: Seed = None, level: Value | Values = 0, start: Start = None
     ) -> SamplePath:
         """One path up to ``horizon``, with ``times``, ``levels``, ``states`` and ``plot()``.
 
@@ -79,7 +86,7 @@ def process_of(model: Simulated) -> Process:
     return model._process()
 
 
-def read_sample_size(model: Model, n: Any) -> int:
+def read_sample_size(model: Model, n: object) -> int:
     """The number of draws from the long run of a model that has one, and no symbols."""
     count = oversample(read_count(n, "n", least=1), 1)
     require_values(model, "a simulation")

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symfluid.presenting.paths import draw_path
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symfluid.inputs.measures.sampling import Array
 
 
@@ -26,6 +28,6 @@ class SamplePath:
     labels: tuple[Hashable, ...]
     quantity: str = "content"
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the path over the states of the environment; gives the axes."""
         return draw_path(self.times, self.levels, self.states, self.labels, self.quantity, ax)

@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from symfluid.exact.accepted import (
+    Seed,
+)
 from symfluid.inputs.measures.measure import Sampler
 from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Event, Process
@@ -57,7 +61,7 @@ class SurplusPaths(Process):
         return bool(copies.memory[:, 1].max() <= 2 * now / 3)
 
     def least_capitals(
-        self, count: int, seed: object, start: object, horizon: float | None
+        self, count: int, seed: Seed, start: ArrayLike | None, horizon: float | None
     ) -> Array:
         if horizon is None:
             return np.abs(self.long_run(count, seed, start).memory[:, 0])

@@ -6,6 +6,7 @@ import contextlib
 import html
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, NamedTuple
@@ -19,6 +20,11 @@ from symfluid.core.guard import guarded
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.accepted import (
+    Doubles,
+    Seed,
+    Value,
+)
 from symfluid.exact.kept import shared
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_count, read_order, read_value
@@ -56,7 +62,7 @@ class Comparison(latex.Typeset):
     n: int
     confidence: float
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
     def _cells(self) -> list[list[str]]:
@@ -110,7 +116,7 @@ def _student(z: float, freedom: int) -> float:
     return high
 
 
-def _interval(values: Any, z: float) -> tuple[float, float]:
+def _interval(values: Doubles, z: float) -> tuple[float, float]:
     """For the mean, with Hall's (1992) transformation, which removes the effect of skewness."""
     count, mean, spread = len(values), float(values.mean()), float(values.std(ddof=1))
     if spread <= 1e-7 * abs(mean):  # a constant, known up to what is left of the warm-up
@@ -156,7 +162,7 @@ def _columns(law: BaseLaw) -> list[int]:
     return list(range(functions.quantity.dimension)) if functions.is_joint else [functions.entry]
 
 
-def _moment_row(law: BaseLaw | None, name: str, powers: Powers, values: Any, z: float) -> Row:
+def _moment_row(law: BaseLaw | None, name: str, powers: Powers, values: Doubles, z: float) -> Row:
     if law is None:
         return Row(name, None, float(values.mean()), *_interval(values, z))
     quantity, given = quantity_of(law), dict(zip(_columns(law), powers))
@@ -175,7 +181,7 @@ def _chance_of_zero(law: BaseLaw, column: int) -> Expr | None:
     return shown_number(atoms.get(0, sympy.S.Zero))
 
 
-def table(law: BaseLaw | None, samples: Any, order: int, confidence: float) -> Comparison:
+def table(law: BaseLaw | None, samples: Doubles, order: int, confidence: float) -> Comparison:
     """The rows for samples of ``law``, which is None where the theory stops."""
     z, is_joint = NormalDist().inv_cdf((1 + confidence) / 2), samples.ndim == 2
     columns = samples.reshape(len(samples), -1)
@@ -210,8 +216,8 @@ def table(law: BaseLaw | None, samples: Any, order: int, confidence: float) -> C
 def compare(
     subject: BaseLaw | Model,
     n: int = 10_000,
-    seed: Any = None,
-    confidence: Any = 0.95,
+    seed: Seed = None,
+    confidence: Value = 0.95,
     order: int = 2,
 ) -> Comparison:
     """Exact moments up to ``order`` and the chance of 0, beside those of ``n`` independent samples.
@@ -235,7 +241,9 @@ def compare(
     return table(law, samples, read_order(order, "order"), float(level))
 
 
-def law_and_samples(subject: BaseLaw | Model, count: int, seed: Any) -> tuple[BaseLaw | None, Any]:
+def law_and_samples(
+    subject: BaseLaw | Model, count: int, seed: Seed
+) -> tuple[BaseLaw | None, Doubles]:
     """A model stands for its stationary law, which is None where the theory stops."""
     require_values(subject, "a simulation")
     if isinstance(subject, BaseLaw):

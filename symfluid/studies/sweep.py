@@ -8,16 +8,21 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
 
 from symfluid.core.guard import guarded
 from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, SymfluidError, shorten, suggest
+from symfluid.exact.accepted import (
+    Value,
+    Values,
+)
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.values import flat_entries, is_sequence, read_order, read_value
@@ -29,11 +34,15 @@ from symfluid.numeric.evaluation import evaluate, require_numbers
 from symfluid.numeric.precision import read_digits
 from symfluid.progress import track
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 _ORDERS = {"mean": 1, "var": 2, "std": 2}
 _OF_AN_ORDER = ("moment", "central_moment", "cumulant")
 _OF_A_POINT = ("laplace", "cdf", "sf", "pdf", "ppf")
 _CALL = re.compile(r"\s*(\w+)\s*(?:\((.*)\))?\s*", re.DOTALL)
 _MOST_TASKS = 64  # enough to keep a pool busy, while each task still outweighs its pickling
+Kind = TypeVar("Kind", bound=Model)
 GridPoint = dict[Symbol, Expr]
 
 
@@ -48,10 +57,10 @@ class _Call:
     """A method of the stationary law, asked of each station; ``order`` is None unless a moment."""
 
     method: str
-    arguments: tuple[Any, ...]
+    arguments: tuple[Expr | int, ...]
     order: int | None
 
-    def ask(self, model: Model, digits: int | None) -> Any:
+    def ask(self, model: Model, digits: int | None) -> Expr | list[Expr]:
         law = _stationary(model, digits)
         answers = [
             getattr(one, self.method)(*self.arguments)
@@ -83,8 +92,8 @@ class _Job:
     model: Model
     quantity: _Call | Callable[[Any], Any]
     digits: int | None
-    formula: Any = None
-    condition: Any = None
+    formula: Expr | None = None
+    condition: Boolean = sympy.true
 
     @guarded
     def with_formula(self) -> _Job:
@@ -99,7 +108,7 @@ class _Job:
         parts = sympy.Tuple(*formula) if isinstance(formula, list) else formula
         return self if holds_deferred(parts) else replace(self, formula=parts, condition=condition)
 
-    def _answer(self, point: GridPoint) -> Any:
+    def _answer(self, point: GridPoint) -> object:
         if self.formula is not None and all(
             value.is_Rational and value > 0 for value in point.values()
         ):
@@ -116,7 +125,7 @@ class _Job:
         return self.quantity(model)
 
     @guarded
-    def _number(self, value: Any) -> Any:
+    def _number(self, value: object) -> object:
         if not isinstance(value, Expr):
             return value
         number = value if value.has(sympy.Float) else evaluate(value, self.digits or 17)
@@ -124,9 +133,9 @@ class _Job:
             return number
         return complex(number) if number.has(sympy.I) else float(number)
 
-    def __call__(self, points: Sequence[GridPoint]) -> list[Any]:
+    def __call__(self, points: Sequence[GridPoint]) -> list[object]:
         """For each point: a number, a list of them, or the error that stands in their place."""
-        results: list[Any] = []
+        results: list[object] = []
         for point in points:
             try:
                 answer = self._answer(point)
@@ -142,7 +151,7 @@ class _Job:
 
 
 @guarded
-def _read_grid(model: Model, grid: Any) -> tuple[list[GridPoint], list[dict[str, Any]]]:
+def _read_grid(model: Model, grid: object) -> tuple[list[GridPoint], list[dict[str, object]]]:
     """The points, and the cells that name each in its row."""
     if not isinstance(grid, Mapping) or not grid:
         raise ModelError(
@@ -171,7 +180,7 @@ def _read_grid(model: Model, grid: Any) -> tuple[list[GridPoint], list[dict[str,
     ]
 
 
-def _run(job: _Job, points: list[GridPoint], executor: Any) -> list[Any]:
+def _run(job: _Job, points: list[GridPoint], executor: Executor | None) -> list[object]:
     if executor is None:
         return [job([point])[0] for point in track(points, "sweep")]
     size = math.ceil(len(points) / _MOST_TASKS) or 1
@@ -185,7 +194,11 @@ def _run(job: _Job, points: list[GridPoint], executor: Any) -> list[Any]:
 
 # Only its parts are guarded, as it waits for threads that need their own turns.
 def sweep(
-    model: Model, quantity: Any, grid: Any, digits: int | None = None, executor: Any = None
+    model: Kind,
+    quantity: str | Callable[[Kind], object],
+    grid: Mapping[str | Symbol, Value | Values],
+    digits: int | None = None,
+    executor: Executor | None = None,
 ) -> list[dict[str, Any]]:
     """A row per point of the grid, ready for ``pandas.DataFrame``.
 
@@ -216,17 +229,19 @@ def sweep(
     >>> rows[0], rows[1]["error"][:37]
     ({'a': 0.5, 'mean': 0.5, 'error': None}, 'the model is unstable: its load is 2,')
     """
-    is_question = isinstance(quantity, str)
     if not isinstance(model, Model):
         raise ModelError(f"model: {shorten(model)} is not a model; give a queue or a network")
-    if not callable(quantity) and not (is_question and abilities_of(model).stationary):
+    if not callable(quantity) and not (
+        isinstance(quantity, str) and abilities_of(model).stationary
+    ):
         raise ModelError(
             "quantity: give a function of the model or, for a queue, a name such as 'mean'"
         )
-    job = _Job(model, _read_question(quantity) if is_question else quantity, read_digits(digits))
+    question = _read_question(quantity) if isinstance(quantity, str) else quantity
+    job = _Job(model, question, read_digits(digits))
     points, rows = _read_grid(model, grid)
     results = _run(job.with_formula(), points, executor)
-    name = quantity.strip() if is_question else "value"
+    name = quantity.strip() if isinstance(quantity, str) else "value"
     if any(column in row for row in rows[:1] for column in (name, "error")):
         raise ModelError(
             f"grid: a parameter is named like the column {name!r} or 'error'; rename it"

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
@@ -85,7 +87,7 @@ class MixedMeasure(_Composite):
         weights = np.array(self.weights, dtype=float)
         parts = [size.sampler() for size in self.sizes]
 
-        def draw(rng: np.random.Generator, n: int) -> Any:
+        def draw(rng: np.random.Generator, n: int) -> Doubles:
             counts = rng.multinomial(n, weights / weights.sum())
             return rng.permutation(np.concatenate([part(rng, k) for part, k in zip(parts, counts)]))
 

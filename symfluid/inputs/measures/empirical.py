@@ -9,12 +9,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.held.deferred import Deferred, Recipe, defer
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.balls.enclosures import Evaluator, complex_ball
 from symfluid.exact.balls.estimates import Ball, Bounds, apply
 from symfluid.exact.kept import kept_property, shared
@@ -88,7 +90,7 @@ class EmpiricalMeasure(Tabulated):
         return cls(Column(points, denominator), chances)
 
     @kept_property
-    def doubles(self) -> tuple[Any, Any]:
+    def doubles(self) -> tuple[Doubles, Doubles]:
         """The points and the chances as arrays."""
         import numpy as np
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import kept
 from symfluid.exact.signs.facts import Facts
@@ -20,7 +23,7 @@ from symfluid.numeric.inversion.image import Roughness
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-Sampler = Callable[["Generator", int], Any]  # gives an array of that many independent draws
+Sampler = Callable[["Generator", int], Doubles]  # gives an array of that many independent draws
 Masses = dict[Expr, Expr]  # by the point that carries each
 
 

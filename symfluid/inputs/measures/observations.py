@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
 import numbers
 from collections.abc import Iterator, Sequence
@@ -54,6 +53,8 @@ class Column(Sequence[Expr]):
 
     @kept_property
     def _digest(self) -> str:
+        import hashlib  # slow to import
+
         text = ",".join(map(hex, (self.denominator, *self.numerators)))
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 

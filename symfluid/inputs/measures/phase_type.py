@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
@@ -24,6 +24,7 @@ from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator, rates_of
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler
 from symfluid.numeric.balls import is_m_matrix
+from symfluid.numeric.inversion.algebras.element import Algebra
 from symfluid.numeric.inversion.domains.arguments import Analytic, Argument
 from symfluid.numeric.inversion.image import Bump, Roughness
 
@@ -89,13 +90,13 @@ class PhaseTypeMeasure(Measure):
         rows = converted(exact, real_ball)
         initial, exits = ([real_ball(x[i]) for i in used] for x in (self.initial, self.exits))
 
-        def resolve(w: Argument, column: list[Any]) -> list[Any]:
+        def resolve(w: Argument, column: Sequence[Algebra | Ball]) -> list[Algebra | Ball]:
             matrix = [{j: entry * w.bottom for j, entry in row.items()} for row in rows]
             for k, row in enumerate(matrix):
                 row[k] += w.top
             return w.domain.solve(matrix, [x * w.bottom for x in column])
 
-        def average(column: list[Any]) -> Any:
+        def average(column: Sequence[Algebra | Ball]) -> Algebra | Ball | int:
             return sum(p * x for p, x in zip(initial, column))
 
         return Analytic(

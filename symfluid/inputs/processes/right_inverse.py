@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy
+from flint import acb
 from sympy import Expr, Symbol
 
 from symfluid.core.held.branches import no_series, starts_of
@@ -188,18 +189,18 @@ def _equation(process: LevyInput) -> list[Expr]:
     return [exponent, exponent.diff(Z), -triplet.drift, triplet.variance]
 
 
-def _solve(exponent: Expr, derivative: Expr, q: Ball, speed: Expr, variance: Expr) -> Ball:
+def _solve(exponent: Expr, derivative: Expr, q: acb, speed: Expr, variance: Expr) -> Ball:
     c, v = complex_ball(speed), complex_ball(variance)
 
-    def without_jumps(value: Ball) -> Ball:
+    def without_jumps(value: acb) -> acb:
         return 2 * value / (c + (c * c + 2 * v * value).sqrt())
 
-    def equation(z: Ball) -> tuple[Ball, Ball]:
+    def equation(z: acb) -> tuple[acb, acb]:
         evaluate = Evaluator({Z: z})
-        return believed(evaluate(exponent)) - q, believed(evaluate(derivative))
+        return acb(believed(evaluate(exponent))) - q, acb(believed(evaluate(derivative)))
 
     # Solving with the jump terms held fixed is a contraction of the right half-plane.
-    def contraction(z: Ball, residual: Ball) -> Ball:
+    def contraction(z: acb, residual: acb) -> acb:
         return without_jumps(c * z + v * z * z / 2 - residual)
 
     return right_root(equation, contraction, without_jumps(q))

@@ -8,12 +8,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.accepted import (
+    Doubles,
+)
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept, kept_property
@@ -26,7 +29,9 @@ from symfluid.numeric.inversion.image import Bump, Roughness
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-Increments = Callable[["Generator", Any], Any]  # gives a draw for each of an array of durations
+Increments = Callable[
+    ["Generator", Doubles], Doubles
+]  # gives a draw for each of an array of durations
 
 
 class Part:
@@ -137,7 +142,7 @@ class InverseGaussianJumps(SmallJumps):
     def increments(self, scale: Expr) -> Increments:
         mean, shape = float(scale * self.unit.average), float(scale * self.unit.shape)
 
-        def draw(rng: Generator, duration: Any) -> Any:
+        def draw(rng: Generator, duration: Doubles) -> Doubles:
             duration = duration.clip(1e-9 * mean / shape)  # NumPy's sampler cancels below this
             return rng.wald(mean * duration, shape * duration**2).clip(0)
 

@@ -16,8 +16,6 @@ from symfluid.exact.accepted import Value, Values
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_order, read_value
-from symfluid.inputs.measures.capped_phases import CappedPhases
-from symfluid.inputs.measures.capping import capped_inside
 from symfluid.inputs.measures.classical import (
     PointMass,
     UniformMeasure,
@@ -141,6 +139,9 @@ class Capped(Size):
     limit: Expr
 
     def __init__(self, size: Size, limit: Value) -> None:
+        from symfluid.inputs.measures.capped_phases import CappedPhases  # slow to import
+        from symfluid.inputs.measures.capping import capped_inside
+
         self._define(size=size, limit=tidy(read_value(limit, "capped: limit")))
         facts, whole = facts_of(size), measure_of(size)
         conditions = [facts.constrain(self.limit, "capped: limit", "give at least 0")]
