@@ -164,7 +164,7 @@ class MomentFractions(Method[Station]):
                 "as beside a kink, in a thin layer or far in a tail"
             )
             fall_short(cause)
-            if order > _ORDERS[0]:  # the first is not believed until another has checked it
+            if order > _ORDERS[0]:  # a second order checks the first, if one is affordable
                 yield Estimate(best)
                 if p is not None and correct_digits(best - real_ball(p)) >= _CLEAR:
                     return

@@ -118,7 +118,7 @@ def test_the_density_at_a_step_is_that_on_the_right(little_effort):
 def test_against_a_moment_that_was_not_used():
     W = GENERAL.stationary()[1]
     method, top = MomentFractions(quantity_of(W).station(1)), float(W.support()[1])
-    reconstruction, total = method._ladder.at(54), 0
+    reconstruction, total = method._reconstructions.at(54), 0
     for node, weight in zip(*np.polynomial.legendre.leggauss(40)):
         u = (node + 1) * 0.4
         x = top - u**2

@@ -45,6 +45,7 @@ def source_density(a, b, t, y, x):
     ],
 )
 def test_the_density_is_hypergeometric(a, b, t, x, digits):
+    """The mesh for volatility works in floats, and would give about 12 of the 15 or 25 digits."""
     found = disguised_source(a, b).transient(t, "1/5", 0, digits).pdf(x)
     with mpmath.workdps(50):
         assert_digits(found, source_density(a, b, t, Rational(1, 5), x), digits)

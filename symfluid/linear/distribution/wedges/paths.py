@@ -19,6 +19,7 @@ from symfluid.numeric.balls import as_ball
 from symfluid.numeric.meshes.gauss_rule import Array
 
 _ROUNDING_BITS = 48  # that the positions may have lost
+_ORIGIN = as_ball(0)
 _MOST_STEPS = 400  # of a search for a root, which takes a dozen unless the root is multiple
 
 
@@ -85,7 +86,7 @@ class SpecialPaths:
     def speeds(self, position: RealBall, time: RealBall) -> Array:
         return self.motion.at(time).inflows - self.motion.releases * position
 
-    def sign(self, gap: RealBall, position: RealBall | int) -> int:
+    def sign(self, gap: RealBall, position: RealBall) -> int:
         """Of a difference of positions near ``position``; 0 if it may be rounding."""
         floor = self.rounding * (self.size + abs(position))
         return 1 if gap > floor else -1 if gap < -floor else 0
@@ -143,7 +144,10 @@ class SpecialPaths:
                 probe = late if event is None else (event - self.moment / 2).mid()
                 value = test(probe)
                 # The first test is the weaker, and spares most positions.
-                if self.sign(value, 0) < 0 and self.sign(value, self.position(path, probe)) < 0:
+                if (
+                    self.sign(value, _ORIGIN) < 0
+                    and self.sign(value, self.position(path, probe)) < 0
+                ):
                     event = _root(test, early, probe, self.moment / 8)
             if event is not None:
                 return event
