@@ -1,4 +1,8 @@
-"""Run many independent copies of a process at once, from one event to the next."""
+"""Run many independent copies of a process at once, from one event to the next.
+
+The copies start empty. Each carries a memory of that start, and the long run is sampled only when
+every copy has lost it, so no burn-in has to be guessed.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +26,7 @@ from symfluid.limits import require_within
 from symfluid.progress import Progress, track
 
 _LEAST_COPIES = 1000  # the warm-up is judged on at least this many
+_LONGER = 1.3  # the growth of the warm-up between tests: little is wasted, and tests are few
 _PATH_POINTS = 1000  # a curved path is drawn through at least this many
 
 
@@ -192,10 +197,10 @@ class Process:
         now = self.first_warm_up(len(copies.time))
         self.advance(copies, now, rng)
         while not self.has_forgotten(copies, now):
-            now *= 1.3
+            now *= _LONGER
             self.advance(copies, now, rng)
         # Stopping at the moment that the test is passed would favour low contents.
-        self.advance(copies, 1.3 * now, rng)
+        self.advance(copies, _LONGER * now, rng)
         return copies.take(slice(count))
 
     def path(

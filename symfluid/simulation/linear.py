@@ -14,6 +14,7 @@ from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Process, environment
 
 _FORGOTTEN = 1e-5  # the weight of the start, well below the noise of any affordable sample
+_TERMS = 24  # a step has a norm of at most 2, and 2^24/24! is below the rounding of doubles
 _NOISY_STEP = 0.05  # of the time in which release or noise acts
 
 
@@ -135,7 +136,7 @@ class NetworkProcess(_Fading):
             times = np.tile(duration[rows], 2)[:, None]
             term = total @ self.change[state]
             term[: rows.size] += self.inflow[state]
-            for k in range(1, 24):
+            for k in range(1, _TERMS):
                 term *= times / k
                 total += term
                 term = term @ self.change[state]

@@ -95,7 +95,10 @@ def read_sample_size(model: Model, n: object) -> int:
 
 
 def oversample(count: int, chance: float) -> int:
-    """How many draws all but surely hold ``count`` of an event of this ``chance``."""
+    """How many draws all but surely hold ``count`` of an event of this ``chance``.
+
+    The margin is six standard deviations, and 20 more for a small count.
+    """
     needed = count if chance > 1 - 1e-12 else (count + 6 * count**0.5 + 20) / chance
     require_within(
         "max_steps", 10 * needed, "the simulation takes at least {} steps", "ask for fewer samples"

@@ -27,6 +27,7 @@ class _Emptying(Process):
         return max(200 / (count * rarest), 10 / (self.leaving.max() or 1))
 
     def has_forgotten(self, copies: Copies, now: float) -> bool:
+        """Whether each has been empty since the first third, in which all are still filling."""
         return bool(copies.memory.min() >= now / 3)
 
 

@@ -1,4 +1,8 @@
-"""Put exact values beside simulated ones."""
+"""Put exact values beside simulated ones.
+
+The interval for a mean is Student's, corrected for skewness (Hall, 1992), since contents are
+skewed. That for a probability is Wilson's, which holds also when there are few hits.
+"""
 
 from __future__ import annotations
 
@@ -117,7 +121,7 @@ def _student(z: float, freedom: int) -> float:
 
 
 def _interval(values: Doubles, z: float) -> tuple[float, float]:
-    """For the mean, with Hall's (1992) transformation, which removes the effect of skewness."""
+    """For the mean of the values."""
     count, mean, spread = len(values), float(values.mean()), float(values.std(ddof=1))
     if spread <= 1e-7 * abs(mean):  # a constant, known up to what is left of the warm-up
         return mean - 1e-6 * abs(mean), mean + 1e-6 * abs(mean)
@@ -135,9 +139,9 @@ def _interval(values: Doubles, z: float) -> tuple[float, float]:
 
 def _wilson(hits: int, count: int, z: float) -> tuple[float, float]:
     centre, half = hits + z * z / 2, z * math.sqrt(hits * (count - hits) / count + z * z / 4)
-    return (0.0 if hits == 0 else (centre - half) / (count + z * z)), (
-        1.0 if hits == count else (centre + half) / (count + z * z)
-    )
+    low = 0.0 if hits == 0 else (centre - half) / (count + z * z)
+    high = 1.0 if hits == count else (centre + half) / (count + z * z)
+    return low, high
 
 
 def _name(letter: str, powers: tuple[int, ...], is_joint: bool) -> str:

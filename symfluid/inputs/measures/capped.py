@@ -14,11 +14,10 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.held.deferred import defer
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.limited_moments import FAMILIES, CappedTransform
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler, collect
-from symfluid.numeric.inversion.algebras.element import Algebra, scaled_expint
+from symfluid.numeric.inversion.algebras.element import Element, scaled_expint
 from symfluid.numeric.inversion.algebras.tilted import Tilts, tilted
 from symfluid.numeric.inversion.domains.arguments import (
     Analytic,
@@ -66,7 +65,7 @@ class CappedMeasure(Measure):
         value, derivative, abscissa = self.overshoot.analytic()
         delay = Exponentials.of({self.limit: self.reaching})
 
-        def slope(w: Argument) -> Algebra | Ball:
+        def slope(w: Argument) -> Element:
             moved = w.exponentials(delay.derivative) * (1 - value(w))
             return moved - w.exponentials(delay) * derivative(w)
 
@@ -134,7 +133,7 @@ class GammaOvershoot(Measure):
         rate, limit = real_ball(self.rate), real_ball(self.limit)
         total = scaled_expint(1 - self.shape, rate * limit)
 
-        def of_order(order: Expr, w: Argument) -> Algebra | Ball:
+        def of_order(order: Expr, w: Argument) -> Element:
             return scaled_expint(order, (w.value + rate) * limit) / total
 
         return Analytic(

@@ -28,7 +28,7 @@ from symfluid.inputs.measures.skewed import LogNormalMeasure, LomaxMeasure, Weib
 from symfluid.limits import require_within
 from symfluid.numeric.special.overshoots import Overshoot
 
-_MOST_PHASES = 12  # of an Erlang size that is capped phase by phase
+_MOST_PHASES = 12  # of an Erlang size that is capped phase by phase, as each adds a term
 
 
 def _of_family(

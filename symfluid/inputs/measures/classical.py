@@ -10,12 +10,11 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.special.transforms import expint
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler
 from symfluid.limits import require_within
-from symfluid.numeric.inversion.algebras.element import Algebra, exp, scaled_expint
+from symfluid.numeric.inversion.algebras.element import Element, exp, scaled_expint
 from symfluid.numeric.inversion.domains.arguments import ENTIRE, Analytic, Argument, Exponentials
 from symfluid.numeric.inversion.image import Bump, Roughness
 
@@ -44,7 +43,7 @@ class GammaMeasure(Measure):
         rate, shape = real_ball(self.rate), real_ball(self.shape)
         power = int(self.shape) if self.shape.is_Integer else shape
 
-        def value(w: Argument) -> Algebra | Ball:
+        def value(w: Argument) -> Element:
             return (w.reciprocal(rate) * rate) ** power
 
         return Analytic(value, lambda w: value(w) * w.reciprocal(rate) * -shape, (-rate).upper())
@@ -119,10 +118,10 @@ class UniformMeasure(Measure):
         height = 1 / (self.high - self.low)
         ends = Exponentials.of({self.low: height, self.high: -height})
 
-        def value(w: Argument) -> Algebra | Ball:
+        def value(w: Argument) -> Element:
             return w.domain.average(ends, w)
 
-        def derivative(w: Argument) -> Algebra | Ball:
+        def derivative(w: Argument) -> Element:
             return (w.exponentials(ends.derivative) - value(w)) * w.reciprocal()
 
         return Analytic(value, derivative, ENTIRE)
@@ -162,7 +161,7 @@ class ParetoMeasure(Measure):
     def analytic(self) -> Analytic:
         start, scale = Exponentials.of({self.scale: self.shape}), real_ball(self.scale)
 
-        def of_order(order: Expr, w: Argument) -> Algebra | Ball:
+        def of_order(order: Expr, w: Argument) -> Element:
             return w.exponentials(start) * scaled_expint(order, w.value * scale)
 
         return Analytic(
@@ -203,7 +202,7 @@ class InverseGaussianMeasure(Measure):
         mean, shape = real_ball(self.average), real_ball(self.shape)
         edge, half = shape / (2 * mean * mean), real_ball(sympy.S.Half)
 
-        def root(w: Argument) -> Algebra | Ball:
+        def root(w: Argument) -> Element:
             return (w.value / edge + 1) ** half
 
         return Analytic(
@@ -265,11 +264,11 @@ class GeometricMeasure(Measure):
         p, step = real_ball(self.p), real_ball(self.step)
         once = Exponentials.of({self.step: sympy.S.One})
 
-        def value(w: Argument) -> Algebra | Ball:
+        def value(w: Argument) -> Element:
             delay = w.exponentials(once)
             return delay * p / (1 - delay * (1 - p))
 
-        def derivative(w: Argument) -> Algebra | Ball:
+        def derivative(w: Argument) -> Element:
             whole = value(w)
             return whole * (whole * ((1 - p) / p) + 1) * -step
 

@@ -1,4 +1,12 @@
-"""min(Y, b) for the classical laws at the scale 1: its moments, and its transform in balls."""
+"""min(Y, b) for the classical laws at the scale 1: its moments, and its transform in balls.
+
+With Z = min(Y, b) and f the density of Y,
+
+    E Z^m exp(-zZ) = ∫ y^m exp(-zy) f(y) dy + b^m exp(-zb) P(Y > b),
+
+where the integral runs up to b. At z = 0 it is closed. Elsewhere Arb takes it in log y, in which f
+has no singularity, from a point below which the mass is less than the precision.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The time until a Markov chain leaves its phases, as the solvers take it."""
+"""The time until a Markov chain leaves its phases, as the solvers take it.
+
+With α the initial row, T the subgenerator and t = -T 1 the exit rates,
+
+    E exp(-sY) = 1 - α 1 + α (sI - T)⁻¹ t,    E Y^k = k! α (-T)^-k 1.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +29,7 @@ from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator, rates_of
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler
 from symfluid.numeric.balls import is_m_matrix
-from symfluid.numeric.inversion.algebras.element import Algebra
+from symfluid.numeric.inversion.algebras.element import Element
 from symfluid.numeric.inversion.domains.arguments import Analytic, Argument
 from symfluid.numeric.inversion.image import Bump, Roughness
 
@@ -33,8 +38,6 @@ _HALVINGS = 50  # the tail of a queue falls well more slowly, unless its load is
 
 @dataclass(frozen=True)
 class PhaseTypeMeasure(Measure):
-    """With T the subgenerator and t = -T 1 the exit rates, the transform is α (sI - T)⁻¹ t."""
-
     initial: Vector
     subgenerator: ImmutableMatrix
 
@@ -90,13 +93,13 @@ class PhaseTypeMeasure(Measure):
         rows = converted(exact, real_ball)
         initial, exits = ([real_ball(x[i]) for i in used] for x in (self.initial, self.exits))
 
-        def resolve(w: Argument, column: Sequence[Algebra | Ball]) -> list[Algebra | Ball]:
+        def resolve(w: Argument, column: Sequence[Element]) -> list[Element]:
             matrix = [{j: entry * w.bottom for j, entry in row.items()} for row in rows]
             for k, row in enumerate(matrix):
                 row[k] += w.top
             return w.domain.solve(matrix, [x * w.bottom for x in column])
 
-        def average(column: Sequence[Algebra | Ball]) -> Algebra | Ball | int:
+        def average(column: Sequence[Element]) -> Element:
             return sum(p * x for p, x in zip(initial, column))
 
         return Analytic(

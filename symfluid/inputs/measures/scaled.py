@@ -9,11 +9,10 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.classical import GammaMeasure
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler, collect
-from symfluid.numeric.inversion.algebras.element import Algebra
+from symfluid.numeric.inversion.algebras.element import Element
 from symfluid.numeric.inversion.domains.arguments import Analytic, Argument, Exponentials
 from symfluid.numeric.inversion.image import Roughness
 
@@ -136,7 +135,7 @@ class ShiftedMeasure(Measure):
         value, derivative, abscissa = self.size.analytic()
         delay = Exponentials.of({self.offset: sympy.S.One})
 
-        def slope(w: Argument) -> Algebra | Ball:
+        def slope(w: Argument) -> Element:
             moved = w.exponentials(delay.derivative) * value(w)
             return moved + w.exponentials(delay) * derivative(w)
 

@@ -14,12 +14,12 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.held.deferred import Deferred, Recipe, defer
 from symfluid.errors import ModelError
 from symfluid.exact.balls.enclosures import Evaluator, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, apply, believed
+from symfluid.exact.balls.estimates import Bounds, apply, believed
 from symfluid.exact.signs.facts import Facts, number_sign
 from symfluid.exact.special.transforms import expint
 from symfluid.inputs.measures.measure import Measure, Sampler
 from symfluid.limits import require_within
-from symfluid.numeric.inversion.algebras.element import Algebra, scaled_expint
+from symfluid.numeric.inversion.algebras.element import Element, scaled_expint
 from symfluid.numeric.inversion.algebras.tilted import Tilts, tilted
 from symfluid.numeric.inversion.domains.arguments import ENTIRE, Analytic, Argument
 from symfluid.numeric.inversion.image import Bump, Roughness
@@ -198,7 +198,7 @@ class LomaxMeasure(Measure):
     def analytic(self) -> Analytic:
         shape, scale = real_ball(self.shape), real_ball(self.scale)
 
-        def of_order(order: Expr, w: Argument) -> Algebra | Ball:
+        def of_order(order: Expr, w: Argument) -> Element:
             return scaled_expint(order, w.value * scale) * shape
 
         return Analytic(

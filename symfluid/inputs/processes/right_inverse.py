@@ -1,4 +1,8 @@
-"""Φ, the right inverse of the exponent ψ of a process that drifts downwards: ψ(Φ(q)) = q."""
+"""Φ, the right inverse of the exponent ψ of a process that drifts downwards: ψ(Φ(q)) = q.
+
+It is closed if that equation is quadratic, and Lambert's W for jumps of one size. Otherwise it is
+an object, whose series at 0 is that of ψ reverted, and whose values Newton's method proves.
+"""
 
 from __future__ import annotations
 
