@@ -100,7 +100,7 @@ _CONVERTED = {
     "linear.observation": "AtTime",
     "numeric.deferred": "_Head",
 }
-# A ``Result`` of 0.2 cites the code that implements it, and never calls it: ``None`` will do.
+# A ``Result`` of 0.2 cites the code that implements it, and never calls it: anything will do.
 _CITED = {
     "inputs.right_inverse": "inverse_exponent",
     "inputs.right_roots": "Roots.zeros",
@@ -123,9 +123,11 @@ _CITED = {
     "numeric.ode.frobenius": "MatchedSeries.value",
     "numeric.roots.right_zeros": "RightZeros.find",
 }
+# With the packages that hold them, which may be gone too.
 OLD_MODULES = {
-    f"symfluid.{path}"
-    for path in (*_LASTING, *_CONVERTED, *_CITED, "laws.reflected", "numeric.ode")
+    "symfluid." + path.rsplit(".", depth)[0]
+    for path in (*_LASTING, *_CONVERTED, *_CITED)
+    for depth in range(path.count(".") + 1)
 }
 
 
@@ -133,12 +135,10 @@ def add_old_names(module: ModuleType) -> None:
     """Let ``module`` give what it has lost of the names that old pickles look for in it."""
     path = module.__name__.removeprefix("symfluid.")
     lasting = {word.split("=")[0]: word.split("=")[-1] for word in _LASTING.get(path, "").split()}
-    cited: dict[str, SimpleNamespace | None] = {}
+    cited: dict[str, object] = {}
     for word in _CITED.get(path, "").split():
         name, _, method = word.partition(".")
-        owner = cited.setdefault(
-            name, vars(module).get(name, SimpleNamespace()) if method else None
-        )
+        owner = cited.setdefault(name, vars(module).get(name, SimpleNamespace()))
         if method and not hasattr(owner, method):
             setattr(owner, method, None)
 

@@ -62,7 +62,7 @@ def _nested(text: str) -> list[object]:
     return list(stack[0][0])
 
 
-def _row(line: str, power: int) -> list[object]:
+def _row(line: str, power: int) -> Sequence[object]:
     line = line.strip().removesuffix(",")
     texts = [text.strip(" \t\n'\"") for text in line.split(",")] if "," in line else line.split()
     row = []

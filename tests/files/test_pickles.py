@@ -121,7 +121,7 @@ def test_a_stored_result_opens_whatever_has_become_of_its_code(tmp_path):
         if path.name != "old_names.py":
             path.write_text(text.replace("right_zeros", "zeros_moved"), encoding="utf-8")
         path.rename(path.with_name(path.name.replace("right_zeros", "zeros_moved")))
-    code = "print(sum(x._code is None for x in thing) >= 3, thing[0].check().holds)"
+    code = "print(sum(not callable(x._code) for x in thing) >= 3, thing[0].check().holds)"
     assert in_a_new_process("0.2.0, records: every result", code, tmp_path) == "True True"
 
 

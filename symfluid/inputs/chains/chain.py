@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import sympy
 from sympy import Expr, ImmutableMatrix
@@ -38,6 +38,7 @@ from symfluid.inputs.chains.states import (
 )
 from symfluid.inputs.sums import advice, is_within, read_tolerance, shown_sum, worst
 
+Label = TypeVar("Label", bound=State)
 # The rows of a generator: in order, or by label.
 RatesLike: TypeAlias = Rows | Mapping[State, Values | Mapping[State, Value]]
 
@@ -117,7 +118,7 @@ class MarkovChain(Parametric):
 
     @classmethod
     def from_rates(
-        cls, rates: Mapping[tuple[State, State], Value], states: Iterable[State] | None = None
+        cls, rates: Mapping[tuple[Label, Label], Value], states: Iterable[State] | None = None
     ) -> MarkovChain:
         """The chain with rate ``rates[i, j]`` from state i to state j.
 

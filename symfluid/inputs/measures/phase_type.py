@@ -16,7 +16,7 @@ from sympy import Expr, ImmutableMatrix
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.fields.arithmetic import field_for, tidy
 from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.graphs import reachable
@@ -114,7 +114,7 @@ class PhaseTypeMeasure(Measure):
         return Roughness(bumps=bumps, cost=6 * sum(map(len, rows)))
 
 
-def _decay_rate(rows: list[SparseRow]) -> Ball:
+def _decay_rate(rows: list[SparseRow]) -> RealBall:
     """A little less than the least eigenvalue of -T, which is at most any diagonal entry."""
     low, high = real_ball(0), min((row[k].mid() for k, row in enumerate(rows)), default=0)
     for _ in range(_HALVINGS if rows else 0):

@@ -23,6 +23,7 @@ from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.classical import InverseGaussianMeasure
 from symfluid.inputs.measures.measure import Measure
+from symfluid.numeric.inversion.algebras.element import log
 from symfluid.numeric.inversion.domains.arguments import Analytic, Exponent, weighted_sum
 from symfluid.numeric.inversion.image import Bump, Roughness
 
@@ -114,7 +115,7 @@ class GammaJumps(SmallJumps):
     def analytic(self) -> Analytic:
         shape, rate = real_ball(self.shape), real_ball(self.rate)
         return Analytic(
-            lambda w: (w.value / rate + 1).log() * -shape,
+            lambda w: log(w.value / rate + 1) * -shape,
             lambda w: w.reciprocal(rate) * -shape,
             (-rate).upper(),
         )
