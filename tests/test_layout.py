@@ -46,7 +46,7 @@ SCRATCH = {
     *("Evaluator", "Expander", "Nesting", "Reduction", "TrialPoint", "_Speller", "Rewriter"),
     *("Parser", "PaperGrammar", "PaperParser", "LatexSource", "_LatexLexer", "Paper"),
     *("Abbreviation", "Collector", "_Search", "Names", "NamedSigns", "Rewriting"),
-    *("Floats", "Curve", "Progress", "Forecast", "Budget", "Account"),
+    *("_Blocks", "Floats", "Curve", "Progress", "Forecast", "Budget", "Account"),
     *("LazySeries", "Box", "_Kinks", "_Resumable", "WindowedSeries"),
     *("FrozenSolver", "March", "WedgeMesh", "_Ledger", "Copies", "Process"),
 }

@@ -23,8 +23,9 @@ from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import LinearGenerator
 from symfluid.linear.methods import method_for, transform_method_for
-from symfluid.linear.model import LinearModel, dynamics_of
+from symfluid.linear.model import LinearModel, linear_generator_of
 from symfluid.numeric.precision import enclose
 from symfluid.simulation.models import oversample, process_of
 
@@ -34,7 +35,7 @@ def active_stations(point: Vector) -> list[int]:
 
 
 class LinearContents(Quantity[LinearModel]):
-    """Its ``dynamics`` has only the states in ``visited``."""
+    """Its ``generator`` has only the states in ``visited``."""
 
     def name(self, entry: int | None) -> str:
         if entry is None:
@@ -43,7 +44,7 @@ class LinearContents(Quantity[LinearModel]):
 
     @property
     def dimension(self) -> int:
-        return len(dynamics_of(self.model).stations)
+        return len(linear_generator_of(self.model).stations)
 
     @property
     def states(self) -> States:
@@ -72,9 +73,13 @@ class LinearContents(Quantity[LinearModel]):
         return [k for k, i in enumerate(self.visited) if self.state in (None, self.states[i])]
 
     @kept_property
-    def dynamics(self) -> Dynamics:
-        whole = dynamics_of(self.model)
+    def generator(self) -> LinearGenerator:
+        whole = linear_generator_of(self.model)
         return whole.restrict(self.visited, whole.stations)
+
+    @kept_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.generator)
 
     def seen_from(self, stations: Sequence[int]) -> tuple[Dynamics, list[int]]:
         """The dynamics of the stations that can affect these, and which those are."""
@@ -107,7 +112,7 @@ class LinearContents(Quantity[LinearModel]):
     def station(self, entry: int) -> Station:
         whole = None if self.state is None else self.unconditioned.station(entry)
         return Station(
-            self.dynamics, entry, self.epoch, lambda: self.weights, self.facts, self.ends, whole
+            self.generator, entry, self.epoch, lambda: self.weights, self.facts, self.ends, whole
         )
 
     def atoms(self, entry: int, up_to: Expr | None) -> Masses:

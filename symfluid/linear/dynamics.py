@@ -1,64 +1,56 @@
-"""The coefficients of a linear model, in the one form that all its solvers take."""
+"""The coefficients of a linear model, for the solvers that rest on the form of its equation."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
 import sympy
 from sympy import Expr
 
-from symfluid.exact.fields.arithmetic import is_zero
-from symfluid.exact.graphs import reachable
-from symfluid.exact.kept import kept_property
-from symfluid.exact.values import Vector, sum_of
-from symfluid.inputs.chains.environment import Rates
+from symfluid.errors import UnsupportedError
+from symfluid.exact.values import Vector
+from symfluid.linear.generator import Drain, Inflow, LinearGenerator, Switching, Volatility
 
 
-def all_equal(values: Iterable[Expr]) -> bool:
-    first, *others = values
-    return all(other == first or is_zero(other - first) for other in others)
+def require_known_terms(generator: LinearGenerator) -> None:
+    """For whatever is true only of switching, inflow, drain and volatility."""
+    if generator.others:
+        names = sorted({feature.value for term in generator.others for feature in term.features})
+        raise UnsupportedError(
+            f"this is not known for a linear model with {' and '.join(names)}; "
+            "ask for its moments at a finite time, or for moment_equations"
+        )
 
 
-@dataclass(frozen=True, eq=False)
 class Dynamics:
-    """dZ = (inflow[X] - drain[X] Z) dt + sqrt(variance[X]) Z dB, with X moving at ``rates``."""
+    """dZ = (inflow[X] - drain[X] Z) dt + sqrt(variance[X]) Z dB, with X moving at ``rates``.
 
-    rates: Rates
-    inflow: tuple[Vector, ...]
-    drain: tuple[tuple[Vector, ...], ...]
-    variance: Vector
+    It is a view of a generator, and refuses one that has any other term. So never add a field for
+    a new term, which all its solvers would ignore: a solver that knows one takes another view.
+    """
+
+    def __init__(self, generator: LinearGenerator) -> None:
+        require_known_terms(generator)
+        self.generator, self.states, self.stations = generator, generator.states, generator.stations
+        self.rates, self.inflow = generator.switching.rates, generator.inflow.rates
+        self.drain, self.variance = generator.drain.rates, generator.volatility.variance
 
     @property
-    def states(self) -> range:
-        return range(len(self.rates))
-
-    @property
-    def stations(self) -> range:
-        return range(len(self.inflow[0]))
-
-    @kept_property
     def leaving(self) -> Vector:
         """The total rate out of each state."""
-        return tuple(sum_of(row.values()) for row in self.rates)
+        return self.generator.switching.leaving
 
-    @kept_property
+    @property
     def feeders(self) -> dict[int, list[int]]:
-        """For each station, the others that send it fluid in some state."""
-        return {
-            n: [m for m in self.stations if m != n and any(a[n][m] != 0 for a in self.drain)]
-            for n in self.stations
-        }
+        return self.generator.feeders
 
     @property
     def is_volatile(self) -> bool:
         return any(variance != 0 for variance in self.variance)
 
-    @kept_property
+    @property
     def has_constant_drain(self) -> bool:
-        return all(
-            all_equal(a[n][m] for a in self.drain) for n in self.stations for m in self.stations
-        )
+        return self.generator.drain.is_constant
 
     @property
     def queue_inflow(self) -> Vector:
@@ -71,27 +63,15 @@ class Dynamics:
         return tuple(matrix[0][0] for matrix in self.drain)
 
     def entries(self) -> Iterator[Expr]:
-        for i in self.states:
-            yield from (*self.rates[i].values(), *self.inflow[i], self.variance[i])
-            yield from (entry for row in self.drain[i] for entry in row)
+        return self.generator.entries()
 
     def upstream(self, stations: Iterable[int]) -> list[int]:
-        """These stations and all whose fluid can reach them."""
-        return sorted(reachable(self.feeders, stations))
+        return self.generator.upstream(stations)
+
+    def restrict(self, states: Sequence[int], stations: Sequence[int]) -> Dynamics:
+        return Dynamics(self.generator.restrict(states, stations))
 
     def frozen(self, state: int) -> Dynamics:
         """The motion, without noise, if the environment never left this state."""
-        return Dynamics(({},), (self.inflow[state],), (self.drain[state],), (sympy.S.Zero,))
-
-    def restrict(self, states: Sequence[int], stations: Sequence[int]) -> Dynamics:
-        """The part on states that the chain cannot leave and stations that no other feeds."""
-        position = {state: k for k, state in enumerate(states)}
-        return Dynamics(
-            tuple({position[j]: rate for j, rate in self.rates[i].items()} for i in states),
-            tuple(tuple(self.inflow[i][n] for n in stations) for i in states),
-            tuple(
-                tuple(tuple(self.drain[i][n][m] for m in stations) for n in stations)
-                for i in states
-            ),
-            tuple(self.variance[i] for i in states),
-        )
+        motion = Inflow((self.inflow[state],)), Drain((self.drain[state],))
+        return Dynamics(LinearGenerator(Switching(({},)), *motion, Volatility((sympy.S.Zero,))))

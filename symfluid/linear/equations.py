@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy
 from sympy import Eq, Expr, Symbol
@@ -10,7 +10,7 @@ from sympy import Eq, Expr, Symbol
 from symfluid.errors import ModelError
 from symfluid.exact.values import read_value
 from symfluid.inputs.chains.chain import MarkovChain
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import ForwardShare, LinearGenerator, Unknowns
 
 
 def read_variable(value: object, where: str, parameters: Sequence[Symbol]) -> Symbol:
@@ -29,57 +29,69 @@ def read_variables(
     return level, None if t is None else read_variable(t, "t", [*parameters, level])
 
 
-def _unknowns(name: str, chain: MarkovChain, variables: Sequence[Symbol]) -> list[Expr]:
+def _functions(name: str, chain: MarkovChain, variables: Sequence[Symbol]) -> list[Expr]:
     return [sympy.Function(f"{name}_{state}")(*variables) for state in chain.states]
 
 
-def _switching(generator: sympy.MatrixBase, unknowns: Sequence[Expr]) -> sympy.MatrixBase:
-    return generator * sympy.Matrix(unknowns)
+def _summed(shares: Sequence[ForwardShare], stations: range) -> ForwardShare:
+    return ForwardShare(
+        tuple(sympy.Add(*(s.drift[n] for s in shares if s.drift)) for n in stations),
+        tuple(sympy.Add(*(s.diffusion[n] for s in shares if s.diffusion)) for n in stations),
+        sympy.Add(*(share.exchange for share in shares)),
+    )
 
 
-def _with_time(unknown: Expr, t: Symbol | None, local: Expr, switching: Expr) -> Eq:
-    return Eq(local + (0 if t is None else unknown.diff(t)), switching, evaluate=False)
+def _forward(
+    chain: MarkovChain,
+    generator: LinearGenerator,
+    name: str,
+    levels: Sequence[Symbol],
+    t: Symbol | None,
+    transport: Callable[[Expr, ForwardShare], Expr],
+) -> list[Eq]:
+    """For each state, ∂u/∂t + transport = exchange, of all the terms together."""
+    functions = _functions(name, chain, levels if t is None else [t, *levels])
+    unknowns, equations = Unknowns(levels, functions, chain.reversed().generator), []
+    for state, u in enumerate(functions):
+        shares = [term.printed(state, unknowns) for term in generator.terms]
+        total, change = _summed(shares, generator.stations), 0 if t is None else u.diff(t)
+        equations.append(Eq(transport(u, total) + change, total.exchange, evaluate=False))
+    return equations
 
 
 def queue_equations(
-    chain: MarkovChain, dynamics: Dynamics, x: Symbol, t: Symbol | None
+    chain: MarkovChain, generator: LinearGenerator, x: Symbol, t: Symbol | None
 ) -> list[Eq]:
-    unknowns = _unknowns("F", chain, [x] if t is None else [t, x])
-    switching = _switching(chain.reversed().generator, unknowns)
-    return [
-        _with_time(
-            F,
-            t,
-            (inflow - (release + variance) * x) * F.diff(x) - variance * x**2 * F.diff(x, 2) / 2,
-            rhs,
-        )
-        for F, inflow, release, variance, rhs in zip(
-            unknowns, dynamics.queue_inflow, dynamics.queue_release, dynamics.variance, switching
-        )
-    ]
+    """For the distribution function: the equation of the density, integrated up to x."""
+
+    def transport(F: Expr, share: ForwardShare) -> Expr:
+        (drift,), (diffusion,) = share.drift, share.diffusion
+        speed = drift - diffusion.diff(x) / 2
+        push, pull = speed.xreplace({x: 0}), -speed.diff(x)  # it is linear in x
+        return (push - pull * x) * F.diff(x) - diffusion * F.diff(x, 2) / 2
+
+    return _forward(chain, generator, "F", [x], t, transport)
 
 
 def network_equations(
-    chain: MarkovChain, dynamics: Dynamics, x: Symbol, t: Symbol | None
+    chain: MarkovChain, generator: LinearGenerator, x: Symbol, t: Symbol | None
 ) -> list[Eq]:
-    levels = [Symbol(f"{x.name}_{n}", positive=True) for n in dynamics.stations]
-    unknowns = _unknowns("f", chain, levels if t is None else [t, *levels])
-    equations = []
-    for f, inflow, drain, rhs in zip(
-        unknowns, dynamics.inflow, dynamics.drain, _switching(chain.reversed().generator, unknowns)
-    ):
-        speeds = sympy.Matrix(inflow) - sympy.Matrix(drain) * sympy.Matrix(levels)
-        flux = sympy.Add(
-            *(sympy.Derivative(speed * f, level) for speed, level in zip(speeds, levels))
-        )
-        equations.append(_with_time(f, t, flux, rhs))
-    return equations
+    """For the joint density."""
+    levels = [Symbol(f"{x.name}_{n}", positive=True) for n in generator.stations]
+
+    def transport(f: Expr, share: ForwardShare) -> Expr:
+        carried = (sympy.Derivative(b * f, y) for b, y in zip(share.drift, levels))
+        spread = (sympy.Derivative(a * f, y, 2) for a, y in zip(share.diffusion, levels) if a != 0)
+        return sympy.Add(*carried) - sympy.Add(*spread) / 2
+
+    return _forward(chain, generator, "f", levels, t, transport)
 
 
 def ruin_equations(
     chain: MarkovChain, coefficients: Sequence[Sequence[Expr]], x: Symbol
 ) -> list[Eq]:
-    unknowns = _unknowns("psi", chain, [x])
+    """The backward equations of the capital, from the claims, interest and volatility."""
+    unknowns = _functions("psi", chain, [x])
     return [
         Eq(
             (claims - interest * x) * psi.diff(x) - (sigma * x) ** 2 * psi.diff(x, 2) / 2,
@@ -87,6 +99,6 @@ def ruin_equations(
             evaluate=False,
         )
         for psi, claims, interest, sigma, rhs in zip(
-            unknowns, *coefficients, _switching(chain.generator, unknowns)
+            unknowns, *coefficients, chain.generator * sympy.Matrix(unknowns)
         )
     ]

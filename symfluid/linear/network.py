@@ -34,8 +34,9 @@ from symfluid.linear.arguments import (
     station_labels,
 )
 from symfluid.linear.autocovariance import LinearJointLaw
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.dynamics import Dynamics, require_known_terms
 from symfluid.linear.equations import network_equations, read_variables
+from symfluid.linear.generator import Drain, Inflow, LinearGenerator, Switching, Volatility
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.matrices import MomentSystem, moment_system
 from symfluid.linear.stationary import stationary_contents
@@ -191,7 +192,7 @@ class LinearNetwork(LinearModel):
         >>> [matrix.tolist() for matrix in loop.similarity_transform()]
         [[[1/9, 0], [0, 8/9]], [[4, -2], [-1/4, 1]]]
         """
-        dynamics = self._dynamics
+        dynamics = Dynamics(self._generator)
         if not dynamics.has_constant_drain or len(components(dynamics.feeders)) > 1:
             raise UnsupportedError(
                 "the similarity transform needs release and routing that do not depend on the "
@@ -212,7 +213,7 @@ class LinearNetwork(LinearModel):
         >>> network.moment_equations(1).matrix.shape
         (4, 4)
         """
-        return moment_system(self._dynamics, self.chain.states, order)
+        return moment_system(self._generator, self.chain.states, order)
 
     def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
         """One equation per state for f_i, the joint density of the contents given X = i.
@@ -223,12 +224,13 @@ class LinearNetwork(LinearModel):
         >>> len(network.equations("x"))
         2
         """
-        return network_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
+        return network_equations(self.chain, self._generator, *read_variables(x, t, self._symbols))
 
     def _process(self) -> Process:
         from symfluid.inputs.measures.sampling import floats
         from symfluid.simulation.linear import NetworkProcess
 
+        require_known_terms(self._generator)
         routings = [matrix.tolist() for matrix in self._routings]
         return NetworkProcess(
             *map(floats, (self.chain.generator, self.inflow, self._releases, routings))
@@ -237,7 +239,7 @@ class LinearNetwork(LinearModel):
     def _abilities(self) -> Abilities:
         return Abilities(self.chain.states, self.stationary, self.transient, self.sample)
 
-    def _build_dynamics(self) -> Dynamics:
+    def _build_generator(self) -> LinearGenerator:
         stations = range(self.inflow.cols)
 
         def drain(release: Vector, routing: ImmutableMatrix) -> tuple[Vector, ...]:
@@ -249,11 +251,11 @@ class LinearNetwork(LinearModel):
 
         pairs = list(zip(self._releases, self._routings))
         drains = {pair: drain(*pair) for pair in set(pairs)}
-        return Dynamics(
-            environment_of(self.chain).rates,
-            tuple(map(tuple, self.inflow.tolist())),
-            tuple(drains[pair] for pair in pairs),
-            (sympy.S.Zero,) * len(pairs),
+        return LinearGenerator(
+            Switching(environment_of(self.chain).rates),
+            Inflow(tuple(map(tuple, self.inflow.tolist()))),
+            Drain(tuple(drains[pair] for pair in pairs)),
+            Volatility((sympy.S.Zero,) * len(pairs)),
         )
 
     @property
@@ -275,6 +277,7 @@ class LinearNetwork(LinearModel):
         return sorted(set(range(size)) - reachable(senders, [size]))
 
     def _stability(self) -> Boolean:
+        require_known_terms(self._generator)
         if self._trapped(with_release=True):
             return sympy.false
         doubtful = {x for rates in self._releases for x in rates if self._facts.sign(x) is None}

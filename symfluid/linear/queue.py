@@ -20,8 +20,9 @@ from symfluid.inputs.chains.states import per_state
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
 from symfluid.linear.autocovariance import LinearLaw
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.dynamics import require_known_terms
 from symfluid.linear.equations import queue_equations, read_variables
+from symfluid.linear.generator import Drain, Inflow, LinearGenerator, Switching, Volatility
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.finiteness import has_light_tail, tail_polynomial
 from symfluid.linear.moments.matrices import MomentSystem, moment_system
@@ -127,7 +128,7 @@ class LinearQueue(LinearModel):
         >>> queue.moment_equations(2).matrix.tolist()
         [[a + 2*mu, -a], [-b, b + 2*mu]]
         """
-        return moment_system(self._dynamics, self.chain.states, order)
+        return moment_system(self._generator, self.chain.states, order)
 
     def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
         """One equation per state for F_i(x) = P(W ≤ x | X = i), or with ``t`` for F_i(t, x).
@@ -138,12 +139,13 @@ class LinearQueue(LinearModel):
         >>> LinearQueue([[-1, 1], [2, -2]], [0, 1], 1).equations()[1]
         Eq((1 - x)*Derivative(F_1(x), x), 2*F_0(x) - 2*F_1(x))
         """
-        return queue_equations(self.chain, self._dynamics, *read_variables(x, t, self._symbols))
+        return queue_equations(self.chain, self._generator, *read_variables(x, t, self._symbols))
 
     def _process(self) -> Process:
         from symfluid.inputs.measures.sampling import floats
         from symfluid.simulation.linear import QueueProcess
 
+        require_known_terms(self._generator)
         return QueueProcess(
             *map(floats, (self.chain.generator, self.inflow, self.release, self.volatility))
         )
@@ -151,18 +153,19 @@ class LinearQueue(LinearModel):
     def _abilities(self) -> Abilities:
         return Abilities(self.chain.states, self.stationary, self.transient, self.sample)
 
-    def _build_dynamics(self) -> Dynamics:
-        return Dynamics(
-            environment_of(self.chain).rates,
-            tuple((rate,) for rate in self.inflow),
-            tuple(((rate,),) for rate in self.release),
-            tuple(sigma**2 for sigma in self.volatility),
+    def _build_generator(self) -> LinearGenerator:
+        return LinearGenerator(
+            Switching(environment_of(self.chain).rates),
+            Inflow(tuple((rate,) for rate in self.inflow)),
+            Drain(tuple(((rate,),) for rate in self.release)),
+            Volatility(tuple(sigma**2 for sigma in self.volatility)),
         )
 
     def _contraction(self) -> list[Expr]:
         return [mu + sigma**2 / 2 for mu, sigma in zip(self.release, self.volatility)]
 
     def _stability(self) -> Boolean:
+        require_known_terms(self._generator)
         if all(self._facts.sign(rate) == 1 for rate in self._contraction()):
             return sympy.true
         return self._facts.positive(environment_of(self.chain).average(self._contraction()))

@@ -21,7 +21,7 @@ from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.dynamics import Dynamics, require_known_terms
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.finiteness import (
     escapes,
@@ -36,7 +36,7 @@ from symfluid.linear.moments.solvers import StationaryMoments
 
 def _moments(model: LinearModel) -> StationaryMoments:
     contents = stationary_contents(model)
-    return StationaryMoments(contents.dynamics, lambda: contents.weights)
+    return StationaryMoments(contents.generator, lambda: contents.weights)
 
 
 def _finite(model: LinearModel, order: int) -> Boolean:
@@ -60,7 +60,10 @@ class StationaryContents(LinearContents):
         return self.moments.balls(monomials, self.ends)
 
     def has_moment(self, powers: Powers) -> Boolean:
-        return sympy.true if self.dimension > 1 else derived(self.model, _finite, powers[0])
+        if self.dimension == 1:
+            return derived(self.model, _finite, powers[0])
+        require_known_terms(self.generator)
+        return sympy.true  # a stable network has no release below 0, and no volatility
 
     def conditions(self, entry: int, order: int) -> Boolean:
         """Also that a classical law does not divide by a rate that may be 0."""

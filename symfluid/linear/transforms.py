@@ -14,22 +14,16 @@ from sympy import Expr
 
 from symfluid.exact.balls.enclosures import complex_ball, real_ball
 from symfluid.exact.balls.estimates import Ball, Estimate
-from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.dynamics import Dynamics
-from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
-from symfluid.numeric.balls import Balls, complex_matrix
+from symfluid.linear.moments.recursion import monomials_up_to
+from symfluid.linear.moments.solvers import forward_generator
+from symfluid.numeric.balls import complex_matrix
 from symfluid.numeric.meshes.radau import Slope, integrate
 from symfluid.numeric.precision import bits_for
 from symfluid.numeric.refinement import agree, finer_goals
-
-
-def forward_generator(dynamics: Dynamics) -> list[SparseRow]:
-    """The transpose of Q, in balls."""
-    equations = MomentEquations(dynamics, Balls())
-    return [{**row, j: -equations.leaving[j]} for j, row in enumerate(equations.entering)]
 
 
 def _refined(
@@ -56,7 +50,7 @@ def along_ray(
     """
 
     def solve(goal: int) -> list[Ball]:
-        generator = forward_generator(dynamics)
+        generator = forward_generator(dynamics.generator)
         release = [real_ball(rate) for rate in dynamics.queue_release]
         forcing = [-complex_ball(s * inflow) for inflow in dynamics.queue_inflow]
 
@@ -85,7 +79,7 @@ def along_time(
     """
 
     def solve(goal: int) -> list[Ball]:
-        generator = forward_generator(dynamics)
+        generator = forward_generator(dynamics.generator)
         drain = complex_matrix(
             [[complex_ball(entry) for entry in row] for row in dynamics.drain[0]]
         )

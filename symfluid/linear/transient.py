@@ -22,7 +22,7 @@ from symfluid.laws.tails import NO_TAIL, Tail, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
 from symfluid.linear.distribution.two_states import TwoStates
-from symfluid.linear.model import LinearModel, dynamics_of
+from symfluid.linear.model import LinearModel, linear_generator_of
 from symfluid.linear.moments.recursion import monomials_up_to
 from symfluid.linear.moments.solvers import Evolution, evolution_from, tidy_in_time
 
@@ -30,7 +30,7 @@ from symfluid.linear.moments.solvers import Evolution, evolution_from, tidy_in_t
 def _evolution(
     model: LinearModel, visited: tuple[int, ...], level: Vector, weights: Vector
 ) -> Evolution:
-    whole = dynamics_of(model)
+    whole = linear_generator_of(model)
     return evolution_from(whole.restrict(visited, whole.stations), level, weights)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from flint import acb, acb_mat, arb, arb_mat
 from sympy import Expr
@@ -23,6 +24,7 @@ from symfluid.exact.working_precision import current_bits
 from symfluid.limits import require_within
 from symfluid.progress import track
 
+RealMatrix: TypeAlias = arb_mat  # for the families, which do not import flint
 _WORTH_REFINING = 40  # unknowns; below, Arb's own solver is faster than importing NumPy is worth
 
 

@@ -109,13 +109,13 @@ def transient_atoms(
     ends: Sequence[int],
 ) -> Masses:
     """The atoms at a positive ``time``, jointly with the environment being in ``ends``."""
-    monomial = tuple(int(n == station) for n in dynamics.stations)
+    monomial = dynamics.generator.power(station, 1)
     atoms: dict[Expr, Expr] = {}
     for group in calm_groups(dynamics, level, station):
         mass = _staying(dynamics, group, start, ends, time)
         if mass == 0:
             continue
-        frozen = dynamics.frozen(group[0])
+        frozen = dynamics.frozen(group[0]).generator
         position = evolution_from(frozen, level, (sympy.S.One,)).exact(monomial, [0], time)
         position = next((known for known in atoms if is_zero(known - position)), position)
         atoms[position] = atoms.get(position, 0) + mass

@@ -18,7 +18,8 @@ from symfluid.exact.special.hypergeometric import betainc_regularized, hyper, lo
 from symfluid.exact.special.transforms import NormalisedBesselK
 from symfluid.exact.values import Vector
 from symfluid.laws.tails import NO_TAIL, Tail
-from symfluid.linear.dynamics import Dynamics, all_equal
+from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import all_equal
 from symfluid.linear.moments.finiteness import is_empty
 from symfluid.numeric.question import CDF, PDF, SF, Question
 

@@ -17,7 +17,8 @@ from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.method import Method
 from symfluid.limits import allowed, require_within
-from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
+from symfluid.linear.distribution.station import Station
+from symfluid.linear.generator import FEEDERS, FINITE_TIME, VARYING_DRAIN
 from symfluid.linear.moments.high_orders import stationary_moments, stationary_seconds
 from symfluid.numeric.inversion.moments.problem import KINK_BITS, MomentProblem, Reconstruction
 from symfluid.numeric.precision import correct_digits, unknown

@@ -9,14 +9,9 @@ from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.laws.answers.distribution import beyond_support
 from symfluid.laws.method import Method
-from symfluid.linear.distribution.station import (
-    FEEDERS,
-    FINITE_TIME,
-    VARYING_DRAIN,
-    VOLATILITY,
-    Station,
-)
+from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.stationary import StationaryDistribution
+from symfluid.linear.generator import FEEDERS, FINITE_TIME, VARYING_DRAIN, VOLATILITY
 from symfluid.numeric.question import PDF, Question
 
 

@@ -23,7 +23,7 @@ from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
 from symfluid.limits import require_within
 from symfluid.linear.dynamics import Dynamics
-from symfluid.linear.transforms import forward_generator
+from symfluid.linear.moments.solvers import forward_generator
 from symfluid.numeric.balls import Balls, real_matrix
 from symfluid.numeric.meshes.galerkin import Element, LocalSolution, solve_chain
 from symfluid.numeric.meshes.nodal import dot, radau
@@ -64,7 +64,7 @@ class StationaryMesh:
         self.floor = real_ball(10) ** -depth * min(p.mid() for p in self.pi)
         self.rule = radau(6 + int(0.75 * digits))
         self.volatile = [i for i in dynamics.states if dynamics.variance[i] != 0]
-        self.generator = forward_generator(dynamics)
+        self.generator = forward_generator(dynamics.generator)
         self.release = [real_ball(rate) for rate in dynamics.queue_release]
         self.half_variance = [real_ball(v / 2) for v in dynamics.variance]
         self.pull = [r.max(0) + v for r, v in zip(self.release, self.half_variance)]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from enum import Enum
 from typing import TypeVar
 
 import sympy
@@ -29,7 +28,8 @@ from symfluid.linear.distribution.atoms import transient_atoms
 from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
 from symfluid.linear.distribution.ends import support
 from symfluid.linear.distribution.ends.switching import Extreme, is_unbounded
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.dynamics import Dynamics, require_known_terms
+from symfluid.linear.generator import FINITE_TIME, LinearGenerator
 from symfluid.linear.moments.solvers import Evolution, StationaryMoments, evolution_from
 from symfluid.numeric.precision import bits_for, current_digits
 from symfluid.numeric.question import CDF, SF, Question
@@ -39,26 +39,16 @@ LONGEST_TIME = 1e300  # in units of the fastest rate; doubles end at 1e308
 _SEARCH_BITS = 100  # of an end that is searched for: more than any method that uses it resolves
 
 
-class LinearFeature(Enum):
-    FINITE_TIME = "a finite time"
-    VOLATILITY = "volatility"
-    FEEDERS = "stations that feed this one"
-    VARYING_DRAIN = "a release or routing that depends on the state"
-
-
-FINITE_TIME, VOLATILITY, FEEDERS, VARYING_DRAIN = LinearFeature
-
-
 class Station:
     """The content of one station at an epoch, given that the environment is then in ``ends``.
 
-    ``dynamics`` has only the stations that can affect this one, which is number ``position``.
+    ``generator`` has only the stations that can affect this one, which is number ``position``.
     ``unconditioned`` is the same for all ``ends``: the place for work that they share.
     """
 
     def __init__(
         self,
-        whole: Dynamics,
+        whole: LinearGenerator,
         entry: int,
         epoch: Epoch,
         weights: Callable[[], Vector],
@@ -67,7 +57,7 @@ class Station:
         unconditioned: Station | None,
     ) -> None:
         upstream = whole.upstream([entry])
-        self.dynamics = whole.restrict(whole.states, upstream)
+        self.generator = whole.restrict(whole.states, upstream)
         self.position, self.is_queue = upstream.index(entry), len(upstream) == 1
         self.time, self.facts, self._weights = epoch.time, facts, weights
         self.level = tuple(epoch.level[n] if epoch.level else sympy.S.Zero for n in upstream)
@@ -80,13 +70,11 @@ class Station:
 
     @kept_property
     def features(self) -> Features:
-        present = {
-            FINITE_TIME: self.time is not None,
-            VOLATILITY: self.dynamics.is_volatile,
-            FEEDERS: not self.is_queue,
-            VARYING_DRAIN: not self.dynamics.has_constant_drain,
-        }
-        return frozenset(feature for feature, is_present in present.items() if is_present)
+        return self.generator.features | frozenset(() if self.time is None else {FINITE_TIME})
+
+    @kept_property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.generator)
 
     def derived(self, build: Callable[..., T], *details: Hashable) -> T:
         """``build(self, *details)``, computed once."""
@@ -113,7 +101,7 @@ class Station:
         return self.unconditioned.derived(_evolution)
 
     def _power(self, order: int) -> Powers:
-        return tuple(order * (n == self.position) for n in self.dynamics.stations)
+        return self.generator.power(self.position, order)
 
     def mass(self) -> Ball:
         """The probability of ``ends``."""
@@ -130,7 +118,7 @@ class Station:
 
     def variance(self) -> Ball:
         """Over all states."""
-        monomials, states = [self._power(1), self._power(2)], self.dynamics.states
+        monomials, states = [self._power(1), self._power(2)], self.generator.states
         if self.time is None:
             mean, second = self._long_run.balls(monomials, states)
         else:
@@ -139,10 +127,10 @@ class Station:
 
     def frozen(self, state: int) -> Expr:
         """The content if the environment never left this state."""
-        frozen, one = self.dynamics.frozen(state), (sympy.S.One,)
+        frozen, one = self.dynamics.frozen(state).generator, (sympy.S.One,)
         seen = frozen.upstream([self.position])  # the others may never settle
         frozen, level = frozen.restrict([0], seen), tuple(self.level[n] for n in seen)
-        monomial = tuple(int(n == self.position) for n in seen)
+        monomial = frozen.power(seen.index(self.position), 1)
         if self.time is None:
             return StationaryMoments(frozen, lambda: one).exact(monomial, [0])
         return evolution_from(frozen, level, one).exact(monomial, [0], self.time)
@@ -175,6 +163,7 @@ class Station:
         """In the long run there is no atom, unless the content is constant."""
         if self.is_queue:
             return constant_level(self.dynamics)
+        require_known_terms(self.generator)
         mean, second = (self._long_run.exact(self._power(k), self.ends) for k in (1, 2))
         return mean if is_zero(second - mean**2) else None
 
@@ -243,8 +232,8 @@ class Station:
 
 
 def _long_run(station: Station) -> StationaryMoments:
-    return StationaryMoments(station.dynamics, lambda: station.weights)
+    return StationaryMoments(station.generator, lambda: station.weights)
 
 
 def _evolution(station: Station) -> Evolution:
-    return evolution_from(station.dynamics, station.level, station.weights)
+    return evolution_from(station.generator, station.level, station.weights)

@@ -26,7 +26,7 @@ from symfluid.linear.distribution.ends.support import stationary_support
 from symfluid.linear.distribution.mesh import StationaryMesh
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import escapes, moves_within
-from symfluid.linear.transforms import forward_generator
+from symfluid.linear.moments.solvers import forward_generator
 from symfluid.numeric.precision import bits_for, unknown
 from symfluid.numeric.question import PDF, SF, Question
 from symfluid.numeric.refinement import agree, finer_goals
@@ -174,7 +174,7 @@ class StationaryDistribution:
 
     @kept(Precision.SAME)
     def _series(self, goal: int) -> MatchedSeries:
-        generator, states = forward_generator(self.dynamics), self.dynamics.states
+        generator, states = forward_generator(self.dynamics.generator), self.dynamics.states
         release = [real_ball(rate) for rate in self.dynamics.queue_release]
         return MatchedSeries(
             [real_ball(point) for point in self.points],

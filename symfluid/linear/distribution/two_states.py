@@ -12,10 +12,10 @@ from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import number_sign
 from symfluid.laws.method import Method
-from symfluid.linear.distribution.station import FINITE_TIME, Station
+from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.linear.distribution.telegraph_integral import TelegraphIntegral
-from symfluid.linear.dynamics import all_equal
+from symfluid.linear.generator import FINITE_TIME, all_equal
 from symfluid.numeric.precision import DEFAULT_DIGITS, enclose
 from symfluid.numeric.question import CDF, PDF, Question
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_count
 from symfluid.inputs.chains.states import States
 from symfluid.limits import require_within
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import LinearGenerator
 from symfluid.linear.moments.recursion import MomentEquations, monomials_up_to
 
 
@@ -28,35 +29,36 @@ class MomentSystem:
 
     matrix: ImmutableMatrix
     source: ImmutableMatrix
-    unknowns: list[tuple[Powers, Any]]
-    knowns: list[tuple[Powers, Any]]
+    unknowns: list[tuple[Powers, Hashable]]
+    knowns: list[tuple[Powers, Hashable]]
 
     def _repr_latex_(self) -> str:
         order = sum(self.unknowns[0][0])
         matrix, source = sympy.latex(self.matrix), sympy.latex(self.source)
-        return latex.display(
-            f"m_{{{order}}}' = m_{{{order - 1}}} {source} - m_{{{order}}} {matrix}"
-        )
+        lower = order - 1 if sum(self.knowns[-1][0]) == order - 1 else f"<{order}"
+        return latex.display(f"m_{{{order}}}' = m_{{{lower}}} {source} - m_{{{order}}} {matrix}")
 
 
-def moment_system(dynamics: Dynamics, states: States, order: Any) -> MomentSystem:
-    order, field = read_count(order, "order", least=1), field_for(dynamics.entries())
-    monomials = sorted(monomials_up_to([True] * len(dynamics.stations), order), reverse=True)
-    unknowns, knowns = (
-        [(m, i) for m in monomials if sum(m) == k for i in dynamics.states]
-        for k in (order, order - 1)
-    )
-    require_within(
-        "max_terms", len(unknowns) ** 2, "the matrix has {} entries", "ask for a lower order"
-    )
-    matrix, source = sympy.zeros(len(unknowns)), sympy.zeros(len(knowns), len(unknowns))
-    equations, row = (
-        MomentEquations(dynamics, field),
-        {key: k for keys in (unknowns, knowns) for k, key in enumerate(keys)},
-    )
-    for column, (monomial, state) in enumerate(unknowns):
-        for other, other_state, coefficient in equations.terms(monomial, state):
-            target, sign = (matrix, -1) if sum(other) == order else (source, 1)
-            target[row[other, other_state], column] = field.express(coefficient * sign)
-    labelled = ([(m, states[i]) for m, i in keys] for keys in (unknowns, knowns))
+def moment_system(generator: LinearGenerator, states: States, order: object) -> MomentSystem:
+    degree, field = read_count(order, "order", least=1), field_for(generator.entries())
+    monomials = sorted(monomials_up_to([True] * len(generator.stations), degree), reverse=True)
+    own, below = ([m for m in monomials if sum(m) == k] for k in (degree, degree - 1))
+    size = len(own) * len(states)
+    require_within("max_terms", size**2, "the matrix has {} entries", "ask for a lower order")
+    reached = {other for monomial in own for other, _, _ in generator.act(monomial)}
+    below += [m for m in monomials if sum(m) < degree - 1 and m in reached]
+    equations, cells = MomentEquations(generator, field), dict[tuple[int, int], Any]()
+    first = {monomial: k * len(states) for k, monomial in enumerate([*own, *below])}
+    for monomial in own:
+        for other, multiple, entries in equations.terms(monomial):
+            for j, i, entry in entries:
+                cell = first[other] + i, first[monomial] + j
+                cells[cell] = entry * multiple + cells.get(cell, 0)
+    matrix, source = sympy.zeros(size), sympy.zeros(len(below) * len(states), size)
+    for (k, column), entry in cells.items():
+        if k < size:
+            matrix[k, column] = field.express(-entry)
+        else:
+            source[k - size, column] = field.express(entry)
+    labelled = ([(m, state) for m in group for state in states] for group in (own, below))
     return MomentSystem(ImmutableMatrix(matrix), ImmutableMatrix(source), *labelled)

@@ -3,36 +3,45 @@
 The generator maps polynomials of degree k to degree at most k. So the rows
 m_α(i) = E[Z^α; X = i], one for each monomial α of degree k, obey
 
-    m' = -M_k m + (terms in the rows of degree k - 1),
+    m' = -M_k m + (terms in the rows of lower degree),
 
 which for one station reads m_k' = m_k (Q - k D_μ + k(k-1)/2 D_σ²) + k m_{k-1} Λ. This forward
 form needs no time reversal and no irreducible routing. Setting m' = 0 gives the stationary
 moments, and m' = z m - m(0) the Laplace transform in time of the transient ones.
+
+Rabehasaina and Sericola (2004) and Rabehasaina (2006) give such recursions for the reversed chain.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from symfluid.exact.fields.arithmetic import Arithmetic
+from sympy import Expr
+
+from symfluid.exact.fields.arithmetic import Arithmetic, N
 from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.fields.rational_functions import Forecast
-from symfluid.exact.kept import Growing
+from symfluid.exact.kept import Growing, Memory
 from symfluid.exact.series.truncated import Powers
 from symfluid.limits import require_within
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import LinearGenerator, StateMatrix
 from symfluid.progress import track
 
-Initial = Callable[[Powers], Sequence[Any]]
-Rows = Mapping[Powers, Sequence[Any]]
+T = TypeVar("T")
+Initial = Callable[[Powers], Sequence[N]]
+Cells = list[tuple[int, int, Any]]  # (j, i, entry) of a matrix over the states
+Moments = Mapping[Powers, Sequence[N]]  # by monomial, and then by state
 
 
-def _lower(monomial: Powers, station: int, by: int = 1) -> Powers:
-    return (*monomial[:station], monomial[station] - by, *monomial[station + 1 :])
+def of_degree(degree: int, size: int) -> list[Powers]:
+    """All monomials of this degree in ``size`` stations, in rising powers of the first."""
+    if size == 1:
+        return [(degree,)]
+    return [(k, *rest) for k in range(degree + 1) for rest in of_degree(degree - k, size - 1)]
 
 
 def monomials_up_to(used: Sequence[bool], order: int) -> list[Powers]:
@@ -50,53 +59,21 @@ def monomials_up_to(used: Sequence[bool], order: int) -> list[Powers]:
 
 
 class MomentEquations:
-    """The coefficients of the equations, converted once."""
+    """The equations, with each coefficient converted once by ``number``."""
 
-    def __init__(self, dynamics: Dynamics, arithmetic: Arithmetic) -> None:
-        self.dynamics, self.arithmetic = dynamics, arithmetic
-        self.size = len(dynamics.states)
-        self.leaving = [arithmetic(rate) for rate in dynamics.leaving]
-        self.entering: list[SparseRow] = [{} for _ in dynamics.states]
-        for i, row in enumerate(dynamics.rates):
-            for j, rate in row.items():
-                self.entering[j][i] = arithmetic(rate)
-        self.inflow = [self._nonzero(row) for row in dynamics.inflow]
-        self.drain = [[self._nonzero(row) for row in matrix] for matrix in dynamics.drain]
-        self.variance = self._nonzero(dynamics.variance)
+    def __init__(self, generator: LinearGenerator, number: Callable[[Expr], object]) -> None:
+        self.generator, self.number, self.size = generator, number, len(generator.states)
+        self._matrices = Memory()
 
-    def _nonzero(self, values: Sequence[Any]) -> SparseRow:
-        return {k: self.arithmetic(value) for k, value in enumerate(values) if value != 0}
-
-    def balance(self) -> list[Any]:
-        """π of an irreducible chain. With the first weight at 1, the others obey an M-matrix."""
-        rows = [
-            {i - 1: -rate for i, rate in self.entering[j].items() if i} | {j - 1: self.leaving[j]}
-            for j in range(1, self.size)
+    def terms(self, monomial: Powers) -> list[tuple[Powers, int, Cells]]:
+        """The derivative of m_monomial(j) is the sum of multiple · entry · m_other(i)."""
+        return [
+            (other, multiple, self._matrices.get(matrix, self._cells, matrix))
+            for other, multiple, matrix in self.generator.act(monomial)
         ]
-        inflows = [row.get(0, self.arithmetic(0)) for row in self.entering[1:]]
-        weights = [self.arithmetic(1), *self.arithmetic.solve(rows, inflows)]
-        total = sum(weights)
-        return [weight / total for weight in weights]
 
-    def terms(self, monomial: Powers, state: int) -> Iterator[tuple[Powers, int, Any]]:
-        """The derivative of m_monomial(state), as coefficients of other moments."""
-        order = sum(monomial)
-        own = -self.leaving[state]
-        if order > 1 and state in self.variance:
-            own += self.variance[state] * (order * (order - 1) // 2)
-        for n, power in enumerate(monomial):
-            if power:
-                below = _lower(monomial, n)
-                if n in self.inflow[state]:
-                    yield below, state, self.inflow[state][n] * power
-                for m, entry in self.drain[state][n].items():
-                    if m == n:
-                        own -= entry * power
-                    else:
-                        yield _lower(below, m, -1), state, entry * -power
-        yield monomial, state, own
-        for other, rate in self.entering[state].items():
-            yield monomial, other, rate
+    def _cells(self, matrix: StateMatrix) -> Cells:
+        return [(j, i, self.number(x)) for j, row in enumerate(matrix.rows) for i, x in row.items()]
 
     def needed(self, wanted: Sequence[Powers], known: Container[Powers]) -> list[list[Powers]]:
         """The monomials that ``wanted`` depend on, in groups of rising degree."""
@@ -117,66 +94,74 @@ class MomentEquations:
         for monomial in wanted:
             note(monomial)
         while stack:
-            monomial = stack.pop()
-            for n, power in enumerate(monomial):
-                if power:
-                    note(below := _lower(monomial, n))
-                    for m in self.dynamics.feeders[n]:
-                        note(_lower(below, m, -1))
+            for other, _, _ in self.generator.act(monomial := stack.pop()):
+                if other is not monomial:
+                    note(other)
         return [sorted(groups[degree]) for degree in sorted(groups)]
 
-    def system(self, monomials: Sequence[Powers], known: Rows) -> tuple[list[SparseRow], list[Any]]:
+    def system(
+        self, monomials: Sequence[Powers], known: Moments[N], zero: N
+    ) -> tuple[list[SparseRow], list[N]]:
         """``M`` and ``b`` in m' = -M m + b, with one unknown per monomial and state."""
         offset = {monomial: k * self.size for k, monomial in enumerate(monomials)}
-        rows, sources, zero = [], [], self.arithmetic(0)
-        for monomial in monomials:
-            for state in range(self.size):
-                row, source = {}, zero
-                for other, other_state, coefficient in self.terms(monomial, state):
-                    if other in offset:
-                        row[offset[other] + other_state] = -coefficient
-                    else:
-                        source = source + coefficient * known[other][other_state]
-                rows.append(row)
-                sources.append(source)
+        rows: list[SparseRow] = [{} for _ in range(len(monomials) * self.size)]
+        sources = [zero] * len(rows)
+        for monomial, first in offset.items():
+            for other, multiple, cells in self.terms(monomial):
+                if (start := offset.get(other)) is None:
+                    for j, i, entry in cells:
+                        sources[first + j] += entry * multiple * known[other][i]
+                    continue
+                for j, i, entry in cells:
+                    row, value = rows[first + j], -entry if multiple == 1 else entry * -multiple
+                    row[start + i] = row[start + i] + value if start + i in row else value
         return rows, sources
 
-    def split(self, monomials: Sequence[Powers], values: list[Any]) -> dict[Powers, Any]:
+    def split(self, monomials: Sequence[Powers], values: list[T]) -> dict[Powers, list[T]]:
         """A solution of ``system``, as one row per monomial."""
         return {m: values[k * self.size : (k + 1) * self.size] for k, m in enumerate(monomials)}
 
 
-class Recursion:
-    """Solves M_k m_k = (terms in m_(k-1)) order by order, from the rows that are ``known``."""
+class Recursion(Generic[N]):
+    """Solves M_k m_k = (terms of lower degree) order by order, from the rows that are ``known``."""
 
-    def __init__(self, equations: MomentEquations, known: Rows) -> None:
-        self.equations, self._rows = equations, Growing(known)
+    def __init__(
+        self, generator: LinearGenerator, arithmetic: Arithmetic[N], known: Moments[N]
+    ) -> None:
+        self.equations, self.arithmetic = MomentEquations(generator, arithmetic), arithmetic
+        self._rows = Growing(known)
 
-    def row(self, monomial: Powers) -> Sequence[Any]:
+    def row(self, monomial: Powers) -> Sequence[N]:
         rows = self._rows.until(lambda known: monomial in known, partial(self._extended, monomial))
         return rows[monomial]
 
-    def _extended(self, monomial: Powers, known: Rows) -> Rows:
+    def total(self, monomial: Powers, states: Sequence[int]) -> N:
+        row = self.row(monomial)
+        return sum((row[i] for i in states), self.arithmetic(0))
+
+    def _extended(self, monomial: Powers, known: Moments[N]) -> Moments[N]:
         """With the row of ``monomial``, and all that it depends on."""
         found, forecast = dict(known), Forecast(sum(monomial))
         for group in track(self.equations.needed([monomial], known), "moments"):
-            solution = self.solve(group, *self.equations.system(group, found))
+            solution = self.solve(group, *self.equations.system(group, found, self.arithmetic(0)))
             found.update(self.equations.split(group, solution))
             forecast.observe(sum(group[0]), solution)
         return found
 
-    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[Any]) -> list[Any]:
-        return self.equations.arithmetic.solve(rows, sources)
+    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[N]) -> list[N]:
+        return self.arithmetic.solve(rows, sources)
 
 
-class TransformedRecursion(Recursion):
+class TransformedRecursion(Recursion[N]):
     """The Laplace transforms at ``z`` of the moments that start from ``initial``."""
 
-    def __init__(self, equations: MomentEquations, z: Any, initial: Initial) -> None:
-        super().__init__(equations, {})
+    def __init__(
+        self, generator: LinearGenerator, arithmetic: Arithmetic[N], z: N, initial: Initial[N]
+    ) -> None:
+        super().__init__(generator, arithmetic, {})
         self.z, self.initial = z, initial
 
-    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[Any]) -> list[Any]:
+    def solve(self, group: list[Powers], rows: list[SparseRow], sources: list[N]) -> list[N]:
         starts = [value for monomial in group for value in self.initial(monomial)]
         shifted = [{**row, k: row[k] + self.z} for k, row in enumerate(rows)]
         return super().solve(group, shifted, [b + start for b, start in zip(sources, starts)])

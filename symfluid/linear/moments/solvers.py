@@ -1,6 +1,6 @@
 """Stationary and transient moments of a linear model, exact and as balls.
 
-Both kinds answer E[Z^α; X in states], where ``states`` lists positions in their ``dynamics``.
+Both kinds answer E[Z^α; X in states], where ``states`` lists positions in their ``generator``.
 """
 
 from __future__ import annotations
@@ -8,22 +8,23 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.held.exponential_sums import collect_exponentials, invert_rational
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
-from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for, tidy
+from symfluid.exact.balls.estimates import RealBall
+from symfluid.exact.fields.arithmetic import Arithmetic, Functions, N, field_for, tidy
+from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.fields.rational_functions import RationalFunction
 from symfluid.exact.fields.univariate import poles
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.limits import require_within
-from symfluid.linear.dynamics import Dynamics
+from symfluid.linear.generator import LinearGenerator, shifted
 from symfluid.linear.moments.recursion import (
     Initial,
     MomentEquations,
@@ -33,57 +34,77 @@ from symfluid.linear.moments.recursion import (
 from symfluid.numeric.balls import Balls, flow
 
 _MANY_STATES = 40  # from which π comes quicker in balls than exactly
-_MOST_PRECISIONS = 32
+_MOST_PRECISIONS = 32  # at which the rows are kept, to bound the memory
 _LONGEST_RESULTANT = 10_000  # terms that it may have; SymPy takes seconds to write more
 
 
+class InitialMoments(Protocol):
+    """The moments at time 0, in any arithmetic."""
+
+    def __call__(self, arithmetic: Arithmetic[N]) -> Initial[N]: ...
+
+
+def forward_generator(generator: LinearGenerator) -> list[SparseRow]:
+    """The transpose of Q, in balls."""
+    return converted(generator.switching.matrix.rows, real_ball)
+
+
+def _balance(generator: LinearGenerator) -> list[RealBall]:
+    """π of an irreducible chain. With the first weight at 1, the others obey an M-matrix."""
+    _, *others = forward_generator(generator)
+    rows = [{i - 1: -rate for i, rate in row.items() if i} for row in others]
+    weights = [real_ball(1), *Balls().solve(rows, [row.get(0, real_ball(0)) for row in others])]
+    total = sum(weights)
+    return [weight / total for weight in weights]
+
+
 class StationaryMoments:
-    """Moments in the long run, where the environment has the law ``pi()``."""
+    """Moments in the long run, where they are finite and the environment has the law ``pi()``."""
 
-    def __init__(self, dynamics: Dynamics, pi: Callable[[], Vector]) -> None:
-        self.dynamics, self._pi = dynamics, pi
-        self.field = field_for(dynamics.entries())
+    def __init__(self, generator: LinearGenerator, pi: Callable[[], Vector]) -> None:
+        self.generator, self._pi, self.constant = generator, pi, generator.power(0, 0)
+        self.field = field_for(generator.entries())
 
-    def recursion(self, arithmetic: Arithmetic) -> Recursion:
-        constant = (0,) * len(self.dynamics.stations)
-        equations = MomentEquations(self.dynamics, arithmetic)
-        if isinstance(arithmetic, Balls) and equations.size >= _MANY_STATES:
-            return Recursion(equations, {constant: equations.balance()})
-        return Recursion(equations, {constant: [arithmetic(p) for p in self._pi()]})
+    def recursion(self, arithmetic: Arithmetic[N]) -> Recursion[N]:
+        if isinstance(arithmetic, Balls) and len(self.generator.states) >= _MANY_STATES:
+            pi = _balance(self.generator)
+        else:
+            pi = [arithmetic(p) for p in self._pi()]
+        return Recursion(self.generator, arithmetic, {self.constant: pi})
 
     @kept_property
-    def _exact(self) -> Recursion:
+    def _exact(self) -> Recursion[Any]:
         return self.recursion(self.field)
 
     def exact(self, monomial: Powers, states: Sequence[int]) -> Expr:
         """The moment given that the environment is in ``states``."""
-        row, mass = self._exact.row(monomial), self._exact.row((0,) * len(monomial))
-        return self.field.express(sum(row[i] for i in states) / sum(mass[i] for i in states))
+        joint, mass = (self._exact.total(m, states) for m in (monomial, self.constant))
+        return self.field.express(joint / mass)
 
     @kept(Precision.SAME, most=_MOST_PRECISIONS)
-    def _in_balls(self) -> Recursion:
+    def _in_balls(self) -> Recursion[RealBall]:
         return self.recursion(Balls())
 
-    def balls(self, monomials: Sequence[Powers], states: Sequence[int]) -> list[Ball]:
+    def balls(self, monomials: Sequence[Powers], states: Sequence[int]) -> list[RealBall]:
         recursion = self._in_balls()
-        mass = sum(recursion.row((0,) * len(self.dynamics.stations))[i] for i in states)
-        return [sum(recursion.row(m)[i] for i in states) / mass for m in monomials]
+        mass = recursion.total(self.constant, states)
+        return [recursion.total(monomial, states) / mass for monomial in monomials]
 
 
 class Evolution:
-    """Moments over time, from moments at time 0 that ``initial`` gives in any arithmetic."""
+    """Moments over time, from ``initial`` ones that are made of the ``extra`` expressions."""
 
     def __init__(
-        self, dynamics: Dynamics, initial: Callable[[Arithmetic], Initial], extra: Sequence[Expr]
+        self, generator: LinearGenerator, initial: InitialMoments, extra: Sequence[Expr]
     ) -> None:
-        self.dynamics, self.initial, self.extra = dynamics, initial, extra
+        self.generator, self.initial, self.extra = generator, initial, extra
         self._z = sympy.Dummy("z")
 
     @kept_property
-    def _exact(self) -> tuple[Functions, TransformedRecursion]:
-        field = Functions([*self.dynamics.entries(), *self.extra, self._z])
-        equations = MomentEquations(self.dynamics, field)
-        return field, TransformedRecursion(equations, field(self._z), self.initial(field))
+    def _exact(self) -> tuple[Functions, TransformedRecursion[RationalFunction]]:
+        field = Functions([*self.generator.entries(), *self.extra, self._z])
+        z, initial = field(self._z), self.initial(field)
+        return field, TransformedRecursion(self.generator, field, z, initial)
 
     def exact(self, monomial: Powers, states: Sequence[int], time: Expr) -> Expr:
         field, recursion = self._exact
@@ -92,15 +113,14 @@ class Evolution:
         return invert_rational(field, self._transform(monomial, states), self._z, time)
 
     def _transform(self, monomial: Powers, states: Sequence[int]) -> RationalFunction:
-        field, recursion = self._exact
+        _, recursion = self._exact
         require_within(
             "max_steps",
-            ((sum(monomial) + 1) * len(self.dynamics.states)) ** 4 / 300,
+            ((sum(monomial) + 1) * len(self.generator.states)) ** 4 / 300,
             "a form closed in time takes {} steps",
             "give the time as a number and ask for digits, as in transient(1, digits=15)",
         )
-        row = recursion.row(monomial)
-        return sum((row[i] for i in states), field(0))
+        return recursion.total(monomial, states)
 
     def gaps(self, monomial: Powers, states: Sequence[int]) -> list[Expr]:
         """Polynomials that vanish where two decay rates of ``exact`` meet, if not too long.
@@ -119,48 +139,50 @@ class Evolution:
                 gaps += [field.expand(factor) for factor, _ in p.resultant(q, z).factor()[1]]
         return gaps
 
-    def balls(self, monomials: Sequence[Powers], states: Sequence[int], time: Expr) -> list[Ball]:
-        equations, initial = MomentEquations(self.dynamics, Balls()), self.initial(Balls())
+    def balls(
+        self, monomials: Sequence[Powers], states: Sequence[int], time: Expr
+    ) -> list[RealBall]:
+        equations, initial = MomentEquations(self.generator, real_ball), self.initial(Balls())
         unknowns = [m for group in equations.needed(monomials, ()) for m in group]
-        rows, _ = equations.system(unknowns, {})
+        rows, _ = equations.system(unknowns, {}, real_ball(0))
         values = [value for monomial in unknowns for value in initial(monomial)]
         if time != 0:
             values = flow(
                 [{j: -e for j, e in row.items()} for row in rows], values, real_ball(time)
             )
         found = equations.split(unknowns, values)
-        return [sum(found[monomial][i] for i in states) for monomial in monomials]
+        return [sum((found[m][i] for i in states), real_ball(0)) for m in monomials]
 
 
 def tidy_in_time(expr: Expr) -> Expr:
     return collect_exponentials(expr) if expr.has(sympy.exp) else tidy(expr)
 
 
-def evolution_from(dynamics: Dynamics, level: Vector, start: Vector) -> Evolution:
+def evolution_from(generator: LinearGenerator, level: Vector, start: Vector) -> Evolution:
     """Moments over time from a fixed ``level``, with the environment distributed as ``start``."""
 
-    def initial(arithmetic: Arithmetic) -> Initial:
+    def initial(arithmetic: Arithmetic[N]) -> Initial[N]:
         contents, weights = [arithmetic(y) for y in level], [arithmetic(p) for p in start]
 
-        def row(monomial: Powers) -> list[Any]:
+        def row(monomial: Powers) -> list[N]:
             value = math.prod(y**k for y, k in zip(contents, monomial) if k)
             return [weight * value for weight in weights]
 
         return row
 
-    return Evolution(dynamics, initial, [*level, *start])
+    return Evolution(generator, initial, [*level, *start])
 
 
 def lagged_products(stationary: StationaryMoments, station: int) -> Evolution:
     """Its moment α at time τ is E[(W_station(0) - mean) W(τ)^α] in the stationary model."""
 
-    def initial(arithmetic: Arithmetic) -> Initial:
+    def initial(arithmetic: Arithmetic[N]) -> Initial[N]:
         recursion = stationary.recursion(arithmetic)
 
-        def times_station(monomial: Powers) -> Sequence[Any]:
-            return recursion.row(tuple(k + (n == station) for n, k in enumerate(monomial)))
+        def times_station(monomial: Powers) -> Sequence[N]:
+            return recursion.row(shifted(monomial, station, 1))
 
-        mean = sum(times_station((0,) * len(stationary.dynamics.stations)))
+        mean = sum(times_station(stationary.constant))
         return lambda m: [a - mean * b for a, b in zip(times_station(m), recursion.row(m))]
 
-    return Evolution(stationary.dynamics, initial, [])
+    return Evolution(stationary.generator, initial, [])

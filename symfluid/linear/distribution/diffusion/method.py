@@ -13,7 +13,8 @@ from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import number_sign
 from symfluid.laws.method import Method
-from symfluid.linear.distribution.station import FINITE_TIME, VARYING_DRAIN, VOLATILITY, Station
+from symfluid.linear.distribution.station import Station
+from symfluid.linear.generator import FINITE_TIME, VARYING_DRAIN, VOLATILITY
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import PDF, Question
 

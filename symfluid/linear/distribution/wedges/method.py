@@ -12,7 +12,8 @@ from symfluid.exact.balls.estimates import Bounds, RealBall
 from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.laws.method import Method
-from symfluid.linear.distribution.station import FEEDERS, FINITE_TIME, VARYING_DRAIN, Station
+from symfluid.linear.distribution.station import Station
+from symfluid.linear.generator import FEEDERS, FINITE_TIME, VARYING_DRAIN
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import Question
 from symfluid.numeric.refinement import refine
