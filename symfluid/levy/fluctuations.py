@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symfluid.core.guard import guarded
 from symfluid.core.immutable import symbols_of
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Value, Values
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import is_sequence, read_value, read_vector
-from symfluid.inputs.processes.levy import read_input, require_falling, triplet_of
+from symfluid.inputs.processes.levy import InputLike, read_input, require_falling, triplet_of
 from symfluid.laws.joint import per_station, read_station
-from symfluid.levy.network import read_inputs
+from symfluid.levy.network import Inputs, read_inputs
 from symfluid.levy.theory.calculus import Formulas, require_right_half_plane, shortened
 from symfluid.levy.theory.quasi_product import Stage, next_stage, quasi_product
 
 
-def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Expr]:
+def _read_arguments(values: object, count: int, where: str, known: Sequence[Symbol]) -> list[Expr]:
     items = per_station(values, count, where) if is_sequence(values) else [values] * count
     found = [read_value(item, where, known, real=False) for item in items]
     require_right_half_plane(found)
@@ -28,7 +29,11 @@ def _read_arguments(values: Any, count: int, where: str, known: Any) -> list[Exp
 
 @guarded
 def maxima_laplace(
-    processes: Any, alpha: Any, beta: Any, factors: Any = 1, nonpositive: int | None = None
+    processes: Inputs,
+    alpha: Value | Values,
+    beta: Value | Values,
+    factors: Value | Values = 1,
+    nonpositive: int | None = None,
 ) -> Expr:
     """E exp(-alpha·G - beta·M), for the maxima M of ordered Lévy processes and their times G.
 
@@ -65,7 +70,7 @@ def maxima_laplace(
 
 
 @guarded
-def undershoot_laplace(process: Any, beta: Any, gamma: Any = 0, kappa: Any = 0) -> Expr:
+def undershoot_laplace(process: InputLike, beta: Value, gamma: Value = 0, kappa: Value = 0) -> Expr:
     """E exp(-beta U - gamma T - kappa Y), for one excursion of a compound Poisson process.
 
     The process has a negative drift and starts with a jump. T is the time until it is back at 0,

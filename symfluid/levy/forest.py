@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -16,7 +15,7 @@ from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.processes.levy import Drift, LevyInput, triplet_of
 from symfluid.levy.motion import netput_motion
-from symfluid.levy.theory.calculus import Calculus, Formulas
+from symfluid.levy.theory.calculus import Calculus, Formulas, Operand
 from symfluid.levy.theory.quasi_product import (
     Line,
     Stage,
@@ -87,7 +86,9 @@ class Forest:
                 )
         return list(longest.values())
 
-    def joint(self, calculus: Calculus, omega: Sequence[Any], beta: Sequence[Any]) -> Any:
+    def joint(
+        self, calculus: Calculus, omega: Sequence[Operand], beta: Sequence[Operand]
+    ) -> Operand:
         """E exp(-omega·W - beta·B), as a product over independent paths."""
         used = [
             j
@@ -173,7 +174,9 @@ class PriorityLine(Forest):
             )
         super().require_single_input()
 
-    def joint(self, calculus: Calculus, omega: Sequence[Any], beta: Sequence[Any]) -> Any:
+    def joint(
+        self, calculus: Calculus, omega: Sequence[Operand], beta: Sequence[Operand]
+    ) -> Operand:
         if any(b is sympy.oo for b in beta):
             raise UnsupportedError("beta: a priority system takes no oo; use busy_ages()[j].cdf(0)")
         return priority_transform(calculus, self.stages, omega, beta)

@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr
 
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds, ComplexBall
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.kept import kept_property
 from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.processes.triplet import GammaJumps, Triplet
-from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
+from symfluid.laws.counts import Count, TaylorCoefficients
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform, Transformable
 from symfluid.laws.method import Method
 from symfluid.laws.relay import Relay
 from symfluid.levy.forest import ForestModel
+from symfluid.levy.theory.atoms import Totals
 from symfluid.levy.theory.images import (
     AgeImage,
     DownstreamImage,
@@ -25,7 +27,7 @@ from symfluid.levy.theory.images import (
     PriorityAgeImage,
     RootImage,
 )
-from symfluid.levy.theory.totals import Totals
+from symfluid.numeric.inversion.algebras.element import as_complex
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.reflected.kernels.kernel import Kernel
@@ -166,8 +168,8 @@ class FittedKinks(Method[LevyTransform]):
     def covers(self, question: Question, x: Expr) -> bool:
         return x != 0 and bool(self._image.roughness.delays)
 
-    def _transform(self, kernel: Kernel) -> Ball:
-        return self._image.formula()(Point(kernel.theta))
+    def _transform(self, kernel: Kernel) -> ComplexBall:
+        return as_complex(self._image.formula()(Point(kernel.theta)))
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
         course = Course(self._solver.motion, None, (sympy.S.Zero,), None)
@@ -178,7 +180,17 @@ class FittedKinks(Method[LevyTransform]):
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
 
+class CustomerCounts(TaylorCoefficients):
+    def __init__(self, subject: Transform[Count[ForestModel]]) -> None:
+        super().__init__(subject.quantity)
+
+    @classmethod
+    def applies(cls, subject: Transform[Transformable]) -> bool:
+        return isinstance(subject.quantity, Count)
+
+
 METHODS = (
+    CustomerCounts,  # the number of a priority class in the system
     # The content of a root at a finite time, and a typical busy period.
     FiniteSums,
     BoundaryEquations,
@@ -193,7 +205,9 @@ METHODS = (
 )
 
 
-def method_for(quantity: LevyQuantity | SolvedQuantity[ForestModel], entry: int) -> Relay:
-    if isinstance(quantity, SolvedQuantity):
+def method_for(
+    quantity: LevyQuantity | SolvedQuantity[ForestModel] | Count[ForestModel], entry: int
+) -> Relay:
+    if isinstance(quantity, SolvedQuantity | Count):
         return Relay(METHODS, Transform(quantity, entry))
     return Relay(METHODS, LevyTransform(quantity, entry))

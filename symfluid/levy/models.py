@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import ByState, Digits, Inequalities, Rows, Value
 from symfluid.exact.graphs import first_loop
 from symfluid.exact.reading.labels import (
     aligned,
@@ -25,8 +25,9 @@ from symfluid.laws.discrete import DiscreteLaw
 from symfluid.laws.joint import read_station
 from symfluid.laws.law import Law
 from symfluid.levy.forest import PriorityLine
-from symfluid.levy.network import LevyNetwork, read_inputs
+from symfluid.levy.network import Inputs, LevyNetwork, read_inputs
 from symfluid.levy.quantities.customers import (
+    OfClass,
     PriorityCount,
     PrioritySojourn,
     PriorityWait,
@@ -35,7 +36,7 @@ from symfluid.levy.quantities.customers import (
 from symfluid.levy.quantities.stations import PriorityAges
 
 
-def _read_rates(rates: Any, count: int) -> tuple[Expr, ...]:
+def _read_rates(rates: object, count: int) -> tuple[Expr, ...]:
     if is_sequence(rates) and (given := len(flat_entries(rates, "rates"))) != count:
         raise ModelError(
             f"there are {count} inputs and {given} rates; give one of each per station, "
@@ -74,7 +75,9 @@ class TandemNetwork(LevyNetwork):
     rates: tuple[Expr, ...]
     fractions: tuple[Expr, ...]
 
-    def __init__(self, inputs: Any, rates: Any, fractions: Any = 1, *, assume: Any = None) -> None:
+    def __init__(
+        self, inputs: Inputs, rates: ByState, fractions: ByState = 1, *, assume: Inequalities = None
+    ) -> None:
         order = station_order(vector_labels(inputs), vector_labels(rates))
         inputs, rates = (
             read_inputs(aligned(inputs, order, "inputs")),
@@ -114,7 +117,13 @@ class TreeNetwork(LevyNetwork):
     routing: ImmutableMatrix
 
     def __init__(
-        self, inputs: Any, rates: Any, routing: Any, *, assume: Any = None, tolerance: Any = None
+        self,
+        inputs: Inputs,
+        rates: ByState,
+        routing: Rows,
+        *,
+        assume: Inequalities = None,
+        tolerance: Value | None = None,
     ) -> None:
         order = station_order(vector_labels(inputs), vector_labels(rates), square_labels(routing))
         inputs, rates = (
@@ -162,20 +171,20 @@ class PrioritySystem(LevyNetwork):
     rate: Expr
     _ages, _layout = PriorityAges, PriorityLine
 
-    def __init__(self, inputs: Any, rate: Any, *, assume: Any = None) -> None:
+    def __init__(self, inputs: Inputs, rate: Value, *, assume: Inequalities = None) -> None:
         inputs = aligned(inputs, station_order(vector_labels(inputs)), "inputs")
         self._define_model(assume, inputs=read_inputs(inputs), rate=read_value(rate, "rate"))
         size = len(self.inputs)
         self._connect([self.rate] * size, [None, *range(size - 1)], [sympy.S.One] * size)
 
-    def _of_class(self, kind: Any, j: Any, preemptive: Any) -> Any:
+    def _of_class(self, kind: Callable[..., OfClass], j: object, preemptive: object) -> OfClass:
         if preemptive not in (True, False):
             raise ModelError(f"preemptive: {shorten(preemptive)} is neither True nor False")
         return derived(
             self, of_class, kind, read_station(j, len(self.inputs), "j"), bool(preemptive)
         )
 
-    def waiting_time(self, j: int, preemptive: bool = True, digits: int | None = None) -> Law:
+    def waiting_time(self, j: int, preemptive: bool = True, digits: Digits = None) -> Law:
         """The law of the time until the service of a customer of class ``j`` first starts.
 
         Each jump of a compound Poisson input is a customer. With ``preemptive``, a service that is
@@ -188,7 +197,7 @@ class PrioritySystem(LevyNetwork):
         """
         return Law(self._of_class(PriorityWait, j, preemptive), digits)
 
-    def sojourn_time(self, j: int, preemptive: bool = True, digits: int | None = None) -> Law:
+    def sojourn_time(self, j: int, preemptive: bool = True, digits: Digits = None) -> Law:
         """The law of the time that a customer of class ``j`` spends in the system.
 
         >>> from symfluid import CompoundPoisson
@@ -199,7 +208,7 @@ class PrioritySystem(LevyNetwork):
         return Law(self._of_class(PrioritySojourn, j, preemptive), digits)
 
     def number_in_system(
-        self, j: int, preemptive: bool = True, digits: int | None = None
+        self, j: int, preemptive: bool = True, digits: Digits = None
     ) -> DiscreteLaw:
         """The law of the number of customers of class ``j`` in the system, at a random time.
 

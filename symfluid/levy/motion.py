@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.measures.scaled import scaled
@@ -39,7 +40,7 @@ class _AsSize(Measure):
         return self.jumps.converges(s, facts)
 
     def analytic(self) -> Analytic:
-        return weighted_sum([(1, self.jumps.analytic())], 1)
+        return weighted_sum([(real_ball(1), self.jumps.analytic())], real_ball(1))
 
     def roughness(self) -> Roughness:
         """Their kinks have no expansion in powers, which a power of 0 says."""

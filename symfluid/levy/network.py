@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy
 from sympy import Expr
@@ -13,10 +13,11 @@ from symfluid.core.guard import warn_user
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import Digits, State, Value, Values
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import shared
 from symfluid.exact.values import entries, is_sequence, read_order, read_value, read_vector
-from symfluid.inputs.processes.levy import LevyInput, read_input
+from symfluid.inputs.processes.levy import InputLike, LevyInput, read_input
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.base import BaseLaw
@@ -35,7 +36,11 @@ if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
 
 
-def read_inputs(inputs: Any) -> tuple[LevyInput, ...]:
+# One input, or one for each station: in order, or by label.
+Inputs: TypeAlias = InputLike | Iterable[InputLike] | Mapping[State, InputLike]
+
+
+def read_inputs(inputs: object) -> tuple[LevyInput, ...]:
     items = entries(inputs, "inputs") if is_sequence(inputs) else [inputs]
     if not items:
         raise ModelError("inputs is empty; give one per station, with 0 for none")
@@ -68,7 +73,7 @@ class LevyNetwork(ForestModel):
         )
         self.__dict__["_forest"] = self._layout(self.inputs, rates, parents, shares, self._facts)
 
-    def stationary(self, digits: int | None = None) -> JointLaw:
+    def stationary(self, digits: Digits = None) -> JointLaw:
         """The joint law of the contents in the long run.
 
         >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
@@ -77,7 +82,7 @@ class LevyNetwork(ForestModel):
         """
         return JointLaw(derived(self, LevyContents), digits)
 
-    def busy_ages(self, digits: int | None = None) -> JointLaw:
+    def busy_ages(self, digits: Digits = None) -> JointLaw:
         """The joint law of the times since each station was last empty.
 
         >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
@@ -86,7 +91,7 @@ class LevyNetwork(ForestModel):
         """
         return JointLaw(derived(self, self._ages), digits)
 
-    def idle_ages(self, digits: int | None = None) -> JointLaw:
+    def idle_ages(self, digits: Digits = None) -> JointLaw:
         """The joint law of the times since each station last held fluid.
 
         It is known for one compound Poisson input that passes whole through the stations.
@@ -97,7 +102,7 @@ class LevyNetwork(ForestModel):
         """
         return JointLaw(derived(self, IdleAges), digits)
 
-    def transient(self, t: Any, level: Any = 0, digits: int | None = None) -> JointLaw:
+    def transient(self, t: Value, level: Value | Values = 0, digits: Digits = None) -> JointLaw:
         """The joint law of the contents at time ``t``, from ``level`` at time 0, at any load.
 
         It is known for a root, such as ``[0]`` of a tandem or of a priority system.
@@ -109,7 +114,7 @@ class LevyNetwork(ForestModel):
         levels = read_vector(level, "level", len(self.inputs), "station", self._symbols)
         return JointLaw(RootsAtTime(self, Epoch(read_value(t, "t", self._symbols), levels)), digits)
 
-    def typical_busy_period(self, j: int, digits: int | None = None) -> Law:
+    def typical_busy_period(self, j: int, digits: Digits = None) -> Law:
         """The law of the length of one busy period of station ``j``, picked from all.
 
         >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
@@ -118,7 +123,7 @@ class LevyNetwork(ForestModel):
         """
         return Law(TypicalLength(self, station=read_station(j, len(self.inputs), "j")), digits)
 
-    def current_busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
+    def current_busy_period(self, j: int, digits: Digits = None) -> BusyPeriodLaw:
         """The law of the length of the busy period that station ``j`` is in; 0 if it is idle.
 
         >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
@@ -128,12 +133,14 @@ class LevyNetwork(ForestModel):
         station = read_station(j, len(self.inputs), "j")
         return BusyPeriodLaw(BusyLength(self, station=station), digits)
 
-    def busy_period(self, j: int, digits: int | None = None) -> BusyPeriodLaw:
+    def busy_period(self, j: int, digits: Digits = None) -> BusyPeriodLaw:
         """The same as ``current_busy_period``, which says so; this name warns once."""
         _warn_of_two_meanings()
         return self.current_busy_period(j, digits)
 
-    def joint_laplace(self, omega: Any, beta: Any = 0, digits: int | None = None) -> Expr:
+    def joint_laplace(
+        self, omega: Value | Values, beta: Value | Values = 0, digits: Digits = None
+    ) -> Expr:
         """E exp(-omega·W - beta·B), for the contents W and the ages B of ``busy_ages``.
 
         An entry ``oo`` in ``beta`` restricts the mean to the event that this age is 0.
@@ -154,7 +161,7 @@ class LevyNetwork(ForestModel):
         transform = shortened(self._forest.joint(self._forest.formulas, omega, beta))
         return shown(quantities[-1], finish(transform, digits), point=(*omega, *beta))
 
-    def joint_moment(self, contents: Any, ages: Any, digits: int | None = None) -> Expr:
+    def joint_moment(self, contents: Values, ages: Values, digits: Digits = None) -> Expr:
         """E of the product of the W_j^contents[j] and the B_j^ages[j].
 
         >>> links = TandemNetwork([CompoundPoisson(1, Exponential(1)), 0], [3, 2])
@@ -186,7 +193,7 @@ class LevyNetwork(ForestModel):
         ages = [derived(self, self._ages)] if with_ages else []
         return [derived(self, LevyContents), *ages]
 
-    def _point(self, values: Any, where: str) -> list[Expr]:
+    def _point(self, values: object, where: str) -> list[Expr]:
         size = len(self.inputs)
         return [
             sympy.oo

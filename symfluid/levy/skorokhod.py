@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.accepted import ByState, Rows, Value, Values
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import components, first_loop
 from symfluid.exact.reading.labels import aligned, aligned_square, square_labels, station_order
@@ -48,7 +50,7 @@ def _sign(value: Expr) -> int:
     return sign
 
 
-def _read_corners(path: Any, initial: tuple[Expr, ...]) -> list[_Corner]:
+def _read_corners(path: object, initial: tuple[Expr, ...]) -> list[_Corner]:
     corners: list[_Corner] = []
     for k, point in enumerate(entries(path, "path")):
         if not is_sequence(point) or len(pair := entries(point, "path")) != 2:
@@ -87,7 +89,9 @@ def _reflect(corners: list[_Corner], station: int, shares: list[Expr]) -> list[_
 
 
 @guarded
-def skorokhod(path: Any, routing: Any, initial: Any = 0) -> Reflection:
+def skorokhod(
+    path: Iterable[tuple[Value, Value | Values]], routing: Rows, initial: ByState = 0
+) -> Reflection:
     """The least regulator L for which W = initial + Y + (I - Pᵀ) L is nowhere negative.
 
     ``path`` lists the corners ``(time, values)`` of Y, which is linear between them; two corners

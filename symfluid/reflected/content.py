@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -16,7 +15,7 @@ from symfluid.numeric.question import PDF, SF, Question
 from symfluid.reflected import equations
 from symfluid.reflected.atoms.still import still_levels, still_masses
 from symfluid.reflected.equations import Term
-from symfluid.reflected.kernels.kernel import Kernel, Row
+from symfluid.reflected.kernels.kernel import Entry, Kernel, Row
 from symfluid.reflected.kernels.residues import Weight
 from symfluid.reflected.kernels.steps import by_value
 from symfluid.reflected.motion import Motion
@@ -64,7 +63,7 @@ class HeldContent(SolvedQuantity[AnyModel]):
         )
 
     def _in_ends(self, row_of: Callable[[Kernel, list[Term]], Row]) -> Formula:
-        def formula(kernel: Kernel) -> Any:
+        def formula(kernel: Kernel) -> Entry:
             row = row_of(kernel, self.terms(kernel))
             return sum(row[i] for i in self.ends)
 

@@ -1,45 +1,51 @@
-"""How fast a content forgets: the decay of a busy period, and of the pattern of its kinks."""
+"""Rates of decay: of a busy period, of the pattern of kinks, of a stay at rest, and of a size.
+
+For the free content Y, E exp(sY_t) grows like exp(t κ(s)), where κ(s) is the greatest eigenvalue of
+-M(-s). The tail of a fall to 0 decays at the rate -min κ(s), over s ≥ 0.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Container, Sequence
-from typing import Any
 
 import sympy
 from flint import acb_mat, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.graphs import components
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.inputs.measures.measure import Measure
+from symfluid.numeric.inversion.algebras.element import as_complex
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.roots.crossing import crossing
 from symfluid.reflected.motion import Motion
 
 
-def _perron(motion: Motion) -> tuple[Callable[[Ball], Ball], Ball]:
+def _perron(motion: Motion) -> tuple[Callable[[arb], arb], arb]:
     """The growth rate of E exp(sY) for the free content Y, and the s > 0 at which it ends."""
     sizes = {size: size.analytic() for size in motion.sizes}
 
-    def growth(s: Ball) -> Ball:
+    def growth(s: arb) -> arb:
         matrix, w = acb_mat(motion.size, motion.size), Point(-s).s
         for i, row in enumerate(zip(motion.drift, motion.variance, motion.leaving)):
             rate, spread, leaving = map(real_ball, row)
             matrix[i, i] = s * rate + s * s * spread / 2 - leaving
         for i, j, rate, size in motion.moves:
-            matrix[i, j] += real_ball(rate) * (sizes[size].value(w) if size in sizes else 1)
+            matrix[i, j] += real_ball(rate) * (
+                as_complex(sizes[size].value(w)) if size in sizes else 1
+            )
         return max(value.real.mid() for value in matrix.mid().eig(algorithm="approx"))
 
     return growth, min((-own.abscissa for own in sizes.values()), default=arb.pos_inf())
 
 
-def least_growth(motion: Motion, bits: int) -> tuple[Ball, Ball]:
+def least_growth(motion: Motion, bits: int) -> tuple[arb, arb]:
     """The s ≥ 0 at which that convex function is least, to so many bits, and minus its value."""
     growth, end = _perron(motion)
     if not end > 0 or any(size.has_heavy_tail() for size in motion.sizes):
@@ -81,7 +87,7 @@ def _dephasing(motion: Motion) -> float:
 
     longest = max(map(float, motion.roughness.delays), default=0)
     drift, variance = (np.array(list(map(float, row))) for row in (motion.drift, motion.variance))
-    generator: Any = np.zeros((motion.size, motion.size))
+    generator = np.zeros((motion.size, motion.size))
     for i, row in enumerate(motion.minus_generator):
         generator[i, list(row)] = [-float(rate) for rate in row.values()]
     if not longest:  # a kink needs a path that keeps its speed
@@ -130,7 +136,7 @@ def closed_rest_decay(rows: Sequence[SparseRow], facts: Facts) -> Expr | None:
 
 
 def rest_decay(rows: Sequence[SparseRow], facts: Facts, digits: int) -> Bounds:
-    def excess(rate: Expr, effort: int) -> Ball | None:
+    def excess(rate: Expr, effort: int) -> arb | None:
         return arb(-1) if decays_faster(rows, rate, facts) else None
 
     return crossing(excess, rows[0][0], digits)
@@ -152,7 +158,7 @@ def closed_size_decay(sizes: Sequence[Measure], facts: Facts) -> Expr | None:
 
 
 def size_decay(sizes: Sequence[Measure], facts: Facts, digits: int) -> Bounds:
-    def excess(rate: Expr, effort: int) -> Ball | None:
+    def excess(rate: Expr, effort: int) -> arb | None:
         diverges = any(size.converges(-rate, facts) is sympy.false for size in sizes)
         return None if diverges else arb(-1)
 

@@ -32,10 +32,9 @@ from symfluid.reflected.motion import Motion
 
 _NEAREST = 12  # kinks that are handed on; a plan fits fewer
 _MOST_WORK = 200_000  # steps of the search
-_MOST_SUMS = 5000
-_MOST_DELAYS = 100
-_HIGHEST_ORDER = 24
-_USUAL_DEPTH = 40
+# With more sums, more delays or smoother kinks, a plan is told only that some are not listed.
+_MOST_SUMS, _MOST_DELAYS, _HIGHEST_ORDER = 5000, 100, 24
+_USUAL_DEPTH = 40  # nats, which give the default digits
 _ZERO = sympy.S.Zero
 BEYOND_DOUBLES = (
     "no digit can be verified, as the point, the answer or a scale of the model is too large or "

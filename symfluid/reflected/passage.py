@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import Any, Self
+from typing import Self
 
 import sympy
 from flint import acb, acb_mat, arb
@@ -25,12 +25,12 @@ from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.measure import Masses
-from symfluid.laws.quantity import AnyModel
+from symfluid.laws.quantity import AnyModel, Detail
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.numeric.evaluation import evaluate
 from symfluid.numeric.precision import bits_for, enclose, first_bits, midpoint, unknown
 from symfluid.numeric.question import CDF, PDF, Question
-from symfluid.reflected.atoms.moving import OneSpeed
+from symfluid.reflected.atoms.moving import Chance, OneSpeed
 from symfluid.reflected.fading import (
     closed_rest_decay,
     decays_faster,
@@ -46,7 +46,7 @@ from symfluid.reflected.quantity import SolvedQuantity, Sums
 from symfluid.reflected.routes import Rise, Route
 
 _MOST_EXACT_ATOMS = 150  # in a sum; more fill pages
-_SECANT_STEPS = 400
+_SECANT_STEPS = 400  # towards a cluster of zeros it gains only a fixed share at each
 
 
 class PassageTime(SolvedQuantity[AnyModel]):
@@ -88,7 +88,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
     def title(self, entry: int | None) -> str:
         return self.name(entry)
 
-    def given(self, state: Any) -> Self:
+    def given(self, state: object) -> Self:
         raise UnsupportedError(
             "given: a passage time has no state of observation; first_passage takes the state at "
             "time 0 as start"
@@ -140,7 +140,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
         roots = sympy.true if self.route.top is None else self.route.solver.distinct_roots()
         return sympy.And(found, roots, self.motion.distinct_speeds())
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
         route = self.route
         if role == "mass":
             return enclose(
@@ -150,6 +150,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
             return self._decay(digits) if role == "decay" else self._tail_constant(digits)
         if role == "escape":
             return route.solver.at(lambda kernel: 1 - route.formula(kernel), digits)
+        assert isinstance(detail, int), "a moment is held by its order"
         found = route.solver.at(route.formula, digits, order=detail)
         with working_bits(first_bits(digits)):
             return found * ((-1) ** detail * math.factorial(detail))
@@ -194,7 +195,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
 
     # The distribution.
 
-    def _mass(self, time: Expr, found: list[tuple[OneSpeed, Expr]], is_exact: bool) -> Any:
+    def _mass(self, time: Expr, found: list[tuple[OneSpeed, Expr]], is_exact: bool) -> Chance:
         return sum(self.route.mass(paths, total, time, is_exact) for paths, total in found)
 
     def _atom(self, time: Expr, found: list[tuple[OneSpeed, Expr]], is_one_of_few: bool) -> Expr:
@@ -342,13 +343,14 @@ class PassageTime(SolvedQuantity[AnyModel]):
                 "this decay rate needs phase-type, fixed or uniform sizes; ask for sf(x)"
             )
 
-        def determinant(rate: Expr, effort: int) -> Ball:
+        def determinant(rate: Expr, effort: int) -> arb:
             if not decays_faster(resting, rate, self.facts):
                 raise UnsupportedError(
                     "the decay rate of this time is not known, as a stay at rest may outlast all "
                     "else; ask for sf(x)"
                 )
-            return route.solver.at(lambda k: acb_mat(route.matrix(k)).det(), effort, -rate).real
+            found = route.solver.at(lambda k: acb_mat(route.matrix(k)).det(), effort, -rate)
+            return believed(found).real
 
         with working_bits(first_bits(digits + 4)):
             if not (guess := 1 / believed(self.compute("moment", 1, 3))).is_finite():
@@ -379,7 +381,7 @@ class PassageTime(SolvedQuantity[AnyModel]):
             route.solver.at(route.formula, digits + 2, -midpoint(rate) * (1 - gap)) for gap in gaps
         ]
         with working_bits(first_bits(digits)):
-            near, nearer = (value * real_ball(gap) for value, gap in zip(values, gaps))
+            near, nearer = (believed(value) * real_ball(gap) for value, gap in zip(values, gaps))
             return Estimate(widen(nearer, 2 * (near - nearer)))
 
     def tail(self, entry: int) -> Tail:

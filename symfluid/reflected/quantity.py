@@ -19,7 +19,7 @@ from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.inversion import Transform, Transformable
 from symfluid.laws.method import Inside, Method
-from symfluid.laws.quantity import AnyModel, Quantity
+from symfluid.laws.quantity import AnyModel, Detail, Quantity
 from symfluid.laws.relay import Relay
 from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.question import Question
@@ -80,7 +80,7 @@ class SolvedQuantity(Quantity[AnyModel]):
     def rough_mean(self) -> Expr | None:
         return None
 
-    def computed(self, role: str, detail: Expr | int | None = None) -> Expr:
+    def computed(self, role: str, detail: Detail = None) -> Expr:
         return Computed(self, role, detail).expression()
 
     def has_inner_atoms(self, entry: int) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -15,12 +14,12 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Measure
 from symfluid.numeric.question import PDF, Question
 from symfluid.reflected import equations
-from symfluid.reflected.atoms.moving import OneSpeed, Starts
+from symfluid.reflected.atoms.moving import Chance, OneSpeed, Starts
 from symfluid.reflected.atoms.still import with_rest
 from symfluid.reflected.equations import Term, row_of
 from symfluid.reflected.exponent import least_added
 from symfluid.reflected.kernels.exact_kernel import ExactArithmetic
-from symfluid.reflected.kernels.kernel import Kernel, Matrix
+from symfluid.reflected.kernels.kernel import Entry, Kernel, Matrix
 from symfluid.reflected.kinks import Course
 from symfluid.reflected.one_state.closed_forms import brownian_fall, exponential_fall, is_brownian
 from symfluid.reflected.size_tail import at_least, density_at_zero
@@ -38,7 +37,7 @@ class Route:
     def __init__(self, solver: Solver, top: Expr | None) -> None:
         self.solver, self.motion, self.top = solver, solver.motion, top
 
-    def formula(self, kernel: Kernel) -> Any:
+    def formula(self, kernel: Kernel) -> Entry:
         """E exp(-θτ)."""
         raise NotImplementedError
 
@@ -63,7 +62,7 @@ class Route:
     def arrivals(self, up_to: Expr | None) -> Arrivals:
         raise NotImplementedError
 
-    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Chance:
         raise NotImplementedError
 
     def closed(self, question: Question, t: Expr) -> Expr | None:
@@ -119,7 +118,7 @@ class _Downwards(Route):
                 found.setdefault(tidy(-total / paths.speed), []).append((paths, total))
         return found
 
-    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Chance:
         chances = paths.chances(is_exact)
         return chances.mass(chances.fall(total), set(paths.states))
 
@@ -140,7 +139,7 @@ class Fall(_Downwards):
         super().__init__(solver, buffer)
         self.start, self.level = start, level
 
-    def formula(self, kernel: Kernel) -> Any:
+    def formula(self, kernel: Kernel) -> Entry:
         row = row_of(kernel, self.start)
         return equations.fall(kernel, [Term(row, 0, self.level)], [0] * len(row), row, self.top)
 
@@ -202,7 +201,7 @@ class BusyPeriod(_Downwards):
             for j, rate in own.items():
                 self.states[j] = tidy(self.states[j] - weight * rate)
 
-    def formula(self, kernel: Kernel) -> Any:
+    def formula(self, kernel: Kernel) -> Entry:
         idle, ending = row_of(kernel, self.idle), row_of(kernel, self.ending)
         flows = row_of(kernel, [mass * rate for mass, rate in zip(self.idle, self.motion.drift)])
         terms = [Term([kernel.theta * a + b for a, b in zip(idle, ending)]), Term(flows, 1)]
@@ -293,7 +292,7 @@ class Rise(Route):
         super().__init__(solver, to)
         self.start, self.level, self.gap = start, level, to - level
 
-    def formula(self, kernel: Kernel) -> Any:
+    def formula(self, kernel: Kernel) -> Entry:
         return equations.rise(kernel, Term(row_of(kernel, self.start), 0, self.level), self.top)
 
     def matrix(self, kernel: Kernel) -> Matrix:
@@ -378,6 +377,6 @@ class Rise(Route):
                     found.setdefault(time, []).append((paths, total))
         return found
 
-    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Any:
+    def mass(self, paths: OneSpeed, total: Expr, time: Expr, is_exact: bool) -> Chance:
         chances = paths.chances(is_exact)
         return chances.mass(chances.free(total, time), set(paths.states))

@@ -1,11 +1,17 @@
-"""A formula in a ``Kernel``: exactly, at one θ, or inverted from θ into a time."""
+"""A formula in a ``Kernel``: exactly, at one θ, or inverted from θ into a time.
+
+A formula F(θ) = ∫ exp(-θt) f(t) dt gives moments of a passage time by its Taylor coefficients at 0,
+and f(t) by the Fourier series Re Σ_k w_k F(a + ihk). The weights w_k fit the nearest kinks, as by
+Eckhoff (1995). Where F needs a Fourier series in s as well, the two errors are told apart, and the
+larger is refined.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import sympy
@@ -19,10 +25,10 @@ from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Precision, Recurrence, kept, kept_property
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import working_bits
-from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.budget import Budget, OverBudgetError
 from symfluid.numeric.inversion.algebras.expansions import as_series
 from symfluid.numeric.inversion.plans import LocalShape, plans_for
-from symfluid.numeric.inversion.rules import GUARD, Grid, Rule, rule_for
+from symfluid.numeric.inversion.rules import GUARD, Rule, rule_for
 from symfluid.numeric.inversion.solution import log_of
 from symfluid.numeric.precision import unknown
 from symfluid.numeric.question import CDF, PDF, Question
@@ -32,7 +38,6 @@ from symfluid.progress import track
 from symfluid.reflected.kernels.account import Account, Payments
 from symfluid.reflected.kernels.ball_kernel import (
     Fineness,
-    GridNodes,
     Node,
     Resolvent,
     Run,
@@ -48,12 +53,11 @@ from symfluid.reflected.roots import Roots
 Formula = Callable[[Kernel], Entry]
 _MOST_ROOTS = 4  # in a formula; with more it fills pages
 _MOST_FALLING = 2  # the same
-_KEPT_GRIDS = 8
-_KEPT_POINTS = 8
-_MOST_TRIES = 16
+_KEPT_POINTS = 8  # values of θ, each with its tables
+_MOST_TRIES = 16  # each adds bits or a level; the budget usually ends them first
 _MOST_LEVELS = 3  # that the ends alone may call for; the answer may need less than they do
 _INNER_SPARE = 3  # nats
-_LEAST_NODE_COST = 2000
+_LEAST_NODE_COST = 2000  # steps; the forecast for one θ until a probe has measured it
 _LEAST_SCALE = 1e-305  # a bound that has underflowed to 0 is none
 
 
@@ -66,8 +70,81 @@ def _coefficient(formula: Formula, order: int, kernel_of: Callable[[int], Kernel
     return as_series(formula(AboutZero(kernel_of)))[order] if order else formula(kernel_of(0))
 
 
-def _at_node(formula: Formula, node: Node, run: Run) -> Sequence[Ball]:
-    return in_versions(lambda kernel_at: formula(kernel_at(node)), run)
+def _spread(first: Ball, checks: Sequence[Ball]) -> arb:
+    return GUARD * max(abs(other.mid() - first.mid()).upper() for other in checks)
+
+
+@dataclass(frozen=True)
+class _AlongLine:
+    """One try at a function of time, as the ``rule``'s sum of the formula over its nodes."""
+
+    resolvent: Resolvent
+    formula: Formula
+    rule: Rule
+    effort: SeriesEffort
+    budget: Budget
+    paid: Payments
+    scale: float
+
+    @property
+    def _depth(self) -> float:
+        """Of the series in s at each node."""
+        return self.effort.depth + self.effort.inner + _INNER_SPARE
+
+    def _run(self, bits: int) -> Run:
+        grid, levels = self.rule.grid, frozenset(self.effort.inner_levels.items())
+        # In quarters of an octave, so that neighbouring times share their series in s.
+        frequency = 2 ** (math.ceil(4 * math.log2(self.rule.count * grid.spacing)) / 4)
+        fineness = Fineness(self._depth, levels, frequency, grid.abscissa)
+        return Run(self.resolvent, Account(self.budget, self.paid, bits), fineness, False)
+
+    def _at(self, node: Node, run: Run) -> list[acb]:
+        return in_versions(lambda kernel_at: self.formula(kernel_at(node)), run)
+
+    def _error_at_ends(self, run: Run) -> float:
+        """Its logarithm. The cost of the last node says whether all of them can be afforded."""
+        budget, count, cost = self.budget, self.rule.count, _LEAST_NODE_COST * run.account.step / 4
+        nodes = self.resolvent.nodes_on(self.rule.grid)
+        try:
+            first, spent = self._at(nodes.node(0), run)[0], budget.spent
+            last = self._at(nodes.node(count - 1, is_probe=True), run)[0]
+            cost = max(cost, 0.9 * (budget.spent - spent))
+            error = max(log_of(first.rad()), log_of(last.rad()))
+        except ZeroDivisionError:
+            error = math.inf
+        budget.foresee(cost * count)
+        return error
+
+    def _enough_bits(self) -> int:
+        """Raise the bits and the levels until both ends are good: a pass that fails costs more."""
+        rule, effort, levels = self.rule, self.effort, self.effort.inner_levels
+        allowed = math.log(self.scale) - effort.depth
+        bits = _bits(self._depth + effort.spare + rule.gain)
+        for _ in range(_MOST_TRIES):
+            with working_bits(bits):
+                error = self._error_at_ends(run := self._run(bits))
+            short = error + rule.gain - math.log(float(rule.plan.x)) - allowed + 4
+            if short > 0:
+                bits += min(_bits(min(short + 8, 1e9)), 3 * bits)
+            elif run.account.coarse and max(levels.values(), default=0) < _MOST_LEVELS:
+                levels.update(run.account.coarse)
+            else:
+                break
+        return bits
+
+    def outcome(self) -> Outcome:
+        rule, run = self.rule, self._run(self._enough_bits())
+        with working_bits(run.bits):
+            nodes = self.resolvent.nodes_on(rule.grid)
+            values = (self._at(nodes.node(k), run) for k in track(range(rule.count), "inversion"))
+            first, *checks = map(rule.sums, zip(*values))
+            if not first[0].is_finite():
+                return Outcome(unknown())
+            levels, coarse = self.effort.inner_levels, run.account.coarse
+            levels.update(coarse)
+            outer = rule.error(first) + arb(rule.plan.floor) * self.scale
+            inner = _spread(first[0], [own[0] for own in checks])
+            return Outcome(acb(first[0]), outer, inner, bool(coarse))
 
 
 class Solver:
@@ -191,47 +268,6 @@ class Solver:
 
     # At a time.
 
-    @kept(Precision.SAME, _KEPT_GRIDS)
-    def _nodes_on(self, grid: Grid) -> GridNodes:
-        return GridNodes(self.resolvent, grid)
-
-    def _try_ends(
-        self,
-        formula: Formula,
-        rule: Rule,
-        new_run: Callable[[int], Run],
-        levels: Counter[Expr],
-        allowed: float,
-        bits: int,
-    ) -> int:
-        """Raise the bits and the levels until both ends of the line are good enough.
-
-        That costs less than a pass that fails.
-        """
-        for _ in range(_MOST_TRIES):
-            with working_bits(bits):
-                run, cost = new_run(bits), _LEAST_NODE_COST * step_cost() / 4
-                nodes, budget = self._nodes_on(rule.grid), run.account.budget
-                try:
-                    ends = [_at_node(formula, nodes.node(0), run)[0]]
-                    spent = budget.spent
-                    ends.append(
-                        _at_node(formula, nodes.node(rule.count - 1, is_probe=True), run)[0]
-                    )
-                    cost = max(cost, 0.9 * (budget.spent - spent))
-                    error = max(log_of(value.rad()) for value in ends)
-                except ZeroDivisionError:
-                    error = math.inf
-                budget.foresee(cost * rule.count)
-            short = error + rule.gain - math.log(float(rule.plan.x)) - allowed + 4
-            if short > 0:
-                bits += min(_bits(min(short + 8, 1e9)), 3 * bits)
-            elif run.account.coarse and max(levels.values(), default=0) < _MOST_LEVELS:
-                levels.update(run.account.coarse)
-            else:
-                break
-        return bits
-
     def in_time(
         self,
         formula: Formula,
@@ -250,29 +286,11 @@ class Solver:
         paid: Payments = set()
 
         def attempt(effort: SeriesEffort, budget: Budget) -> Outcome:
-            plans, levels = plans_for(shape, t, effort.depth, cheap), effort.inner_levels
+            plans = plans_for(shape, t, effort.depth, cheap)
             if effort.level >= len(plans):
                 raise OverBudgetError(math.inf)
             rule = rule_for(plans[effort.level], budget, _LEAST_NODE_COST, from_left)
-            grid, depth = rule.grid, effort.depth + effort.inner + _INNER_SPARE
-            frequency = 2 ** (math.ceil(4 * math.log2(rule.count * grid.spacing)) / 4)
-
-            def new_run(bits: int) -> Run:
-                fineness = Fineness(depth, frozenset(levels.items()), frequency, grid.abscissa)
-                return Run(self.resolvent, Account(budget, paid, bits), fineness, False)
-
-            allowed, bits = math.log(scale) - effort.depth, _bits(depth + effort.spare + rule.gain)
-            run = new_run(self._try_ends(formula, rule, new_run, levels, allowed, bits))
-            with working_bits(run.bits):
-                nodes, indices = self._nodes_on(grid), track(range(rule.count), "inversion")
-                values = (_at_node(formula, nodes.node(k), run) for k in indices)
-                first, *checks = map(rule.sums, zip(*values))
-                if not first[0].is_finite():
-                    return Outcome(unknown())
-                levels.update(run.account.coarse)
-                outer = rule.error(first) + arb(rule.plan.floor) * scale
-                inner = _spread(first[0], [own[0] for own in checks])
-                return Outcome(acb(first[0]), outer, inner, bool(run.account.coarse))
+            return _AlongLine(self.resolvent, formula, rule, effort, budget, paid, scale).outcome()
 
         return refine_series(attempt, digits, scale, beside)
 
@@ -295,7 +313,3 @@ class Solver:
 
         scale = float(1 / t) + shape.rate if question is PDF else 1
         return self.in_time(formula, t, shape, digits, scale, beside)
-
-
-def _spread(first: Ball, checks: Sequence[Ball]) -> arb:
-    return GUARD * max(abs(other.mid() - first.mid()).upper() for other in checks)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy
 from flint import acb
@@ -21,7 +20,7 @@ from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.moves import Move
-from symfluid.laws.quantity import AnyModel
+from symfluid.laws.quantity import AnyModel, Detail
 from symfluid.limits import require_within
 from symfluid.numeric.balls import flow
 from symfluid.numeric.inversion.plans import LocalShape
@@ -84,7 +83,7 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             return real_ball(1)
         rows = transposed(converted(self.motion.minus_generator, lambda rate: -real_ball(rate)))
         found = flow(rows, list(map(real_ball, self.start)), real_ball(self.time))
-        return sum(found[i] for i in self.ends)
+        return sum((found[i] for i in self.ends), real_ball(0))
 
     def _given(self, joint: Bounds, digits: int) -> Bounds:
         chance = enclose(self._chance, digits + 3)
@@ -152,11 +151,12 @@ class ContentAtTime(SupportAtTime[AnyModel]):
         typical += sum(count * size.moment(1) for count, size in sizes)
         return float(typical**order + sum(count * size.moment(order) for count, size in sizes)) or 1
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
         if role == "decay":
             return size_decay(self._felt_sizes, self.facts, digits)
         if role == "mass":
             return self._given(self._mass(detail, digits), digits)
+        assert isinstance(detail, int), "a moment is held by its order"
         if self._brownian:
             return enclose(lambda: ball(self.spread_moment(detail)), digits)
         if (found := self._by_sums(lambda sums: sums.moment(detail), digits)) is not None:

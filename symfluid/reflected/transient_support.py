@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 from flint import acb
@@ -19,7 +18,7 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.quantity import AnyModel
 from symfluid.numeric.precision import enclose
-from symfluid.reflected.atoms.moving import OneSpeed
+from symfluid.reflected.atoms.moving import Chance, OneSpeed
 from symfluid.reflected.content import HeldContent
 from symfluid.reflected.kernels.steps import by_value
 
@@ -171,7 +170,7 @@ class SupportAtTime(HeldContent[AnyModel]):
             )
         return self.computed("mass", level)
 
-    def _path_mass(self, paths: OneSpeed, total: Expr, level: Expr, is_exact: bool) -> Any:
+    def _path_mass(self, paths: OneSpeed, total: Expr, level: Expr, is_exact: bool) -> Chance:
         chances = paths.chances(is_exact)
         is_free = self.facts.sign(paths.speed) == 1 or is_zero(total - self.level)
         row = chances.free(total, self.time) if is_free else chances.falling(total, level)

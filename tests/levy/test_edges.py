@@ -27,7 +27,7 @@ from symfluid import (
     symbols,
 )
 from symfluid.inputs.processes.levy import triplet_of
-from symfluid.levy.theory.totals import Totals
+from symfluid.levy.theory.atoms import Totals
 
 RARE = CompoundPoisson("1/10", 1)
 

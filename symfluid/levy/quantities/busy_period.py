@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -11,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.inputs.measures.measure import Masses
@@ -23,11 +23,10 @@ from symfluid.levy.forest import ForestModel, forest_of
 from symfluid.levy.methods import method_for
 from symfluid.levy.motion import netput_process
 from symfluid.levy.quantities.stations import LevyQuantity
-from symfluid.levy.theory.atoms import length_atoms
-from symfluid.levy.theory.calculus import Calculus
+from symfluid.levy.theory.atoms import Totals, length_atoms
+from symfluid.levy.theory.calculus import Calculus, Operand
 from symfluid.levy.theory.images import LengthImage
 from symfluid.levy.theory.quasi_product import Line
-from symfluid.levy.theory.totals import Totals
 from symfluid.reflected.passage import PassageTime
 from symfluid.reflected.routes import BusyPeriod, Route
 from symfluid.simulation.models import oversample
@@ -52,13 +51,13 @@ class AgeAndRemainder(LevyQuantity):
             return super().name(entry)
         return f"the {self.label(entry)} of the busy period, station {self.station},"
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         return calculus.busy(self.line(0)[-1].netput, point[0], point[-1])
 
     def finite(self, powers: Powers) -> Boolean:
         return self.line(0)[-1].process.has_moment(sum(powers) + 1, self.facts)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         if not self.line(0)[-1].process.is_compound_poisson:
             return super().sample(count, seed)
         process = netput_process(self.forest.solver(self.station).motion)
@@ -127,7 +126,7 @@ class TypicalLength(PassageTime[ForestModel]):
             forest_of(self.model).stages[self.station].netput, s, f"Phi_{self.station}"
         )
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return netput_process(self.motion).busy_periods(count, seed, 0, self.route.may_escape)[
             :, None
         ]

@@ -11,8 +11,8 @@ the customer's own service adds the factor G_j(z); without, the factor G_j(s/rat
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import sympy
 from sympy import Expr
@@ -23,6 +23,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import facts_of, is_numeric
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import kept_property
 from symfluid.exact.opaque import holds_deferred
@@ -35,11 +36,13 @@ from symfluid.inputs.measures.scaled import scaled
 from symfluid.inputs.processes.levy import Drift, LevyInput, triplet_of
 from symfluid.inputs.processes.triplet import Triplet
 from symfluid.laws.answers.distribution import distribution_of
+from symfluid.laws.method import Inside
 from symfluid.laws.tails import Tail, one_big_jump, residue, tail_root, unknown_tail
 from symfluid.levy.forest import ForestModel
+from symfluid.levy.methods import method_for
 from symfluid.levy.quantities.stations import LevyQuantity
 from symfluid.levy.theory.atoms import fall_atoms
-from symfluid.levy.theory.calculus import Calculus, shortened
+from symfluid.levy.theory.calculus import Calculus, Operand, shortened
 from symfluid.levy.theory.images import CustomerImage
 from symfluid.levy.theory.quasi_product import Line
 from symfluid.levy.theory.tails import derivative_at, is_heavy, require_spread
@@ -50,6 +53,8 @@ from symfluid.reflected.solver import Solver
 
 if TYPE_CHECKING:
     from symfluid.simulation.customers import PriorityServer
+
+OfClass = TypeVar("OfClass")
 
 
 def _discipline(is_preemptive: bool) -> str:
@@ -153,7 +158,7 @@ class PriorityWait(LevyQuantity):
         is_finite = sympy.And(*(own.converges(z, self.facts) for own in self._felt))
         return is_finite is not sympy.true or self.facts.sign(s + self._own.exponent(z)) != -1
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         """The same in quotients that are not 0/0."""
         (s,), stage, speed = point, self.line(0)[-1], self._speed
         z, zero = calculus.inverse(self._before, s), calculus.constant(sympy.S.Zero)
@@ -283,7 +288,7 @@ class PriorityWait(LevyQuantity):
         ]
         return PriorityServer(self._speed, sources, self.preemptive)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return self.server().times(self.station, count, seed)[:, [int(self.has_service)]]
 
 
@@ -291,7 +296,9 @@ class PrioritySojourn(PriorityWait):
     subject, letter, has_service = "the sojourn time", "T", True
 
 
-def of_class(model: ForestModel, kind: Any, station: int, preemptive: bool) -> Any:
+def of_class(
+    model: ForestModel, kind: Callable[..., OfClass], station: int, preemptive: bool
+) -> OfClass:
     return kind(model, station=station, preemptive=preemptive)
 
 
@@ -310,5 +317,8 @@ class PriorityCount(PoissonCount[ForestModel]):
     def rate(self) -> Expr:
         return self.sojourn.rate
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def method(self, entry: int) -> Inside:
+        return method_for(self, entry)
+
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return self.sojourn.server().numbers(self.station, count, seed)[:, None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy
 from sympy import Expr
@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.model import require_stable
 from symfluid.errors import UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
@@ -21,12 +22,17 @@ from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold
 from symfluid.levy.forest import Forest, ForestModel, forest_of
 from symfluid.levy.methods import method_for
-from symfluid.levy.theory.atoms import station_atoms
-from symfluid.levy.theory.calculus import Calculus, moment_of, require_right_half_plane, shortened
+from symfluid.levy.theory.atoms import Totals, station_atoms
+from symfluid.levy.theory.calculus import (
+    Calculus,
+    Operand,
+    moment_of,
+    require_right_half_plane,
+    shortened,
+)
 from symfluid.levy.theory.images import AgeImage, DownstreamImage, PriorityAgeImage, RootImage
 from symfluid.levy.theory.quasi_product import Line, idle_transform
 from symfluid.levy.theory.tails import StationTails
-from symfluid.levy.theory.totals import Totals
 from symfluid.numeric.inversion.image import LawImage
 from symfluid.reflected.solver import Solver
 from symfluid.simulation.models import process_of, read_sample_size
@@ -56,7 +62,7 @@ class LevyQuantity(Quantity[ForestModel]):
     def name(self, entry: int | None) -> str:
         return f"{self.subject}, {'at each station' if entry is None else f'station {entry}'},"
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         """The transform, in any calculus."""
         raise NotImplementedError
 
@@ -131,7 +137,7 @@ class LevyQuantity(Quantity[ForestModel]):
     def tail(self, entry: int) -> Tail:
         return NO_TAIL if self.is_zero(entry) else self.tails(entry).age_tail()
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         raise UnsupportedError("this quantity is not simulated; contents and busy ages are")
 
 
@@ -145,10 +151,10 @@ class LevyContents(LevyQuantity):
         exponent = stage.netput.exponent(s)
         return exponent == sympy.oo or self.facts.sign(exponent) in (0, 1)
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         return self.forest.joint(calculus, point, [calculus.constant(sympy.S.Zero)] * len(point))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return self.model.sample(count, seed)
 
     def is_zero(self, entry: int) -> bool:
@@ -176,15 +182,15 @@ class LevyContents(LevyQuantity):
 class BusyAges(LevyQuantity):
     subject = "the age of the busy period"
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         return self.forest.joint(calculus, [calculus.constant(sympy.S.Zero)] * len(point), point)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return process_of(self.model).long_run(read_sample_size(self.model, count), seed).ages()
 
 
 class PriorityAges(BusyAges):
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         copies = process_of(self.model).long_run(read_sample_size(self.model, count), seed)
         waiting = copies.level[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
         return copies.ages() * waiting
@@ -228,7 +234,7 @@ class IdleAges(LevyQuantity):
     def may_be_rational(self, entry: int) -> bool:
         return True
 
-    def theorem(self, calculus: Calculus, point: Sequence[Any]) -> Any:
+    def theorem(self, calculus: Calculus, point: Sequence[Operand]) -> Operand:
         used = [j for j, gamma in enumerate(point) if not calculus.is_zero(gamma)]
         result = calculus.constant(sympy.S.One)
         for path in self.forest.paths(used):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.errors import UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
+from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
@@ -79,7 +79,7 @@ class RootsAtTime(Quantity[ForestModel]):
         epoch = Epoch(self.epoch.time, (self.epoch.level[entry],))
         return self._memo(("root", entry), lambda: RootAtTime(self.model, epoch, station=entry))
 
-    def _used(self, values: Sequence[Any]) -> list[tuple[RootAtTime, tuple[Any]]]:
+    def _used(self, values: Powers | Vector) -> list[tuple[RootAtTime, tuple[Expr]]]:
         return [(self.root(j), (value,)) for j, value in enumerate(values) if value != 0]
 
     def has_moment(self, powers: Powers) -> Boolean:
@@ -106,7 +106,7 @@ class RootsAtTime(Quantity[ForestModel]):
             for root, own in self._used(point)
         ]
         with working_bits(first_bits(digits)):
-            return math.prod(found)
+            return math.prod(found, start=real_ball(1))
 
     def transform_diverges(self, entry: int, s: Expr) -> bool:
         return self.root(entry).transform_diverges(0, s)
@@ -132,6 +132,6 @@ class RootsAtTime(Quantity[ForestModel]):
     def decay_rate(self, entry: int) -> Expr:
         return self.root(entry).decay_rate(0)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         time, levels = float(sympy.S(self.epoch.time)), self.epoch.level
         return process_of(self.model).at_time(oversample(count, 1), time, levels, None, seed).level

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import sympy
 from sympy import Expr
@@ -21,25 +21,27 @@ from symfluid.inputs.processes.levy import LevyInput, triplet_of
 from symfluid.inputs.processes.right_inverse import Z, inverse_exponent
 from symfluid.limits import require_within
 
+Operand: TypeAlias = Expr | Series  # whichever its calculus works with
+
 
 class Calculus(Protocol):
-    def constant(self, value: Expr) -> Any: ...
+    def constant(self, value: Expr) -> Operand: ...
 
-    def is_zero(self, value: Any) -> bool: ...
+    def is_zero(self, value: Operand) -> bool: ...
 
-    def exponent(self, process: LevyInput, b: Any) -> Any:
+    def exponent(self, process: LevyInput, b: Operand) -> Operand:
         """ψ(b)."""
 
-    def inverse(self, process: LevyInput, a: Any) -> Any:
+    def inverse(self, process: LevyInput, a: Operand) -> Operand:
         """Φ(a)."""
 
-    def maximum(self, process: LevyInput, a: Any, b: Any) -> Any:
+    def maximum(self, process: LevyInput, a: Operand, b: Operand) -> Operand:
         """E exp(-a G - b max X) = -E X(1) (Φ(a) - b)/(a - ψ(b)); the maximum is at time G.
 
         This is identity (10) of Dębicki, Dieker and Rolski (2007).
         """
 
-    def busy(self, process: LevyInput, a: Any, b: Any) -> Any:
+    def busy(self, process: LevyInput, a: Operand, b: Operand) -> Operand:
         """-E X(1) (Φ(a) - Φ(b))/(a - b), of the age and the remainder: their Corollary 6.1."""
 
 
@@ -146,7 +148,9 @@ class PowerSeries:
 
 
 def moment_of(
-    transform: Callable[[Calculus, list[Any]], Any], powers: Powers, names: dict[LevyInput, str]
+    transform: Callable[[Calculus, list[Operand]], Operand],
+    powers: Powers,
+    names: dict[LevyInput, str],
 ) -> Expr:
     """The mixed moment of the vector whose Laplace transform is ``transform``."""
     used = [j for j, power in enumerate(powers) if power]

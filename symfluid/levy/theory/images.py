@@ -9,13 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.inputs.processes.triplet import Triplet
 from symfluid.levy.theory.lagrange import (
     LagrangeImage,
@@ -26,6 +25,7 @@ from symfluid.levy.theory.lagrange import (
     length_tail,
 )
 from symfluid.levy.theory.quasi_product import Stage
+from symfluid.numeric.inversion.algebras.element import Element, as_real
 from symfluid.numeric.inversion.domains.arguments import Argument, Domain, Exponent
 from symfluid.numeric.inversion.domains.points import Point, proved_root
 from symfluid.numeric.inversion.image import (
@@ -39,7 +39,7 @@ from symfluid.numeric.inversion.image import (
 )
 
 _NEWTON_COST = 5  # evaluations of the exponent and its derivative for a root, from a neighbour's
-_FEW_DELAYS = 2
+_FEW_DELAYS = 2  # of each length before the level; with more, ``FittedKinks`` is the quicker
 
 
 def _of_inverse(process: Triplet, scale: Expr) -> Roughness:
@@ -82,10 +82,10 @@ class _OfProcess(LawImage):
     def growth(self) -> float:
         return _growth_of_inverse(self.process)
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         """The root is proved only on the branch that comes from the right."""
         try:
-            return bool(self.formula()(Point(s)) > 0)
+            return as_real(self.formula()(Point(s))) > 0
         except ZeroDivisionError:
             return False
 
@@ -103,7 +103,7 @@ class RootImage(_OfProcess):
     def compile(self) -> Formula:
         psi = self.process.analytic()
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             p, u = domain.p, domain.u
             cleared = p * psi.speed + psi.jumps.value(domain.s) * u
             if self.process.variance == 0:
@@ -112,19 +112,19 @@ class RootImage(_OfProcess):
 
         return formula
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         return bool(s > self.process.analytic_jumps().abscissa) and super().converges(s)
 
-    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+    def smooth_density(self, x: Expr, tilt: RealBall) -> SmoothDensity | None:
         """With fixed sizes, the density is the rate of jumps over the level, over the speed."""
         process, longest = self.process, self.roughness.longest_delay()
         if process.variance != 0 or not process.is_finite_valued or not real_ball(x) > longest:
             return None
         whole, psi = self.formula(), process.analytic()
         pace = 2 * psi.jump_rate / psi.speed * (tilt * longest).exp()
-        size = whole(Point(-tilt)) if tilt > 0 else 1
+        size = as_real(whole(Point(-tilt))) if tilt > 0 else 1
 
-        def times_s(domain: Domain) -> Any:
+        def times_s(domain: Domain) -> Element:
             return whole(domain) * psi.jumps.value(domain.s) / -psi.speed
 
         return SmoothDensity(times_s, pace * size, pace * pace * size)
@@ -133,7 +133,7 @@ class RootImage(_OfProcess):
 def _age(process: Triplet, killing: Expr = sympy.S.Zero) -> Formula:
     psi, shift = process.analytic(), 0 if killing == 0 else real_ball(killing)
 
-    def formula(domain: Domain) -> Any:
+    def formula(domain: Domain) -> Element:
         q = Argument(domain, sympy.S.One, shift)
         return domain.root_ratio(psi, q, domain.root(psi, q)) * psi.margin
 
@@ -185,8 +185,9 @@ class PriorityAgeImage(_OfProcess):
         self.before, self.arrivals, self.share = before, arrivals, share
         self.roughness += _of_inverse(before, sympy.S.One)
 
-    def _at_rest(self) -> Ball:
-        return _age(self.before)(Point(real_ball(self.arrivals))) * real_ball(self.share)
+    def _at_rest(self) -> RealBall:
+        undisturbed = _age(self.before)(Point(real_ball(self.arrivals)))
+        return as_real(undisturbed) * real_ball(self.share)
 
     def compile(self) -> Formula:
         whole, undisturbed = _age(self.process), _age(self.before, self.arrivals)
@@ -238,7 +239,7 @@ class DownstreamImage(LawImage):
         psi, added = self.before.analytic(), self.added.analytic_jumps()
         margin, share = real_ball(self.stage.margin), real_ball(self.stage.factor)
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             jumps = 0 if self.added.is_deterministic else -added.value(domain.s)
             a = Argument(domain, self.added.drift, jumps)
             z = domain.root(psi, a)
@@ -247,11 +248,11 @@ class DownstreamImage(LawImage):
 
         return formula
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         added = self.added.analytic_jumps()
         if not s > added.abscissa:
             return False
-        a = s * real_ball(self.added.drift) - added.value(Point(s).s)
+        a = s * real_ball(self.added.drift) - as_real(added.value(Point(s).s))
         try:
             return bool(proved_root(self.before.analytic(), a) > s * real_ball(self.stage.factor))
         except ZeroDivisionError:
@@ -320,7 +321,7 @@ class CustomerImage(LawImage):
         own, later = self.own.analytic_jumps(), self.later.analytic_jumps()
         rate = real_ball(sympy.Add(*(part.rate for part in self.own.jumps)))
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             z = self._root(psi, domain)
             added = own.value(z)
             top = (z.top if z.has_delays else z.top * domain.u) * margin
@@ -334,10 +335,11 @@ class CustomerImage(LawImage):
 
         return formula
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         own, later = self.own.analytic_jumps(), self.later.analytic_jumps()
         try:
             z = self._root(self.before.analytic(), Point(s))
         except ZeroDivisionError:
             return False
-        return bool(z.value > own.abscissa and z.value > later.abscissa and s + own.value(z) < 0)
+        is_inside = all(as_real(z.value) > part.abscissa for part in (own, later))
+        return is_inside and s + as_real(own.value(z)) < 0

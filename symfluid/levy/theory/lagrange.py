@@ -12,14 +12,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.inputs.processes.triplet import Triplet
-from symfluid.numeric.inversion.algebras.element import exp
+from symfluid.numeric.inversion.algebras.element import Element, exp
 from symfluid.numeric.inversion.domains.arguments import Domain
 from symfluid.numeric.inversion.image import (
     Formula,
@@ -90,7 +89,7 @@ class LagrangeImage(Image):
         share, drift, killing = map(real_ball, (self.share, self.drift, self.killing))
         margin = None if self.margin is None else real_ball(self.margin)
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             p, u, z = domain.p, domain.u, domain.s
             jumps = psi.jumps.value(z)
             cleared, value = p * psi.speed + jumps * u, exp(jumps * time)
@@ -161,7 +160,7 @@ def downstream_tail(
     def terms() -> list[LatticeTerm]:
         k, c = real_ball(-margin * share / (drift * speed)), real_ball(speed)
 
-        def weight(jumps: Any, slope: Any) -> Any:
+        def weight(jumps: Element, slope: Element) -> Element:
             return slope * jumps * (k / c) if is_density else slope * k
 
         return [LatticeTerm(weight, share / speed, sympy.S.Zero)]

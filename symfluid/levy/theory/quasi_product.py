@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -17,7 +16,7 @@ from sympy import Expr
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.inputs.processes.levy import LevyInput, triplet_of
 from symfluid.inputs.processes.triplet import Triplet
-from symfluid.levy.theory.calculus import Calculus
+from symfluid.levy.theory.calculus import Calculus, Operand
 from symfluid.progress import track
 
 
@@ -65,8 +64,12 @@ def next_stage(previous: Stage | None, factor: Expr, addition: LevyInput) -> Sta
 
 
 def quasi_product(
-    calculus: Calculus, line: Line, omega: Sequence[Any], beta: Sequence[Any], at_rest: int = -1
-) -> Any:
+    calculus: Calculus,
+    line: Line,
+    omega: Sequence[Operand],
+    beta: Sequence[Operand],
+    at_rest: int = -1,
+) -> Operand:
     """E exp(-ω·W - β·B) given that X_k never rises above 0, for k = ``at_rest`` (-1 for none).
 
     This is Theorem 6.1 of Dębicki, Dieker and Rolski (2007), and their Corollary 3.1. With F_j
@@ -96,8 +99,8 @@ def quasi_product(
 
 
 def priority_transform(
-    calculus: Calculus, line: Line, omega: Sequence[Any], beta: Sequence[Any]
-) -> Any:
+    calculus: Calculus, line: Line, omega: Sequence[Operand], beta: Sequence[Operand]
+) -> Operand:
     """Theorem 6.2: as ``quasi_product``, but B_j counts as 0 while classes j and later are empty.
 
     The event that they are is the limit of infinite ω_j, ω_(j+1), ..., in which their exponents
@@ -118,7 +121,7 @@ def priority_transform(
     return result
 
 
-def idle_transform(calculus: Calculus, line: Line, gamma: Sequence[Any]) -> Any:
+def idle_transform(calculus: Calculus, line: Line, gamma: Sequence[Operand]) -> Operand:
     """Proposition 6.1: E exp(-γ·I) for the idle ages under one compound Poisson input.
 
     With λ its rate, c_j the speed at which station j drains, S_j = γ_1 + ... + γ_j, and
@@ -131,7 +134,7 @@ def idle_transform(calculus: Calculus, line: Line, gamma: Sequence[Any]) -> Any:
     speeds = [-stage.process.drift for stage in line]
     sums = [sum(gamma[1 : j + 1], gamma[0]) for j in range(len(line))]
 
-    def excursion(j: int, k: int) -> Any:
+    def excursion(j: int, k: int) -> Operand:
         """λ times the transform, at D_j^k, of the length of an excursion of station j."""
         argument = calculus.constant(sympy.S.Zero)
         for m in range(j, k):

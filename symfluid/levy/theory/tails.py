@@ -6,15 +6,13 @@ between where it is least. Its inverse Φ has a branch point at that least value
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy import Expr
 
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.variables import S
 from symfluid.inputs.processes.triplet import Triplet
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.laws.tails import Tail, Threshold, one_big_jump, tail_root, unknown_tail
 from symfluid.levy.theory.quasi_product import Line
 
@@ -42,7 +40,7 @@ def require_spread(process: Triplet) -> None:
 class StationTails:
     """Of the last station of a ``line``. A root without a formula is held by the ``quantity``."""
 
-    def __init__(self, line: Line, quantity: Quantity[Any], entry: int) -> None:
+    def __init__(self, line: Line, quantity: SomeQuantity, entry: int) -> None:
         self.quantity, self.entry, self.facts = quantity, entry, quantity.facts
         *before, self.stage = line
         self.process = self.stage.process

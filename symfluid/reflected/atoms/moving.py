@@ -15,8 +15,8 @@ from A(0, 0) = I, and A(Σ, 0) = 0 for Σ > 0. For one state q makes U zero, so 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import arb, arb_mat
@@ -24,17 +24,19 @@ from sympy import Expr
 
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Growing, Memory, Precision, kept
 from symfluid.exact.working_precision import current_bits
+from symfluid.inputs.moves import Move
 from symfluid.limits import allowed, require_within
 from symfluid.progress import track
 from symfluid.reflected.kernels.steps import by_value, sums_up_to
 from symfluid.reflected.motion import Motion
 
 Starts = Mapping[Expr, Mapping[int, Expr]]  # by level, the chance of starting there in each state
-Terms = Mapping[int, Any]  # by n, those A(Σ, n) that are not 0
+Block: TypeAlias = Expr | arb_mat  # a row or a matrix over the states; for one state, a formula
+Chance: TypeAlias = Expr | arb
+Terms = Mapping[int, Block]  # by n, those A(Σ, n) that are not 0
 _ZERO = sympy.S.Zero
 
 
@@ -58,6 +60,13 @@ def _require_steps(count: float) -> None:
     require_within("max_steps", count, "these atoms take {} steps", "ask for a lower level or time")
 
 
+def fixed_steps(moves: Iterable[Move]) -> Iterator[tuple[int, int, Expr, Expr]]:
+    """The source, target, step and rate of each atom of their sizes. A switch has the step 0."""
+    for source, target, rate, size in moves:
+        for step, chance in ({_ZERO: 1} if size is None else size.atoms()).items():
+            yield source, target, step, rate * chance
+
+
 class OneSpeed:
     """The states of one ``speed``, by their positions in ``states``; the paths from ``starts``."""
 
@@ -71,16 +80,11 @@ class OneSpeed:
         }
         self.starts = {y: row for y, row in rows.items() if row}
         rates: dict[Expr, dict[tuple[int, int], Expr]] = defaultdict(dict)
-        for i, j, rate, size in motion.moves if self.starts else ():
-            if i in position and j in position:
-                for step, chance in ({_ZERO: 1} if size is None else size.atoms()).items():
-                    if (
-                        step == 0
-                        or buffer is None
-                        or motion.facts.sign(buffer - step) not in (0, -1)
-                    ):
-                        own, key = rates[_spelled(step)], (position[i], position[j])
-                        own[key] = own.get(key, 0) + rate * chance
+        inside = (move for move in motion.moves if {move.source, move.target} <= position.keys())
+        for i, j, step, rate in fixed_steps(inside if self.starts else ()):
+            if step == 0 or buffer is None or motion.facts.sign(buffer - step) not in (0, -1):
+                own, key = rates[_spelled(step)], (position[i], position[j])
+                own[key] = own.get(key, 0) + rate
         self.rates, self.steps = dict(rates), [step for step in rates if step != 0]
 
     def sums(self, limit: Expr | None) -> list[Expr]:
@@ -146,7 +150,7 @@ class _Chances:
 
     def __init__(self, paths: OneSpeed, is_exact: bool) -> None:
         self.paths, self.size, self.is_exact = paths, len(paths.states), is_exact
-        self.number: Any = sympy.S if is_exact else real_ball
+        self.number: Callable[[Expr], Chance] = sympy.S if is_exact else real_ball
         leaving = [paths.motion.leaving[i] for i in paths.states]
         still = paths.rates.get(_ZERO, {})
         self.rate = leaving[0] - still.get((0, 0), 0) if self.size == 1 else sympy.Max(*leaving)
@@ -159,7 +163,7 @@ class _Chances:
         }
         self._falls = Memory()
 
-    def _matrix(self, cells: Mapping[tuple[int, int], Expr], rows: int = 0) -> Any:
+    def _matrix(self, cells: Mapping[tuple[int, int], Expr], rows: int = 0) -> Block:
         if self.is_exact:
             return sympy.S(cells.get((0, 0), 0))
         indices = range(self.size)
@@ -174,7 +178,7 @@ class _Chances:
         """The recurrence for one Σ. A series that does not end is cut after the ``highest`` n."""
         found = {0: self._matrix({(k, k): 1 for k in range(self.size)})} if total == 0 else {}
 
-        def add_after(n: int, product: Any) -> None:
+        def add_after(n: int, product: Block) -> None:
             share = product / (n + 1)
             found[n + 1] = found[n + 1] + share if n + 1 in found else share
 
@@ -209,12 +213,12 @@ class _Chances:
         table = self._table(highest).until(covers, lambda own: self._extended(own, added, highest))
         return table.terms.get(added, {})
 
-    def series(self, added: Expr) -> list[tuple[int, Ball]]:
+    def series(self, added: Expr) -> list[tuple[int, arb]]:
         """For one state, in balls: each n with A(added, n)."""
         return [(n, term[0, 0]) for n, term in self._terms(added).items()]
 
     @kept()
-    def at(self, added: Expr, time: Expr) -> Any:
+    def at(self, added: Expr, time: Expr) -> Block | None:
         """P_added(time), or None if no path adds that."""
         if self.paths.motion.facts.sign(added) == -1 or (_spelled(added) != 0 and not self.steps):
             return None
@@ -233,23 +237,23 @@ class _Chances:
             return None
         return sum(parts[1:], parts[0]) * self.number(sympy.exp(-self.rate * time))
 
-    def _sum(self, pairs: list[tuple[Any, Any]]) -> Any:
+    def _sum(self, pairs: list[tuple[Block, Block | None]]) -> Block:
         return sum(
             (row * matrix for row, matrix in pairs if matrix is not None), self._matrix({}, 1)
         )
 
-    def free(self, total: Expr, time: Expr) -> Any:
+    def free(self, total: Expr, time: Expr) -> Block:
         """The row of the chances that the start plus what was added is ``total`` at this time."""
         return self._sum([(row, self.at(total - y, time)) for y, row in self.starts.items()])
 
-    def _below(self, added: Expr, level: Expr) -> Any:
+    def _below(self, added: Expr, level: Expr) -> Block | None:
         """The term with this delay of the inverse of M(s)⁻¹ at the level, but for its sign."""
         facts = self.paths.motion.facts
         if added != 0 and facts.require_sign(level - added, "a level minus some jumps") != 1:
             return None
         return self.at(added, (level - added) / self.paths.speed)
 
-    def fall(self, total: Expr) -> Any:
+    def fall(self, total: Expr) -> Block:
         """The row of the chances of first reaching 0 when ``total`` has been worked off."""
         paths, speed = self.paths, -self.paths.speed
         if paths.is_closed:
@@ -262,14 +266,14 @@ class _Chances:
             )
         return self._falls.get(total, self._fall_after_all_lower, total)
 
-    def _fall_after_all_lower(self, total: Expr) -> Any:
-        totals, found = sorted(self.paths.totals(total), key=by_value), dict[Expr, Any]()
+    def _fall_after_all_lower(self, total: Expr) -> Block:
+        totals, found = sorted(self.paths.totals(total), key=by_value), dict[Expr, Block]()
         _require_steps(40 * len(totals) ** 2)
         for own in track(totals, "atoms"):
             found[own] = self._falls.get(own, self._next_fall, own, found)
         return found[total]
 
-    def _next_fall(self, total: Expr, lower: Mapping[Expr, Any]) -> Any:
+    def _next_fall(self, total: Expr, lower: Mapping[Expr, Block]) -> Block:
         """All paths that end at 0 with this total, less those that were there with a lower one."""
         buffer, speed = self.paths.buffer, -self.paths.speed
         earlier = [(total - t, row) for t, row in lower.items()]
@@ -280,9 +284,9 @@ class _Chances:
             [(row, self._below(total - y, buffer - y)) for y, row in self.starts.items()]
         )
         again = self._sum([(row, self._below(gap, buffer)) for gap, row in earlier])
-        return (given - again) * self.at(_ZERO, buffer / speed)
+        return self._sum([(given - again, self.at(_ZERO, buffer / speed))])
 
-    def falling(self, total: Expr, level: Expr) -> Any:
+    def falling(self, total: Expr, level: Expr) -> Block:
         """The row of the chances of being at the level with ``total``, having met no boundary."""
         totals = self.paths.totals(total)
         near = [
@@ -290,7 +294,7 @@ class _Chances:
         ]
         return self._sum([(self.fall(t), matrix) for t, matrix in near])
 
-    def mass(self, row: Any, ends: set[int]) -> Ball:
+    def mass(self, row: Block, ends: set[int]) -> Chance:
         """The sum of a row over those of its states that are ``ends``."""
         entries = [row] if self.is_exact else row.entries()
         return sum(x for state, x in zip(self.paths.states, entries) if state in ends)

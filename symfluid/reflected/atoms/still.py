@@ -1,4 +1,8 @@
-"""The atoms that stay where they are: at 0, and where fixed jumps land in a state at rest."""
+"""The atoms that stay where they are: at 0, and where fixed jumps land in a state at rest.
+
+With S the rates of the moves that keep the level, the row p of the masses at one level solves
+θp = pS + e in the states at rest, where e is the start there and what jumps in from lower atoms.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +16,7 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import reachable
 from symfluid.limits import require_within
+from symfluid.reflected.atoms.moving import fixed_steps
 from symfluid.reflected.equations import Term, row_of
 from symfluid.reflected.kernels.kernel import Kernel, Row, times
 from symfluid.reflected.motion import Motion
@@ -20,14 +25,11 @@ _ZERO = sympy.S.Zero
 
 
 def _landings(motion: Motion) -> list[tuple[int, int, Expr, Expr]]:
-    """The source, target, step and rate of each fixed positive jump into a state at rest."""
-    return [
-        (source, target, step, rate * chance)
-        for source, target, rate, size in motion.jumps
-        if size is not None and target in motion.resting and size.has_atoms()
-        for step, chance in size.atoms().items()
-        if step != 0
-    ]
+    """The ``fixed_steps`` that are positive, and end in a state at rest."""
+    moves = (
+        m for m in motion.jumps if m.target in motion.resting and m.size and m.size.has_atoms()
+    )
+    return [(i, j, step, rate) for i, j, step, rate in fixed_steps(moves) if step != 0]
 
 
 def still_levels(

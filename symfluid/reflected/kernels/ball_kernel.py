@@ -1,4 +1,8 @@
-"""A ``Kernel`` of balls, which picks the way to each inverse: residues, steps or a series."""
+"""A ``Kernel`` of balls, which picks the way to each inverse of M(s)⁻¹.
+
+If M is rational, that is a sum of ``residues``. If it is so but for a few delays, it comes by the
+method of ``steps``. Both are proofs. Any other is a Fourier series in s, and an estimate.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ from symfluid.exact.kept import Memory, Precision, Recurrence, kept, kept_proper
 from symfluid.exact.signs.facts import number_sign
 from symfluid.limits import is_within
 from symfluid.numeric.budget import Budget, OverBudgetError
+from symfluid.numeric.inversion.algebras.element import as_complex
 from symfluid.numeric.inversion.plans import plans_for
 from symfluid.numeric.inversion.rules import Grid, rule_for
 from symfluid.numeric.roots.right_zeros import Zero
@@ -29,13 +34,13 @@ from symfluid.reflected.kinks import shape_in_level
 from symfluid.reflected.motion import THETA, Motion
 
 _MOST_DELAYS = 40  # times the states; each is a variable of the determinant
-_MOST_SUMS = 5000
+_MOST_SUMS = 5000  # of the delays; a longer schedule is slow even to draw up
 _STEPS_AT_A_NODE = 150_000  # beyond which a Fourier series is the cheaper, at one of many θ
 _SHORT = 10  # nats by which a series may miss its depth
 _NODE = 1500  # steps that one θ takes besides its tables
 _POLE = 300  # and one of its poles, besides the transforms of the sizes
-_KEPT_LINES = 16
-_KEPT_AT_A_NODE = 64
+# These bound the memory: a grid or a line has up to thousands of nodes.
+_KEPT_GRIDS, _KEPT_LINES, _KEPT_AT_A_NODE = 8, 16, 64
 
 Order = int | None  # of a Taylor coefficient at θ = 0; None for any other θ
 
@@ -84,6 +89,10 @@ class Resolvent:
         if len(motion.roughness.delays) * motion.size > _MOST_DELAYS:
             return False
         return all(with_delays(size) is not None for size in motion.sizes)
+
+    @kept(Precision.SAME, _KEPT_GRIDS)
+    def nodes_on(self, grid: Grid) -> GridNodes:
+        return GridNodes(self, grid)
 
     def schedule(self, order: Order, x: Expr, from_left: bool, is_alone: bool) -> Schedule | None:
         """None if a Fourier series is to be used. ``is_alone`` says that there is only one θ."""
@@ -355,7 +364,7 @@ def in_versions(formula: Callable[[Callable[[Node], Kernel]], Entry], run: Run) 
     common = Memory()
 
     def version(k: int) -> acb:
-        return acb(formula(lambda node: BallKernel(node, run, k, common)))
+        return as_complex(formula(lambda node: BallKernel(node, run, k, common)))
 
     first = version(0)
     is_estimate = run.account.is_estimate

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import sympy
 from flint import acb
@@ -16,7 +16,7 @@ from symfluid.reflected.kernels.residues import Weight
 from symfluid.reflected.motion import Motion
 
 T = TypeVar("T")
-Entry = Expr | acb | LazySeries  # by the kind of kernel
+Entry: TypeAlias = Expr | acb | LazySeries  # by the kind of kernel
 Row = list[Any]  # of entries, with the integer 0 for one that is nothing
 Matrix = list[Row]
 

@@ -17,7 +17,7 @@ from symfluid.numeric.roots.right_zeros import Zero
 from symfluid.reflected.kernels.quotients import Monomial, Quotient, number
 from symfluid.reflected.kernels.right_poles import SizeSeries
 
-_KEPT_SERIES = 512
+_KEPT_SERIES = 512  # at one θ, by pole and length; it bounds the memory
 ORIGIN = acb(0)  # always this ball, as series are kept by the identity of their point
 _ONE = acb_poly([1])
 LocalSeries = Callable[[acb, int], acb_poly]  # so many Taylor terms of a function about a point

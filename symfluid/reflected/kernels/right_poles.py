@@ -15,7 +15,7 @@ from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.variables import S
 from symfluid.exact.working_precision import current_bits
-from symfluid.numeric.inversion.algebras.element import disc
+from symfluid.numeric.inversion.algebras.element import as_complex, disc
 from symfluid.numeric.inversion.domains.arguments import Analytic
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.roots.mixed_polynomials import InnerSeries, MixedPolynomial
@@ -63,7 +63,7 @@ class SizeSeries(InnerSeries):
             return super().at(point, count, scale)
         s = Point(point).s
         return [
-            acb_poly([f(s) * scale for f in (own.value, own.derivative)[:count]])
+            acb_poly([as_complex(f(s)) * scale for f in (own.value, own.derivative)[:count]])
             for own in self.analytic
         ]
 

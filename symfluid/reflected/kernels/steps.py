@@ -19,7 +19,7 @@ from symfluid.numeric.roots.right_zeros import Zero
 from symfluid.reflected.kernels.quotients import DelayExponent, Monomial, Quotient, number
 from symfluid.reflected.kernels.residues import Weight, exponential, reciprocal
 
-_KEPT_SERIES = 20_000
+_KEPT_SERIES = 20_000  # a few lengths for each sum of the longest schedule
 
 
 def by_value(x: Expr) -> Expr:

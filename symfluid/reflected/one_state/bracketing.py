@@ -17,7 +17,7 @@ from sympy import Expr
 from symfluid.core.immutable import parts, substituted
 from symfluid.errors import UnstableError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, apply
+from symfluid.exact.balls.estimates import Bounds, RealBall, apply
 from symfluid.exact.kept import kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.empirical import EmpiricalMeasure
@@ -27,7 +27,7 @@ from symfluid.inputs.sizes.empirical import Empirical
 from symfluid.inputs.sizes.size import Size, measure_of
 from symfluid.laws.inversion import NumericInversion, Transform
 from symfluid.laws.method import Method
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import Quantity, SomeQuantity
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import PDF, Question
 from symfluid.numeric.shortfall import fall_short
@@ -58,7 +58,7 @@ def needs_rounding(size: Measure) -> bool:
     return any(part.needs_rounding() for part in _tables(size))
 
 
-def _span(sizes: Sequence[Tabulated], x: Expr) -> Ball:
+def _span(sizes: Sequence[Tabulated], x: Expr) -> RealBall:
     """About how far a lattice has to be fine."""
     with working_bits(53):
         mean = max(real_ball(size.moment(1)).mid() for size in sizes)
@@ -66,7 +66,7 @@ def _span(sizes: Sequence[Tabulated], x: Expr) -> Ball:
         return min(max(real_ball(x).mid(), mean), _FAR * greatest)
 
 
-def _octave(value: Ball) -> float:
+def _octave(value: RealBall) -> float:
     return float(value.log_base(2))
 
 
@@ -79,7 +79,7 @@ def is_on_lattice(sizes: Sequence[Tabulated], x: Expr) -> bool:
     )
 
 
-def _unwieldy(quantity: Quantity[Any]) -> dict[Size, Tabulated]:
+def _unwieldy(quantity: SomeQuantity) -> dict[Size, Tabulated]:
     sizes = {part: measure_of(part) for part in parts(quantity) if isinstance(part, Size)}
     return {k: m for k, m in sizes.items() if isinstance(m, Tabulated) and m.needs_rounding()}
 
@@ -128,17 +128,17 @@ class WithObservations(Transform[AnyQuantity]):
         raise NotImplementedError
 
 
-class Bracketing(Method[WithObservations[Quantity[Any]]]):
+class Bracketing(Method[WithObservations[SomeQuantity]]):
     hands_on = True
 
-    def __init__(self, subject: WithObservations[Quantity[Any]]) -> None:
+    def __init__(self, subject: WithObservations[SomeQuantity]) -> None:
         super().__init__(subject)
         assert subject.rounding is not None, "as it applies"
         self._is_convex, self._work = subject.rounding
         self._sizes = list(_unwieldy(subject.quantity).values())
 
     @classmethod
-    def applies(cls, subject: WithObservations[Quantity[Any]]) -> bool:
+    def applies(cls, subject: WithObservations[SomeQuantity]) -> bool:
         return subject.rounding is not None
 
     def covers(self, question: Question, x: Expr) -> bool:

@@ -17,7 +17,6 @@ from flint import arb, arb_mat, arb_poly
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Growing, Precision, kept
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import current_bits
@@ -25,11 +24,12 @@ from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.progress import track
+from symfluid.reflected.atoms.moving import fixed_steps
 from symfluid.reflected.kernels.steps import by_value
 from symfluid.reflected.motion import Motion
 from symfluid.reflected.one_state.takacs import TakacsSums
 
-_MOST_LEVELS = 2000
+_MOST_LEVELS = 2000  # a piece takes a product with a dense matrix of this order
 _PRODUCTS_A_STEP = 6  # in a product of matrices
 
 
@@ -40,16 +40,16 @@ class _Reached(NamedTuple):
     value from the level 0.
     """
 
-    pieces: tuple[tuple[arb_poly, Ball], ...]
+    pieces: tuple[tuple[arb_poly, arb], ...]
     rows: arb_mat
-    empty: Ball
-    error: Ball
+    empty: arb
+    error: arb
 
 
 class _Pieces:
     """It is made for one precision, and used only at that."""
 
-    def __init__(self, rates: dict[int, Ball], top: int, first: int) -> None:
+    def __init__(self, rates: dict[int, arb], top: int, first: int) -> None:
         """``rates`` are per δ, by the size in steps."""
         self.rate, self.first = sum(rates.values(), arb(0)), first
         self.degree, term, negligible = 1, self.rate, arb(2) ** -current_bits()
@@ -77,14 +77,18 @@ class _Pieces:
         pieces = list(earlier)
         for _ in track(range(len(pieces), count), "pieces"):
             slopes = (self._from_empty * rows).entries()
-            *lowest, dropped = [empty, *(c / k for k, c in enumerate(slopes, 1))]
+            integral = [empty, *(c / k for k, c in enumerate(slopes, 1))]
+            lowest, dropped = integral[:-1], integral[-1]
             error = error + abs(dropped)
             levels = [lowest, *rows.tolist()]
             pieces.append((arb_poly(levels[self.first]), error.upper()))
-            empty, rows = sum(lowest) * (-self.rate).exp(), self._onward * arb_mat(levels[:-1])
+            empty, rows = (
+                sum(lowest, arb(0)) * (-self.rate).exp(),
+                self._onward * arb_mat(levels[:-1]),
+            )
         return _Reached(tuple(pieces), rows, empty, error)
 
-    def __getitem__(self, index: int) -> tuple[arb_poly, Ball]:
+    def __getitem__(self, index: int) -> tuple[arb_poly, arb]:
         reached = self._reached.until(
             lambda own: len(own.pieces) > index, lambda own: self._continued(own, index + 1)
         )
@@ -100,15 +104,11 @@ class LatticeClimb:
     def of(cls, motion: Motion, level: Expr, goal: Expr) -> LatticeClimb | None:
         if not TakacsSums.applies(motion):
             return None
-        rates = collect(
-            (size, move.rate * chance)
-            for move in motion.jumps
-            for size, chance in (move.size.atoms() if move.size else {}).items()
-            if size != 0
-        )
         # A size beyond the goal counts only by its rate.
         rates = collect(
-            (motion.facts.extreme([2 * goal, y], -1), rate) for y, rate in rates.items()
+            (motion.facts.extreme([2 * goal, step], -1), rate)
+            for _, _, step, rate in fixed_steps(motion.jumps)
+            if step != 0
         )
         shares = [x / goal for x in (level, goal, *rates)]
         if not all(x.is_Rational for x in shares):
@@ -122,7 +122,7 @@ class LatticeClimb:
         rates = {size: real_ball(rate) for size, rate in self.rates.items()}
         return _Pieces(rates, self.top, self.first)
 
-    def at(self, question: Question, t: Expr) -> Ball:
+    def at(self, question: Question, t: Expr) -> arb:
         nearest = int(by_value(t / self.tick) + sympy.S.Half)
         index = nearest - (number_sign(t - nearest * self.tick) == -1)
         each = math.ceil(self.top * (self.top / _PRODUCTS_A_STEP + 3) * current_bits() / 5)

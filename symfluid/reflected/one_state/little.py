@@ -8,22 +8,22 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Ball, Bounds, RealBall
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import Z
-from symfluid.laws.counts import Count
-from symfluid.laws.quantity import AnyModel, Quantity
+from symfluid.laws.counts import AnyModel, Count
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.cauchy import GeneratingFunction
+from symfluid.numeric.inversion.algebras.element import as_complex
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.inversion.image import LawImage
 
@@ -36,9 +36,9 @@ class _DuringSojourn:
 
     def compile(self) -> Callable[[Ball], Ball]:
         transform, rate = self.image.formula(), real_ball(self.rate)
-        return lambda z: transform(Point(rate * (1 - z)))
+        return lambda z: as_complex(transform(Point(rate * (1 - z))))
 
-    def radius(self, count: int) -> Ball:
+    def radius(self, count: int) -> RealBall:
         rate = real_ball(self.rate)
         step = (rate / count).mid()
         room = (self.image.decay_rate(2 * step, step) - step) / rate
@@ -48,7 +48,7 @@ class _DuringSojourn:
 class PoissonCount(Count[AnyModel]):
     @property
     @abstractmethod
-    def sojourn(self) -> Quantity[Any]: ...
+    def sojourn(self) -> SomeQuantity: ...
 
     @property
     @abstractmethod

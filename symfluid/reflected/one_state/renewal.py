@@ -6,19 +6,19 @@ A grid serves all levels below its end, and its error does not grow with the num
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import sympy
 from flint import arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, rests_on_estimate
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.empirical import EmpiricalMeasure
 from symfluid.inputs.measures.lattice_bounds import CERTAIN
 from symfluid.laws.method import Method
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.precision import correct_digits, unknown
 from symfluid.numeric.question import CDF, PDF, Question
 from symfluid.numeric.renewal_equation import ONE, RenewalGrid
@@ -46,13 +46,13 @@ class _Grid:
         self._solved = RenewalGrid(cells, real_ball(rate), real_ball(step))
         self._masses = np.array([(own.start - own.end) / CERTAIN for own in table])
 
-    def renewals(self, x: Expr) -> Ball:
+    def renewals(self, x: Expr) -> arb:
         """V(x)."""
         cell, share = divmod(x / self.step, 1)
         forcing = self.rate * self.size.limited_mean(x)
         return real_ball(forcing) + self._solved.smooth_part(int(cell), real_ball(share))
 
-    def slope(self, x: Expr) -> Ball:
+    def slope(self, x: Expr) -> arb:
         """V'(x) = λ (V(x) + P(Y > x) - E V(x - Y)), with the last in doubles."""
         solved, rate, (points, chances) = self._solved, real_ball(self.rate), self.size.doubles
         places = (float(x) - points).clip(0) / float(self.step)
@@ -67,23 +67,23 @@ class _Grid:
         return rate * (self.renewals(x) + real_ball(self.size.survival(x)) - earlier)
 
 
-class Renewal(Method[WithObservations[Any]]):
+class Renewal(Method[WithObservations[SomeQuantity]]):
     hands_on = True
 
-    def __init__(self, subject: WithObservations[Any]) -> None:
+    def __init__(self, subject: WithObservations[SomeQuantity]) -> None:
         super().__init__(subject)
         assert subject.pooled_jumps is not None, "as it applies"
         self._rate, self._size = subject.pooled_jumps
 
     @classmethod
-    def applies(cls, subject: WithObservations[Any]) -> bool:
+    def applies(cls, subject: WithObservations[SomeQuantity]) -> bool:
         return subject.pooled_jumps is not None
 
     @kept(Precision.SAME, most=32)
     def _grid(self, step: Expr, count: int) -> _Grid:
         return _Grid(self._rate, self._size, step, count)
 
-    def _value(self, grid: _Grid, question: Question, x: Expr) -> Ball:
+    def _value(self, grid: _Grid, question: Question, x: Expr) -> arb:
         load, level = self._rate * self._size.moment(1), x
         if not x.is_Rational:
             level = sympy.Rational(real_ball(x).mid().str(50, radius=False))
@@ -94,7 +94,7 @@ class Renewal(Method[WithObservations[Any]]):
         above = real_ball(load) - real_ball(1 - load) * grid.renewals(level) + moved
         return 1 - above if question is CDF else above
 
-    def _on_grids(self, question: Question, x: Expr, digits: int) -> Ball:
+    def _on_grids(self, question: Question, x: Expr, digits: int) -> arb:
         reach = max(x, self._size.moment(1)) * sympy.Rational(1001, 1000)  # the last cell is spare
         octave = math.ceil(float(real_ball(reach).log_base(2)))
         value = unknown().real

@@ -15,7 +15,6 @@ from flint import arb, arb_poly
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.signs.facts import number_sign
 from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PDF, Question
@@ -23,14 +22,14 @@ from symfluid.progress import track
 from symfluid.reflected.atoms.moving import OneSpeed
 from symfluid.reflected.motion import Motion
 
-_STEPS_A_TERM = 6
+_STEPS_A_TERM = 6  # a power, a product and a sum, twice for the ballot factor
 
 
-def _value(terms: list[tuple[int, Ball]], u: Ball) -> Ball:
+def _value(terms: list[tuple[int, arb]], u: arb) -> arb:
     return sum((a * u**n for n, a in terms), arb(0))
 
 
-def _slope(terms: list[tuple[int, Ball]], u: Ball) -> Ball:
+def _slope(terms: list[tuple[int, arb]], u: arb) -> arb:
     return _value([(n - 1, a * n) for n, a in terms if n], u)
 
 
@@ -48,7 +47,7 @@ class TakacsSums:
         is_plain = motion.size == 1 and bool(motion.falling and motion.jumps) and not motion.noisy
         return is_plain and all(size.is_finite_valued() for size in motion.sizes)
 
-    def _terms(self, limit: Expr) -> list[tuple[Expr, Ball, list[tuple[int, Ball]]]]:
+    def _terms(self, limit: Expr) -> list[tuple[Expr, arb, list[tuple[int, arb]]]]:
         """Each sum T up to the limit, with the a_n in P(S_u = T) = exp(-rate u) Σ a_n u^n."""
         chances = self.paths.chances(False)
         totals = self.paths.sums(limit) if number_sign(limit) != -1 else []
@@ -56,10 +55,10 @@ class TakacsSums:
         return found[::-1]
 
     @property
-    def _rate(self) -> Ball:
+    def _rate(self) -> arb:
         return real_ball(self.paths.chances(False).rate)
 
-    def _came_down(self, x: Expr, is_slope: bool) -> Ball:
+    def _came_down(self, x: Expr, is_slope: bool) -> arb:
         """The chance that a path is below x when free, but not when held; or its slope in x.
 
         Such a path came down through x from 0.
@@ -85,17 +84,17 @@ class TakacsSums:
                 found += empty * rest
         return found * (-self._rate * time).exp()
 
-    def cdf(self, x: Expr) -> Ball:
+    def cdf(self, x: Expr) -> arb:
         time, free = real_ball(self.time), self._terms(self.speed * self.time + x - self.level)
         below = sum((_value(own, time) for _, _, own in free), arb(0)) * (-self._rate * time).exp()
         return below - self._came_down(x, False)
 
-    def at(self, question: Question, x: Expr) -> Ball:
+    def at(self, question: Question, x: Expr) -> arb:
         if question is PDF:
             return -self._came_down(x, True)
         return self.cdf(x) if question is CDF else 1 - self.cdf(x)
 
-    def _free_moments(self, order: int) -> list[Ball]:
+    def _free_moments(self, order: int) -> list[arb_poly]:
         """E (S_v - cv)^k for k up to the order, as polynomials in v."""
         cumulants = [
             real_ball(
@@ -112,11 +111,12 @@ class TakacsSums:
             found.append(sum(terms, arb_poly()).left_shift(1))
         return found
 
-    def moment(self, order: int) -> Ball:
+    def moment(self, order: int) -> arb:
         time, speed, rate = real_ball(self.time), real_ball(self.speed), self._rate
         free, level = self._free_moments(order), real_ball(self.level)
         found = sum(
-            math.comb(order, k) * level ** (order - k) * own(time) for k, own in enumerate(free)
+            (math.comb(order, k) * level ** (order - k) * own(time) for k, own in enumerate(free)),
+            arb(0),
         )
         weights = (free[-2] * (order * speed))(arb_poly([time, -1])).coeffs()
         terms = self._terms(self.speed * self.time - self.level)
@@ -127,7 +127,7 @@ class TakacsSums:
         for _, size, own in track(terms, "sums"):
             first = (level + size) / speed
 
-            def integral(power: int, first: Ball = first) -> Ball:
+            def integral(power: int, first: arb = first) -> arb:
                 own = series.truncate(power + 1)
                 early, late = (own(rate * u) * (-rate * u).exp() for u in (first, time))
                 return (early - late) * arb.fac_ui(power) / rate ** (power + 1)
