@@ -140,8 +140,8 @@ class March:
         if errors.are_allowed:
             self._accept(end, after, pins, errors)
         else:  # a step that is too long makes the elements look rough too
-            in_space = errors.in_space / max(1, errors.in_time)
-            self.profile = self._remeshed(before, pins, errors._replace(in_space=in_space), False)
+            errors = _Errors(errors.in_time, errors.in_space / max(1, errors.in_time), errors.tails)
+            self.profile = self._remeshed(before, pins, errors, may_join=False)
 
     def _errors(self, values: Array, after: Profile, pins: Pins, faces: Array) -> _Errors:
         """``values`` are those at all stages, and ``faces`` those in the middle of the step."""
@@ -163,7 +163,7 @@ class March:
         if any(front.birth == end for front in self.paths.fronts):
             # A new front parts from the old as t², with a mass that grows as t.
             self.step = min(self.step, self.tolerance ** (1 / 3) / 10)
-        self.profile = after if end == 1 else self._remeshed(after, pins, errors, True)
+        self.profile = after if end == 1 else self._remeshed(after, pins, errors, may_join=True)
 
     def _remeshed(self, profile: Profile, pins: Pins, errors: _Errors, may_join: bool) -> Profile:
         if ((errors.in_space > 1) & (profile.widths == 0)).any():  # it must open before it is split
