@@ -7,7 +7,6 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from mpmath.libmp import prec_to_dps
@@ -21,6 +20,7 @@ from symfluid.checking.sides import bare, read_sides, with_clauses
 from symfluid.checking.verdict import Verdict, listed
 from symfluid.core.guard import guarded
 from symfluid.errors import ModelError, TooLargeError
+from symfluid.exact.accepted import Definitions, Rows, Value, Values
 from symfluid.exact.balls.enclosures import ball, real_ball, widen
 from symfluid.exact.balls.estimates import Estimate, believed
 from symfluid.exact.opaque import holds_deferred
@@ -29,6 +29,7 @@ from symfluid.exact.signs.proved import ProvedFacts
 from symfluid.exact.values import entries, is_sequence
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.precision import agreeing_digits
+from symfluid.presenting.context import Conditions
 
 _DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d{1,4})?")
 _POWER_OF_TEN = re.compile(r"\s*\\(?:times|cdot)\s*10\^(?:\{([-+]?\d+)\}|(\d))$")
@@ -40,7 +41,12 @@ _SHORT_DIFFERENCE = 2000  # terms; a longer one is slower to evaluate than the t
 
 
 @guarded
-def check(claimed: Any, derived: Any, conditions: Any = None, where: Any = None) -> Verdict:
+def check(
+    claimed: Value | Values | Rows,
+    derived: Value | Values | Rows,
+    conditions: Conditions = None,
+    where: Definitions = None,
+) -> Verdict:
     """Whether ``claimed`` equals ``derived`` for all positive values that meet ``conditions``.
 
     Each may be an expression, text, LaTeX, or a matrix or list of them. Symbols are matched by
@@ -80,7 +86,7 @@ def check(claimed: Any, derived: Any, conditions: Any = None, where: Any = None)
     return replace(verdicts[0], explanation="; ".join([first, *readings]))
 
 
-def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
+def _cells(value: object, where: str) -> tuple[list[object], tuple[int, ...]]:
     """The entries, and the shape without its dimensions of length 1."""
     if not is_sequence(value):
         return [value], ()
@@ -92,7 +98,7 @@ def _cells(value: Any, where: str) -> tuple[list[Any], tuple[int, ...]]:
     return [cell for cells, _ in parts for cell in cells], shape
 
 
-def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdict:
+def _check_one(claimed: object, derived: object, conditions: object, where: object) -> Verdict:
     claimed, where, stated = with_clauses(claimed, where)
     conditions = [conditions, *stated] if stated else conditions
     printed, verified = _printed(claimed), _verified(derived)
@@ -108,7 +114,7 @@ def _check_one(claimed: Any, derived: Any, conditions: Any, where: Any) -> Verdi
     return _with_floats(replace(verdict, explanation="; ".join(notes)), claimed, derived)
 
 
-def _with_floats(verdict: Verdict, *given: Any) -> Verdict:
+def _with_floats(verdict: Verdict, *given: object) -> Verdict:
     """The verdict showing each ``Float`` as it came, and not as a fraction with more digits."""
     if verdict.values is None:
         return verdict
@@ -116,14 +122,14 @@ def _with_floats(verdict: Verdict, *given: Any) -> Verdict:
     return replace(verdict, values=(claim, answer))
 
 
-def _verified(value: Any) -> int | None:
+def _verified(value: object) -> int | None:
     """The digits of a ``Float`` that came as an answer; a float typed in a formula is exact."""
     if isinstance(value, Expr) and value.is_number and value.has(sympy.Float):
         return min(prec_to_dps(part._prec) for part in value.atoms(sympy.Float))
     return None
 
 
-def _printed(claimed: Any) -> tuple[Expr, Expr] | None:
+def _printed(claimed: object) -> tuple[Expr, Expr] | None:
     """The value of a printed decimal, and a unit in its last place."""
     text = claimed.strip().replace("−", "-") if isinstance(claimed, str) else ""
     if not _DECIMAL.fullmatch(text):
@@ -136,18 +142,15 @@ def _printed(claimed: Any) -> tuple[Expr, Expr] | None:
 
 def _check_decimal(value: Expr, unit: Expr, answer: Expr, verified: int | None) -> Verdict:
     if answer.is_Rational and verified is None:
-        gap, fits, fails = (
-            answer - value,
-            abs(answer - value) <= unit / 2,
-            abs(answer - value) > unit / 2,
-        )
+        gap = answer - value
+        fits, fails = abs(gap) <= unit / 2, abs(gap) > unit / 2
     else:
         with working_bits(4 * len(str(value / unit)) + 60):
             bounds = ball(answer)
             found = believed(bounds)
             if verified is not None:
                 found = widen(found, float_error(found, verified))
-            gap = found - ball(value)
+            gap = found - believed(ball(value))
             fits, fails = abs(gap) < real_ball(unit / 2), abs(gap) > real_ball(unit / 2)
             if isinstance(bounds, Estimate) and (fits or fails):
                 words = f"the digits printed agree {_UNPROVED}" if fits else _DIFFER

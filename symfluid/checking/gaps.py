@@ -68,10 +68,8 @@ def gap_at(difference: Expr, answer: Expr, point: Point, rough: int | None) -> G
     if holds_deferred(difference):
         ladder = [64] if costly else [64, 400]
     elif difference.has(sympy.betainc_regularized):
-        ladder = [
-            64,
-            128,
-        ]  # Arb takes minutes beyond, where a parameter is a ball around an integer
+        # Arb takes minutes beyond, where a parameter is a ball around an integer.
+        ladder = [64, 128]
     found = None
     for bits in ladder:
         if found is not None and (

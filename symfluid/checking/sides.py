@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
@@ -47,7 +47,7 @@ def bare(text: str) -> str:
         return ""
 
 
-def with_clauses(claimed: Any, where: Any) -> tuple[Any, Any, list[str]]:
+def with_clauses(claimed: object, where: object) -> tuple[object, object, list[str]]:
     """The formula alone, ``where`` with the claim's own definitions, and its own conditions."""
     if not isinstance(claimed, str) or len(claimed) > MAX_LENGTH:
         return claimed, where, []
@@ -64,7 +64,7 @@ def with_clauses(claimed: Any, where: Any) -> tuple[Any, Any, list[str]]:
     return formula if definitions or conditions else claimed, where, conditions
 
 
-def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
+def _read(value: object, side: str, vocabulary: Vocabulary) -> Expr:
     if isinstance(value, Expr | float) and value in (sympy.oo, -sympy.oo):
         return sympy.S(value)
     if isinstance(value, sympy.Piecewise) and value.has(sympy.oo):
@@ -91,7 +91,7 @@ def _read(value: Any, side: str, vocabulary: Vocabulary) -> Expr:
     return expr.doit(roots=False) if expr.has(sympy.Derivative, sympy.Subs) else expr
 
 
-def _is_plain(value: Any, expr: Expr, vocabulary: Vocabulary) -> bool:
+def _is_plain(value: object, expr: Expr, vocabulary: Vocabulary) -> bool:
     """Whether a model file would read it the same, so that there is nothing to show."""
     if not isinstance(value, str) or expr is sympy.oo:
         return True
@@ -101,12 +101,14 @@ def _is_plain(value: Any, expr: Expr, vocabulary: Vocabulary) -> bool:
         return False
 
 
-def _sorted_symbols(*sides: Any) -> list[Symbol]:
+def _sorted_symbols(*sides: object) -> list[Symbol]:
     given = [side for side in sides if isinstance(side, Expr)]
     return [x for side in given for x in sorted(side.free_symbols, key=sympy.default_sort_key)]
 
 
-def read_sides(claimed: Any, derived: Any, conditions: Any, where: Any) -> ClaimAndAnswer:
+def read_sides(
+    claimed: object, derived: object, conditions: object, where: object
+) -> ClaimAndAnswer:
     parameters = [*parameters_in(conditions), *_sorted_symbols(derived)]
     known = [*parameters_in(conditions), *_sorted_symbols(claimed, derived)]
     # An abbreviation may be negative: were it a positive symbol, SymPy would take √(d²) for d.

@@ -105,13 +105,13 @@ def _samples(model: Model, law: BaseLaw | None, options: argparse.Namespace) -> 
 def _save_plot(law: BaseLaw | None, samples: Doubles | None, path: str) -> None:
     if law is None:
         raise UnsupportedError("--plot: there is no exact law to draw; leave it out")
-    axes = file_axes(path, 2)
+    figure, axes = file_axes(path, 2)
     quantity = quantity_of(law)
     kinds = "pmf" if quantity.is_whole else "pdf", "sf" if quantity.epoch.is_long_run else "mean"
     for kind, ax in zip(kinds, axes):
         law.plot(kind, ax, samples, points=150)
     try:
-        axes[0].figure.savefig(path, dpi=150)
+        figure.savefig(path, dpi=150)
     except OSError as error:
         raise ModelError(f"--plot: {path} cannot be written: {error.strerror}") from None
 

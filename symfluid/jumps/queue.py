@@ -41,7 +41,7 @@ from symfluid.laws.epoch import Epoch
 from symfluid.laws.law import Law
 from symfluid.numeric.evaluation import finish
 from symfluid.numeric.precision import read_digits
-from symfluid.presenting.roots import draw_roots
+from symfluid.presenting.figures import draw_roots
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process

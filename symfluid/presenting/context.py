@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import symbols_of
@@ -15,27 +15,31 @@ from symfluid.core.notation.formulas import read_formula, read_inequality
 from symfluid.core.notation.vocabulary import Vocabulary
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import Inequalities
 from symfluid.exact.reading.bounded import substituted
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.signs.facts import read_assumptions
-from symfluid.exact.values import is_sequence, read_value
+from symfluid.exact.values import entries, is_sequence, read_value
 from symfluid.laws.base import BaseLaw
 
+# A law stands for its conditions, and a model for its assumptions and its stability.
+Conditions: TypeAlias = Inequalities | BaseLaw | Model | Iterable[Inequalities | BaseLaw | Model]
 
-def by_name(expr: Any, known: Sequence[Symbol]) -> Any:
+
+def by_name(expr: Basic, known: Sequence[Symbol]) -> Basic:
     """With one symbol for each name, a known one if there is one."""
     names = {canonical_name(symbol.name): symbol for symbol in known}
     own = sorted(expr.free_symbols, key=sympy.default_sort_key)
     return expr.xreplace({x: names.setdefault(canonical_name(x.name), x) for x in own})
 
 
-def _items(conditions: Any) -> list[Any]:
+def _items(conditions: object) -> list[object]:
     if not isinstance(conditions, BaseLaw | Model) and is_sequence(conditions):
-        return [part for item in conditions for part in _items(item)]
+        return [part for item in entries(conditions, "conditions") for part in _items(item)]
     return [] if conditions is None else [conditions]
 
 
-def parameters_in(conditions: Any) -> list[Symbol]:
+def parameters_in(conditions: object) -> list[Symbol]:
     """The symbols of those conditions that are not text."""
     found: set[Symbol] = set()
     for item in _items(conditions):
@@ -46,7 +50,7 @@ def parameters_in(conditions: Any) -> list[Symbol]:
     return sorted(found, key=sympy.default_sort_key)
 
 
-def _condition(item: Any, vocabulary: Vocabulary) -> Boolean:
+def _condition(item: object, vocabulary: Vocabulary) -> Boolean:
     known = list(vocabulary.symbols.values())
     if isinstance(item, BaseLaw):
         found = item.conditions()
@@ -63,7 +67,7 @@ def _condition(item: Any, vocabulary: Vocabulary) -> Boolean:
         raise type(error)(f"conditions: {str(error).removeprefix('assume: ')}") from None
 
 
-def conditions_in(conditions: Any, vocabulary: Vocabulary) -> Boolean:
+def conditions_in(conditions: object, vocabulary: Vocabulary) -> Boolean:
     """``read_conditions``, with the vocabulary's abbreviations spelled out."""
     found = sympy.And(*(_condition(item, vocabulary) for item in _items(conditions)))
     found = by_name(found, list(vocabulary.symbols.values()))
@@ -72,12 +76,12 @@ def conditions_in(conditions: Any, vocabulary: Vocabulary) -> Boolean:
     return found
 
 
-def read_conditions(conditions: Any, known: Sequence[Symbol]) -> Boolean:
+def read_conditions(conditions: object, known: Sequence[Symbol]) -> Boolean:
     """Inequalities, or a law, or a model, which is then stable; or a list of such."""
     return conditions_in(conditions, Vocabulary(known))
 
 
-def _read_part(value: Any, name: Any, vocabulary: Vocabulary) -> Expr:
+def _read_part(value: object, name: object, vocabulary: Vocabulary) -> Expr:
     try:
         if isinstance(value, str):
             return read_formula(value, vocabulary)
@@ -86,7 +90,7 @@ def _read_part(value: Any, name: Any, vocabulary: Vocabulary) -> Expr:
         raise type(error)(f"where[{name!r}]: {error}") from None
 
 
-def abbreviations_in(where: Any, known: Sequence[Symbol]) -> list[Symbol]:
+def abbreviations_in(where: object, known: Sequence[Symbol]) -> list[Symbol]:
     """The names that ``where`` defines, in its order."""
     if where is None:
         return []
@@ -103,16 +107,17 @@ def abbreviations_in(where: Any, known: Sequence[Symbol]) -> list[Symbol]:
     return found
 
 
-def definitions_in(where: Any, vocabulary: Vocabulary) -> dict[Symbol, Expr]:
+def definitions_in(where: object, vocabulary: Vocabulary) -> dict[Symbol, Expr]:
     """``read_definitions``, for a vocabulary that has the abbreviations among its symbols."""
     known = list(vocabulary.symbols.values())
+    given = where.items() if isinstance(where, Mapping) else ()
     return {
-        by_name(symbol, known): _read_part(where[name], name, vocabulary)
-        for symbol, name in zip(abbreviations_in(where, known), where or ())
+        by_name(symbol, known): _read_part(value, name, vocabulary)
+        for symbol, (name, value) in zip(abbreviations_in(where, known), given)
     }
 
 
-def read_definitions(where: Any, known: Sequence[Symbol]) -> dict[Symbol, Expr]:
+def read_definitions(where: object, known: Sequence[Symbol]) -> dict[Symbol, Expr]:
     """Each abbreviation with its value as given, which may use the others."""
     return definitions_in(where, Vocabulary([*abbreviations_in(where, known), *known]))
 

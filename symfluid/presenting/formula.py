@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import TypeAlias
 
 import sympy
 from sympy import Basic, Expr, Symbol
@@ -12,13 +12,18 @@ from symfluid.core import latex
 from symfluid.core.guard import Guarded, guarded
 from symfluid.core.printers import AuthorLatex, as_text
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import Definitions, Value
 from symfluid.exact.forms.spelling import print_spelling
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_value
 from symfluid.laws.base import BaseLaw
 from symfluid.presenting import lines
+from symfluid.presenting.context import Conditions
 from symfluid.presenting.meanings import NamedSigns
 from symfluid.presenting.rewriting import Rewriting, can_rewrite
+
+Answer: TypeAlias = "Value | Basic | Iterable[Answer] | Mapping[Hashable, Answer]"
+Shaped: TypeAlias = "Basic | list[Shaped] | tuple[Shaped, ...] | dict[Hashable, Shaped]"
 
 
 def one_line(expr: Basic, conditions: Basic = sympy.true) -> str:
@@ -33,7 +38,7 @@ def one_line(expr: Basic, conditions: Basic = sympy.true) -> str:
     return as_text(expr)
 
 
-def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+def _mapped(value: object, change: Callable[[Basic], Basic]) -> Shaped:
     """The same matrix, list or dict of changed entries. The points of atoms are entries too."""
     if isinstance(value, sympy.MatrixBase):
         return sympy.ImmutableMatrix(*value.shape, [change(entry) for entry in value])
@@ -48,7 +53,7 @@ def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     return change(value)
 
 
-def _read(value: Any) -> Basic:
+def _read(value: object) -> Basic:
     if isinstance(value, BaseLaw):
         raise ModelError("formula: a law is not a formula; give one of its answers, as law.mean()")
     if isinstance(value, Expr) and value.is_commutative is False:
@@ -62,7 +67,7 @@ def _read(value: Any) -> Basic:
     return read_value(value, "formula", real=False)
 
 
-def _inline(value: Any, show: Callable[[Any], str], is_latex: bool) -> str:
+def _inline(value: object, show: Callable[[object], str], is_latex: bool) -> str:
     if isinstance(value, sympy.MatrixBase):
         if not is_latex or 0 in value.shape:
             return _inline(value.tolist(), show, is_latex)
@@ -81,7 +86,9 @@ def _inline(value: Any, show: Callable[[Any], str], is_latex: bool) -> str:
     return ends[0] + (r",\ " if is_latex else ", ").join(items) + ends[1]
 
 
-def _labelled(value: Any, label: tuple[Any, ...] = ()) -> Iterator[tuple[tuple[Any, ...], Basic]]:
+def _labelled(
+    value: object, label: tuple[object, ...] = ()
+) -> Iterator[tuple[tuple[object, ...], Basic]]:
     """Each entry with the indices or keys that lead to it."""
     if isinstance(value, sympy.MatrixBase):
         value = list(value) if 1 in value.shape else value.tolist()
@@ -101,11 +108,11 @@ class Formula(Guarded):
     where rho = lambda/mu
     """
 
-    def __init__(self, _expr: Any, _rewriting: Rewriting) -> None:
+    def __init__(self, _expr: Shaped, _rewriting: Rewriting) -> None:
         self._expr, self._rewriting = _expr, _rewriting
 
     @property
-    def expr(self) -> Any:
+    def expr(self) -> Shaped:
         """The answer in the names of ``definitions``, and in the shape that it came in.
 
         >>> formula("a/(b - a)", where={"r": "a/b"}).expr
@@ -127,7 +134,7 @@ class Formula(Guarded):
         return isinstance(self._expr, Basic) and not isinstance(self._expr, sympy.MatrixBase)
 
     def __repr__(self) -> str:
-        def show(value: Any) -> str:
+        def show(value: object) -> str:
             return as_text(value) if isinstance(value, Basic) else str(value)
 
         if self._is_scalar:
@@ -145,7 +152,7 @@ class Formula(Guarded):
         return "\n".join(rows)
 
     def _latex_rows(self, printer: AuthorLatex) -> list[str]:
-        def show(value: Any) -> str:
+        def show(value: object) -> str:
             return str(printer.doprint(value)) if isinstance(value, Basic) else latex.of(value)
 
         if self._is_scalar:
@@ -185,7 +192,7 @@ class Formula(Guarded):
 
 
 @guarded
-def formula(answer: Any, where: Any = None, conditions: Any = None) -> Formula:
+def formula(answer: Answer, where: Definitions = None, conditions: Conditions = None) -> Formula:
     """``answer`` as an author would print it: a value, a matrix, a list, or a dict of atoms.
 
     ``where`` gives abbreviations to write it in. ``conditions`` are inequalities, a law or a
@@ -198,7 +205,7 @@ def formula(answer: Any, where: Any = None, conditions: Any = None) -> Formula:
     """
     entries: dict[Basic, None] = {}
 
-    def note(value: Any) -> Basic:
+    def note(value: object) -> Basic:
         entries[entry := _read(value)] = None
         return entry
 
@@ -210,5 +217,5 @@ def formula(answer: Any, where: Any = None, conditions: Any = None) -> Formula:
     return Formula(_mapped(read, shown.__getitem__), rewriting)
 
 
-def _merges_keys(value: Any, shown: Mapping[Basic, Basic]) -> bool:
+def _merges_keys(value: object, shown: Mapping[Basic, Basic]) -> bool:
     return len(list(_labelled(value))) != len(list(_labelled(_mapped(value, shown.__getitem__))))

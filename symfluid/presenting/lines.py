@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from bisect import bisect
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
 
 import sympy
-from sympy import Symbol
+from sympy import Basic, Expr, Symbol
+from sympy.logic.boolalg import Boolean
 
 from symfluid.core import latex
 from symfluid.core.printers import AuthorLatex, AuthorText, factors_of, ordered_terms
@@ -98,10 +98,10 @@ def _around(before: str, pieces: list[str], after: str = "") -> list[str]:
     return [*pieces[:-1], pieces[-1] + after]
 
 
-def _pieces(expr: Any, printer: AuthorLatex, limit: float, by: Symbol | None = None) -> list[str]:
+def _pieces(expr: Basic, printer: AuthorLatex, limit: float, by: Symbol | None = None) -> list[str]:
     """LaTeX between whose pieces a line may end. No fraction, root or \\left spans two."""
     whole = printer.doprint(expr) if by is None else " ".join(printer.signed_terms(expr, by))
-    if width(whole) <= limit or not isinstance(expr, sympy.Expr):
+    if width(whole) <= limit or not isinstance(expr, Expr):
         return [whole]
     if expr.is_Add:
         found: list[str] = []
@@ -120,7 +120,7 @@ def _pieces(expr: Any, printer: AuthorLatex, limit: float, by: Symbol | None = N
     return _product_pieces(expr, printer, limit) if expr.is_Mul else [whole]
 
 
-def _product_pieces(expr: Any, printer: AuthorLatex, limit: float) -> list[str]:
+def _product_pieces(expr: Basic, printer: AuthorLatex, limit: float) -> list[str]:
     """A fraction of the factors that fit, times each of the others."""
     parts = factors_of(expr)
     apart = list(parts.behind)
@@ -139,7 +139,7 @@ def _product_pieces(expr: Any, printer: AuthorLatex, limit: float) -> list[str]:
 
 
 def latex_rows(
-    expr: Any, printer: AuthorLatex, lead: str = "", end: str = "", by: Symbol | None = None
+    expr: Basic, printer: AuthorLatex, lead: str = "", end: str = "", by: Symbol | None = None
 ) -> list[str]:
     """``expr`` between ``lead`` and ``end``, in rows of which the later ones are indented."""
     limit = max(LATEX_WIDTH - max(width(lead), 2) - width(end), LATEX_WIDTH / 2)
@@ -151,7 +151,7 @@ def equation_text(name: Symbol, line: Described) -> str:
     return " ".join(AuthorText().signed_terms(line.equation, name))
 
 
-def where_text(lines: dict[Symbol, Any], lead: str = "where ") -> list[str]:
+def where_text(lines: Mapping[Symbol, Expr | Described], lead: str = "where ") -> list[str]:
     rows = []
     for name, line in lines.items():
         if not isinstance(line, Described):
@@ -164,7 +164,7 @@ def where_text(lines: dict[Symbol, Any], lead: str = "where ") -> list[str]:
     return rows
 
 
-def where_latex(lines: dict[Symbol, Any], printer: AuthorLatex) -> list[str]:
+def where_latex(lines: Mapping[Symbol, Expr | Described], printer: AuthorLatex) -> list[str]:
     rows: list[str] = []
     for name, line in lines.items():
         lead = (r"\text{and } " if rows else r"\text{where } ") + printer.doprint(name)
@@ -177,7 +177,7 @@ def where_latex(lines: dict[Symbol, Any], printer: AuthorLatex) -> list[str]:
     return rows
 
 
-def condition_rows(conditions: Iterable[Any], printer: AuthorLatex) -> list[str]:
+def condition_rows(conditions: Iterable[Boolean], printer: AuthorLatex) -> list[str]:
     pieces: list[str] = []
     for condition in conditions:
         inner = [printer.doprint(condition)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr
@@ -22,6 +22,11 @@ from symfluid.numeric.question import CDF, PDF, PMF, SF, Question
 from symfluid.presenting.figures import add_legend, axes, set_title
 from symfluid.progress import track
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from symfluid.exact.accepted import Doubles, Rows, Values
+
 _AXIS_LABELS = {PDF: "density", CDF: "P({} ≤ x)", SF: "P({} > x)"}
 _DIGITS = 2  # every method has guard digits, which take this past what the eye can tell
 # How much of the law lies beyond the right end of each kind of plot.
@@ -30,18 +35,25 @@ _MOST_TIMES = 60  # in a plot of the mean, which is smooth
 
 
 @draw.register(JointLaw)
-def _draw_stations(law: JointLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+def _draw_stations(
+    law: JointLaw, kind: str, ax: Axes | None, samples: Rows | None, points: int
+) -> Axes:
     for j, marginal in enumerate(law):
-        column = None if samples is None else [row[j] for row in samples]
+        column = None if samples is None else [list(row)[j] for row in samples]
         ax = _draw_one(marginal, kind, ax, column, points, quantity_of(law).label(j))
-    set_title(ax, title_of(law))
+    set_title(ax := axes(ax), title_of(law))
     return ax
 
 
 @draw.register(Law)
 def _draw_one(
-    law: Law, kind: str, ax: Any, samples: Any, points: int, label: str | None = None
-) -> Any:
+    law: Law,
+    kind: str,
+    ax: Axes | None,
+    samples: Values | None,
+    points: int,
+    label: str | None = None,
+) -> Axes:
     """``kind`` is the user's word for the plot."""
     questions = {question.value: question for question in _AXIS_LABELS}
     is_mean = kind == "mean" and not quantity_of(law).epoch.is_long_run
@@ -59,7 +71,9 @@ def _draw_one(
 
 
 @draw.register(DiscreteLaw)
-def _draw_count(law: DiscreteLaw, kind: str, ax: Any, samples: Any, points: int) -> Any:
+def _draw_count(
+    law: DiscreteLaw, kind: str, ax: Axes | None, samples: Values | None, points: int
+) -> Axes:
     import numpy as np
 
     questions = {question.value: question for question in (PMF, CDF, SF)}
@@ -83,14 +97,14 @@ def _draw_count(law: DiscreteLaw, kind: str, ax: Any, samples: Any, points: int)
         ax.vlines(places, 0, values, color=dots.get_color(), linewidth=1)
     else:
         ax.step(places, values, where="post", label="exact")
-    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params("x", integer=True)
     relation = {PMF: "=", CDF: "≤", SF: ">"}[question]
     _finish_axes(ax, question, "n", f"P(N {relation} n)")
     set_title(ax, title_of(law))
     return ax
 
 
-def _finish_axes(ax: Any, question: Question, across: str, up: str) -> None:
+def _finish_axes(ax: Axes, question: Question, across: str, up: str) -> None:
     if question is SF:
         ax.set_yscale("log")
     else:
@@ -103,7 +117,7 @@ def _finish_axes(ax: Any, question: Question, across: str, up: str) -> None:
 def _number(law: Distribution, question: Question, x: Expr, height: float) -> float:
     """Right to the eye on an axis that resolves ``height``."""
     value = believed(law.bounds_beside(question, x, _DIGITS, _short(height)))
-    return float(value) if value.is_finite() else float("nan")
+    return float(value.real) if value.is_finite() else float("nan")
 
 
 def _rough_quantile(law: Distribution, tail: float, low: Expr, scale: Expr) -> Expr:
@@ -142,7 +156,12 @@ def _range(law: Distribution, question: Question) -> tuple[Expr, Expr]:
 
 
 def _draw_function(
-    law: Distribution, question: Question, ax: Any, samples: Any, points: int, label: str | None
+    law: Distribution,
+    question: Question,
+    ax: Axes,
+    samples: Values | None,
+    points: int,
+    label: str | None,
 ) -> None:
     left, right = _range(law, question)
     masses_at = law.quantity.atoms(law.entry, right)
@@ -175,7 +194,7 @@ def _draw_function(
     _finish_axes(ax, question, "x", _AXIS_LABELS[question].format(law.quantity.letter))
 
 
-def _sorted_samples(samples: Any) -> Any:
+def _sorted_samples(samples: Values) -> Doubles:
     import numpy as np
 
     refuse_times(np.asarray(samples), "samples")
@@ -187,12 +206,12 @@ def _sorted_samples(samples: Any) -> Any:
     return values
 
 
-def _simulated(count: int) -> dict[str, str]:
+def _simulated(count: int) -> dict[str, Any]:
     return {"color": "0.75", "label": f"simulated ({count:,} samples)"}
 
 
 def _draw_samples(
-    ax: Any, question: Question, samples: Any, span: tuple[float, float], atoms: list[float]
+    ax: Axes, question: Question, samples: Values, span: tuple[float, float], atoms: list[float]
 ) -> None:
     import numpy as np
 
@@ -209,7 +228,7 @@ def _draw_samples(
     ax.plot(grid, shown, linewidth=4, drawstyle="steps-post", **style)
 
 
-def _draw_mean(final: Distribution, ax: Any, points: int, label: str | None) -> None:
+def _draw_mean(final: Distribution, ax: Axes, points: int, label: str | None) -> None:
     quantity = final.quantity
     horizon: Expr = quantity.epoch.time
 

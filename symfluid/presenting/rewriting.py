@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Symbol
@@ -57,7 +56,7 @@ class Rewriting:
     ``lines`` says what each name stands for, in the other names; ``values`` in the parameters.
     """
 
-    def __init__(self, answers: Sequence[Basic], where: Any, conditions: Any) -> None:
+    def __init__(self, answers: Sequence[Basic], where: object, conditions: object) -> None:
         known = _parameters(answers)
         condition = read_conditions(conditions, known)
         known = _parameters([*answers, condition])

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from symfluid.presenting.paths import draw_path
+from symfluid.presenting.figures import draw_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -20,8 +20,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol, Self, TypeVar
 
-import flint
 import sympy
+from flint import fmpq, fmpq_mat
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
@@ -70,8 +70,17 @@ class Arithmetic(Protocol[N]):
 
     def __call__(self, value: Expr | int) -> N: ...
 
-    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[N]) -> list[N]:
+    def solve(self, rows: Sequence[SparseRow[N]], rhs: Sequence[N]) -> list[N]:
         """Solve a sparse system whose leading principal minors are not zero."""
+
+
+class Field(Arithmetic[N], Protocol):
+    """An exact arithmetic, whose elements can be written in SymPy again."""
+
+    @property
+    def generators(self) -> Sequence[Expr]: ...
+
+    def express(self, value: N | int) -> Expr: ...
 
 
 class Rationals:
@@ -79,24 +88,24 @@ class Rationals:
 
     generators: Sequence[Expr] = ()
 
-    def __call__(self, value: Any) -> Any:
-        return flint.fmpq(value) if isinstance(value, int) else flint.fmpq(value.p, value.q)
+    def __call__(self, value: Expr | int) -> fmpq:
+        return fmpq(value) if isinstance(value, int) else fmpq(value.p, value.q)
 
-    def express(self, value: Any) -> Expr:
-        return building.rational(flint.fmpq(value))
+    def express(self, value: fmpq | int) -> Expr:
+        return building.rational(fmpq(value))
 
-    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
+    def solve(self, rows: Sequence[SparseRow[fmpq]], rhs: Sequence[fmpq]) -> list[fmpq]:
         return solve_by_blocks(rows, rhs, self._solve_block)
 
-    def _solve_block(self, rows: list[SparseRow], rhs: list[Any]) -> list[Any]:
+    def _solve_block(self, rows: list[SparseRow[fmpq]], rhs: list[fmpq]) -> list[fmpq]:
         if is_narrow(rows):
             return solve_without_exchanges(rows, rhs)
         require_dense(len(rows))
-        matrix = flint.fmpq_mat(len(rows), len(rows))
+        matrix = fmpq_mat(len(rows), len(rows))
         for i, row in enumerate(rows):
             for j, entry in row.items():
                 matrix[i, j] = entry
-        return list(matrix.solve(flint.fmpq_mat(len(rhs), 1, rhs)).entries())
+        return list(matrix.solve(fmpq_mat(len(rhs), 1, rhs)).entries())
 
 
 def is_compound(expr: Expr) -> bool:
@@ -145,7 +154,7 @@ class Functions:
             multiples[key].append(multiple)
         # Powers of one base share a variable, so that sqrt(a) and a stay related.
         self.generators: list[Expr] = []
-        self._powers: dict[tuple[Any, Expr], tuple[int, int]] = {}
+        self._powers: dict[tuple[tuple[Expr, Expr], Expr], tuple[int, int]] = {}
         for key in sorted(multiples, key=sympy.default_sort_key):
             base, exponent = key
             for unit, group in _units(sorted(multiples[key]), base is sympy.E):
@@ -155,7 +164,7 @@ class Functions:
         self._variables = self.ring.context.gens()
         self._plain = all(generator.is_Symbol for generator in self.generators)
 
-    def __call__(self, value: Any) -> RationalFunction:
+    def __call__(self, value: Expr | int) -> RationalFunction:
         if isinstance(value, int) or value.is_Rational:
             return self.lift(self.ring.context.constant(Rationals()(value)))
         if value.is_Add:
@@ -187,7 +196,7 @@ class Functions:
         """A polynomial as a SymPy sum of monomials."""
         return building.polynomial(polynomial, self.generators)
 
-    def express(self, value: Any) -> Expr:
+    def express(self, value: RationalFunction | int) -> Expr:
         if isinstance(value, int):
             return sympy.Integer(value)
         if value.numerator.is_zero():
@@ -197,7 +206,7 @@ class Functions:
         else:
             monomial = value.numerator.term_content()
             rest = value.numerator / monomial
-            constant = flint.fmpq(1, math.lcm(*(int(c.q) for c in rest.coeffs())))
+            constant = fmpq(1, math.lcm(*(int(c.q) for c in rest.coeffs())))
             factors = [(monomial, 1), (rest / constant, 1)]
         parts = [(self.expand(factor), int(power)) for factor, power in factors]
         parts += [(self._denominator(below), -power) for below, power in value.powers.items()]
@@ -213,10 +222,14 @@ class Functions:
             )
         return expr
 
-    def solve(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
+    def solve(
+        self, rows: Sequence[SparseRow[RationalFunction]], rhs: Sequence[RationalFunction]
+    ) -> list[RationalFunction]:
         return solve_by_blocks(rows, rhs, self.solve_general)
 
-    def solve_general(self, rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
+    def solve_general(
+        self, rows: Sequence[SparseRow[RationalFunction]], rhs: Sequence[RationalFunction]
+    ) -> list[RationalFunction]:
         """Solve any nonsingular system; ``ZeroDivisionError`` for a singular one."""
         cleared, scaled = [], []
         for row, value in zip(rows, rhs):
@@ -261,10 +274,7 @@ def vanishes_numerically(expr: Expr) -> bool:
     return all(separate_from_zero(number) is None for number in numbers)
 
 
-Field = Rationals | Functions
-
-
-def field_for(expressions: Iterable[Expr]) -> Field:
+def field_for(expressions: Iterable[Expr]) -> Field[Any]:
     """The cheapest field that holds all of ``expressions``."""
     irrational = [e for e in expressions if not isinstance(e, int) and not e.is_Rational]
     return Functions(irrational) if irrational else Rationals()

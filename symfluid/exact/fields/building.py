@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cmp_to_key
-from typing import Any
 
 import sympy
+from flint import fmpq, fmpq_mpoly
 from sympy import Add, Basic, Expr, Mul
 
 _CANONICAL = cmp_to_key(Basic.compare)
 
 
-def rational(value: Any) -> Expr:
-    """The SymPy number equal to an ``fmpq``."""
+def rational(value: fmpq) -> Expr:
+    """The SymPy number equal to it."""
     return sympy.Rational.from_coprime_ints(int(value.p), int(value.q))
 
 
-def polynomial(value: Any, generators: Sequence[Expr]) -> Expr:
-    """The SymPy sum equal to an ``fmpq_mpoly`` in ``generators``."""
+def polynomial(value: fmpq_mpoly, generators: Sequence[Expr]) -> Expr:
+    """The SymPy sum equal to it, in ``generators``."""
     terms = [
         (rational(coefficient), [(i, int(power)) for i, power in enumerate(monomial) if power])
         for monomial, coefficient in zip(value.monoms(), value.coeffs())

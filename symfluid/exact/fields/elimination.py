@@ -7,24 +7,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import flint
+from sympy import Expr
 
-from symfluid.exact.fields.rational_functions import REMEDY, multiply
+from symfluid.exact.fields.rational_functions import REMEDY, Polynomial, multiply
 from symfluid.exact.graphs import components
 from symfluid.limits import is_within, require_within
 from symfluid.progress import track
 
-SparseRow = dict[int, Any]
-Solver = Callable[[list[SparseRow], list[Any]], list[Any]]
+if TYPE_CHECKING:
+    from symfluid.exact.fields.arithmetic import Number
+
+Entry = TypeVar("Entry")
+Quotient = TypeVar("Quotient", bound="Number")  # an entry that may be divided by any other
+SparseRow = dict[int, Entry]
+Solver = Callable[[list[SparseRow[Entry]], list[Entry]], list[Entry]]
 
 
 def solve_by_blocks(
-    rows: Sequence[SparseRow], rhs: Sequence[Any], solve_block: Solver
-) -> list[Any]:
+    rows: Sequence[SparseRow[Quotient]], rhs: Sequence[Quotient], solve_block: Solver[Quotient]
+) -> list[Quotient]:
     """Solve one irreducible diagonal block at a time. The diagonal must have no zero."""
-    solution: dict[int, Any] = {}
+    solution: dict[int, Quotient] = {}
     for block in track(components(dict(enumerate(rows))), "linear system"):
         local = {unknown: i for i, unknown in enumerate(block)}
         inner, values = [], []
@@ -36,7 +42,7 @@ def solve_by_blocks(
     return [solution[i] for i in range(len(rows))]
 
 
-def is_narrow(rows: Sequence[SparseRow]) -> bool:
+def is_narrow(rows: Sequence[SparseRow[Entry]]) -> bool:
     """Whether the band is so narrow that sparse elimination beats FLINT's dense solver."""
     width = max(abs(i - j) for i, row in enumerate(rows) for j in (i, *row))
     return 8 * width * width < len(rows)
@@ -51,7 +57,7 @@ def require_dense(size: int) -> None:
     )
 
 
-def _require_short_determinant(rows: Sequence[SparseRow]) -> None:
+def _require_short_determinant(rows: Sequence[SparseRow[Polynomial]]) -> None:
     """With each coefficient replaced by its sign and each variable by 1, the determinant of an
     M-matrix counts its own terms, by the matrix-tree theorem."""
     if len(rows) < 6 or not all(rows):
@@ -75,16 +81,18 @@ def _require_short_determinant(rows: Sequence[SparseRow]) -> None:
         )
 
 
-def _subtract(row: SparseRow, factor: Any, other: SparseRow) -> None:
+def _subtract(row: SparseRow[Quotient], factor: Quotient, other: SparseRow[Quotient]) -> None:
     for column, entry in other.items():
         row[column] = row.get(column, 0) - factor * entry
         if row[column] == 0:
             del row[column]
 
 
-def _triangular_rows(rows: Sequence[SparseRow]) -> Iterator[tuple[Any, SparseRow]]:
+def _triangular_rows(
+    rows: Sequence[SparseRow[Quotient]],
+) -> Iterator[tuple[Quotient | int, SparseRow[Quotient]]]:
     """Each pivot and the rest of its row, without row exchanges."""
-    done: list[tuple[Any, SparseRow]] = []
+    done: list[tuple[Quotient | int, SparseRow[Quotient]]] = []
     for i, original in enumerate(rows):
         row = dict(original)
         while (column := min(row, default=i)) < i:
@@ -94,37 +102,41 @@ def _triangular_rows(rows: Sequence[SparseRow]) -> Iterator[tuple[Any, SparseRow
         yield done[-1]
 
 
-def transposed(rows: Sequence[SparseRow]) -> list[SparseRow]:
+def transposed(rows: Sequence[SparseRow[Entry]]) -> list[SparseRow[Entry]]:
     """The columns of a square matrix, for a system in a row vector."""
-    columns: list[SparseRow] = [{} for _ in rows]
+    columns: list[SparseRow[Entry]] = [{} for _ in rows]
     for i, row in enumerate(rows):
         for j, entry in row.items():
             columns[j][i] = entry
     return columns
 
 
-def converted(rows: Sequence[SparseRow], convert: Callable[[Any], Any]) -> list[SparseRow]:
+def converted(
+    rows: Sequence[SparseRow[Expr]], convert: Callable[[Expr], Entry]
+) -> list[SparseRow[Entry]]:
     """The matrix in another arithmetic."""
     return [{j: convert(entry) for j, entry in row.items()} for row in rows]
 
 
-def pivots(rows: Sequence[SparseRow]) -> Iterator[Any]:
+def pivots(rows: Sequence[SparseRow[Quotient]]) -> Iterator[Quotient | int]:
     """The ratios of successive leading principal minors. Stop at the first zero."""
     return (pivot for pivot, _ in _triangular_rows(rows))
 
 
-def solve_without_exchanges(rows: Sequence[SparseRow], rhs: Sequence[Any]) -> list[Any]:
+def solve_without_exchanges(
+    rows: Sequence[SparseRow[Quotient]], rhs: Sequence[Quotient]
+) -> list[Quotient]:
     """Solve a system whose leading principal minors are not zero, as those of an M-matrix."""
     size = len(rows)
     upper = list(_triangular_rows([{**row, size: value} for row, value in zip(rows, rhs)]))
-    solution: dict[int, Any] = {size: -1}
+    solution: dict[int, Any] = {size: -1}  # the right side is one more column
     for i in reversed(range(size)):
         pivot, rest = upper[i]
         solution[i] = -sum(entry * solution[j] for j, entry in rest.items()) / pivot
     return [solution[i] for i in range(size)]
 
 
-def extend_basis(basis: dict[int, SparseRow], vector: SparseRow) -> bool:
+def extend_basis(basis: dict[int, SparseRow[Quotient]], vector: SparseRow[Quotient]) -> bool:
     """Add ``vector`` to an echelon basis, keyed by leading column. False if it is in the span."""
     vector = {column: entry for column, entry in vector.items() if entry != 0}
     while vector:
@@ -137,8 +149,8 @@ def extend_basis(basis: dict[int, SparseRow], vector: SparseRow) -> bool:
 
 
 def fraction_free_solve(
-    rows: Sequence[SparseRow], columns: Sequence[Sequence[Any]], one: Any
-) -> tuple[Any, list[list[Any]]]:
+    rows: Sequence[SparseRow[Polynomial]], columns: Sequence[Sequence[Polynomial]], one: Polynomial
+) -> tuple[Polynomial, list[list[Polynomial]]]:
     """``det(A)`` and ``adj(A) b`` for each ``b`` in ``columns``, over a polynomial ring.
 
     This is Bareiss' (1968) elimination, in which every division is exact. A row is rescaled only
@@ -175,7 +187,9 @@ def fraction_free_solve(
     return sign * pivot, [[sign * entry for entry in solution] for solution in solutions]
 
 
-def _back_substitute(order: list[tuple[Any, SparseRow]], column: int) -> list[Any]:
+def _back_substitute(
+    order: list[tuple[Polynomial, SparseRow[Polynomial]]], column: int
+) -> list[Polynomial]:
     size, (determinant, last) = len(order), order[-1]
     zero = 0 * determinant
     solution = [zero] * (size - 1) + [last.get(column, zero)]

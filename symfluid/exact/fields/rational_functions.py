@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import flint
 from flint.utils.flint_exceptions import DomainError
@@ -67,6 +67,8 @@ class Factor(str):
 
 
 Multiplicities = Counter[Factor]
+_Whole: TypeAlias = Polynomial | flint.fmpq | flint.fmpz | int
+Operand: TypeAlias = "RationalFunction | _Whole"
 
 
 class Ring:
@@ -76,7 +78,7 @@ class Ring:
         self.context = flint.fmpq_mpoly_ctx.get(("x", variables), "lex")
         self.one = self.context.constant(1)
 
-    def factor(self, polynomial: Polynomial) -> tuple[Any, Multiplicities]:
+    def factor(self, polynomial: Polynomial) -> tuple[flint.fmpq, Multiplicities]:
         """The constant and the irreducible factors of a nonzero polynomial."""
         constant, factors = polynomial.factor()
         return constant, Counter({Factor(f): int(k) for f, k in factors})
@@ -136,19 +138,26 @@ class RationalFunction:
         """The factors of the denominator, with negative exponents."""
         return [(factor.polynomial, -power) for factor, power in self.powers.items()]
 
-    def _lift(self, other: Any) -> RationalFunction:
+    def factored(self) -> tuple[flint.fmpq, list[tuple[Polynomial, int]]]:
+        """A constant, and the irreducible factors above and below, with their exponents."""
+        constant, above = self.numerator.factor()
+        return constant, [*((factor, int(power)) for factor, power in above), *self.below]
+
+    def _lift(self, other: Operand) -> RationalFunction:
         if isinstance(other, RationalFunction):
             return other
         return RationalFunction(self.ring, self.ring.one * other)
 
     def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction | _Whole):
+            return NotImplemented
         lifted = self._lift(other)
         return bool(self.numerator == lifted.numerator) and self.powers == lifted.powers
 
     def __neg__(self) -> RationalFunction:
         return RationalFunction(self.ring, -self.numerator, self.powers)
 
-    def __add__(self, other: Any) -> RationalFunction:
+    def __add__(self, other: Operand) -> RationalFunction:
         other = self._lift(other)
         if other.numerator.is_zero():
             return self
@@ -163,13 +172,13 @@ class RationalFunction:
         total, kept = self.ring.divide_out(total, shared)
         return RationalFunction(self.ring, total, common - shared + kept)
 
-    def __sub__(self, other: Any) -> RationalFunction:
+    def __sub__(self, other: Operand) -> RationalFunction:
         return self + -other
 
-    def __rsub__(self, other: Any) -> RationalFunction:
+    def __rsub__(self, other: Operand) -> RationalFunction:
         return -self + other
 
-    def __mul__(self, other: Any) -> RationalFunction:
+    def __mul__(self, other: Operand) -> RationalFunction:
         other = self._lift(other)
         left, right_powers = self.ring.divide_out(self.numerator, other.powers)
         right, left_powers = self.ring.divide_out(other.numerator, self.powers)
@@ -184,10 +193,10 @@ class RationalFunction:
         constant, powers = self.ring.factor(self.numerator)
         return RationalFunction(self.ring, self.ring.expand(self.powers) / constant, powers)
 
-    def __truediv__(self, other: Any) -> RationalFunction:
+    def __truediv__(self, other: Operand) -> RationalFunction:
         return self * self._lift(other).inverse()
 
-    def __rtruediv__(self, other: Any) -> RationalFunction:
+    def __rtruediv__(self, other: Operand) -> RationalFunction:
         return self.inverse() * other
 
     def __pow__(self, exponent: int) -> RationalFunction:
@@ -207,7 +216,7 @@ class Forecast:
         self.goal = goal
         self.terms: dict[int, int] = {}
 
-    def observe(self, order: int, values: Iterable[Any]) -> None:
+    def observe(self, order: int, values: Iterable[object]) -> None:
         sizes = (len(value.numerator) for value in values if isinstance(value, RationalFunction))
         self.terms[order] = now = max(sizes, default=0)
         before = self.terms.get(order - 1)

@@ -8,9 +8,10 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
+from flint import fmpq
 from sympy import Expr, Symbol
 
 from symfluid.exact.fields.arithmetic import Functions
@@ -26,7 +27,7 @@ def coefficients(
 ) -> list[RationalFunction]:
     """The coefficients of the powers of ``variable``."""
     position = field.generators.index(variable)
-    groups: dict[int, dict[tuple[int, ...], Any]] = defaultdict(dict)
+    groups: dict[int, dict[tuple[int, ...], fmpq]] = defaultdict(dict)
     for monomial, coefficient in polynomial.terms():
         rest = (*monomial[:position], 0, *monomial[position + 1 :])
         groups[int(monomial[position])][rest] = coefficient
@@ -34,7 +35,9 @@ def coefficients(
     return [field.lift(field.ring.context.from_dict(groups[k])) for k in range(top + 1)]
 
 
-def remainder(values: Sequence[Any], modulus: Sequence[Any]) -> list[Any]:
+def remainder(
+    values: Sequence[RationalFunction], modulus: Sequence[RationalFunction]
+) -> list[RationalFunction]:
     size = len(modulus) - 1
     values = [*values, *[0 * modulus[0]] * (size - len(values))]
     lead = 1 / modulus[-1]
@@ -74,7 +77,9 @@ class Pole(NamedTuple):
     weights: list[RationalFunction]
 
 
-def _taylor(field: Functions, polynomial: Polynomial, position: int, count: int) -> list[Any]:
+def _taylor(
+    field: Functions, polynomial: Polynomial, position: int, count: int
+) -> list[RationalFunction]:
     series = []
     for k in range(count):
         series.append(field.lift(polynomial))
@@ -82,7 +87,9 @@ def _taylor(field: Functions, polynomial: Polynomial, position: int, count: int)
     return series
 
 
-def _divide_series(series: list[Any], divisor: list[Any]) -> list[Any]:
+def _divide_series(
+    series: list[RationalFunction], divisor: list[RationalFunction]
+) -> list[RationalFunction]:
     lead, quotient = 1 / divisor[0], series[:0]
     for k, entry in enumerate(series):
         quotient.append((entry - sum(divisor[k - j] * quotient[j] for j in range(k))) * lead)
@@ -90,7 +97,7 @@ def _divide_series(series: list[Any], divisor: list[Any]) -> list[Any]:
 
 
 def pole_at(field: Functions, value: RationalFunction, below: Factor, variable: Symbol) -> Pole:
-    """The poles of ``value`` at the roots of the ring's irreducible factor ``index``."""
+    """The poles of ``value`` at the roots of ``below``, a factor of its denominator."""
     position, order = field.generators.index(variable), value.powers[below]
     series = _taylor(field, value.numerator, position, order)
     for other, power in value.powers.items():

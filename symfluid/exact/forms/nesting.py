@@ -20,14 +20,13 @@ from sympy import Expr
 from symfluid.exact.fields import building
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.rational_functions import Polynomial, RationalFunction
+from symfluid.exact.series.truncated import Powers
 
 _FULL_SEARCHES = 400  # after so many polynomials, only the commonest variable is collected
 _WORTH_BRACKETS = (
     0.85  # of the operations without them; Horner's scheme saves less, and reads badly
 )
 _MOST_SQUARES = 5  # each choice of their signs is tried
-
-Powers = tuple[int, ...]
 
 
 def grouped(polynomial: Polynomial, positions: Sequence[int]) -> dict[Powers, Polynomial]:
@@ -57,10 +56,8 @@ class Nesting:
         return sympy.Mul(*self.factors(value))
 
     def factors(self, value: RationalFunction) -> list[Expr]:
-        constant, above = value.numerator.factor()
-        powers = (
-            self._irreducible(factor) ** int(power) for factor, power in [*above, *value.below]
-        )
+        constant, factors = value.factored()
+        powers = (self._irreducible(factor) ** power for factor, power in factors)
         return [building.rational(constant), *powers]
 
     def cost(self, polynomial: Polynomial) -> int:
@@ -72,9 +69,9 @@ class Nesting:
 
     def weight(self, value: RationalFunction) -> int:
         """About its length when it is factored, and its factors are not nested."""
-        number, factors = value.numerator.factor()
-        factors += [(factor, -k) for factor, k in value.below]
-        return (abs(number) != 1) + sum(self._flat_cost(f) + 1 + (k > 1) for f, k in factors) or 1
+        number, factors = value.factored()
+        costs = (self._flat_cost(factor) + 1 + (abs(k) > 1) for factor, k in factors)
+        return (abs(number) != 1) + sum(costs) or 1
 
     def _irreducible(self, polynomial: Polynomial) -> Expr:
         if (key := str(polynomial)) not in self._written:

@@ -31,11 +31,10 @@ def _factors(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
             (f.base, int(f.exp)) if f.is_Pow and f.exp.is_Integer else (f, 1) for f in rest
         ]
     field = Functions([expr])
-    value, nesting = field(expr), Nesting(field)
-    constant, found = value.numerator.factor()
-    found += value.below
+    nesting = Nesting(field)
+    constant, found = field(expr).factored()
     return building.rational(constant), [
-        (nesting.discriminant(f) if k == 1 else field.expand(f), int(k)) for f, k in found
+        (nesting.discriminant(f) if k == 1 else field.expand(f), k) for f, k in found
     ]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -33,7 +32,9 @@ def _from_the_right(expr: Expr, order: int | None) -> tuple[Expansion, bool]:
     return top.deep_enough(find, {}, max(order or 1, 1)), bool(top.sided)
 
 
-def _terms(expr: Expr, x: Symbol, order: int | None, log_x: Any, direction: Any) -> Expr:
+def _terms(
+    expr: Expr, x: Symbol, order: int | None, log_x: Expr | None, direction: Expr | int
+) -> Expr:
     """SymPy gives the ``direction`` 0 where it has lost track of the side."""
 
     def on_side(side: int) -> tuple[Expr, bool]:
@@ -58,11 +59,15 @@ class Expandable:
     def expansion(self, expander: Expander) -> Expansion:
         raise NotImplementedError
 
-    def _eval_nseries(self, x: Symbol, n: Any, logx: Any, cdir: Any = 0) -> Expr:
+    def _eval_nseries(
+        self, x: Symbol, n: Expr | int, logx: Expr | None, cdir: Expr | int = 0
+    ) -> Expr:
         order = int(sympy.ceiling(n))
         return _terms(self, x, order, logx, cdir) + sympy.Order(x**order, x)
 
-    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: Any = 0) -> Expr:
+    def _eval_as_leading_term(
+        self, x: Symbol, logx: Expr | None = None, cdir: Expr | int = 0
+    ) -> Expr:
         return _terms(self, x, None, logx, cdir)
 
     def _eval_is_meromorphic(self, x: Symbol, a: Expr) -> None:

@@ -113,9 +113,10 @@ class Expansion:
 
     @classmethod
     def sum(cls, parts: Iterable[Expansion]) -> Expansion:
-        groups, order = defaultdict(list), math.inf
+        groups = defaultdict(list)
+        order: Exponent = math.inf
         for part in parts:
-            order = min(order, part.order)  # type: ignore[assignment]
+            order = min(order, part.order)
             for exponent, coefficient in part.terms.items():
                 groups[exponent].append(coefficient)
         return cls({e: normal(sympy.Add(*c)) for e, c in groups.items() if e < order}, order)

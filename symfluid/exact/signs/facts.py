@@ -174,7 +174,7 @@ class Facts:
             }
         )
 
-    def is_m_matrix(self, rows: Sequence[SparseRow]) -> Boolean:
+    def is_m_matrix(self, rows: Sequence[SparseRow[Expr]]) -> Boolean:
         """When a matrix with no positive entry off its diagonal is a nonsingular M-matrix."""
         field = field_for(entry for row in rows for entry in row.values())
         conditions: list[Boolean] = []

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.balls.enclosures import complex_ball, real_ball, rests_on_estimate
+from symfluid.exact.fields import building
 from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.fields.univariate import coefficients
 from symfluid.exact.signs.facts import Facts
@@ -70,15 +70,13 @@ class ProvedFacts(Facts):
 
 
 def factors_of(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
+    """A rational number and the powers of irreducible factors, whose product it is."""
     field = Functions([expr])
     value = field(expr)
     if value == 0:
         return sympy.S.Zero, []
-    constant, factors = value.numerator.factor()
-    factors += value.below
-    return sympy.Rational(int(constant.p), int(constant.q)), [
-        (field.expand(f), int(k)) for f, k in factors
-    ]
+    constant, factors = value.factored()
+    return building.rational(constant), [(field.expand(f), k) for f, k in factors]
 
 
 def _separation(number: Expr, radicals: dict[Expr, int]) -> tuple[float, float]:
@@ -97,7 +95,7 @@ def _separation(number: Expr, radicals: dict[Expr, int]) -> tuple[float, float]:
         return top * abs(number.exp.p), bottom * abs(number.exp.p)
     if not (number.is_Add or number.is_Mul):
         return math.inf, math.inf
-    parts: list[Any] = [_separation(part, radicals) for part in number.args]
+    parts = [_separation(part, radicals) for part in number.args]
     bottom = sum(low for _, low in parts)
     if number.is_Mul or math.isinf(bottom):
         return sum(top for top, _ in parts), bottom

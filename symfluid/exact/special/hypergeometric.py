@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol, exp, gamma
+from sympy.printing.printer import Printer
 
 from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.fields.arithmetic import tidy
@@ -19,6 +19,7 @@ _FAR = (sympy.oo, sympy.zoo)  # in an answer the argument is positive, so 1/0 is
 
 
 def hypergeometric_terms(upper: list[Expr], lower: list[Expr], z: Expr, count: int) -> Expr:
+    """The first terms of pFq(a; b; z) = Σ (a_1)_k … (a_p)_k / ((b_1)_k … (b_q)_k) z^k / k!."""
     terms, weight = [], sympy.S.One
     for k in range(count):
         if k:
@@ -34,7 +35,7 @@ class hyper(Twin, SingularAtZero, sympy.hyper):
     plain = sympy.hyper
 
     @classmethod
-    def eval(cls, upper: Any, lower: Any, z: Expr) -> Expr | None:
+    def eval(cls, upper: sympy.Tuple, lower: sympy.Tuple, z: Expr) -> Expr | None:
         return sympy.S.One if z == 0 else None
 
     def fdiff(self, argindex: int = 3) -> Expr:
@@ -84,7 +85,7 @@ def _upper_gamma_far_out(a: Expr, z: Expr) -> Expr:
 class lowergamma(Twin, SingularAtZero, sympy.lowergamma):
     plain = sympy.lowergamma
 
-    def __new__(cls, a: Expr, z: Expr, **options: Any) -> Expr:
+    def __new__(cls, a: Expr, z: Expr, **options: bool) -> Expr:
         return gamma(a) if z in _FAR else super().__new__(cls, a, z, **options)
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
@@ -98,7 +99,7 @@ class lowergamma(Twin, SingularAtZero, sympy.lowergamma):
 class uppergamma(Twin, SingularAtZero, sympy.uppergamma):
     plain = sympy.uppergamma
 
-    def __new__(cls, a: Expr, z: Expr, **options: Any) -> Expr:
+    def __new__(cls, a: Expr, z: Expr, **options: bool) -> Expr:
         return sympy.S.Zero if z in _FAR else super().__new__(cls, a, z, **options)
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
@@ -136,7 +137,9 @@ class betainc_regularized(Twin, SingularAtZero, sympy.betainc_regularized):
             return expander(1 - betainc_regularized(b, a, low, tidy(1 - u)))
         return super().expansion(expander)
 
-    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: Any = 0) -> Expr:
+    def _eval_as_leading_term(
+        self, x: Symbol, logx: Expr | None = None, cdir: Expr | int = 0
+    ) -> Expr:
         if self.subs(x, 0) == 1 and not any(part.has(x) for part in self.args[:2]):
             return sympy.S.One
         return super()._eval_as_leading_term(x, logx, cdir)
@@ -155,8 +158,7 @@ class betainc_regularized(Twin, SingularAtZero, sympy.betainc_regularized):
         is_inside = u.is_nonnegative and (1 - u).is_nonnegative
         return True if is_inside and a.is_positive and b.is_positive else None
 
-    def _mpmathcode(self, printer: Any) -> str:
+    def _mpmathcode(self, printer: Printer) -> str:
         """SymPy's own leaves out that it is regularised."""
-        return str(printer.doprint(sympy.betainc(*self.args) / sympy.beta(*self.args[:2]))).join(
-            "()"
-        )
+        ratio = sympy.betainc(*self.args) / sympy.beta(*self.args[:2])
+        return f"({printer.doprint(ratio)})"

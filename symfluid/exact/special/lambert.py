@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from sympy import Expr, exp
@@ -23,7 +22,7 @@ class LambertW(Twin, sympy.LambertW):
 
     plain = sympy.LambertW
 
-    def __new__(cls, z: Expr, **options: Any) -> Expr:
+    def __new__(cls, z: Expr, **options: bool) -> Expr:
         z = sympy.S(z)
         weight, exponents = sympy.S.One, []
         for factor in sympy.Mul.make_args(sympy.factor_terms(z)):

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import sympy
 from sympy import Expr, Symbol, exp, gamma
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
 
+from symfluid.exact.balls.enclosures import Evaluator
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.special.hypergeometric import hyper, hypergeometric_terms
@@ -99,13 +102,13 @@ class NormalisedBesselK(SingularAtZero, Opaque):
             return _formula(order, x)
         return sympy.S.One if x == 0 else super().__new__(cls, order, x)
 
-    def doit(self, **hints: Any) -> Expr:
+    def doit(self, **hints: object) -> Expr:
         return _formula(*self.args)
 
-    def ball(self, evaluator: Any) -> Bounds:
+    def ball(self, evaluator: Evaluator) -> Bounds:
         return evaluator(self.doit())
 
-    def canonical(self, rewrite: Any) -> Expr:
+    def canonical(self, rewrite: Callable[[Expr], Expr]) -> Expr:
         return rewrite(self.doit())
 
     def near_zero(self, count: int) -> tuple[Expr, Expr]:
@@ -120,18 +123,18 @@ class NormalisedBesselK(SingularAtZero, Opaque):
             return self.doit().diff(symbol)
         return NormalisedBesselK(order - 1, x) * x.diff(symbol) / (1 - order)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return f"({printer._print(self.doit())})"
 
-    def _code(self, printer: Any) -> str:
+    def _code(self, printer: Printer) -> str:
         """The formula is 0 times infinity at 0."""
         return special_code(self, printer)
 
     _pythoncode = _mpmathcode = _numpycode = _scipycode = _lambdacode = _code
 
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
         formula = str(printer._print(self.doit()))
         return formula if exp is None else rf"\left({formula}\right)^{{{exp}}}"
 
-    def _pretty(self, printer: Any) -> Any:
+    def _pretty(self, printer: Printer) -> prettyForm:
         return printer._print(self.doit())

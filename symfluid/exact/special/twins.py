@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from functools import singledispatch
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy
 from sympy import Expr, Symbol
 from sympy.core.cache import clear_cache
+from sympy.printing.printer import Printer
 
 from symfluid.errors import UnsupportedError, shorten
 from symfluid.exact.series.expandable import Expandable
@@ -18,7 +19,7 @@ from symfluid.exact.values import is_sequence
 
 
 @singledispatch
-def special_code(function: Expr, printer: Any) -> str:
+def special_code(function: Expr, printer: Printer) -> str:
     """``core.held.compiled``, a layer above this one, registers how ``lambdify`` computes these."""
     raise NotImplementedError
 
@@ -27,7 +28,7 @@ class SingularAtZero(Expandable):
     """A function of ``small`` that is smooth but at 0 and at infinity."""
 
     __slots__ = ()
-    args: tuple[Any, ...]
+    args: tuple[Expr, ...]
 
     @property
     def small(self) -> Expr:
@@ -62,7 +63,9 @@ class SingularAtZero(Expandable):
         terms, rest = self.near_zero(math.ceil(expander.depth / exponent))
         return expander(terms) + Expansion({}, expander(rest).valuation)
 
-    def _eval_as_leading_term(self, x: Symbol, logx: Any = None, cdir: Any = 0) -> Expr:
+    def _eval_as_leading_term(
+        self, x: Symbol, logx: Expr | None = None, cdir: Expr | int = 0
+    ) -> Expr:
         try:
             return super()._eval_as_leading_term(x, logx, cdir)
         except SymbolicPowerError:
@@ -70,7 +73,9 @@ class SingularAtZero(Expandable):
                 raise
             return self.near_zero(1)[0].as_leading_term(x, logx=logx, cdir=cdir)
 
-    def _eval_rewrite_as_tractable(self, *args: Any, limitvar: Any = None, **hints: Any) -> Any:
+    def _eval_rewrite_as_tractable(
+        self, *args: Expr, limitvar: Symbol | None = None, **hints: object
+    ) -> Expr | None:
         """Gruntz's algorithm asks for this, in a limit as ``limitvar`` tends to infinity."""
         if limitvar is None:
             return None
@@ -90,23 +95,24 @@ class Twin(Expandable):
     """
 
     __slots__ = ()
-    plain: ClassVar[Any]
-    args: tuple[Any, ...]
+    plain: ClassVar[type[Expr]]
+    args: tuple[Expr, ...]
 
-    def __eq__(self, other: Any) -> bool:
-        if type(other) not in (type(self), self.plain) or self.args != other.args:
+    def __eq__(self, other: object) -> bool:
+        is_alike = type(other) in (type(self), self.plain)
+        if not (is_alike and isinstance(other, Expr) and self.args == other.args):
             return False
         if type(other) is self.plain:
             clear_cache()  # or SymPy could answer a question on one with its result for the other
         return True
 
-    def _numpycode(self, printer: Any) -> str:
+    def _numpycode(self, printer: Printer) -> str:
         """NumPy has none of these, and SciPy's differ: its ``expn`` truncates the order."""
         return special_code(self, printer)
 
     _pythoncode = _numpycode
 
-    def __ne__(self, other: Any) -> bool:
+    def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:

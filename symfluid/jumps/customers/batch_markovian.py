@@ -166,7 +166,7 @@ class BatchMarkovianCount(Count[JumpModel]):
         """The coefficient of Z^order in the residue at the eigenvalue that starts at 0."""
         box, bottom = (order + 1,), field.expand(field.ring.expand(resolvent.powers))
         step = Series.variable(box, 0, field(1))
-        root = Series(box, {})
+        root: Series = Series(box, {})
 
         def at_root(expr: Expr) -> Series:
             return expand_rational(expr, {S: root, Z: step}, field)

@@ -214,7 +214,7 @@ class Wait(JumpQuantity):
         rows = taylor.up_to(order)
         s = {S: Series.variable((order,), 0, field(1))}
         exponent = expand_rational(self._server[0], s, field)
-        total = Series((order,), {})
+        total: Series = Series((order,), {})
         for (i, job), weight in self._weights.items():
             found = exponent.compose([row[i] for row in rows])
             added = exponent.compose(list(map(field, jobs[job])))
