@@ -19,6 +19,8 @@ def _is_rational(expr: Expr) -> bool:
 class NamedSigns(FactorSigns):
     """Signs under the conditions. ``meanings`` gives each new name its value in the parameters."""
 
+    largest_among_many_facts = 40  # as the idle time of a dozen classes has
+
     def __init__(self, facts: Facts) -> None:
         # With roots or functions, the search through the facts can take seconds.
         super().__init__(Facts(x for x in facts.inequalities if all(map(_is_rational, x.args))))

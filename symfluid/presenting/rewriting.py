@@ -107,8 +107,9 @@ class Rewriting:
         values, renamed = spelled_out(given), {}
         for name, value in values.items():
             # SymPy takes the root of a square of a positive name to be that name.
+            is_evident = value.is_positive and not value.has(sympy.Function)
             is_positive = all(x.is_positive for x in value.free_symbols)
-            is_positive = is_positive and self._signs.proved(value) == 1
+            is_positive = is_positive and (is_evident or self._signs.proved(value) == 1)
             is_sound = name == Symbol(name.name, positive=True) and is_positive
             renamed[name] = name if is_sound else Symbol(name.name)
             self._signs.define(renamed[name], value)

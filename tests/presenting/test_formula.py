@@ -161,6 +161,23 @@ def test_a_root_is_named_once():
     assert "s_1 is the first root" in text and "s_1(" not in text and len(text) < 500
 
 
+def test_radicands_that_differ_by_a_positive_factor_share_a_name():
+    found = assert_faithful(exp(sqrt(a**2 + 4 * a * b)) / (c + sqrt(a + 4 * b)), None)
+    assert str(found).count("4*") == 1
+
+
+def test_a_factor_has_one_spelling_in_all_entries():
+    found = formula([c / (a - 3 * b) ** 2, -c / (a - 3 * b) ** 3, t / (3 * b - a)]).expr
+    assert len(sympy.Tuple(*found).atoms(sympy.Add)) == 1
+
+
+def test_signs_follow_many_conditions():
+    loads = [rate * size for rate, size in zip(symbols("l_1 l_2 l_3 l_4"), (a, b, c, mu))]
+    stable = [sum(loads[:count]) < 1 for count in range(1, 5)]
+    found = formula(t / (sum(loads) - 1) ** 2, conditions=stable)
+    assert found.expr.atoms(sympy.Add) == {1 - sum(loads)}
+
+
 def test_the_printed_equation_holds():
     found = formula(answer("cubic"))
     equation = parse(str(found).split(" of\n")[1].split(" = 0")[0])

@@ -14,7 +14,7 @@ from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
 
 _LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
-_FEW_FACTS, _LARGEST_AMONG_MANY = 3, 10  # the search branches on each fact
+_FEW_FACTS = 3  # the search branches on each fact
 
 
 def _sides(expr: Expr) -> tuple[Expr, Expr] | None:
@@ -27,6 +27,8 @@ def _sides(expr: Expr) -> tuple[Expr, Expr] | None:
 
 class FactorSigns:
     """``unsigned`` symbols, such as the argument of a transform, may be negative or complex."""
+
+    largest_among_many_facts = 10  # distinct parts; few, as every answer waits for its signs
 
     def __init__(self, facts: Facts, unsigned: Iterable[Symbol] = ()) -> None:
         self.facts, self.unsigned = facts, frozenset(unsigned)
@@ -60,7 +62,7 @@ class FactorSigns:
                 if high in self._below and low in reachable(self._below, [high]):
                     return sign
         has_many_facts = len(self.facts.inequalities) > _FEW_FACTS
-        parts = parts_of(expr, _LARGEST_AMONG_MANY if has_many_facts else _LARGEST)
+        parts = parts_of(expr, self.largest_among_many_facts if has_many_facts else _LARGEST)
         if parts is None or not all(is_arithmetic(p) or is_radical(p) for p in parts):
             return None
         if self.facts.inequalities and {1, -1} <= {sign_at(expr, p) for p in self.points}:
