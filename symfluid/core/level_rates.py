@@ -22,7 +22,7 @@ _LEVEL = re.compile(r"([xw]|level|content|workload)(_t)?", re.IGNORECASE)
 _CAPITAL = re.compile(r"([uU]|[Cc]apital|[Ss]urplus|[Rr]eserve)(_t)?|R_t")
 _LEVEL_OF_STATION = re.compile(r"([xw]|level)_?\d+", re.IGNORECASE)
 # These build a model from what the user gave. Any other code of the package makes a copy.
-_BUILDERS = ("symfluid.literature.classic", "symfluid.files.model_file", "symfluid.cli.")
+_BUILDERS = ("symfluid.literature.classic", "symfluid.files.model_file", "symfluid.cli")
 _WRAPPERS = (__name__, guarded.__module__, in_turn.__module__)
 
 
