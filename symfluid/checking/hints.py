@@ -10,12 +10,12 @@ import sympy
 from sympy import Expr
 
 from symfluid.checking.points import points, unspecified_transforms
-from symfluid.checking.verdict import written
 from symfluid.errors import SymfluidError
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.signs.identities import open_signs, reduced
 from symfluid.exact.signs.proved import ProvedFacts
+from symfluid.presenting.formula import one_line
 
 _SHORT = 8  # operations; a longer ratio tells the reader nothing
 _MOST_SIGNS = 3  # each combination of them takes a proof
@@ -37,7 +37,7 @@ def _agreements(claimed: Expr, derived: Expr, facts: Facts) -> Iterator[str]:
                 common = derived.xreplace({symbol: value})
                 # That both are zero, or that neither has a meaning, says nothing.
                 if facts.sign(value) != -1 and common != 0 and not common.has(sympy.zoo, sympy.nan):
-                    yield f"{written(symbol)} = {written(value)}"
+                    yield f"{one_line(symbol)} = {one_line(value)}"
                 break
 
 
@@ -54,7 +54,7 @@ def _region(claimed: Expr, derived: Expr, facts: Facts) -> str | None:
                     continue
                 symbols = sorted(both.free_symbols | condition.free_symbols, key=str)
                 if next(points(symbols, unspecified_transforms(both), condition), None):
-                    return " and ".join(map(written, region))
+                    return " and ".join(map(one_line, region))
     return None
 
 
@@ -94,9 +94,9 @@ def hint(claimed: Expr, derived: Expr, facts: Facts) -> str:
             and _is_simple(ratio)
             and (derived.free_symbols or len(str(ratio)) <= 5)
         ):
-            notes.append(f"the claim is {written(ratio)} times the derived value")
+            notes.append(f"the claim is {one_line(ratio)} times the derived value")
         elif derived.free_symbols and _is_simple(gap := tidy(claimed - derived)) and gap.is_number:
-            notes.append(f"the claim is off by {written(gap)}")
+            notes.append(f"the claim is off by {one_line(gap)}")
         if places := list(_agreements(claimed, derived, facts)):
             notes.append(f"they agree when {' or '.join(places)}")
     except (SymfluidError, ZeroDivisionError):

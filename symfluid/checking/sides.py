@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from symfluid.checking.verdict import listed, written
+from symfluid.checking.verdict import listed
 from symfluid.core.notation.formulas import body_of, read_formula
 from symfluid.core.notation.framing import clauses, is_latex
 from symfluid.core.notation.latex_source import with_flat_parameters
@@ -29,6 +29,7 @@ from symfluid.presenting.context import (
     parameters_in,
     spelled_out,
 )
+from symfluid.presenting.formula import one_line
 
 
 class ClaimAndAnswer(NamedTuple):
@@ -125,7 +126,7 @@ def read_sides(
     vocabulary = Vocabulary([*names, *known, *answer.free_symbols], given)
     claim = _read(claimed, "claimed", vocabulary)
     readings = [
-        f"{side} was read as {written(expr)}"
+        f"{side} was read as {one_line(expr)}"
         for side, value, expr in (("the claim", claimed, claim), ("derived", derived, answer))
         if not _is_plain(value, expr, vocabulary)
     ]

@@ -6,7 +6,7 @@ import html
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sympy import Basic, Expr
+from sympy import Expr
 
 from symfluid.numeric.evaluation import evaluate
 from symfluid.presenting.formula import one_line
@@ -14,18 +14,13 @@ from symfluid.presenting.formula import one_line
 WORDS = {True: "Holds", False: "Fails", None: "Not proved"}
 
 
-def written(expr: Basic) -> str:
-    """Every expression in a verdict is printed by this."""
-    return one_line(expr)
-
-
 def listed(values: Mapping[Expr, Expr]) -> str:
-    return ", ".join(f"{written(name)} = {written(value)}" for name, value in values.items())
+    return ", ".join(f"{one_line(name)} = {one_line(value)}" for name, value in values.items())
 
 
 def shown(value: Expr) -> str:
     """A value with its first digits, or only those if it is long."""
-    text = written(value)
+    text = one_line(value)
     if value.is_Atom and (not value.is_Rational or value.is_Integer) and len(text) <= 40:
         return text
     decimal = evaluate(value, None).evalf(8)

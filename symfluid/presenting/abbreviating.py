@@ -21,7 +21,7 @@ from symfluid.exact.forms.parts import (
 )
 from symfluid.presenting.meanings import NamedSigns
 
-_SHORT = 10  # letters and numbers
+_SHORT = 10  # letters and numbers; multiplying out a longer product only lengthens it
 
 
 def _solutions(name: Symbol, value: Expr) -> Iterator[dict[Expr, Expr]]:

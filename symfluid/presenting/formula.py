@@ -26,15 +26,15 @@ Answer: TypeAlias = "Value | Basic | Iterable[Answer] | Mapping[Hashable, Answer
 Shaped: TypeAlias = "Basic | list[Shaped] | tuple[Shaped, ...] | dict[Hashable, Shaped]"
 
 
-def one_line(expr: Basic, conditions: Basic = sympy.true) -> str:
+def one_line(expr: Basic) -> str:
     """The text of ``expr`` with positive terms first, and with no new names.
 
     >>> a, b, t = sympy.symbols("a b t", positive=True)
-    >>> one_line(sympy.exp(t * (a - b)) / (a - b), a < b)
-    '-exp(-(b - a)*t)/(b - a)'
+    >>> one_line(sympy.exp(t * (-a - b)) / (b - a))
+    'exp(-(a + b)*t)/(b - a)'
     """
     if can_rewrite(expr):
-        expr = print_spelling([expr], NamedSigns(Facts([conditions])))(expr)
+        expr = print_spelling([expr], NamedSigns(Facts()))(expr)
     return as_text(expr)
 
 

@@ -21,8 +21,8 @@ from symfluid.inputs.processes.right_inverse import InverseExponent
 from symfluid.laws.answers.computed import Computed
 
 _SHORTEST_PART = 6  # a + b + mu is quicker to read again than to look up
-_LEAST_SAVING = 7
-_MOST_PARTS = 8
+_LEAST_SAVING = 7  # letters and numbers; a line "where A = ..." costs the reader as many
+_MOST_PARTS = 8  # one for each of the letters that they are given
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 

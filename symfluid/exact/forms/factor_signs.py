@@ -12,6 +12,7 @@ from symfluid.exact.forms.rounding import TrialPoint, sign_at, trial_points
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.signs.facts import Facts
+from symfluid.exact.signs.proved import sign_by_squaring
 
 _LARGEST = 60  # distinct parts of a factor; a search for the sign of more takes tenths of a second
 _FEW_FACTS = 3  # the search branches on each fact
@@ -73,15 +74,11 @@ class FactorSigns:
         return self._with_radical(expr, radicals[0]) if len(radicals) == 1 else None
 
     def _with_radical(self, expr: Expr, radical: Expr) -> int | None:
-        """The sign of a + b √d is that of the greater of a² and b² d."""
+        """Of one that is written as a + b √d."""
         a, rest = expr.as_independent(radical, as_Add=True)
         b = sympy.Add(*(term / radical for term in sympy.Add.make_args(rest)))
         if b.has(radical) or radical.exp != sympy.S.Half:
             return None
         if not (radical.base.is_nonnegative or self.usual(radical.base) == 1):
             return None
-        first, second = self.usual(a), self.usual(b)
-        if first == second:
-            return first
-        greater = self.usual(a**2 - b**2 * radical.base)
-        return None if greater is None else first if greater == 1 else second
+        return sign_by_squaring(a, b, radical.base, self.usual)

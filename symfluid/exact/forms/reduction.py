@@ -1,8 +1,9 @@
 """Normal forms of a rational function of one root r of a polynomial of degree n.
 
-Modulo the polynomial it is a combination of any n independent elements, with coefficients that are
-free of r. The elements tried are 1 with powers of r, the inverses of its own denominators, and
-landmarks that the family names, such as the chance of an empty buffer.
+Modulo the polynomial, f(r) = c_0 + c_1 e_1(r) + ... + c_(n-1) e_(n-1)(r) for any independent
+elements 1, e_1, ..., with coefficients that are free of r. The elements tried are powers of r,
+the inverses of its own denominators, and landmarks that the family names, such as the chance of an
+empty buffer.
 
 A form may divide only by what the answer divided by already, or by what is proved not to vanish.
 So it is defined wherever the answer was, and equal to it by continuity.

@@ -12,9 +12,10 @@ from collections.abc import Sequence
 
 from sympy import Expr, Symbol
 
-_POINTS = 16
-_TRIES = 300
-_ALL_DIGITS = 16.0
+_POINTS = 16  # every form is evaluated at each
+_TRIES = 300  # enough if one point in twenty meets the conditions
+_ALL_DIGITS = 16.0  # of a double
+_SURE_OF_SIGN = 1e12  # roundings; it leaves four digits
 
 
 class TrialPoint(dict[Symbol, float]):
@@ -53,7 +54,7 @@ def sign_at(expr: Expr, point: TrialPoint) -> int | None:
         value, error = _rounded(expr, point)
     except (ValueError, ArithmeticError):
         return None
-    return None if not error < 1e12 else 1 if value > 0 else -1
+    return None if not error < _SURE_OF_SIGN else 1 if value > 0 else -1
 
 
 def trial_points(positive: Sequence[Expr]) -> list[TrialPoint]:

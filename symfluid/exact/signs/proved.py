@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import sympy
 from sympy import Expr
@@ -42,14 +42,14 @@ class ProvedFacts(Facts):
         constant, factors = factors_of(expr)
         sign = int(sympy.sign(constant))
         for factor, power in factors:
-            known = Facts.sign(self, factor) or self._sign_by_squaring(factor)
+            known = Facts.sign(self, factor) or self._sign_of_polynomial(factor)
             if not known:
                 return None
             sign *= known ** abs(power)
         return sign or None
 
-    def _sign_by_squaring(self, polynomial: Expr) -> int | None:
-        """Of a + b √r: where a and b differ in sign, that of a times that of a² - b² r."""
+    def _sign_of_polynomial(self, polynomial: Expr) -> int | None:
+        """Of one that is linear in its longest square root."""
         field = Functions([polynomial])
         roots = [
             x for x in field.generators if x.is_Pow and x.exp == sympy.S.Half and x.base.is_Add
@@ -62,11 +62,16 @@ class ProvedFacts(Facts):
         if len(parts) != 2 or any(x.has(root) for x in parts) or self.sign(root.base) != 1:
             return None
         a, b = parts
-        first, second = self.sign(a), self.sign(b)
-        if second and first in (0, second):
-            return second
-        larger = self.sign(sympy.expand(a**2 - b**2 * root.base))
-        return first if larger == 1 else second if larger == -1 else None
+        return sign_by_squaring(a, b, root.base, lambda part: self.sign(sympy.expand(part)))
+
+
+def sign_by_squaring(a: Expr, b: Expr, r: Expr, sign: Callable[[Expr], int | None]) -> int | None:
+    """Of a + b √r for r > 0: that of a where a² > b² r, and that of b where a² < b² r."""
+    first, second = sign(a), sign(b)
+    if first in (0, second):
+        return second
+    larger = sign(a**2 - b**2 * r)
+    return first if larger == 1 else second if larger == -1 else None
 
 
 def factors_of(expr: Expr) -> tuple[Expr, list[tuple[Expr, int]]]:
