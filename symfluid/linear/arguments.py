@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import (
+    Rows,
+    State,
+    Value,
+    Values,
+)
 from symfluid.exact.reading.labels import (
     Labels,
     labels_of,
@@ -15,15 +21,19 @@ from symfluid.exact.values import entries, is_sequence
 from symfluid.inputs.chains.states import States, by_label, keyed
 
 T = TypeVar("T")
+# One value, one for each station, or a row of those for each state: in order, or by label.
+ByStateAndStation: TypeAlias = Value | Values | Rows | Mapping[State, Value | Values]
+# One square matrix, or one for each state.
+RoutingByState: TypeAlias = Rows | Iterable[Rows] | Mapping[State, Rows]
 
 
-def depth_of(value: Any) -> int:
+def depth_of(value: object) -> int:
     items = entries(value, "") if is_sequence(value) else None
     return 0 if items is None else 1 + (depth_of(items[0]) if items else 0)
 
 
 def by_state(
-    value: Any, states: States, where: str, depth: int, read: Callable[[Any, str], T]
+    value: object, states: States, where: str, depth: int, read: Callable[[object, str], T]
 ) -> tuple[T, ...]:
     """One item per state, where ``value`` is one item of ``depth`` levels or one for each state."""
     if depth_of(value) > depth:
@@ -38,14 +48,14 @@ def by_state(
     return tuple(read(item, f"{where}[{i}]") for i, item in enumerate(items))
 
 
-def parts_by_state(value: Any) -> list[Any]:
+def parts_by_state(value: object) -> list[object]:
     """The value, and what it holds for each state."""
     if isinstance(value, Mapping):
         return list(value.values())
     return [value, *value] if isinstance(value, list | tuple) else [value]
 
 
-def keyed_if_by_state(value: Any, states: States, stations: Sequence[Any], where: str) -> Any:
+def keyed_if_by_state(value: object, states: States, stations: Sequence[object], where: str) -> Any:
     """A labelled vector may be by state or by station, and its labels tell which."""
     labels = set(map(spelling, labels_of(value) or ())) if depth_of(value) == 1 else set()
     if not labels & set(map(spelling, states)):
@@ -60,7 +70,7 @@ def keyed_if_by_state(value: Any, states: States, stations: Sequence[Any], where
     return value
 
 
-def station_labels(value: Any) -> list[Labels | None]:
+def station_labels(value: object) -> list[Labels | None]:
     return [
         labels_of(part, "columns" if depth_of(part) > 1 else "index")
         for part in parts_by_state(value)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, ImmutableMatrix
@@ -13,6 +12,9 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
+from symfluid.exact.accepted import (
+    Value,
+)
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.answers.moments import diverges
@@ -35,7 +37,7 @@ def _products(model: LinearModel, station: int) -> Evolution:
 
 
 def _lagged_covariance(
-    contents: LinearContents, first: int, second: int, lag: Any, digits: int | None
+    contents: LinearContents, first: int, second: int, lag: Value, digits: int | None
 ) -> Expr:
     """Cov(W_first(0), W_second(lag))."""
     if not contents.epoch.is_long_run or contents.state is not None:
@@ -74,7 +76,7 @@ def _distinct_decay(contents: LinearContents, first: int, second: int) -> Boolea
 
 
 def _with_lags(
-    found: Boolean, contents: LinearContents, stations: Sequence[int], order: Any
+    found: Boolean, contents: LinearContents, stations: Sequence[int], order: Value
 ) -> Boolean:
     """The conditions ``found`` for the moments, and from order 2 those of the autocovariance."""
     has_formula = contents.epoch.is_long_run and contents.state is None and symbols_of(contents)
@@ -89,7 +91,7 @@ class LinearLaw(Law):
 
     _quantity: LinearContents
 
-    def conditions(self, order: Any = 1) -> Boolean:
+    def conditions(self, order: Value = 1) -> Boolean:
         """When the formulas up to this order hold. The autocovariance is of order 2.
 
         >>> from symfluid import LinearQueue
@@ -98,7 +100,7 @@ class LinearLaw(Law):
         """
         return _with_lags(super().conditions(order), self._quantity, [self._entry], order)
 
-    def autocovariance(self, lag: Any) -> Expr:
+    def autocovariance(self, lag: Value) -> Expr:
         """Cov(W(0), W(lag)) in the stationary model, under ``conditions(2)``.
 
         >>> from symfluid import LinearQueue
@@ -113,7 +115,7 @@ class LinearJointLaw(JointLaw):
 
     _quantity: LinearContents
 
-    def conditions(self, order: Any = 1) -> Boolean:
+    def conditions(self, order: Value = 1) -> Boolean:
         """When the formulas up to this order hold. The autocovariance is of order 2.
 
         >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0], [3]], "mu", [[0]])
@@ -122,7 +124,7 @@ class LinearJointLaw(JointLaw):
         """
         return _with_lags(super().conditions(order), self._quantity, range(len(self)), order)
 
-    def autocovariance(self, lag: Any) -> ImmutableMatrix:
+    def autocovariance(self, lag: Value) -> ImmutableMatrix:
         """The matrix of Cov(W_i(0), W_j(lag)) in the stationary model, under ``conditions(2)``.
 
         >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])

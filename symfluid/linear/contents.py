@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import Expr
 
 from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
+from symfluid.exact.accepted import (
+    Doubles,
+    Seed,
+)
+from symfluid.exact.balls.estimates import Bounds, Estimate, RealBall
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series.truncated import Powers
@@ -86,11 +89,11 @@ class LinearContents(Quantity[LinearModel]):
         upstream = self.dynamics.upstream(stations)
         return self.dynamics.restrict(self.dynamics.states, upstream), upstream
 
-    def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
+    def moment_balls(self, monomials: Sequence[Powers]) -> list[RealBall]:
         raise NotImplementedError
 
     @kept(Precision.SAME)
-    def moment_ball(self, powers: Powers) -> Ball:
+    def moment_ball(self, powers: Powers) -> RealBall:
         return self.moment_balls([powers])[0]
 
     def tidy(self, expr: Expr) -> Expr:
@@ -135,7 +138,7 @@ class LinearContents(Quantity[LinearModel]):
     def method(self, entry: int) -> Inside:
         return method_for(self.station(entry))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         epoch, process = self.epoch, process_of(self.model)
         draws = oversample(count, float(enclose(self.station(0).mass, 5).real))
         if epoch.time is None:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 import sympy
-from sympy import Eq, ImmutableMatrix
+from sympy import Eq, Expr, ImmutableMatrix, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    Digits,
+    Inequalities,
+    Start,
+    Value,
+    Values,
+)
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
 from symfluid.exact.reading.labels import (
@@ -21,12 +28,14 @@ from symfluid.exact.reading.labels import (
     station_order,
 )
 from symfluid.exact.values import Vector, entries, read_vector
-from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.chain import ChainLike, MarkovChain, environment_of, read_chain
 from symfluid.inputs.chains.environment import generator_of
 from symfluid.inputs.chains.routing import check_routing, read_routing
 from symfluid.inputs.chains.states import keyed
 from symfluid.laws.abilities import Abilities
 from symfluid.linear.arguments import (
+    ByStateAndStation,
+    RoutingByState,
     by_state,
     depth_of,
     keyed_if_by_state,
@@ -46,7 +55,10 @@ if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
 
 
-def _once_if_constant(items: tuple[Any, ...]) -> Any:
+T = TypeVar("T")
+
+
+def _once_if_constant(items: tuple[T, ...]) -> T | tuple[T, ...]:
     return items[0] if all(item == items[0] for item in items) else items
 
 
@@ -80,27 +92,27 @@ class LinearNetwork(LinearModel):
 
     chain: MarkovChain
     inflow: ImmutableMatrix
-    release: Any
-    routing: Any
+    release: Vector | tuple[Vector, ...]
+    routing: ImmutableMatrix | tuple[ImmutableMatrix, ...]
     _is_network = True
     _releases: tuple[Vector, ...]
     _routings: tuple[ImmutableMatrix, ...]
 
     def __init__(
         self,
-        chain: Any,
-        inflow: Any,
-        release: Any,
-        routing: Any,
+        chain: ChainLike,
+        inflow: ByStateAndStation,
+        release: ByStateAndStation,
+        routing: RoutingByState,
         *,
-        assume: Any = None,
-        tolerance: Any = None,
+        assume: Inequalities = None,
+        tolerance: Value | None = None,
     ) -> None:
         chain = read_chain(chain, tolerance=tolerance)
         states = chain.states
         order = station_order(*map(square_labels, parts_by_state(routing)))
 
-        def read_matrix(value: Any, where: str) -> ImmutableMatrix:
+        def read_matrix(value: object, where: str) -> ImmutableMatrix:
             return read_routing(aligned_square(value, order, where), where, tolerance=tolerance)
 
         routings = by_state(routing, states, "routing", 2, read_matrix)
@@ -111,7 +123,7 @@ class LinearNetwork(LinearModel):
         inflow = keyed_if_by_state(inflow, states, stations, "inflow")
         release = keyed_if_by_state(release, states, stations, "release")
 
-        def read_row(value: Any, where: str) -> Vector:
+        def read_row(value: object, where: str) -> Vector:
             row = aligned(value, order, where)
             return tuple(map(tidy, read_vector(row, where, size, "station")))
 
@@ -157,7 +169,7 @@ class LinearNetwork(LinearModel):
                 "let one of their rows sum to less than 1"
             )
 
-    def stationary(self, digits: int | None = None) -> LinearJointLaw:
+    def stationary(self, digits: Digits = None) -> LinearJointLaw:
         """The joint law of the contents in the long run.
 
         >>> network = LinearNetwork([[-1, 1], [2, -2]], [[0, 0], [3, 0]], [2, 1], [[0, 1], [0, 0]])
@@ -167,7 +179,7 @@ class LinearNetwork(LinearModel):
         return LinearJointLaw(stationary_contents(self), digits)
 
     def transient(
-        self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
+        self, t: Value, level: Value | Values = 0, start: Start = None, digits: Digits = None
     ) -> LinearJointLaw:
         """The joint law of the contents at time ``t``, from ``level`` (one per station).
 
@@ -215,7 +227,7 @@ class LinearNetwork(LinearModel):
         """
         return moment_system(self._generator, self.chain.states, order)
 
-    def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
+    def equations(self, x: str | Symbol = "x", t: str | Symbol | None = None) -> list[Eq]:
         """One equation per state for f_i, the joint density of the contents given X = i.
 
         Its variables are x_0, x_1, ..., after ``t`` if given. The environment is stationary.
@@ -285,7 +297,7 @@ class LinearNetwork(LinearModel):
             return sympy.true
         # Shares in symbols may close a loop, and a release such as a - b may be 0. So I - P,
         # summed over the states that release, must be regular.
-        rows: list[dict[int, Any]] = [{} for _ in range(self.inflow.cols)]
+        rows: list[dict[int, Expr]] = [{} for _ in range(self.inflow.cols)]
         for release, routing in self._regimes:
             for (n, m), entry in (sympy.eye(len(rows)) - routing).todok().items():
                 if release[n] != 0:

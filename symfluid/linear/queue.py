@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Eq, Expr
+from sympy import Eq, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError
+from symfluid.exact.accepted import (
+    ByState,
+    Digits,
+    Inequalities,
+    Start,
+    Value,
+)
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_value
-from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.chain import ChainLike, MarkovChain, environment_of, read_chain
 from symfluid.inputs.chains.states import per_state
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
@@ -70,7 +77,13 @@ class LinearQueue(LinearModel):
     volatility: Vector
 
     def __init__(
-        self, chain: Any, inflow: Any, release: Any, volatility: Any = 0, *, assume: Any = None
+        self,
+        chain: ChainLike,
+        inflow: ByState,
+        release: ByState,
+        volatility: ByState = 0,
+        *,
+        assume: Inequalities = None,
     ) -> None:
         chain = read_chain(chain)
         self._define_model(
@@ -85,7 +98,7 @@ class LinearQueue(LinearModel):
             for state, rate in zip(chain.states, self.inflow)
         )
 
-    def stationary(self, digits: int | None = None) -> LinearLaw:
+    def stationary(self, digits: Digits = None) -> LinearLaw:
         """The law of the content in the long run.
 
         >>> LinearQueue([[-1, 1], [2, -2]], [0, 1], 1).stationary().pdf("x")
@@ -94,7 +107,7 @@ class LinearQueue(LinearModel):
         return LinearLaw(stationary_contents(self), digits)
 
     def transient(
-        self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
+        self, t: Value, level: Value = 0, start: Start = None, digits: Digits = None
     ) -> LinearLaw:
         """The law of the content at time ``t``, from ``level`` at time 0.
 
@@ -107,7 +120,7 @@ class LinearQueue(LinearModel):
         epoch = self._epoch(t, (read_value(level, "level", self._symbols),), start)
         return LinearLaw(derived(self, TransientContents, epoch), digits)
 
-    def tail_index(self, digits: int | None = None) -> Expr:
+    def tail_index(self, digits: Digits = None) -> Expr:
         """The order from which the stationary moments are infinite; ``oo`` if none is.
 
         >>> LinearQueue([[0]], inflow=1, release="mu", volatility="sigma").tail_index()
@@ -130,7 +143,7 @@ class LinearQueue(LinearModel):
         """
         return moment_system(self._generator, self.chain.states, order)
 
-    def equations(self, x: Any = "x", t: Any = None) -> list[Eq]:
+    def equations(self, x: str | Symbol = "x", t: str | Symbol | None = None) -> list[Eq]:
         """One equation per state for F_i(x) = P(W ≤ x | X = i), or with ``t`` for F_i(t, x).
 
         The environment is stationary. These are Theorem 4.1 of Rabehasaina and Sericola (2004)

@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Eq, Expr
+from sympy import Eq, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError, shorten
+from symfluid.exact.accepted import (
+    ByState,
+    Digits,
+    Doubles,
+    Inequalities,
+    Points,
+    Seed,
+    Start,
+    State,
+    Value,
+    Values,
+)
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.values import Vector, read_value
-from symfluid.inputs.chains.chain import MarkovChain, environment_of, read_chain
+from symfluid.inputs.chains.chain import ChainLike, MarkovChain, environment_of, read_chain
 from symfluid.inputs.chains.states import per_state, read_start
 from symfluid.inputs.sizes.reading import is_random
 from symfluid.laws.abilities import Abilities, Ruin
@@ -28,24 +40,32 @@ from symfluid.linear.queue import LinearQueue
 from symfluid.numeric.precision import DEFAULT_DIGITS, enclose, read_digits, to_float
 from symfluid.numeric.question import SF
 from symfluid.simulation.models import Simulated, read_sample_size
+from symfluid.simulation.path import SamplePath
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
 
 
-def _refuse_horizon(horizon: Any) -> None:
+def _refuse_horizon(horizon: Value | None) -> None:
     if horizon is not None:
         raise UnsupportedError("--time: ruin is known over an infinite horizon; leave it out")
 
 
-def _require_rates(claims: Any) -> None:
-    items = claims.values() if isinstance(claims, Mapping) else claims
-    for item in items if isinstance(claims, Mapping | list | tuple) else [claims]:
+def _require_rates(claims: object) -> None:
+    items = list(claims.values()) if isinstance(claims, Mapping) else claims
+    for item in items if isinstance(items, list | tuple) else [claims]:
         if is_random(item):
             raise ModelError(
                 f"claims: {shorten(item)} is random, but a RiskProcess pays claims at a steady "
                 "rate; for claims of random size use classic.cramer_lundberg or SurplusProcess"
             )
+
+
+def _mixture(weights: Sequence[Expr], values: Sequence[Bounds]) -> Bounds:
+    total: Bounds = real_ball(0)
+    for weight, value in zip(weights, values):
+        total = value * real_ball(weight) + total
+    return total
 
 
 class RiskProcess(Simulated):
@@ -78,7 +98,13 @@ class RiskProcess(Simulated):
     _path_quantity = "capital"
 
     def __init__(
-        self, chain: Any, claims: Any, interest: Any, volatility: Any = 0, *, assume: Any = None
+        self,
+        chain: ChainLike,
+        claims: ByState,
+        interest: ByState,
+        volatility: ByState = 0,
+        *,
+        assume: Inequalities = None,
     ) -> None:
         chain = read_chain(chain)
         _require_rates(claims)
@@ -112,7 +138,7 @@ class RiskProcess(Simulated):
             ),
         )
 
-    def ruin_probability(self, capital: Any, start: Any = None, digits: int | None = None) -> Expr:
+    def ruin_probability(self, capital: Points, start: Start = None, digits: Digits = None) -> Expr:
         """The chance that this ``capital`` is ever lost.
 
         ``start`` is the regime at time 0: a state, a distribution, or ``None`` for the
@@ -149,7 +175,7 @@ class RiskProcess(Simulated):
         goal = digits or DEFAULT_DIGITS
         balls = [functions_of(part).bounds(SF, (capital,), goal) for _, part in parts]
         return to_float(
-            enclose(lambda: sum(real_ball(w) * b for (w, _), b in zip(parts, balls)), goal, 0),
+            enclose(lambda: _mixture([w for w, _ in parts], balls), goal, 0),
             digits,
         )
 
@@ -159,7 +185,7 @@ class RiskProcess(Simulated):
         recurrent = environment_of(self.chain).recurrent
         return self.stability is sympy.false and any(self.claims[i] != 0 for i in recurrent)
 
-    def _ruin_probabilities(self, capitals: Any, start: Any, digits: int | None) -> Any:
+    def _ruin_probabilities(self, capitals: Points, start: Start, digits: Digits) -> Doubles:
         weights, floats = read_start(start, self.chain.states, self._symbols), Floats(digits)
         require_values(self, "an array of capitals", *(weights or ()))
         parts = []
@@ -173,12 +199,12 @@ class RiskProcess(Simulated):
                 self._facts.constrain(capital, "capital", "give at least 0")
             if capital == 0 or not parts:
                 return sympy.Integer(capital == 0 or any(rate != 0 for rate in self.claims))
-            terms = [(w, curve.level(SF, capital, floats.aim)) for w, curve in parts]
-            return enclose(lambda: sum(real_ball(w) * value for w, value in terms), 17, 0)
+            values = [curve.level(SF, capital, floats.aim) for _, curve in parts]
+            return enclose(lambda: _mixture([w for w, _ in parts], values), 17, 0)
 
         return floats.table(capitals, "capital", chance)
 
-    def equations(self, x: Any = "x") -> list[Eq]:
+    def equations(self, x: str | Symbol = "x") -> list[Eq]:
         """One equation per regime for psi_i(x), the chance of ruin from capital x in regime i.
 
         >>> len(RiskProcess([[0]], claims=1, interest=2, volatility=1).equations("x"))
@@ -187,7 +213,7 @@ class RiskProcess(Simulated):
         coefficients = (self.claims, self.interest, self.volatility)
         return ruin_equations(self.chain, coefficients, read_variable(x, "x", self._symbols))
 
-    def sample(self, n: int, seed: Any = None, start: Any = None) -> Any:
+    def sample(self, n: int, seed: Seed = None, start: Start = None) -> Doubles:
         """For each of ``n`` simulated futures, the least capital that would survive it.
 
         >>> RiskProcess([[0]], claims=1, interest=2, volatility=1).sample(10, seed=1).shape
@@ -198,7 +224,9 @@ class RiskProcess(Simulated):
         count, weights = read_sample_size(self, n), read_start(start, self.chain.states, ())
         return ClaimsProcess(*self._coefficients()).long_run(count, seed, weights).level[:, 0]
 
-    def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
+    def sample_path(
+        self, horizon: Value, seed: Seed = None, level: Value | Values = 1, start: Start = None
+    ) -> SamplePath:
         """One path of the capital up to ``horizon``, from the capital ``level``.
 
         >>> risk = RiskProcess([[0]], claims=1, interest=2, volatility=1)
@@ -208,7 +236,7 @@ class RiskProcess(Simulated):
         """
         return super().sample_path(horizon, seed, level, start)
 
-    def _coefficients(self) -> list[Any]:
+    def _coefficients(self) -> list[Doubles]:
         from symfluid.inputs.measures.sampling import floats
 
         return [
@@ -220,11 +248,13 @@ class RiskProcess(Simulated):
 
         return ReserveProcess(*self._coefficients())
 
-    def _ruin_for_ever(self, capital: Any, start: Any, digits: int | None, horizon: Any) -> Expr:
+    def _ruin_for_ever(
+        self, capital: Value, start: Start, digits: Digits, horizon: Value | None
+    ) -> Expr:
         _refuse_horizon(horizon)
         return self.ruin_probability(capital, start, digits)
 
-    def _least_capital(self, start: Any, digits: int | None, horizon: Any) -> Law:
+    def _least_capital(self, start: State, digits: Digits, horizon: Value | None) -> Law:
         _refuse_horizon(horizon)
         law = self.dual().stationary(digits)
         return law if start is None else law.given(start)

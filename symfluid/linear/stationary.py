@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import UnsupportedError
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds, RealBall
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series.truncated import Powers
@@ -21,6 +21,7 @@ from symfluid.laws.answers.distribution import infinite_transform
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, tail_root, unknown_tail
 from symfluid.linear import transforms
 from symfluid.linear.contents import LinearContents, active_stations
+from symfluid.linear.distribution.ends.time_scales import require_near_scales
 from symfluid.linear.dynamics import Dynamics, require_known_terms
 from symfluid.linear.model import LinearModel
 from symfluid.linear.moments.finiteness import (
@@ -56,7 +57,7 @@ class StationaryContents(LinearContents):
     def moment(self, powers: Powers) -> Expr:
         return self._memo(powers, lambda: self.moments.exact(powers, self.ends))
 
-    def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
+    def moment_balls(self, monomials: Sequence[Powers]) -> list[RealBall]:
         return self.moments.balls(monomials, self.ends)
 
     def has_moment(self, powers: Powers) -> Boolean:
@@ -166,6 +167,7 @@ class StationaryContents(LinearContents):
         if len(upstream) == 1:
             joint = transforms.along_ray(dynamics, self.weights, seen[0], self.ends, digits)
         elif dynamics.has_constant_drain:
+            require_near_scales(dynamics)
             empty = (sympy.S.Zero,) * len(seen)
             joint = transforms.along_time(
                 dynamics, self.weights, empty, None, seen, self.ends, digits

@@ -10,24 +10,25 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
+import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import complex_ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Ball, Estimate, RealBall
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.recursion import monomials_up_to
 from symfluid.linear.moments.solvers import forward_generator
-from symfluid.numeric.balls import complex_matrix
+from symfluid.numeric.balls import ComplexMatrix, complex_matrix
 from symfluid.numeric.meshes.radau import Slope, integrate
 from symfluid.numeric.precision import bits_for
 from symfluid.numeric.refinement import agree, finer_goals
 
 
 def _refined(
-    solve: Callable[[int], list[Ball]], point: Vector, states: Sequence[int], digits: int
+    solve: Callable[[int], Sequence[Ball]], point: Vector, states: Sequence[int], digits: int
 ) -> Estimate:
     size = max(float(abs(complex_ball(s)).log1p()) for s in point)
 
@@ -35,7 +36,7 @@ def _refined(
         for goal in finer_goals(digits):
             with working_bits(bits_for(1.5 * goal + size) + 40):
                 values = solve(goal)
-                total = sum(values[i] for i in states)
+                total = sum((values[i] for i in states), complex_ball(sympy.S.Zero))
             yield total
 
     return agree(approximations(), digits)
@@ -49,12 +50,12 @@ def along_ray(
     Its transform solves s φ' D_μ = φ (Q - s Λ), which is integrated from 0 to ``s``.
     """
 
-    def solve(goal: int) -> list[Ball]:
+    def solve(goal: int) -> Sequence[Ball]:
         generator = forward_generator(dynamics.generator)
         release = [real_ball(rate) for rate in dynamics.queue_release]
         forcing = [-complex_ball(s * inflow) for inflow in dynamics.queue_inflow]
 
-        def slope(fraction: Ball) -> Slope:
+        def slope(fraction: RealBall) -> Slope:
             rows = [{j: rate / fraction for j, rate in row.items()} for row in generator]
             return Slope(release, forcing, rows)
 
@@ -78,7 +79,7 @@ def along_time(
     chain killed at a rate that changes with time.
     """
 
-    def solve(goal: int) -> list[Ball]:
+    def solve(goal: int) -> Sequence[Ball]:
         generator = forward_generator(dynamics.generator)
         drain = complex_matrix(
             [[complex_ball(entry) for entry in row] for row in dynamics.drain[0]]
@@ -88,7 +89,7 @@ def along_time(
         ).transpose()
         weights = complex_matrix([[complex_ball(s) for s in point]])
 
-        def after(age: Ball) -> Ball:
+        def after(age: RealBall) -> ComplexMatrix:
             return (weights * (drain * -age).exp()).mid()
 
         if time is None:
@@ -101,7 +102,7 @@ def along_time(
         else:
             horizon = real_ball(time).mid()
 
-        def slope(elapsed: Ball) -> Slope:
+        def slope(elapsed: RealBall) -> Slope:
             killing = (after(horizon - elapsed) * inflow).entries()
             return Slope([1] * len(killing), [-rate for rate in killing], generator)
 
@@ -112,7 +113,7 @@ def along_time(
 
 
 def by_moments(
-    moments: Callable[[Sequence[Powers]], list[Ball]], point: Vector, digits: int
+    moments: Callable[[Sequence[Powers]], list[RealBall]], point: Vector, digits: int
 ) -> Estimate:
     """Any model without volatility, by the Taylor series, whose cost grows with ``point``."""
     with working_bits(64):
@@ -146,7 +147,8 @@ def by_moments(
                     )
                     for m, x in zip(monomials, moments(monomials))
                 ]
-                sums = [sum(x for n, x in terms if n < top) for top in (below - 5, below)]
+                zero = complex_ball(sympy.S.Zero)
+                sums = [sum((x for n, x in terms if n < top), zero) for top in (below - 5, below)]
             yield from sums
 
     return agree(approximations(), digits)

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.held.exponential_sums import collect_exponentials, distinct_rates
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds, RealBall
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept, kept_property
@@ -72,7 +72,7 @@ class TransientContents(LinearContents):
             return tidy(joint / mass)
         return collect_exponentials(joint / mass) if mass != 1 else joint
 
-    def moment_balls(self, monomials: Sequence[Powers]) -> list[Ball]:
+    def moment_balls(self, monomials: Sequence[Powers]) -> list[RealBall]:
         *joint, mass = self.evolution.balls([*monomials, self._constant], self.ends, self.time)
         return [value / mass for value in joint]
 

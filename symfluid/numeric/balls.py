@@ -25,6 +25,7 @@ from symfluid.limits import require_within
 from symfluid.progress import track
 
 RealMatrix: TypeAlias = arb_mat  # for the families, which do not import flint
+ComplexMatrix: TypeAlias = acb_mat
 _WORTH_REFINING = 40  # unknowns; below, Arb's own solver is faster than importing NumPy is worth
 
 

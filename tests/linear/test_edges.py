@@ -150,3 +150,30 @@ def test_ruin_is_not_certain_if_the_claims_stop():
         with pytest.raises(UnsupportedError, match="transient"):
             risk.ruin_probability(capital, start=0)
     assert RiskProcess([[-1, 1], [0, 0]], [0, 1], -1).ruin_probability(5, start=0) == 1
+
+
+def tandem(release, inflow=((0, 0), (1, 0))):
+    return LinearNetwork([[-1, 1], [2, -2]], inflow, release, TANDEM)
+
+
+@pytest.mark.parametrize("release", [[1, Rational(1, 10**400)], [Rational(1, 10**60), 1]])
+def test_releases_too_far_apart_are_refused(release):
+    law = tandem(release).stationary()
+    assert law[1].support() == (0, 1 / sympy.S(release[1]))
+    for ask in (lambda: law[1].cdf("1/9"), lambda: law.laplace([1, 1])):
+        with pytest.raises(TooLargeError, match="far apart"):
+            ask()
+
+
+def test_a_station_that_lets_out_little_is_not_forgotten():
+    """Long in state 1 it comes to pass on 1, and a last stay in state 0 adds 1 to that."""
+    law = tandem([Rational(1, 10**30), 1], [[0, 1], [1, 0]]).stationary(6)
+    assert [float(end) for end in law[1].support()] == pytest.approx([0, 2], abs=1e-6)
+
+
+@pytest.mark.parametrize(("time", "reason"), [(10**400, "floating point"), (10**100, "so late")])
+def test_a_very_late_time_is_refused_for_two_states(time, reason):
+    law = LinearQueue([[-3, 3], [2, -2]], [0, 3], 1).transient(time, 0, 0, digits=6)
+    with pytest.raises(TooLargeError, match=reason):
+        law.cdf("1/2")
+    assert float(law.pdf("1/2")) == pytest.approx(5 / 54, rel=1e-5)  # of 3 Beta(3, 2)

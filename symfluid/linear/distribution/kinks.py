@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import current_bits
 from symfluid.linear.distribution.ends.plan_search import AgeGrid, decay_rates, memory
@@ -24,8 +24,13 @@ _AGES = 200
 
 
 def _turns(
-    dynamics: Dynamics, grid: AgeGrid, station: int, level: list[Ball], old: int, horizon: Ball
-) -> Iterator[Ball]:
+    dynamics: Dynamics,
+    grid: AgeGrid,
+    station: int,
+    level: list[RealBall],
+    old: int,
+    horizon: RealBall,
+) -> Iterator[RealBall]:
     paths = Paths(dynamics, station, level)
     for young, age in grid.turns([float(y) for y in level], station, old):
         rough = Plan([young, old], [real_ball(0), real_ball(1) * age, horizon])
@@ -59,7 +64,7 @@ def transient_kinks(dynamics: Dynamics, station: int, level: Vector, time: Expr)
             yield Kink(at, exponent)
 
 
-def merged(kinks: list[Kink], ends: list[Ball]) -> list[Kink]:
+def merged(kinks: list[Kink], ends: list[RealBall]) -> list[Kink]:
     """One for each place, with the ends of the support."""
     found: list[Kink] = []
     for kink in kinks:

@@ -17,7 +17,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import complex_ball, real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Ball, RealBall
 from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.values import Vector
@@ -38,10 +38,10 @@ class Cell(NamedTuple):
 
     anchor: int
     side: int
-    start: Ball
-    end: Ball
+    start: RealBall
+    end: RealBall
 
-    def distance(self, fraction: Ball) -> Ball:
+    def distance(self, fraction: RealBall) -> RealBall:
         return (self.side * (self.start + (self.end - self.start) * fraction)).exp()
 
 
@@ -105,7 +105,7 @@ class StationaryMesh:
                 ends = [(scale + u).mid() for u in range(first, last + 2)]
                 yield from (Cell(k, 1, a, b) for a, b in zip(ends, ends[1:]))
 
-    def _layers(self) -> list[tuple[Ball, Ball]]:
+    def _layers(self) -> list[tuple[RealBall, RealBall]]:
         """Where weak noise rounds off the law at a level λ/μ, and over what distance."""
         return [
             (level := self.inflow[i] / self.release[i], level * self.share[i].sqrt())
@@ -117,7 +117,10 @@ class StationaryMesh:
         """The cells, split until each layer has its own: no two meshes may both miss it."""
         layers = self._layers()
         for cell in cells:
-            ends = (self.anchors[cell.anchor] + cell.side * cell.distance(f) for f in (0, 1))
+            ends = (
+                self.anchors[cell.anchor] + cell.side * cell.distance(f)
+                for f in map(real_ball, (0, 1))
+            )
             left, right = ends
             if any(
                 right - left > _LAYER * width + 2 * (left - x).max(x - right).max(0)
@@ -129,7 +132,7 @@ class StationaryMesh:
                 yield cell
 
     def _element(self, cell: Cell) -> Element:
-        def equations(fraction: Ball) -> tuple[list[Ball], list[SparseRow]]:
+        def equations(fraction: RealBall) -> tuple[list[RealBall], list[SparseRow]]:
             distance = cell.distance(fraction)
             x, stretch = (
                 self.anchors[cell.anchor] + cell.side * distance,
@@ -156,7 +159,7 @@ class StationaryMesh:
 
     def _solve(self, elements: Sequence[Element]) -> list[LocalSolution]:
         size = len(self.pi) + len(self.volatile)
-        reflection = [[0] * size for _ in range(size)]
+        reflection = [[real_ball(0)] * size for _ in range(size)]
         for k, i in enumerate(self.volatile, start=len(self.pi)):
             # x F' = π - F, which any power tail meets well enough far out
             reflection[k][i] = 1 - self.share[i]
@@ -190,7 +193,9 @@ class StationaryMesh:
             finer += [(part, piece.element if part is cell else None) for part in parts]
         return finer
 
-    def value(self, question: Question, x: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
+    def value(
+        self, question: Question, x: Expr, states: Sequence[int]
+    ) -> tuple[RealBall, RealBall]:
         """The cdf, sf or pdf jointly with ``states``, and the tail at ``x`` that it rests on."""
         above = [k for k, point in enumerate(self.points) if number_sign(x - point) != -1]
         anchor, side = above[-1], 1
@@ -210,14 +215,14 @@ class StationaryMesh:
         smaller = min(below, (mass - below).mid()) / mass
         if question is PDF and distance == 0 and anchor > 0:
             densities = self._densities_at(anchor, [dot(basis, row) for row in piece.values])
-            return sum(densities[i] for i in states), smaller
+            return sum((densities[i] for i in states), real_ball(0)), smaller
         if question is PDF:
             slope = dot(basis, piece.total(states, slope=True))
             return slope / (cell.distance(fraction) * (cell.end - cell.start)), smaller
         value = below if question is CDF else mass - below
         return value, value.mid() / mass  # near 1, it needs no digits of the other tail
 
-    def _densities_at(self, anchor: int, values: Sequence[Ball]) -> list[Ball]:
+    def _densities_at(self, anchor: int, values: Sequence[RealBall]) -> list[RealBall]:
         """At a level, where the mesh is too fine to take a slope: from the equations themselves."""
         rows: list[SparseRow] = []
         sources = []
@@ -228,13 +233,15 @@ class StationaryMesh:
                 sources.append((second - values[i]) / self.share[i])
             elif speed != 0:
                 rows.append({i: speed})
-                sources.append(sum(rate * values[j] for j, rate in self.generator[i].items()))
+                sources.append(
+                    sum((q * values[j] for j, q in self.generator[i].items()), real_ball(0))
+                )
             else:  # its equation says nothing here, but its derivative does
                 rows.append(self.generator[i] | {i: self.generator[i][i] + self.release[i]})
                 sources.append(real_ball(0))
         return Balls().solve(rows, sources)
 
-    def transform(self, s: Expr, states: Sequence[int]) -> tuple[Ball, Ball]:
+    def transform(self, s: Expr, states: Sequence[int]) -> tuple[Ball, RealBall]:
         """E[exp(-sW); X in states] = s ∫ exp(-sx) F(x) dx, and its size without the least value."""
         argument, low = complex_ball(s), self.anchors[0]
         total, last = complex_ball(sympy.S.Zero), self.cells[-1][0]
@@ -276,6 +283,6 @@ class StationaryMesh:
         return (total * (-argument * low).exp()).mid(), abs(total).mid()
 
 
-def _exactly(number: Expr) -> Ball:
+def _exactly(number: Expr) -> RealBall:
     """A ball that is exactly 0 if the number is."""
     return real_ball(0 if number_sign(number) == 0 else number)

@@ -12,7 +12,7 @@ from sympy import Expr
 from symfluid.core.held.exponential_sums import collect_exponentials
 from symfluid.errors import TooLargeError, UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate
+from symfluid.exact.balls.estimates import Bounds, Estimate, RealBall
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import components
 from symfluid.exact.kept import kept, kept_property, memory_of
@@ -28,6 +28,7 @@ from symfluid.linear.distribution.atoms import transient_atoms
 from symfluid.linear.distribution.classical import WeightedShapes, classical_law, constant_level
 from symfluid.linear.distribution.ends import support
 from symfluid.linear.distribution.ends.switching import Extreme, is_unbounded
+from symfluid.linear.distribution.ends.time_scales import require_near_scales
 from symfluid.linear.dynamics import Dynamics, require_known_terms
 from symfluid.linear.generator import FINITE_TIME, LinearGenerator
 from symfluid.linear.moments.solvers import Evolution, StationaryMoments, evolution_from
@@ -68,7 +69,7 @@ class Station:
         """The law of the environment at time 0."""
         return self._weights()
 
-    @kept_property
+    @property
     def features(self) -> Features:
         return self.generator.features | frozenset(() if self.time is None else {FINITE_TIME})
 
@@ -81,8 +82,10 @@ class Station:
         return memory_of(self, "work").get((build, *details), build, self, *details)
 
     def require_moderate_time(self) -> None:
-        """For the methods that take each rate times the time as a double."""
+        """For the methods that take each rate times the time, or the memory, as a double."""
         dynamics = self.dynamics
+        if self.time is None and not self.is_queue and dynamics.has_constant_drain:
+            require_near_scales(dynamics)
         releases = (abs(a[n][n]) for a in dynamics.drain for n in dynamics.stations)
         if real_ball((sum(dynamics.leaving) + sum(releases)) * (self.time or 0)) > LONGEST_TIME:
             raise TooLargeError(
@@ -103,10 +106,10 @@ class Station:
     def _power(self, order: int) -> Powers:
         return self.generator.power(self.position, order)
 
-    def mass(self) -> Ball:
+    def mass(self) -> RealBall:
         """The probability of ``ends``."""
         if self.time is None:
-            return sum(real_ball(self.weights[i]) for i in self.ends)
+            return sum((real_ball(self.weights[i]) for i in self.ends), real_ball(0))
         return self._evolution.balls([self._power(0)], self.ends, self.time)[0]
 
     def conditioned(self, joint: Bounds, digits: int) -> Bounds:
@@ -116,7 +119,7 @@ class Station:
         with working_bits(bits_for(digits) + 64):
             return joint / self.mass()
 
-    def variance(self) -> Ball:
+    def variance(self) -> RealBall:
         """Over all states."""
         monomials, states = [self._power(1), self._power(2)], self.generator.states
         if self.time is None:
@@ -211,7 +214,7 @@ class Station:
             return support.network_bound(*problem, digits)
         return Extreme(*problem).value(digits)
 
-    def end_ball(self, side: int) -> Ball | None:
+    def end_ball(self, side: int) -> RealBall | None:
         """``None`` if it is not finite."""
         end = self.exact_end(side)
         if end == sympy.oo:

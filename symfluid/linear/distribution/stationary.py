@@ -15,7 +15,7 @@ from sympy import Expr
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Ball, Estimate, RealBall
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import Precision, kept, kept_property
@@ -147,7 +147,7 @@ class StationaryDistribution:
         """The cdf or sf, on a mesh that goes no deeper into the tail than ``p``."""
         offset = p * sum(self.pi[i] for i in states)
 
-        def read(mesh: StationaryMesh) -> tuple[Ball, Ball]:
+        def read(mesh: StationaryMesh) -> tuple[Ball, RealBall]:
             value, size = mesh.value(question, x, states)
             return value + real_ball(offset), size.max(real_ball(p))
 
@@ -192,7 +192,7 @@ class StationaryDistribution:
         return StationaryMesh(self.dynamics, self.pi, self.points, goal, depth)
 
     def _on_mesh(
-        self, read: Callable[[StationaryMesh], tuple[Ball, Ball]], digits: int, known: float = 0
+        self, read: Callable[[StationaryMesh], tuple[Ball, RealBall]], digits: int, known: float = 0
     ) -> Iterator[Ball]:
         """``read`` gives a value and how small a probability it rests on: 10^-known at most."""
         depths = [depth for depth in _DEPTHS if depth > known] or [_DEPTHS[-1]]

@@ -15,27 +15,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import complex_ball, real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Ball, ComplexBall, RealBall
 from symfluid.exact.balls.functions import hypergeometric
 from symfluid.exact.signs.facts import number_sign
 from symfluid.exact.working_precision import working_bits
+from symfluid.limits import require_within
 from symfluid.linear.distribution.station import LONGEST_TIME
 from symfluid.linear.distribution.telegraph import Telegraph
 from symfluid.numeric.precision import BITS_PER_DIGIT, bits_for, enclose, unknown
 from symfluid.numeric.special.gauss_function import LevelledGauss, disc
 from symfluid.numeric.special.quadrature import Antiderivative
 
+Place = TypeVar("Place", RealBall, ComplexBall)
 _MOST_TERMS = 5000  # of one hypergeometric series, which then takes tens of milliseconds
 _TERMS_PER_DIGIT = 1_000_000  # in one integral, which then takes some seconds at 20 digits
 _OVERHEAD = 200  # of one evaluation, in terms; most need only a fifth of the longest series
+# The mass lies within 1/μ of one point, which each piece of the integral nears by halving, in
+# numbers that grow with the time too. So the usual ``max_steps`` allows a μt of 1e42.
+_STEPS_PER_SQUARED_OCTAVE = 5000
 
 
-def _softplus(s: Ball) -> tuple[Ball, Ball, Ball]:
+def _softplus(s: Place) -> tuple[Place, Place, Place]:
     """log(1 + exp(-s)), log(1 + exp(s)) and log cosh²(s/2), each tight on a wide ball."""
     side = 1 if s.real.mid() > 0 else -1
     small = (-side * s).exp().log1p()
@@ -60,22 +66,24 @@ class _BesselDensity(_Density):
     """For μ = 0, where y is twice the time spent in state 1."""
 
     def _sum(
-        self, y: Ball, widened: Callable[[Ball], Ball], largest: Callable[[Ball], Ball]
+        self, y: Ball, widened: Callable[[RealBall], Ball], largest: Callable[[Ball], Ball]
     ) -> Ball:
         (a, b), spent = self.rates, (self.time - y / 2, y / 2)
         argument = complex_ball(sympy.S.One) * largest(a * b * spent[0] * spent[1])
-        total = 0
+        total: Ball = real_ball(0)
         for first, last in self.paths:
-            series = hypergeometric(0, argument, real_ball(1 + (first == last))).real
+            series = hypergeometric(
+                0, argument, complex_ball(sympy.Integer(1 + (first == last)))
+            ).real
             factor = self.rates[1 - first] * spent[first] if first == last else 1
             total += self.flux[first] * factor * widened(series)
         return total * (-a * spent[0] - b * spent[1]).exp() / 2
 
-    def value(self, y: Ball) -> Ball:
-        return self._sum(y, lambda series: series, lambda argument: argument)
+    def value(self, y: RealBall) -> RealBall:
+        return self._sum(y, lambda series: series, lambda argument: argument).real
 
-    def bound(self, y: Ball) -> Ball:
-        return self._sum(y, disc, lambda argument: argument.abs_upper())
+    def bound(self, y: ComplexBall) -> ComplexBall:
+        return ComplexBall(self._sum(y, disc, lambda argument: argument.abs_upper()))
 
 
 class _GaussDensity(_Density):
@@ -97,10 +105,10 @@ class _GaussDensity(_Density):
         """Both kinds of path that return have the same function."""
         return None if first == last else (first, last)
 
-    def _sum(self, y: Ball, evaluate: Callable[[LevelledGauss, Ball], Ball]) -> Ball:
+    def _sum(self, y: Place, evaluate: Callable[[LevelledGauss, Place], Ball]) -> Ball:
         *logs, log_cosh = _softplus(self.release * (y - self.time))
         values = {key: evaluate(g, log_cosh - self.log_cosh) for key, g in self.functions.items()}
-        total = 0
+        total: Ball = real_ball(0)
         for first, last in self.paths:
             own, other = logs[first], logs[1 - first]
             near, far = self.shapes[first], self.shapes[1 - first]
@@ -113,14 +121,16 @@ class _GaussDensity(_Density):
             total += term * exponent.exp()
         return total
 
-    def value(self, y: Ball) -> Ball:
-        return self._sum(y, LevelledGauss.value)
+    def value(self, y: RealBall) -> RealBall:
+        return self._sum(y, LevelledGauss.value).real
 
-    def bound(self, y: Ball) -> Ball:
+    def bound(self, y: ComplexBall) -> ComplexBall:
         # In this strip 1 + exp(±s) stays in the right half-plane, where the logarithm is analytic.
         is_analytic = abs((self.release * y).imag) < 1.5
         is_near = abs(y) < 100 * self.time  # further out the series are long, and gain little
-        return self._sum(y, LevelledGauss.bound) if is_analytic and is_near else unknown()
+        return (
+            ComplexBall(self._sum(y, LevelledGauss.bound)) if is_analytic and is_near else unknown()
+        )
 
 
 class TelegraphIntegral:
@@ -137,6 +147,8 @@ class TelegraphIntegral:
             sizes = pace * time + (0 if is_bessel else rate / release)
             lost = 2 * float((sizes + 2).log()) / math.log(2)
             is_endless = not is_bessel and pace * time > LONGEST_TIME
+            octaves = 0.0 if is_bessel else float((release * time + 1).log_base(2))
+        self._steps = _STEPS_PER_SQUARED_OCTAVE * octaves**2
         self._is_hopeless = is_endless or not terms < _MOST_TERMS
         self.bits = bits_for(digits) + 48 + math.ceil(lost)
         evaluations = int(_TERMS_PER_DIGIT * digits / (_OVERHEAD + terms / 5))
@@ -158,6 +170,12 @@ class TelegraphIntegral:
             return real_ball(0)
         if self._is_hopeless:
             return unknown()
+        require_within(
+            "max_steps",
+            self._steps,
+            "the time is so late that the integral of the density takes {} steps",
+            "ask for the stationary law, or for pdf",
+        )
         y = enclose(lambda: self._place(x), math.ceil(self.bits / BITS_PER_DIGIT)).real
         if not y > 0:
             return unknown()

@@ -46,9 +46,10 @@ def escapes(dynamics: Dynamics, states: Sequence[int], growth: Sequence[Expr]) -
     for group in components(moves_within(dynamics, states)):
         rows = killed_generator(dynamics.rates, group, [-rate for rate in growth])
         field = field_for(entry for row in rows for entry in row.values())
+        sign = 1
         for size, pivot in enumerate(pivots(converted(rows, field)), start=1):
-            if (sign := number_sign(field.express(pivot))) != 1:
-                sign = 0 if sign == 0 and size == len(group) else -1
+            if (found := number_sign(field.express(pivot))) != 1:
+                sign = 0 if found == 0 and size == len(group) else -1
                 break
         signs |= dict.fromkeys(group, sign)
     return signs

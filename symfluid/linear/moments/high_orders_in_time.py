@@ -133,7 +133,7 @@ def transient_moments(
         found, peak = chebyshev_flow(rows, places, h, first, wanted, bits, cancelled)
         error = real_ball(2) ** (guard + max(cancelled, peak) - bits)
         error, unit = error.union(-error), real_ball(units[station])
-        return [(value + error) * unit**k for k, value in enumerate(found)]
+        return [(value.real + error) * unit**k for k, value in enumerate(found)]
 
 
 def transient_seconds(dynamics: Dynamics, time: Expr, order: int) -> float:

@@ -100,8 +100,8 @@ class MomentEquations:
         return [sorted(groups[degree]) for degree in sorted(groups)]
 
     def system(
-        self, monomials: Sequence[Powers], known: Moments[N], zero: N
-    ) -> tuple[list[SparseRow], list[N]]:
+        self, monomials: Sequence[Powers], known: Mapping[Powers, Sequence[T]], zero: T
+    ) -> tuple[list[SparseRow], list[T]]:
         """``M`` and ``b`` in m' = -M m + b, with one unknown per monomial and state."""
         offset = {monomial: k * self.size for k, monomial in enumerate(monomials)}
         rows: list[SparseRow] = [{} for _ in range(len(monomials) * self.size)]

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 
 from symfluid.errors import TooLargeError
 from symfluid.linear.dynamics import Dynamics
 
+Floats = NDArray[numpy.float64]
 _BEAM = 48  # paths followed at once
 
 
-def _require_finite(values: Any) -> None:
+def _require_finite(values: Floats | float) -> None:
     if not numpy.isfinite(values).all():
         raise TooLargeError(
             "this distribution is found in floating point, and a release or the time is beyond "
@@ -21,7 +22,7 @@ def _require_finite(values: Any) -> None:
         )
 
 
-def _exponentials(matrices: Any) -> Any:
+def _exponentials(matrices: Floats) -> Floats:
     norms = numpy.abs(matrices[..., :-1]).sum(axis=(-1, -2))
     halvings = numpy.ceil(numpy.log2(numpy.maximum(4 * norms, 1))).astype(int)
     small = matrices / 2.0 ** halvings[..., None, None]
@@ -34,7 +35,7 @@ def _exponentials(matrices: Any) -> Any:
     return total
 
 
-def _motions(dynamics: Dynamics) -> Any:
+def _motions(dynamics: Dynamics) -> Floats:
     size = len(dynamics.stations)
     motions = numpy.zeros((len(dynamics.states), size + 1, size + 1))
     motions[:, :size, :size] = -numpy.array(dynamics.drain, dtype=float)
@@ -107,7 +108,7 @@ class AgeGrid:
             plan.append(state)
         return float(points[0, 0, station]), self._regret(level, costates[0, 0], plan), plan
 
-    def _regret(self, level: Sequence[float], costate: Any, plan: list[int]) -> float:
+    def _regret(self, level: Sequence[float], costate: Floats, plan: list[int]) -> float:
         """The sum of what the best other state would gain in each step, at either end of it."""
         contents = [numpy.array([*level, 1.0])]
         for flows, state in zip(self.flows[::-1], plan[::-1]):
@@ -119,7 +120,7 @@ class AgeGrid:
             total += length * max(young.max() - young[state], rates.max() - rates[state])
         return float(total)
 
-    def _held(self, level: Sequence[float]) -> Any:
+    def _held(self, level: Sequence[float]) -> Floats:
         """The contents at each age, for each state held from the start."""
         contents = [numpy.tile([*level, 1.0], (len(self.motions), 1))]
         for flow in self.flows[::-1]:

@@ -7,41 +7,45 @@ costate p for its coefficients, so moving a switch changes it at the rate p (M_i
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.working_precision import current_bits
 from symfluid.linear.dynamics import Dynamics
-from symfluid.numeric.balls import real_matrix
+from symfluid.numeric.balls import RealMatrix, real_matrix
+
+
+def flow_over(motion: RealMatrix, age: RealBall) -> RealMatrix:
+    return cast(RealMatrix, motion * age).exp()  # the stub gives the product a wider type
 
 
 class Plan(NamedTuple):
     """``states[k]`` holds from ``ages[k]`` to ``ages[k + 1]``."""
 
     states: list[int]
-    ages: list[Ball]
+    ages: list[RealBall]
 
 
 class Paths:
     """From the contents ``level`` to one station. Works at the precision at which it is built."""
 
-    def __init__(self, dynamics: Dynamics, station: int, level: Sequence[Ball]) -> None:
+    def __init__(self, dynamics: Dynamics, station: int, level: Sequence[RealBall]) -> None:
         size = len(level)
         self.motions = [
             real_matrix(
                 [[*(-real_ball(x) for x in row), real_ball(r)] for row, r in zip(drain, inflow)]
-                + [[0] * (size + 1)]
+                + [[real_ball(0)] * (size + 1)]
             )
             for drain, inflow in zip(dynamics.drain, dynamics.inflow)
         ]
-        self.start = real_matrix([[y] for y in [*level, 1]])
-        self.reading = real_matrix([[int(n == station) for n in range(size + 1)]])
+        self.start = real_matrix([[y] for y in [*level, real_ball(1)]])
+        self.reading = real_matrix([[real_ball(int(n == station)) for n in range(size + 1)]])
 
-    def _sweep(self, plan: Plan) -> tuple[list[Any], list[Any], list[Any]]:
+    def _sweep(self, plan: Plan) -> tuple[list[RealMatrix], list[RealMatrix], list[RealMatrix]]:
         """The flow of each stretch, and the costate and the contents at each age."""
         flows = [
-            (self.motions[i] * (late - early)).exp()
+            flow_over(self.motions[i], late - early)
             for i, early, late in zip(plan.states, plan.ages, plan.ages[1:])
         ]
         costates, contents = [self.reading], [self.start]
@@ -50,7 +54,7 @@ class Paths:
             contents.append(old * contents[-1])
         return flows, costates, contents[::-1]
 
-    def end(self, plan: Plan) -> Ball:
+    def end(self, plan: Plan) -> RealBall:
         return (self.reading * self._sweep(plan)[2][0])[0, 0]
 
     def stationary(self, plan: Plan) -> Plan | None:
@@ -60,7 +64,7 @@ class Paths:
             flows, costates, contents = self._sweep(plan)
             motions = [self.motions[i] for i in plan.states]
             jumps = [young - old for young, old in zip(motions, motions[1:])]
-            slopes, second = [], [[0] * count for _ in jumps]
+            slopes, second = [], [[real_ball(0)] * count for _ in jumps]
             for k, jump in enumerate(jumps):
                 p, z = costates[k + 1], contents[k + 1]
                 slopes.append([(p * jump * z)[0, 0]])
@@ -83,7 +87,7 @@ class Paths:
                 return plan
         return None if count else plan
 
-    def regret(self, plan: Plan, side: int, ages: Sequence[float]) -> Ball:
+    def regret(self, plan: Plan, side: int, ages: Sequence[float]) -> RealBall:
         """What other states would gain around these ages. Pontryagin's principle makes it 0."""
         _, costates, contents = self._sweep(plan)
         total, k = real_ball(0), 0
@@ -92,21 +96,21 @@ class Paths:
             while k + 1 < len(plan.states) and age > plan.ages[k + 1]:
                 k += 1
             own = self.motions[plan.states[k]]
-            p = costates[k] * (own * (age - plan.ages[k])).exp()
-            z = (own * (plan.ages[k + 1] - age)).exp() * contents[k + 1]
+            p = costates[k] * flow_over(own, age - plan.ages[k])
+            z = flow_over(own, plan.ages[k + 1] - age) * contents[k + 1]
             gains = [side * (p * (motion - own) * z)[0, 0] for motion in self.motions]
             total += max((gain.upper() for gain in gains if gain > 0), default=0) * (late - early)
         return total
 
 
-def resting_level(dynamics: Dynamics, states: Sequence[int]) -> list[Ball] | None:
+def resting_level(dynamics: Dynamics, states: Sequence[int]) -> list[RealBall] | None:
     """Where the contents settle if these states alternate quickly, if that is one point."""
-    stations = dynamics.stations
+    stations, zero = dynamics.stations, real_ball(0)
     drain = [
-        [sum(real_ball(dynamics.drain[i][n][m]) for i in states) for m in stations]
+        [sum((real_ball(dynamics.drain[i][n][m]) for i in states), zero) for m in stations]
         for n in stations
     ]
-    inflow = [[sum(real_ball(dynamics.inflow[i][n]) for i in states)] for n in stations]
+    inflow = [[sum((real_ball(dynamics.inflow[i][n]) for i in states), zero)] for n in stations]
     try:
         return list(real_matrix(drain).solve(real_matrix(inflow)).entries())
     except ZeroDivisionError:

@@ -10,12 +10,18 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Estimate, RealBall
 from symfluid.exact.fields.arithmetic import tidy
-from symfluid.exact.signs.facts import Facts
-from symfluid.exact.values import Vector
+from symfluid.exact.signs.facts import Facts, number_sign
+from symfluid.exact.values import Vector, sum_of
 from symfluid.exact.working_precision import working_bits
 from symfluid.linear.distribution.classical import constant_level
+from symfluid.linear.distribution.ends.plans import flow_over
+from symfluid.linear.distribution.ends.time_scales import (
+    lost_bits,
+    require_near_scales,
+    settled_contents,
+)
 from symfluid.linear.dynamics import Dynamics
 from symfluid.linear.moments.finiteness import has_light_tail
 from symfluid.numeric.balls import real_matrix
@@ -86,12 +92,16 @@ def transient_bound(dynamics: Dynamics, level: Expr, time: Expr, side: int, fact
     return moved(*pairs[0], time)
 
 
+def _weighted(weights: list[RealBall], values: list[RealBall]) -> RealBall:
+    return sum((weight * value for weight, value in zip(weights, values)), real_ball(0))
+
+
 class Aged(NamedTuple):
     """What reaches a station after some time."""
 
-    weights: list[Ball]  # the share of each station's content
-    rates: list[Ball]  # of the inflow in each state
-    totals: list[Ball]  # the integrals of ``rates`` up to this age
+    weights: list[RealBall]  # the share of each station's content
+    rates: list[RealBall]  # of the inflow in each state
+    totals: list[RealBall]  # the integrals of ``rates`` up to this age
 
 
 class Kernels:
@@ -107,28 +117,43 @@ class Kernels:
             + [real_ball(rates[n]) for rates in dynamics.inflow]
             for n, row in enumerate(dynamics.drain[0])
         ]
-        self._matrix = real_matrix(rows + [[0] * len(rows[0]) for _ in dynamics.states])
+        zeros = [real_ball(0)] * len(rows[0])
+        self.dynamics, self._matrix = dynamics, real_matrix(rows + [zeros] * len(dynamics.states))
         self._inflow = [[row[self.size + i] for row in rows] for i in dynamics.states]
 
-    def at(self, age: Ball) -> Aged:
-        row = (self._matrix * age).exp().tolist()[self.station]
+    def at(self, age: RealBall) -> Aged:
+        row = flow_over(self._matrix, age).tolist()[self.station]
         weights, totals = row[: self.size], row[self.size :]
-        rates = [sum(w * rate for w, rate in zip(weights, rates)) for rates in self._inflow]
+        rates = [_weighted(weights, rates) for rates in self._inflow]
         return Aged(weights, rates, totals)
 
     @property
-    def fastest(self) -> Ball:
+    def fastest(self) -> RealBall:
         return max(abs(self._matrix[n, n]).mid() for n in range(self.size))
 
-    def horizon(self, digits: int) -> Ball:
-        """An age beyond which a stable network has forgotten its inflow."""
+    def horizon(self, digits: int) -> RealBall:
+        """An age beyond which a stable network has forgotten its inflow.
+
+        A station that lets out little has a small weight, but may hold the more for it. So the
+        weights must be small, and so must what they carry of the largest contents.
+        """
+        largest = settled_contents(self.dynamics, [sum_of(r) for r in zip(*self.dynamics.inflow)])
+        small = real_ball(10) ** -digits
+
+        def remembers(age: RealBall) -> bool:
+            weights = self.at(age).weights
+            is_felt = _weighted(weights, largest) > small * largest[self.station]
+            return is_felt or sum(weights) * (1 + age * self.fastest) > small
+
         age = (1 / self.fastest).mid()
-        while sum(self.at(age).weights) * (1 + age * self.fastest) > real_ball(10) ** -digits:
+        while remembers(age):
             age = (age * 1.25).mid()
         return age
 
 
-def _switch(gap: Callable[[Ball], Ball], early: Ball, late: Ball, digits: int) -> Ball:
+def _switch(
+    gap: Callable[[RealBall], RealBall], early: RealBall, late: RealBall, digits: int
+) -> RealBall:
     """Where ``gap`` turns positive. An error in it counts only by its square."""
     for _ in range(bits_for(digits / 2 + 2)):
         middle = ((early + late) / 2).mid()
@@ -137,8 +162,8 @@ def _switch(gap: Callable[[Ball], Ball], early: Ball, late: Ball, digits: int) -
 
 
 def best_plan(
-    kernels: Kernels, horizon: Ball, side: int, count: int, digits: int
-) -> list[tuple[Ball, int]]:
+    kernels: Kernels, horizon: RealBall, side: int, count: int, digits: int
+) -> list[tuple[RealBall, int]]:
     """From each age on, the state whose inflow counts most (``side`` 1) or least."""
     scale = (1 + horizon * kernels.fastest).log()
     ages = [
@@ -156,7 +181,7 @@ def best_plan(
             i for i, rate in enumerate(rates) if side * (rate - rates[plan[-1][1]]) > 0
         ]:
 
-            def gap(state: int, age: Ball, leader: int = plan[-1][1]) -> Ball:
+            def gap(state: int, age: RealBall, leader: int = plan[-1][1]) -> RealBall:
                 values = kernels.at(age).rates
                 return side * (values[state] - values[leader])
 
@@ -165,19 +190,28 @@ def best_plan(
     return plan
 
 
+def _lost_bits(dynamics: Dynamics, time: Expr | None) -> int:
+    """In reaching the horizon of the long run."""
+    if time is not None:
+        return 0
+    require_near_scales(dynamics)
+    return lost_bits(dynamics)
+
+
 def network_bound(
     dynamics: Dynamics, station: int, level: Vector, time: Expr | None, side: int, digits: int
 ) -> Estimate:
     """For a constant drain; ``time=None`` is the long run."""
+    lost = _lost_bits(dynamics, time)
 
-    def approximations() -> Iterator[Ball]:
+    def approximations() -> Iterator[RealBall]:
         for count in (100, 230, 500):
             goal = digits + 3 + count // 50
-            with working_bits(bits_for(goal) + 60):
+            with working_bits(bits_for(goal) + 60 + lost):
                 kernels = Kernels(dynamics, station)
                 horizon = kernels.horizon(goal) if time is None else real_ball(time)
                 plan = best_plan(kernels, horizon, side, count, goal)
-                total = sum(w * real_ball(y) for w, y in zip(kernels.at(horizon).weights, level))
+                total = _weighted(kernels.at(horizon).weights, [real_ball(y) for y in level])
                 for (age, state), until in zip(plan, [*(age for age, _ in plan[1:]), horizon]):
                     total += kernels.at(until).totals[state] - kernels.at(age).totals[state]
             yield total
@@ -187,7 +221,11 @@ def network_bound(
 
 def steady_extreme(dynamics: Dynamics, station: int, time: Expr | None, side: int) -> int | None:
     """The one state that is best at all ages, if there is one."""
-    with working_bits(200):
+    for state, rates in enumerate(dynamics.inflow):  # no inflow ever lowers a content
+        gaps = (rate - other for row in dynamics.inflow for rate, other in zip(rates, row))
+        if all(number_sign(gap) in (0, side) for gap in gaps):
+            return state
+    with working_bits(200 + _lost_bits(dynamics, time)):
         kernels = Kernels(dynamics, station)
         horizon = kernels.horizon(40) if time is None else real_ball(time)
         plan = best_plan(kernels, horizon, side, 300, 1)

@@ -15,7 +15,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball, widen
-from symfluid.exact.balls.estimates import Ball, Estimate
+from symfluid.exact.balls.estimates import Estimate, RealBall
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.values import Vector
@@ -56,7 +56,7 @@ class Extreme:
         self.dynamics, self.station, self.level = dynamics, station, level
         self.time, self.side = time, side
 
-    def _start(self) -> list[Ball]:
+    def _start(self) -> list[RealBall]:
         """In the long run, a point of the support."""
         if self.time is None and (level := resting_level(self.dynamics, self.dynamics.states)):
             return level
@@ -113,7 +113,7 @@ class Extreme:
                     return state
         return None
 
-    def _approximations(self, digits: int) -> Iterator[Ball]:
+    def _approximations(self, digits: int) -> Iterator[RealBall]:
         for extra, count in ((2, 300), (8, 700), (16, 1600)):
             with working_bits(2 * bits_for(digits + extra) + 100 + self._faded_bits()):
                 value, regret, rough, ages = self._search(digits + extra, count)
@@ -125,10 +125,10 @@ class Extreme:
                     or end.rad() > error
                     or self.side * (value - float(end)) > 1e-11 * abs(value) + float(end.rad())
                 ):
-                    end = widen(real_ball(1) * value, real_ball(1) * error)
+                    end = widen(real_ball(1) * value, real_ball(1) * error).real
             yield end
 
-    def _polished(self, paths: Paths, rough: Plan, ages: list[float]) -> Ball | None:
+    def _polished(self, paths: Paths, rough: Plan, ages: list[float]) -> RealBall | None:
         """Old switches may be noise or beyond the grid; those left out count in the regret."""
         kept = min(len(rough.states), _MOST_SWITCHES)
         for count in sorted({kept, max(kept - 1, 1), *range(1, min(kept, 4)), kept // 2 or 1})[
