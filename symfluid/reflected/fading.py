@@ -75,8 +75,8 @@ def out_of_reach(digits: int) -> int:
     """No series finds a value that is so many nats below 1, and the search takes many seconds.
 
     It is over twice the greatest depth that ``refine_series`` tries, which leaves room for the
-    error of a forecast. Such a value is only compared with 1, so a wrong forecast costs digits
-    but no truth.
+    error of a forecast. A value that is forecast so small is only compared with 1, so a wrong
+    forecast would cost digits but no truth.
     """
     return 2000 + 5 * digits
 

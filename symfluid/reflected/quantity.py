@@ -12,7 +12,7 @@ from sympy import Expr
 from symfluid.errors import TooLargeError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Ball, Bounds
-from symfluid.exact.kept import kept_property
+from symfluid.exact.kept import kept, kept_property
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector
 from symfluid.inputs.measures.measure import Masses
@@ -54,6 +54,16 @@ class SolvedQuantity(Quantity[AnyModel]):
     def sums(self) -> Sums | None:
         """The cdf, sf and pdf as finite sums, if they are such."""
         return None
+
+    @kept(most=2)
+    def summed(self, question: Question, x: Expr, digits: int) -> Ball | None:
+        """None if there are no such sums, or if they are too long."""
+        if (sums := self.sums) is None:
+            return None
+        try:
+            return enclose(lambda: sums(question, x), digits)
+        except TooLargeError:
+            return None
 
     @kept_property
     def point(self) -> Expr | None:
@@ -108,12 +118,8 @@ class FiniteSums(_OfSolved):
         return self.subject.quantity.sums is not None
 
     def bounds(self, question: Question, x: Expr, digits: int) -> Bounds:
-        sums = self.subject.quantity.sums
-        assert sums is not None, "as it covers"
-        try:
-            return enclose(lambda: sums(question, x), digits)
-        except TooLargeError:
-            return unknown()
+        found = self.subject.quantity.summed(question, x, digits)
+        return unknown() if found is None else found
 
 
 class BoundaryEquations(_OfSolved):
@@ -126,7 +132,10 @@ class BoundaryEquations(_OfSolved):
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
     def bounds_beside(self, question: Question, x: Expr, digits: int, p: Expr) -> Bounds:
-        found = self.subject.quantity.value(question, x, digits, float(p))
+        quantity = self.subject.quantity
+        # A value that is too small for exact sums is so for a series too, which would search long.
+        is_summed = quantity.summed(question, x, digits) is not None
+        found = unknown() if is_summed else quantity.value(question, x, digits, float(p))
         fall_short(TOO_MUCH_WORK)
         return found
 

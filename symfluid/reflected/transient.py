@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import sympy
-from flint import acb
+from flint import acb, arb
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
@@ -25,7 +25,7 @@ from symfluid.limits import require_within
 from symfluid.numeric.balls import flow
 from symfluid.numeric.inversion.plans import LocalShape
 from symfluid.numeric.precision import enclose, first_bits
-from symfluid.numeric.question import CDF, PDF, Question
+from symfluid.numeric.question import CDF, PDF, SF, Question
 from symfluid.reflected import equations
 from symfluid.reflected.equations import Term, row_of
 from symfluid.reflected.fading import closed_size_decay, out_of_reach, size_decay
@@ -248,17 +248,25 @@ class ContentAtTime(SupportAtTime[AnyModel]):
         return None
 
     def _is_far_out(self, x: Expr, digits: int) -> bool:
-        """By Chernoff's bound, P(W > x) is at most about exp(t growth(s) - s (x - level))."""
+        """Whether P(W > x) is proved to be under 4 exp(-nats), for the nats ``out_of_reach``.
+
+        W is at most the start, the fastest rise, the jumps and twice the greatest swing of the
+        noise. So Chernoff's bound is 4 exp(4t growth(s) - s (x - level)).
+        """
         nats, distance, sizes = out_of_reach(digits), x - self.level, self._felt_sizes
         usual = max((by_value(size.moment(1)) for size in sizes), default=0)
         if not by_value(distance) > _FAR_IN_JUMPS * usual:
             return False
         s = 2 * nats / distance
         is_finite = all(size.converges(-s, self.facts) is sympy.true for size in sizes)
-        return is_finite and self.facts.sign(nats - self.time * self._growth(s)) == 1
+        return is_finite and self.facts.sign(nats - 4 * self.time * self._growth(s)) == 1
 
     def value(self, question: Question, x: Expr, digits: int, beside: float = 0.0) -> Bounds:
         """The limit from the right in x is one from the left in time, for a path that rises."""
+        if question is not CDF and self._is_far_out(x, digits):
+            if question is SF:
+                return self._given(arb(0, 4 * arb(-out_of_reach(digits)).exp()), digits)
+            beside = 1.0
         shape, signs = self._shape(x, 0 if question is PDF else 1)
         formula, signs = self.level_formula(question, x), signs - {0}
         if question is PDF and len(signs) > 1:
@@ -272,8 +280,6 @@ class ContentAtTime(SupportAtTime[AnyModel]):
             if question is PDF
             else 1
         )
-        if question is not CDF and self._is_far_out(x, digits):
-            beside = 1.0
         found = self._inverted(formula, shape, digits, scale, beside, signs == {1})
         if len(signs) > 1:
             rising = self._moving_mass(x, digits, (1,))

@@ -13,11 +13,14 @@ from symfluid import (
     ModelError,
     PrecisionError,
     Transition,
+    Uniform,
     UnsupportedError,
     classic,
+    settings,
     symbols,
 )
 from symfluid.reflected import solver
+from symfluid.reflected.quantity import SolvedQuantity
 
 a, b = symbols("a b")
 HUGE, TINY = 10**400, Rational(1, 10**400)
@@ -111,20 +114,44 @@ def test_a_buffer_below_all_doubles():
 @pytest.mark.parametrize(
     "build",
     [
-        lambda queue: queue.transient(3),
-        lambda queue: queue.typical_busy_period(),
-        lambda queue: queue.first_passage(3),
+        lambda queue: queue.transient(3).pdf,
+        lambda queue: queue.typical_busy_period().sf,
+        lambda queue: queue.first_passage(3).sf,
     ],
 )
 def test_a_value_that_no_series_can_reach_is_not_searched_for(build, monkeypatch):
     depths, plans_for = [], solver.plans_for
     monkeypatch.setattr(solver, "plans_for", lambda *a: depths.append(a[2]) or plans_for(*a))
-    law = build(classic.mg1("1/2", Exponential(1)))
+    ask = build(classic.mg1("1/2", Exponential(1)))
     with pytest.warns(RuntimeWarning, match="verified digits"):
-        assert list(law.sf([1e7, 1e300])) == [0, 0]
+        assert list(ask([1e7, 1e300])) == [0, 0]
     with pytest.raises(PrecisionError, match="only 0 of 15"):
-        law.sf(10**300)
+        ask(10**300)
     assert max(depths) < 100
+
+
+@pytest.mark.parametrize("size", [Exponential(1), Uniform(0, 1)])
+def test_a_tail_far_below_the_least_double_is_bounded_without_a_series(size, monkeypatch):
+    monkeypatch.delattr(solver.Solver, "in_time")
+    law = classic.mg1("1/2", size).transient(3)
+    assert list(law.sf([1e7, 1e300])) == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda queue: queue.transient(30, digits=40).cdf(2),
+        lambda queue: queue.first_passage(3, digits=40).cdf(30),
+        lambda queue: queue.typical_busy_period(40).sf(300),
+    ],
+    ids=["Takács' sums", "the lattice climb", "the sum of atoms"],
+)
+def test_many_digits_among_many_kinks_need_the_finite_sums(ask, monkeypatch):
+    monkeypatch.setattr(settings, "max_steps", 300_000)
+    assert 0 < ask(classic.mg1("1/2", 1)) < 1
+    monkeypatch.setattr(SolvedQuantity, "summed", lambda *given: None)
+    with pytest.raises(PrecisionError, match="of 40 digits"):
+        ask(classic.mg1("1/2", 1))
 
 
 def test_a_far_value_that_can_be_reached_keeps_its_digits():
