@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,9 @@ from symfluid.reflected.quantity import BoundaryEquations, FiniteSums
 
 if TYPE_CHECKING:
     pass
+
+if TYPE_CHECKING:
+    from symfluid.jumps.quantities.quantity import JumpQuantity  # noqa: F401 (a base names it)
 
 
 class JumpTransform(WithObservations["JumpQuantity"]):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Eq, Expr, ImmutableMatrix
@@ -11,9 +11,17 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
+from symfluid.exact.accepted import (
+    ByState,
+    Digits,
+    Inequalities,
+    Start,
+    State,
+    Value,
+)
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import read_value
-from symfluid.inputs.chains.chain import chain_with, environment_of, read_chain
+from symfluid.inputs.chains.chain import ChainLike, chain_with, environment_of, read_chain
 from symfluid.inputs.chains.environment import rates_of
 from symfluid.inputs.chains.states import (
     per_state,
@@ -33,7 +41,13 @@ from symfluid.jumps.root_answers import empty_chances, roots_of
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.boundary_equations import boundary_equations
 from symfluid.jumps.solution.held import solution_of
-from symfluid.jumps.transitions import Transition, read_moves, read_transitions
+from symfluid.jumps.transitions import (
+    Arrivals,
+    Transition,
+    Transitions,
+    read_moves,
+    read_transitions,
+)
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.discrete import DiscreteLaw
@@ -44,10 +58,12 @@ from symfluid.numeric.precision import read_digits
 from symfluid.presenting.figures import draw_roots
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from symfluid.simulation.engine import Process
 
 
-def _read_buffer(buffer: Any) -> Expr | None:
+def _read_buffer(buffer: object) -> Expr | None:
     if buffer is None or (isinstance(buffer, float | Expr) and buffer == sympy.oo):
         return None
     return tidy(read_value(buffer, "buffer"))
@@ -86,13 +102,13 @@ class JumpQueue(JumpModel):
 
     def __init__(
         self,
-        drift: Any,
-        transitions: Any,
-        states: Any = None,
+        drift: ByState,
+        transitions: Transitions,
+        states: Iterable[State] | None = None,
         *,
-        variance: Any = 0,
-        buffer: Any = None,
-        assume: Any = None,
+        variance: ByState = 0,
+        buffer: Value | None = None,
+        assume: Inequalities = None,
     ) -> None:
         read, labels = read_transitions(transitions, states, drift, "drift")
         moves = read_moves(read, labels)
@@ -121,7 +137,13 @@ class JumpQueue(JumpModel):
 
     @classmethod
     def from_chain(
-        cls, chain: Any, drift: Any, *, variance: Any = 0, buffer: Any = None, assume: Any = None
+        cls,
+        chain: ChainLike,
+        drift: ByState,
+        *,
+        variance: ByState = 0,
+        buffer: Value | None = None,
+        assume: Inequalities = None,
     ) -> JumpQueue:
         """The ordinary fluid queue, without jumps, in this environment.
 
@@ -158,7 +180,7 @@ class JumpQueue(JumpModel):
         is_still = Eq(part.mean_drift, 0) if not (part.noisy or part.sizes) else sympy.false
         return sympy.Piecewise((load, falls), (0, is_still), (sympy.oo, True))
 
-    def stationary(self, digits: int | None = None) -> JumpLaw:
+    def stationary(self, digits: Digits = None) -> JumpLaw:
         """The law of the content in the long run.
 
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).stationary().mean()
@@ -167,7 +189,7 @@ class JumpQueue(JumpModel):
         kind = JumpContent if self.buffer is None else BufferedContent
         return JumpLaw(derived(self, kind), digits)
 
-    def loss_rate(self, digits: int | None = None) -> Expr:
+    def loss_rate(self, digits: Digits = None) -> Expr:
         """The amount per unit of time that does not fit into the buffer, in the long run.
 
         >>> JumpQueue(0, [], variance="v", buffer="b").loss_rate()
@@ -182,7 +204,7 @@ class JumpQueue(JumpModel):
         return shown(content, finish(content.loss_rate(), digits))
 
     def transient(
-        self, t: Any, level: Any = 0, start: Any = None, digits: int | None = None
+        self, t: Value, level: Value = 0, start: Start = None, digits: Digits = None
     ) -> Law:
         """The law of the content at time ``t``, from ``level`` at time 0, at any load.
 
@@ -199,7 +221,7 @@ class JumpQueue(JumpModel):
         return Law(JumpTransient(self, epoch), digits)
 
     def first_passage(
-        self, to: Any, level: Any = 0, start: Any = None, digits: int | None = None
+        self, to: Value, level: Value = 0, start: Start = None, digits: Digits = None
     ) -> Law:
         """The law of the time until the content, from ``level``, first reaches or passes ``to``.
 
@@ -214,7 +236,7 @@ class JumpQueue(JumpModel):
         weights = read_start(start, self.states, self._symbols)
         return Law(FirstPassage(self, to=goal, level=first, start=weights), digits)
 
-    def typical_busy_period(self, digits: int | None = None) -> Law:
+    def typical_busy_period(self, digits: Digits = None) -> Law:
         """The law of the time from leaving 0 to coming back, of one period picked from all.
 
         >>> from symfluid import Exponential
@@ -223,7 +245,7 @@ class JumpQueue(JumpModel):
         """
         return Law(derived(self, TypicalBusyPeriod), digits)
 
-    def waiting_time(self, digits: int | None = None, *, arrivals: Any = None) -> Law:
+    def waiting_time(self, digits: Digits = None, *, arrivals: Arrivals = None) -> Law:
         """The law of the time that an arrival waits for service, first come first served.
 
         Every transition with a jump is an arrival; of a batch, this is the wait of the first.
@@ -236,7 +258,7 @@ class JumpQueue(JumpModel):
         """
         return Law(self._of_class(Wait, arrivals), digits)
 
-    def sojourn_time(self, digits: int | None = None, *, arrivals: Any = None) -> Law:
+    def sojourn_time(self, digits: Digits = None, *, arrivals: Arrivals = None) -> Law:
         """The law of the time from a customer's arrival to the end of that customer's service.
 
         The customer is picked from all, so one in a batch also waits for those ahead in it.
@@ -248,13 +270,13 @@ class JumpQueue(JumpModel):
         """
         return Law(self._of_class(Sojourn, arrivals), digits)
 
-    def _of_class(self, kind: type[Wait], arrivals: Any) -> Wait:
+    def _of_class(self, kind: type[Wait], arrivals: Arrivals) -> Wait:
         if arrivals is None:
             return derived(self, kind)
         picked = read_class(self, arrivals)
         return self._memo((kind, picked), lambda: kind(self, picked=picked))
 
-    def number_in_system(self, digits: int | None = None) -> DiscreteLaw:
+    def number_in_system(self, digits: Digits = None) -> DiscreteLaw:
         """The law of the number of customers who wait or are served, at a random time.
 
         >>> from symfluid import GeneralSize, classic
@@ -263,7 +285,7 @@ class JumpQueue(JumpModel):
         """
         return DiscreteLaw(derived(self, number_in), digits)
 
-    def fluid_delay(self, inflow: Any, digits: int | None = None) -> Law:
+    def fluid_delay(self, inflow: ByState, digits: Digits = None) -> Law:
         """The law of the time that a drop spends in a queue without jumps, first in first out.
 
         ``inflow`` is the rate at which fluid comes in each state. The rest of the drift is the
@@ -275,7 +297,7 @@ class JumpQueue(JumpModel):
         rates = tuple(map(tidy, per_state(inflow, self.states, "inflow")))
         return Law(self._memo(("delay", rates), lambda: FluidDelay(self, inflow=rates)), digits)
 
-    def characteristic_matrix(self, s: Any) -> ImmutableMatrix:
+    def characteristic_matrix(self, s: Value) -> ImmutableMatrix:
         """sR - s²V/2 - Q̃(s), for the variances V, on the closed class of the environment.
 
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).characteristic_matrix("s").tolist()
@@ -284,7 +306,7 @@ class JumpQueue(JumpModel):
         s = read_value(s, "s", self._symbols, real=False)
         return equations_of(self).exponent.matrix(s)
 
-    def characteristic(self, s: Any) -> Expr:
+    def characteristic(self, s: Value) -> Expr:
         """The determinant of ``characteristic_matrix``.
 
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).characteristic("s")
@@ -293,7 +315,7 @@ class JumpQueue(JumpModel):
         s, exponent = read_value(s, "s", self._symbols, real=False), equations_of(self).exponent
         return exponent.restore(exponent.field.express(exponent.characteristic), s)
 
-    def roots(self, digits: int | None = None) -> list[Expr]:
+    def roots(self, digits: Digits = None) -> list[Expr]:
         """0, then the roots of ``characteristic`` to its right, repeated by multiplicity.
 
         There is one for each state with noise or a negative drift. Numbers are ordered by their
@@ -304,7 +326,7 @@ class JumpQueue(JumpModel):
         """
         return roots_of(self, read_digits(digits))
 
-    def boundary(self, digits: int | None = None) -> ImmutableMatrix:
+    def boundary(self, digits: Digits = None) -> ImmutableMatrix:
         """The row F(0) of the probabilities P(W = 0, X = i).
 
         >>> list(JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).boundary())
@@ -324,7 +346,7 @@ class JumpQueue(JumpModel):
         """
         return boundary_equations(solution_of(self))
 
-    def plot_roots(self, ax: Any = None) -> Any:
+    def plot_roots(self, ax: Axes | None = None) -> Axes:
         """Draw the roots, and without noise the circle that holds them; gives the axes.
 
         >>> queue = JumpQueue.from_chain([[-3, 2, 1], [1, -2, 1], [4, 0, -4]], [-3, 1, -1])
@@ -357,7 +379,7 @@ class JumpQueue(JumpModel):
             laws=laws,
         )
 
-    def _details(self, digits: int | None) -> dict[str, Any]:
+    def _details(self, digits: Digits) -> dict[str, object]:
         found = {
             "load": finish(self.load, digits),
             "empty_in_state": dict(zip(self.states, self.boundary(digits))),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
@@ -12,6 +13,17 @@ from symfluid.core.floats import Floats, is_array
 from symfluid.core.immutable import arguments_of
 from symfluid.core.parametric import facts_of, require_values
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import (
+    ByState,
+    Digits,
+    Doubles,
+    Inequalities,
+    Points,
+    Seed,
+    Start,
+    State,
+    Value,
+)
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_count, read_value
 from symfluid.inputs.chains.chain import MarkovChain, environment_of
@@ -19,12 +31,13 @@ from symfluid.inputs.chains.states import States, per_state, read_start
 from symfluid.jumps.model import equations_of, moves_of
 from symfluid.jumps.quantities.least_capital import LeastCapital, surplus_paths
 from symfluid.jumps.queue import JumpQueue
-from symfluid.jumps.transitions import Transition, read_transitions
+from symfluid.jumps.transitions import Transition, Transitions, read_transitions
 from symfluid.laws.abilities import Abilities, Ruin
 from symfluid.laws.base import samples_of
 from symfluid.laws.law import Law
 from symfluid.numeric.precision import read_digits
 from symfluid.simulation.models import Simulated
+from symfluid.simulation.path import SamplePath
 
 if TYPE_CHECKING:
     from symfluid.simulation.engine import Process
@@ -67,13 +80,13 @@ class SurplusProcess(Simulated):
 
     def __init__(
         self,
-        premium: Any,
-        transitions: Any,
-        states: Any = None,
+        premium: ByState,
+        transitions: Transitions,
+        states: Iterable[State] | None = None,
         *,
-        variance: Any = 0,
-        start: Any = None,
-        assume: Any = None,
+        variance: ByState = 0,
+        start: Start = None,
+        assume: Inequalities = None,
     ) -> None:
         moves, labels = read_transitions(transitions, states, premium, "premium")
         rates = tuple(map(tidy, per_state(premium, labels, "premium")))
@@ -116,7 +129,11 @@ class SurplusProcess(Simulated):
         return JumpQueue(drift, backwards, self.states, variance=self.variance, assume=self.assume)
 
     def ruin_probability(
-        self, capital: Any, start: Any = None, digits: int | None = None, horizon: Any = None
+        self,
+        capital: Points,
+        start: Start = None,
+        digits: Digits = None,
+        horizon: Value | None = None,
     ) -> Expr:
         """The chance that this ``capital`` falls below 0: ever, or by the time ``horizon``.
 
@@ -146,7 +163,7 @@ class SurplusProcess(Simulated):
             self._facts.constrain(capital, "capital", "give at least 0")
         return sympy.S.One
 
-    def adjustment_coefficient(self, digits: int | None = None) -> Expr:
+    def adjustment_coefficient(self, digits: Digits = None) -> Expr:
         """Lundberg's R: the chance of ruin falls like exp(-R capital), from every regime.
 
         >>> classic.cramer_lundberg(2, 1, Exponential(1)).adjustment_coefficient()
@@ -159,7 +176,9 @@ class SurplusProcess(Simulated):
             )
         return self._least_capital(None, read_digits(digits), None).decay_rate()
 
-    def sample(self, n: int, seed: Any = None, start: Any = None, horizon: Any = None) -> Any:
+    def sample(
+        self, n: int, seed: Seed = None, start: Start = None, horizon: Value | None = None
+    ) -> Doubles:
         """For each of ``n`` simulated futures, the least capital that would survive it.
 
         >>> classic.cramer_lundberg(2, 1, Exponential(1)).sample(10, seed=1).shape
@@ -169,7 +188,9 @@ class SurplusProcess(Simulated):
         require_values(law, "a simulation")
         return samples_of(law, read_count(n, "n", least=1), seed)
 
-    def sample_path(self, horizon: Any, seed: Any = None, level: Any = 1, start: Any = None) -> Any:
+    def sample_path(
+        self, horizon: Value, seed: Seed = None, level: Value = 1, start: Start = None
+    ) -> SamplePath:
         """One path up to ``horizon``, from the capital ``level``. Ruin does not end it.
 
         >>> path = classic.cramer_lundberg(2, 1, Exponential(1)).sample_path(5, seed=1, level=2)
@@ -178,17 +199,17 @@ class SurplusProcess(Simulated):
         """
         return super().sample_path(horizon, seed, level, self._weights(start))
 
-    def _read_horizon(self, horizon: Any) -> Expr | None:
+    def _read_horizon(self, horizon: Value | None) -> Expr | None:
         if horizon is None or (isinstance(horizon, float | Expr) and horizon == sympy.oo):
             return None
         time = read_value(horizon, "horizon", self._symbols)
         self._facts.constrain(time, "horizon", "give a time of at least 0, or None for ever")
         return time
 
-    def _weights(self, start: Any) -> Vector | None:
+    def _weights(self, start: Start) -> Vector | None:
         return self.start if start is None else read_start(start, self.states, self._symbols)
 
-    def _least_capital(self, start: Any, digits: int | None, horizon: Any) -> Law:
+    def _least_capital(self, start: Start, digits: Digits, horizon: Value | None) -> Law:
         key = (self._weights(start), self._read_horizon(horizon))
         return Law(
             self._memo(key, lambda: LeastCapital(self, start=key[0], horizon=key[1])), digits

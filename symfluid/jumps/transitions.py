@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr
@@ -11,6 +11,10 @@ from sympy import Expr
 from symfluid.core.immutable import define_plain
 from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import (
+    State,
+    Value,
+)
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.reading.labels import vector_labels
 from symfluid.exact.signs.facts import Facts
@@ -18,7 +22,7 @@ from symfluid.exact.values import entries, flat_entries, is_sequence, read_value
 from symfluid.inputs.chains.states import States, find_state, labels_in, read_label, read_states
 from symfluid.inputs.moves import Move
 from symfluid.inputs.sizes.reading import read_size
-from symfluid.inputs.sizes.size import Size, measure_of, require_finite_mean
+from symfluid.inputs.sizes.size import Size, SizeLike, measure_of, require_finite_mean
 
 
 class Transition(Parametric):
@@ -36,7 +40,9 @@ class Transition(Parametric):
     rate: Expr
     jump: Size | None
 
-    def __init__(self, source: Any, target: Any, rate: Any, jump: Any = None) -> None:
+    def __init__(
+        self, source: State, target: State, rate: Value, jump: SizeLike | None = None
+    ) -> None:
         source, target = read_label(source, "source"), read_label(target, "target")
         if jump is None and isinstance(rate, sympy.Rational) and rate.p > 0:
             # Nothing to check, and a dense chain has tens of thousands of these.
@@ -59,7 +65,13 @@ class Transition(Parametric):
         self._add_facts(conditions)
 
 
-def _read_transition(item: Any, where: str) -> Transition:
+# One or several; each also as (source, target, rate) or (source, target, rate, jump).
+Transitions: TypeAlias = Transition | Iterable[Transition | Sequence[State | SizeLike]]
+# A class of customers: some of a model's transitions, or their positions; None for all.
+Arrivals: TypeAlias = Transition | int | Iterable[Transition | int] | None
+
+
+def _read_transition(item: object, where: str) -> Transition:
     if isinstance(item, Transition):
         return item
     if isinstance(item, list | tuple) and len(item) in (3, 4):
@@ -67,16 +79,18 @@ def _read_transition(item: Any, where: str) -> Transition:
     raise ModelError(f"{where}: {shorten(item)} is not a Transition(source, target, rate, jump)")
 
 
-def _default_states(by_state: Any, where: str, transitions: tuple[Transition, ...]) -> States:
-    if isinstance(by_state, Mapping) or vector_labels(by_state):
-        return read_states(vector_labels(by_state) or list(by_state))
+def _default_states(by_state: object, where: str, transitions: tuple[Transition, ...]) -> States:
+    if labels := vector_labels(by_state):
+        return read_states(labels)
+    if isinstance(by_state, Mapping):
+        return read_states(list(by_state))
     if is_sequence(by_state):
         return read_states(None, len(flat_entries(by_state, where)))
     return labels_in(label for t in transitions for label in (t.source, t.target)) or (0,)
 
 
 def read_transitions(
-    transitions: Any, states: Any, by_state: Any, where: str
+    transitions: object, states: object, by_state: object, where: str
 ) -> tuple[tuple[Transition, ...], States]:
     """With the states, which by default are those of the argument ``where``, given by state."""
     is_one = isinstance(transitions, Transition)

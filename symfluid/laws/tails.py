@@ -24,7 +24,7 @@ from symfluid.numeric.roots.crossing import crossing
 from symfluid.numeric.roots.polynomials import closed_least_positive_zero
 
 if TYPE_CHECKING:
-    from symfluid.laws.quantity import Quantity
+    from symfluid.laws.quantity import SomeQuantity
 
 
 class Tail(NamedTuple):
@@ -129,7 +129,7 @@ class Threshold:
 
 
 @dataclass(frozen=True)
-class TailRoot(ModelNumber["Quantity[Any]"]):
+class TailRoot(ModelNumber["SomeQuantity"]):
     """The threshold that a quantity gives for an entry, under the name ``role``."""
 
     entry: int
@@ -143,10 +143,10 @@ class TailRoot(ModelNumber["Quantity[Any]"]):
     def plain_name(self) -> str:
         return f"tail_{self.role}"
 
-    def value(self, owner: Quantity[Any], digits: int) -> Bounds:
+    def value(self, owner: SomeQuantity, digits: int) -> Bounds:
         return owner.threshold(self.entry, self.role).bracket(digits)
 
-    def closed_form(self, owner: Quantity[Any]) -> Expr | None:
+    def closed_form(self, owner: SomeQuantity) -> Expr | None:
         return owner.threshold(self.entry, self.role).closed(owner.facts)
 
     def defining_equation(self) -> tuple[Expr, Symbol] | None:
@@ -154,7 +154,7 @@ class TailRoot(ModelNumber["Quantity[Any]"]):
         return None if threshold.branch_points() else (threshold.excess, S)
 
 
-def tail_root(quantity: Quantity[Any], entry: int, role: str) -> Expr:
+def tail_root(quantity: SomeQuantity, entry: int, role: str) -> Expr:
     held = TailRoot(quantity.unconditioned, entry, role)
     closed = held.closed_form(quantity)
     return held.expression() if closed is None else closed

@@ -29,7 +29,7 @@ class BatchGenerating:
     def __init__(
         self,
         entries: Sequence[Entry],
-        empty: Callable[[], list[Ball]],
+        empty: Callable[[], Sequence[arb]],
         column: Sequence[Expr],
         service: Callable[[], Analytic],
         mean: Expr,
@@ -40,17 +40,17 @@ class BatchGenerating:
         self.size = len(column)
         self.cost = 10 * self.size * (content.roughness.node_cost + self.size**2)
 
-    def _tilt(self, count: int) -> Ball:
+    def _tilt(self, count: int) -> arb:
         step = (1 / (real_ball(self.mean) * count * 1024)).mid()
         return self.content.decay_rate(step, step)
 
     @kept(Precision.SAME, most=4)
-    def _greatest_tilt(self) -> Ball:
+    def _greatest_tilt(self) -> arb:
         """It serves the circles of all counts."""
         with working_bits(current_bits() + 2 * _FINEST.bit_length()):
             return self._tilt(_FINEST)
 
-    def radius(self, count: int) -> Ball:
+    def radius(self, count: int) -> arb:
         """P converges up to G(-γ), for the decay rate γ of the work."""
         if (tilt := self._tilt(count)) == 0:
             return arb(1)
@@ -64,7 +64,7 @@ class BatchGenerating:
             matrix[i, j] += z**power * real_ball(rate)
         return matrix
 
-    def _norm(self, z: Ball, service: Analytic) -> tuple[list[Ball], Ball]:
+    def _norm(self, z: acb, service: Analytic) -> tuple[list[arb], arb]:
         """A positive v with K(|z|) v ≥ -γ v, and E Y exp(γY)."""
         weights = [arb(1)] * self.size
         if abs(z) <= 1:
@@ -76,7 +76,7 @@ class BatchGenerating:
             raise ZeroDivisionError("the series of A is not proved to converge")
         return weights, abs(service.derivative(Point(-tilt).s))
 
-    def _moved_apart(self, z: Ball, service: Analytic) -> acb_mat:
+    def _moved_apart(self, z: acb, service: Analytic) -> acb_mat:
         """A, from a matrix within 3ε of K whose diagonal is raised so that no eigenvalue repeats.
 
         In the norm that v weighs both exponentials are at most exp(γy), and so they differ by at
@@ -84,7 +84,7 @@ class BatchGenerating:
         """
         states, (weights, slope), matrix = range(self.size), self._norm(z, service), self._matrix(z)
         doubts = (matrix[i, j].rad() * weights[j] / weights[i] for i in states for j in states)
-        epsilon = (sum(doubts) + arb(2) ** -current_bits()).upper()
+        epsilon = (sum(doubts, arb(0)) + arb(2) ** -current_bits()).upper()
         with working_bits(3 * current_bits()):  # eigenvalues ε apart take that many
             matrix, diagonal = matrix.mid(), acb_mat(self.size, self.size)
             for i in states:
@@ -98,19 +98,20 @@ class BatchGenerating:
             [[widen(found[i, j], error * weights[i] / weights[j]) for j in states] for i in states]
         )
 
-    def compile(self) -> Callable[[Ball], Ball]:
+    def compile(self) -> Callable[[acb], acb]:
         row, service = acb_mat([self.empty()]), self.service()
         column = acb_mat(self.size, 1, list(map(real_ball, self.column)))
 
-        def by_eigenvectors(z: Ball) -> Ball:
+        def by_eigenvectors(z: acb) -> acb:
             values, basis = self._matrix(z).eig(right=True)
             weights = zip((row * basis).entries(), basis.solve(column).entries())
             chances = (service.value(Point(value).s) for value in values)
-            return sum(a * b * chance / (z - chance) for (a, b), chance in zip(weights, chances))
+            terms = (a * b * chance / (z - chance) for (a, b), chance in zip(weights, chances))
+            return sum(terms, acb(0))
 
         has_repeats = False  # at one node of a circle, and so most likely at the others
 
-        def value(z: Ball) -> Ball:
+        def value(z: acb) -> acb:
             nonlocal has_repeats
             if not has_repeats:
                 try:

@@ -28,22 +28,22 @@ _SPARE_BITS = 24  # for the formula of P, which is 0/0 at 1
 class GeneratingFunction(Protocol):
     cost: float  # steps for one value
 
-    def compile(self) -> Callable[[Ball], Ball]:
+    def compile(self) -> Callable[[acb], Ball]:
         """P at a complex point, at the working precision."""
 
-    def radius(self, count: int) -> Ball:
+    def radius(self, count: int) -> arb:
         """An exact R ≥ 1 at which P is finite, within a factor of about 1 + 1/count of the best."""
 
 
 def _on_circle(
-    function: GeneratingFunction, centre: int, radius: Ball, count: int
-) -> tuple[list[Ball], list[Ball]]:
+    function: GeneratingFunction, centre: int, radius: arb, count: int
+) -> tuple[list[acb], list[acb]]:
     """The nodes on the upper half of the circle, and the values of P there."""
     nodes = [centre + radius * (acb(k) / count).exp_pi_i() for k in range(count + 1)]
-    return nodes, list(map(function.compile(), track(nodes, "chances")))
+    return nodes, list(map(acb, map(function.compile(), track(nodes, "chances"))))
 
 
-def _coefficients(upper: list[Ball], radius: Ball, reach: Ball, height: Ball) -> list[Ball]:
+def _coefficients(upper: list[acb], radius: arb, reach: arb, height: arb) -> list[arb]:
     """Of a real function, if they are at most ``height`` over the powers of ``reach``."""
     count = len(upper) - 1
     sums = acb.dft([*upper, *(value.conjugate() for value in upper[-2:0:-1])])
@@ -55,7 +55,7 @@ def _coefficients(upper: list[Ball], radius: Ball, reach: Ball, height: Ball) ->
     ]
 
 
-def _within(reach: Ball, count: int, bits: int) -> Ball:
+def _within(reach: arb, count: int, bits: int) -> arb:
     """The radius at which q is 2^-bits. Dividing by its powers then costs half as many bits."""
     return (reach * arb(2) ** (arb(-bits) / (2 * count))).mid()
 
@@ -70,11 +70,11 @@ class CauchySums:
         steps = min(count, 10**100) * self.function.cost * max(current_bits() / 200, 1)
         require_within("max_steps", steps, "these chances take {} steps", "ask for a smaller n")
 
-    def _height(self, reach: Ball) -> Ball:
+    def _height(self, reach: arb) -> arb:
         return abs(self.function.compile()(acb(reach))) if reach > 1 else arb(1)
 
     @kept(Precision.LOWER)
-    def _table(self, count: int) -> Mapping[Question, Sequence[Ball]]:
+    def _table(self, count: int) -> Mapping[Question, Sequence[arb]]:
         bits = current_bits()
         with working_bits(3 * bits // 2 + _SPARE_BITS):
             self._require_affordable(count)
@@ -89,11 +89,11 @@ class CauchySums:
                 SF: _coefficients(tails, radius, reach, height),
             }
 
-    def at(self, question: Question, n: int) -> Ball:
+    def at(self, question: Question, n: int) -> arb:
         """At the working precision."""
         return self._table(max(1 << n.bit_length(), _LEAST_TERMS))[question][n]
 
-    def factorial_moments(self, order: int) -> list[Ball] | None:
+    def factorial_moments(self, order: int) -> list[arb] | None:
         """From a circle about 1, if P is proved to converge beyond it."""
         count, bits = max(1 << order.bit_length(), _LEAST_TERMS), current_bits()
         with working_bits(3 * bits // 2 + _SPARE_BITS):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, shorten
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.values import entries, is_sequence, read_count
 from symfluid.inputs.measures.composite import ConvolutionPower, MixedMeasure
 from symfluid.inputs.measures.measure import Measure
@@ -51,7 +52,7 @@ def arrivals_of(model: JumpModel) -> dict[int, Arrival]:
     return found
 
 
-def _positions(model: JumpModel, item: Any, where: str) -> list[int]:
+def _positions(model: JumpModel, item: object, where: str) -> list[int]:
     if isinstance(item, Transition):
         if found := [k for k, move in enumerate(model.transitions) if move == item]:
             return found
@@ -66,7 +67,7 @@ def _positions(model: JumpModel, item: Any, where: str) -> list[int]:
     return [index]
 
 
-def read_class(model: JumpModel, arrivals: Any) -> tuple[int, ...]:
+def read_class(model: JumpModel, arrivals: object) -> tuple[int, ...]:
     """Transitions, or their positions, as positions."""
     if is_sequence(arrivals):
         named = [(item, f"arrivals[{k}]") for k, item in enumerate(entries(arrivals, "arrivals"))]
@@ -85,8 +86,8 @@ def read_class(model: JumpModel, arrivals: Any) -> tuple[int, ...]:
 
 
 def sampled_numbers(
-    model: JumpModel, count: int, seed: Any, ends: Iterable[int], chance: float
-) -> Any:
+    model: JumpModel, count: int, seed: Seed, ends: Iterable[int], chance: float
+) -> Doubles:
     """Of the customers in the system while the state is in ``ends``, which has this ``chance``."""
     from symfluid.simulation.customers import Source, numbers_in_queue  # it needs NumPy
 

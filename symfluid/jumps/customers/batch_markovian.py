@@ -12,7 +12,6 @@ at the eigenvalues of K(z). The one that is 0 at z = 1 is followed by its power 
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -21,8 +20,9 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.held.residue_sums import derivatives_of, factor_of, residues
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import is_numeric
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.enclosures import ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds
+from symfluid.exact.balls.estimates import Bounds, RealBall
 from symfluid.exact.fields.arithmetic import Functions, tidy
 from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.fields.rational_functions import RationalFunction
@@ -199,7 +199,7 @@ class BatchMarkovianCount(Count[JumpModel]):
         return (self._main_term(*parts) + self._other_terms(*parts)) * sympy.factorial(order)
 
     @kept(Precision.SAME, most=16)
-    def _factorial_moments(self, highest: int) -> list[Ball] | None:
+    def _factorial_moments(self, highest: int) -> list[RealBall] | None:
         return self.sums.factorial_moments(highest)
 
     def factorial_moment_ball(self, order: int) -> Bounds:
@@ -232,6 +232,6 @@ class BatchMarkovianCount(Count[JumpModel]):
     def method(self, entry: int) -> Inside:
         return method_for(Transform(self, entry))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         mass = float(real_ball(self.content.mass))
         return sampled_numbers(self.model, count, seed, self.content.ends, mass)

@@ -11,7 +11,6 @@ inflow over its mean,
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -21,6 +20,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.enclosures import complex_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import Functions, is_zero, neaten, tidy
@@ -46,6 +46,7 @@ from symfluid.jumps.quantities.quantity import JumpQuantity
 from symfluid.jumps.sampling import jump_process
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.method import Inside
+from symfluid.laws.quantity import Detail
 from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
 from symfluid.numeric.matrices.delay_modes import DelayModes
 from symfluid.numeric.precision import enclose
@@ -142,7 +143,7 @@ class FluidDelay(JumpQuantity):
         field = Functions([S, *contents, *self._outflow, *self._shares, *given])
         whole, inner = (converted(self._waiting_rows(S, own), field) for own in (states, stopped))
 
-        def extended(values: list[Any]) -> dict[int, Any]:
+        def extended(values: list[RationalFunction]) -> dict[int, RationalFunction]:
             """To the states without outflow, where a drop waits for one with."""
             found = dict(zip(moving, values))
             onward = [
@@ -151,7 +152,7 @@ class FluidDelay(JumpQuantity):
             ]
             return found | dict(zip(stopped, field.solve(inner, onward) if stopped else ()))
 
-        def powers(values: list[Any], count: int) -> list[dict[int, Any]]:
+        def powers(values: list[RationalFunction], count: int) -> list[dict[int, RationalFunction]]:
             """K^m times a column, for m below ``count``."""
             found = [extended(values)]
             while len(found) < count:
@@ -161,8 +162,10 @@ class FluidDelay(JumpQuantity):
                 )
             return found
 
-        def combined(polynomial: list[Any], columns: list[dict[int, Any]], i: int) -> Any:
-            return sum(c * column[i] for c, column in zip(polynomial, columns))
+        def combined(
+            polynomial: list[RationalFunction], columns: list[dict[int, RationalFunction]], i: int
+        ) -> RationalFunction:
+            return sum((c * column[i] for c, column in zip(polynomial, columns)), field(0))
 
         tops, common = field.ring.common_denominator(map(field, contents))
         bottom = coefficients(field, field.ring.expand(common), S)
@@ -215,7 +218,8 @@ class FluidDelay(JumpQuantity):
             return super().moment_ball(powers)
         return self.modes().moment(powers[0])
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
+        assert isinstance(detail, int), "only moments are held"
         return enclose(lambda: self.modes().moment(detail), digits)
 
     def transform_bounds(self, point: Vector, digits: int) -> Bounds:
@@ -266,7 +270,7 @@ class FluidDelay(JumpQuantity):
         )
         return Tail(self.tidy(sympy.Add(*terms) / self.content_decay), rate=rate)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         from symfluid.simulation.customers import times_in_queue  # these need NumPy
         from symfluid.simulation.reflected import JumpProcess
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Self
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.errors import UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed, State
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept_property
 from symfluid.inputs.chains.states import States
@@ -55,7 +56,7 @@ class PoissonCustomers(PoissonCount[JumpModel]):
     def states(self) -> States:
         return self.model.states
 
-    def given(self, state: Any) -> Self:
+    def given(self, state: State) -> Self:
         if len(self.states) > 1:
             raise UnsupportedError(
                 "given: the number in each state is known only if all customers need the same "
@@ -66,7 +67,7 @@ class PoissonCustomers(PoissonCount[JumpModel]):
     def method(self, entry: int) -> Inside:
         return method_for(Transform(self, entry))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         return sampled_numbers(
             self.model, count, seed, range(len(equations_of(self.model).labels)), 1
         )

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy
 from sympy import Expr
@@ -22,6 +22,7 @@ from symfluid.core.immutable import derived
 from symfluid.core.model import require_stable
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import field_for, is_zero, neaten, tidy
 from symfluid.exact.fields.elimination import SparseRow, converted
@@ -280,7 +281,7 @@ class Wait(JumpQuantity):
     def image(self, entry: int) -> WaitImage:
         return WaitImage(self.solution, self.arrivals, self.speed)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         from symfluid.simulation.customers import times_in_queue  # it needs NumPy
 
         states = self.equations.positions

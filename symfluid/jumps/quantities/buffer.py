@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived, replaced, symbols_of
 from symfluid.core.parametric import facts_of
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import tidy
@@ -28,6 +29,7 @@ from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.dam import Dam
 from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Inside
+from symfluid.laws.quantity import Detail
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import CDF, Question
 from symfluid.reflected import equations
@@ -166,10 +168,10 @@ class BufferedContent(HeldContent[JumpModel]):
         found = {x: self._exactly(("mass", x), self.still_formula(x)) for x in levels}
         return {x: self.computed("mass", x) if mass is None else mass for x, mass in found.items()}
 
-    def compute(self, role: str, detail: Any, digits: int) -> Bounds:
-        if role == "moment":
+    def compute(self, role: str, detail: Detail, digits: int) -> Bounds:
+        if role == "moment" and isinstance(detail, int):
             return self._moment_in_balls(detail, digits)
-        if role == "push":
+        if role == "push" and isinstance(detail, int):
             return self._in_balls(self._pushing([detail]), digits)
         if role == "loss" and self._dam:
             return self._dam.rescaled(
@@ -194,7 +196,7 @@ class BufferedContent(HeldContent[JumpModel]):
     def rough_mean(self) -> Expr | None:
         return sympy.Add(*self.support(0)) / 2
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         copies = jump_process(self.model).long_run(oversample(count, float(self._chance)), seed)
         recurrent = equations_of(self.model).positions
         return copies.in_states([recurrent[i] for i in self.ends]).level[:count]

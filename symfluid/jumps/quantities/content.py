@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from symfluid.core.model import require_stable
-from symfluid.exact.balls.estimates import Bounds
-from symfluid.exact.fields.arithmetic import is_zero, neaten, tidy
+from symfluid.exact.accepted import Doubles, Seed
+from symfluid.exact.balls.estimates import Bounds, RealBall
+from symfluid.exact.fields.arithmetic import N, is_zero, neaten, tidy
 from symfluid.exact.kept import Precision, kept_property, memory_of
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series.truncated import Powers
@@ -34,7 +34,7 @@ from symfluid.numeric.balls import Balls
 from symfluid.simulation.models import oversample
 
 
-def _rows_in_balls(model: JumpModel) -> TaylorRows:
+def _rows_in_balls(model: JumpModel) -> TaylorRows[RealBall]:
     solution = solution_of(model)
     return TaylorRows(solution, Balls(), solution.emptying_balls())
 
@@ -72,9 +72,9 @@ class JumpContent(JumpQuantity):
     def mass(self) -> Expr:
         return tidy(sympy.Add(*(self.solution.pi[i] for i in self.ends)))
 
-    def _from_rows(self, rows: TaylorRows, order: int) -> Any:
-        found = rows.up_to(order)
-        joint, mass = (sum(found[k][i] for i in self.ends) for k in (order, 0))
+    def _from_rows(self, rows: TaylorRows[N], order: int) -> N:
+        found, zero = rows.up_to(order), rows.arithmetic(0)
+        joint, mass = (sum((found[k][i] for i in self.ends), zero) for k in (order, 0))
         return joint * (-1) ** order * math.factorial(order) / mass
 
     def moment(self, powers: Powers) -> Expr:
@@ -144,7 +144,7 @@ class JumpContent(JumpQuantity):
     def image(self, entry: int) -> ContentImage:
         return ContentImage(self.solution, self.ends, self.mass)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         copies = jump_process(self.model).long_run(oversample(count, float(self.mass)), seed)
         return copies.in_states([self.solution.positions[i] for i in self.ends]).level[:count]
 

@@ -6,13 +6,15 @@ start is the state of that queue at the end, and its own start is stationary.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from symfluid.laws.quantity import SomeQuantity
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.core.model import require_stable
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.kept import kept_property
 from symfluid.exact.series.truncated import Powers
@@ -70,7 +72,7 @@ class LeastCapital(Quantity["SurplusProcess"]):
         )
 
     @kept_property
-    def parts(self) -> list[tuple[Expr, Quantity[JumpModel]]]:
+    def parts(self) -> list[tuple[Expr, SomeQuantity]]:
         """The contents of which it is a mixture, with their weights."""
         queue = self.model.dual()
         whole = quantity_of(
@@ -129,7 +131,7 @@ class LeastCapital(Quantity["SurplusProcess"]):
         tails = [part.tail(entry) for _, part in self.parts]
         return tails[0]._replace(constant=self._regimes.mixed([tail.constant for tail in tails]))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         horizon = None if self.horizon is None else float(self.horizon)
         return surplus_paths(self.model).least_capitals(
             oversample(count, 1), seed, self.start, horizon

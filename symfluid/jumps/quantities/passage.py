@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy
 from sympy import Expr
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError, UnsupportedError
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
@@ -111,7 +110,7 @@ class FirstPassage(_JumpPassage):
         room = None if model.buffer is None else model.buffer - self.to
         return Fall(solver, weights, self.level - self.to, room)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         may_escape = self._route is not None and self.route.may_escape
         level, to = float(self.level), float(self.to)
         process = bounded_process(self.model)
@@ -144,7 +143,7 @@ class TypicalBusyPeriod(_JumpPassage):
             empty = [-content.pushing(i) / motion.drift[i] for i in motion.falling]
         return BusyPeriod(solver, empty, model.buffer)
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         empty = equations_of(self.model).positions[self.motion.falling[0]]
         is_single = len(self.motion.falling) == 1
         process = bounded_process(self.model)

@@ -14,7 +14,7 @@ from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.immutable import derived
 from symfluid.errors import PrecisionError
 from symfluid.exact.balls.enclosures import ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import Field, field_for
 from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.series.truncated import Powers
@@ -151,7 +151,7 @@ class EmptyMass(ModelNumber[JumpQuantity]):
     def name(self) -> str:
         return "p_0"
 
-    def value(self, owner: JumpQuantity, digits: int) -> Ball:
+    def value(self, owner: JumpQuantity, digits: int) -> Bounds:
         level = owner.observed
         if level is not None:
             found = enclose(lambda: unknown() if (x := level.atom()) is None else x, digits)

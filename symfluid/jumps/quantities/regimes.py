@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from symfluid.laws.quantity import SomeQuantity
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -27,7 +28,7 @@ from symfluid.numeric.shortfall import fall_short, with_cause
 class Regimes:
     """``parts`` has each a_i, with the quantity from that regime."""
 
-    parts: Sequence[tuple[Expr, Quantity[JumpModel]]]
+    parts: Sequence[tuple[Expr, SomeQuantity]]
     features: Features = frozenset()
 
     @property

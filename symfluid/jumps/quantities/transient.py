@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any
 
 from sympy import Expr
 
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
@@ -57,7 +57,7 @@ class JumpTransient(ContentAtTime[JumpModel]):
     def method(self, entry: int) -> Inside:
         return method_for(Transform(self, entry))
 
-    def sample(self, count: int, seed: Any) -> Any:
+    def sample(self, count: int, seed: Seed) -> Doubles:
         draws = oversample(count, float(enclose(self._chance, 6).real))
         time, level = float(self.time), float(self.level)
         copies = jump_process(self.model).at_time(draws, time, level, self.epoch.start, seed)

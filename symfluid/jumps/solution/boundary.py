@@ -4,6 +4,10 @@ F̃(s) = s F(0) R M(s)⁻¹ has no pole to the right of 0, so F(0) R adj M(s) va
 the order of the root. For a simple root that is equation (2.15) of Tzenova, Adan and Kulkarni
 (2004). For a repeated one it covers the whole null space and any Jordan chain, with no need to
 tell the two apart. Equation (2.16), F(0) R 1 = the mean drift, fixes the scale.
+
+``reflected/equations`` has the same conditions for any start, buffer and killing, from the whole of
+M⁻¹. These need one column of it, which is several times as quick from a dozen states on. They
+also give formulas in a root that has no closed form, and series in a parameter.
 """
 
 from __future__ import annotations
@@ -17,7 +21,7 @@ from sympy import Expr
 
 from symfluid.errors import UnsupportedError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.fields.arithmetic import Functions, is_zero
 from symfluid.exact.fields.rational_functions import Polynomial
 from symfluid.exact.kept import kept, kept_property
@@ -49,7 +53,7 @@ class Boundary:
         columns = self.exponent.adjugate_times(vectors)
         return [[column[i] for i in self.draining] for column in columns]
 
-    def balls(self) -> list[Ball]:
+    def balls(self) -> list[RealBall]:
         """Enclosures at the working precision."""
         expansions, rows = self.roots.expansions, []
         if len(self.draining) > 1:
@@ -71,7 +75,9 @@ class Boundary:
                 scale = max(abs(entry).upper() for row in block for entry in row)
                 rows += [[entry / scale for entry in row] for row in block]
         ones = [real_ball(1)] * len(self.draining)
-        flows = solve_consistent([*rows, ones], [0] * len(rows) + [real_ball(self.mean_drift)])
+        flows = solve_consistent(
+            [*rows, ones], [real_ball(0)] * len(rows) + [real_ball(self.mean_drift)]
+        )
         return [flow.real / real_ball(rate) for flow, rate in zip(flows, self.rates)]
 
     @kept_property

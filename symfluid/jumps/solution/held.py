@@ -208,7 +208,7 @@ class DecayRate(ModelNumber[JumpModel]):
     def plain_name(self) -> str:
         return "decay_rate"
 
-    def value(self, owner: JumpModel, digits: int) -> Ball:
+    def value(self, owner: JumpModel, digits: int) -> Bounds:
         solution = solution_of(owner)
         if solution.never_fills:
             raise ModelError("at these values the decay rate is oo; substitute in the model")

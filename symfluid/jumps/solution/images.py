@@ -11,7 +11,7 @@ from sympy import Expr
 
 from symfluid.errors import TooLargeError
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.kept import Precision, kept
 from symfluid.inputs.chains.environment import killed_generator
@@ -48,7 +48,7 @@ class _Content:
             columns[j][i] = columns[j].get(i, 0) - entry
         return columns
 
-    def slopes(self, w: Argument, source: Sequence[Ball]) -> list[Any]:
+    def slopes(self, w: Argument, source: Sequence[RealBall]) -> list[Any]:
         """φ(w) Q̃(w)."""
         killed = self._killed(w)
         row = self._solve(w, killed, source)
@@ -66,18 +66,18 @@ class _Content:
                 columns[j][j] -= w.top * w.top * self.noise[j]
         return columns
 
-    def row(self, w: Argument, source: Sequence[Ball]) -> list[Any]:
+    def row(self, w: Argument, source: Sequence[RealBall]) -> list[Any]:
         """``source`` is F(0) R."""
         return self._solve(w, self._killed(w), source)
 
-    def _solve(self, w: Argument, killed: list[SparseRow], source: Sequence[Ball]) -> list[Any]:
+    def _solve(self, w: Argument, killed: list[SparseRow], source: Sequence[RealBall]) -> list[Any]:
         draining = self.solution.draining
         sources = [w.top * flow if j in draining else 0 for j, flow in enumerate(source)]
         for j in self.noise:
             sources[j] *= w.bottom
         return w.domain.solve(self._columns(w, killed), sources)
 
-    def converges(self, w: Ball) -> bool:
+    def converges(self, w: RealBall) -> bool:
         """M(w) is an M-matrix exactly between minus the decay rate and 0."""
         if not all(w > function.abscissa for function in self.sizes.values()):
             return False
@@ -125,7 +125,11 @@ class _JumpImage(LawImage):
         ]
 
     def _smooth(
-        self, shares: Sequence[tuple[int, Ball, Measure | None]], speed: Expr, x: Expr, tilt: Ball
+        self,
+        shares: Sequence[tuple[int, RealBall, Measure | None]],
+        speed: Expr,
+        x: Expr,
+        tilt: RealBall,
     ) -> SmoothDensity | None:
         """For the content over ``speed``, with these shares of the states and sizes added to it.
 
@@ -176,10 +180,10 @@ class ContentImage(_JumpImage):
 
         return formula
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         return self.content.converges(s)
 
-    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+    def smooth_density(self, x: Expr, tilt: RealBall) -> SmoothDensity | None:
         shares = [(i, 1 / real_ball(self.mass), None) for i in self.ends]
         return self._smooth(shares, sympy.S.One, x, tilt)
 
@@ -245,12 +249,12 @@ class WaitImage(_JumpImage):
 
         return formula
 
-    def converges(self, s: Ball) -> bool:
+    def converges(self, s: RealBall) -> bool:
         rows = converted(self.repairs, real_ball)
         if not is_m_matrix([{**row, k: row[k] + s} for k, row in enumerate(rows)]):
             return False
         return self.content.converges(self._server()(Point(s))[0].value)
 
-    def smooth_density(self, x: Expr, tilt: Ball) -> SmoothDensity | None:
+    def smooth_density(self, x: Expr, tilt: RealBall) -> SmoothDensity | None:
         shares = [(source, real_ball(rate), job) for source, _, rate, job in self.arrivals]
         return self._smooth(shares, self.speed, x, tilt)

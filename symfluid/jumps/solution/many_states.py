@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sympy import Expr
 
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
+from symfluid.exact.balls.estimates import RealBall
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import Precision, kept, memory_of
 from symfluid.exact.working_precision import current_bits, working_bits
@@ -38,10 +39,9 @@ class UnfoldedQueue:
 
     @kept(Precision.LOWER)
     def _flux(self) -> FluidFlux | None:
-        from symfluid.numeric.matrices.matrix_analytic import FluidFlux  # it needs NumPy
+        from symfluid.numeric.matrices.matrix_analytic import fluid_flux  # it needs NumPy
 
-        flux = FluidFlux(self.rates, self.drift)
-        return None if flux.returns is None else flux
+        return fluid_flux(self.rates, self.drift)
 
     def empty_states(self) -> set[int]:
         """Those in which the level has an atom at 0."""
@@ -83,21 +83,21 @@ class ObservedLevel:
     def has_atom(self) -> bool:
         return not self.queue.empty_states().isdisjoint(self.weights)
 
-    def atom(self) -> Ball | None:
+    def atom(self) -> RealBall | None:
         return None if (level := self._solved()) is None else level.atom
 
-    def moment(self, order: int) -> Ball | None:
+    def moment(self, order: int) -> RealBall | None:
         level = self._solved()
         return None if level is None else level.moment(order) / real_ball(self.unit) ** order
 
-    def at(self, question: Question, x: Expr, by_modes: bool) -> Ball | None:
+    def at(self, question: Question, x: Expr, by_modes: bool) -> RealBall | None:
         if (level := self._solved()) is None:
             return None
         unit = real_ball(self.unit)
         value = level.at(question, real_ball(x) * unit, by_modes)
         return value * unit if question is PDF else value
 
-    def in_doubles(self, question: Question, points: Any) -> tuple[Any, Any] | None:
+    def in_doubles(self, question: Question, points: Doubles) -> tuple[Doubles, Doubles] | None:
         """Values and error bounds at an array of positive doubles."""
         if (level := self._solved()) is None or (modes := level.modes(question)) is None:
             return None

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Generic
 
-from symfluid.exact.fields.arithmetic import Arithmetic
+from symfluid.exact.fields.arithmetic import Arithmetic, N
 from symfluid.exact.fields.elimination import converted, transposed
 from symfluid.exact.fields.rational_functions import Forecast
 from symfluid.exact.kept import Recurrence, kept
@@ -26,11 +26,11 @@ def require_affordable(order: int, states: int) -> None:
     require_within("max_steps", steps, "this moment takes {} steps", "ask for a lower order")
 
 
-class TaylorRows:
+class TaylorRows(Generic[N]):
     """The rows f_k, in any arithmetic, given ``emptying`` in it."""
 
     def __init__(
-        self, solution: StationarySolution, arithmetic: Arithmetic, emptying: Sequence[Any]
+        self, solution: StationarySolution, arithmetic: Arithmetic[N], emptying: Sequence[N]
     ) -> None:
         self.solution, self.arithmetic = solution, arithmetic
         self._diagonals = {
@@ -45,7 +45,7 @@ class TaylorRows:
         self._balance = transposed(converted(balance, arithmetic))
 
     @kept()
-    def _jumps(self, order: int) -> list[tuple[int, int, Any]]:
+    def _jumps(self, order: int) -> list[tuple[int, int, N]]:
         """What the jumps put into M_order, by row and column."""
         number = self.arithmetic
         scale = number((-1) ** (order + 1)) / math.factorial(order)
@@ -55,7 +55,7 @@ class TaylorRows:
             if size is not None
         ]
 
-    def _times(self, row: Sequence[Any], order: int) -> list[Any]:
+    def _times(self, row: Sequence[N], order: int) -> list[N]:
         """``row`` times M_order, for an order of at least 1."""
         diagonal = self._diagonals.get(order) or [self.arithmetic(0)] * len(row)
         product = [x * entry for x, entry in zip(row, diagonal)]
@@ -63,7 +63,11 @@ class TaylorRows:
             product[target] += row[source] * entry
         return product
 
-    def _next_row(self, k: int, rows: Mapping[int, list[Any]]) -> list[Any]:
+    def _total(self, row: Sequence[N], order: int) -> N:
+        """``row`` M_order 1."""
+        return sum(self._times(row, order), self.arithmetic(0))
+
+    def _next_row(self, k: int, rows: Mapping[int, list[N]]) -> list[N]:
         """f_0 = π, and Σ_j f_j M_(k-j) is F(0) R for k = 1, and 0 from then on.
 
         The multiple of π in f_k is that for which Σ_j f_j M_(k+1-j) 1 = 0, over j ≤ k.
@@ -75,12 +79,11 @@ class TaylorRows:
         for j in range(k):
             rhs = [a - b for a, b in zip(rhs, self._times(rows[j], k - j))]
         particular = [self.arithmetic(0), *self.arithmetic.solve(self._balance, rhs[1:])]
-        excess = sum(self._times(particular, 1))
-        excess += sum(sum(self._times(rows[j], k + 1 - j)) for j in range(k))
-        multiple = excess / sum(self._times(pi, 1))
+        excess = self._total(particular, 1) + sum(self._total(rows[j], k + 1 - j) for j in range(k))
+        multiple = excess / self._total(pi, 1)
         return [x - multiple * p for x, p in zip(particular, pi)]
 
-    def up_to(self, order: int) -> list[list[Any]]:
+    def up_to(self, order: int) -> list[list[N]]:
         """f_0 to f_order."""
         require_affordable(order, len(self._pi))
         forecast = Forecast(order)

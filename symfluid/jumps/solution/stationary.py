@@ -11,14 +11,21 @@ with noise has no mass at 0. There -F(0) R stands for L, the rate at which the c
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
-from symfluid.exact.balls.enclosures import ball, real_ball
-from symfluid.exact.balls.estimates import Ball
-from symfluid.exact.fields.arithmetic import Arithmetic, Functions, field_for, is_zero, neaten, tidy
+from symfluid.exact.balls.enclosures import complex_ball, real_ball
+from symfluid.exact.balls.estimates import RealBall
+from symfluid.exact.fields.arithmetic import (
+    Arithmetic,
+    Functions,
+    N,
+    field_for,
+    is_zero,
+    neaten,
+    tidy,
+)
 from symfluid.exact.fields.elimination import converted, transposed
 from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.signs.facts import Facts
@@ -118,15 +125,15 @@ class StationarySolution:
         if any(root.has(sympy.I) for root in roots):
             return None
         found = self.conditions.explicit(roots)
-        if found is not None and self.is_numeric:
-            # At special values a formula can be 0/0, which the proved enclosure shows up.
-            values = enclose_all(lambda: [*map(ball, found), *self.conditions.balls()], 20, 3)
-            pairs = zip(values[: len(found)], values[len(found) :])
-            if len(values) < 2 * len(found) or not all(
-                a.is_finite() and a.overlaps(b) for a, b in pairs
-            ):
-                return None
-        return found
+        return None if found is None or (self.is_numeric and not self._confirms(found)) else found
+
+    def _confirms(self, found: Sequence[Expr]) -> bool:
+        """At special values a formula can be 0/0, which the proved enclosure shows up."""
+        values = enclose_all(lambda: [*map(complex_ball, found), *self.conditions.balls()], 20, 3)
+        pairs = zip(values[: len(found)], values[len(found) :])
+        return len(values) == 2 * len(found) and all(
+            a.is_finite() and a.overlaps(b) for a, b in pairs
+        )
 
     @kept_property
     def emptying(self) -> list[Expr]:
@@ -141,7 +148,7 @@ class StationarySolution:
         flow = sympy.Add(*(chance * rate for chance, rate in zip(held, self.outflow)))
         return [*held, tidy((self.mean_drift - flow) / self.outflow[-1])]
 
-    def after_rest(self, entering: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+    def after_rest(self, entering: Sequence[N], arithmetic: Arithmetic[N]) -> list[N]:
         """The mass at one level in each state of zero drift, from the rates of arrival there."""
         if not self.resting:
             return []
@@ -153,7 +160,7 @@ class StationarySolution:
         rows = killed_generator(rates_of(len(self.pi), moves), self.resting, jumping)
         return arithmetic.solve(transposed(converted(rows, arithmetic)), entering)
 
-    def _whole_row(self, emptying: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+    def _whole_row(self, emptying: Sequence[N], arithmetic: Arithmetic[N]) -> list[N]:
         """F(0) in all states, by equations (2.5) and (2.6)."""
         if self.never_fills:
             return [arithmetic(p) for p in self.pi]
@@ -184,18 +191,18 @@ class StationarySolution:
         return [neaten(field.express(value)) for value in row]
 
     @kept(Precision.LOWER)
-    def emptying_balls(self) -> tuple[Ball, ...]:
+    def emptying_balls(self) -> tuple[RealBall, ...]:
         return tuple(map(real_ball, self.emptying) if self.never_fills else self.conditions.balls())
 
-    def boundary_balls(self) -> list[Ball]:
+    def boundary_balls(self) -> list[RealBall]:
         return self._whole_row(self.emptying_balls(), Balls())
 
-    def source(self, emptying: Sequence[Any], arithmetic: Arithmetic) -> list[Any]:
+    def source(self, emptying: Sequence[N], arithmetic: Arithmetic[N]) -> list[N]:
         """The row F(0) R."""
         row = {i: x * arithmetic(rate) for i, x, rate in zip(self.draining, emptying, self.outflow)}
         return [row.get(i, arithmetic(0)) for i in range(len(self.pi))]
 
-    def source_balls(self) -> list[Ball]:
+    def source_balls(self) -> list[RealBall]:
         return self.source(self.emptying_balls(), Balls())
 
     def transform(self, states: Sequence[int]) -> Expr:

@@ -13,19 +13,18 @@ from collections.abc import Sequence
 import numpy
 from flint import arb
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.matrices.limbs import LIMB, LimbMatrix, from_limbs, to_limbs
 from symfluid.progress import track
 
 
-def fixed(value: Ball, bits: int) -> int:
+def fixed(value: arb, bits: int) -> int:
     """``value`` times 2^bits, rounded down."""
     mantissa, exponent = map(int, value.mid().man_exp())
     return mantissa << (exponent + bits) if exponent + bits >= 0 else mantissa >> -(exponent + bits)
 
 
-def _weights(h: Ball, count: int) -> list[Ball]:
+def _weights(h: arb, count: int) -> list[arb]:
     """e^-h I_k(h), doubled for k > 0, by Miller's recurrence. The last few are rough."""
     values = [arb(0), arb(1)]
     for k in range(count, 0, -1):
@@ -50,12 +49,12 @@ def cancelled_bits(h: float, eigenvalues: Sequence[complex]) -> int:
 def chebyshev_flow(
     rows: Sequence[dict[int, int]],
     places: int,
-    h: Ball,
+    h: arb,
     start: Sequence[int],
     wanted: Sequence[Sequence[int]],
     bits: int,
     cancelled: int,
-) -> tuple[list[Ball], int]:
+) -> tuple[list[arb], int]:
     """Sums of the entries in each of ``wanted``, and the bits of the largest term above 1.
 
     1 + A/h is ``rows`` over 2^(LIMB places).

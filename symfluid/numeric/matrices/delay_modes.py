@@ -11,7 +11,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from flint import acb, acb_mat
+from flint import acb, acb_mat, arb
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
@@ -77,8 +77,8 @@ class DelayModes:
             end = [1] * size + [0] * (len(start) - size)
             self._terms.append((acb_mat([start]), matrix, acb_mat(len(end), 1, end)))
 
-    def at(self, question: Question, t: Ball) -> Ball:
-        steps = sum(5 * matrix.nrows() ** 3 for _, matrix, _ in self._terms)
+    def at(self, question: Question, t: arb) -> arb:
+        steps: float = sum(5 * matrix.nrows() ** 3 for _, matrix, _ in self._terms)
         squarings = float((abs(t) + 2).upper().log_base(2))  # each costs a bit as well
         steps *= max(squarings / 16, 1) * max(current_bits() / 200, 1)
         remedy = "model fewer states, or ask for a shorter time"
@@ -89,7 +89,7 @@ class DelayModes:
             total += (row * (matrix * t).exp() * end)[0, 0]
         return total.real if question in (PDF, SF) else 1 - total.real
 
-    def moment(self, order: int) -> Ball:
+    def moment(self, order: int) -> arb:
         total = acb(0)
         for start, matrix, end in self._terms:
             for _ in range(order):
@@ -97,6 +97,6 @@ class DelayModes:
             total += (start * end)[0, 0]
         return total.real * math.factorial(order)
 
-    def transform(self, s: Ball) -> Ball:
+    def transform(self, s: acb) -> acb:
         parts = ((start * (s - matrix).solve(end))[0, 0] for start, matrix, end in self._terms)
         return 1 - s * sum(parts)

@@ -6,14 +6,11 @@ within exp(μ x) (exp(δ x) - 1) of exp(Λ x), in the norm of row sums. V need n
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from flint import acb, acb_mat, arb
+from flint import acb, acb_mat, arb, arb_mat
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.working_precision import current_bits
-from symfluid.numeric.matrices.proved import Matrix, distance_to_diagonal, doubles, greatest
+from symfluid.numeric.matrices.proved import FloatArray, distance_to_diagonal, doubles, greatest
 
 _APART = 1e-9  # relatively; a correction divides by the gap between two eigenvalues
 _EPSILON, _TINY = 2.0**-52, 1e-300  # the second covers what underflows
@@ -23,7 +20,7 @@ _SPARE_BITS = 24  # that rounding in the change of basis may take
 class Eigenmodes:
     """The remainder is large if K is nearly defective, and then the balls are wide."""
 
-    def __init__(self, row: Matrix, exponent: Matrix, closing: Matrix) -> None:
+    def __init__(self, row: arb_mat, exponent: arb_mat, closing: arb_mat) -> None:
         values, vectors = np.linalg.eig(doubles(exponent))
         basis, matrix = acb_mat(vectors.astype(complex).tolist()), acb_mat(exponent)
         count, scale = len(values), abs(values).max()
@@ -48,18 +45,18 @@ class Eigenmodes:
                 rates[k, k] = rate if value.imag else rate.real
         # V⁻¹ = (P V)⁻¹ P for the guess P, and the first factor is near I.
         product = guess * basis
-        gap = distance_to_diagonal(product, [1] * count)
+        gap = distance_to_diagonal(product, 1)
         if not gap < 0.5:
             raise np.linalg.LinAlgError
-        self._spread = distance_to_diagonal(defect, [0] * count) / (1 - gap)
+        self._spread = distance_to_diagonal(defect, 0) / (1 - gap)
         target = guess * acb_mat(closing)
         right, previous = target.mid(), arb.pos_inf()
         while (size := greatest((step := target - product * right).entries())) < previous / 2:
             right, previous = (right + step).mid(), size
         left, slack = (acb_mat(row) * basis).entries(), size / (1 - gap)
-        self._weight = sum(map(abs, left))
+        self._weight = sum(map(abs, left), arb(0))
         self._height, self._slack = greatest(right.entries()) + slack, slack
-        self._terms: list[tuple[Ball, Ball]] = []
+        self._terms: list[tuple[acb, acb]] = []
         for k, (first, second) in enumerate(zip(left, right.entries())):
             rate, weight = rates[k, k], first * second
             if self._terms and rate == self._terms[-1][1].conjugate(exact=True):
@@ -68,14 +65,14 @@ class Eigenmodes:
             self._terms.append((weight, rate))
         self._slowest = max(rate.real for _, rate in self._terms)
 
-    def at(self, x: Ball) -> Ball:
+    def at(self, x: arb) -> arb:
         """For x ≥ 0."""
         point = acb(x)
         total = sum([weight * (rate * point).exp() for weight, rate in self._terms]).real
         error = self._height * (self._spread * x).expm1() + self._slack
         return total + arb(0, (self._weight * error * (self._slowest * x).exp()).upper())
 
-    def in_doubles(self, points: Any) -> tuple[Any, Any]:
+    def in_doubles(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """At positive doubles, each a few roundings from its level: values and error bounds."""
         weights, rates = (np.array(list(map(complex, column))) for column in zip(*self._terms))
         doubts = np.array([float(weight.rad()) for weight, _ in self._terms])
@@ -91,7 +88,7 @@ class Eigenmodes:
             return (powers @ weights).real, np.where(shares.max(axis=1) < 1e-3, errors, np.inf)
 
 
-def eigenmodes(row: Matrix, exponent: Matrix, closing: Matrix) -> Eigenmodes | None:
+def eigenmodes(row: arb_mat, exponent: arb_mat, closing: arb_mat) -> Eigenmodes | None:
     """None if doubles find no basis of eigenvectors."""
     try:
         return Eigenmodes(row, exponent, closing)

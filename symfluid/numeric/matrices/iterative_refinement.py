@@ -7,16 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 from flint import arb
 
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.elimination import SparseRow
 from symfluid.exact.working_precision import current_bits
 
 
-def _times(rows: Sequence[SparseRow], vector: Sequence[Ball]) -> list[Ball]:
-    return [sum([entry * vector[j] for j, entry in row.items()]) for row in rows]
+def _times(rows: Sequence[SparseRow], vector: Sequence[arb]) -> list[arb]:
+    return [sum([entry * vector[j] for j, entry in row.items()], arb(0)) for row in rows]
 
 
-def solve_m_matrix(rows: Sequence[SparseRow], rhs: Sequence[Ball]) -> list[Ball] | None:
+def solve_m_matrix(rows: Sequence[SparseRow], rhs: Sequence[arb]) -> list[arb] | None:
     """An enclosure of the solution, or None if this way cannot prove one.
 
     A double-precision inverse corrects the residual again and again. If no entry off the diagonal

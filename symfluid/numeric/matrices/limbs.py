@@ -6,15 +6,16 @@ NumPy then does in one call what Python's own integers do one by one, several ti
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 
+Limbs = NDArray[numpy.int64]  # a row for each long integer
 LIMB = 24  # bits: three bytes, and 2^14 products of two still add up within 63
 _CHUNK = 2**15  # limbs gathered at once, so that they stay in the cache
 
 
-def to_limbs(values: Sequence[int]) -> Any:
+def to_limbs(values: Sequence[int]) -> Limbs:
     """Least significant first. Only the last limb has a sign."""
     count = max(value.bit_length() for value in values) // LIMB + 1
     data = b"".join(value.to_bytes(3 * count, "little", signed=True) for value in values)
@@ -24,7 +25,7 @@ def to_limbs(values: Sequence[int]) -> Any:
     return limbs
 
 
-def from_limbs(limbs: Any) -> list[int]:
+def from_limbs(limbs: Limbs) -> list[int]:
     """For limbs of either sign below 2^46: every other one then fits in six bytes of its own."""
     totals = [0] * len(limbs)
     for phase in range(min(2, limbs.shape[1])):
@@ -46,14 +47,15 @@ class LimbMatrix:
         self.places = places
         self.columns = numpy.array([[*row, *[0] * (width - len(row))] for row in rows])
         entries = [x for row in rows for x in (*row.values(), *[0] * (width - len(row)))]
-        digits = to_limbs([abs(x) for x in entries]) * [[-1 if x < 0 else 1] for x in entries]
+        signs = numpy.array([[-1 if x < 0 else 1] for x in entries])
+        digits: Limbs = to_limbs([abs(x) for x in entries]) * signs
         while len(digits.T) > 1 and abs(digits[:, -1]).max() < 16:  # saves a pass over the vector
             digits = numpy.column_stack([digits[:, :-2], digits[:, -2] + (digits[:, -1] << LIMB)])
         self.digits = [numpy.ascontiguousarray(d).reshape(len(rows), width) for d in digits.T]
         if abs(digits).sum(axis=1).reshape(len(rows), width).sum(axis=1).max() >> (61 - LIMB):
             raise ZeroDivisionError
 
-    def times_minus(self, vector: Any, other: Any) -> Any:
+    def times_minus(self, vector: Limbs, other: Limbs) -> Limbs:
         """This times ``vector``, less ``other``, to within a few units."""
         size, length = vector.shape
         top = max(length + len(self.digits), self.places + max(length, other.shape[1])) + 2

@@ -8,18 +8,18 @@ and the flux through level x is ℓ C exp(K x) [I, Ψ], with K = A + Ψ C.
 
 from __future__ import annotations
 
+from numpy.linalg import LinAlgError
 import math
 from collections.abc import Mapping, Sequence
 
-from flint import arb
+from flint import arb, arb_mat
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
-from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Recurrence, kept
 from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.matrices.eigenmodes import Eigenmodes, eigenmodes
-from symfluid.numeric.matrices.proved import Matrix, ProvedInverse, block, column
+from symfluid.numeric.matrices.proved import ProvedInverse, block, column
 from symfluid.numeric.matrices.riccati import least_solution
 from symfluid.numeric.question import PDF, SF, Question
 
@@ -27,7 +27,7 @@ _GUARD_BITS = 16  # for what the solves lose, so that a second solution is seldo
 
 
 class FluidFlux:
-    """``returns`` is Ψ, or None if it could not be proved. The chain is irreducible."""
+    """``returns`` is Ψ. The chain is irreducible."""
 
     def __init__(self, rates: Sequence[Mapping[int, Expr]], drift: Sequence[Expr]) -> None:
         self.bits = current_bits() + _GUARD_BITS
@@ -46,31 +46,40 @@ class FluidFlux:
                 self._rest = (-block(self.rows, self.still, self.still)).inv()
             sides = (self.up, self.down)
             a, b, c, d = (self._censored(one, other) for one in sides for other in sides)
-            self.returns = least_solution(a, b, c, d)
-            if self.returns is not None:
-                self.exponent = a + self.returns * c
-                self.inverse = ProvedInverse(-self.exponent)
-                balance = (d + c * self.returns).transpose()
-                for j in range(len(self.down)):
-                    balance[0, j] = 1
-                unit = column([1] + [0] * (len(self.down) - 1))
-                self.landing = ProvedInverse(balance).times(unit).transpose()
-                self.leaving = self.landing * c
+            if (returns := least_solution(a, b, c, d)) is None:
+                raise LinAlgError
+            self.returns = returns
+            self.exponent = a + self.returns * c
+            self.inverse = ProvedInverse(-self.exponent)
+            balance = (d + c * self.returns).transpose()
+            for j in range(len(self.down)):
+                balance[0, j] = 1
+            unit = column([1] + [0] * (len(self.down) - 1))
+            self.landing = ProvedInverse(balance).times(unit).transpose()
+            self.leaving = self.landing * c
 
-    def _censored(self, sources: list[int], targets: list[int]) -> Matrix:
+    def _censored(self, sources: list[int], targets: list[int]) -> arb_mat:
         direct = block(self.rows, sources, targets)
         if not self.still:
             return direct
         onward = self._rest * block(self.rows, self.still, targets)
         return direct + block(self.rows, sources, self.still) * onward
 
-    def weighed(self, states: list[int], weights: Mapping[int, Expr]) -> Matrix:
+    def weighed(self, states: list[int], weights: Mapping[int, Expr]) -> arb_mat:
         """The weighted time per unit of flux in these states, with the rests that follow."""
         own = column([real_ball(weights.get(i, 0)) / self.speeds[i] for i in states])
         if not self.still:
             return own
         resting = self._rest * column([real_ball(weights.get(i, 0)) for i in self.still])
         return own + block(self.rows, states, self.still) * resting
+
+
+def fluid_flux(rates: Sequence[Mapping[int, Expr]], drift: Sequence[Expr]) -> FluidFlux | None:
+    """None if Ψ cannot be proved from doubles."""
+    try:
+        return FluidFlux(rates, drift)
+    except LinAlgError:
+        return None
 
 
 class WeightedLevel:
@@ -82,14 +91,14 @@ class WeightedLevel:
             falling = flux.weighed(flux.down, weights)
             closing = flux.weighed(flux.up, weights) + flux.returns * falling
             # Column n is (-K)^-n times the closing one, and is read at ``flux.bits`` only.
-            self._columns = Recurrence[Matrix](
+            self._columns = Recurrence[arb_mat](
                 lambda n, earlier: flux.inverse.times(earlier[n - 1]) if n else closing
             )
             empty = (flux.landing * falling)[0, 0]
             total = empty + (flux.leaving * self._columns[1])[0, 0]
             self.atom, self._row = empty / total, flux.leaving * (1 / total)
 
-    def moment(self, order: int) -> Ball:
+    def moment(self, order: int) -> arb:
         if order == 0:
             return arb(1)
         with working_bits(self.flux.bits):
@@ -104,7 +113,7 @@ class WeightedLevel:
         """Of the density, or else of the tail."""
         return self._modes(0 if question is PDF else 1)
 
-    def at(self, question: Question, x: Ball, by_modes: bool) -> Ball:
+    def at(self, question: Question, x: arb, by_modes: bool) -> arb:
         """The cdf, sf or pdf: by a sum of exponentials, or by a matrix exponential."""
         if by_modes:
             value = arb.nan() if (modes := self.modes(question)) is None else modes.at(x)
