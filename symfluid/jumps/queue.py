@@ -170,14 +170,16 @@ class JumpQueue(JumpModel):
         >>> JumpQueue.from_chain([[-1, 1], [2, -2]], [-1, 1]).load
         2/3
         """
-        part = equations_of(self)
-        lowest = self._facts.plus(self.stability).extreme(part.drift, -1)
+        equations = equations_of(self)
+        lowest = self._facts.plus(self.stability).extreme(equations.drift, -1)
         if self._facts.sign(lowest) in (0, 1):
-            return sympy.S.Zero if part.never_fills else sympy.oo
-        load, falls = tidy(1 - part.mean_drift / lowest), self._facts.positive(-lowest)
+            return sympy.S.Zero if equations.never_fills else sympy.oo
+        load, falls = tidy(1 - equations.mean_drift / lowest), self._facts.positive(-lowest)
         if self.buffer is None or falls is sympy.true:  # without a buffer, a stable queue falls
             return load
-        is_still = Eq(part.mean_drift, 0) if not (part.noisy or part.sizes) else sympy.false
+        is_still = (
+            Eq(equations.mean_drift, 0) if not (equations.noisy or equations.sizes) else sympy.false
+        )
         return sympy.Piecewise((load, falls), (0, is_still), (sympy.oo, True))
 
     def stationary(self, digits: Digits = None) -> JumpLaw:
@@ -392,10 +394,10 @@ class JumpQueue(JumpModel):
         within_buffer(self, levels[0], "level", self._facts)
 
     def _stability(self) -> Boolean:
-        part = equations_of(self)
-        if self.buffer is not None or part.never_fills or part.is_plainly_stable():
+        equations = equations_of(self)
+        if self.buffer is not None or equations.never_fills or equations.is_plainly_stable():
             return sympy.true
-        return self._facts.positive(-part.mean_drift)
+        return self._facts.positive(-equations.mean_drift)
 
     def _explain_instability(self) -> str:
         return (

@@ -44,9 +44,9 @@ def empty_chances(queue: JumpModel, digits: int | None) -> list[Expr]:
 
 
 def _with_buffer(queue: JumpModel, digits: int | None) -> list[Expr]:
-    content, part = derived(queue, BufferedContent), equations_of(queue)
+    content, equations = derived(queue, BufferedContent), equations_of(queue)
     values = dict.fromkeys(queue.states, sympy.S.Zero)
-    for label, chance in zip(part.labels, part.pi):
+    for label, chance in zip(equations.labels, equations.pi):
         mass = content.given(label).atoms(0, sympy.S.Zero).get(sympy.S.Zero, 0)
         values[label] = shown(content, finish(tidy(chance * mass), digits))
     return list(values.values())

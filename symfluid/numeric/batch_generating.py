@@ -1,7 +1,7 @@
 """The generating function of the number in BMAP/G/1, in balls.
 
-With K(z) = -D(z) over the speed and A = G(K), it is (z - 1) F(0) (zI - A)⁻¹ A c for a column c.
-The matrix function comes from the eigenvectors of K.
+With K(z) = -D(z) over the speed and A = G(K), it is (z - 1) F(0) (zI - A)⁻¹ A c for a column c
+(Lucantoni, 1991). The matrix function comes from the eigenvectors of K.
 """
 
 from __future__ import annotations

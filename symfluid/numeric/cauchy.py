@@ -2,7 +2,8 @@
 
 If |c_m| ≤ B R^-m, the trapezoidal rule with M nodes on a circle of radius r gives the Taylor
 coefficient c_n, plus the c_(n + kM) r^(kM) for k ≥ 1: at most B R^-n q/(1 - q), with q = (r/R)^M.
-With R near the radius of convergence, that error is relative, however far out n is.
+With R near the radius of convergence, that error is relative, however far out n is. The rule
+is that of Abate and Whitt (1992).
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from symfluid.limits import require_within
 from symfluid.numeric.question import CDF, PMF, SF, Question
 from symfluid.progress import track
 
-_LEAST_TERMS = 16
+_LEAST_TERMS = 16  # so that the first few chances share one circle
 _SPARE_BITS = 24  # for the formula of P, which is 0/0 at 1
 
 

@@ -11,8 +11,6 @@ at the eigenvalues of K(z). The one that is 0 at z = 1 is followed by its power 
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-
 import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
@@ -31,24 +29,21 @@ from symfluid.exact.kept import Precision, kept, kept_property
 from symfluid.exact.series.truncated import Powers, Series, expand_rational
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S, Z
-from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Measure
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.equations import MANY_STATES
-from symfluid.jumps.methods import method_for
-from symfluid.jumps.model import JumpModel, equations_of
+from symfluid.jumps.model import JumpModel
 from symfluid.jumps.quantities.content import JumpContent
+from symfluid.jumps.quantities.quantity import OfJumpQueue
 from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
-from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Inside
 from symfluid.laws.tails import Tail
 from symfluid.numeric.batch_generating import BatchGenerating, Entry
 from symfluid.numeric.cauchy import GeneratingFunction
 
 
-class BatchMarkovianCount(Count[JumpModel]):
+class BatchMarkovianCount(OfJumpQueue, Count[JumpModel]):
     """All customers need the same ``service``, at a server that never stops."""
 
     def name(self, entry: int | None) -> str:
@@ -68,14 +63,7 @@ class BatchMarkovianCount(Count[JumpModel]):
 
     @property
     def speed(self) -> Expr:
-        return -equations_of(self.model).drift[0]
-
-    @property
-    def states(self) -> States:
-        return self.model.states
-
-    def can_be_in(self, state: Hashable) -> bool:
-        return state in equations_of(self.model).labels
+        return -self.equations.drift[0]
 
     def has_moment(self, powers: Powers) -> Boolean:
         return self.content.has_moment(powers)
@@ -89,7 +77,7 @@ class BatchMarkovianCount(Count[JumpModel]):
     @kept_property
     def _entries(self) -> list[Entry]:
         """Of K(z)."""
-        moves = [(i, j, 0, rate) for i, j, rate, size in equations_of(self.model).moves if not size]
+        moves = [(i, j, 0, rate) for i, j, rate, size in self.equations.moves if not size]
         moves += [
             (own.source, own.target, own.customers, own.rate)
             for own in derived(self.model, arrivals_of).values()
@@ -99,8 +87,8 @@ class BatchMarkovianCount(Count[JumpModel]):
 
     @kept_property
     def _column(self) -> list[Expr]:
-        ends, states = self.content.ends, range(len(equations_of(self.model).labels))
-        weight = sympy.S.One if self.state is None else 1 / self.content.mass
+        ends, states = self.ends, range(len(self.equations.labels))
+        weight = sympy.S.One if self.state is None else 1 / self.mass
         return [weight * int(i in ends) for i in states]
 
     @property
@@ -220,7 +208,7 @@ class BatchMarkovianCount(Count[JumpModel]):
     def tail(self, entry: int) -> Tail:
         if (rate := self.decay_rate(entry)) == 0:
             constant, power, _ = self.content.heavy_tail()
-            pi, arrivals = equations_of(self.model).pi, derived(self.model, arrivals_of).values()
+            pi, arrivals = self.equations.pi, derived(self.model, arrivals_of).values()
             customers = sum(pi[own.source] * own.rate * own.customers for own in arrivals)
             return Tail(constant * tidy(self.speed / customers) ** power, power)
         field, resolvent = self._resolvent(Z)
@@ -229,9 +217,6 @@ class BatchMarkovianCount(Count[JumpModel]):
         constant = -top / (service.diff(S) * bottom.diff(Z) + bottom.diff(S))
         return Tail(self.tidy(constant.xreplace({Z: service}).xreplace({S: root})), rate=rate)
 
-    def method(self, entry: int) -> Inside:
-        return method_for(Transform(self, entry))
-
     def sample(self, count: int, seed: Seed) -> Doubles:
-        mass = float(real_ball(self.content.mass))
-        return sampled_numbers(self.model, count, seed, self.content.ends, mass)
+        mass = float(real_ball(self.mass))
+        return sampled_numbers(self.model, count, seed, self.ends, mass)

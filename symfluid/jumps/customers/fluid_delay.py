@@ -10,7 +10,7 @@ inflow over its mean,
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import sympy
 from sympy import Expr
@@ -33,8 +33,7 @@ from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.inputs.chains.environment import killed_generator
-from symfluid.inputs.chains.states import States
+from symfluid.inputs.chains.environment import Rates, killed_generator
 from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.tail_modes import DelayTransform, exact_modes, proved_modes
@@ -51,7 +50,56 @@ from symfluid.laws.tails import NO_TAIL, Tail, Threshold, residue, tail_root
 from symfluid.numeric.matrices.delay_modes import DelayModes
 from symfluid.numeric.precision import enclose
 
+_Column = dict[int, RationalFunction]
 _DECAY = sympy.Symbol("decay rate of the content")  # no parameter can have this name
+
+
+class _Passage:
+    """K = C⁻¹(S - Q), on columns over the states with outflow. In the others a drop waits."""
+
+    def __init__(self, field: Functions, rates: Rates, outflow: Sequence[Expr]) -> None:
+        self._field, self._rates, self._outflow = field, rates, outflow
+        states, killing = range(len(outflow)), [S] * len(outflow)
+        self._moving = [i for i in states if outflow[i] != 0]
+        self._stopped = [i for i in states if outflow[i] == 0]
+        self._whole = converted(killed_generator(rates, states, killing), field)
+        self._waiting = converted(killed_generator(rates, self._stopped, killing), field)
+
+    def _extended(self, values: Sequence[RationalFunction]) -> _Column:
+        """To the states without outflow."""
+        field, found = self._field, dict(zip(self._moving, values))
+        if not self._stopped:
+            return found
+        onward = [
+            sum((field(self._rates[i].get(j, 0)) * x for j, x in found.items()), field(0))
+            for i in self._stopped
+        ]
+        return found | dict(zip(self._stopped, field.solve(self._waiting, onward)))
+
+    def powers(self, values: Sequence[RationalFunction], count: int) -> list[_Column]:
+        """K^m times a column, for m below ``count``."""
+        found = [self._extended(values)]
+        while len(found) < count:
+            products = [
+                sum(x * found[-1][j] for j, x in self._whole[i].items())
+                / self._field(self._outflow[i])
+                for i in self._moving
+            ]
+            found.append(self._extended(products))
+        return found
+
+    def entry(
+        self, polynomial: Sequence[RationalFunction], powers: Sequence[_Column], state: int
+    ) -> RationalFunction:
+        """Of a polynomial in K, times the column that has these ``powers``."""
+        return sum((c * column[state] for c, column in zip(polynomial, powers)), self._field(0))
+
+    def solve(self, polynomial: Sequence[RationalFunction]) -> list[RationalFunction]:
+        """The y with polynomial(K) y = 1."""
+        field, moving, count = self._field, self._moving, len(polynomial)
+        units = [self.powers([field(int(i == j)) for i in moving], count) for j in moving]
+        rows = [{k: self.entry(polynomial, own, i) for k, own in enumerate(units)} for i in moving]
+        return field.solve_general(rows, [field(1)] * len(moving))
 
 
 class FluidDelay(JumpQuantity):
@@ -64,9 +112,9 @@ class FluidDelay(JumpQuantity):
         return "the delay of a drop"
 
     def validate(self) -> Facts:
-        model, part = self.model, self.equations
+        model, equations = self.model, self.equations
         require_plain(model, "the delay of a drop")
-        if part.sizes:
+        if equations.sizes:
             raise UnsupportedError(
                 "the delay of a drop is known only without jumps; sojourn_time() is the time "
                 "until a jump has been served"
@@ -77,15 +125,11 @@ class FluidDelay(JumpQuantity):
             facts = facts.plus(facts.constrain(own, where, "give at least 0"))
             outflow = tidy(own - drift)
             facts = facts.plus(facts.constrain(outflow, f"the outflow {where} - drift", remedy))
-        if all(self.inflow[i] == 0 for i in part.positions):
+        if all(self.inflow[i] == 0 for i in equations.positions):
             raise ModelError("inflow is 0 in the long run, so no drop comes; give a positive one")
         if all(rate == 0 for rate in self._outflow):
             raise ModelError("inflow equals the drift, so nothing flows out; give a larger one")
         return facts
-
-    @property
-    def states(self) -> States:
-        return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
         index = self.states.index(state)
@@ -93,15 +137,19 @@ class FluidDelay(JumpQuantity):
 
     @kept_property
     def _outflow(self) -> list[Expr]:
-        part = self.equations
-        return [tidy(self.inflow[i] - drift) for i, drift in zip(part.positions, part.drift)]
+        equations = self.equations
+        return [
+            tidy(self.inflow[i] - drift) for i, drift in zip(equations.positions, equations.drift)
+        ]
 
     @kept_property
     def _shares(self) -> list[Expr]:
         """The a_i."""
-        part = self.equations
-        own = [self.inflow[i] * int(self.state in (None, self.states[i])) for i in part.positions]
-        total = sympy.Add(*(p * rate for p, rate in zip(part.pi, own)))
+        equations = self.equations
+        own = [
+            self.inflow[i] * int(self.state in (None, self.states[i])) for i in equations.positions
+        ]
+        total = sympy.Add(*(p * rate for p, rate in zip(equations.pi, own)))
         return [tidy(rate / total) for rate in own]
 
     @property
@@ -125,57 +173,26 @@ class FluidDelay(JumpQuantity):
 
     # Exact answers.
 
-    def _waiting_rows(
-        self, s: Expr, states: list[int], rate: Expr = sympy.S.Zero
-    ) -> list[SparseRow]:
+    def _waiting_rows(self, s: Expr, rate: Expr) -> list[SparseRow]:
         """s + rate C - Q."""
         killing = [s + rate * own for own in self._outflow]
-        return killed_generator(self.equations.rates, states, killing)
+        return killed_generator(self.equations.rates, range(len(killing)), killing)
 
     @kept_property
     def _rational(self) -> tuple[Functions, RationalFunction]:
-        states, rates = list(range(len(self._outflow))), self.equations.rates
-        moving, stopped = (
-            [i for i in states if (self._outflow[i] == 0) is x] for x in (False, True)
-        )
-        contents = [self.solution.transform([i]) if self._shares[i] != 0 else 0 for i in states]
+        """With φ_i = p_i/q for polynomials in s, it is Σ_i a_i (p_i(K) y)_i, where q(K) y = 1."""
+        rates, shares = self.equations.rates, self._shares
+        contents = [self.solution.transform([i]) if a != 0 else 0 for i, a in enumerate(shares)]
         given = [rate for row in rates for rate in row.values()]
-        field = Functions([S, *contents, *self._outflow, *self._shares, *given])
-        whole, inner = (converted(self._waiting_rows(S, own), field) for own in (states, stopped))
-
-        def extended(values: list[RationalFunction]) -> dict[int, RationalFunction]:
-            """To the states without outflow, where a drop waits for one with."""
-            found = dict(zip(moving, values))
-            onward = [
-                sum((field(rates[i].get(j, 0)) * found[j] for j in moving), field(0))
-                for i in stopped
-            ]
-            return found | dict(zip(stopped, field.solve(inner, onward) if stopped else ()))
-
-        def powers(values: list[RationalFunction], count: int) -> list[dict[int, RationalFunction]]:
-            """K^m times a column, for m below ``count``."""
-            found = [extended(values)]
-            while len(found) < count:
-                products = (sum(x * found[-1][j] for j, x in whole[i].items()) for i in moving)
-                found.append(
-                    extended([x / field(self._outflow[i]) for i, x in zip(moving, products)])
-                )
-            return found
-
-        def combined(
-            polynomial: list[RationalFunction], columns: list[dict[int, RationalFunction]], i: int
-        ) -> RationalFunction:
-            return sum((c * column[i] for c, column in zip(polynomial, columns)), field(0))
-
+        field = Functions([S, *contents, *self._outflow, *shares, *given])
+        passage = _Passage(field, rates, self._outflow)
         tops, common = field.ring.common_denominator(map(field, contents))
         bottom = coefficients(field, field.ring.expand(common), S)
-        units = [powers([field(int(i == j)) for i in moving], len(bottom)) for j in moving]
-        rows = [{k: combined(bottom, own, i) for k, own in enumerate(units)} for i in moving]
-        columns = powers(field.solve_general(rows, [field(1)] * len(moving)), len(bottom))
-        terms = (combined(coefficients(field, top, S), columns, i) for i, top in enumerate(tops))
-        return field, sum(
-            (field(share) * term for share, term in zip(self._shares, terms)), field(0)
+        powers = passage.powers(passage.solve(bottom), len(bottom))
+        terms = (
+            passage.entry(coefficients(field, top, S), powers, i) for i, top in enumerate(tops)
         )
+        return field, sum((field(a) * term for a, term in zip(shares, terms)), field(0))
 
     def moment(self, powers: Powers) -> Expr:
         (order,) = powers
@@ -233,16 +250,14 @@ class FluidDelay(JumpQuantity):
     @kept_property
     def _outlasting(self) -> list[Expr]:
         """By state, the transform of E exp(-γ C(t)), for the content's decay rate γ."""
-        rows = self._waiting_rows(S, list(range(len(self._outflow))), _DECAY)
+        rows = self._waiting_rows(S, _DECAY)
         field = Functions([entry for row in rows for entry in row.values()])
         solved = field.solve(converted(rows, field), [field(1)] * len(rows))
         return [field.express(x).xreplace({_DECAY: self.content_decay}) for x in solved]
 
     def threshold(self, entry: int, role: str) -> Threshold:
-        states = list(range(len(self._outflow)))
-
         def inside(rate: Expr) -> Boolean:
-            return self.facts.is_m_matrix(self._waiting_rows(-rate, states, self.content_decay))
+            return self.facts.is_m_matrix(self._waiting_rows(-rate, self.content_decay))
 
         return Threshold(tidy(-1 / sympy.Add(*self._outlasting).xreplace({S: -S})), inside)
 
@@ -259,12 +274,12 @@ class FluidDelay(JumpQuantity):
     def tail(self, entry: int) -> Tail:
         if self.never_fills:
             return NO_TAIL
-        part, rate = self.equations, self.decay_rate(entry)
+        equations, rate = self.equations, self.decay_rate(entry)
         content = derived(self.model, JumpContent)
         terms = (
             share * p * content.given(label).residue_at_decay() * residue(outlasting, -rate)
             for share, p, label, outlasting in zip(
-                self._shares, part.pi, part.labels, self._outlasting
+                self._shares, equations.pi, equations.labels, self._outlasting
             )
             if share != 0
         )

@@ -12,17 +12,14 @@ from symfluid.errors import UnsupportedError
 from symfluid.exact.accepted import Doubles, Seed, State
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept_property
-from symfluid.inputs.chains.states import States
 from symfluid.jumps.customers.arrivals import arrivals_of, sampled_numbers
 from symfluid.jumps.customers.batch_markovian import BatchMarkovianCount
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import require_customers
-from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, equations_of
+from symfluid.jumps.quantities.quantity import OfJumpQueue
 from symfluid.jumps.solution.held import solution_of
 from symfluid.laws.counts import Count
-from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Inside
 from symfluid.reflected.one_state.little import PoissonCount
 
 
@@ -36,7 +33,7 @@ def _poisson_rate(model: JumpModel) -> Expr | None:
     return tidy(rates[0]) if all(is_zero(rate - rates[0]) for rate in rates) else None
 
 
-class PoissonCustomers(PoissonCount[JumpModel]):
+class PoissonCustomers(OfJumpQueue, PoissonCount[JumpModel]):
     def name(self, entry: int | None) -> str:
         return "the number in the system"
 
@@ -52,10 +49,6 @@ class PoissonCustomers(PoissonCount[JumpModel]):
     def has_removable_poles(self) -> bool:
         return solution_of(self.model).roots.count > 0
 
-    @property
-    def states(self) -> States:
-        return self.model.states
-
     def given(self, state: State) -> Self:
         if len(self.states) > 1:
             raise UnsupportedError(
@@ -64,13 +57,8 @@ class PoissonCustomers(PoissonCount[JumpModel]):
             )
         return super().given(state)
 
-    def method(self, entry: int) -> Inside:
-        return method_for(Transform(self, entry))
-
     def sample(self, count: int, seed: Seed) -> Doubles:
-        return sampled_numbers(
-            self.model, count, seed, range(len(equations_of(self.model).labels)), 1
-        )
+        return sampled_numbers(self.model, count, seed, range(len(self.equations.labels)), 1)
 
 
 def number_in(model: JumpModel) -> Count[JumpModel]:

@@ -45,7 +45,7 @@ class Sojourn(Wait):
 
     @kept_property
     def lifted_wait(self) -> tuple[Wait, Expr] | None:
-        part = self.equations
-        if len(part.drift) == 1 and any(map(needs_rounding, part.sizes)) and self._is_of_every_jump:
+        is_single, sizes = len(self.equations.drift) == 1, self.equations.sizes
+        if is_single and any(map(needs_rounding, sizes)) and self._is_of_every_jump:
             return derived(self.model, Wait), sympy.Add(*(own.rate for own in self._counted))
         return None

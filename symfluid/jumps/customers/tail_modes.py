@@ -12,7 +12,7 @@ from sympy import Expr
 
 from symfluid.core.held.residue_sums import factor_of
 from symfluid.exact.balls.enclosures import Evaluator, real_ball
-from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.exact.fields.arithmetic import Functions
 from symfluid.exact.fields.univariate import poles
 from symfluid.exact.kept import memory_of
@@ -57,7 +57,7 @@ def exact_modes(solution: StationarySolution) -> list[TailMode]:
                 raise ZeroDivisionError("the side of a root is not known")
             if root.real < 0:  # the poles on the right are removable
                 at_root = Evaluator({S: root})
-                modes.append(TailMode(root, [list(map(at_root, row)) for row in rows]))
+                modes.append(TailMode(root, [[believed(at_root(x)) for x in row] for row in rows]))
     return modes
 
 

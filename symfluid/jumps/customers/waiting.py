@@ -32,7 +32,6 @@ from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator
-from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses, Measure, collect
 from symfluid.inputs.moves import Move
 from symfluid.jumps.customers.arrivals import Arrival, arrivals_of
@@ -80,7 +79,10 @@ def _taylor_of(job: Measure | None, order: int) -> list[Expr]:
 
 
 class Wait(JumpQuantity):
-    """``picked`` has the positions of the transitions that count, if not all do."""
+    """``picked`` has the positions of the transitions that count, if not all do.
+
+    Given a state, it is that of the arrivals that find the environment there.
+    """
 
     picked: tuple[int, ...] | None = None
     subject: ClassVar[str] = "waiting time"
@@ -129,11 +131,6 @@ class Wait(JumpQuantity):
                 "arrivals: none of these transitions happens in the long run; pick one that does"
             )
         return facts
-
-    @property
-    def states(self) -> States:
-        """Given one, it is that of the arrivals that find the environment there."""
-        return self.model.states
 
     def can_be_in(self, state: Hashable) -> bool:
         return bool(self._counted)

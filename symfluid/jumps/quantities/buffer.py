@@ -14,20 +14,18 @@ from symfluid.core.parametric import facts_of
 from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
-from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import X
 from symfluid.exact.working_precision import working_bits
-from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
 from symfluid.jumps.methods import method_for
-from symfluid.jumps.model import JumpModel, equations_of, in_long_run
+from symfluid.jumps.model import JumpModel, in_long_run
 from symfluid.jumps.quantities.content import JumpContent
+from symfluid.jumps.quantities.quantity import OfJumpQueue
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.dam import Dam
-from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Detail
 from symfluid.numeric.precision import first_bits
@@ -47,7 +45,7 @@ def _unlimited(model: JumpModel) -> JumpModel:
     return replaced(model, buffer=None)
 
 
-class BufferedContent(HeldContent[JumpModel]):
+class BufferedContent(OfJumpQueue, HeldContent[JumpModel]):
     def validate(self) -> Facts:
         return facts_of(self.model)
 
@@ -59,27 +57,11 @@ class BufferedContent(HeldContent[JumpModel]):
     def buffer(self) -> Expr:
         return self.model.buffer
 
-    @property
-    def states(self) -> States:
-        return self.model.states
-
-    def can_be_in(self, state: Hashable) -> bool:
-        return state in equations_of(self.model).labels
-
-    @kept_property
-    def ends(self) -> list[int]:
-        labels = equations_of(self.model).labels
-        return [i for i, label in enumerate(labels) if self.state in (None, label)]
-
-    @kept_property
-    def _chance(self) -> Expr:
-        return tidy(sympy.Add(*(equations_of(self.model).pi[i] for i in self.ends)))
-
     def solve(self, kernel: Kernel) -> list[Term]:
-        return equations.in_long_run(kernel, tuple(equations_of(self.model).pi), self.buffer)
+        return equations.in_long_run(kernel, tuple(self.equations.pi), self.buffer)
 
     def masses(self, kernel: Kernel) -> Row:
-        return row_of(kernel, equations_of(self.model).pi)
+        return row_of(kernel, self.equations.pi)
 
     def support(self, entry: int) -> tuple[Expr, Expr]:
         motion = self.motion
@@ -94,12 +76,12 @@ class BufferedContent(HeldContent[JumpModel]):
 
         def build() -> Expr | None:
             found = self.solver.exactly(formula, by_roots=False)
-            return None if found is None else self.tidy(found / self._chance)
+            return None if found is None else self.tidy(found / self.mass)
 
         return self._memo(("exactly", key), build)
 
     def _in_balls(self, formula: Formula, digits: int, beside: float = 0.0) -> Bounds:
-        return self.solver.at(lambda k: formula(k) / k.number(self._chance), digits, beside=beside)
+        return self.solver.at(lambda k: formula(k) / k.number(self.mass), digits, beside=beside)
 
     def _moment_in_balls(self, order: int, digits: int) -> Bounds:
         """In units of the buffer, whose power bounds it and may be beyond the range of doubles."""
@@ -115,7 +97,7 @@ class BufferedContent(HeldContent[JumpModel]):
         if len(motion.falling) != 1 or not is_stable or self.solver.resolvent.is_rational:
             return None
         content = derived(derived(self.model, _unlimited), JumpContent)
-        falling = equations_of(self.model).labels[motion.falling[0]]
+        falling = self.equations.labels[motion.falling[0]]
         return Dam(content, falling, self.buffer, self.state, self.rough_mean())
 
     # Moments and the transform.
@@ -184,7 +166,7 @@ class BufferedContent(HeldContent[JumpModel]):
     # The distribution.
 
     def method(self, entry: int) -> Inside:
-        return method_for(self._dam or Transform(self, entry))
+        return method_for(self._dam) if self._dam else super().method(entry)
 
     def closed(self, question: Question, x: Expr) -> Expr | None:
         found = self._exactly(question, self.level_formula(question, X))
@@ -197,6 +179,5 @@ class BufferedContent(HeldContent[JumpModel]):
         return sympy.Add(*self.support(0)) / 2
 
     def sample(self, count: int, seed: Seed) -> Doubles:
-        copies = jump_process(self.model).long_run(oversample(count, float(self._chance)), seed)
-        recurrent = equations_of(self.model).positions
-        return copies.in_states([recurrent[i] for i in self.ends]).level[:count]
+        copies = jump_process(self.model).long_run(oversample(count, float(self.mass)), seed)
+        return copies.in_states([self.equations.positions[i] for i in self.ends]).level[:count]

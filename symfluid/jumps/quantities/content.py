@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 
 import sympy
 from sympy import Expr
@@ -11,14 +10,13 @@ from sympy import Expr
 from symfluid.core.model import require_stable
 from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.estimates import Bounds, RealBall
-from symfluid.exact.fields.arithmetic import N, is_zero, neaten, tidy
+from symfluid.exact.fields.arithmetic import N, is_zero, neaten
 from symfluid.exact.kept import Precision, kept_property, memory_of
 from symfluid.exact.opaque import Opaque
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
-from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
 from symfluid.jumps.model import JumpModel
 from symfluid.jumps.quantities.quantity import JumpQuantity
@@ -43,13 +41,6 @@ class JumpContent(JumpQuantity):
     def name(self, entry: int | None) -> str:
         return "the content"
 
-    @property
-    def states(self) -> States:
-        return self.model.states
-
-    def can_be_in(self, state: Hashable) -> bool:
-        return state in self.equations.labels
-
     def validate(self) -> Facts:
         return require_stable(self.model) if unfolded_queue(self.equations) else self.solution.facts
 
@@ -61,16 +52,6 @@ class JumpContent(JumpQuantity):
     @property
     def work_per_unit(self) -> Expr:
         return sympy.S.One
-
-    @kept_property
-    def ends(self) -> list[int]:
-        """The states that it may be observed in."""
-        labels = self.equations.labels
-        return [i for i, label in enumerate(labels) if self.state in (None, label)]
-
-    @kept_property
-    def mass(self) -> Expr:
-        return tidy(sympy.Add(*(self.solution.pi[i] for i in self.ends)))
 
     def _from_rows(self, rows: TaylorRows[N], order: int) -> N:
         found, zero = rows.up_to(order), rows.arithmetic(0)

@@ -6,7 +6,6 @@ start is the state of that queue at the end, and its own start is stationary.
 
 from __future__ import annotations
 
-from symfluid.laws.quantity import SomeQuantity
 from typing import TYPE_CHECKING
 
 import sympy
@@ -23,13 +22,12 @@ from symfluid.exact.values import Vector
 from symfluid.inputs.chains.states import check_distribution
 from symfluid.inputs.measures.measure import Masses, collect
 from symfluid.jumps.methods import method_for
-from symfluid.jumps.model import JumpModel
 from symfluid.jumps.quantities.regimes import Regimes
 from symfluid.jumps.transitions import read_moves
 from symfluid.laws.answers.distribution import distribution_of
 from symfluid.laws.base import quantity_of
 from symfluid.laws.method import Inside
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import Quantity, SomeQuantity
 from symfluid.laws.tails import Tail
 from symfluid.numeric.question import LAPLACE
 from symfluid.simulation.models import oversample

@@ -38,11 +38,11 @@ _NEVER = ", so it is never reached"
 
 def _netput(model: JumpModel) -> LevyInput:
     """The free content in the one state of the closed class."""
-    part = equations_of(model)
-    (drift,), (variance,) = part.drift, part.variance
-    process: LevyInput = Brownian(drift, variance) if part.noisy else Drift(drift)
+    equations = equations_of(model)
+    (drift,), (variance,) = equations.drift, equations.variance
+    process: LevyInput = Brownian(drift, variance) if equations.noisy else Drift(drift)
     for move in model.transitions:
-        if move.source == part.labels[0] and move.jump is not None and move.rate != 0:
+        if move.source == equations.labels[0] and move.jump is not None and move.rate != 0:
             process = process + CompoundPoisson(move.rate, move.jump)
     return process
 

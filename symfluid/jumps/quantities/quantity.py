@@ -1,8 +1,8 @@
-"""What the stationary quantities of a jump queue share."""
+"""What the quantities of a jump queue share."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,9 +15,10 @@ from symfluid.core.immutable import derived
 from symfluid.errors import PrecisionError
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
-from symfluid.exact.fields.arithmetic import Field, field_for
+from symfluid.exact.fields.arithmetic import Field, field_for, tidy
 from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.series.truncated import Powers
+from symfluid.inputs.chains.states import States
 from symfluid.inputs.measures.measure import Masses
 from symfluid.jumps.equations import JumpEquations
 from symfluid.jumps.methods import JumpTransform, method_for
@@ -26,6 +27,7 @@ from symfluid.jumps.solution.held import decay_rate, solution_of, threshold_of
 from symfluid.jumps.solution.many_states import ObservedLevel, unfolded_queue
 from symfluid.jumps.solution.moments import TaylorRows
 from symfluid.jumps.solution.stationary import StationarySolution
+from symfluid.laws.inversion import Transform
 from symfluid.laws.method import Inside
 from symfluid.laws.quantity import Quantity
 from symfluid.laws.tails import Tail, one_big_jump, unknown_tail
@@ -37,14 +39,38 @@ def _exact_rows(solution: StationarySolution, field: Field) -> tuple[Field, Tayl
     return field, TaylorRows(solution, field, [field(x) for x in solution.emptying])
 
 
-class JumpQuantity(Quantity[JumpModel]):
-    """One that is computed from the stationary content."""
-
-    is_work_found: ClassVar[bool] = True  # whether, with one state, it is a multiple of the content
+class OfJumpQueue(Quantity[JumpModel]):
+    """One that can be given a state; by default, any of the closed class."""
 
     @kept_property
     def equations(self) -> JumpEquations:
         return equations_of(self.model)
+
+    @property
+    def states(self) -> States:
+        return self.model.states
+
+    def can_be_in(self, state: Hashable) -> bool:
+        return state in self.equations.labels
+
+    @kept_property
+    def ends(self) -> list[int]:
+        """The states that it may be observed in."""
+        return [i for i, label in enumerate(self.equations.labels) if self.state in (None, label)]
+
+    @kept_property
+    def mass(self) -> Expr:
+        """Their chance in the long run."""
+        return tidy(sympy.Add(*(self.equations.pi[i] for i in self.ends)))
+
+    def method(self, entry: int) -> Inside:
+        return method_for(Transform(self, entry))
+
+
+class JumpQuantity(OfJumpQueue):
+    """One that is computed from the stationary content."""
+
+    is_work_found: ClassVar[bool] = True  # whether, with one state, it is a multiple of the content
 
     @property
     def solution(self) -> StationarySolution:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from symfluid.laws.quantity import SomeQuantity
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,10 +14,9 @@ from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.values import Vector
 from symfluid.exact.working_precision import working_bits
-from symfluid.jumps.model import JumpModel
 from symfluid.laws.answers.distribution import Distribution, distribution_of
 from symfluid.laws.method import Features, Method
-from symfluid.laws.quantity import Quantity
+from symfluid.laws.quantity import SomeQuantity
 from symfluid.numeric.precision import first_bits
 from symfluid.numeric.question import Question
 from symfluid.numeric.shortfall import fall_short, with_cause

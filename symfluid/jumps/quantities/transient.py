@@ -10,19 +10,16 @@ from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
-from symfluid.inputs.chains.states import States
-from symfluid.jumps.methods import method_for
 from symfluid.jumps.model import JumpModel, reached_from, solver_on, within_buffer
+from symfluid.jumps.quantities.quantity import OfJumpQueue
 from symfluid.jumps.sampling import jump_process
-from symfluid.laws.inversion import Transform
-from symfluid.laws.method import Inside
 from symfluid.numeric.precision import enclose
 from symfluid.reflected.solver import Solver
 from symfluid.reflected.transient import ContentAtTime
 from symfluid.simulation.models import oversample
 
 
-class JumpTransient(ContentAtTime[JumpModel]):
+class JumpTransient(OfJumpQueue, ContentAtTime[JumpModel]):
     def validate(self) -> Facts:
         return within_buffer(self.model, self.level, "level", self.epoch.facts(self.model))
 
@@ -42,10 +39,6 @@ class JumpTransient(ContentAtTime[JumpModel]):
     def buffer(self) -> Expr | None:
         return self.model.buffer
 
-    @property
-    def states(self) -> States:
-        return self.model.states
-
     def can_be_in(self, state: Hashable) -> bool:
         return any(self.time != 0 or self.start[i] != 0 for i in self.ends)
 
@@ -53,9 +46,6 @@ class JumpTransient(ContentAtTime[JumpModel]):
     def ends(self) -> list[int]:
         labels = [self.model.states[i] for i in self._reached[0]]
         return [k for k, label in enumerate(labels) if self.state in (None, label)]
-
-    def method(self, entry: int) -> Inside:
-        return method_for(Transform(self, entry))
 
     def sample(self, count: int, seed: Seed) -> Doubles:
         draws = oversample(count, float(enclose(self._chance, 6).real))

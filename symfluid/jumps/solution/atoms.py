@@ -1,4 +1,9 @@
-"""Atoms above zero, which arise when a jump of fixed size lands in a state of zero drift."""
+"""Atoms above zero, which arise when a jump of fixed size lands in a state of zero drift.
+
+The row m(x) of the masses at x in those states balances what leaves the level with what lands on
+it: m(x) K = Σ_d m(x - d) Λ_d, from m(0) = F(0). Here Λ_d has the rates of the jumps of size d, and
+-K is the generator of the moves that keep the level.
+"""
 
 from __future__ import annotations
 

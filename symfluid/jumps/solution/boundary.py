@@ -1,6 +1,6 @@
 """The probabilities F(0) of an empty buffer in the states of negative drift.
 
-F̃(s) = s F(0) R M(s)⁻¹ has no pole to the right of 0, so F(0) R adj M(s) vanishes at each root to
+φ(s) = s F(0) R M(s)⁻¹ has no pole to the right of 0, so F(0) R adj M(s) vanishes at each root to
 the order of the root. For a simple root that is equation (2.15) of Tzenova, Adan and Kulkarni
 (2004). For a repeated one it covers the whole null space and any Jordan chain, with no need to
 tell the two apart. Equation (2.16), F(0) R 1 = the mean drift, fixes the scale.

@@ -1,4 +1,7 @@
-"""The transforms of a jump queue, as numerical inversion takes them."""
+"""The transforms of a jump queue, as numerical inversion takes them.
+
+At each point w the row φ solves φ(w) M(w) = w F(0) R as a sparse system, with no determinant.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Digits for a queue of many states, with no exact algebra on the way."""
+"""Digits for a queue of many states, with no exact algebra on the way.
+
+Its jumps are unfolded into spells of rising, and the time in those is given the weight 0. The tail
+is then a exp(Kx) b, with the matrices of ``numeric/matrices/matrix_analytic``.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
-"""Moments from the Taylor series of F̃(s) M(s) = s F(0) R at s = 0.
+"""Moments from the Taylor series of φ(s) M(s) = s F(0) R at s = 0.
 
-With F̃ = Σ f_k s^k and M = Σ M_k s^k, order k reads f_k M_0 = (terms in lower orders). The matrix
+With φ = Σ f_k s^k and M = Σ M_k s^k, order k reads f_k M_0 = (terms in lower orders). The matrix
 M_0 = -Q is singular, so this leaves a multiple of π open, and the equation of order k + 1 has a
 solution for only one choice of it. That is why moment k needs moment k + 1 of the jumps.
 """

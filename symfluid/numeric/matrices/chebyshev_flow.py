@@ -2,7 +2,8 @@
 
 If the spectrum lies near [-2h, 0], then exp(A) = e^-h Σ' 2 I_k(h) T_k(1 + A/h) takes about
 √(h bits) terms, where the power series takes more than 2h. Balls would widen at each term of the
-recurrence, so it runs in integers, and the caller allows for rounding.
+recurrence, so it runs in integers, and the caller allows for rounding. The series is that of
+Tal-Ezer and Kosloff (1984).
 """
 
 from __future__ import annotations

@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 from flint import acb, acb_mat, arb, arb_mat
 
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.working_precision import current_bits
-from symfluid.numeric.matrices.proved import FloatArray, distance_to_diagonal, doubles, greatest
+from symfluid.numeric.matrices.proved import distance_to_diagonal, doubles, greatest
 
 _APART = 1e-9  # relatively; a correction divides by the gap between two eigenvalues
 _EPSILON, _TINY = 2.0**-52, 1e-300  # the second covers what underflows
@@ -72,7 +73,7 @@ class Eigenmodes:
         error = self._height * (self._spread * x).expm1() + self._slack
         return total + arb(0, (self._weight * error * (self._slowest * x).exp()).upper())
 
-    def in_doubles(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def in_doubles(self, points: Doubles) -> tuple[Doubles, Doubles]:
         """At positive doubles, each a few roundings from its level: values and error bounds."""
         weights, rates = (np.array(list(map(complex, column))) for column in zip(*self._terms))
         doubts = np.array([float(weight.rad()) for weight, _ in self._terms])

@@ -8,11 +8,11 @@ and the flux through level x is ℓ C exp(K x) [I, Ψ], with K = A + Ψ C.
 
 from __future__ import annotations
 
-from numpy.linalg import LinAlgError
 import math
 from collections.abc import Mapping, Sequence
 
 from flint import arb, arb_mat
+from numpy.linalg import LinAlgError
 from sympy import Expr
 
 from symfluid.exact.balls.enclosures import real_ball
