@@ -136,7 +136,7 @@ class LevelCrossing(Method[JumpTransform]):
     @classmethod
     def applies(cls, subject: JumpTransform) -> bool:
         found = subject.quantity.lifted_wait
-        return found is not None and Renewal.applies(JumpTransform(found[0], 0))
+        return found is not None and JumpTransform(found[0], 0).pooled_jumps is not None
 
     def covers(self, question: Question, x: Expr) -> bool:
         return question is not PDF

@@ -15,6 +15,7 @@ from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.kept import Precision, kept
 from symfluid.exact.working_precision import current_bits, working_bits
+from symfluid.numeric.inversion.algebras.element import as_complex, as_real
 from symfluid.numeric.inversion.domains.arguments import Analytic
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.inversion.image import LawImage
@@ -54,7 +55,7 @@ class BatchGenerating:
         """P converges up to G(-γ), for the decay rate γ of the work."""
         if (tilt := self._tilt(count)) == 0:
             return arb(1)
-        best = acb(self.service().value(Point(-tilt).s)).real
+        best = as_real(self.service().value(Point(-tilt).s))
         found = (best / (1 + arb(1) / (2 * count))).lower()
         return found if found > 1 else arb(1)
 
@@ -74,7 +75,7 @@ class BatchGenerating:
         weights = shifted.solve(arb_mat(self.size, 1, weights)).entries()
         if not all(weight > 0 for weight in weights):
             raise ZeroDivisionError("the series of A is not proved to converge")
-        return weights, abs(service.derivative(Point(-tilt).s))
+        return weights, abs(as_complex(service.derivative(Point(-tilt).s)))
 
     def _moved_apart(self, z: acb, service: Analytic) -> acb_mat:
         """A, from a matrix within 3ε of K whose diagonal is raised so that no eigenvalue repeats.
@@ -92,7 +93,7 @@ class BatchGenerating:
             values, basis = matrix.eig(right=True, algorithm="rump")
             inverse = basis.inv()
         for i, value in enumerate(values):
-            diagonal[i, i] = service.value(Point(value).s)
+            diagonal[i, i] = as_complex(service.value(Point(value).s))
         found, error = basis * diagonal * inverse, 3 * epsilon * slope
         return acb_mat(
             [[widen(found[i, j], error * weights[i] / weights[j]) for j in states] for i in states]
@@ -105,7 +106,7 @@ class BatchGenerating:
         def by_eigenvectors(z: acb) -> acb:
             values, basis = self._matrix(z).eig(right=True)
             weights = zip((row * basis).entries(), basis.solve(column).entries())
-            chances = (service.value(Point(value).s) for value in values)
+            chances = (as_complex(service.value(Point(value).s)) for value in values)
             terms = (a * b * chance / (z - chance) for (a, b), chance in zip(weights, chances))
             return sum(terms, acb(0))
 

@@ -10,13 +10,13 @@ nothing comes down from a level that ends the path.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
 from symfluid.exact.values import Vector
-from symfluid.reflected.kernels.kernel import Kernel, Matrix, Row, times
+from symfluid.reflected.kernels.kernel import Entry, Kernel, Matrix, Row, times
 from symfluid.reflected.kernels.residues import Weight
 
 _ZERO = sympy.S.Zero
@@ -155,7 +155,7 @@ def held(kernel: Kernel, start: Term, buffer: Expr | None) -> list[Term]:
     return _below_top(kernel, [start], buffer, -1, kernel.solve(killed(kernel), start.row))
 
 
-def rise(kernel: Kernel, start: Term, top: Expr) -> Any:
+def rise(kernel: Kernel, start: Term, top: Expr) -> Entry:
     """E exp(-θτ) for the first time τ at or above ``top``."""
     motion = kernel.motion
     terms = _below_top(kernel, [start], top, 0, [0] * motion.size)
@@ -186,7 +186,7 @@ def fall_matrix(kernel: Kernel, buffer: Expr) -> Matrix:
 
 def fall(
     kernel: Kernel, terms: Sequence[Term], constant: Row, states: Row, buffer: Expr | None
-) -> Any:
+) -> Entry:
     """E exp(-θτ) for the first time τ at 0.
 
     φ₀ M⁻¹ is the ``terms`` plus the ``constant``, and ``states`` is φ₀(0).

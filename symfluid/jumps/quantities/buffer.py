@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -34,7 +33,7 @@ from symfluid.reflected import equations
 from symfluid.reflected.content import HeldContent
 from symfluid.reflected.equations import Term, row_of
 from symfluid.reflected.exponent import least_added
-from symfluid.reflected.kernels.kernel import Kernel, Row
+from symfluid.reflected.kernels.kernel import Entry, Kernel, Row
 from symfluid.reflected.solver import Formula, Solver
 from symfluid.simulation.models import oversample
 
@@ -125,7 +124,7 @@ class BufferedContent(OfJumpQueue, HeldContent[JumpModel]):
         own = list(states)
         return lambda kernel: -sum(self.terms(kernel)[-1].row[i] for i in own)
 
-    def _loss(self, kernel: Kernel) -> Any:
+    def _loss(self, kernel: Kernel) -> Entry:
         """What is not lost at the top makes up for the mean drift and the pushing at 0."""
         return self._pushing(self.motion.falling)(kernel) + kernel.number(self.motion.mean_drift)
 

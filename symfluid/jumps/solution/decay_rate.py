@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.balls.enclosures import Evaluator, complex_ball, real_ball
-from symfluid.exact.balls.estimates import Bounds
+from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, RealBall
 from symfluid.exact.fields.elimination import pivots
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
@@ -18,18 +18,31 @@ from symfluid.exact.variables import S
 from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.laws.tails import Threshold
 from symfluid.numeric.precision import enclose, unknown
-from symfluid.numeric.roots.polynomials import irreducible_factors, radicals
+from symfluid.numeric.roots.polynomials import (
+    closed_least_positive_zero,
+    irreducible_factors,
+    radicals,
+)
 
 _MOST_STATES = 12  # for a proof in symbols, which needs the sign of a pivot for each
 _BEYOND = -(10**9)  # stands for a pivot before the last that is negative
+
+
+def _proved(entry: Bounds) -> RealBall:
+    """An estimate gives no sign, as the bracket is taken for a proof."""
+    return (unknown() if isinstance(entry, Estimate) else entry).real
 
 
 class ContentThreshold(Threshold):
     """The determinant has further zeros, so the side of a point is read from the pivots."""
 
     def __init__(self, solution: StationarySolution) -> None:
-        super().__init__(solution.roots.equation.xreplace({S: -S}), self._sizes_converge)
-        self._solution = solution
+        self._solution, self.inside = solution, self._sizes_converge
+
+    @kept_property
+    def excess(self) -> Expr:
+        """It needs the determinant, which a bracket does without."""
+        return self._solution.roots.equation.xreplace({S: -S})
 
     def _sizes_converge(self, rate: Expr) -> Boolean:
         solution = self._solution
@@ -49,7 +62,7 @@ class ContentThreshold(Threshold):
         solution = self._solution
         if solution.exponent.inner:
             return self.early_end(facts) if solution.is_numeric else None
-        found = super().closed(facts)
+        found = closed_least_positive_zero(self.excess, S, facts)
         return self._rational_rate(facts) if found is None and not solution.is_numeric else found
 
     def _rational_rate(self, facts: Facts) -> Expr | None:
@@ -71,9 +84,9 @@ class ContentThreshold(Threshold):
         exponent = self._solution.exponent
         return [{j: exponent.restore(x) for j, x in row.items()} for row in exponent.entries]
 
-    def _last_pivot(self, rate: Expr) -> Bounds:
+    def _last_pivot(self, rate: Expr) -> Ball:
         evaluator, rows = Evaluator({S: complex_ball(-rate)}), self._rows
-        found = pivots([{j: evaluator(entry).real for j, entry in row.items()} for row in rows])
+        found = pivots([{j: _proved(evaluator(entry)) for j, entry in row.items()} for row in rows])
         for k, pivot in enumerate(found):
             if k == len(rows) - 1:
                 return pivot

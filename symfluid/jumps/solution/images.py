@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 from sympy import Expr
@@ -22,6 +21,7 @@ from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.moves import Move
 from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.numeric.balls import is_m_matrix
+from symfluid.numeric.inversion.algebras.element import Element, as_real
 from symfluid.numeric.inversion.domains.arguments import Argument, Domain
 from symfluid.numeric.inversion.domains.points import Point
 from symfluid.numeric.inversion.image import Bump, Formula, LawImage, Roughness, SmoothDensity
@@ -51,7 +51,7 @@ class _Content:
             columns[j][i] = columns[j].get(i, 0) - entry
         return columns
 
-    def slopes(self, w: Argument, source: Sequence[RealBall]) -> list[Any]:
+    def slopes(self, w: Argument, source: Sequence[RealBall]) -> list[Element]:
         """φ(w) Q̃(w)."""
         killed = self._killed(w)
         row = self._solve(w, killed, source)
@@ -69,11 +69,13 @@ class _Content:
                 columns[j][j] -= w.top * w.top * self.noise[j]
         return columns
 
-    def row(self, w: Argument, source: Sequence[RealBall]) -> list[Any]:
+    def row(self, w: Argument, source: Sequence[RealBall]) -> list[Element]:
         """``source`` is F(0) R."""
         return self._solve(w, self._killed(w), source)
 
-    def _solve(self, w: Argument, killed: list[SparseRow], source: Sequence[RealBall]) -> list[Any]:
+    def _solve(
+        self, w: Argument, killed: list[SparseRow], source: Sequence[RealBall]
+    ) -> list[Element]:
         draining = self.solution.draining
         sources = [w.top * flow if j in draining else 0 for j, flow in enumerate(source)]
         for j in self.noise:
@@ -149,7 +151,7 @@ class _JumpImage(LawImage):
             return None
         factors = [real_ball(speed) / drift for drift in content.drift]
 
-        def times_s(domain: Domain) -> Any:
+        def times_s(domain: Domain) -> Element:
             w = Argument(domain, 1 / speed)
             slopes = content.slopes(w, source)
             added = {None: 1} | {job: transform(w) for job, transform in jobs.items()}
@@ -159,7 +161,7 @@ class _JumpImage(LawImage):
         pace *= (tilt * longest).exp()
         at_tilt = Argument(Point(-tilt), 1 / speed)
         whole = sum(share for _, share, _ in shares) * (tilt * real_ball(delay)).exp()
-        whole *= sum(content.row(at_tilt, source)) if tilt > 0 else 1
+        whole *= as_real(sum(content.row(at_tilt, source))) if tilt > 0 else 1
         return SmoothDensity(times_s, pace * whole, pace * pace * whole)
 
 
@@ -177,7 +179,7 @@ class ContentImage(_JumpImage):
     def compile(self) -> Formula:
         content, source, mass = self.content, self.solution.source_balls(), real_ball(self.mass)
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             row = content.row(domain.s, source)
             return sum(row[i] for i in self.ends) / mass
 
@@ -220,14 +222,14 @@ class WaitImage(_JumpImage):
     def growth(self) -> float:
         return super().growth() * float(self.speed)
 
-    def _server(self) -> Callable[[Domain], tuple[Argument, dict[int, Any]]]:
+    def _server(self) -> Callable[[Domain], tuple[Argument, dict[int, Element]]]:
         """Gives η(s), and h_j(s) for the states in which the server is down."""
         solution, speed = self.solution, real_ball(self.speed)
         up, down, rows = solution.draining[0], solution.resting, converted(self.repairs, real_ball)
         repairs = [real_ball(solution.rates[i].get(up, 0)) for i in down]
         failures = [real_ball(solution.rates[up].get(j, 0)) for j in down]
 
-        def server(domain: Domain) -> tuple[Argument, dict[int, Any]]:
+        def server(domain: Domain) -> tuple[Argument, dict[int, Element]]:
             matrix = [{j: entry * domain.u for j, entry in row.items()} for row in rows]
             for k, row in enumerate(matrix):
                 row[k] += domain.p
@@ -242,10 +244,10 @@ class WaitImage(_JumpImage):
         shares = [(i, j, real_ball(rate), job) for i, j, rate, job in self.arrivals]
         jobs = {job: job.analytic().value for job in self.jobs}
 
-        def formula(domain: Domain) -> Any:
+        def formula(domain: Domain) -> Element:
             exponent, returns = server(domain)
             row = content.row(exponent, source)
-            parts: dict[Measure | None, Any] = {}
+            parts: dict[Measure | None, Element] = {}
             for i, j, share, job in shares:
                 parts[job] = parts.get(job, 0) + row[i] * (returns.get(j, 1) * share)
             return sum(x if job is None else x * jobs[job](exponent) for job, x in parts.items())
@@ -256,7 +258,7 @@ class WaitImage(_JumpImage):
         rows = converted(self.repairs, real_ball)
         if not is_m_matrix([{**row, k: row[k] + s} for k, row in enumerate(rows)]):
             return False
-        return self.content.converges(self._server()(Point(s))[0].value)
+        return self.content.converges(as_real(self._server()(Point(s))[0].value))
 
     def smooth_density(self, x: Expr, tilt: RealBall) -> SmoothDensity | None:
         shares = [(source, real_ball(rate), job) for source, _, rate, job in self.arrivals]
