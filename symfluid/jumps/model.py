@@ -11,13 +11,14 @@ from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import facts_of, is_numeric
 from symfluid.errors import ModelError, UnsupportedError
 from symfluid.exact.graphs import reachable
+from symfluid.exact.kept import memory_of
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import Vector
 from symfluid.inputs.chains.chain import MarkovChain, environment_of
 from symfluid.inputs.chains.states import States
 from symfluid.inputs.moves import Move
 from symfluid.jumps.equations import JumpEquations
-from symfluid.jumps.transitions import Transition
+from symfluid.jumps.transitions import Transition, read_moves
 from symfluid.reflected.solver import Solver
 from symfluid.simulation.models import Simulated
 
@@ -31,12 +32,11 @@ class JumpModel(Simulated):
     variance: Vector
     buffer: Expr | None
     chain: MarkovChain
-    _moves: Sequence[Move]
 
 
 def moves_of(model: JumpModel) -> Sequence[Move]:
     """Its transitions, between positions in ``model.states``."""
-    return model._moves
+    return memory_of(model, "moves").get((), read_moves, model.transitions, model.states)
 
 
 def _equations(model: JumpModel, states: tuple[int, ...]) -> JumpEquations:

@@ -32,7 +32,7 @@ from symfluid.jumps.customers.fluid_delay import FluidDelay
 from symfluid.jumps.customers.number import number_in
 from symfluid.jumps.customers.sojourn import Sojourn
 from symfluid.jumps.customers.waiting import Wait
-from symfluid.jumps.model import JumpModel, equations_of, within_buffer
+from symfluid.jumps.model import JumpModel, equations_of, moves_of, within_buffer
 from symfluid.jumps.quantities.buffer import BufferedContent
 from symfluid.jumps.quantities.content import JumpContent, JumpLaw
 from symfluid.jumps.quantities.passage import FirstPassage, TypicalBusyPeriod
@@ -45,7 +45,6 @@ from symfluid.jumps.transitions import (
     Arrivals,
     Transition,
     Transitions,
-    read_moves,
     read_transitions,
 )
 from symfluid.laws.abilities import Abilities
@@ -111,7 +110,6 @@ class JumpQueue(JumpModel):
         assume: Inequalities = None,
     ) -> None:
         read, labels = read_transitions(transitions, states, drift, "drift")
-        moves = read_moves(read, labels)
         drifts = tuple(map(tidy, per_state(drift, labels, "drift")))
         spreads = tuple(
             map(tidy, per_state(0 if variance is None else variance, labels, "variance"))
@@ -124,8 +122,8 @@ class JumpQueue(JumpModel):
             variance=spreads if any(spread != 0 for spread in spreads) else None,
             buffer=_read_buffer(buffer),
         )
-        chain = chain_with(rates_of(len(labels), (move[:3] for move in moves)), labels)
-        self.__dict__.update(variance=spreads, chain=chain, _moves=moves)
+        chain = chain_with(rates_of(len(labels), (move[:3] for move in moves_of(self))), labels)
+        self.__dict__.update(variance=spreads, chain=chain)
         self._add_facts(
             self._facts.constrain(spread, f"variance[{label!r}]", "give at least 0", strict=True)
             for label, spread in zip(labels, spreads)

@@ -17,6 +17,7 @@ from symfluid.exact.signs.facts import Facts
 from symfluid.exact.variables import S
 from symfluid.jumps.solution.stationary import StationarySolution
 from symfluid.laws.tails import Threshold
+from symfluid.numeric.balls import as_ball
 from symfluid.numeric.precision import enclose, unknown
 from symfluid.numeric.roots.polynomials import (
     closed_least_positive_zero,
@@ -89,7 +90,7 @@ class ContentThreshold(Threshold):
         found = pivots([{j: _proved(evaluator(entry)) for j, entry in row.items()} for row in rows])
         for k, pivot in enumerate(found):
             if k == len(rows) - 1:
-                return pivot
+                return as_ball(pivot)
             if not pivot > 0:
                 break
         return real_ball(_BEYOND) if pivot < 0 else unknown()
