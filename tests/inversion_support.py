@@ -62,11 +62,15 @@ def image_of(law):
     return law._quantity.image(law._entry)
 
 
-def solved_by(name, law, x, is_density, depth, fall=0.0):
+def attempts(law, x, is_density, depth, fall=0.0):
+    """Those of all candidates, by name."""
     goal = Goal(exact(x), span_around(exact(x), 4), is_density, depth + fall, fall)
     image = image_of(law)
-    (candidate,) = [c for c in for_span(image, goal) + for_level(image, goal) if c.name == name]
-    return candidate.attempt(Budget(2e7))
+    return {c.name: c.attempt for c in for_span(image, goal) + for_level(image, goal)}
+
+
+def solved_by(name, law, x, is_density, depth, fall=0.0):
+    return attempts(law, x, is_density, depth, fall)[name](Budget(2e7))
 
 
 def assert_holds(value, expected, digits=25):

@@ -30,9 +30,8 @@ _OF_THE_LIMIT = 0.72  # of max_steps for the last try, which leaves room for tho
 _UNSHARED = 2  # its work serves one level alone
 _UNPROVED = 8
 _LAST_RESORT = 1e6  # it is unproved, and a proof is promised
-# A rival is tried this many times less deep, which takes at most half of the work.
-_SHALLOWER = 4
-RIVAL_HAS_WON = Solution(lambda x: unknown(), 64)
+_SHALLOWER = 3  # times, for the trial of a rival, which then takes about half of its work
+RIVAL_HAS_WON = Solution(lambda x: unknown(), 64)  # a trial is too shallow to serve
 
 
 @dataclass
@@ -49,17 +48,18 @@ class Candidate:
 def cheapest(candidates: Sequence[Candidate], patience: float = 1) -> Solution | None:
     """Try each with a rising budget, so that the time lost is a few times that of the best.
 
-    With less ``patience``, give up as soon as the best needs more than that share of the limit.
+    A try that would leave too little for another gets the whole limit. With less ``patience``,
+    give up as soon as the best needs more than that share of the limit.
     """
     limit = allowed("max_steps") * _OF_THE_LIMIT * patience
-    too_dear = limit if patience == 1 else math.inf
+    too_dear, last_try = (limit, limit / 4) if patience == 1 else (math.inf, limit)
     while any(c.needed <= limit and not c.is_rival for c in candidates):
         running = (c for c in candidates if c.needed <= too_dear)
         best = min(running, key=lambda c: max(c.needed, _FIRST_BUDGET / 4) * c.handicap)
         if best.needed > limit:
             break
         steps = max(3 * best.needed, _FIRST_BUDGET)
-        steps = steps if steps < limit / 4 else limit
+        steps = steps if steps < last_try else limit
         try:
             return best.attempt(Budget(steps))
         except OverBudgetError as error:
@@ -131,10 +131,7 @@ def rivals(image: LawImage, goal: Goal) -> list[Candidate]:
     """Cheap trials of those ``for_level``. If one wins, each level is best solved alone."""
 
     def trial(attempt: Callable[[Budget], Solution], budget: Budget) -> Solution:
-        try:
-            attempt(Budget(budget.steps / 2))
-        except OverBudgetError as error:
-            raise OverBudgetError(2 * error.needed) from None
+        attempt(budget)
         return RIVAL_HAS_WON
 
     found = for_level(image, goal._replace(depth=goal.depth / _SHALLOWER))

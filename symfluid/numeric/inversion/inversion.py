@@ -142,14 +142,18 @@ class Inversion:
 
     def _races(self, question: Question, x: Expr, depth: float) -> Iterator[_Race]:
         """Those whose winner would serve ``x``: for ever narrower spans, and then for x alone."""
+
+        def goal(level: Expr, span: Span, farthest: Expr) -> Goal:
+            fall = 0.0 if question is CDF or not x else self._fall(farthest)
+            return Goal(level, span, question is PDF, depth + fall, fall)
+
         for per_octave, patience in _SPANS:
             span = span_around(x, per_octave)
-            race = self._race_for_span(self._goal(question, span.inside, span, depth), patience)
+            race = self._race_for_span(goal(span.inside, span, span.high), patience)
             if has_rival_won := race.solution is RIVAL_HAS_WON:
                 break
             yield race
-        goal = self._goal(question, x, Span(x, x, x), depth)
-        yield self._race_for_level(goal._replace(span=span_around(x, _NARROWEST)), has_rival_won)
+        yield self._race_for_level(goal(x, span_around(x, _NARROWEST), x), has_rival_won)
 
     @kept(most=_KEPT)
     def _race_for_span(self, goal: Goal, patience: float) -> _Race:
@@ -159,10 +163,6 @@ class Inversion:
     def _race_for_level(self, goal: Goal, is_open: bool) -> _Race:
         """If it ``is_open``, those for a span run too, as a rival may fail at the level itself."""
         return _race((for_span(self.image, goal) if is_open else []) + for_level(self.image, goal))
-
-    def _goal(self, question: Question, x: Expr, span: Span, depth: float) -> Goal:
-        fall = 0.0 if question is CDF or not x else self._fall(span.high)
-        return Goal(x, span, question is PDF, depth + fall, fall)
 
     @kept(most=_KEPT)
     def _fall(self, x: Expr) -> float:

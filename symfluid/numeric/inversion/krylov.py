@@ -14,6 +14,7 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -77,7 +78,7 @@ class _Kinks:
         self.series = _series(image, SeriesOfCombs(self.clock, shift), is_density)
         self.count, self.costs, self.bits = 1, [0.0], current_bits()
         self.products = 0
-        self._by_tick: dict[int, dict[int, arb]] = {}
+        self._by_tick: dict[int, arb_poly] = defaultdict(arb_poly)
 
     def add_term(self) -> None:
         """If the budget runs out, nothing is added, and another try may go on from here."""
@@ -89,7 +90,7 @@ class _Kinks:
         budget.charge(overhead / step_cost() + 2 * len(parts))
         scale = 1 / arb.fac_ui(k - 1)
         for tick, weight in parts.items():
-            self._by_tick.setdefault(tick, {})[k - 1] = as_real(weight) * scale
+            self._by_tick[tick][k - 1] = as_real(weight) * scale
         self.count, self.products = k + 1, self.products + products
         self.costs.append(budget.spent - before)
 
@@ -108,10 +109,7 @@ class _Kinks:
 
     def inverse(self) -> Callable[[Expr], arb]:
         clock, shift, ticks = self.clock, self.shift, sorted(self._by_tick)
-        pieces = [
-            (clock.time(tick), arb_poly([row.get(k, 0) for k in range(max(row) + 1)]))
-            for tick, row in zip(ticks, map(self._by_tick.__getitem__, ticks))
-        ]
+        pieces = [(clock.time(tick), self._by_tick[tick]) for tick in ticks]
 
         def value(x: Expr) -> arb:
             count = bisect_right(ticks, clock.last_tick(x))
@@ -220,8 +218,11 @@ class _Plan:
         self.bound = bound + self.allowed * horizon
         self.shift, self.radius = (radius / 4).mid(), (1.26 * radius).mid()
 
+    @kept()
     def rest(self, count: int) -> _Rest:
-        return min((self._rest(count, k * self.x) for k in _PERIODS), key=lambda rest: rest.nodes)
+        with working_bits(_BOUND_BITS):
+            rests = [self._rest(count, k * self.x) for k in _PERIODS]
+        return min(rests, key=lambda rest: rest.nodes)
 
     def _rest(self, count: int, period: arb) -> _Rest:
         x, radius, bound, share = self.x, self.radius, self.bound, self.allowed / 2

@@ -16,6 +16,7 @@ from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.kept import shared
 from symfluid.exact.working_precision import working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
+from symfluid.numeric.precision import enclose
 
 _PRECISIONS = 5  # doublings; each costs about three times the last
 _FEWEST_PRODUCTS = 100  # that any method takes
@@ -106,6 +107,8 @@ def span_around(x: Expr, per_octave: int) -> Span:
     """Rational bounds on ``x`` ≥ 0 from a fixed ladder, so that neighbours share them."""
     if not x:
         return Span(x, x, x)
-    with working_bits(64):
-        index = math.floor(float(real_ball(x).log()) / math.log(2) * per_octave)
-    return _span(index, per_octave)
+    if x.is_Rational:
+        octaves = math.log2(x.p) - math.log2(x.q)
+    else:  # its terms may cancel; the ends of a span leave room for an error of 1/2048
+        octaves = log_of(believed(enclose(lambda: real_ball(x), 6)).mid()) / math.log(2)
+    return _span(math.floor(octaves * per_octave), per_octave)

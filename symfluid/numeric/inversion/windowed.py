@@ -195,11 +195,12 @@ class WindowedSeries:
         return with_enough_bits(lambda: self._build(budget), self.goal.x, self.nats, budget)
 
     def _build(self, budget: Budget) -> tuple[Solution, arb]:
-        image, is_density = self.image, self.goal.is_density
-        if is_density and image.has_steps and image.roughness.powers and image.roughness.delays:
+        image, roughness, is_density = self.image, self.image.roughness, self.goal.is_density
+        if is_density and image.has_steps and roughness.powers and roughness.delays:
             raise OverBudgetError(math.inf)  # the density may be infinite at its kinks
         if self._strip is None:
-            budget.foresee(3 * self.depth * _BOX_COST * (12 + image.roughness.cost) * step_cost())
+            per_nat = 3 * _BOX_COST * (12 + roughness.cost) + _EXP_COST * roughness.points
+            budget.foresee(self.depth * per_nat * step_cost())
             budget.charge(_tilt_cost(image, self.high))
             self._lay_out()
             self._strip = self._scan(budget)
@@ -211,7 +212,7 @@ class WindowedSeries:
             raise OverBudgetError(math.inf)
         flat = capped(lowest / spacing) + 2
         depth = self.depth + self.gain + math.log(flat + self.width)
-        budget.charge((flat + 2 * self.width * math.sqrt(depth)) * image.roughness.node_cost)
+        budget.charge((flat + 2 * self.width * math.sqrt(depth)) * roughness.node_cost)
         weights, terms = erfc_window(int(flat), self.width, depth), list[acb]()
         for nodes in batches(self.abscissa, spacing, len(weights)):
             terms += balls_of(self._transform(nodes), len(nodes.indices))

@@ -1,6 +1,7 @@
 """Models on which two runs of an inversion agree and are both wrong, or on which none ends."""
 
 from fractions import Fraction as F
+from math import isqrt
 
 import pytest
 from inversion_support import (
@@ -68,6 +69,14 @@ def test_three_sizes_of_packet():
     law, oracle = mg1("1/400", *finite(chances))
     assert_digits(truth(oracle, "sf", F(3000)), "0.3079034673011648304848", 22)
     assert_all_digits(law.sf(3000), truth(oracle, "sf", F(3000)))
+
+
+@pytest.mark.parametrize("power", [17, 18, 19, 30])
+def test_a_level_whose_terms_cancel(power):
+    law, oracle = mg1("1/2", 1, sizes.fixed(F(1)))
+    x = ROOT_2 * 10**power + (3 - isqrt(2 * 100**power))
+    near = F(isqrt(2 * 100 ** (power + 30)), 10**30) + x.rational
+    assert_all_digits(law.sf(exact(x)), truth(oracle, "sf", near))
 
 
 def test_a_far_tail_in_light_traffic():

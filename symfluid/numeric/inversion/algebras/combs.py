@@ -106,9 +106,11 @@ class Clock:
         return number_sign(x) == -1
 
     def is_at(self, x: Expr, tick: int) -> bool:
-        if self.is_exact:
-            return is_zero(x - tick * self.tick)
-        return self.last_tick(x) - tick <= 2 * _SLACK
+        if not self.is_exact:
+            return self.last_tick(x) - tick <= 2 * _SLACK
+        if x.is_Rational and self.tick.is_Rational:
+            return bool(x.p * self.tick.q == tick * self.tick.p * x.q)
+        return is_zero(x - tick * self.tick)
 
     def time(self, tick: int) -> arb:
         return arb(tick, 0 if self.is_exact or not tick else _SLACK) * self._tick_ball

@@ -186,5 +186,5 @@ def erfc_window(flat: int, width: float, depth: float, end_depth: float = 0) -> 
     They leave 1, and end, within exp(-depth) of 1 and of 0; or end at ``end_depth``.
     """
     before, after = (math.ceil(width * math.sqrt(d)) + 1 for d in (depth, max(depth, end_depth)))
-    falling = ((arb(k) / width).erfc() / 2 for k in range(-before, after + 1))
-    return [*[arb(1)] * flat, *falling]
+    later = [(arb(k) / width).erfc() / 2 for k in range(after + 1)]
+    return [*[arb(1)] * flat, *(1 - weight for weight in later[before:0:-1]), *later]
