@@ -16,8 +16,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from symfluid.exact.fields.arithmetic import Functions, is_compound
-from symfluid.exact.fields.rational_functions import Factor, Polynomial, RationalFunction
-from symfluid.exact.fields.univariate import coefficients
+from symfluid.exact.fields.rational_functions import Factor, RationalFunction
+from symfluid.exact.fields.univariate import coefficients, reduce_modulo
 from symfluid.exact.forms.factor_signs import FactorSigns
 from symfluid.exact.forms.nesting import Nesting, grouped
 from symfluid.exact.forms.parts import can_expand, length, masked
@@ -139,26 +139,15 @@ class _Search:
     ) -> list[RationalFunction]:
         """The powers of a factor that is linear in ``variable``, and what is left."""
         field, factor = self.field, pole.polynomial
-        offset, slope = coefficients(field, factor, variable)
-        if len(slope.numerator) > 2:
+        if len(coefficients(field, factor, variable)[1].numerator) > 2:
             return []
-        zero = -offset / slope
-
-        def at_zero(polynomial: Polynomial) -> RationalFunction:
-            self.nesting.terms_weighed += len(polynomial)
-            total = field(0)
-            for coefficient in reversed(coefficients(field, polynomial, variable)):
-                total = total * zero + coefficient
-            return total
-
         pieces = []
         while power := value.powers[pole]:
             if len(value.numerator) > 3 * _MOST_SPLIT:
                 return []
-            piece = at_zero(value.numerator) / field.lift(factor) ** power
-            for other, k in value.powers.items():
-                if other != pole:
-                    piece = piece / at_zero(other.polynomial) ** k
-            pieces.append(piece)
-            value = value - piece
+            self.nesting.terms_weighed += len(value.numerator)
+            below = field.lift(factor) ** power
+            (at_pole,) = reduce_modulo(field, value * below, factor, variable)
+            pieces.append(at_pole / below)
+            value -= pieces[-1]
         return pieces if value == 0 else [*pieces, value]

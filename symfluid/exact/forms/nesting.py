@@ -23,9 +23,7 @@ from symfluid.exact.fields.rational_functions import Polynomial, RationalFunctio
 from symfluid.exact.series.truncated import Powers
 
 _FULL_SEARCHES = 400  # after so many polynomials, only the commonest variable is collected
-_WORTH_BRACKETS = (
-    0.85  # of the operations without them; Horner's scheme saves less, and reads badly
-)
+_WORTH_BRACKETS = 0.85  # of the length without them; Horner's scheme saves less, and reads badly
 _MOST_SQUARES = 5  # each choice of their signs is tried
 
 
