@@ -15,6 +15,7 @@ from census.judge import judge
 from census.oracles.ballot import Arrivals, Dam
 from census.oracles.downstream import Downstream, LowPriority
 from census.oracles.edges import OnOffReservoir
+from census.oracles.fitted import Lomax
 from census.oracles.inputs import CompoundPoisson
 from census.oracles.precision import Unsure
 from census.oracles.reference import Reference
@@ -190,3 +191,10 @@ def test_the_oracles_of_the_edges_give_known_values():
         assert mp.almosteq(covariance, 3 * mp.exp(-2) / 32, 1e-18)
         behind = LowPriority(first, CompoundPoisson(F(0), fixed(F(1))), F(2))
         assert mp.almosteq(behind.laplace(mp.one), Downstream(first, F(2)).laplace(mp.one), 1e-18)
+
+
+def test_the_oracle_of_a_fitted_size_holds_at_a_huge_argument():
+    """The transform of (1 + y)^-2 is 1/s - 2/s² + 6/s³, and so on."""
+    with mp.workdps(25):
+        s = mp.mpc(1, 3) * 10**10
+        assert abs(Lomax(F(2)).tail_transform(0, s) / (1 / s - 2 / s**2 + 6 / s**3) - 1) < 1e-20

@@ -1,10 +1,13 @@
 import ast
+import functools
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
 import pytest
+
+from symfluid.exact.graphs import reachable
 
 PACKAGE = Path(__file__).parent.parent / "symfluid"
 # A module may import from its own package and from the layers after its own.
@@ -56,8 +59,13 @@ def part_of(path):
     return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
 
 
+@functools.cache
+def syntax_of(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in syntax_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -76,9 +84,38 @@ def test_imports_point_down(path):
             assert top != "flint", "the families compute through exact/ and numeric/"
 
 
+def test_no_circle_of_imports_has_more_than_two_modules():
+    """Those for type checking, and those inside functions, count too."""
+    names = {path: path.relative_to(PACKAGE.parent).with_suffix("").parts for path in MODULES}
+    known = set(names.values())
+    graph = {
+        name: {end for parts in imports(path) for end in (tuple(parts), tuple(parts[:-1]))} & known
+        for path, name in names.items()
+    }
+    reached = {name: reachable(graph, [name]) for name in graph}
+    for name in graph:
+        circle = [".".join(other) for other in reached[name] if name in reached[other]]
+        assert len(circle) <= 2, circle
+
+
+def test_no_folder_is_crowded():
+    files = Counter(path.parent for path in MODULES if path.name != "__init__.py")
+    assert {folder: count for folder, count in files.items() if count > 15} == {}
+
+
+def test_few_signatures_say_any():
+    def says_any(function):
+        annotations = [function.args, *filter(None, [function.returns])]
+        return any(getattr(node, "id", "") == "Any" for a in annotations for node in ast.walk(a))
+
+    assert sum(says_any(function) for _, function in nodes(ast.FunctionDef)) < 300
+    aliases = [(path, node.value) for path, node in nodes(ast.Assign | ast.AnnAssign)]
+    assert [path for path, value in aliases if getattr(value, "id", "") == "Any"] == []
+
+
 def test_text_is_never_executed():
     for path in MODULES:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        for node in syntax_of(path):
             if isinstance(node, ast.Call):
                 name = getattr(node.func, "id", getattr(node.func, "attr", ""))
                 assert name not in ("eval", "exec", "parse_expr", "simplify", "eigenvects"), path
@@ -93,9 +130,7 @@ def test_import_leaves_the_heavy_packages_alone():
 
 def nodes(kind):
     for path in MODULES:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, kind):
-                yield path.relative_to(PACKAGE), node
+        yield from ((path.relative_to(PACKAGE), n) for n in syntax_of(path) if isinstance(n, kind))
 
 
 def test_few_modules_are_loose():

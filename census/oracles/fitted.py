@@ -35,12 +35,15 @@ class Fitted:
         raise NotImplementedError
 
     @by_precision
-    def _nodes(self, start: Exact) -> list[tuple[Real, Real]]:
-        """A double exponential rule along a ray, for arguments above the real axis."""
+    def _nodes(self, start: Exact, decades: int) -> list[tuple[Real, Real]]:
+        """A double exponential rule along a ray, for arguments above the real axis.
+
+        Its nodes thin out towards 0, so it is shrunk by the ``decades`` of a large argument.
+        """
         step, turn = mp.mpf(2 * self.angle) / mp.prec, mp.expj(-self.angle / 2)
         nodes = []
         for j in range(int(-math.log(mp.prec) / step), int(16 / step)):
-            v = turn * mp.exp(j * step - mp.exp(-j * step))
+            v = turn * mp.exp(j * step - mp.exp(-j * step)) / 10**decades
             weight = step * v * (1 + mp.exp(-j * step)) * self.survival(real(start) + v)
             if j > 0 and abs(weight) < mp.eps * abs(nodes[-j][1]):
                 break
@@ -50,7 +53,7 @@ class Fitted:
     @by_precision
     def tail_transform(self, start: Exact, s: Real) -> Real:
         total = mp.zero
-        for v, weight in self._nodes(start):
+        for v, weight in self._nodes(start, int(mp.log10(max(abs(s) / 100, 1)))):
             if (s * v).real > mp.prec:
                 break
             total += weight * mp.exp(-s * v)
