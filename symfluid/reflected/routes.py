@@ -196,6 +196,7 @@ class BusyPeriod(_Downwards):
         self.idle, self.ending = (
             [tidy(sympy.S(x) / sum(ending)) for x in own] for own in (row, ending)
         )
+        self.flows = [mass * rate for mass, rate in zip(self.idle, motion.drift)]
         self.states = list(self.ending)
         for weight, own in zip(self.idle, motion.minus_generator):
             for j, rate in own.items():
@@ -203,7 +204,7 @@ class BusyPeriod(_Downwards):
 
     def formula(self, kernel: Kernel) -> Entry:
         idle, ending = row_of(kernel, self.idle), row_of(kernel, self.ending)
-        flows = row_of(kernel, [mass * rate for mass, rate in zip(self.idle, self.motion.drift)])
+        flows = row_of(kernel, self.flows)
         terms = [Term([kernel.theta * a + b for a, b in zip(idle, ending)]), Term(flows, 1)]
         return equations.fall(
             kernel, terms, [-x for x in idle], row_of(kernel, self.states), self.top

@@ -317,13 +317,13 @@ class BallKernel(Kernel):
             zeros = list(node.right_poles)
             if node.order is not None and self.motion.returns:
                 zeros.append(Zero(ORIGIN, node.order + 1))
-            return self._matrix(self._total(zeros, Weight(power), exponential(number(-shift))))
+            return self._matrix(self._total(zeros, Weight(power), exponential(-number(shift))))
 
         return self.run.paid_for(self._common, (node.name, shift, power), build)
 
     def at_pole(self, shift: Expr, weight: Weight) -> Matrix:
         point = ORIGIN if weight.pole is None else number(weight.pole)
-        return self._matrix(self._total([Zero(point, 0)], weight, exponential(number(-shift))))
+        return self._matrix(self._total([Zero(point, 0)], weight, exponential(-number(shift))))
 
     def splits(self, x: Expr) -> bool:
         return self._is_killed and not self.run.is_stepped(self.node.order, x)
