@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import threading
 from collections.abc import Sequence
+from os import _exit
 
 __all__ = ["main"]
 
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
     if is_own:  # an import may swallow a KeyboardInterrupt, or turn it into another error
-        signal.signal(signal.SIGINT, lambda number, frame: os._exit(128 + number))
+        signal.signal(signal.SIGINT, lambda number, frame: _exit(128 + number))
     try:
         from symfluid.cli.command import run_command
     finally:

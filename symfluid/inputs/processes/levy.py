@@ -88,8 +88,7 @@ class LevyInput(Parametric):
         return self.cumulant(1)
 
     def __add__(self, other: InputLike) -> LevyInput:
-        other = read_input(other, "the other input")
-        return _combine([*self._terms, *other._terms])
+        return _combine([*_terms(self), *_terms(read_input(other, "the other input"))])
 
     def __radd__(self, other: InputLike) -> LevyInput:
         return read_input(other, "the other input") + self
@@ -105,7 +104,7 @@ class LevyInput(Parametric):
     def __mul__(self, factor: Value) -> LevyInput:
         scale = read_value(factor, "the factor", self._symbols)
         Facts().constrain(scale, "the factor", "jumps go upwards")
-        return _combine((scale * own, part) for own, part in self._terms)
+        return _combine((scale * own, part) for own, part in _terms(self))
 
     __rmul__ = __mul__
 
@@ -118,11 +117,6 @@ class LevyInput(Parametric):
                 conditions.append(_not_negative(value, f"{owner}: {name}", "give at least 0"))
         self._define(**values)
         self._add_facts(conditions)
-
-    @property
-    def _terms(self) -> list[tuple[Expr, LevyInput]]:
-        """The process as a sum of multiples of ones that are not sums."""
-        return [(sympy.S.One, self)]
 
     def _stand_for(self, *parts: tuple[Expr, Part]) -> None:
         self.__dict__["_triplet"] = Triplet(parts)
@@ -241,20 +235,23 @@ class InputSum(LevyInput):
         self._define(scales=scales, parts=parts)
         conditions = [_not_negative(scale, "the factor", "jumps go upwards") for scale in scales]
         self._add_facts([*conditions, *(facts_of(part).condition for part in parts)])
-        self._stand_for(*combined((k, triplet_of(part)) for k, part in self._terms).terms)
+        self._stand_for(*combined((k, triplet_of(part)) for k, part in _terms(self)).terms)
 
     def __repr__(self) -> str:
-        return " + ".join(repr(part) if k == 1 else f"({k})*{part!r}" for k, part in self._terms)
+        return " + ".join(repr(part) if k == 1 else f"({k})*{part!r}" for k, part in _terms(self))
 
     def _inline_latex(self) -> str:
         return " + ".join(
             ("" if k == 1 else rf"\left({sympy.latex(k)}\right)") + latex.of(part)
-            for k, part in self._terms
+            for k, part in _terms(self)
         )
 
-    @property
-    def _terms(self) -> list[tuple[Expr, LevyInput]]:
-        return [(scale, part) for scale, part in zip(self.scales, self.parts) if scale != 0]
+
+def _terms(process: LevyInput) -> list[tuple[Expr, LevyInput]]:
+    """The process as a sum of multiples of ones that are not sums."""
+    if not isinstance(process, InputSum):
+        return [(_ONE, process)]
+    return [(scale, part) for scale, part in zip(process.scales, process.parts) if scale != 0]
 
 
 def _combine(terms: Iterable[tuple[Expr, LevyInput]]) -> LevyInput:
