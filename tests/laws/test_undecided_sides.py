@@ -51,6 +51,11 @@ def test_a_transform_at_a_negative_number_is_infinite_where_it_diverges():
     assert check("(2 - a)/(1 - a)", answer).holds is not True
 
 
+def test_so_is_that_of_a_size():
+    answer = Exponential(a).laplace(-2)
+    assert [answer.subs(a, rate) for rate in (1, 2, 3)] == [sympy.oo, sympy.oo, 3]
+
+
 def test_so_is_a_generating_function_beyond_1():
     answer = classic.mg1(a, Exponential(1)).number_in_system().pgf(2)  # geometric, of ratio a
     assert answer.subs(a, Rational(1, 4)) == Rational(3, 2)

@@ -45,12 +45,17 @@ class Size(Parametric):
             return measure.zero_mass() if s > 0 or measure.zero_mass() == 1 else sympy.oo
         if s == 0:
             return sympy.S.One
-        is_left = s.is_number and sympy.re(s).is_negative
-        if is_left and measure.converges(sympy.re(s), self._facts) is sympy.false:
+        is_fixed = s.is_number or (s.is_real and s.free_symbols <= set(self._symbols))
+        is_left = is_fixed and not self._facts.is_nonnegative(sympy.re(s))
+        converges = measure.converges(sympy.re(s), self._facts) if is_left else sympy.true
+        if converges is sympy.false and sympy.re(s).is_negative:
             if not s.is_negative:
                 raise ModelError(f"s: E exp(-sY) diverges at {s}; give s a larger real part")
             return sympy.oo
-        return measure.transform(s)
+        if converges is sympy.true or not s.is_real:
+            return measure.transform(s)
+        is_finite = converges | ~self._facts.positive(-s)
+        return sympy.Piecewise((measure.transform(s), is_finite), (sympy.oo, True))
 
     def moment(self, k: int) -> Expr:
         """E Y^k, which is ``oo`` if it is known to diverge.
