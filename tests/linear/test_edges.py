@@ -13,6 +13,9 @@ from symfluid import (
     UnsupportedError,
     symbols,
 )
+from symfluid.exact.working_precision import working_bits
+from symfluid.laws.base import quantity_of
+from symfluid.linear.distribution.ends.support import Kernels
 
 a, b, c, g, h, M, x = symbols("a b c g h M x")
 SOURCE = [[-a, a], [b, -b]]
@@ -166,9 +169,13 @@ def test_releases_too_far_apart_are_refused(release):
 
 
 def test_a_station_that_lets_out_little_is_not_forgotten():
-    """Long in state 1 it comes to pass on 1, and a last stay in state 0 adds 1 to that."""
-    law = tandem([Rational(1, 10**30), 1], [[0, 1], [1, 0]]).stationary(6)
-    assert [float(end) for end in law[1].support()] == pytest.approx([0, 2], abs=1e-6)
+    """It holds the more for it: held for ever, state 1 fills the second station to 1."""
+    release = Rational(1, 10**30)
+    station = quantity_of(tandem([release, 1]).stationary()).station(1)
+    with working_bits(400):
+        kernels = Kernels(station.dynamics, station.position)
+        arrived = kernels.at(kernels.horizon(6)).totals
+    assert list(map(float, arrived)) == pytest.approx([0, 1], abs=1e-5)
 
 
 @pytest.mark.parametrize(("time", "reason"), [(10**400, "floating point"), (10**100, "so late")])
@@ -177,3 +184,9 @@ def test_a_very_late_time_is_refused_for_two_states(time, reason):
     with pytest.raises(TooLargeError, match=reason):
         law.cdf("1/2")
     assert float(law.pdf("1/2")) == pytest.approx(5 / 54, rel=1e-5)  # of 3 Beta(3, 2)
+
+
+def test_a_late_time_has_the_stationary_law_for_two_states():
+    """It is 3 Beta(3, 2), whose cdf is 4u³ - 3u⁴."""
+    law = LinearQueue([[-3, 3], [2, -2]], [0, 3], 1).transient(10**20, 0, 0, digits=6)
+    assert float(law.cdf("1/2")) == pytest.approx(21 / 1296, rel=1e-5)

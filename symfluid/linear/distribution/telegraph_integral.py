@@ -36,9 +36,12 @@ Place = TypeVar("Place", RealBall, ComplexBall)
 _MOST_TERMS = 5000  # of one hypergeometric series, which then takes tens of milliseconds
 _TERMS_PER_DIGIT = 1_000_000  # in one integral, which then takes some seconds at 20 digits
 _OVERHEAD = 200  # of one evaluation, in terms; most need only a fifth of the longest series
-# The mass lies within 1/μ of one point, which each piece of the integral nears by halving, in
-# numbers that grow with the time too. So the usual ``max_steps`` allows a μt of 1e42.
-_STEPS_PER_SQUARED_OCTAVE = 5000
+# At a late time the mass lies within 1/μ of one point. From this many octaves of μt on, the anchors
+# of the integral are thousands of such widths away from it.
+_LATE = 30
+# That point is found by halving, in numbers that grow with the time too. The usual ``max_steps``
+# allows a μt of 1e20, beyond which the work was seen to rise steeply.
+_STEPS_PER_CUBED_OCTAVE = 340
 
 
 def _softplus(s: Place) -> tuple[Place, Place, Place]:
@@ -147,8 +150,7 @@ class TelegraphIntegral:
             sizes = pace * time + (0 if is_bessel else rate / release)
             lost = 2 * float((sizes + 2).log()) / math.log(2)
             is_endless = not is_bessel and pace * time > LONGEST_TIME
-            octaves = 0.0 if is_bessel else float((release * time + 1).log_base(2))
-        self._steps = _STEPS_PER_SQUARED_OCTAVE * octaves**2
+            self._octaves = 0.0 if is_bessel else float((release * time + 1).log_base(2))
         self._is_hopeless = is_endless or not terms < _MOST_TERMS
         self.bits = bits_for(digits) + 48 + math.ceil(lost)
         evaluations = int(_TERMS_PER_DIGIT * digits / (_OVERHEAD + terms / 5))
@@ -172,7 +174,7 @@ class TelegraphIntegral:
             return unknown()
         require_within(
             "max_steps",
-            self._steps,
+            _STEPS_PER_CUBED_OCTAVE * self._octaves**3,
             "the time is so late that the integral of the density takes {} steps",
             "ask for the stationary law, or for pdf",
         )
@@ -180,4 +182,4 @@ class TelegraphIntegral:
         if not y > 0:
             return unknown()
         with working_bits(self.bits):
-            return self._integral(y)
+            return self._integral.at_once(y) if self._octaves > _LATE else self._integral(y)

@@ -49,8 +49,12 @@ class Antiderivative:
         anchor = step * int((y / _ball(step) - 0.125).mid().floor().fmpz())
         value = self._continued(_ball(anchor), self._at_anchor(anchor), y)
         if correct_digits(value) < self.digits:  # a piece far in a tail may be harder than all
-            return self._continued(arb(0), arb(0), y)
+            return self.at_once(y)
         return value
+
+    def at_once(self, y: arb) -> arb:
+        """The same without anchors, which only cost if they all lie far out in a tail."""
+        return self._continued(arb(0), arb(0), y)
 
     @kept(Precision.SAME, most=_MOST_KEPT)
     def _at_anchor(self, anchor: Fraction) -> arb:
