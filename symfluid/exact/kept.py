@@ -37,6 +37,9 @@ class Precision(Enum):
     LOWER = "that one or a lower; for proved balls, whose precision only narrows them"
 
 
+_ANY, _SAME = Precision.ANY, Precision.SAME  # an Enum's attributes are slow in an inner loop
+
+
 class _Entry(NamedTuple):
     value: Any
     bits: int
@@ -54,8 +57,8 @@ class Memory:
 
     def get(self, key: Hashable, build: Callable[..., T], *arguments: object) -> T:
         """The value under ``key``; ``build(*arguments)`` makes it if none serves."""
-        bits = 0 if self._precision is Precision.ANY else current_bits()
-        if self._precision is Precision.SAME:
+        bits = 0 if self._precision is _ANY else current_bits()
+        if self._precision is _SAME:
             key = key, bits
         entry = self._entries.get(key)
         if entry is not None and entry.bits >= bits:
@@ -86,9 +89,11 @@ def kept(
     """Keeps a method's results on its object, by its arguments, which are given by position."""
 
     def decorate(method: Function) -> Function:
+        name = f"_kept {method.__qualname__}"
+
         @wraps(method)
         def keeping(self: object, *arguments: Hashable) -> object:
-            memory = memory_of(self, method.__qualname__, precision, most)
+            memory = vars(self).get(name) or memory_of(self, method.__qualname__, precision, most)
             return memory.get(arguments, method, self, *arguments)
 
         return cast(Function, keeping)

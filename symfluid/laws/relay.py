@@ -88,7 +88,8 @@ class Relay(Inside):
                 _require_agreement(best, found, f"{question.value}({x})")
             if digits_of(found) > reached or not cause:
                 cause = its_cause or cause
-            best = found if best is None else max(best, found, key=digits_of)
+            if best is None or digits_of(found) > reached or not believed(best).is_finite():
+                best = found
             if digits_of(best) >= (aim := method.aim_of_next(question, aim)):
                 break
         fall_short(cause)

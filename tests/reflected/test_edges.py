@@ -130,7 +130,7 @@ def test_a_value_that_no_series_can_reach_is_not_searched_for(build, monkeypatch
     assert max(depths) < 100
 
 
-@pytest.mark.parametrize("size", [Exponential(1), Uniform(0, 1)])
+@pytest.mark.parametrize("size", [Exponential(1), Uniform(0, 1), 1])
 def test_a_tail_far_below_the_least_double_is_bounded_without_a_series(size, monkeypatch):
     monkeypatch.delattr(solver.Solver, "in_time")
     law = classic.mg1("1/2", size).transient(3)
