@@ -13,10 +13,9 @@ from symfluid.exact.kept import kept_property
 from symfluid.exact.working_precision import working_bits
 from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
 from symfluid.jumps.customers.tail_modes import ByModes
-from symfluid.jumps.model import JumpModel
 from symfluid.jumps.quantities.regimes import ByRegime, Regimes
 from symfluid.jumps.solution.dam import CutOff, Dam
-from symfluid.laws.counts import Count, TaylorCoefficients
+from symfluid.laws.counts import TaylorCoefficients
 from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform, Transformable
 from symfluid.laws.method import Doubles, Method
 from symfluid.laws.relay import Relay
@@ -150,20 +149,11 @@ class LevelCrossing(Method[JumpTransform]):
             return whole + density / real_ball(self._rate if question is SF else -self._rate)
 
 
-class Counting(TaylorCoefficients):
-    def __init__(self, subject: Transform[Count[JumpModel]]) -> None:
-        super().__init__(subject.quantity)
-
-    @classmethod
-    def applies(cls, subject: Transform[Transformable]) -> bool:
-        return isinstance(subject.quantity, Count)
-
-
 METHODS = (
     ByRegime,  # a least capital from a mixed start
     ByModes,  # the delay of a drop
     CutOff,  # a buffer, with one falling state and sizes whose transform is not rational
-    Counting,  # the number in the system
+    TaylorCoefficients,  # the number in the system
     # Any other buffer, a finite time, a passage time or a busy period.
     FiniteSums,
     BoundaryEquations,

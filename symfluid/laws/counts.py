@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import sympy
 from sympy import Expr
@@ -30,7 +30,7 @@ from symfluid.inputs.measures.measure import Masses
 from symfluid.laws.answers.computed import Computed
 from symfluid.laws.answers.moments import Computable
 from symfluid.laws.geometric_sums import WHOLE, geometric_sum
-from symfluid.laws.inversion import Transform
+from symfluid.laws.inversion import Transform, Transformable
 from symfluid.laws.method import Inside, Method
 from symfluid.laws.quantity import Detail, Quantity
 from symfluid.limits import require_within
@@ -146,16 +146,20 @@ class Count(Quantity[AnyModel]):
         return enclose(lambda: self.sums.at(PMF, detail), digits)
 
     def method(self, entry: int) -> Inside:
-        return TaylorCoefficients(self)
+        return TaylorCoefficients(Transform(self, entry))
 
 
 class TaylorCoefficients(Method[Transform]):
     """The chances are those of P, and the tails those of (1 - P(z))/(1 - z)."""
 
-    def __init__(self, count: Count[Any]) -> None:
-        super().__init__(Transform(count, 0))
-        self._count = count
+    def __init__(self, subject: Transform[Count[Model]]) -> None:
+        super().__init__(subject)
+        self._count = subject.quantity
         self._first: Growing[list[Expr]] = Growing([])
+
+    @classmethod
+    def applies(cls, subject: Transform[Transformable]) -> bool:
+        return isinstance(subject.quantity, Count)
 
     def prefers_bounds(self, question: Question) -> bool:
         return True

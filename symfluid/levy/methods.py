@@ -15,7 +15,7 @@ from symfluid.inputs.measures.empirical import EmpiricalMeasure, pooled
 from symfluid.inputs.measures.measure import Measure
 from symfluid.inputs.processes.triplet import GammaJumps, Triplet
 from symfluid.laws.counts import Count, TaylorCoefficients
-from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform, Transformable
+from symfluid.laws.inversion import NumericInversion, PartialFractions, Transform
 from symfluid.laws.method import Method
 from symfluid.laws.relay import Relay
 from symfluid.levy.forest import ForestModel
@@ -180,17 +180,8 @@ class FittedKinks(Method[LevyTransform]):
         return self.bounds_beside(question, x, digits, sympy.S.Zero)
 
 
-class CustomerCounts(TaylorCoefficients):
-    def __init__(self, subject: Transform[Count[ForestModel]]) -> None:
-        super().__init__(subject.quantity)
-
-    @classmethod
-    def applies(cls, subject: Transform[Transformable]) -> bool:
-        return isinstance(subject.quantity, Count)
-
-
 METHODS = (
-    CustomerCounts,  # the number of a priority class in the system
+    TaylorCoefficients,  # the number of a priority class in the system
     # The content of a root at a finite time, and a typical busy period.
     FiniteSums,
     BoundaryEquations,

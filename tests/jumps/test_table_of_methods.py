@@ -14,7 +14,7 @@ LAWS = {
     "ByRegime": lambda: SurplusProcess(2, CLAIMS)._least_capital(["1/3", "2/3"], None, None),
     "ByModes": lambda: JumpQueue.from_chain(CHAIN, [-3, 1, -1]).fluid_delay([0, 2, 1]),
     "CutOff": lambda: JumpQueue(-1, [(0, 0, 1, Gamma("1/2", 1))], buffer=3).stationary(),
-    "Counting": lambda: classic.mg1("1/2", 1).number_in_system(),
+    "TaylorCoefficients": lambda: classic.mg1("1/2", 1).number_in_system(),
     "FiniteSums": lambda: classic.mg1("1/2", 1).typical_busy_period(),
     "MatrixAnalytic": lambda: classic.anick_mitra_sondhi(12, 1, 3, 1, "9/2").stationary(),
     "PartialFractions": lambda: classic.mg1(1, Exponential(2)).sojourn_time(),
