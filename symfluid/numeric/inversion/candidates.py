@@ -134,7 +134,7 @@ def rivals(image: LawImage, goal: Goal) -> list[Candidate]:
         attempt(budget)
         return RIVAL_HAS_WON
 
-    found = for_level(image, goal._replace(depth=goal.depth / _SHALLOWER))
+    found = for_level(image, Goal(goal.x, goal.span, goal.is_density, goal.depth / _SHALLOWER))
     return [replace(c, attempt=partial(trial, c.attempt), is_rival=True) for c in found]
 
 

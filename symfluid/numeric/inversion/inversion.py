@@ -38,7 +38,7 @@ from symfluid.numeric.shortfall import fall_short
 # levels, but reaches further past the level in question, which may cost far more. So a whole
 # octave is only for work of about a tenth of a second, which is too little to miss.
 _NARROWEST = 16
-_SPANS = ((1, 1 / 256), (4, 1 / 6), (_NARROWEST, 1))
+_SPANS = ((1, 1 / 256), (2, 1 / 24), (4, 1 / 6), (_NARROWEST, 1))
 _DEPTH_RATIO = 1.12  # between the depths tried; one ladder for all requests keeps them consistent
 _SPARE_DIGITS = 2.5  # for a value that is a few times below 1, or below Chernoff's bound
 _DEEPEST_ZERO = 800  # how far, in nats, to look below a value that may be exactly 0
