@@ -18,7 +18,7 @@ from sympy import Expr, Symbol
 from symfluid.core import latex
 from symfluid.core.printers import as_text
 from symfluid.errors import ModelError
-from symfluid.exact.kept import memory_of
+from symfluid.exact.kept import kept_property, memory_of
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.values import read_value
 
@@ -115,6 +115,10 @@ class Immutable(latex.Typeset):
         return self._arguments == arguments_of(other)
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @kept_property
+    def _hash(self) -> int:
         return hash((type(self).__name__, *self._arguments.values()))
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -127,7 +127,8 @@ def read_value(value: object, where: str, known: Iterable[Symbol] = (), real: bo
             raise ModelError(f"{where} is masked; give it a value, as with .filled(0)")
         is_float = getattr(getattr(value, "dtype", None), "kind", None) == "f"
         # ``item`` would widen a float32, whose shortest decimal is then another.
-        item = value.dtype.type(cast(Any, value).item()) if is_float else cast(Any, value).item()
+        array = cast(Any, value)
+        item = array.dtype.type(array.item()) if is_float else array.item()
         return read_value(item, where, known, real)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
         raise ModelError(f"{where}: {shorten(value)} is not a number, a string or an expression")

@@ -38,7 +38,7 @@ from symfluid.numeric.cauchy import CauchySums, GeneratingFunction
 from symfluid.numeric.precision import enclose
 from symfluid.numeric.question import CDF, PMF, SF, Question
 
-AnyModel = TypeVar("AnyModel", bound=Model)
+AnyModel = TypeVar("AnyModel", bound=Model, covariant=True)
 # Exact chances are long sums that cancel. Beyond these they are given as numbers.
 _LAST_EXACT, _LONGEST_FORMULA, _MOST_PHASES = 10, 400, 40
 _LAST_WITH_SYMBOLS = 30

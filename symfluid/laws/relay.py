@@ -36,16 +36,20 @@ class Relay(Inside):
         self.first = first
 
     @kept()
-    def _method(self, place: int) -> Method[Any] | None:
-        """Built only when its turn comes, as even to know whether it applies may take long."""
-        kind, subject = self._table[place], self._subject
-        return kind(subject) if subject.features <= kind.knows and kind.applies(subject) else None
+    def _next(self, start: int) -> tuple[int, Method[Any]] | None:
+        """Sought only when its turn comes, as even to know whether one applies may take long."""
+        subject = self._subject
+        for place, kind in enumerate(self._table[start:], start):
+            if subject.features <= kind.knows and kind.applies(subject):
+                return place, kind(subject)
+        return None
 
     def _in_turn(self) -> Iterator[Method[Any]]:
-        for method in filter(None, map(self._method, range(len(self._table)))):
+        found = self._next(0)
+        while found is not None:
+            place, method = found
             yield method
-            if not method.hands_on:
-                return
+            found = self._next(place + 1) if method.hands_on else None
 
     def formula(self, question: Question, x: Expr) -> Expr | None:
         found = (method.formula(question, x) for method in self._in_turn())

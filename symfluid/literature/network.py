@@ -29,7 +29,7 @@ Word = tuple[int, ...]
 
 
 def _drain(network: LinearNetwork) -> Matrix:
-    return (eye(2) - network.routing.T) * diag(*network.release)
+    return (eye(2) - Matrix(network.routing).T) * diag(*network.release)
 
 
 def _words(order: int) -> list[Word]:

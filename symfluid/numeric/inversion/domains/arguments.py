@@ -103,7 +103,7 @@ class Analytic(NamedTuple):
         )
 
 
-def weighted_sum(terms: Sequence[tuple[arb, Analytic]], constant: Element = 0) -> Analytic:
+def weighted_sum(terms: Sequence[tuple[arb | int, Analytic]], constant: Element = 0) -> Analytic:
     abscissa = ENTIRE
     for _, term in terms:
         abscissa = term.abscissa if term.abscissa > abscissa else abscissa
