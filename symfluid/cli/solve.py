@@ -19,9 +19,7 @@ from symfluid.cli.report import FORMATS, Report
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.values import read_count, read_order
 from symfluid.laws.abilities import abilities_of
 from symfluid.laws.base import BaseLaw, moment_conditions, quantity_of, title_of

@@ -14,10 +14,7 @@ from sympy import Expr
 
 from symfluid.core.guard import warn_user
 from symfluid.errors import ModelError, PrecisionError
-from symfluid.exact.accepted import (
-    Doubles,
-    Points,
-)
+from symfluid.exact.accepted import Doubles, Points
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.values import read_value

@@ -10,9 +10,7 @@ from symfluid.core.immutable import derived, objects_in
 from symfluid.core.level_rates import warn_of_level_rates
 from symfluid.core.parametric import Parametric, facts_of
 from symfluid.errors import UnstableError
-from symfluid.exact.accepted import (
-    Inequalities,
-)
+from symfluid.exact.accepted import Inequalities
 from symfluid.exact.signs.facts import Facts, read_assumptions
 
 

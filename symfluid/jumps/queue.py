@@ -11,22 +11,12 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.core.parametric import require_values
-from symfluid.exact.accepted import (
-    ByState,
-    Digits,
-    Inequalities,
-    Start,
-    State,
-    Value,
-)
+from symfluid.exact.accepted import ByState, Digits, Inequalities, Start, State, Value
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import read_value
 from symfluid.inputs.chains.chain import ChainLike, chain_with, environment_of, read_chain
 from symfluid.inputs.chains.environment import rates_of
-from symfluid.inputs.chains.states import (
-    per_state,
-    read_start,
-)
+from symfluid.inputs.chains.states import per_state, read_start
 from symfluid.jumps.customers.arrivals import read_class
 from symfluid.jumps.customers.fluid_delay import FluidDelay
 from symfluid.jumps.customers.number import number_in
@@ -41,12 +31,7 @@ from symfluid.jumps.root_answers import empty_chances, roots_of
 from symfluid.jumps.sampling import jump_process
 from symfluid.jumps.solution.boundary_equations import boundary_equations
 from symfluid.jumps.solution.held import solution_of
-from symfluid.jumps.transitions import (
-    Arrivals,
-    Transition,
-    Transitions,
-    read_transitions,
-)
+from symfluid.jumps.transitions import Arrivals, Transition, Transitions, read_transitions
 from symfluid.laws.abilities import Abilities
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.discrete import DiscreteLaw

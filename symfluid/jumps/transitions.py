@@ -11,10 +11,7 @@ from sympy import Expr
 from symfluid.core.immutable import define_plain
 from symfluid.core.parametric import Parametric
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.accepted import (
-    State,
-    Value,
-)
+from symfluid.exact.accepted import State, Value
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.reading.labels import vector_labels
 from symfluid.exact.signs.facts import Facts

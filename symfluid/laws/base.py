@@ -17,13 +17,7 @@ from symfluid.core.guard import Guarded
 from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.errors import ModelError
-from symfluid.exact.accepted import (
-    Doubles,
-    Seed,
-    State,
-    Value,
-    Values,
-)
+from symfluid.exact.accepted import Doubles, Seed, State, Value, Values
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import Vector, read_count, read_order, read_value
 from symfluid.laws.answers.distribution import Distribution, distribution_of

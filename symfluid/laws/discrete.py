@@ -10,10 +10,7 @@ from sympy import Expr
 from symfluid.core.floats import Floats, is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.accepted import (
-    Points,
-    Values,
-)
+from symfluid.exact.accepted import Points, Values
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.reading.disguised import undisguised

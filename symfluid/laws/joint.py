@@ -8,10 +8,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix
 
 from symfluid.errors import ModelError, NoStationError, UnsupportedError
-from symfluid.exact.accepted import (
-    Digits,
-    Values,
-)
+from symfluid.exact.accepted import Digits, Values
 from symfluid.exact.reading.labels import aligned
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import flat_entries, read_count, read_order, read_value

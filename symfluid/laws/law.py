@@ -10,11 +10,7 @@ from sympy import Expr
 from symfluid.core.floats import is_array
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.accepted import (
-    Digits,
-    Points,
-    Value,
-)
+from symfluid.exact.accepted import Digits, Points, Value
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.answers.arrays import at_points

@@ -8,9 +8,7 @@ from typing import ClassVar, Generic, Protocol, TypeVar
 from sympy import Expr
 
 from symfluid.errors import UnsupportedError
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.numeric.question import Question
 

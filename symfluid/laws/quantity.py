@@ -14,11 +14,7 @@ from symfluid.core.immutable import Immutable
 from symfluid.core.model import Model
 from symfluid.core.parametric import is_numeric
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.accepted import (
-    Doubles,
-    Seed,
-    State,
-)
+from symfluid.exact.accepted import Doubles, Seed, State
 from symfluid.exact.balls.enclosures import ball
 from symfluid.exact.balls.estimates import Bounds
 from symfluid.exact.fields.arithmetic import neaten, tidy

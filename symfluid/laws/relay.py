@@ -9,9 +9,7 @@ from typing import Any
 from sympy import Expr
 
 from symfluid.errors import InternalError, TooLargeError, UnsupportedError
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.enclosures import real_ball, widen
 from symfluid.exact.balls.estimates import Bounds, believed
 from symfluid.exact.kept import kept

@@ -6,17 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 from symfluid.errors import ModelError
-from symfluid.exact.accepted import (
-    Rows,
-    State,
-    Value,
-    Values,
-)
-from symfluid.exact.reading.labels import (
-    Labels,
-    labels_of,
-    spelling,
-)
+from symfluid.exact.accepted import Rows, State, Value, Values
+from symfluid.exact.reading.labels import Labels, labels_of, spelling
 from symfluid.exact.values import entries, is_sequence
 from symfluid.inputs.chains.states import States, by_label, keyed
 

@@ -12,9 +12,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.immutable import derived, symbols_of
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.accepted import (
-    Value,
-)
+from symfluid.exact.accepted import Value
 from symfluid.exact.values import read_order, read_value
 from symfluid.laws.answers.forms import shown
 from symfluid.laws.answers.moments import diverges

@@ -9,10 +9,7 @@ from sympy import Expr
 
 from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.parametric import require_values
-from symfluid.exact.accepted import (
-    Doubles,
-    Seed,
-)
+from symfluid.exact.accepted import Doubles, Seed
 from symfluid.exact.balls.estimates import Bounds, Estimate, RealBall
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import Precision, kept, kept_property

@@ -5,12 +5,7 @@ from __future__ import annotations
 from symfluid.laws.relay import Relay
 from symfluid.linear.distribution.diffusion.method import DiffusionMesh
 from symfluid.linear.distribution.from_moments import MomentFractions
-from symfluid.linear.distribution.long_run import (
-    AdaptiveMesh,
-    Classical,
-    Constant,
-    FrobeniusSeries,
-)
+from symfluid.linear.distribution.long_run import AdaptiveMesh, Classical, Constant, FrobeniusSeries
 from symfluid.linear.distribution.station import Station
 from symfluid.linear.distribution.two_states import TwoStates
 from symfluid.linear.distribution.wedges.method import MovingMesh

@@ -10,13 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError, UnsupportedError
-from symfluid.exact.accepted import (
-    Digits,
-    Inequalities,
-    Start,
-    Value,
-    Values,
-)
+from symfluid.exact.accepted import Digits, Inequalities, Start, Value, Values
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.graphs import components, reachable
 from symfluid.exact.reading.labels import (

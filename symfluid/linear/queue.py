@@ -12,13 +12,7 @@ from sympy.logic.boolalg import Boolean
 from symfluid.core.held.model_numbers import ModelNumber
 from symfluid.core.immutable import derived
 from symfluid.errors import ModelError
-from symfluid.exact.accepted import (
-    ByState,
-    Digits,
-    Inequalities,
-    Start,
-    Value,
-)
+from symfluid.exact.accepted import ByState, Digits, Inequalities, Start, Value
 from symfluid.exact.balls.estimates import Ball
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.values import Vector, read_value

@@ -13,13 +13,7 @@ from symfluid.core.guard import guarded
 from symfluid.core.immutable import replaced
 from symfluid.core.parametric import facts_of
 from symfluid.errors import ModelError
-from symfluid.exact.accepted import (
-    ByState,
-    Inequalities,
-    Rows,
-    Value,
-    Values,
-)
+from symfluid.exact.accepted import ByState, Inequalities, Rows, Value, Values
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.reading.labels import Labelled, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs.facts import Facts

@@ -14,9 +14,7 @@ from itertools import accumulate
 
 from flint import arb, fmpz_poly
 
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 
 ONE = 2**80  # the integrals of g are whole multiples of one over this
 

@@ -12,13 +12,7 @@ from symfluid.core.printers import is_negated
 from symfluid.exact.fields.arithmetic import Functions, is_compound
 from symfluid.exact.fields.univariate import coefficients
 from symfluid.exact.forms.collecting import Collector
-from symfluid.exact.forms.parts import (
-    by_layers,
-    can_expand,
-    length,
-    masked,
-    subexpressions,
-)
+from symfluid.exact.forms.parts import by_layers, can_expand, length, masked, subexpressions
 from symfluid.presenting.meanings import NamedSigns
 
 _SHORT = 10  # letters and numbers; multiplying out a longer product only lengthens it

@@ -36,13 +36,7 @@ from symfluid.numeric.roots.polynomials import irreducible_factors
 from symfluid.numeric.series_effort import Outcome, SeriesEffort, refine_series
 from symfluid.progress import track
 from symfluid.reflected.kernels.account import Account, Payments
-from symfluid.reflected.kernels.ball_kernel import (
-    Fineness,
-    Node,
-    Resolvent,
-    Run,
-    in_versions,
-)
+from symfluid.reflected.kernels.ball_kernel import Fineness, Node, Resolvent, Run, in_versions
 from symfluid.reflected.kernels.exact_kernel import ExactKernel
 from symfluid.reflected.kernels.kernel import AboutZero, Entry, Kernel
 from symfluid.reflected.kernels.quotients import number

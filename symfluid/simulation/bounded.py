@@ -12,9 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symfluid.exact.accepted import (
-    Seed,
-)
+from symfluid.exact.accepted import Seed
 from symfluid.inputs.measures.sampling import Array
 from symfluid.limits import require_within
 from symfluid.progress import track

@@ -12,9 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from sympy import Expr
 
-from symfluid.exact.accepted import (
-    Seed,
-)
+from symfluid.exact.accepted import Seed
 from symfluid.inputs.measures.measure import Measure, Sampler
 from symfluid.inputs.measures.sampling import Array, floats
 from symfluid.inputs.moves import Move

@@ -16,9 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from symfluid.errors import ModelError, shorten
-from symfluid.exact.accepted import (
-    Seed,
-)
+from symfluid.exact.accepted import Seed
 from symfluid.inputs.measures.measure import Sampler
 from symfluid.inputs.measures.sampling import Array, draw_index
 from symfluid.inputs.moves import Move

@@ -7,9 +7,7 @@ import copy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symfluid.exact.accepted import (
-    Seed,
-)
+from symfluid.exact.accepted import Seed
 from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Process, environment
 

@@ -10,13 +10,7 @@ from sympy import Expr
 from symfluid.core.model import Model, require_stable
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError
-from symfluid.exact.accepted import (
-    Doubles,
-    Seed,
-    Start,
-    Value,
-    Values,
-)
+from symfluid.exact.accepted import Doubles, Seed, Start, Value, Values
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_count, read_value, read_vector
 from symfluid.inputs.chains.states import read_start

@@ -7,9 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symfluid.exact.accepted import (
-    Seed,
-)
+from symfluid.exact.accepted import Seed
 from symfluid.inputs.measures.measure import Sampler
 from symfluid.inputs.measures.sampling import Array
 from symfluid.simulation.engine import Copies, Event, Process

@@ -24,11 +24,7 @@ from symfluid.core.guard import guarded
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, UnsupportedError, shorten
-from symfluid.exact.accepted import (
-    Doubles,
-    Seed,
-    Value,
-)
+from symfluid.exact.accepted import Doubles, Seed, Value
 from symfluid.exact.kept import shared
 from symfluid.exact.series.truncated import Powers
 from symfluid.exact.values import read_count, read_order, read_value

@@ -19,10 +19,7 @@ from symfluid.core.immutable import symbols_of
 from symfluid.core.model import Model
 from symfluid.core.parametric import require_values
 from symfluid.errors import ModelError, SymfluidError, shorten, suggest
-from symfluid.exact.accepted import (
-    Value,
-    Values,
-)
+from symfluid.exact.accepted import Value, Values
 from symfluid.exact.opaque import holds_deferred
 from symfluid.exact.reading.tokens import canonical_name
 from symfluid.exact.values import flat_entries, is_sequence, read_order, read_value

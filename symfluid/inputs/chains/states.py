@@ -20,12 +20,7 @@ from symfluid.exact.reading.labels import (
     vector_labels,
 )
 from symfluid.exact.signs.facts import Facts
-from symfluid.exact.values import (
-    entries,
-    read_value,
-    read_vector,
-    rounding_unit,
-)
+from symfluid.exact.values import entries, read_value, read_vector, rounding_unit
 from symfluid.inputs.sums import advice, normalised, shown_sum
 
 States = tuple[Hashable, ...]

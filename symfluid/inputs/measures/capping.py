@@ -6,11 +6,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.fields.arithmetic import is_zero, tidy
-from symfluid.inputs.measures.capped import (
-    CappedFamily,
-    GammaOvershoot,
-    SkewedOvershoot,
-)
+from symfluid.inputs.measures.capped import CappedFamily, GammaOvershoot, SkewedOvershoot
 from symfluid.inputs.measures.capped_phases import capped_erlang, capped_phases
 from symfluid.inputs.measures.classical import (
     GammaMeasure,

@@ -10,9 +10,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts

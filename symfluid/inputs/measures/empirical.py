@@ -14,9 +14,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.core.held.deferred import Deferred, Recipe, defer
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.enclosures import Evaluator, complex_ball
 from symfluid.exact.balls.estimates import Ball, Bounds, apply
 from symfluid.exact.kept import kept_property, shared

@@ -10,9 +10,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.kept import kept
 from symfluid.exact.signs.facts import Facts

@@ -22,9 +22,7 @@ from symfluid.exact.fields.elimination import SparseRow, converted
 from symfluid.exact.graphs import reachable
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
-from symfluid.exact.values import (
-    Vector,
-)
+from symfluid.exact.values import Vector
 from symfluid.exact.variables import S
 from symfluid.inputs.chains.environment import killed_generator, rates_of
 from symfluid.inputs.measures.measure import Masses, Measure, Sampler

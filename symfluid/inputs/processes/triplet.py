@@ -14,9 +14,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from symfluid.exact.accepted import (
-    Doubles,
-)
+from symfluid.exact.accepted import Doubles
 from symfluid.exact.balls.enclosures import real_ball
 from symfluid.exact.fields.arithmetic import is_zero, tidy
 from symfluid.exact.kept import kept, kept_property

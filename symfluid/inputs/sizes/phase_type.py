@@ -11,12 +11,7 @@ from symfluid.exact.fields.arithmetic import is_zero
 from symfluid.exact.graphs import reachable
 from symfluid.exact.reading.labels import aligned, aligned_square, square_labels, vector_labels
 from symfluid.exact.signs.facts import Facts
-from symfluid.exact.values import (
-    is_rounding_error,
-    read_square_matrix,
-    read_vector,
-    rounding_unit,
-)
+from symfluid.exact.values import is_rounding_error, read_square_matrix, read_vector, rounding_unit
 from symfluid.inputs.measures.phase_type import PhaseTypeMeasure
 from symfluid.inputs.sizes.size import Size
 from symfluid.inputs.sums import advice, is_within, normalised, read_tolerance, shown_sum, worst

@@ -16,10 +16,7 @@ from symfluid.exact.accepted import Value, Values
 from symfluid.exact.fields.arithmetic import tidy
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.values import read_order, read_value
-from symfluid.inputs.measures.classical import (
-    PointMass,
-    UniformMeasure,
-)
+from symfluid.inputs.measures.classical import PointMass, UniformMeasure
 from symfluid.inputs.measures.measure import Measure
 
 

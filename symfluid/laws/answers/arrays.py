@@ -13,11 +13,7 @@ from symfluid.core.floats import DOUBLE_DIGITS, Floats
 from symfluid.core.held.pointwise import Pointwise
 from symfluid.core.parametric import require_values
 from symfluid.errors import TooLargeError, UnsupportedError
-from symfluid.exact.accepted import (
-    Digits,
-    Doubles,
-    Points,
-)
+from symfluid.exact.accepted import Digits, Doubles, Points
 from symfluid.exact.balls.enclosures import ball, real_ball
 from symfluid.exact.balls.estimates import Bounds, Estimate, believed
 from symfluid.exact.working_precision import working_bits

@@ -28,11 +28,7 @@ from symfluid.exact.working_precision import current_bits, working_bits
 from symfluid.numeric.budget import Budget, OverBudgetError, step_cost
 from symfluid.numeric.inversion.algebras.combs import Clock, parts_of
 from symfluid.numeric.inversion.algebras.discs import reach
-from symfluid.numeric.inversion.algebras.element import (
-    Element,
-    as_real,
-    is_nothing,
-)
+from symfluid.numeric.inversion.algebras.element import Element, as_real, is_nothing
 from symfluid.numeric.inversion.algebras.expansions import LazySeries, Tally, as_series
 from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.domains.arguments import Domain

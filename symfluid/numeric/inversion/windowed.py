@@ -28,13 +28,7 @@ from symfluid.numeric.inversion.algebras.values import balls_of
 from symfluid.numeric.inversion.domains.boxes import Box
 from symfluid.numeric.inversion.domains.points import FourierSum, Nodes, Point, batches, erfc_window
 from symfluid.numeric.inversion.image import LawImage
-from symfluid.numeric.inversion.solution import (
-    Goal,
-    Solution,
-    capped,
-    log_of,
-    with_enough_bits,
-)
+from symfluid.numeric.inversion.solution import Goal, Solution, capped, log_of, with_enough_bits
 from symfluid.progress import Progress
 
 _WORTH_TILTING = 12  # decay rate times level; below, more precision is cheaper

@@ -9,12 +9,7 @@ from typing import Any
 from flint import arb
 
 from symfluid.exact.fields.elimination import SparseRow, solve_without_exchanges
-from symfluid.numeric.inversion.algebras.element import (
-    Algebra,
-    Element,
-    exp,
-    is_nothing,
-)
+from symfluid.numeric.inversion.algebras.element import Algebra, Element, exp, is_nothing
 
 
 def _quotient(top: Element, bottom: Element) -> Element:

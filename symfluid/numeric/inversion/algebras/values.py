@@ -9,12 +9,7 @@ from itertools import repeat
 from flint import acb, arb
 from sympy import Expr
 
-from symfluid.numeric.inversion.algebras.element import (
-    Algebra,
-    Element,
-    as_complex,
-    scaled_expint,
-)
+from symfluid.numeric.inversion.algebras.element import Algebra, Element, as_complex, scaled_expint
 
 
 class Values(Algebra):
