@@ -10,7 +10,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from symfluid.exact.balls.enclosures import Evaluator, complex_ball, real_ball
-from symfluid.exact.balls.estimates import Ball, Bounds, Estimate, RealBall
+from symfluid.exact.balls.estimates import Ball, Bounds, believed
 from symfluid.exact.fields.elimination import pivots
 from symfluid.exact.kept import kept_property
 from symfluid.exact.signs.facts import Facts
@@ -27,11 +27,6 @@ from symfluid.numeric.roots.polynomials import (
 
 _MOST_STATES = 12  # for a proof in symbols, which needs the sign of a pivot for each
 _BEYOND = -(10**9)  # stands for a pivot before the last that is negative
-
-
-def _proved(entry: Bounds) -> RealBall:
-    """An estimate gives no sign, as the bracket is taken for a proof."""
-    return (unknown() if isinstance(entry, Estimate) else entry).real
 
 
 class ContentThreshold(Threshold):
@@ -87,7 +82,10 @@ class ContentThreshold(Threshold):
 
     def _last_pivot(self, rate: Expr) -> Ball:
         evaluator, rows = Evaluator({S: complex_ball(-rate)}), self._rows
-        found = pivots([{j: _proved(evaluator(entry)) for j, entry in row.items()} for row in rows])
+        # An estimated parameter is taken at its word; the held rate is then an estimate too.
+        found = pivots(
+            [{j: believed(evaluator(entry)).real for j, entry in row.items()} for row in rows]
+        )
         for k, pivot in enumerate(found):
             if k == len(rows) - 1:
                 return as_ball(pivot)
