@@ -7,7 +7,7 @@ demo: .venv/with-plot
 	$(BIN)/symfluid solve examples/on_off.toml
 
 test: .venv/with-test .venv/with-peer
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/with-lint .venv/with-plot
 	$(BIN)/ruff check .

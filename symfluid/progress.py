@@ -6,7 +6,7 @@ import importlib.util
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from typing import Any, TypeVar
 
 from symfluid.limits import settings
@@ -46,7 +46,8 @@ class Progress:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._tasks.remove(self)
+        if self in self._tasks:
+            self._tasks.remove(self)
         if self.bar is not None:
             self.bar.close()
 
@@ -63,6 +64,16 @@ class Progress:
         if self.bar is not None:
             self.bar.n = self.done
             self.bar.refresh()
+
+
+def closing_bars(work: Callable[[], T]) -> T:
+    """``work()``, and an end to the bars of any loops that an error or Ctrl-C left half run."""
+    outer = len(_running.tasks)
+    try:
+        return work()
+    finally:
+        for task in _running.tasks[outer:]:
+            task.__exit__()
 
 
 def track(items: Iterable[T], label: str) -> Iterator[T]:

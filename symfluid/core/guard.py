@@ -11,6 +11,7 @@ from typing import ParamSpec, TypeVar
 
 from symfluid.errors import InternalError, SymfluidError, TooLargeError
 from symfluid.exact.working_precision import has_turn, in_turn
+from symfluid.progress import closing_bars
 
 Arguments = ParamSpec("Arguments")
 T = TypeVar("T")
@@ -52,7 +53,7 @@ def guarded(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
     def call(*arguments: Arguments.args, **named: Arguments.kwargs) -> T:
         if has_turn():
             return function(*arguments, **named)
-        return in_turn(partial(translated, *arguments, **named))
+        return in_turn(partial(closing_bars, partial(translated, *arguments, **named)))
 
     return call
 

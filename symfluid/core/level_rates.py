@@ -14,6 +14,7 @@ from sympy.core.function import AppliedUndef
 from symfluid.core.guard import guarded
 from symfluid.core.immutable import Immutable, arguments_of, symbols_of
 from symfluid.exact.working_precision import in_turn
+from symfluid.progress import closing_bars
 
 _NO_RATES = ("assume", "buffer", "jump", "size", "start", "states")
 _OF_INSURERS = ("premium", "claims", "interest")
@@ -23,7 +24,7 @@ _CAPITAL = re.compile(r"([uU]|[Cc]apital|[Ss]urplus|[Rr]eserve)(_t)?|R_t")
 _LEVEL_OF_STATION = re.compile(r"([xw]|level)_?\d+", re.IGNORECASE)
 # These build a model from what the user gave. Any other code of the package makes a copy.
 _BUILDERS = ("symfluid.literature.classic", "symfluid.files.model_file", "symfluid.cli")
-_WRAPPERS = (__name__, guarded.__module__, in_turn.__module__)
+_WRAPPERS = (__name__, guarded.__module__, in_turn.__module__, closing_bars.__module__)
 
 
 def _rates(value: object, argument: str) -> Iterator[tuple[str, Expr]]:

@@ -191,7 +191,7 @@ def test_a_transient_law_with_a_closed_density():
 
 
 def test_a_transient_law_with_atoms():
-    W = L1.transient(1, level=1, start=0)
+    W = L1.transient(1, level=1, start=0, digits=7)
     breaks = [float(exp(-1)), 1, float(W.support()[1])]
     assert integrated_moment(W, 2, breaks, 8, False) == pytest.approx(float(W.moment(2)), 1e-4)
     W = L1.transient(1, level=1)
@@ -210,7 +210,8 @@ def test_the_support_follows_the_best_state_at_each_level():
 
 
 def test_a_late_transient_law_is_the_stationary_one():
-    assert_digits(L1.transient(1000).given(2).cdf(1.2), L1.stationary().given(2).cdf(1.2), 4)
+    late = L1.transient(1000, digits=7)
+    assert_digits(late.given(2).cdf(1.2), L1.stationary().given(2).cdf(1.2), 4)
 
 
 def test_a_transient_law_under_volatility():
