@@ -16,6 +16,7 @@ from census.oracles.precision import LADDER, Truth, Unsure, refinements
 from census.questions import Question
 from census.verdicts import RIGHT, WRONG, Verdict
 
+_CHANCE = 100  # times its radius, by which an oracle that has not settled may be off
 ORACLE_SECONDS = 4  # of processor time, so that a busy machine judges as an idle one does
 GUARD_DIGITS = 2
 
@@ -43,16 +44,19 @@ def contradicts(number: Number, truth: Truth) -> bool:
 
 
 def _contradiction(number: Number, formula: Callable[[], Value]) -> Truth | None:
-    """The truth, if it shows the number wrong. A Float is right only once every digit is."""
+    """The truth, if it shows the number wrong. A Float is right only once every digit is.
+
+    Two coarse runs may share a few digits by chance, so a near miss waits for a finer one.
+    """
     best = None
     try:
         for best in refinements(formula, number.digits + GUARD_DIGITS):
-            if contradicts(number, best):
+            if contradicts(number, Truth(best.value, _CHANCE * best.radius)):
                 return best
     except Unsure:
-        if number.is_float or best is None:
+        if number.is_float or best is None or contradicts(number, best):
             raise
-    return None
+    return best if best and contradicts(number, best) else None
 
 
 def _by_value(question: Question, numbers: list[Number]) -> str:
