@@ -129,7 +129,7 @@ def test_an_answer_that_was_only_compared_with_itself_is_unjudged():
     assert (found.outcome, found.oracle) == (UNJUDGED, "more digits")
 
 
-RESERVOIR = 'LinearQueue([[-1, 1], [1, -1]], [0, 3], "g").stationary(DIGITS)'
+RESERVOIR = 'LinearQueue([[-1, 1], [1, -1]], [0, 2], "g").stationary(DIGITS)'
 POLE = "1 / (law.model.release[0] - 3)"
 
 
@@ -143,7 +143,8 @@ POLE = "1 / (law.model.release[0] - 3)"
 )
 def test_a_formula_must_hold_wherever_its_conditions_do(faults, outcome):
     reference = OnOffReservoir(F(1), F(1), F(3))
-    case = Case("", "", planted(RESERVOIR, **faults), reference, F(1), values={"g": F(3)})
+    source = planted(RESERVOIR.replace("[0, 2]", "[0, 3]"), **faults)
+    case = Case("", "", source, reference, F(1), values={"g": F(3)})
     *_, result = judge(Question(case, "var"))
     assert result.verdict.outcome == outcome
 
