@@ -76,6 +76,11 @@ def test_a_fraction_in_disguise_is_that_fraction():
     assert Exponential("2 + exp(-5000)").mean() == 1 / (2 + exp(-5000))
 
 
+def test_so_is_the_shape_of_a_classical_law():
+    queue = LinearQueue([["-log(9)", "log(9)"], [1, -1]], [0, 1], "2*log(3)")
+    assert float(queue.stationary().pdf(0)) == pytest.approx(1)  # b times a beta(1, b) variable
+
+
 def test_a_number_that_hides_near_zero_is_not_taken_for_it():
     assert number_sign(sqrt(1 + exp(-5000)) - 1) == 1
     assert number_sign(sympy.cos(exp(-5000)) - 1) == -1

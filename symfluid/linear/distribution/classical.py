@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr
 
 from symfluid.exact.fields.arithmetic import tidy
+from symfluid.exact.reading.disguised import undisguised
 from symfluid.exact.signs.facts import Facts
 from symfluid.exact.special.hypergeometric import betainc_regularized, hyper, lowergamma, uppergamma
 from symfluid.exact.special.transforms import NormalisedBesselK
@@ -62,6 +63,7 @@ def _power(distance: Expr, scale: Expr, shape: Expr) -> Expr:
     Beside gamma functions, its ``limit`` lets a factor such as 1/M outweigh any power with a
     symbolic exponent. So the whole of the scale goes into one power.
     """
+    shape = undisguised(shape)  # 0 to a power that is 0 in disguise would be taken for 0
     if not shape.is_number and tidy(distance) == 0:  # SymPy takes 0**-1 for zoo
         return sympy.Piecewise((sympy.oo, shape < 1), (1 / scale, shape <= 1), (0, True))
     if shape.is_number or scale.is_number:
